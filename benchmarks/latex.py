@@ -14,9 +14,9 @@ from pathlib import Path
 
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
-from grader.notation import prose_text, symbol_text
-from grader.parallel import worker_count
-from grader.render.statement import statement
+from grader.common.parallel import worker_count
+from grader.documents.statement import statement
+from grader.quantities.notation import prose_text, symbol_text
 from grader.solving import Solution
 
 _PREAMBLE = r"""\documentclass[a4paper,11pt]{article}

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from grader.common.toml_files import Schema, parse_toml, validate
 from grader.errors import InputError
-from grader.toml_files import Schema, parse_toml, validate
 
 SETTINGS_FORMAT = 1
 PASSED, REWORK = "зачтено", "на доработку"

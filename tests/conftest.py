@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from grader.render.pdf import engines
+from grader.pdf import engines
 from grader.workflows import generate, issuing
 from tests.support.pdfs import can_print
 

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from grader.audit.checks import audit_problem
+from grader.common.resources import TEMPLATES
 from grader.course.course import load_course
-from grader.resources import TEMPLATES
 from grader.solving import solve
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -4,14 +4,14 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from grader import resources
 from grader.assignment.folder import AssignmentFolder
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Source
-from grader.assignment.opened import OpenAssignment
+from grader.common import resources
+from grader.common.files import staging
 from grader.course.course import Course, load_course
 from grader.course.folder import CourseFolder
 from grader.errors import InputError
-from grader.files import staging
 
 
 def source_of(course: Course) -> Source:

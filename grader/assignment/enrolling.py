@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from grader.assignment.model import Assignment, Student, Task
 from grader.assignment.picking import problems_of
 from grader.assignment.variants import by_place, by_record_book, year_warning
+from grader.common.files import portable_name
+from grader.common.text import label_key
 from grader.course.course import Course
 from grader.errors import InputError
-from grader.files import portable_name
-from grader.intake.cells import label_key
 from grader.intake.model import Roster, RosterRow
 
 

@@ -16,8 +16,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from grader.assignment.ledger import Handed, Ledger
 from grader.assignment.model import Assignment, Student
+from grader.common.files import SCRATCH_PREFIX, write_whole
 from grader.errors import InputError
-from grader.files import SCRATCH_PREFIX, write_whole
 from grader.intake.model import HandedFile
 from grader.settings import Settings, parse_settings, settings_text
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from grader.course.course import Course
 from grader.course.model import Data, Given, Problem
 from grader.course.schema import AssignRule
-from grader.form_layout import Stamp
+from grader.intake.form_layout import Stamp
 from grader.solving import Solution
 
 

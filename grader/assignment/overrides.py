@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from grader.intake.numbers import parse_number
+from grader.quantities.numbers import parse_number
 
 OverrideField = Literal["score", "grade", "comment"]
 Edits = dict[int, dict[OverrideField, str]]

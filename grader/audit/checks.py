@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from grader.audit.drawing import draw
 from grader.audit.fairness import key_faults, marking_faults, warnings
+from grader.audit.fresh_data import draw
 from grader.audit.model import Finding, merged
 from grader.course.model import Problem
+from grader.documents.plots import render_plot
+from grader.documents.statement import statement
 from grader.errors import InputError
-from grader.render.plots import render_plot
-from grader.render.statement import statement
 from grader.solving import Solution, solve
 
 _TRIAL_DRAWS = 3

@@ -10,7 +10,7 @@ from grader.course.formula import Formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
 from grader.course.model import Cases, Equation, Problem, Step
 from grader.course.symbolic import Expression, to_sympy
-from grader.units import DIMENSIONLESS, Dimension, Unit, parse_unit, si_unit_text
+from grader.quantities.units import DIMENSIONLESS, Dimension, Unit, parse_unit, si_unit_text
 
 Known = Mapping[str, Dimension | None]
 """None fits any dimension, as zero does."""

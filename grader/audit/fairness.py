@@ -10,7 +10,7 @@ from grader.course.model import Cases, Step
 from grader.marking.following import Follower
 from grader.marking.hints import mistaken_value
 from grader.marking.tolerance import DEFAULT_TOLERANCE, matches
-from grader.notation import prose_text
+from grader.quantities.notation import prose_text
 from grader.solving.solution import Solution, right_values, work_out
 
 _FAR_OFF = 0.15

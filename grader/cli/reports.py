@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from grader.cli.terminal import say, table
-from grader.notation import prose_text, symbol_text
-from grader.wording import count, format_number
+from grader.common.wording import count, format_number
+from grader.quantities.notation import prose_text, symbol_text
 
 if TYPE_CHECKING:
     from grader.course.course import Course

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from grader.parallel import Progress, no_progress
+from grader.common.parallel import Progress, no_progress
 
 _COLOURS = {"верно": 32, "следствие ошибки": 33, "неверно": 31, "не прочитано": 35}
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")

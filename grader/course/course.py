@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from grader import resources
+from grader.common import resources
+from grader.common.toml_files import validate
 from grader.course.folder import CourseFolder
 from grader.course.givens import plain_variant
 from grader.course.model import Problem
@@ -13,8 +14,7 @@ from grader.course.problems import load_problem
 from grader.course.schema import COURSE_FORMAT, CourseSpec
 from grader.course.tables import read_grid
 from grader.errors import InputError, suggest
-from grader.intake.cells import cell_text
-from grader.toml_files import validate
+from grader.quantities.cells import cell_text
 
 _DIGITS = "0123456789"
 

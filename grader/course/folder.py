@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from grader.common.toml_files import parse_toml
 from grader.errors import InputError, suggest
-from grader.toml_files import parse_toml
 
 _LARGEST_FILE = 10 * 2**20
 _COURSE_SUFFIXES = {

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from grader import hydraulics
-from grader.polyline import extend
+from grader.common.polyline import extend
 
 
 def lookup(key: float, keys: Sequence[float], values: Sequence[float]) -> float:

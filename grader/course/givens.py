@@ -9,7 +9,7 @@ from grader.course.model import Column, Data, Given, Handbook
 from grader.course.schema import GivenSpec, HandbookSpec
 from grader.course.tables import Table, read_table
 from grader.errors import InputError, suggest
-from grader.intake.cells import cell_text
+from grader.quantities.cells import cell_text
 
 _VARIANT_HEADER = re.compile(r"вар|variant|digit|цифр|шифр|№|номер", re.IGNORECASE)
 

@@ -9,7 +9,7 @@ from grader.course.folder import CourseFolder
 from grader.course.formula import Formula, Values
 from grader.course.schema import ProblemSpec
 from grader.errors import InputError
-from grader.units import Unit
+from grader.quantities.units import Unit
 
 Data = dict[str, float | str]
 """One student's givens for one problem: SI numbers and texts, by name."""

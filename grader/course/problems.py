@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
-from grader.course.documents import ORIGIN, Section, read_problem
+from grader.common.toml_files import validate
 from grader.course.folder import CourseFolder
 from grader.course.formula import parse_formula
 from grader.course.givens import build_given, load_handbook, read_variant_table, variant_rows
 from grader.course.model import Given, Problem, Step
 from grader.course.references import check_references, loose_formulas, step_names
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec
+from grader.course.sharing import ORIGIN, Section, read_problem
 from grader.course.steps import build_step
 from grader.errors import InputError
-from grader.toml_files import validate
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods")
 

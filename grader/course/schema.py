@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from grader.toml_files import Schema
+from grader.common.toml_files import Schema
 
 COURSE_FORMAT = 1
 

@@ -6,7 +6,7 @@ from grader.course.formula import Formula, parse_formula
 from grader.course.model import LEVEL_TOLERANCE, Case, Cases, Choice, Equation, Mistake, Step
 from grader.course.schema import MistakeSpec, StepSpec
 from grader.errors import InputError
-from grader.units import Unit, parse_unit
+from grader.quantities.units import Unit, parse_unit
 
 
 def build_step(spec: StepSpec, file: str) -> Step:

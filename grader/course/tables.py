@@ -7,11 +7,10 @@ from itertools import zip_longest
 
 from grader.course.folder import CourseFolder
 from grader.errors import InputError, suggest
-from grader.intake.cells import cell_text
-from grader.intake.model import Cell
-from grader.intake.numbers import parse_number
 from grader.intake.workbooks import read_sheets
-from grader.units import Unit, parse_unit
+from grader.quantities.cells import Cell, cell_text
+from grader.quantities.numbers import parse_number
+from grader.quantities.units import Unit, parse_unit
 
 _HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|,\s*(.*)|\s\((.*)\))?", re.DOTALL)
 _LOOKALIKES = str.maketrans("АВСЕНКМОРТХасеорху₀₁₂₃₄₅₆₇₈₉", "ABCEHKMOPTXaceopxy0123456789", "_{} ")

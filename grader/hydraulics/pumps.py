@@ -7,8 +7,8 @@ heads that these functions take and give. The table's last line goes on past its
 from functools import lru_cache
 from typing import NamedTuple
 
+from grader.common.polyline import extend
 from grader.hydraulics.quantities import Ratio, Ratios
-from grader.polyline import extend
 
 
 def pump_head(flow: Ratio, speed: Ratio, flows: Ratios, heads: Ratios) -> Ratio:

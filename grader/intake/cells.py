@@ -1,15 +1,14 @@
 """Cells: their addresses, their text, and what a number format or an error makes of them."""
 
 import re
-import unicodedata
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from grader.common.wording import format_number
 from grader.errors import InputError
 from grader.intake.limits import MAX_SHEET_CELLS
-from grader.intake.model import BrokenCell, Cell, DateCell, ShownNumber
-from grader.wording import format_number
+from grader.quantities.cells import BrokenCell, Cell, DateCell, ShownNumber, number_text
 
 Rows = list[list[Cell]]
 Position = tuple[int, int]
@@ -18,8 +17,6 @@ Overlay = dict[Position, Cell]
 """The cells that calamine would lose or blur, as the file itself has them."""
 
 DAY_ZERO = datetime(1899, 12, 30)
-INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\ud800-\udfff\ufffe\uffff]")
 
 BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"} | dict.fromkeys((*range(14, 23), 45, 46, 47), "d")
 """Of the formats that workbooks give by number alone, those that matter here."""
@@ -72,36 +69,6 @@ def check_extent(height: int, width: int, max_rows: int) -> None:
         f"{fault}: заполненная область доходит до {address(height - 1, width - 1)}",
         "Удалите лишние строки и столбцы; случайную ячейку вдали от таблицы найдёт Ctrl+End.",
     )
-
-
-def number_text(number: float) -> str:
-    """As a Russian spreadsheet shows it with no format: `210407`, `1,057`."""
-    if number.is_integer() and abs(number) < 1e16:
-        return str(int(number))
-    return f"{number:.15g}".replace(".", ",")
-
-
-def clean_text(text: str) -> str:
-    """Composed letters, single plain spaces, nothing invisible."""
-    if not text.isprintable():
-        text = _UNPRINTABLE.sub("", INVISIBLE.sub("", text))
-    return " ".join(unicodedata.normalize("NFC", text).split())
-
-
-def cell_text(cell: Cell) -> str:
-    """What a person reads in the cell, cleaned."""
-    if cell is None:
-        return ""
-    if isinstance(cell, str):
-        return clean_text(cell)
-    if isinstance(cell, ShownNumber | DateCell | BrokenCell):
-        return cell.shown
-    return number_text(cell)
-
-
-def label_key(text: str) -> str:
-    """A header without case, «ё», spaces and punctuation: `Ф. И. О.` gives `фио`."""
-    return "".join(filter(str.isalnum, clean_text(text).casefold().replace("ё", "е")))
 
 
 def error_cell(shown: str) -> BrokenCell:

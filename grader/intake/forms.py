@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from grader import form_layout as layout
+from grader.common.text import clean_text, label_key
 from grader.errors import InputError
-from grader.form_layout import Stamp
-from grader.intake.answers import is_blank
-from grader.intake.cells import Rows, address, cell_text, clean_text, label_key
-from grader.intake.limits import MAX_ANSWER_LENGTH, MAX_FORM_ROWS
-from grader.intake.model import BrokenCell, Cell, Entry, FilledForm
-from grader.intake.numbers import parse_number
+from grader.intake import form_layout as layout
+from grader.intake.cells import Rows, address
+from grader.intake.form_layout import Stamp
+from grader.intake.limits import MAX_FORM_ROWS
+from grader.intake.model import FilledForm
 from grader.intake.strays import without_strays
 from grader.intake.workbooks import Sheet, read_sheets
+from grader.quantities.answers import is_blank
+from grader.quantities.cells import MAX_ANSWER_LENGTH, BrokenCell, Cell, Entry, cell_text
+from grader.quantities.numbers import parse_number
 
 _CODE = re.compile(r"[A-Za-z][A-Za-z0-9_-]*\.[A-Za-z][A-Za-z0-9_]*")
 _LABELS = {label_key(label): label for label in layout.IDENTITY_LABELS}

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from grader.intake.cells import Overlay, Position, error_cell, truth_cell, unsaved_formula
 from grader.intake.isolation import run_isolated
 from grader.intake.limits import FORMULA_SECONDS
-from grader.intake.model import BrokenCell, Cell
 from grader.intake.package import Package
+from grader.quantities.cells import BrokenCell, Cell
 
 _ERROR_KINDS = {
     "Div": "#DIV/0!", "Value": "#VALUE!", "Ref": "#REF!", "Name": "#NAME?", "Num": "#NUM!",

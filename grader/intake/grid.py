@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from grader.errors import InputError
 from grader.intake import zips
 from grader.intake.cells import DAY_ZERO, Overlay, Rows, check_extent, date_cell, truth_cell
-from grader.intake.model import Cell
+from grader.quantities.cells import Cell
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook

@@ -1,7 +1,7 @@
 """How much intake takes on before it refuses."""
 
+from grader.common.wording import format_number
 from grader.errors import InputError
-from grader.wording import format_number
 
 MEGABYTE = 1024 * 1024
 
@@ -17,7 +17,6 @@ MAX_SHEET_CELLS = 3_000_000
 MAX_SHEET_ROWS = 300_000
 MAX_FORM_ROWS = 20_000
 MAX_ROSTER_ROWS = 50_000
-MAX_ANSWER_LENGTH = 200
 
 CHILD_MEMORY_BYTES = 640 * MEGABYTE
 READING_SECONDS = 8.0

@@ -1,56 +1,9 @@
 """What intake hands on to the rest of the program."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
-from grader.form_layout import Stamp
-
-
-@dataclass(frozen=True, slots=True)
-class DateCell:
-    """A cell in a date or time format."""
-
-    stored: float | None
-    """The number under the format; None where the file keeps only the date, as CSV does."""
-    shown: str
-
-
-@dataclass(frozen=True, slots=True)
-class BrokenCell:
-    """A cell that has content but no value: an error, or a formula that can't be computed."""
-
-    shown: str
-    reason: str
-
-
-class ShownNumber(float):
-    """A number whose format says something of its own: `0407`, `69,8%`."""
-
-    shown: str
-
-
-Cell = float | str | DateCell | BrokenCell | None
-
-
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """One row of a form, as found."""
-
-    cell: Cell
-    unit: str = ""
-    """The text of the row's unit cell."""
-    address: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """An entry understood in the light of the unit that was asked."""
-
-    status: Literal["number", "missing", "unreadable", "date", "alien_unit"]
-    raw: str = ""
-    value: float | None = None
-    """SI. Set for `number`, and for `date`, where it counts only if it is the right answer."""
-    reason: str = ""
+from grader.intake.form_layout import Stamp
+from grader.quantities.cells import Entry
 
 
 @dataclass(frozen=True)

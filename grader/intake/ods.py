@@ -15,8 +15,8 @@ from grader.intake.cells import (
     unsaved_formula,
 )
 from grader.intake.limits import MAX_SHEET_CELLS, check_sheet_count
-from grader.intake.model import Cell, DateCell
 from grader.intake.package import Package, walk_xml
+from grader.quantities.cells import Cell, DateCell
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _TRUTHS = {"TRUE": True, "ИСТИНА": True, "FALSE": False, "ЛОЖЬ": False}

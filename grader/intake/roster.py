@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from grader.errors import InputError
 from grader.intake import roster_headers as headers
-from grader.intake.cells import address, cell_text
+from grader.intake.cells import address
 from grader.intake.limits import MAX_ROSTER_ROWS
 from grader.intake.model import Roster, RosterRow
 from grader.intake.plain_list import looks_like_record_books, plain_list_columns, split_pasted_line
 from grader.intake.roster_checks import check_length, check_record_books, field_fault
 from grader.intake.roster_headers import GROUP, NAME, RECORD_BOOK, VARIANT
 from grader.intake.workbooks import Sheet, read_sheets
+from grader.quantities.cells import cell_text
 
 _NAME_PARTS = (headers.SURNAME, headers.FIRST_NAME, headers.PATRONYMIC)
 _ROWS_FOR_TITLES = 100

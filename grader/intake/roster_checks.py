@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 
+from grader.common.wording import format_number
 from grader.errors import InputError
 from grader.intake.limits import MAX_ROSTER_ROWS
-from grader.intake.model import BrokenCell, Cell, DateCell, RosterRow
+from grader.intake.model import RosterRow
 from grader.intake.roster_headers import RECORD_BOOK
-from grader.wording import format_number
+from grader.quantities.cells import BrokenCell, Cell, DateCell
 
 _LONGEST_FIELD = 200
 

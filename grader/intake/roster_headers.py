@@ -2,7 +2,7 @@
 
 import re
 
-from grader.intake.cells import clean_text, label_key
+from grader.common.text import clean_text, label_key
 
 NAME, SURNAME, FIRST_NAME, PATRONYMIC = "ФИО", "Фамилия", "Имя", "Отчество"
 RECORD_BOOK, GROUP, VARIANT = "Номер зачётки", "Группа", "Вариант"

@@ -5,9 +5,9 @@ import zipfile
 import zlib
 from typing import IO
 
+from grader.common.wording import format_number
 from grader.errors import InputError
 from grader.intake.limits import MAX_ARCHIVE_ENTRIES, MAX_PART_BYTES
-from grader.wording import format_number
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")
 _SMALLEST_DIRECTORY_RECORD = 46

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from grader.course.model import Given, Problem
-from grader.intake.answers import read_entry
-from grader.intake.model import Entry, Reading
 from grader.marking.following import Follower
 from grader.marking.hints import hint_for
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
-from grader.notation import prose_text
+from grader.quantities.answers import read_entry
+from grader.quantities.cells import Entry, Reading
+from grader.quantities.notation import prose_text
 from grader.settings import Settings
 from grader.solving.solution import Solution, remarks, solve
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cache
 
+from grader.common.wording import round_to_digits
 from grader.course.model import Choice, Mistake, Step
 from grader.marking.tolerance import matches
-from grader.notation import prose_text
+from grader.quantities.notation import prose_text
+from grader.quantities.units import Unit, convert, parse_unit
 from grader.solving.solution import Solution, work_out
-from grader.units import Unit, convert, parse_unit
-from grader.wording import round_to_digits
 
 POWER_OF_TEN = "Цифры похожи на верные, а порядок числа — нет. Проверьте запятую и перевод единиц."
 OTHER_UNIT = "Похоже, ответ записан не в тех единицах, что указаны в бланке."

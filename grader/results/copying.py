@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
 from grader.assignment.model import Paper
+from grader.common.wording import round_to_digits
 from grader.course.model import Problem
 from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.marking.tolerance import allowance
 from grader.solving import Solution, solve
-from grader.wording import round_to_digits
 
 _SHARE_THAT_FITS = 0.85
 _MOST_WHO_SHARE = 10

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from grader.assignment.ledger import Ledger
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
-from grader.assignment.opened import OpenAssignment
 from grader.assignment.overrides import Override
+from grader.common.parallel import Progress, no_progress
+from grader.common.wording import count, format_number
 from grader.intake.model import Rejection
 from grader.marking.packing import unpacked
-from grader.parallel import Progress, no_progress
 from grader.results.copying import copying_signs
+from grader.results.file_marking import mark_files
 from grader.results.model import Attempt, Move, Report, StudentResult
-from grader.results.reading import mark_files
 from grader.settings import Settings
-from grader.wording import count, format_number
 
 
 @dataclass

@@ -7,9 +7,9 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from grader.assignment.model import Assignment, Student
+from grader.common.text import clean_text, label_key
 from grader.errors import InputError
-from grader.form_layout import OWN_COURSE
-from grader.intake.cells import clean_text, label_key
+from grader.intake.form_layout import OWN_COURSE
 from grader.intake.model import FilledForm
 
 _ONE_LETTER_OFF = 0.94

@@ -7,9 +7,9 @@ from random import Random
 
 from openpyxl import load_workbook
 
-from grader import form_layout
 from grader.audit.careful import careful_answers
 from grader.course.model import Step
+from grader.intake import form_layout
 from grader.marking.hints import mistaken_value
 from grader.marking.tolerance import matches
 from grader.solving import Solution

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from grader.assignment.model import Paper
+from grader.common.wording import format_number
 from grader.course.model import Problem, Quantity
-from grader.intake.answers import read_entry
-from grader.intake.limits import MAX_ANSWER_LENGTH
-from grader.intake.model import Entry, FilledForm, Reading
+from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
-from grader.wording import format_number
+from grader.quantities.answers import read_entry
+from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading
 
 
 class Field(NamedTuple):

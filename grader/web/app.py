@@ -7,17 +7,19 @@ from pathlib import Path
 from flask import Flask, Response, send_from_directory
 from jinja2 import StrictUndefined
 
-from grader import __version__, resources
-from grader.intake.limits import MAX_ANSWER_LENGTH, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
+from grader import __version__
+from grader.common import resources
+from grader.common.wording import count, format_number
+from grader.documents.print_templates import unit_html
+from grader.documents.statement import value_text
+from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
-from grader.notation import prose_html, prose_text, symbol_html
-from grader.render.print_templates import unit_html
-from grader.render.statement import value_text
+from grader.quantities.cells import MAX_ANSWER_LENGTH
+from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.results.model import receipt_of
 from grader.web import downloads, failures, first, group, preferences, starting, student, working
 from grader.web.desk import Desk
 from grader.web.guards import INSTRUCTOR_ROOT, MAX_STUDENT_BYTES, add_headers, is_instructor
-from grader.wording import count, format_number
 
 _PAGES = resources.TEMPLATES / "web"
 _DAY = 24 * 60 * 60

@@ -10,13 +10,13 @@ from typing import Generic, TypeVar
 from flask import abort, current_app, g, redirect, request, url_for
 
 from grader.assignment.copies import open_assignment
+from grader.assignment.drafts import Draft
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.ledger import Handed
 from grader.assignment.model import Paper
+from grader.common.files import file_errors, portable_name
 from grader.errors import InputError
-from grader.files import file_errors, portable_name
 from grader.results.model import Report
-from grader.web.drafts import Draft
 from grader.web.guards import Keys, blinded
 from grader.web.jobs import Jobs
 from grader.workflows.grade import standing

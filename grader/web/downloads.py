@@ -7,15 +7,15 @@ from zipfile import ZipFile
 
 from flask import Blueprint, Response, abort, render_template, send_file, url_for
 
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
-from grader.assignment.opened import OpenAssignment
-from grader.files import file_errors
-from grader.render.workbooks.book import Book
-from grader.render.workbooks.gradebook import gradebook_bytes
-from grader.render.workbooks.sheet import Column
+from grader.common.files import file_errors
 from grader.web.desk import current, paper_of
 from grader.web.student import BY_LINK
 from grader.web.uploads import attachment
+from grader.workbooks.book import Book
+from grader.workbooks.gradebook import gradebook_bytes
+from grader.workbooks.sheet import Column
 
 pages = Blueprint("downloads", __name__)
 

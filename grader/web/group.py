@@ -6,11 +6,11 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.assignment.overrides import Override
+from grader.assignment.tries import Allowance
 from grader.errors import InputError
-from grader.web.allowance import Allowance
 from grader.web.desk import current, paper_of
 from grader.web.downloads import personal_link
-from grader.workflows.last_word import set_override
+from grader.workflows.overrides import set_override
 
 pages = Blueprint("group", __name__)
 

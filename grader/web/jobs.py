@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.intake.model import Rejection
-from grader.parallel import Progress
 
 UNFORESEEN = "В программе произошёл сбой. Записанное раньше цело; попробуйте ещё раз."
 

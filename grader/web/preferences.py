@@ -5,16 +5,16 @@ import re
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from grader.common.parallel import Progress
+from grader.common.toml_files import validate
+from grader.common.wording import format_number
 from grader.errors import InputError
-from grader.intake.numbers import parse_number
-from grader.parallel import Progress
+from grader.quantities.numbers import parse_number
 from grader.settings import Settings
-from grader.toml_files import validate
 from grader.web.desk import current
 from grader.web.downloads import issue_links
 from grader.web.jobs import Outcome
 from grader.web.working import start
-from grader.wording import format_number
 from grader.workflows.generate import reprint
 
 pages = Blueprint("preferences", __name__)

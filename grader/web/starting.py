@@ -6,15 +6,15 @@ from tempfile import TemporaryDirectory
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from grader.assignment import drafts
 from grader.assignment.model import Options
+from grader.common.parallel import Progress
 from grader.course.course import Course, load_course
 from grader.course.schema import AssignRule
 from grader.errors import InputError
 from grader.intake.model import Roster
 from grader.intake.roster import read_roster
-from grader.parallel import Progress
 from grader.settings import Settings
-from grader.web import drafts
 from grader.web.desk import current, desk
 from grader.web.downloads import issue_links
 from grader.web.jobs import Outcome

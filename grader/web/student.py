@@ -8,16 +8,16 @@ from flask.typing import ResponseReturnValue
 
 from grader.assignment.ledger import Handed
 from grader.assignment.model import Paper
+from grader.assignment.tries import Allowance
 from grader.errors import InputError
 from grader.intake.forms import read_form
 from grader.marking import Marks
-from grader.render.workbooks.form import form_bytes
+from grader.results.file_marking import mark_paper
 from grader.results.model import receipt_of
-from grader.results.reading import mark_paper
-from grader.web.allowance import Allowance
 from grader.web.answers import Answers
 from grader.web.desk import Served, desk
 from grader.web.uploads import attachment, uploaded
+from grader.workbooks.form import form_bytes
 from grader.workflows import handing_in
 
 pages = Blueprint("student", __name__)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from flask import Response, request, send_file
 
+from grader.common.files import file_errors, portable_name
 from grader.errors import InputError
-from grader.files import file_errors, portable_name
 from grader.intake.limits import check_file_size
 from grader.intake.names import safe_name
 

@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from grader.common.files import portable_name
+from grader.common.parallel import Progress
 from grader.errors import InputError
-from grader.files import portable_name
 from grader.intake.collect import collect_upload
 from grader.intake.names import safe_name
-from grader.parallel import Progress
 from grader.results.model import Report
 from grader.web.desk import current, desk
 from grader.web.jobs import Outcome

@@ -9,14 +9,14 @@ from itertools import cycle
 from pathlib import Path
 from random import Random
 
-from grader import resources
-from grader.audit.drawing import Drawn, draw
+from grader.audit.fresh_data import Drawn, draw
+from grader.common import resources
+from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
+from grader.common.parallel import Progress, map_over_cores, no_progress
 from grader.course.course import load_course
 from grader.course.folder import CourseFolder
 from grader.course.model import Given, Problem
 from grader.errors import InputError
-from grader.files import file_errors, made_folder, move_in, staging, write_whole
-from grader.parallel import Progress, map_over_cores, no_progress
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,18 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from grader.common.files import file_errors
 from grader.course.course import Course, bundled_names, load_course
 from grader.course.model import Data, Given, Problem
 from grader.errors import InputError
-from grader.files import file_errors, read_input
-from grader.form_layout import GIVENS_SHEET, OWN_COURSE
-from grader.intake.answers import read_entry
-from grader.intake.cells import cell_text
+from grader.intake.disk import read_input
+from grader.intake.form_layout import GIVENS_SHEET, OWN_COURSE
 from grader.intake.forms import read_form
-from grader.intake.model import Entry, FilledForm
+from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
-from grader.notation import prose_text
+from grader.quantities.answers import read_entry
+from grader.quantities.cells import Entry, cell_text
+from grader.quantities.notation import prose_text
 from grader.solving import solve
 
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-from grader import form_layout
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.model import Paper
+from grader.common.files import file_errors
+from grader.common.parallel import Progress, no_progress
+from grader.common.wording import format_number
 from grader.errors import InputError
-from grader.files import file_errors
-from grader.parallel import Progress, no_progress
+from grader.intake import form_layout
 from grader.results.model import Report
 from grader.settings import Settings
 from grader.simulation.group import invented_roster, roster_csv
 from grader.simulation.returns import Cells, careful_cells, filled_form, slipped_cells
-from grader.wording import format_number
 from grader.workflows.generate import generate
 from grader.workflows.grade import grade
 

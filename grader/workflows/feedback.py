@@ -3,9 +3,9 @@
 import hashlib
 
 from grader.assignment.folder import AssignmentFolder
+from grader.common.files import move_in, staging
+from grader.common.parallel import Progress
 from grader.errors import InputError
-from grader.files import move_in, staging
-from grader.parallel import Progress
 from grader.results.model import Report, StudentResult
 
 FEEDBACK_STAGE = "Отзывы"
@@ -36,8 +36,8 @@ def update_feedback(
 def _print(
     folder: AssignmentFolder, report: Report, results: list[StudentResult], progress: Progress
 ) -> str:
-    from grader.render.feedback import feedback_document
-    from grader.render.pdf import engine, print_documents
+    from grader.documents.feedback import feedback_document
+    from grader.pdf import engine, print_documents
 
     try:
         notice = engine().notice

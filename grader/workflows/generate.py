@@ -9,17 +9,18 @@ from pathlib import Path
 from grader.assignment.copies import keep_courses, open_assignment, source_of
 from grader.assignment.enrolling import enrol
 from grader.assignment.folder import AssignmentFolder
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Assignment, Options, Paper, Student
-from grader.assignment.opened import OpenAssignment
 from grader.assignment.picking import load_courses
 from grader.audit.checks import problem_faults, sheet_faults, solving_faults
+from grader.common.files import file_errors, made_folder, move_in, staging
+from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
-from grader.files import file_errors, made_folder, move_in, read_input, staging
+from grader.intake.disk import read_input
 from grader.intake.model import Roster
 from grader.intake.roster import read_roster
-from grader.parallel import Progress, map_in_chunks, no_progress
-from grader.render.pdf import engine
+from grader.pdf import engine
 from grader.settings import Settings, parse_settings
 from grader.workflows.issuing import write_issue
 from grader.workflows.unique import with_unique_data

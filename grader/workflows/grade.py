@@ -8,16 +8,16 @@ from tempfile import TemporaryDirectory
 from grader.assignment.copies import keep_courses, open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.ledger import Handed
-from grader.assignment.opened import OpenAssignment
-from grader.files import file_errors, write_whole
+from grader.assignment.loaded import OpenAssignment
+from grader.common.files import file_errors, write_whole
+from grader.common.parallel import Progress, no_progress
 from grader.intake.collect import collect
 from grader.intake.model import HandedFile, Rejection
-from grader.parallel import Progress, no_progress
-from grader.render.workbooks.gradebook import gradebook_bytes
 from grader.results.gathering import gather
 from grader.results.model import Report
+from grader.workbooks.gradebook import gradebook_bytes
 from grader.workflows.feedback import update_feedback
-from grader.workflows.last_word import check_gradebook_closed, typed_edits
+from grader.workflows.overrides import check_gradebook_closed, typed_edits
 
 Returned = Iterable[HandedFile | Rejection]
 
@@ -87,7 +87,7 @@ def _kept(folder: AssignmentFolder, returned: Returned) -> tuple[list[Handed], l
 
 def _keep_mended_course(opened: OpenAssignment) -> None:
     if keep_courses(opened):
-        from grader.render.workbooks.key import key_workbook
+        from grader.workbooks.key import key_workbook
 
         opened.folder.instructor.mkdir(exist_ok=True)
         write_whole(opened.folder.key, key_workbook(opened.papers, opened.settings))

@@ -3,10 +3,10 @@
 import time
 from dataclasses import dataclass
 
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
-from grader.assignment.opened import OpenAssignment
+from grader.common.files import file_errors
 from grader.errors import InputError
-from grader.files import file_errors
 from grader.intake.forms import read_form
 from grader.intake.limits import check_file_size
 from grader.intake.model import FilledForm, HandedFile

@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 
 from grader.assignment.folder import AssignmentFolder
+from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
-from grader.assignment.opened import OpenAssignment
-from grader.files import portable_name
-from grader.parallel import Progress, map_in_chunks
-from grader.render.pdf import Skeletons, engine, print_documents
-from grader.render.sheet import sheet_document
-from grader.render.workbooks.form import form_bytes
-from grader.render.workbooks.key import key_workbook
-from grader.render.worked import solution_documents
+from grader.common.files import portable_name
+from grader.common.parallel import Progress, map_in_chunks
+from grader.documents.sheet import sheet_document
+from grader.documents.worked import solution_documents
+from grader.pdf import Skeletons, engine, print_documents
 from grader.settings import Settings
+from grader.workbooks.form import form_bytes
+from grader.workbooks.key import key_workbook
 
 SHEETS_STAGE, FORMS_STAGE, SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
 _FORMS_PER_TASK = 40

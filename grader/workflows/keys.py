@@ -7,9 +7,9 @@ from grader.assignment.model import Options
 from grader.assignment.picking import load_courses, problems_of
 from grader.assignment.variants import by_record_book, year_warning
 from grader.audit.fairness import key_faults
+from grader.common.files import file_errors
 from grader.course.course import Course, bundled_names, load_course
 from grader.errors import InputError
-from grader.files import file_errors
 from grader.solving import Solution
 from grader.solving import solve as solve_problem
 

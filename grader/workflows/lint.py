@@ -6,11 +6,11 @@ from pathlib import Path
 
 from grader.audit.checks import as_finding, audit_problem
 from grader.audit.model import Finding
+from grader.common.files import file_errors
+from grader.common.parallel import Progress, map_over_cores, no_progress
 from grader.course.course import Course, load_course
 from grader.course.model import Problem
 from grader.errors import InputError
-from grader.files import file_errors
-from grader.parallel import Progress, map_over_cores, no_progress
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from grader.assignment.model import Paper, Student, Task
 from grader.course.course import Course, load_course
-from grader.form_layout import Stamp
-from grader.render.pdf import print_documents
-from grader.render.sheet import sheet_document
-from grader.render.worked import solution_documents
+from grader.documents.sheet import sheet_document
+from grader.documents.worked import solution_documents
+from grader.intake.form_layout import Stamp
+from grader.pdf import print_documents
 from grader.settings import Settings
 from grader.solving import solve
 

@@ -5,12 +5,14 @@ from pathlib import Path
 
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.model import Student
+from grader.common.files import file_errors, portable_name, write_whole
+from grader.common.parallel import Progress, no_progress
+from grader.common.wording import format_number
 from grader.errors import InputError
-from grader.files import file_errors, portable_name, read_input, write_whole
+from grader.intake.disk import read_input
 from grader.intake.model import Participant
 from grader.intake.moodle import participant
-from grader.parallel import Progress, no_progress
-from grader.render.moodle import (
+from grader.moodle.worksheet import (
     FilledWorksheet,
     MoodleGrade,
     WorksheetRow,
@@ -19,7 +21,6 @@ from grader.render.moodle import (
 )
 from grader.results.identity import Register, could_be
 from grader.results.model import Report, StudentResult
-from grader.wording import format_number
 from grader.workflows.grade import grade
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from random import Random
 
 from grader.assignment.model import Assignment, Student
-from grader.audit.drawing import draw
+from grader.audit.fresh_data import draw
+from grader.common.parallel import Progress, map_over_cores
+from grader.common.text import label_key
+from grader.common.wording import count
 from grader.course.course import Course
 from grader.course.model import Data, Problem
-from grader.intake.cells import label_key
-from grader.parallel import Progress, map_over_cores
 from grader.solving import solve
-from grader.wording import count
 
 
 @dataclass

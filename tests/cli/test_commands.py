@@ -115,8 +115,8 @@ def test_the_demo_really_marks_and_can_be_run_again(rgr, tmp_path):
 WITHOUT_PRINTING = """
 import sys
 sys.modules["weasyprint"] = None
-import grader.render.pdf.engines
-grader.render.pdf.engines.find_browser = lambda: None
+import grader.pdf.engines
+grader.pdf.engines.find_browser = lambda: None
 from grader.cli import main
 sys.exit(main())
 """

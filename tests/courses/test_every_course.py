@@ -8,7 +8,7 @@ from grader.audit.fairness import edge_steps, key_faults, marking_faults
 from grader.marking import mark_numbers
 from grader.marking.hints import mistaken_value
 from grader.marking.tolerance import matches
-from grader.notation import prose_text
+from grader.quantities.notation import prose_text
 from grader.simulation.returns import as_cells
 from grader.solving import solve
 from tests.support.groups import Group, roster

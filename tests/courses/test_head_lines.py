@@ -5,11 +5,11 @@ import random
 import fluids
 import pytest
 
-from grader.audit.drawing import draw
+from grader.audit.fresh_data import draw
 from grader.course.course import load_course
-from grader.intake.model import Entry
 from grader.marking import mark_form
 from grader.marking.hints import COARSE
+from grader.quantities.cells import Entry
 from grader.solving import solve
 
 COURSE = load_course("head-lines")

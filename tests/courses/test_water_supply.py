@@ -5,8 +5,8 @@ import re
 import pytest
 
 from grader.course.course import load_course
+from grader.documents.statement import statement
 from grader.marking import mark_numbers
-from grader.render.statement import statement
 from grader.solving import solve
 
 COURSE = load_course("water-supply")

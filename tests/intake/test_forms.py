@@ -4,9 +4,9 @@ import sys
 import pytest
 
 from grader.errors import InputError
-from grader.form_layout import Stamp
+from grader.intake.form_layout import Stamp
 from grader.intake.forms import read_form
-from grader.intake.model import BrokenCell, Entry
+from grader.quantities.cells import BrokenCell, Entry
 from tests.support.workbooks import FIRST_ANSWER_ROW, STEPS, form_book, saved, table_book
 
 ANSWERS = {"p01.Q": 1.057, "p01.v": "0,37", "p01.Re": 22420, "p02.F": "<b>"}

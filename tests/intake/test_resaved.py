@@ -3,10 +3,10 @@
 import pytest
 
 from grader.errors import InputError
-from grader.intake.answers import read_entry
 from grader.intake.forms import read_form
 from grader.intake.roster import read_roster
-from grader.units import parse_unit
+from grader.quantities.answers import read_entry
+from grader.quantities.units import parse_unit
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import FIRST_ANSWER_ROW, STAMP, form_book, table_book
 

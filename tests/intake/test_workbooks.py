@@ -6,10 +6,9 @@ from multiprocessing import get_all_start_methods, get_context
 import pytest
 
 from grader.errors import InputError
-from grader.intake.cells import cell_text
 from grader.intake.forms import read_form
-from grader.intake.model import BrokenCell, DateCell
 from grader.intake.workbooks import read_sheets
+from grader.quantities.cells import BrokenCell, DateCell, cell_text
 from tests.support.workbooks import (
     form_book,
     ods_book,

@@ -2,8 +2,8 @@
 
 import pytest
 
-from grader.intake.model import DateCell, Entry
 from grader.marking import mark_form, mark_numbers
+from grader.quantities.cells import DateCell, Entry
 from grader.settings import Settings
 from tests.support.courses import GIVENS, solved, step
 from tests.support.groups import verdicts

@@ -2,8 +2,9 @@ import pytest
 
 from grader.assignment.model import Assignment, Options, Student, Task
 from grader.errors import InputError
-from grader.form_layout import Stamp
-from grader.intake.model import Entry, FilledForm
+from grader.intake.form_layout import Stamp
+from grader.intake.model import FilledForm
+from grader.quantities.cells import Entry
 from grader.results.identity import Register
 
 STUDENTS = [

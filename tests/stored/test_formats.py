@@ -12,7 +12,7 @@ import pytest
 from grader import InputError, check, generate, grade, lint
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
-from grader.web.allowance import Allowance, Balance
+from grader.assignment.tries import Allowance, Balance
 from tests.support.groups import roster, snapshot
 
 

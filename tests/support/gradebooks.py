@@ -8,9 +8,9 @@ import openpyxl
 from grader.assignment.model import Paper, Student, Task
 from grader.assignment.overrides import Override
 from grader.course.course import load_course
-from grader.form_layout import Stamp
-from grader.intake.model import Entry
+from grader.intake.form_layout import Stamp
 from grader.marking.form import mark_form
+from grader.quantities.cells import Entry
 from grader.results.model import Attempt, Report, StudentResult
 from grader.settings import Settings
 from grader.solving import solve

@@ -9,8 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 from grader.errors import InputError
-from grader.render.pdf import engine
-from grader.render.pdf.browser import find_browser
+from grader.pdf import engine
+from grader.pdf.browser import find_browser
 
 needs_browser = pytest.mark.skipif(
     not os.environ.get("CI") and not find_browser(), reason="no Edge, Chrome or Chromium"

@@ -4,9 +4,9 @@ import re
 import pytest
 from openpyxl import load_workbook
 
+from grader.common.wording import format_number
 from grader.simulation.returns import careful_cells
 from grader.web import create_app
-from grader.wording import format_number
 from tests.support.groups import Group
 
 

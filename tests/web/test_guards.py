@@ -3,8 +3,8 @@ from itertools import product
 
 import pytest
 
+from grader.common.wording import format_number
 from grader.web import group
-from grader.wording import format_number
 from tests.support.groups import roster, snapshot
 
 Q = "scheme1.Q"

@@ -16,7 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.cli import main
-from grader.render.pdf.browser import find_browser
+from grader.pdf.browser import find_browser
 from grader.simulation.group import invented_roster, roster_csv
 from grader.simulation.returns import careful_cells, filled_form
 from tests.support.gradebooks import opened

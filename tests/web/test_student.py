@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from openpyxl import load_workbook
 
-from grader import Options, form_layout
+from grader import Options
+from grader.intake import form_layout
 from grader.marking.hints import SIGN
 from grader.simulation.returns import filled_form
 from grader.web import student

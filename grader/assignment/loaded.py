@@ -1,0 +1,77 @@
+"""An assignment with its settings and courses at hand, and each student's problems solved."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from grader.assignment.folder import AssignmentFolder
+from grader.assignment.model import Assignment, Paper, Student, Task
+from grader.course.course import Course
+from grader.errors import InputError, suggest
+from grader.intake.form_layout import OWN_COURSE
+from grader.settings import Settings
+from grader.solving import Solution, solve
+
+
+@dataclass(frozen=True)
+class OpenAssignment:
+    folder: AssignmentFolder
+    assignment: Assignment
+    settings: Settings
+    courses: Mapping[str, Course]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def course(self) -> Course:
+        return self.courses[self.assignment.course]
+
+    @cached_property
+    def papers(self) -> list[Paper]:
+        """In the order of the students' serials."""
+        return list(map(self.paper, self.assignment.students))
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        """Each distinct one once."""
+        return list(dict.fromkeys(each for paper in self.papers for each in paper.solutions))
+
+    def paper(self, student: Student) -> Paper:
+        assignment, address = self.assignment, self.settings.server_url.strip().rstrip("/")
+        names = (
+            f"{name} {OWN_COURSE}" if source.folder else name
+            for name, source in assignment.sources.items()
+        )
+        return Paper(
+            student,
+            self.course,
+            tuple(map(self._solution, student.tasks)),
+            assignment.stamp(student),
+            ", ".join(names),
+            f"{address}/s/{assignment.token(student)}" if address else "",
+            assignment.access_code(student),
+        )
+
+    def check_keys(self) -> None:
+        """A course edited since the issue must still solve all that was issued."""
+        for solution in self.solutions:
+            for step in solution.problem.asked:
+                if math.isnan(solution.values[step.id]):
+                    fault = "для выданных данных у шага нет решения"
+                    raise InputError(fault, "Исправьте формулу.", step.file, f"шаг «{step.id}»")
+
+    def check_weights(self) -> None:
+        """A misspelt code would silently weigh nothing."""
+        problems = {solution.problem for solution in self.solutions}
+        for code in self.settings.weight_of:
+            name = code.partition(".")[0]
+            owners = [each for each in self.courses.values() if name in each.spec.problems]
+            among = [course.problem(name) for course in owners] or problems
+            codes = [c for each in among for c in (each.id, *map(each.code, each.asked))]
+            if code not in codes:
+                file, mend = self.folder.settings_file, suggest(code, sorted(codes))
+                raise InputError(f"нет такой задачи или шага: «{code}»", mend, file, "weights")
+
+    def _solution(self, task: Task) -> Solution:
+        problem = self.courses[task.course].problem(task.problem)
+        return solve(problem, problem.completed(task.data))

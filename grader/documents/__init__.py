@@ -1,0 +1,1 @@
+"""Sheets, worked solutions and feedback as HTML, with their formulas and figures."""

@@ -1,0 +1,92 @@
+"""What a student is told of their marked work. It holds their own numbers, and never the key."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from grader.course.model import Quantity
+from grader.documents.plots import render_plot
+from grader.documents.print_templates import block, unit_html
+from grader.documents.problem_blocks import problem_label
+from grader.documents.sheet import student_footer
+from grader.documents.statement import solved_text
+from grader.errors import InputError
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
+from grader.pdf import Block, Document
+from grader.quantities.numbers import parse_number
+from grader.results.model import StudentResult
+from grader.settings import Settings
+from grader.solving.solution import starting_values
+
+_SHOWN_DIGITS = 6
+
+
+class Row(NamedTuple):
+    mark: StepMark
+    answer: str
+    verdict: str
+    colour: str
+    is_first_slip: bool
+
+
+def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
+    student = result.paper.student
+    blocks = [block("feedback.head", result, settings)]
+    if result.counted:
+        for number, marks in enumerate(result.counted.marks.problems, 1):
+            blocks += _problem_blocks(number, marks)
+        legend = {name: (text, VERDICT_COLOURS[name]) for name, text in VERDICT_NAMES.items()}
+        blocks.append(block("feedback.legend", legend, settings))
+    return Document(path, f"Отзыв: {student.name}", blocks, student_footer(student))
+
+
+def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
+    slip = marks.first_slip
+    rows = [
+        Row(
+            mark,
+            _answer(mark.step, mark.raw, mark.value),
+            VERDICT_NAMES[mark.verdict],
+            VERDICT_COLOURS[mark.verdict],
+            mark is slip,
+        )
+        for mark in marks.steps
+    ]
+    label = problem_label(marks.problem)
+    yield block("feedback.heading", number, marks.problem, label, 100 * marks.share, heading=True)
+    # Whole tables seldom repeat between students, but their rows do.
+    for row in rows:
+        yield block("feedback.step", row, row is rows[0], heading=row is not rows[-1])
+    if marks.measurements:
+        readings = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
+        yield block("feedback.readings", readings)
+    yield from (block("feedback.warning", warning) for warning in marks.warnings)
+    yield from _own_plots(marks)
+
+
+def _answer(quantity: Quantity, raw: str, value: float | None) -> str:
+    """The value as it was read, and what stood in the cell unless that was the bare number."""
+    typed = f"«{raw}»" if raw else ""
+    if value is None:
+        return typed
+    read = quantity.unit.format(value, _SHOWN_DIGITS)
+    is_plain = not raw or parse_number(raw) is not None or raw.split() == read.split()
+    return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
+
+
+def _own_plots(marks: ProblemMarks) -> Iterator[Block]:
+    problem = marks.problem
+    plots = [plot for plot in problem.spec.plot if plot.in_feedback]
+    if not plots or not marks.own_answers:
+        return
+    values = starting_values(problem, marks.solution.data) | dict.fromkeys(problem.steps, math.nan)
+    values |= marks.own_answers
+    for plot in plots:
+        try:
+            drawn = render_plot(problem, plot, values)
+        except (InputError, OverflowError):
+            # Too few answers, or too wild ones, leave nothing to draw.
+            continue
+        title = f"{solved_text(problem, plot.title, values)}. Построено по вашим ответам"
+        yield block("problem.plot", title, drawn)

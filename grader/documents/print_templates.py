@@ -1,0 +1,44 @@
+"""The macros of templates/print, each of which gives the HTML of one block."""
+
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from grader.common.wording import format_number
+from grader.documents.statement import unit_prose
+from grader.pdf import Block
+from grader.pdf.slots import slot
+from grader.pdf.styles import STYLES
+from grader.quantities.notation import prose_html, symbol_html
+
+
+def block(macro: str, *arguments: object, heading: bool = False) -> Block:
+    """`macro` is `file.name`. A heading stays on the page of the block that follows it."""
+    file, name = macro.split(".")
+    html = getattr(_environment().get_template(f"{file}.html").module, name)(*arguments)
+    return Block(str(html).strip(), keep_with_next=heading)
+
+
+def unit_html(text: str) -> Markup:
+    return prose_html(unit_prose(text))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(STYLES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(prose=prose_html, symbol=symbol_html, number=format_number)
+    environment.filters.update(unit=unit_html, uncapitalised=_uncapitalised, slot=slot)
+    return environment
+
+
+def _uncapitalised(text: str) -> str:
+    """For the middle of a sentence; «КПД» stays as it is."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

@@ -1,0 +1,160 @@
+"""A problem's texts and figure, filled in with one set of givens."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from markupsafe import Markup
+
+from grader.common.wording import NO_BREAK_SPACE
+from grader.course.formula import Values
+from grader.course.model import Given, Problem, Quantity, Step
+from grader.course.references import step_names
+from grader.documents.figures import Figure, render_figure
+from grader.documents.sandbox import render_text
+from grader.errors import InputError
+from grader.figures.shown import Shown
+from grader.quantities.notation import prose_html
+from grader.solving import Solution
+
+RESULT_DIGITS = 4
+_BLANK = "____"
+_BOUND_SIGN = re.compile(r" [=<>≤≥≈] (?=[−\d])| [=<>≤≥≈—]")
+_KEPT_WHOLE = re.compile(
+    r"(?<= )\d+(?:–\d+)+"  # a span of nodes, `1–2`
+    r"|(?<=\s)(?:\d[\d,]* )?[А-яЁё·²³]+/[\w·()]+"  # a unit with a slash, `5 м³/с`
+    r"|(?<= )[а-яё]+ (?:<i>|[Α-ω])\S*$"  # a closing symbol with its word, lest it stand alone
+)
+_FRACTIONAL_POWER = re.compile(r"\^(\d+)[.,](\d+)")
+
+
+@dataclass(frozen=True)
+class Statement:
+    paragraphs: tuple[Markup, ...]
+    rules: tuple[Markup, ...]
+    diagrams: Markup
+    figure: Figure | None
+    listed: tuple[Given, ...]
+    """The rows of the data table."""
+    printed: frozenset[str]
+    """The names of all givens whose values the sheet shows."""
+
+
+def statement(solution: Solution, measured: bool = False) -> Statement:
+    """Its templates see no step, so it can't hold the key. `measured` blanks the readings."""
+    return _statement(solution, measured and bool(solution.problem.measured))
+
+
+@lru_cache(maxsize=2048)
+def _statement(solution: Solution, measured: bool) -> Statement:
+    problem, spec = solution.problem, solution.problem.spec
+    shown = show(problem.givens.values(), solution.values)
+    for given in problem.measured if measured else ():
+        shown[given.id] = replace(shown[given.id], text=f"{_BLANK} {given.unit.text}".strip())
+    needed = givens_in_use(solution)
+    listed = tuple(
+        given
+        for given in problem.givens.values()
+        if (given.listed and given in needed) or (measured and given.measured)
+    )
+    printed = {given.id for given in listed}
+
+    def filled(source: str, place: str) -> str:
+        try:
+            rendered = render_text(source, shown, problem.file)
+        except InputError as error:
+            place = ", ".join(filter(None, (f"поле «{place}»", error.place)))
+            raise InputError(error.fault, error.mend, error.file, place) from error
+        printed.update(rendered.printed)
+        return _BOUND_SIGN.sub(_unbreakable, rendered.text.strip())
+
+    paragraphs = re.split(r"\n\s*\n", filled(spec.statement, "statement"))
+    rules = [filled(rule, "rules") for rule in spec.rules]
+    diagrams = filled(spec.diagrams, "diagrams")
+    figure = course_figure(problem, spec.figure, shown) if spec.figure else None
+    return Statement(
+        tuple(map(_html, paragraphs)),
+        tuple(_html(rule) for rule in rules if rule),
+        _html(diagrams),
+        figure,
+        listed,
+        frozenset(printed).union(figure.printed if figure else ()),
+    )
+
+
+def _html(text: str) -> Markup:
+    return Markup(_KEPT_WHOLE.sub(r'<span class="whole">\g<0></span>', str(prose_html(text))))
+
+
+def _unbreakable(sign: re.Match[str]) -> str:
+    return sign[0].replace(" ", NO_BREAK_SPACE)
+
+
+def givens_in_use(solution: Solution) -> list[Given]:
+    """Without the constants that only a listed mistake reads: they would lead a student into it."""
+    problem = solution.problem
+    steps, handbooks = problem.steps.values(), problem.handbooks.values()
+    formulas = [formula for step in steps for formula in step.also]
+    formulas += [formula for handbook in handbooks for formula in handbook.where.values()]
+    read = set[str]().union(*(step.names for step in steps), *(each.names for each in formulas))
+    mistaken = {name for step in steps for name in step_names(step)} - read
+    return [
+        given
+        for given in problem.givens.values()
+        if is_present(given, solution.values) and (given.value is None or given.id not in mistaken)
+    ]
+
+
+def is_present(given: Given, values: Values) -> bool:
+    return not given.optional or bool(values[given.id])
+
+
+def show(quantities: Iterable[Quantity], values: Values) -> dict[str, Shown]:
+    """Givens and steps as templates see them: givens exactly, steps rounded."""
+    return {
+        each.id: Shown(each.symbol, values[each.id], value_text(each, values[each.id]))
+        for each in quantities
+    }
+
+
+def value_text(quantity: Quantity, value: float | str) -> str:
+    """Prose: the value with its unit."""
+    if isinstance(quantity, Given):
+        return unit_prose(quantity.format(value))
+    if isinstance(value, str):
+        return value
+    return unit_prose(quantity.unit.format(value, digits_of(quantity, value)))
+
+
+def unit_prose(text: str) -> str:
+    """`м^0.5/с` has a power that Unicode can't raise."""
+    return _FRACTIONAL_POWER.sub(r"$^{\1,\2}$", text)
+
+
+def digits_of(quantity: Quantity, value: float) -> int:
+    """One significant digit more than the form asks for; for a level, at least centimetres."""
+    if not isinstance(quantity, Step) or not value or not math.isfinite(value):
+        return RESULT_DIGITS
+    centimetres = math.floor(math.log10(abs(value))) + 3 if quantity.level else 0
+    return 12 if quantity.exact else max(quantity.digits + 1, centimetres)
+
+
+def solved_text(problem: Problem, source: str, values: Values) -> str:
+    """A remark, or a plot's title or label, which may print steps as well as givens."""
+    if "{{" not in source and "{%" not in source:
+        return source
+    return render_text(source, show_all(problem, values), problem.file).text
+
+
+def show_all(problem: Problem, values: Values) -> dict[str, Shown]:
+    return show([*problem.givens.values(), *problem.steps.values()], values)
+
+
+def course_figure(problem: Problem, name: str, shown: dict[str, Shown]) -> Figure:
+    try:
+        return render_figure(name, problem.folder.read, shown)
+    except InputError as error:
+        file = problem.folder.label(error.file.removeprefix(problem.folder.label("")))
+        raise InputError(error.fault, error.mend, file, error.place) from error

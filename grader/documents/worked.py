@@ -1,0 +1,115 @@
+"""The instructor's worked solution of one variant."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from markupsafe import Markup
+
+from grader.assignment.model import Paper
+from grader.common.parallel import map_in_chunks
+from grader.course.model import Cases, Problem, Step
+from grader.documents.plots import render_plot
+from grader.documents.print_templates import block
+from grader.documents.problem_blocks import problem_heading, statement_blocks
+from grader.documents.statement import solved_text, value_text
+from grader.documents.worked_steps import Working
+from grader.pdf import Block, Document
+from grader.pdf.ink.lines import ems_wide
+from grader.quantities.notation import prose_html, symbol_html
+from grader.solving import Solution
+from grader.solving.actions import Action, Search
+from grader.solving.plan import plan
+from grader.solving.solution import remarks
+
+_ANSWER_EMS = 47
+_SOLUTIONS_PER_TASK = 10
+
+
+def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
+    """The papers of one file have the same solutions: they share a variant, or there is one."""
+    distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
+    # A problem's variants go to one worker, which typesets their common formulas once.
+    solutions = sorted(distinct, key=lambda each: each.problem.id)
+    typeset = map_in_chunks(_working, solutions, _SOLUTIONS_PER_TASK, worth_from=30)
+    workings = dict(zip(solutions, typeset, strict=True))
+    return [_document(papers, path, workings) for path, papers in files.items()]
+
+
+def _document(
+    papers: Sequence[Paper], path: Path, workings: Mapping[Solution, Sequence[Block]]
+) -> Document:
+    paper = papers[0]
+    blocks = [block("worked.head", paper, [each.student for each in papers])]
+    for number, solution in enumerate(paper.solutions, 1):
+        blocks.append(problem_heading(number, solution.problem))
+        blocks += [*statement_blocks(solution, all_givens=True), *workings[solution]]
+    whose = f"вариант {paper.student.variant}"
+    whose = f"{paper.student.name}, {whose}" if paper.stamp.unique else whose
+    return Document(path, f"Решение: {whose}", blocks, f"Для преподавателя · {whose}")
+
+
+def _working(solution: Solution) -> tuple[Block, ...]:
+    problem, values = solution.problem, solution.values
+    blocks = [block("worked.title", heading=True)]
+    for step, caption in zip(problem.steps.values(), _captions(problem), strict=True):
+        blocks += [caption, Working(solution, step).block()]
+    for remark in remarks(problem, values):
+        blocks.append(block("worked.remark", solved_text(problem, remark.text, values)))
+    for plot in problem.spec.plot:
+        title = solved_text(problem, plot.title, values)
+        blocks.append(block("problem.plot", title, render_plot(problem, plot, values)))
+    *earlier, last = blocks
+    answers = block("worked.answers", _answer_lines(solution), _ANSWER_EMS)
+    return (*earlier, replace(last, keep_with_next=True), answers)
+
+
+def _answer_lines(solution: Solution) -> list[Markup]:
+    lines, asked = [Markup("<b>Ответ:</b>")], solution.problem.asked
+    for step in asked:
+        value = prose_html(value_text(step, solution.values[step.id]))
+        answer = symbol_html(step.symbol) + " = " + value + ("." if step is asked[-1] else ";")
+        if ems_wide(longer := lines[-1] + " " + answer) <= _ANSWER_EMS:
+            lines[-1] = longer
+        else:
+            lines.append(answer)
+    return lines
+
+
+@lru_cache(maxsize=256)
+def _captions(problem: Problem) -> list[Block]:
+    """The words above each step's formula, which all variants share."""
+    loops = {members[0]: members for members in _loops(problem)}
+    return [
+        block(
+            "worked.caption",
+            number,
+            step,
+            problem.code(step),
+            _tables_read(problem, step),
+            loops.get(step),
+            heading=True,
+        )
+        for number, step in enumerate(problem.steps.values(), 1)
+    ]
+
+
+def _loops(problem: Problem) -> Iterator[list[Step]]:
+    """The steps that can only be found together. A lone equation speaks for itself."""
+    for action in plan(problem, frozenset(problem.steps)).actions:
+        if isinstance(action, Search) and (action.others or isinstance(action.rule, Cases)):
+            members = set(_members(action))
+            yield [step for step in problem.steps.values() if step.id in members]
+
+
+def _members(action: Action) -> Iterator[str]:
+    yield action.step.id
+    for other in action.others if isinstance(action, Search) else ():
+        yield from _members(other)
+
+
+def _tables_read(problem: Problem, step: Step) -> list[str]:
+    formulas = step.rule.formulas if isinstance(step.rule, Cases) else []
+    tables = {name.partition(".")[0] for each in formulas for name in each.names if "." in name}
+    return [handbook.title for name, handbook in problem.handbooks.items() if name in tables]

@@ -1,0 +1,24 @@
+"""A value as a statement's or a figure's template sees it."""
+
+import re
+from dataclasses import dataclass
+
+# A printed value trails a private-use character that names it. Those that reach the output tell
+# which values the reader really sees, whatever macros and conditions lay on the way.
+FIRST_MARK = 0xF0000
+
+MARKS = re.compile("[\U000f0000-\U000ffffd]")
+
+
+@dataclass(frozen=True)
+class Shown:
+    """How a given or a solved step appears to a template."""
+
+    symbol: str
+    si: float | str
+    text: str
+
+    def __str__(self) -> str:
+        if isinstance(self.si, str) or not self.symbol:
+            return str(self.text)
+        return f"${self.symbol}$ = {self.text!s}"

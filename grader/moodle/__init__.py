@@ -1,0 +1,1 @@
+"""What goes to Moodle, and who its participants are."""

@@ -1,0 +1,1 @@
+"""Units, notation, and the kinds of answer: how each is read, compared and shown."""

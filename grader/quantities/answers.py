@@ -1,0 +1,169 @@
+"""An answer cell, understood in the light of the unit that was asked."""
+
+import math
+import re
+from functools import lru_cache
+
+from grader.common.text import clean_text
+from grader.errors import InputError
+from grader.quantities.cells import (
+    MAX_ANSWER_LENGTH,
+    BrokenCell,
+    DateCell,
+    Entry,
+    Reading,
+    ShownNumber,
+    cell_text,
+    number_text,
+)
+from grader.quantities.numbers import leading_number, normalize
+from grader.quantities.units import NO_UNIT, Unit, convert, parse_unit
+
+_MISSING = Reading("missing")
+_ONE_NUMBER = "Впишите одно число, например 12,34 или 5,6e-3."
+_OUT_OF_RANGE = "Число слишком велико или слишком мало."
+_DATE = (
+    "В ячейке дата или время: Excel превращает и 1.5, и 1.05 в 1 мая. "
+    "Задайте ячейке числовой формат и впишите число заново, с запятой."
+)
+
+# `Q =`, `h_w1 ≈`, `p вак =`, `Ответ:`, `≈`
+_LEAD = re.compile(
+    r"(?:ответ ?: ?)?(?:(?:[∆∑]?[^\W\d][\w′'’.-]*(?: [^\W\d][\w.]*)? ?)?[=≈~≅≃]{1,2} ?)?", re.I
+)
+_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰]|1 ?/ ?[^\W\d_])")
+_SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?) ?"
+_DEGREES_AND_MINUTES = re.compile(
+    rf"([-+]?) ?([0-9]{{1,3}}) ?(?:[°º˚]|град\w*\.?) ?{_SIXTIETHS}(?:['′’ʹ´`]|мин\w*\.?)"
+    rf"(?: ?{_SIXTIETHS}(?:[\"″”ʺ]|['′’]{{2}}|сек\w*\.?))?"
+)
+_MONTHS = (
+    "янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек|"
+    "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+)
+_DATE_TEXT = re.compile(
+    rf"\d\d?([./-])\d\d?\1\d\d(\d\d)?\b|\d{{4}}-\d\d-\d\d|(\d\d?[-. ])?({_MONTHS})", re.I
+)
+
+
+def read_entry(entry: Entry | None, asked: Unit) -> Reading:
+    """The entry's value in SI, or the reason why it has none. Never a guess."""
+    if entry is None or (cell := entry.cell) is None:
+        return _MISSING
+    if type(cell) is float and entry.unit in (asked.text, "—", "") and -1e200 < cell < 1e200:
+        return Reading("number", f"{cell:.15g}".replace(".", ","), asked.to_si(cell))
+    if isinstance(cell, str):
+        return _read_text(cell, entry.unit, asked)
+    if isinstance(cell, BrokenCell):
+        return _unreadable(_shortened(cell.shown), cell.reason)
+    if isinstance(cell, DateCell):
+        if cell.stored is None:
+            return _unreadable(cell.shown, _DATE)
+        stored = _in_cell_unit(cell.stored, entry.unit, asked, cell.shown)
+        if stored.status != "number":
+            return _unreadable(cell.shown, _DATE)
+        return Reading("date", cell.shown, stored.value, _DATE)
+    if isinstance(cell, bool):
+        return _unreadable(str(cell), _ONE_NUMBER)
+    if isinstance(cell, ShownNumber) and cell.shown.endswith("%"):
+        # The format has already divided by 100, whatever the unit cell says.
+        unit_text = "" if "%" in entry.unit and not any(asked.dimension) else entry.unit
+        base = asked if any(asked.dimension) else NO_UNIT
+        return _in_cell_unit(float(cell), unit_text, base, cell.shown)
+    return _in_cell_unit(float(cell), entry.unit, asked, number_text(float(cell)))
+
+
+def is_blank(entry: Entry) -> bool:
+    """Empty, or struck through with a dash."""
+    cell = entry.cell
+    return cell is None or (isinstance(cell, str) and not normalize(cell).strip("- \r\n"))
+
+
+def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
+    raw = _shortened(typed)
+    if is_blank(Entry(typed)):
+        return Reading("missing", raw.strip())
+    text = normalize(typed)
+    if len(text) > MAX_ANSWER_LENGTH:
+        return _unreadable(raw, f"В ячейке длинный текст. {_ONE_NUMBER}")
+    text = _LEAD.sub("", text, count=1)
+    if angle := _DEGREES_AND_MINUTES.fullmatch(text):
+        sign, *parts = angle.groups("0")
+        degrees = sum(float(part.replace(",", ".")) / 60**n for n, part in enumerate(parts))
+        return _converted(-degrees if sign == "-" else degrees, parse_unit("°"), asked, raw)
+    found = leading_number(text)
+    if found and not found[1]:
+        return _in_cell_unit(found[0], unit_text, asked, raw)
+    suffix = found[1].removeprefix(", ") if found else ""
+    if found and _UNIT_START.match(suffix) and (unit := _known_unit(suffix)):
+        return _converted(found[0], unit, asked, raw)
+    return _unreadable(raw, _why_unreadable(text, suffix, typed))
+
+
+def _why_unreadable(text: str, suffix: str, typed: str) -> str:
+    if text.startswith("#"):
+        return f"В ячейке ошибка {cell_text(text)}. Исправьте формулу или впишите число."
+    if _DATE_TEXT.match(text):
+        return _DATE
+    if typed.lstrip().startswith("="):
+        return "Формула записана как текст и не вычислена. Впишите её результат."
+    if _UNIT_START.match(suffix) and not re.search(r"[\s=][-+]?\d", suffix):
+        return _unknown_unit(suffix)
+    if len(re.findall(r"\d+(?:[.,]\d+)?", text)) > 1:
+        return f"Запись не читается как одно число. {_ONE_NUMBER}"
+    return f"В ячейке не число. {_ONE_NUMBER}"
+
+
+def _in_cell_unit(number: float, unit_text: str, asked: Unit, raw: str) -> Reading:
+    unit = _unit_of_cell(unit_text, asked)
+    if unit == asked:
+        return _converted(number, asked, asked, raw)
+    raw = f"{raw} {_shortened(unit_text)}"
+    if unit is None:
+        return _unreadable(raw, _unknown_unit(unit_text))
+    return _converted(number, unit, asked, raw)
+
+
+@lru_cache(maxsize=512)
+def _unit_of_cell(text: str, asked: Unit) -> Unit | None:
+    # A CSV saved in Windows-1251 has `м?/с` for `м³/с`.
+    mangled = asked.text.encode("cp1251", "replace").decode("cp1251")
+    if text in (asked.text, mangled) or not normalize(text).strip("- "):
+        return asked
+    return _known_unit(normalize(text))
+
+
+def _known_unit(text: str) -> Unit | None:
+    try:
+        return parse_unit(text.strip("[]")) if len(text) <= MAX_ANSWER_LENGTH else None
+    except InputError:
+        return None
+
+
+def _converted(number: float, typed: Unit, asked: Unit, raw: str) -> Reading:
+    value = convert(number, typed, asked)
+    if value is None:
+        wanted = f"ответ нужен в «{asked.text}»" if asked.text else "она безразмерная"
+        given = f"Единица «{typed.text}»" if typed.text else "Безразмерное число"
+        return Reading("alien_unit", raw, None, f"{given} не подходит этой величине: {wanted}.")
+    if not math.isfinite(value):
+        return _unreadable(raw, _OUT_OF_RANGE)
+    return Reading("number", raw, value)
+
+
+def _unknown_unit(text: str) -> str:
+    return (
+        f"Единица измерения «{clean_text(_shortened(text))}» не распознана. "
+        "Впишите число в тех единицах, что указаны в бланке."
+    )
+
+
+def _unreadable(raw: str, reason: str) -> Reading:
+    return Reading("unreadable", raw, None, reason)
+
+
+def _shortened(text: str) -> str:
+    """As typed, but fit for any page or workbook: bounded and with no control characters."""
+    if len(text) > MAX_ANSWER_LENGTH:
+        text = text[:MAX_ANSWER_LENGTH] + "…"
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

@@ -1,0 +1,73 @@
+"""What a spreadsheet's cell may hold, and what was read from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from grader.common.text import clean_text
+
+MAX_ANSWER_LENGTH = 200
+
+
+@dataclass(frozen=True, slots=True)
+class DateCell:
+    """A cell in a date or time format."""
+
+    stored: float | None
+    """The number under the format; None where the file keeps only the date, as CSV does."""
+    shown: str
+
+
+@dataclass(frozen=True, slots=True)
+class BrokenCell:
+    """A cell that has content but no value: an error, or a formula that can't be computed."""
+
+    shown: str
+    reason: str
+
+
+class ShownNumber(float):
+    """A number whose format says something of its own: `0407`, `69,8%`."""
+
+    shown: str
+
+
+Cell = float | str | DateCell | BrokenCell | None
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One row of a form, as found."""
+
+    cell: Cell
+    unit: str = ""
+    """The text of the row's unit cell."""
+    address: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """An entry understood in the light of the unit that was asked."""
+
+    status: Literal["number", "missing", "unreadable", "date", "alien_unit"]
+    raw: str = ""
+    value: float | None = None
+    """SI. Set for `number`, and for `date`, where it counts only if it is the right answer."""
+    reason: str = ""
+
+
+def number_text(number: float) -> str:
+    """As a Russian spreadsheet shows it with no format: `210407`, `1,057`."""
+    if number.is_integer() and abs(number) < 1e16:
+        return str(int(number))
+    return f"{number:.15g}".replace(".", ",")
+
+
+def cell_text(cell: Cell) -> str:
+    """What a person reads in the cell, cleaned."""
+    if cell is None:
+        return ""
+    if isinstance(cell, str):
+        return clean_text(cell)
+    if isinstance(cell, ShownNumber | DateCell | BrokenCell):
+        return cell.shown
+    return number_text(cell)

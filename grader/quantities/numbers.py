@@ -1,0 +1,57 @@
+"""Numbers as people type them."""
+
+import math
+import re
+
+from grader.common.text import INVISIBLE
+from grader.quantities.cells import MAX_ANSWER_LENGTH
+
+_SPACES = "\t\u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_DASHES = "−‐‑‒–—―﹣－"
+_PLAIN = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys(_DASHES, "-"))
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+
+_TIMES = r"[*·⋅∙•×∗xXхХ]"
+_POWER = r"""(?: [ ]?(?:\^|\*\*)[ ]? (?: [-+]?[ ]?[0-9]+ | \([-+]?[0-9]+\) | \{[-+]?[0-9]+\} )
+               | [ ]?[-⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+ )"""
+_NUMBER = re.compile(
+    rf"""(?P<sign>[-+])?[ ]?
+    (?: 10(?P<bare_power>{_POWER})
+      | (?P<mantissa>
+            0[.,][0-9]{{3}} (?:[ ][0-9]{{3}})* [ ](?!10?[^0-9]|10?$)[0-9]{{1,3}}(?![0-9])
+          | (?: [1-9][0-9]{{0,2}} (?:[ ][0-9]{{3}})+ (?![0-9]) | [0-9]+ ) (?:[.,][0-9]*)?
+          | [.,][0-9]+ )
+        (?: [ ]?[eEеЕ](?P<e_power>[-+]?[0-9]+)
+          | (?:[ ]?{_TIMES}[ ]?|[ ]) 10(?P<power>{_POWER})
+          # With no sign, `2,24·104` may as well be a product.
+          | [ ]?{_TIMES}[ ]? 10(?P<flat_power>[-+][0-9]+)
+        )?
+    )""",
+    re.VERBOSE,
+)
+
+
+def normalize(text: str) -> str:
+    """One kind of space and of minus. Not NFKC, which would turn `10⁴` into 104."""
+    plain = INVISIBLE.sub("", text).translate(_PLAIN).strip().lstrip("'’‘`").strip()
+    return re.sub("  +", " ", plain)
+
+
+def leading_number(text: str) -> tuple[float, str] | None:
+    """The number that a normalized text starts with, and the rest; NaN if no float holds it."""
+    match = _NUMBER.match(text)
+    if not match:
+        return None
+    mantissa = (match["mantissa"] or "1").replace(" ", "").replace(",", ".")
+    power = match["bare_power"] or match["e_power"] or match["power"] or match["flat_power"] or "0"
+    exponent = re.sub("[^-0-9]", "", power.translate(_RAISED))
+    number = float(f"{match['sign'] or ''}{mantissa}e{exponent}")
+    if math.isinf(number) or (number == 0 and mantissa.strip("0.")):
+        number = math.nan
+    return number, text[match.end() :].strip(" ")
+
+
+def parse_number(text: str) -> float | None:
+    """A bare number: `1,057`, `22 420`, `−0,058`, `6,1·10⁻⁵`. None for anything else."""
+    found = leading_number(normalize(text)) if len(text) <= MAX_ANSWER_LENGTH else None
+    return found[0] if found and not found[1] and not math.isnan(found[0]) else None

@@ -1,0 +1,223 @@
+"""Units as Russian textbooks, table headers and students spell them."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from grader.common.wording import FROM_SUPERSCRIPTS, NO_BREAK_SPACE, SUPERSCRIPTS, format_number
+from grader.errors import InputError
+
+BASE_UNITS = ("м", "кг", "с", "А", "К", "рад")
+Dimension = tuple[float, ...]
+"""The powers of BASE_UNITS."""
+
+
+def _dimension(
+    m: int = 0, kg: int = 0, s: int = 0, amp: int = 0, kelvin: int = 0, rad: int = 0
+) -> Dimension:
+    return (m, kg, s, amp, kelvin, rad)
+
+
+DIMENSIONLESS = _dimension()
+ANGLE = _dimension(rad=1)
+_LENGTH = _dimension(m=1)
+_PRESSURE = _dimension(m=-1, kg=1, s=-2)
+_VISCOSITY = _dimension(m=-1, kg=1, s=-1)
+_RATES_OF_TURNING = {_dimension(s=-1), _dimension(s=-1, rad=1)}
+_PASCALS_IN_METRE_OF_WATER = 9810.0
+
+
+@dataclass(frozen=True)
+class Unit:
+    text: str
+    """The Russian spelling; empty for a pure number."""
+    factor: float
+    dimension: Dimension
+
+    def to_si(self, value: float) -> float:
+        # Fifteen digits drop binary noise, so that 75 мм is exactly 0.075.
+        return value if self.factor == 1 else float(f"{value * self.factor:.15g}")
+
+    def from_si(self, value: float) -> float:
+        return value if self.factor == 1 else float(f"{value / self.factor:.14g}")
+
+    def format(self, si_value: float, digits: int = 12) -> str:
+        """The value in this unit, with the unit: `60 мм`, `45°`."""
+        gap = "" if self.text in ("", "°") else NO_BREAK_SPACE
+        return f"{format_number(self.from_si(si_value), digits)}{gap}{self.text}"
+
+
+NO_UNIT = Unit("", 1.0, DIMENSIONLESS)
+
+_PREFIXES = {
+    "н": ("n", 1e-9), "мк": ("u", 1e-6), "м": ("m", 1e-3), "с": ("c", 1e-2), "д": ("d", 0.1),
+    "г": ("h", 100.0), "к": ("k", 1e3), "М": ("M", 1e6), "Г": ("G", 1e9),
+}  # fmt: skip
+
+# Russian name, Latin name, other spellings, size in SI, dimension, the prefixes in use.
+_ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
+    ("м", "m", "метр метра метров", 1, _LENGTH, "мк м с д к"),
+    ("л", "l", "литр литра литров", 1e-3, _dimension(m=3), "м"),
+    ("г", "g", "", 1e-3, _dimension(kg=1), "к"),
+    ("т", "t", "", 1e3, _dimension(kg=1), ""),
+    ("с", "s", "сек sec секунд секунды", 1, _dimension(s=1), "м мк"),
+    ("мин", "min", "минут минуты", 60, _dimension(s=1), ""),
+    ("ч", "h", "час часа часов", 3600, _dimension(s=1), ""),
+    ("сут", "day", "", 86400, _dimension(s=1), ""),
+    ("Гц", "Hz", "", 1, _dimension(s=-1), "к М"),
+    ("об", "rev", "", 1, DIMENSIONLESS, ""),
+    ("Н", "N", "", 1, _dimension(m=1, kg=1, s=-2), "м к М"),
+    ("кгс", "kgf", "", 9.80665, _dimension(m=1, kg=1, s=-2), ""),
+    ("тс", "tf", "", 9806.65, _dimension(m=1, kg=1, s=-2), ""),
+    ("Па", "Pa", "", 1, _PRESSURE, "г к М Г"),
+    ("бар", "bar", "", 1e5, _PRESSURE, ""),
+    ("атм", "atm", "", 101325, _PRESSURE, ""),
+    ("ат", "at", "", 98066.5, _PRESSURE, ""),
+    ("Ст", "St", "", 1e-4, _dimension(m=2, s=-1), "с"),
+    ("П", "P", "", 0.1, _VISCOSITY, "с"),
+    ("Дж", "J", "", 1, _dimension(m=2, kg=1, s=-2), "к М"),
+    ("Вт", "W", "", 1, _dimension(m=2, kg=1, s=-3), "м к М"),
+    ("А", "A", "", 1, _dimension(amp=1), "мк м к"),
+    ("В", "V", "", 1, _dimension(m=2, kg=1, s=-3, amp=-1), "м к"),
+    ("Ом", "ohm", "Ω", 1, _dimension(m=2, kg=1, s=-3, amp=-2), "к М"),
+    ("Ф", "F", "", 1, _dimension(m=-2, kg=-1, s=4, amp=2), "н мк м"),
+    ("Гн", "henry", "", 1, _dimension(m=2, kg=1, s=-2, amp=-2), "мк м"),
+    ("К", "K", "", 1, _dimension(kelvin=1), ""),
+    ("рад", "rad", "радиан радиана", 1, ANGLE, ""),
+    ("°", "deg", "º ˚ град градус градуса градусов", math.pi / 180, ANGLE, ""),
+    ("%", "percent", "процент процента процентов", 0.01, DIMENSIONLESS, ""),
+    ("‰", "permille", "", 0.001, DIMENSIONLESS, ""),
+)
+
+WATER_COLUMN = Unit("м вод. ст.", 1, _LENGTH)
+_SMALL_WATER_COLUMN = Unit("мм вод. ст.", 1e-3, _LENGTH)
+# Spellings that are no product of atoms, keyed without case, spaces and dots.
+_PHRASES = {
+    **dict.fromkeys(("", "-", "–", "—", "1", "б/р", "безразм", "доли", "долиед"), NO_UNIT),
+    **dict.fromkeys(("ед", "безразмерная", "безразмерный", "долиединицы", "нет"), NO_UNIT),
+    **dict.fromkeys(("мводст", "мвст", "мвс", "mh2o"), WATER_COLUMN),
+    **dict.fromkeys(("ммводст", "ммвст", "mmh2o"), _SMALL_WATER_COLUMN),
+    **dict.fromkeys(("ммртст", "mmhg"), Unit("мм рт. ст.", 133.322, _PRESSURE)),
+    # Only here is `мПа` a millipascal. The second `c` is Latin.
+    **dict.fromkeys(
+        ("мпа·с", "мпа·c", "мпас", "мпаc", "mpa·s", "mpas"), Unit("мПа·с", 1e-3, _VISCOSITY)
+    ),
+    "rpm": Unit("об/мин", 1 / 60, _dimension(s=-1)),
+    # A temperature difference: formulas get the number as it is printed.
+    **dict.fromkeys(("°c", "°с", "degc"), Unit("°C", 1, _dimension(kelvin=1))),
+}
+_LATIN_LOOKALIKES = str.maketrans("acekmopxABCEHKMOPT", "асекморхАВСЕНКМОРТ")
+_FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
+_GLUED_MOMENT = re.compile(r"\b([кКМ]?Н|[кК]н)(м)\b")
+
+
+def _spellings() -> dict[str, Unit]:
+    units: dict[str, Unit] = {}
+    for russian, latin, others, factor, dimension, prefixes in _ATOMS:
+        for name in (russian, latin, *others.split()):
+            units[name] = Unit(russian, factor, dimension)
+        for prefix in prefixes.split():
+            latin_prefix, scale = _PREFIXES[prefix]
+            prefixed = Unit(prefix + russian, factor * scale, dimension)
+            units[prefix + russian] = units[latin_prefix + latin] = prefixed
+    return units
+
+
+def _caseless(units: dict[str, Unit]) -> dict[str, Unit]:
+    """Spellings that mean one thing in any case: `КПа`, `Кн`, and `мПа` for megapascals."""
+    meanings: dict[str, set[Unit]] = {}
+    for name, unit in units.items():
+        meanings.setdefault(name.lower(), set()).add(unit)
+    return {name: found.pop() for name, found in meanings.items() if len(found) == 1}
+
+
+_UNITS = _spellings()
+_CASELESS_UNITS = _caseless(_UNITS)
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit:
+    """Read `кН`, `м3/с`, `л/(с·м)`, `s2/m6`. All that follows a slash divides."""
+    plain = re.sub(r"\s*[*·⋅∙×]\s*", "·", text.replace("**", "^")).translate(FROM_SUPERSCRIPTS)
+    phrase = _PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
+    if phrase:
+        return phrase
+    plain = re.sub(r"\b(кв|куб)\.?\s*([смд]?м)\b", _power_word_to_digit, plain.replace("−", "-"))
+    plain = re.sub(r"\^\((-?[\d.]+)\)", r"^\1", re.sub(r"(?<=\d),(?=\d)", ".", plain))
+    above, *below = re.sub(r"[()]", " ", _GLUED_MOMENT.sub(r"\1·\2", plain)).split("/")
+    numerator = [] if above.strip() == "1" else _factors(above, text)
+    denominator = [factor for part in below for factor in _factors(part, text)]
+    factors = numerator + [(unit, -power) for unit, power in denominator]
+    return Unit(
+        _spell(numerator, denominator),
+        math.prod(unit.factor**power for unit, power in factors),
+        tuple(
+            sum(unit.dimension[axis] * power for unit, power in factors)
+            for axis in range(len(BASE_UNITS))
+        ),
+    )
+
+
+def convert(value: float, typed: Unit, asked: Unit) -> float | None:
+    """The SI value of a number typed in one unit where another is asked; None if they are alien."""
+    if typed.dimension == asked.dimension:
+        return typed.to_si(value)
+    if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
+        return typed.to_si(value) * _PASCALS_IN_METRE_OF_WATER
+    if {typed.dimension, asked.dimension} == _RATES_OF_TURNING:
+        return typed.to_si(value) * _radians_in(typed) / _radians_in(asked)
+    return None
+
+
+def si_unit_text(dimension: Dimension) -> str:
+    """A dimension in base units, for messages: `м³/с`."""
+    powers = [(parse_unit(name), power) for name, power in zip(BASE_UNITS, dimension, strict=True)]
+    above = [(unit, power) for unit, power in powers if power > 0]
+    below = [(unit, -power) for unit, power in powers if power < 0]
+    return _spell(above, below) or "безразмерная"
+
+
+def _radians_in(rate: Unit) -> float:
+    """`об/мин` and `Гц` count turns; a bare `1/с` is how textbooks write `рад/с`."""
+    return math.tau if "об" in rate.text or "Гц" in rate.text else 1.0
+
+
+def _power_word_to_digit(match: re.Match[str]) -> str:
+    return match[2] + ("2" if match[1] == "кв" else "3")
+
+
+def _factors(product: str, whole: str) -> list[tuple[Unit, float]]:
+    factors = []
+    for word in product.replace("·", " ").split() or [""]:
+        match = _FACTOR.fullmatch(word)
+        unit = match and _atom(match[1])
+        if not match or not unit or len(whole) > 40 or abs(float(match[2] or 1)) > 9:
+            raise InputError(
+                f"неизвестная единица измерения «{whole}»",
+                "Запишите её так, как принято в СИ: м, мм, л/с, кПа, кН·м, м³/с.",
+            )
+        factors.append((unit, float(match[2] or 1)))
+    return factors
+
+
+def _atom(name: str) -> Unit | None:
+    cyrillic = name.translate(_LATIN_LOOKALIKES)
+    return (
+        _UNITS.get(name)
+        or _UNITS.get(cyrillic)
+        or _CASELESS_UNITS.get(name.lower())
+        or _CASELESS_UNITS.get(cyrillic.lower())
+    )
+
+
+def _spell(numerator: list[tuple[Unit, float]], denominator: list[tuple[Unit, float]]) -> str:
+    def raised(unit: Unit, power: float) -> str:
+        if power != int(power):
+            return f"{unit.text}^{power:g}"
+        return unit.text + ("" if power == 1 else str(int(power)).translate(SUPERSCRIPTS))
+
+    above, below = ("·".join(raised(*each) for each in part) for part in (numerator, denominator))
+    if not below:
+        return above
+    return f"{above or 1}/" + (f"({below})" if len(denominator) > 1 else below)

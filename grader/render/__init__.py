@@ -1,1 +1,0 @@
-"""Everything that people read: sheets, solutions, feedback and workbooks."""

@@ -1,0 +1,158 @@
+"""What the instructor has typed into a gradebook since it was written."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from grader.assignment.overrides import Edits, OverrideField
+from grader.common.text import clean_text, label_key
+from grader.errors import InputError
+from grader.intake.cells import Rows, address
+from grader.intake.form_layout import NAME, RECORD_BOOK
+from grader.intake.workbooks import Sheet, read_sheets
+from grader.quantities.cells import BrokenCell, Cell, cell_text
+from grader.workbooks import gradebook_layout as layout
+
+_HEADERS = {
+    label_key(header) or header: header
+    for header in (layout.SERIAL, NAME, RECORD_BOOK, *layout.OWN_HEADERS.values())
+}
+_TYPE_AGAIN = "Перенесите свои баллы, оценки и комментарии в новый журнал."
+
+
+class _Table(NamedTuple):
+    sheet: Sheet
+    header_row: int
+    columns: dict[str, list[int]]
+    """By header. A copied column gives several."""
+
+
+class _Baseline:
+    """The students, and their own cells as the gradebook was written with them."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.words: dict[int, dict[OverrideField, str]] = {}
+        self._by_name: dict[str, set[int]] = defaultdict(set)
+        self._by_book: dict[str, set[int]] = defaultdict(set)
+        for row in rows:
+            serial, name, book, *own = (*row, None, None, None)[:6]
+            if not isinstance(serial, float) or not serial.is_integer():
+                raise InputError("служебный лист журнала повреждён", _TYPE_AGAIN)
+            self.words[int(serial)] = dict(zip(layout.OWN_HEADERS, map(_words, own), strict=True))
+            self._by_name[_identity_key(name)].add(int(serial))
+            self._by_book[_identity_key(book)].add(int(serial))
+
+    def whose(self, serial: Cell, name: Cell, book: Cell) -> int | None:
+        """The name and the record book decide. Where one was retyped, the serial must agree."""
+        named = self._by_name.get(_identity_key(name))
+        booked = self._by_book.get(_identity_key(book))
+        found = named & booked if named and booked else named or booked or set()
+        if named and booked and len(found) == 1:
+            return min(found)
+        return next((each for each in found if str(each) == cell_text(serial)), None)
+
+
+def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
+    """Raises InputError rather than lose a typed word or give it to the wrong student."""
+    try:
+        sheets = read_sheets(content)
+        baseline = _read_baseline(sheets, assignment_id)
+        edits: Edits = {}
+        for table in _find_tables(sheets):
+            for serial, field, words, place in _changes(table, baseline):
+                if edits.setdefault(serial, {}).setdefault(field, words) != words:
+                    fault = f"у одного студента две разные записи «{layout.OWN_HEADERS[field]}»"
+                    raise InputError(fault, _TYPE_AGAIN, place=place)
+        return edits
+    except InputError as error:
+        raise error.at(file) from None
+
+
+def _read_baseline(sheets: list[Sheet], assignment_id: str) -> _Baseline:
+    rows = next((each.saved_rows for each in sheets if each.name == layout.BASELINE_SHEET), [])
+    mark, version, assignment, *_ = [*map(cell_text, rows[0] if rows else []), "", "", ""]
+    if mark != layout.BASELINE_MARK:
+        raise InputError("это не журнал rgr-grader, или из него удалён служебный лист", _TYPE_AGAIN)
+    if version != str(layout.GRADEBOOK_FORMAT):
+        raise InputError("журнал записан в более новом формате", "Обновите rgr-grader.")
+    if assignment != assignment_id:
+        raise InputError("это журнал другого задания", "Верните его в папку того задания.")
+    return _Baseline([row for row in rows[1:] if any(row)])
+
+
+def _find_tables(sheets: list[Sheet]) -> list[_Table]:
+    """The summary under any name, and copies of it. Our other sheets are opened last, if at all."""
+
+    def is_ours(sheet: Sheet) -> bool:
+        return sheet.name.startswith(layout.OTHER_SHEETS)
+
+    skipped = (layout.STEPS_SHEET, layout.BASELINE_SHEET)
+    others = [sheet for sheet in sheets if sheet.name not in skipped]
+    # Once the big sheet is renamed, any unknown one may be it.
+    is_big_known = any(sheet.name == layout.STEPS_SHEET for sheet in sheets)
+    tables: list[_Table] = []
+    for sheet in sorted(
+        others, key=lambda each: (each.name != layout.SUMMARY_SHEET, is_ours(each))
+    ):
+        if tables and (is_ours(sheet) or not is_big_known):
+            break
+        if table := _find_table(sheet):
+            tables.append(table)
+    if not tables:
+        listed = ", ".join(f"«{header}»" for header in layout.OWN_HEADERS.values())
+        raise InputError(f"в журнале нет таблицы со столбцами {listed}", _TYPE_AGAIN)
+    return tables
+
+
+def _find_table(sheet: Sheet) -> _Table | None:
+    own = set(layout.OWN_HEADERS.values())
+    for index, row in enumerate(sheet.saved_rows):
+        columns: dict[str, list[int]] = {}
+        for column, cell in enumerate(row):
+            if isinstance(cell, str) and (header := _HEADERS.get(label_key(cell) or cell.strip())):
+                columns.setdefault(header, []).append(column)
+        # A lone «Комментарий» may head any table of the instructor's own.
+        if len(own & columns.keys()) < 2:
+            continue
+        if lost := own - columns.keys():
+            place = f"лист «{sheet.name}», строка {index + 1}"
+            raise InputError(f"нет столбца «{lost.pop()}»", _TYPE_AGAIN, place=place)
+        return _Table(sheet, index, columns)
+    return None
+
+
+def _changes(table: _Table, baseline: _Baseline) -> Iterator[tuple[int, OverrideField, str, str]]:
+    """Each changed cell: whose it is, its field, its text and its place."""
+    sheet, header_row, columns = table
+    own = [(field, at) for field, header in layout.OWN_HEADERS.items() for at in columns[header]]
+    rows = sheet.saved_rows
+    # Computing formulas loads the whole workbook, so it waits until an own cell needs it.
+    if any(isinstance(row[at], BrokenCell) for row in rows for _, at in own):
+        rows = sheet.rows
+    for index, row in enumerate(rows):
+        if index == header_row:
+            continue
+        identity = (layout.SERIAL, NAME, RECORD_BOOK)
+        serial = baseline.whose(*(row[columns[x][0]] if x in columns else None for x in identity))
+        for field, at in own:
+            words = _words(row[at])
+            if words == (baseline.words[serial][field] if serial is not None else ""):
+                continue
+            place = f"лист «{sheet.name}», ячейка {address(index, at)}"
+            if serial is None:
+                fault = f"по имени и зачётке не понять, к кому относится запись «{words[:60]}»"
+                raise InputError(fault, _TYPE_AGAIN, place=place)
+            yield serial, field, words, place
+
+
+def _words(cell: Cell) -> str:
+    """As shown, with a comment's line breaks."""
+    if isinstance(cell, str):
+        return "\n".join(map(clean_text, cell.splitlines())).strip()
+    return cell_text(cell)
+
+
+def _identity_key(cell: Cell) -> str:
+    """A spreadsheet may drop a record book's leading zeros."""
+    text = cell_text(cell)
+    return label_key(text).lstrip("0") or text

@@ -1,0 +1,33 @@
+"""The instructor's gradebook."""
+
+from grader.results.model import Report
+from grader.workbooks import details, styles
+from grader.workbooks import gradebook_layout as layout
+from grader.workbooks.book import Book
+from grader.workbooks.registers import add_registers
+from grader.workbooks.sheet import Column
+from grader.workbooks.steps import add_steps
+from grader.workbooks.summary import add_summary, own_cells
+
+
+def gradebook_bytes(report: Report) -> bytes:
+    book = Book()
+    summary = add_summary(book, report)
+    add_steps(book, report)
+    details.add_tallies(book, report)
+    details.add_rejected(book, report)
+    details.add_flags(book, report)
+    details.add_attempts(book, report)
+    add_registers(book, report, summary)
+    _add_baseline(book, report)
+    return book.to_bytes()
+
+
+def _add_baseline(book: Book, report: Report) -> None:
+    """What the own columns were written with, so that `edits` can tell what was typed since."""
+    sheet = book.sheet(layout.BASELINE_SHEET, [Column("", 20, styles.PLAIN)] * 6)
+    sheet.setup.sheet_state = "veryHidden"
+    sheet.add(layout.BASELINE_MARK, layout.GRADEBOOK_FORMAT, report.assignment_id)
+    for result in report.students:
+        student = result.paper.student
+        sheet.add(student.serial, student.name, student.record_book, *own_cells(result.override))

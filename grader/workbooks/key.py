@@ -1,0 +1,134 @@
+"""The instructor's key: who has which variant, and each student's givens and answers."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
+
+from grader.assignment.model import Paper
+from grader.common.wording import format_number
+from grader.course.model import Step
+from grader.marking.tolerance import allowance, matches, relative_tolerance
+from grader.quantities.units import parse_unit
+from grader.settings import Settings
+from grader.solving.solution import Solution, right_values
+from grader.workbooks import styles
+from grader.workbooks.book import Book
+from grader.workbooks.quantities import described, given_value, rounded, unit_text
+from grader.workbooks.rows import Styled, Value
+from grader.workbooks.sheet import Column
+from grader.workbooks.students import STUDENT_COLUMNS, student_cells
+
+Values = tuple[Value, ...]
+
+_QUANTITY_COLUMNS = (
+    Column("Код", 16, styles.CODE),
+    Column("Величина", 48, styles.FITTED),
+    Column("Обозначение", 13, styles.CENTRED),
+)
+_UNIT_COLUMN = Column("Ед. изм.", 9, styles.UNIT)
+_PERCENT = parse_unit("%")
+_KEY_COLUMNS = (
+    Column("Ключ", 12, styles.NUMBER._replace(bold=True)),
+    _UNIT_COLUMN,
+    Column("Допуск", 12, styles.CENTRED),
+    Column("От", 11, styles.NUMBER),
+    Column("До", 11, styles.NUMBER),
+    Column("Верно также", 18, styles.FITTED),
+)
+
+
+def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
+    book = Book()
+    title = papers[0].course.spec.title if papers else "Задание"
+
+    columns = [Column("№", 6, styles.CENTRED), *STUDENT_COLUMNS, Column("Задачи", 30, styles.PROSE)]
+    sheet = book.sheet("Варианты", columns)
+    sheet.line(f"{title}: варианты", styles.TITLE)
+    sheet.line("Только для преподавателя: на следующем листе — ответы.", styles.NOTE)
+    rows = ((paper.student.serial, *student_cells(paper), _problem_ids(paper)) for paper in papers)
+    sheet.table(rows, least_height=18)
+
+    columns = [*STUDENT_COLUMNS, *_QUANTITY_COLUMNS, *_KEY_COLUMNS]
+    sheet = book.sheet("Ключи", columns, landscape=True)
+    sheet.line(f"{title}: ключи", styles.TITLE)
+    note = (
+        "Засчитывается и ответ, который следует из собственных верных ответов студента: "
+        "округлённых или при другом допустимом выборе."
+    )
+    if any(paper.stamp.measured for paper in papers):
+        note += " В опытах ключ дан для образца: проверка идёт по измерениям студента."
+    sheet.line(note, styles.NOTE)
+    # Drawn data keeps clear of edges, and looking for them takes a dozen more solutions.
+    edges = not any(paper.stamp.unique for paper in papers)
+    key_rows = partial(_key_rows, tolerance=settings.tolerance / 100, edges=edges)
+    sheet.table(_by_student(papers, key_rows), frozen=2)
+
+    columns = [*STUDENT_COLUMNS, *_QUANTITY_COLUMNS, Column("Значение", 16, styles.NUMBER)]
+    sheet = book.sheet("Исходные данные", [*columns, _UNIT_COLUMN], landscape=True)
+    sheet.line(f"{title}: исходные данные", styles.TITLE)
+    sheet.table(_by_student(papers, _given_rows), frozen=2)
+    return book.to_bytes()
+
+
+def _problem_ids(paper: Paper) -> str:
+    return ", ".join(solution.problem.id for solution in paper.solutions)
+
+
+def _by_student(
+    papers: Sequence[Paper], rows_of: Callable[[Solution], list[Values]]
+) -> Iterator[Values]:
+    """Each row names its student, for the filter; the first stands out, for the eye."""
+    rows_of = lru_cache(maxsize=512)(rows_of)
+    leading = [
+        column.style._replace(bold=True, fill=styles.SECTION.fill) for column in STUDENT_COLUMNS
+    ]
+    for paper in papers:
+        plain = student_cells(paper)
+        student: Values = tuple(map(Styled, plain, leading))
+        for solution in paper.solutions:
+            for row in rows_of(solution):
+                yield student + row
+                student = plain
+
+
+def _given_rows(solution: Solution) -> list[Values]:
+    problem, data = solution.problem, solution.data
+    return [
+        (problem.code(given), *described(given), given_value(given, data[name]), unit_text(given))
+        for name, given in problem.givens.items()
+        if name in data and (data[name] or not given.optional)
+    ]
+
+
+def _key_rows(solution: Solution, tolerance: float, edges: bool) -> list[Values]:
+    problem = solution.problem
+    keys = solution.keys if edges and problem.has_edges else [solution.values]
+    rows: list[Values] = []
+    for step in problem.asked:
+        key = solution.values[step.id]
+        margin = 0 if step.exact else allowance(step, key, tolerance)
+        right = [key]
+        for value in (each for values in keys for each in right_values(problem, step, values)):
+            if math.isfinite(value) and not any(matches(step, value, x, tolerance) for x in right):
+                right.append(value)
+        rows.append(
+            (
+                problem.code(step),
+                *described(step),
+                rounded(step, key),
+                unit_text(step),
+                _tolerance_text(step, key, tolerance),
+                rounded(step, key - margin) if margin else None,
+                rounded(step, key + margin) if margin else None,
+                "; ".join(format_number(rounded(step, value)) for value in right[1:]),
+            )
+        )
+    return rows
+
+
+def _tolerance_text(step: Step, key: float, tolerance: float) -> str:
+    if step.exact:
+        return "точно"
+    share = relative_tolerance(step, tolerance)
+    is_relative = share * abs(key) >= step.floor
+    return "±" + (_PERCENT.format(share) if is_relative else step.unit.format(step.floor))

@@ -1,0 +1,18 @@
+"""The columns that name a student, the same on all of the instructor's sheets."""
+
+from grader.assignment.model import Paper
+from grader.intake.form_layout import GROUP, NAME, RECORD_BOOK, VARIANT
+from grader.workbooks import styles
+from grader.workbooks.sheet import Column
+
+STUDENT_COLUMNS = (
+    Column(GROUP, 11, styles.TEXT),
+    Column(NAME, 34, styles.TEXT),
+    Column(RECORD_BOOK, 11, styles.CENTRED_TEXT),
+    Column(VARIANT, 9, styles.CENTRED_TEXT),
+)
+
+
+def student_cells(paper: Paper) -> tuple[str, str, str, str]:
+    student = paper.student
+    return student.group, student.name, student.record_book, student.variant

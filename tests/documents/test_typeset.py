@@ -1,0 +1,85 @@
+import re
+from collections import namedtuple
+from xml.etree.ElementTree import fromstring
+
+import pytest
+
+from grader.documents.typeset import typeset
+from grader.errors import InputError
+
+Letter = namedtuple("Letter", "char x y size slant")
+
+
+def letters(latex, **options):
+    return [
+        Letter(char, int(x), int(run.get("y")), int(run.get("font-size")), run.get("font-style"))
+        for run in fromstring(typeset(latex, **options)).iter("text")
+        for char, x in zip(run.text, run.get("x").split(), strict=True)
+    ]
+
+
+def points(svg, name):
+    return float(re.search(rf"{name}:(-?[\d.]+)pt", svg)[1])
+
+
+def test_a_decimal_comma_has_no_gap():
+    zero, comma, six, two = (letter.x for letter in letters("0{,}62"))
+    # A digit is half an em wide and a comma a quarter.
+    assert (comma - zero, six - comma, two - six) == pytest.approx((500, 250, 500), abs=15)
+
+
+def test_only_latin_letters_are_italic():
+    found = letters(r"\mathrm{ζ}_{\mathrm{кр}} v \mathrm{tg} \lambda ρ d_{э1}")
+    assert [letter.char for letter in found if letter.slant == "italic"] == ["v", "d"]
+    assert "".join(letter.char for letter in found) == "ζкрvtgλρdэ1"
+
+
+def test_scripts_and_fractions_leave_the_baseline():
+    base, sub, sup, above, below = letters(r"v_1^2 \frac{3}{4}")
+    assert above.y < sup.y < base.y == 0 < sub.y < below.y
+    assert sub.size == sup.size < base.size == above.size
+    assert letters(r"\frac{3}{4}", display=False)[0].size < base.size
+
+
+@pytest.mark.parametrize("digits", ["1234567", "7654321", "9081726"])
+def test_formulas_of_one_shape_keep_their_own_digits(digits):
+    a, b, c, d, e, f, g = digits
+    found = letters(rf"\sqrt[{a}]{{{b}}} \frac{{{c}{{,}}{d}}}{{x_{e}^{f}}} \text{{п. {g}}}")
+    assert "".join(letter.char for letter in found) == f"{a}{b}{c},{d}x{e}{f}п.{g}"
+
+
+def test_a_leading_equals_sign_is_spaced_and_a_unary_minus_is_not():
+    def step(latex):
+        *_, sign, digit = letters(latex)
+        return digit.x - sign.x
+
+    assert step("= 5") == pytest.approx(step("x = 5"), abs=1)
+    assert [step("x = -5"), step("(-5")] == pytest.approx([step("-5")] * 2, abs=1)
+    assert step("-5") + 150 < step("x - 5")
+
+
+def test_size_and_depth_are_in_points():
+    small, large = (typeset(r"\frac{a}{b}", size=size) for size in (10, 20))
+    for measure in ("width", "height", "vertical-align"):
+        assert points(large, measure) == pytest.approx(2 * points(small, measure), abs=0.02)
+    assert points(small, "vertical-align") < -5 < -1 < points(typeset("a"), "vertical-align")
+
+
+def test_brackets_grow_with_what_they_hold():
+    assert "".join(letter.char for letter in letters(r"\left(a\right)")) == "(a)"
+    tall = r"\left(\frac{a}{b}\right)"
+    assert "".join(letter.char for letter in letters(tall)) == "ab"
+    assert typeset(tall).count("Q") > 4
+
+
+def test_signs_of_markup_stay_text():
+    assert "".join(letter.char for letter in letters(r"a < b \& c > d")) == "a<b&c>d"
+
+
+@pytest.mark.parametrize(
+    "latex",
+    ["", "{}", r"\frac{1}", r"\frac{1}{2", "a}", "}a{", r"\nosuch x", r"\left( a", "a^", "a_1_2"],
+)
+def test_malformed_latex_is_refused(latex):
+    with pytest.raises(InputError, match="формулу"):
+        typeset(latex)

@@ -1,0 +1,51 @@
+from grader.pdf import Block
+from grader.pdf.model import TEXT_HEIGHT, Piece
+from grader.pdf.paging import join_tall_runs, paginate
+
+# A page holds 269 mm, or 762.5 pt.
+HEIGHTS = {"head": [40], "half": [400], "rest": [362], "tall": [TEXT_HEIGHT, 100], "empty": []}
+LAID_OUT = {html: [Piece(html, height) for height in heights] for html, heights in HEIGHTS.items()}
+
+
+def placed(*blocks):
+    return [[(piece.form, top) for piece, top in page] for page in paginate(blocks, LAID_OUT)]
+
+
+def test_a_block_that_does_not_fit_starts_the_next_page():
+    assert placed(Block("half"), Block("rest"), Block("head")) == [
+        [("half", 0), ("rest", 400)],
+        [("head", 0)],
+    ]
+
+
+def test_a_heading_goes_over_with_its_block():
+    assert placed(Block("half"), Block("head", keep_with_next=True), Block("half")) == [
+        [("half", 0)],
+        [("head", 0), ("half", 40)],
+    ]
+
+
+def test_new_page_leaves_no_blank_page_and_outranks_keeping():
+    first = Block("head", new_page=True, keep_with_next=True)
+    assert placed(first, Block("empty"), first, first) == [[("head", 0)]] * 3
+
+
+def test_text_goes_on_under_the_tail_of_a_tall_block():
+    assert placed(Block("tall"), Block("head")) == [[("tall", 0)], [("tall", 0), ("head", 100)]]
+
+
+def test_only_a_run_that_overflows_a_page_is_joined():
+    head = Block("head", keep_with_next=True)
+    *kept, joined = join_tall_runs([head, Block("half"), head, Block("tall")], LAID_OUT)
+    assert kept == [head, Block("half")]
+    assert joined.html.index("head") < joined.html.index("tall")
+
+
+def test_blocks_start_level_with_an_aside_and_the_next_run_clears_it():
+    figure = Block("half", keep_with_next=True, aside=True)
+    assert placed(figure, Block("head"), Block("head")) == [
+        [("half", 0), ("head", 0), ("head", 400)]
+    ]
+    assert placed(Block("rest"), figure, Block("half")) == [
+        [("rest", 0), ("half", 362), ("half", 362)]
+    ]
