@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from grader.common.wording import round_to_digits
 from grader.course.formula import Values
-from grader.course.model import Choice, Step
+from grader.course.step_model import Choice, Step
 from grader.solving.actions import Action, Search
 from grader.solving.plan import plan
 from grader.solving.solution import Solution, right_values

@@ -8,7 +8,8 @@ from typing import get_type_hints
 from grader.audit.model import Finding
 from grader.course.formula import Formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
-from grader.course.model import Cases, Equation, Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Cases, Equation, Step
 from grader.course.symbolic import Expression, to_sympy
 from grader.quantities.units import DIMENSIONLESS, Dimension, Unit, parse_unit, si_unit_text
 

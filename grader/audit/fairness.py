@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from grader.audit.careful import careful_students
 from grader.audit.model import Finding
 from grader.course.formula import LEAN, Values
-from grader.course.model import Cases, Step
+from grader.course.step_model import Cases, Step
 from grader.marking.following import Follower
 from grader.marking.hints import mistaken_value
 from grader.marking.tolerance import DEFAULT_TOLERANCE, matches

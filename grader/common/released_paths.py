@@ -51,6 +51,18 @@ MOVED_MODULES = {
 """A package takes its modules along."""
 
 MOVED_NAMES = {
+    "course.model.Case": "course.step_model.Case",
+    "course.model.Cases": "course.step_model.Cases",
+    "course.model.Choice": "course.step_model.Choice",
+    "course.model.Equation": "course.step_model.Equation",
+    "course.model.LEVEL_TOLERANCE": "course.step_model.LEVEL_TOLERANCE",
+    "course.model.Mistake": "course.step_model.Mistake",
+    "course.schema.AxisSpec": "course.plot_schema.AxisSpec",
+    "course.schema.CaseSpec": "course.step_schema.CaseSpec",
+    "course.schema.DotSpec": "course.plot_schema.DotSpec",
+    "course.schema.LineSpec": "course.plot_schema.LineSpec",
+    "course.schema.MistakeSpec": "course.step_schema.MistakeSpec",
+    "course.schema.StepSpec": "course.step_schema.StepSpec",
     "common.files.read_input": "intake.disk.read_input",
     "intake.cells.INVISIBLE": "common.text.INVISIBLE",
     "intake.cells.cell_text": "quantities.cells.cell_text",

@@ -8,10 +8,12 @@ from grader.common.toml_files import validate
 from grader.course.folder import CourseFolder
 from grader.course.formula import parse_formula
 from grader.course.givens import build_given, load_handbook, read_variant_table, variant_rows
-from grader.course.model import Given, Problem, Step
+from grader.course.model import Given, Problem
 from grader.course.references import check_references, loose_formulas, step_names
-from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec
+from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec
 from grader.course.sharing import ORIGIN, Section, read_problem
+from grader.course.step_model import Step
+from grader.course.step_schema import StepSpec
 from grader.course.steps import build_step
 from grader.errors import InputError
 

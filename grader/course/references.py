@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from grader.course.formula import parse_formula
-from grader.course.model import Problem, Step
-from grader.course.schema import PlotSpec, ProblemSpec
+from grader.course.model import Problem
+from grader.course.plot_schema import PlotSpec
+from grader.course.schema import ProblemSpec
+from grader.course.step_model import Step
 from grader.errors import InputError, suggest
 
 

@@ -2,18 +2,15 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from grader.common.toml_files import Schema
+from grader.course.field_types import Name, Positive, ProblemId, Text
+from grader.course.plot_schema import PlotSpec
 
 COURSE_FORMAT = 1
 
 AssignRule = Literal["list", "last_digit", "last_two_digits", "problem_table"]
-Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
-ProblemId = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]
-# A formula that is a bare number may go without quotes.
-Text = Annotated[str, BeforeValidator(lambda x: str(x) if isinstance(x, int | float) else x)]
-Positive = Annotated[float, Field(gt=0)]
 
 
 class GivenSpec(Schema):
@@ -45,93 +42,10 @@ class HandbookSpec(Schema):
     note: str = ""
 
 
-class CaseSpec(Schema):
-    formula: Text
-    when: str = ""
-    name: str = ""
-
-
-class MistakeSpec(Schema):
-    hint: str
-    formula: Text = ""
-    replace: dict[str, Text] = Field(default_factory=dict)
-
-
-class StepSpec(Schema):
-    id: Name
-    name: str
-    symbol: str = ""
-    unit: str = ""
-    ask: bool = True
-    main: bool = False
-    print: bool = False
-    explain: str = ""
-    empirical: bool = False
-
-    formula: Text = ""
-    cases: tuple[CaseSpec, ...] = ()
-    equation: str = ""
-    between: tuple[Text, Text] | None = None
-    choose: str | tuple[float, ...] = ""
-    first: str = ""
-    allowed: str = ""
-    also: tuple[str, ...] = ()
-
-    tolerance: Annotated[float, Field(gt=0, le=50)] | None = None
-    floor: Positive | None = None
-    level: bool = False
-    exact: bool = False
-    edge: Annotated[float, Field(ge=0)] | None = None
-    signed: bool = False
-    min: float | None = None
-    max: float | None = None
-    digits: Annotated[int, Field(ge=3, le=8)] = 3
-
-    mistakes: tuple[MistakeSpec, ...] = ()
-    other_case: str = ""
-
-
 class RemarkSpec(Schema):
     when: str
     text: str
     to_student: bool = False
-
-
-class AxisSpec(Schema):
-    symbol: str
-    unit: str = ""
-    reverse: bool = False
-    min: Text = ""
-    max: Text = ""
-
-
-class LineSpec(Schema):
-    label: str = ""
-    style: Literal["solid", "dashed", "dotted", "thin", "pipe"] = "solid"
-    fill: bool = False
-    dots: bool = False
-    when: str = ""
-    points: tuple[tuple[Text, Text], ...] = ()
-    t: tuple[Text, Text] | None = None
-    x: Text = "t"
-    y: Text = ""
-
-
-class DotSpec(Schema):
-    at: tuple[Text, Text]
-    label: str = ""
-    guides: bool = False
-    when: str = ""
-
-
-class PlotSpec(Schema):
-    title: str
-    figure: str = ""
-    x: AxisSpec | None = None
-    y: AxisSpec | None = None
-    line: tuple[LineSpec, ...] = ()
-    dot: tuple[DotSpec, ...] = ()
-    in_feedback: bool = False
 
 
 class DrawSpec(Schema):

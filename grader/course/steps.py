@@ -3,8 +3,8 @@
 import math
 
 from grader.course.formula import Formula, parse_formula
-from grader.course.model import LEVEL_TOLERANCE, Case, Cases, Choice, Equation, Mistake, Step
-from grader.course.schema import MistakeSpec, StepSpec
+from grader.course.step_model import LEVEL_TOLERANCE, Case, Cases, Choice, Equation, Mistake, Step
+from grader.course.step_schema import MistakeSpec, StepSpec
 from grader.errors import InputError
 from grader.quantities.units import Unit, parse_unit
 

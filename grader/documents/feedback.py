@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from grader.course.model import Quantity
+from grader.course.step_model import Quantity
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block, unit_html
 from grader.documents.problem_blocks import problem_label

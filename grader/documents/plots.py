@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
-from grader.course.schema import AxisSpec, LineSpec, PlotSpec
+from grader.course.plot_schema import AxisSpec, LineSpec, PlotSpec
 from grader.documents.statement import course_figure, show_all, solved_text
 from grader.errors import InputError
 from grader.figures.charts import Axis, Curve, Dot, render_chart

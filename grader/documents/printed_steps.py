@@ -6,7 +6,8 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.common.wording import format_number
-from grader.course.model import Cases, Choice, Equation, Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Cases, Choice, Equation, Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import LINE_WIDTH, inline
 from grader.documents.formula.tex import Binding, Tex

@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from grader.assignment.model import Paper, Student
 from grader.common.wording import NO_BREAK_SPACE, count, format_number
-from grader.course.model import Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Step
 from grader.documents.handbooks import handbook_block
 from grader.documents.print_templates import block
 from grader.documents.printed_steps import printed_step

@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from grader.assignment.model import Paper
 from grader.common.parallel import map_in_chunks
-from grader.course.model import Cases, Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Cases, Step
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block
 from grader.documents.problem_blocks import problem_heading, statement_blocks

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from grader.common.wording import round_to_digits
 from grader.course.formula import Values, parse_formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
-from grader.course.model import Cases, Choice, Equation, Step
+from grader.course.step_model import Cases, Choice, Equation, Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
 from grader.documents.formula.tex import Binding, Tex

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from grader.course.formula import LEAN, Formula, Values
-from grader.course.model import Choice, Step
+from grader.course.step_model import Choice, Step
 from grader.marking.model import Verdict
 from grader.marking.tolerance import matches
 from grader.solving.actions import run

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from grader.common.wording import round_to_digits
-from grader.course.model import Choice, Mistake, Step
+from grader.course.step_model import Choice, Mistake, Step
 from grader.marking.tolerance import matches
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit, convert, parse_unit

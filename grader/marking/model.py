@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from grader.course.model import Given, Problem, Step
+from grader.course.model import Given, Problem
+from grader.course.step_model import Step
 from grader.solving import Solution
 
 Verdict = Literal["correct", "carried", "wrong", "unreadable", "missing"]

@@ -1,6 +1,6 @@
 """When two values count as the same answer."""
 
-from grader.course.model import Step
+from grader.course.step_model import Step
 
 DEFAULT_TOLERANCE = 0.02
 _EXACT = 1e-6

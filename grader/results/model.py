@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from grader.assignment.model import Paper
 from grader.assignment.overrides import Override
-from grader.course.model import Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Step
 from grader.intake.model import Rejection
 from grader.marking.model import Marks, Verdict
 from grader.settings import Settings

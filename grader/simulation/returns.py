@@ -8,7 +8,7 @@ from random import Random
 from openpyxl import load_workbook
 
 from grader.audit.careful import careful_answers
-from grader.course.model import Step
+from grader.course.step_model import Step
 from grader.intake import form_layout
 from grader.marking.hints import mistaken_value
 from grader.marking.tolerance import matches

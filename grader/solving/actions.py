@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from grader.course.formula import Values
-from grader.course.model import Cases, Choice, Equation, Step
+from grader.course.step_model import Cases, Choice, Equation, Step
 from grader.solving.roots import find_root
 
 # Where a friction formula changes, a loop may have no exact solution, only a near one.

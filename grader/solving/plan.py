@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from grader.course.model import Cases, Choice, Problem, Step
+from grader.course.model import Problem
+from grader.course.step_model import Cases, Choice, Step
 from grader.errors import InputError
 from grader.solving.actions import Action, Choose, Compute, Search
 

@@ -7,8 +7,9 @@ from functools import cached_property, lru_cache
 from itertools import product
 
 from grader.course.formula import LEAN, Values, parse_formula
-from grader.course.model import Choice, Data, Problem, Step
+from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
+from grader.course.step_model import Choice, Step
 from grader.solving.actions import run
 from grader.solving.plan import choice_of, plan
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from grader.assignment.model import Paper
 from grader.common.wording import format_number
-from grader.course.model import Problem, Quantity
+from grader.course.model import Problem
+from grader.course.step_model import Quantity
 from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
 from grader.quantities.answers import read_entry

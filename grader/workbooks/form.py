@@ -6,7 +6,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from grader.assignment.model import Paper
 from grader.common.wording import count, format_number
-from grader.course.model import Given, Problem, Quantity, Step
+from grader.course.model import Given, Problem
+from grader.course.step_model import Quantity, Step
 from grader.intake import form_layout as layout
 from grader.quantities.notation import prose_text
 from grader.settings import Settings

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 from grader.assignment.model import Paper
 from grader.common.wording import format_number
-from grader.course.model import Step
+from grader.course.step_model import Step
 from grader.marking.tolerance import allowance, matches, relative_tolerance
 from grader.quantities.units import parse_unit
 from grader.settings import Settings

@@ -2,7 +2,8 @@
 
 from functools import lru_cache
 
-from grader.course.model import Given, Quantity
+from grader.course.model import Given
+from grader.course.step_model import Quantity
 from grader.workbooks.rows import Rich, prose, symbol
 
 _KEY_DIGITS = 5

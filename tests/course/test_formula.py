@@ -6,7 +6,7 @@ import sympy
 
 from grader import courses
 from grader.course.formula import LEAN, parse_formula
-from grader.course.model import Cases
+from grader.course.step_model import Cases
 from grader.course.symbolic import to_sympy
 from grader.errors import InputError
 from grader.solving import solve

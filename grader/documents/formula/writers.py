@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from grader.course.formula import Values
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
-from grader.course.model import Given, Problem, Quantity
+from grader.course.model import Given, Problem
+from grader.course.step_model import Quantity
 from grader.documents.formula import tex
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.trees import opposite, value_of
