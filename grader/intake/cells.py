@@ -1,6 +1,7 @@
 """Cells: their addresses, their text, and what a number format or an error makes of them."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -38,6 +39,37 @@ class SavedSheet(NamedTuple):
     """The formulas that have no value yet."""
     comma_fields: tuple[int, ...] = ()
     """How many fields each row had, if commas separated them."""
+
+
+class Span(NamedTuple):
+    """A merged range, from zero, both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class Looks(NamedTuple):
+    """What a person sees in a sheet, apart from the values."""
+
+    merged: tuple[Span, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    struck: frozenset[Position] = frozenset()
+
+
+def unmerged(rows: Rows, merged: Iterable[Span]) -> Rows:
+    """A copy of `rows` in which every cell of a merged range holds the range's value."""
+    filled = [row.copy() for row in rows]
+    left_to_fill = MAX_SHEET_CELLS  # Only ranges that overlap could use it up.
+    for top, left, bottom, right in merged:
+        for row in filled[top : bottom + 1]:
+            if left < len(row):
+                width = min(right + 1, len(row)) - left
+                row[left : left + width] = [rows[top][left]] * width
+            if (left_to_fill := left_to_fill - max(min(right + 1, len(row)) - left, 1)) < 0:
+                return filled
+    return filled
 
 
 @lru_cache(maxsize=1024)

@@ -10,6 +10,10 @@ CODE, QUANTITY, SYMBOL, ANSWER, UNIT = ANSWER_HEADERS = (
     "Код", "Величина", "Обозначение", "Ответ", "Ед. изм.",
 )  # fmt: skip
 
+DIAGRAMS_SHEET = "Графики"
+POINT, ABSCISSA, ABSCISSA_UNIT = "Точка", "Абсцисса", "Ед. абсциссы"
+POINT_HEADERS = (CODE, POINT, ABSCISSA, ABSCISSA_UNIT, ANSWER, UNIT)
+
 GIVENS_SHEET = "Данные"
 GIVEN_CODE, GIVEN_QUANTITY, GIVEN_SYMBOL, GIVEN_VALUE, GIVEN_UNIT = GIVEN_HEADERS = (
     "Параметр", "Что дано", "Символ", "Значение", "Единица",
@@ -35,9 +39,10 @@ class Stamp:
     unique: bool = False
     measured: bool = False
     format: int = FORM_FORMAT
+    diagrams: bool = False
 
     def __str__(self) -> str:
-        modes = "U" * self.unique + "M" * self.measured
+        modes = "U" * self.unique + "M" * self.measured + "D" * self.diagrams
         return f"RGR{self.format}-{self.assignment}-{self.serial}" + (f"-{modes}" if modes else "")
 
     @classmethod
@@ -46,4 +51,4 @@ class Stamp:
         if not match:
             return None
         modes = match[4] or ""
-        return cls(match[2], int(match[3]), "U" in modes, "M" in modes, int(match[1]))
+        return cls(match[2], int(match[3]), "U" in modes, "M" in modes, int(match[1]), "D" in modes)

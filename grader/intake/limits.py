@@ -17,6 +17,8 @@ MAX_SHEET_CELLS = 3_000_000
 MAX_SHEET_ROWS = 300_000
 MAX_FORM_ROWS = 20_000
 MAX_ROSTER_ROWS = 50_000
+MAX_PICTURE_PIXELS = 65_000_000
+"""A phone's 64 Mp photo fits."""
 
 CHILD_MEMORY_BYTES = 640 * MEGABYTE
 READING_SECONDS = 8.0
@@ -28,11 +30,11 @@ def megabytes(size: int) -> str:
     return f"{format_number(-(-size * 10 // MEGABYTE) / 10)} МБ"
 
 
-def check_file_size(size: int) -> None:
+def check_file_size(size: int, mend: str = "Уберите лишнее или уменьшите рисунки.") -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
             f"файл слишком большой: {megabytes(size)} при пределе {megabytes(MAX_FILE_BYTES)}",
-            "Уберите из него рисунки и лишние листы.",
+            mend,
         )
 
 

@@ -1,9 +1,20 @@
 """What intake hands on to the rest of the program."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from grader.intake.form_layout import Stamp
+from grader.intake.uncoded import UncodedRow, recovered
+from grader.quantities.answers import is_blank
 from grader.quantities.cells import Entry
+
+
+class PointEntry(NamedTuple):
+    """One row of the diagrams' table: «Абсцисса» and «Ответ», each with its unit cell."""
+
+    x: Entry
+    y: Entry
 
 
 @dataclass(frozen=True)
@@ -19,6 +30,19 @@ class FilledForm:
     givens: dict[str, Entry] = field(default_factory=dict)
     """By code, `problem.given`; read only on request."""
     access_code: str = ""
+    points: dict[str, PointEntry] = field(default_factory=dict)
+    """By code, `problem.plot.line.point`."""
+    uncoded: tuple[UncodedRow, ...] = ()
+    """The answers whose code was erased or spoilt."""
+
+    @property
+    def has_answers(self) -> bool:
+        """Whether any answer is typed. Points do not count: some are issued filled in."""
+        return bool(self.uncoded) or not all(map(is_blank, self.answers.values()))
+
+    def answers_to(self, codes: Sequence[str]) -> dict[str, Entry]:
+        """`answers`, with those that lost their code. `codes` are in the order of the form."""
+        return self.answers | recovered(codes, self.answers, self.uncoded)
 
 
 @dataclass(frozen=True)
@@ -45,6 +69,7 @@ class RosterRow:
     variant: str = ""
     place: str = ""
     """Where it stands, for messages: `строка 5` or `лист «ГС-21», строка 5`."""
+    email: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +77,20 @@ class Roster:
     file: str
     rows: tuple[RosterRow, ...]
     warnings: tuple[str, ...] = ()
+    """Sentences on each line or sheet that was skipped, and on whatever looks wrong."""
+    used_columns: tuple[str, ...] = ()
+    """Such as `ФИО — B «Ф.И.»`."""
+    ignored_columns: tuple[str, ...] = ()
+    """Such as `D «Телефон»`."""
+
+    @property
+    def summary(self) -> tuple[str, ...]:
+        """Sentences that say which columns were used, and which were not."""
+        lists = {
+            "Из списка взяты столбцы": self.used_columns,
+            "Не использованы столбцы": self.ignored_columns,
+        }
+        return tuple(f"{lead}: {'; '.join(each)}." for lead, each in lists.items() if each)
 
 
 @dataclass(frozen=True)

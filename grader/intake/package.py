@@ -21,6 +21,13 @@ class Package:
         if self.unpacked_size > MAX_UNPACKED_BYTES:
             raise too_large_unpacked(self.unpacked_size)
 
+    @property
+    def is_word_document(self) -> bool:
+        """Whether it is a .docx; a document with macros is not."""
+        return "word/vbaproject.bin" not in self.parts and any(
+            name.startswith("word/document") for name in self.parts
+        )
+
     def read(self, name: str) -> bytes:
         """A part's bytes; empty if there is no such part."""
         entry = self.parts.get(name.lower())
