@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from grader.common.cache import cache_file
 from grader.pdf import engines
 from grader.workflows import generate, issuing
 from tests.support.pdfs import can_print
@@ -15,6 +16,21 @@ def skip_at_the_first_print():
         if not can_print() and not os.environ.get("CI"):
             patch.setattr(engines, "find_browser", lambda: pytest.skip("no Pango and no browser"))
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def cache_of_the_test_run(tmp_path_factory):
+    """Tests never touch the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RGR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    """The file of a cache that no other test has used."""
+    monkeypatch.setenv("RGR_CACHE", str(tmp_path / "cache"))
+    return cache_file()
 
 
 @pytest.fixture
