@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 from grader.course.model import Given, Problem
 from grader.course.step_model import Step
+from grader.marking.laws import law_of
+from grader.quantities.notation import prose_text
 from grader.solving import Solution
 
 Verdict = Literal["correct", "carried", "wrong", "unreadable", "missing"]
@@ -36,6 +38,18 @@ class StepMark(NamedTuple):
     """As read, in SI."""
     hint: str = ""
     """Safe to show the student. For `unreadable`, the reason."""
+    doubt: str = ""
+    """For the instructor alone: why an accepted answer may come from a wrong method."""
+
+    @property
+    def law(self) -> str:
+        """The law that a wrong step rests on, where it has no hint; else empty."""
+        return law_of(self.step) if self.verdict == "wrong" and not self.hint else ""
+
+    @property
+    def advice(self) -> str:
+        """The line to show the student under this answer: the hint, or else the law."""
+        return self.hint or self.law
 
 
 class Measurement(NamedTuple):
@@ -70,6 +84,17 @@ class ProblemMarks:
         return {mark.step.id: mark.value for mark in self.steps if mark.value is not None}
 
     @property
+    def unsolved(self) -> list[StepMark]:
+        """The main answers that are not `correct`."""
+        main = self.problem.main_steps
+        return [mark for mark in self.steps if mark.verdict != "correct" and mark.step in main]
+
+    @property
+    def solved(self) -> bool:
+        """Whether every main answer is `correct`; `carried` does not count."""
+        return not self.unsolved
+
+    @property
     def first_slip(self) -> StepMark | None:
         """Where to start mending: the first step at fault itself, or else the first left empty."""
         faults = (mark for mark in self.steps if mark.verdict in ("wrong", "unreadable"))
@@ -90,3 +115,23 @@ class Marks:
     @property
     def warnings(self) -> list[str]:
         return [warning for problem in self.problems for warning in problem.warnings]
+
+    @property
+    def solved(self) -> int:
+        """How many of the problems are solved."""
+        return sum(problem.solved for problem in self.problems)
+
+    @property
+    def solved_text(self) -> str:
+        """«решено 3 из 5»."""
+        return f"решено {self.solved} из {len(self.problems)}"
+
+    @property
+    def doubts(self) -> list[str]:
+        """For the instructor alone: a sentence on each accepted answer that looks like a slip."""
+        return [
+            f"Задача {number}, «{prose_text(mark.step.name)}»: {mark.doubt}"
+            for number, problem in enumerate(self.problems, 1)
+            for mark in problem.steps
+            if mark.doubt
+        ]

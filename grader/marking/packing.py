@@ -9,7 +9,7 @@ from grader.solving import Solution, solve
 
 
 class _Problem(NamedTuple):
-    steps: list[tuple[str, Verdict, str, float | None, str]]
+    steps: list[tuple[str, Verdict, str, float | None, str, str]]
     share: float
     measurements: list[tuple[str, str, float | None, str]]
     warnings: tuple[str, ...]
@@ -24,7 +24,7 @@ class PackedMarks(NamedTuple):
 def packed(marks: Marks) -> PackedMarks:
     problems = [
         _Problem(
-            [(m.code, m.verdict, m.raw, m.value, m.hint) for m in each.steps],
+            [(m.code, m.verdict, m.raw, m.value, m.hint, m.doubt) for m in each.steps],
             each.share,
             [(m.code, m.raw, m.value, m.fault) for m in each.measurements],
             each.warnings,
