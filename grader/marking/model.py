@@ -1,7 +1,7 @@
 """The marks of one returned form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from grader.course.model import Given, Problem
@@ -38,8 +38,6 @@ class StepMark(NamedTuple):
     """As read, in SI."""
     hint: str = ""
     """Safe to show the student. For `unreadable`, the reason."""
-    doubt: str = ""
-    """For the instructor alone: why an accepted answer may come from a wrong method."""
 
     @property
     def law(self) -> str:
@@ -73,6 +71,8 @@ class ProblemMarks:
     measurements: tuple[Measurement, ...] = ()
     warnings: tuple[str, ...] = ()
     """Remarks for the student that cost no points."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """For the instructor alone, by code: why an accepted answer may come from a wrong method."""
 
     @property
     def problem(self) -> Problem:
@@ -130,8 +130,8 @@ class Marks:
     def doubts(self) -> list[str]:
         """For the instructor alone: a sentence on each accepted answer that looks like a slip."""
         return [
-            f"Задача {number}, «{prose_text(mark.step.name)}»: {mark.doubt}"
+            f"Задача {number}, «{prose_text(mark.step.name)}»: {problem.doubts[mark.code]}"
             for number, problem in enumerate(self.problems, 1)
             for mark in problem.steps
-            if mark.doubt
+            if mark.code in problem.doubts
         ]

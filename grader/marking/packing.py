@@ -9,11 +9,12 @@ from grader.solving import Solution, solve
 
 
 class _Problem(NamedTuple):
-    steps: list[tuple[str, Verdict, str, float | None, str, str]]
+    steps: list[tuple[str, Verdict, str, float | None, str]]
     share: float
     measurements: list[tuple[str, str, float | None, str]]
     warnings: tuple[str, ...]
     measured_data: Data | None
+    doubts: dict[str, str]
 
 
 class PackedMarks(NamedTuple):
@@ -24,11 +25,12 @@ class PackedMarks(NamedTuple):
 def packed(marks: Marks) -> PackedMarks:
     problems = [
         _Problem(
-            [(m.code, m.verdict, m.raw, m.value, m.hint, m.doubt) for m in each.steps],
+            [(m.code, m.verdict, m.raw, m.value, m.hint) for m in each.steps],
             each.share,
             [(m.code, m.raw, m.value, m.fault) for m in each.measurements],
             each.warnings,
             each.solution.data if each.measurements else None,
+            dict(each.doubts),
         )
         for each in marks.problems
     ]
@@ -49,4 +51,5 @@ def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
         marks.share,
         tuple(Measurement(said[0], given, *said[1:]) for given, said in taken),
         marks.warnings,
+        marks.doubts,
     )
