@@ -1,28 +1,23 @@
 """An assignment's folder: where each thing lies, and how it is read and written."""
 
 import hashlib
-import json
 import re
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
-from pydantic import TypeAdapter, ValidationError
 
 from grader.assignment.ledger import Handed, Ledger
 from grader.assignment.model import Assignment, Student
+from grader.assignment.stored_json import damaged, read_fields, read_stored, stored_bytes
 from grader.common.files import SCRATCH_PREFIX, write_whole
 from grader.errors import InputError
 from grader.intake.model import HandedFile
 from grader.settings import Settings, parse_settings, settings_text
-
-FOLDER_FORMAT = 1
-Stored = TypeVar("Stored")
 
 _WAIT_SECONDS = 600
 
@@ -85,6 +80,9 @@ class AssignmentFolder:
     def form(self, student: Student) -> Path:
         return self.students / f"{student.stem}.xlsx"
 
+    def self_check(self, student: Student) -> Path:
+        return self.students / f"{student.stem}.html"
+
     def feedback(self, student: Student) -> Path:
         return self.feedbacks / f"{student.stem}.pdf"
 
@@ -108,25 +106,30 @@ class AssignmentFolder:
 
     def read_assignment(self) -> Assignment:
         self.check_exists()
-        assignment = _read(self.assignment_file, Assignment)
+        assignment = read_stored(self.assignment_file, Assignment, _with_made_up_numbers_marked)
         names = [*assignment.sources, *(student.stem for student in assignment.students)]
         if any(re.search(r"[/\\:]|^\.*$", name) for name in names):
-            raise _damaged(self.assignment_file, "имена файлов")
+            raise damaged(self.assignment_file, "имена файлов")
         return assignment
 
     def write_assignment(self, assignment: Assignment) -> None:
-        write_whole(self.assignment_file, _dumped(assignment))
+        write_whole(self.assignment_file, stored_bytes(assignment))
 
     def read_settings(self) -> Settings:
-        if not self.settings_file.is_file():
-            return Settings()
-        return parse_settings(self.settings_file.read_bytes(), str(self.settings_file))
+        """With no file, the defaults of the release that issued the assignment."""
+        is_issued = self.assignment_file.is_file()
+        if self.settings_file.is_file():
+            content = self.settings_file.read_bytes()
+            return parse_settings(content, str(self.settings_file), is_issued)
+        if is_issued and read_fields(self.assignment_file)["format"] == 1:
+            return Settings(solved_share=0)
+        return Settings()
 
     def write_settings(self, settings: Settings) -> None:
         write_whole(self.settings_file, settings_text(settings).encode("utf-8-sig"))
 
     def read_ledger(self) -> Ledger:
-        return _read(self.ledger_file, Ledger) if self.ledger_file.is_file() else Ledger()
+        return read_stored(self.ledger_file, Ledger) if self.ledger_file.is_file() else Ledger()
 
     @contextmanager
     def changing_ledger(self) -> Iterator[Ledger]:
@@ -134,9 +137,9 @@ class AssignmentFolder:
         self.submissions.mkdir(exist_ok=True)
         with self._lock(".ledger.lock"):
             ledger = self.read_ledger()
-            before = _dumped(ledger)
+            before = stored_bytes(ledger)
             yield ledger
-            if (after := _dumped(ledger)) != before:
+            if (after := stored_bytes(ledger)) != before:
                 write_whole(self.ledger_file, after)
 
     @contextmanager
@@ -171,27 +174,13 @@ class AssignmentFolder:
             raise InputError("с папкой работает другой запуск rgr", mend, self.root) from None
 
 
-_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
-
-
-def _dumped(value: Assignment | Ledger) -> bytes:
-    body = _adapter(type(value)).dump_json(value, indent=1)
-    return b'{\n "format": %d,%s\n' % (FOLDER_FORMAT, body[1:])
-
-
-def _read(path: Path, kind: type[Stored]) -> Stored:
-    try:
-        fields = json.loads(path.read_bytes())
-        version = fields["format"]
-        if version > FOLDER_FORMAT:
-            raise InputError("папка записана в более новом формате", "Обновите rgr-grader.", path)
-        value: Stored = _adapter(kind).validate_python(fields)
-    except ValidationError as error:
-        raise _damaged(path, "поле " + ".".join(map(str, error.errors()[0]["loc"]))) from None
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise _damaged(path, f"строка {getattr(error, 'lineno', 1)}") from None
-    return value
-
-
-def _damaged(path: Path, place: str) -> InputError:
-    return InputError("файл повреждён", "Восстановите его из резервной копии.", path, place)
+def _with_made_up_numbers_marked(assignment: Assignment) -> Assignment:
+    """Format 1 did not note that a roster had no record books: the serials stood in for them."""
+    students = assignment.students
+    if not students or students[0].record_book != "1":
+        return assignment
+    marked = (
+        replace(each, has_record_book=each.record_book.removesuffix("н") != str(each.serial))
+        for each in students
+    )
+    return replace(assignment, students=tuple(marked))

@@ -1,6 +1,7 @@
 """All that happened after the issue and can't be worked out again."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import PurePosixPath
 
 from grader.assignment.overrides import Edits, Override
@@ -27,6 +28,15 @@ class Handed:
         return self.digest, PurePosixPath(self.name).name, uploader.id if uploader else ""
 
 
+@dataclass(frozen=True)
+class Defence:
+    """The oral defence. It stands beside the grade, and never changes it."""
+
+    day: date
+    passed: bool = True
+    note: str = ""
+
+
 @dataclass
 class Ledger:
     files: list[Handed] = field(default_factory=list)
@@ -39,11 +49,23 @@ class Ledger:
     """As of the last gradebook."""
     feedback: dict[int, str] = field(default_factory=dict)
     """A fingerprint of what each feedback PDF says."""
+    gradebook_wave: int | None = None
+    """The last wave that the gradebook shows."""
+    override_waves: dict[int, int] = field(default_factory=dict)
+    """The last wave that the instructor had before them when setting each score or grade."""
+    accepted: dict[int, dict[str, str]] = field(default_factory=dict)
+    """Answers accepted by hand: by code, the cell as typed. Another answer there is marked anew."""
+    extensions: dict[int, date] = field(default_factory=dict)
+    defences: dict[int, Defence] = field(default_factory=dict)
+
+    @property
+    def last_wave(self) -> int:
+        return max((each.wave for each in self.files), default=0)
 
     def add_wave(self, files: list[Handed], refused: list[Rejection]) -> None:
         """Files that are known already change nothing, unless a student sends one again."""
         known = {each.identity for each in self.files}
-        wave = max((each.wave for each in self.files), default=0) + 1
+        wave = self.last_wave + 1
         fresh = (each for each in files if each.sender or each.identity not in known)
         self.files += dict.fromkeys(replace(each, wave=wave) for each in fresh)
         self.refused = list(dict.fromkeys([*self.refused, *refused]))
@@ -52,5 +74,14 @@ class Ledger:
         for serial, cells in edits.items():
             seen = self.seen_edits.get(serial, {})
             typed: dict[str, str] = {k: text for k, text in cells.items() if seen.get(k) != text}
-            self.overrides[serial] = replace(self.overrides.get(serial, Override()), **typed)
+            if typed:
+                override = replace(self.overrides.get(serial, Override()), **typed)
+                self.set_override(serial, override, self.gradebook_wave)
         self.seen_edits = edits
+
+    def set_override(self, serial: int, override: Override, wave: int | None = None) -> None:
+        """`wave` is the last that the instructor saw; by default, the last of all."""
+        before = self.overrides.get(serial, Override())
+        self.overrides[serial] = override
+        if wave is None or (override.score, override.grade) != (before.score, before.grade):
+            self.override_waves[serial] = self.last_wave if wave is None else wave

@@ -26,6 +26,10 @@ class OpenAssignment:
     def course(self) -> Course:
         return self.courses[self.assignment.course]
 
+    @property
+    def title(self) -> str:
+        return self.settings.title or self.course.spec.title
+
     @cached_property
     def papers(self) -> list[Paper]:
         """In the order of the students' serials."""
@@ -50,6 +54,8 @@ class OpenAssignment:
             ", ".join(names),
             f"{address}/s/{assignment.token(student)}" if address else "",
             assignment.access_code(student),
+            assignment.options.diagrams,
+            assignment.options.self_check,
         )
 
     def check_keys(self) -> None:

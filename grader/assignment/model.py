@@ -22,6 +22,10 @@ class Options:
     problems: tuple[str, ...] = ()
     """In place of the variant's own: `p01`, or `practicum/round_cover` from another course."""
     swaps: tuple[tuple[str, str], ...] = ()
+    diagrams: bool = False
+    """Whether the form asks the diagrams too."""
+    self_check: bool = False
+    """Whether each student gets a page that checks answers offline."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,17 @@ class Student:
     stem: str
     """The name of their files without the extension: valid on Windows, and unlike any other's."""
     tasks: tuple[Task, ...]
+    email: str = ""
+    has_record_book: bool = True
+    """False where the roster had none. `record_book` is then made up, and is never printed."""
+    expelled: bool = False
+    former_names: tuple[str, ...] = ()
+    """As they stood before a correction, and still stand in the forms issued until then."""
+    links_replaced: int = 0
+
+    @property
+    def printed_record_book(self) -> str:
+        return self.record_book if self.has_record_book else ""
 
 
 @dataclass(frozen=True)
@@ -62,22 +77,32 @@ class Assignment:
     sources: dict[str, Source]
     """By course name."""
     students: tuple[Student, ...] = ()
+    links_replaced: int = 0
+    """How often the instructor's own link was."""
+
+    @property
+    def instructor_secret(self) -> str:
+        """The unguessable part of the instructor's link, where this folder is served alone."""
+        return self._link_secret("instructor", self.links_replaced)[:32]
 
     def stamp(self, student: Student) -> Stamp:
         return Stamp(self.id, student.serial, self.options.unique, self.options.measured)
 
     def token(self, student: Student) -> str:
         """The unguessable part of a student's personal link."""
-        return self.derived(f"student {student.serial}")[:24]
+        return self._link_secret(f"student {student.serial}", student.links_replaced)[:24]
 
     def access_code(self, student: Student) -> str:
         """Stands in the form. Forms get passed around, so it permits self-checks and no more."""
-        digits = self.derived(f"form {student.serial}")
+        digits = self._link_secret(f"form {student.serial}", student.links_replaced)
         return "-".join(digits[at : at + 4] for at in range(0, 16, 4))
 
     def derived(self, purpose: str) -> str:
         """A secret for one purpose, which tells nothing of the others."""
         return hmac.new(self.secret.encode(), purpose.encode(), hashlib.sha256).hexdigest()
+
+    def _link_secret(self, whose: str, replaced: int) -> str:
+        return self.derived(f"{whose} {replaced}" if replaced else whose)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +119,9 @@ class Paper:
     link: str = ""
     """The personal page, once the instructor has set the server's address."""
     access_code: str = ""
+    diagrams: bool = False
+    self_check: bool = False
+    """These two are the assignment's `Options`."""
 
     def to_measure(self, problem: Problem) -> tuple[Given, ...]:
         """The givens that the student reads off the instruments."""

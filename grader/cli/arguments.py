@@ -71,8 +71,13 @@ def _picking(sub: ArgumentParser) -> None:
     )  # fmt: skip
 
 
+def _diagrams(sub: ArgumentParser, summary: str) -> None:
+    sub.add_argument("--diagrams", action="store_true", help=summary)
+
+
 def _solve(sub: ArgumentParser) -> None:
     _picking(sub)
+    _diagrams(sub, "дать и точки графиков")
     which = sub.add_mutually_exclusive_group()
     which.add_argument("--variant", metavar="ВАРИАНТ", help="номер варианта")
     which.add_argument("--record-book", metavar="НОМЕР", help="номер зачётки")
@@ -84,6 +89,10 @@ def _generate(sub: ArgumentParser) -> None:
     _out(sub, "output/КУРС")
     sub.add_argument("--unique", action="store_true", help="каждому студенту свои числа")
     sub.add_argument("--measured", action="store_true", help="показания приборов впишет студент")
+    _diagrams(sub, "спросить в бланке и графики")
+    sub.add_argument(
+        "--self-check", action="store_true", help="каждому студенту страница самопроверки без сети"
+    )
     sub.add_argument("--no-solutions", action="store_true", help="пока не печатать решения")
     sub.add_argument("--settings", metavar="ФАЙЛ", help="взять настройки из этого settings.toml")
 

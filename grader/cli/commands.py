@@ -126,7 +126,8 @@ def _options(call: Namespace) -> "Options":
     from grader.assignment.model import Options
 
     unique, measured = getattr(call, "unique", False), getattr(call, "measured", False)
-    return Options(unique, measured, call.assign, tuple(call.problems), tuple(call.swap))
+    picked = call.assign, tuple(call.problems), tuple(call.swap)
+    return Options(unique, measured, *picked, call.diagrams, getattr(call, "self_check", False))
 
 
 def _show(

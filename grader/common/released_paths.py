@@ -51,6 +51,7 @@ MOVED_MODULES = {
 """A package takes its modules along."""
 
 MOVED_NAMES = {
+    "assignment.folder.FOLDER_FORMAT": "assignment.stored_json.FOLDER_FORMAT",
     "course.model.Case": "course.step_model.Case",
     "course.model.Cases": "course.step_model.Cases",
     "course.model.Choice": "course.step_model.Choice",

@@ -1,16 +1,23 @@
 """The state of a whole group, from which the gradebook, the JSON and the pages are made."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
+from grader.assignment.ledger import Defence
 from grader.assignment.model import Paper
 from grader.assignment.overrides import Override
+from grader.common.text import label_key
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.intake.model import Rejection
 from grader.marking.model import Marks, Verdict
 from grader.settings import Settings
+
+# As instructors spell a fail: «на доработку», «не зачтено», «неуд.», «н/я», «2».
+_FAILING = re.compile(r"(на)?доработ|не|н[зя]?$|[012]$|передел|пересда|верну")
 
 
 def receipt_of(digest: str) -> str:
@@ -28,6 +35,31 @@ class Attempt:
     received: float
     """The file's own time, or that of its upload, in seconds since the epoch."""
     marks: Marks
+    wave: int = 0
+    from_page: bool = False
+    """Whether the student sent it through their link, so that its time is known for sure."""
+    is_late: bool = False
+    penalty: float = 0
+    """The points taken off for lateness."""
+    accepted: frozenset[str] = frozenset()
+    """The codes of the answers that the instructor accepted by hand."""
+
+    @property
+    def net_score(self) -> float:
+        """The score less the penalty."""
+        return max(0, round(self.marks.score - self.penalty, 2))
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A drawing or a report handed in beside the form. The program does not mark it."""
+
+    file: str
+    digest: str
+    stored: str
+    received: float
+    media_type: str
+    """By its content, whatever its name says."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +73,14 @@ class StudentResult:
     override: Override
     grade: str
     """The instructor's, or else by the scale; empty when there is neither a word nor a file."""
+    shortfalls: tuple[str, ...] = ()
+    """Why the attempt that counts goes back, in words for the student. An override may pass it."""
+    due: date | None = None
+    """The student's own last day, with any extension."""
+    is_override_stale: bool = False
+    """Whether the instructor set the score or the grade before the latest attempt came."""
+    defence: Defence | None = None
+    attachments: tuple[Attachment, ...] = ()
 
     @property
     def score(self) -> float | None:
@@ -49,7 +89,19 @@ class StudentResult:
 
     @property
     def final_score(self) -> float | None:
-        return self.score if self.override.points is None else self.override.points
+        """The instructor's, or else the computed one less any penalty."""
+        if self.override.points is not None:
+            return self.override.points
+        return self.counted.net_score if self.counted else None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the grade, computed or the instructor's, is a passing one."""
+        return bool(self.grade) and not _FAILING.match(label_key(self.grade))
+
+    @property
+    def is_late(self) -> bool:
+        return self.counted is not None and self.counted.is_late
 
 
 class Move(NamedTuple):
@@ -82,17 +134,28 @@ class Report:
     notices: tuple[str, ...] = ()
 
     @property
+    def enrolled(self) -> list[StudentResult]:
+        """All but the expelled, who count in no total."""
+        return [each for each in self.students if not each.paper.student.expelled]
+
+    @property
     def handed_in(self) -> int:
         """How many students have an attempt that counts."""
-        return sum(each.counted is not None for each in self.students)
+        return sum(each.counted is not None for each in self.enrolled)
 
     @property
     def final_scores(self) -> list[float]:
-        return [each.final_score for each in self.students if each.final_score is not None]
+        return [each.final_score for each in self.enrolled if each.final_score is not None]
 
     @property
     def passed(self) -> int:
-        return sum(score >= self.settings.pass_mark for score in self.final_scores)
+        return sum(each.passed for each in self.enrolled)
+
+    @property
+    def average(self) -> float | None:
+        """The mean final score of those who have one."""
+        scores = self.final_scores
+        return sum(scores) / len(scores) if scores else None
 
     def step_tallies(self) -> list[StepTally]:
         """Each step over the attempts that count, the most failed first."""

@@ -3,7 +3,6 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 from grader.assignment.copies import keep_courses, open_assignment, source_of
@@ -12,9 +11,8 @@ from grader.assignment.folder import AssignmentFolder
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Assignment, Options, Paper, Student
 from grader.assignment.picking import load_courses
-from grader.audit.checks import problem_faults, sheet_faults, solving_faults
 from grader.common.files import file_errors, made_folder, move_in, staging
-from grader.common.parallel import Progress, map_in_chunks, no_progress
+from grader.common.parallel import Progress, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.disk import read_input
@@ -22,12 +20,13 @@ from grader.intake.model import Roster
 from grader.intake.roster import read_roster
 from grader.pdf import engine
 from grader.settings import Settings, parse_settings
+from grader.workflows.generate_audit import audit_papers
 from grader.workflows.issuing import write_issue
 from grader.workflows.unique import with_unique_data
 
 _FLAGS = {
     "unique": "--unique", "measured": "--measured", "assign": "--assign",
-    "problems": "--problems", "swaps": "--swap",
+    "problems": "--problems", "swaps": "--swap", "diagrams": "--diagrams",
 }  # fmt: skip
 
 
@@ -72,7 +71,7 @@ def generate(
         notices = [*roster.warnings, *opened.notices]
         opened, added = _enrolled(opened, roster, notices, progress)
         new = opened.papers[len(opened.papers) - len(added) :]
-        _audit(new, progress)
+        audit_papers(new, progress)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper.student)]
         due = list(dict.fromkeys([*new, *lost]))
         notices += _write(opened, due, bool(settings), progress, solutions=solutions)
@@ -131,20 +130,6 @@ def _enrolled(
     if assignment.options.measured and not any(each.problem.measured for each in grown.solutions):
         raise InputError("в этих задачах нет измеряемых величин", "Уберите --measured.")
     return grown, added
-
-
-def _audit(papers: Sequence[Paper], progress: Progress) -> None:
-    """A variant with a fault is never issued."""
-    holders = {solution: paper for paper in papers for solution in paper.solutions}
-    # Drawing has checked the key and the marking of its own data.
-    tabled = [s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw)]
-    tabled.sort(key=lambda each: each.problem.id)
-    found = map_in_chunks(solving_faults, tabled, 10, "Проверка данных", progress, worth_from=100)
-    faults = dict(zip(tabled, found, strict=True))
-    for solution, paper in holders.items():
-        own = faults.get(solution, ())
-        for fault in chain(problem_faults(solution.problem), own, sheet_faults(solution)):
-            raise fault.as_error(f"вариант {paper.student.variant}")
 
 
 def _lacks_files(folder: AssignmentFolder, student: Student) -> bool:
