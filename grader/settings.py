@@ -91,9 +91,6 @@ class Settings(Schema):
         default=5, ge=0, description="Сколько самопроверок на сайте даётся студенту."
     )
     closed: bool = Field(default=False, description="Закрыто ли задание для студентов на сайте.")
-    marks_released: bool = Field(
-        default=False, description="Видят ли студенты на сайте свою оценку, комментарий и отзыв."
-    )
     weights: dict[str, Weight | dict[str, Weight]] = Field(
         default_factory=dict,
         description="Веса задач и шагов внутри задачи; по умолчанию 1. "
@@ -137,7 +134,9 @@ class Settings(Schema):
 
 def parse_settings(content: bytes, file: str, is_issued: bool = False) -> Settings:
     """An assignment that was issued with no `solved_share` keeps its grades: the share is 0."""
-    fields = ({"solved_share": 0} if is_issued else {}) | parse_toml(content, file)
+    fields = parse_toml(content, file)
+    if is_issued:
+        fields.setdefault("solved_share", 0)
     version = fields.get("format")
     if isinstance(version, int) and version > SETTINGS_FORMAT:
         raise InputError("настройки записаны в более новом формате", "Обновите rgr-grader.", file)

@@ -51,6 +51,8 @@ class Ledger:
     """A fingerprint of what each feedback PDF says."""
     gradebook_wave: int | None = None
     """The last wave that the gradebook shows."""
+    released_wave: int | None = None
+    """Students see the marks of work up to this wave. Later work must not be a free self-check."""
     override_waves: dict[int, int] = field(default_factory=dict)
     """The last wave that the instructor had before them when setting each score or grade."""
     accepted: dict[int, dict[str, str]] = field(default_factory=dict)

@@ -81,6 +81,10 @@ class StudentResult:
     """Whether the instructor set the score or the grade before the latest attempt came."""
     defence: Defence | None = None
     attachments: tuple[Attachment, ...] = ()
+    is_released: bool = False
+    """Whether the student may see this: marks were released, and no attempt has come since."""
+    is_flagged: bool = False
+    """Whether `flags` say more than that there were several attempts."""
 
     @property
     def score(self) -> float | None:
@@ -132,6 +136,7 @@ class Report:
     moved: tuple[Move, ...] = ()
     """Whose computed score differs from the last run's."""
     notices: tuple[str, ...] = ()
+    is_released: bool = False
 
     @property
     def enrolled(self) -> list[StudentResult]:
