@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from grader.assignment.model import Assignment, Student, Task
 from grader.assignment.picking import problems_of
@@ -35,8 +36,41 @@ def enrol(
         stems.add(stem.casefold())
         picked = problems_of(main, courses, assignment.options, variant)
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
-        added.append(Student(serial, row.name, record_book, row.group, variant, stem, tasks))
+        student = Student(serial, row.name, record_book, row.group, variant, stem, tasks)
+        added.append(replace(student, email=row.email, has_record_book=bool(row.record_book)))
     return added
+
+
+def with_emails(assignment: Assignment, roster: Roster) -> Assignment:
+    """The assignment, with the roster's e-mails given to the students whom it already holds."""
+    emails = {
+        known.serial: row.email
+        for row, known in matched_rows(assignment, roster)
+        if known and row.email and label_key(row.name) == label_key(known.name)
+    }
+    students = (
+        replace(each, email=emails.get(each.serial, each.email)) for each in assignment.students
+    )
+    return replace(assignment, students=tuple(students))
+
+
+def matched_rows(
+    assignment: Assignment, roster: Roster
+) -> Iterator[tuple[RosterRow, Student | None]]:
+    """Each row of the roster with the student that it stands for; None for a newcomer."""
+    by_number = {each.record_book.casefold(): each for each in assignment.students}
+    by_name: dict[tuple[str, str], list[Student]] = {}
+    for student in assignment.students:
+        by_name.setdefault(_name_and_group(student), []).append(student)
+    listed = {row.record_book.casefold() for row in roster.rows}
+    for row in roster.rows:
+        namesakes = by_name.get(_name_and_group(row), [])
+        known = by_number.get(row.record_book.casefold())
+        yield row, known or _same_person(row, namesakes, listed)
+
+
+def _name_and_group(person: Student | RosterRow) -> tuple[str, str]:
+    return label_key(person.name), label_key(person.group)
 
 
 def _variant(
@@ -57,16 +91,12 @@ def _variant(
 
 
 def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> Iterator[RosterRow]:
-    by_number = {student.record_book.casefold(): student for student in assignment.students}
-    by_name: dict[tuple[str, str], list[Student]] = {}
-    for student in assignment.students:
-        by_name.setdefault((label_key(student.name), label_key(student.group)), []).append(student)
-    listed = {row.record_book.casefold() for row in roster.rows}
-    for row in roster.rows:
-        namesakes = by_name.get((label_key(row.name), label_key(row.group)), [])
-        known = by_number.get(row.record_book.casefold()) or _same_person(row, namesakes, listed)
+    matched = list(matched_rows(assignment, roster))
+    listed = {known.serial for _, known in matched if known}
+    unlisted = {_name_and_group(each) for each in assignment.students if each.serial not in listed}
+    for row, known in matched:
         if known is None:
-            if any(each.record_book.casefold() not in listed for each in namesakes):
+            if _name_and_group(row) in unlisted:
                 notices.append(
                     f"{row.name}: в задании уже есть студент с таким именем и другим номером "
                     f"зачётки. Номеру {row.record_book} выдано отдельное задание."

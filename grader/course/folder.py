@@ -9,10 +9,8 @@ from grader.common.toml_files import parse_toml
 from grader.errors import InputError, suggest
 
 _LARGEST_FILE = 10 * 2**20
-_COURSE_SUFFIXES = {
-    ".toml", ".md", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".svg", ".jinja",
-    ".png", ".jpg", ".jpeg",
-}  # fmt: skip
+_TEXT_SUFFIXES = (".toml", ".md", ".csv", ".tsv", ".txt", ".svg", ".jinja")
+_COURSE_SUFFIXES = {*_TEXT_SUFFIXES, ".xlsx", ".xls", ".ods", ".docx", ".png", ".jpg", ".jpeg"}
 
 
 @dataclass(frozen=True)
@@ -53,15 +51,26 @@ class CourseFolder:
         return sorted(found)
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256()
-        for name in self.files():
-            digest.update(name.encode(errors="replace") + hashlib.sha256(self.read(name)).digest())
-        return digest.hexdigest()
+        """A hash of the files' names and contents, the same whatever their line endings."""
+        return self._digest(b"\n")
+
+    def has_fingerprint(self, stored: str) -> bool:
+        """Whether the course is unchanged. Release 1.0 hashed line endings as it found them."""
+        return any(self._digest(ending) == stored for ending in (b"\n", None, b"\r\n"))
 
     def copy_to(self, target: Path) -> None:
         for name in self.files():
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             (target / name).write_bytes(self.read(name))
+
+    def _digest(self, line_ending: bytes | None) -> str:
+        digest = hashlib.sha256()
+        for name in self.files():
+            content = self.read(name)
+            if line_ending and name.lower().endswith(_TEXT_SUFFIXES):
+                content = content.replace(b"\r\n", b"\n").replace(b"\n", line_ending)
+            digest.update(name.encode(errors="replace") + hashlib.sha256(content).digest())
+        return digest.hexdigest()
 
     def _holds(self, path: Path) -> bool:
         try:

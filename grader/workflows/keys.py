@@ -32,6 +32,8 @@ def solve(
     variant: str | int | None = None,
     record_book: str | None = None,
     options: Options | None = None,
+    name: str | None = None,
+    place: int | None = None,
 ) -> Keys:
     """The key of one variant, named or picked by a record book; with neither, of all."""
     loaded, options = load_courses(course, options or Options())
@@ -49,10 +51,10 @@ def solve(
                 " Варианты этого курса обычно идут по списку группы; здесь взяты две последние "
                 "цифры зачётки, как при --assign last_two_digits."
             )
-    variants: dict[str, list[Solution]] = {name: [] for name in names}
-    for name in names:
-        for _, problem, row in problems_of(main, loaded, options, name):
-            variants[name].append(solve_problem(problem, problem.rows[row]))
-            for fault in key_faults(variants[name][-1]):
-                raise fault.as_error(f"вариант {name}")
+    variants: dict[str, list[Solution]] = {each: [] for each in names}
+    for each in names:
+        for _, problem, row in problems_of(main, loaded, options, each):
+            variants[each].append(solve_problem(problem, problem.rows[row]))
+            for fault in key_faults(variants[each][-1]):
+                raise fault.as_error(f"вариант {each}")
     return Keys(main, variants, (notice.strip(),) if notice else ())

@@ -23,6 +23,7 @@ class Audit:
     """The asked steps, summed over those rows."""
     faults: tuple[Finding, ...]
     warnings: tuple[Finding, ...]
+    notices: tuple[str, ...] = ()
 
 
 @file_errors()
