@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from grader.common.wording import round_to_digits
 from grader.course.formula import Values
-from grader.course.step_model import Choice, Step
+from grader.course.step_model import Step
+from grader.quantities.cells import Value
 from grader.solving.actions import Action, Search
 from grader.solving.plan import plan
 from grader.solving.solution import Solution, right_values
@@ -13,8 +13,8 @@ _USUAL_DIGITS = 3
 
 
 def careful_answers(
-    solution: Solution, start: Values | None = None, picks: Mapping[str, float] | None = None
-) -> dict[str, float]:
+    solution: Solution, start: Values | None = None, picks: Mapping[str, Value] | None = None
+) -> dict[str, Value]:
     """In SI, by step id. `start` is one of the conventions; `picks` are taken, not worked out."""
     problem = solution.problem
     values = dict(start or solution.conventions[0])
@@ -22,7 +22,7 @@ def careful_answers(
     return {step.id: values[step.id] for step in problem.asked}
 
 
-def careful_students(solution: Solution) -> Iterator[dict[str, float]]:
+def careful_students(solution: Solution) -> Iterator[dict[str, Value]]:
     """One for each convention and each allowed option, and one who rounds only the answers."""
     problem = solution.problem
     yield {step.id: as_written(step, solution.values[step.id]) for step in problem.asked}
@@ -31,27 +31,27 @@ def careful_students(solution: Solution) -> Iterator[dict[str, float]]:
             yield careful_answers(solution, start, picks)
 
 
-def other_picks(solution: Solution) -> list[dict[str, float]]:
+def other_picks(solution: Solution) -> list[dict[str, Value]]:
     problem = solution.problem
     return [
         {step.id: option}
         for step in problem.steps.values()
-        if isinstance(step.rule, Choice)
+        if step.rule.is_choice
         for option in right_values(problem, step, solution.values)[1:]
     ]
 
 
-def as_written(step: Step, value: float) -> float:
+def as_written(step: Step, value: Value) -> Value:
     """Rounded as the form asks."""
     if step.exact:
         return value
     if step.level:
         return round(value, 2)
     digits = step.digits if step.asked else _USUAL_DIGITS
-    return step.unit.to_si(round_to_digits(step.unit.from_si(value), digits))
+    return step.kind.rounded(value, digits)
 
 
-def _work(actions: Sequence[Action], values: Values, picks: Mapping[str, float]) -> None:
+def _work(actions: Sequence[Action], values: Values, picks: Mapping[str, Value]) -> None:
     for action in actions:
         name = action.step.id
         if name in picks:

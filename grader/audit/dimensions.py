@@ -9,7 +9,7 @@ from grader.audit.model import Finding
 from grader.course.formula import Formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
 from grader.course.model import Problem
-from grader.course.step_model import Cases, Equation, Step
+from grader.course.step_model import Step
 from grader.course.symbolic import Expression, to_sympy
 from grader.quantities.units import DIMENSIONLESS, Dimension, Unit, parse_unit, si_unit_text
 
@@ -46,10 +46,9 @@ def _check(step: Step, known: Known) -> None:
     rule = step.rule
     for formula in rule.formulas:
         of(formula)
-    if isinstance(rule, Equation):
-        _common([of(rule.left), of(rule.right)], "у сторон уравнения")
-    results = [case.formula for case in rule.cases] if isinstance(rule, Cases) else []
-    for formula in [*results, *step.also]:
+    for left, right in rule.balances:
+        _common([of(left), of(right)], "у сторон уравнения")
+    for formula in [*rule.results, *step.also]:
         found, wanted = of(formula), _of_unit(step.unit)
         if found is not None and formula.names and not _same(found, wanted):
             raise _Clash(

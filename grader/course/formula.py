@@ -27,6 +27,11 @@ _OPERATORS = (
 _ALLOWED = "В формуле допустимы числа, имена, + - * / **, скобки, сравнения и функции."
 
 
+def leaning(values: Values, lean: int) -> Values:
+    """A copy in which +1 or −1 settles every close comparison for or against; 0 is exact."""
+    return values | {LEAN: lean}
+
+
 @dataclass(frozen=True, eq=False)
 class Formula:
     text: str

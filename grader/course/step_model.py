@@ -1,11 +1,18 @@
 """A loaded step: checked, in SI, with its formulas parsed."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from grader.course.formula import Formula, Values
+from grader.course.formula import Formula
+from grader.course.rules.cases import Case as Case
+from grader.course.rules.cases import Cases as Cases
+from grader.course.rules.choice import Choice as Choice
+from grader.course.rules.equation import Equation as Equation
+from grader.course.rules.rule import Rule
+from grader.quantities.cells import Value
+from grader.quantities.kind import Kind, has_value
+from grader.quantities.real import Real
 from grader.quantities.units import Unit
 
 LEVEL_TOLERANCE = 0.15
@@ -17,62 +24,13 @@ class Quantity:
     name: str
     symbol: str
     unit: Unit
+    own_kind: Kind | None = field(default=None, kw_only=True)
+    """Where the unit alone does not tell the kind."""
 
-
-@dataclass(frozen=True)
-class Case:
-    when: Formula | None
-    formula: Formula
-    name: str = ""
-
-
-@dataclass(frozen=True)
-class Cases:
-    """The first case that holds gives the value. A plain formula is one case with no condition."""
-
-    cases: tuple[Case, ...]
-
-    @property
-    def formulas(self) -> list[Formula]:
-        return [part for case in self.cases for part in (case.when, case.formula) if part]
-
-    def pick(self, values: Values) -> Case | None:
-        for case in self.cases:
-            holds = case.when(values) if case.when else 1
-            if holds:
-                return None if math.isnan(holds) else case
-        return None
-
-    def __call__(self, values: Values) -> float:
-        case = self.pick(values)
-        return case.formula(values) if case else math.nan
-
-
-@dataclass(frozen=True)
-class Equation:
-    left: Formula
-    right: Formula
-
-    @property
-    def formulas(self) -> list[Formula]:
-        return [self.left, self.right]
-
-
-@dataclass(frozen=True)
-class Choice:
-    options: str | tuple[float, ...]
-    """A handbook column, or the values themselves."""
-    first: Formula
-    """The key is the first option for which this holds."""
-    allowed: Formula | None
-    """Any option for which this holds is right too."""
-
-    @property
-    def formulas(self) -> list[Formula]:
-        return [self.first, self.allowed] if self.allowed else [self.first]
-
-    def among(self, values: Values) -> tuple[float, ...]:
-        return tuple(values[self.options]) if isinstance(self.options, str) else self.options
+    @cached_property
+    def kind(self) -> Kind:
+        """How its values are read, compared and shown."""
+        return self.own_kind or Real(self.unit)
 
 
 @dataclass(frozen=True)
@@ -87,7 +45,7 @@ class Mistake:
 @dataclass(frozen=True, eq=False)
 class Step(Quantity):
     file: str
-    rule: Cases | Equation | Choice
+    rule: Rule
     between: tuple[Formula, Formula] | None
     also: tuple[Formula, ...]
     """Other routes to the same value, which marking follows too."""
@@ -107,9 +65,16 @@ class Step(Quantity):
     high: float
     digits: int
     mistakes: tuple[Mistake, ...]
+    law: str = ""
+    """The law that it rests on, in words."""
+    apart: bool = True
+    """Whether drawn data keeps this main answer apart between groupmates."""
 
-    def possible(self, value: float) -> bool:
-        return (value > 0 if self.low is None else value >= self.low) and value <= self.high
+    def possible(self, value: Value) -> bool:
+        """Whether the value lies in the step's range. Only real numbers have one."""
+        if not self.kind.is_real:
+            return has_value(value)
+        return bool((value > 0 if self.low is None else value >= self.low) and value <= self.high)
 
     @cached_property
     def formulas(self) -> list[Formula]:
@@ -118,7 +83,4 @@ class Step(Quantity):
     @cached_property
     def names(self) -> frozenset[str]:
         """All that the step's own rule reads."""
-        names = {name for formula in self.formulas for name in formula.names}
-        if isinstance(self.rule, Choice) and isinstance(self.rule.options, str):
-            names.add(self.rule.options)
-        return frozenset(names)
+        return self.rule.names.union(*(bound.names for bound in self.between or ()))

@@ -29,6 +29,8 @@ class StepSpec(Schema):
     main: bool = False
     print: bool = False
     explain: str = ""
+    law: str = ""
+    apart: bool = True
     empirical: bool = False
 
     formula: Text = ""

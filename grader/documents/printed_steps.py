@@ -47,6 +47,7 @@ def printed_step(solution: Solution, step: Step) -> Block:
         sides = (write(trimmed(x.tree, solution.data, (), solved=False)) for x in rule.formulas)
         cases = [PrintedCase(inline(equality(*sides), _SIZE), None, False, "")]
     else:
+        assert isinstance(rule, Cases)
         cases = _cases(solution, step, rule)
     return block("sheet.formula", step, cases, _unknown(problem, step))
 

@@ -1,6 +1,6 @@
 """The instructor's worked solution of one variant."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,7 +10,7 @@ from markupsafe import Markup
 from grader.assignment.model import Paper
 from grader.common.parallel import map_in_chunks
 from grader.course.model import Problem
-from grader.course.step_model import Cases, Step
+from grader.course.step_model import Step
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block
 from grader.documents.problem_blocks import problem_heading, statement_blocks
@@ -20,8 +20,7 @@ from grader.pdf import Block, Document
 from grader.pdf.ink.lines import ems_wide
 from grader.quantities.notation import prose_html, symbol_html
 from grader.solving import Solution
-from grader.solving.actions import Action, Search
-from grader.solving.plan import plan
+from grader.solving.plan import loops
 from grader.solving.solution import remarks
 
 _ANSWER_EMS = 47
@@ -81,7 +80,7 @@ def _answer_lines(solution: Solution) -> list[Markup]:
 @lru_cache(maxsize=256)
 def _captions(problem: Problem) -> list[Block]:
     """The words above each step's formula, which all variants share."""
-    loops = {members[0]: members for members in _loops(problem)}
+    begun = {members[0]: members for members in loops(problem)}
     return [
         block(
             "worked.caption",
@@ -89,28 +88,14 @@ def _captions(problem: Problem) -> list[Block]:
             step,
             problem.code(step),
             _tables_read(problem, step),
-            loops.get(step),
+            begun.get(step),
             heading=True,
         )
         for number, step in enumerate(problem.steps.values(), 1)
     ]
 
 
-def _loops(problem: Problem) -> Iterator[list[Step]]:
-    """The steps that can only be found together. A lone equation speaks for itself."""
-    for action in plan(problem, frozenset(problem.steps)).actions:
-        if isinstance(action, Search) and (action.others or isinstance(action.rule, Cases)):
-            members = set(_members(action))
-            yield [step for step in problem.steps.values() if step.id in members]
-
-
-def _members(action: Action) -> Iterator[str]:
-    yield action.step.id
-    for other in action.others if isinstance(action, Search) else ():
-        yield from _members(other)
-
-
 def _tables_read(problem: Problem, step: Step) -> list[str]:
-    formulas = step.rule.formulas if isinstance(step.rule, Cases) else []
+    formulas = step.rule.formulas if step.rule.results else []
     tables = {name.partition(".")[0] for each in formulas for name in each.names if "." in name}
     return [handbook.title for name, handbook in problem.handbooks.items() if name in tables]

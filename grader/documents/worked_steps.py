@@ -42,7 +42,10 @@ class Working:
         rule = self.step.rule
         if isinstance(rule, Choice):
             return self._choice(rule)
-        return self._equation(rule) if isinstance(rule, Equation) else self._cases(rule)
+        if isinstance(rule, Equation):
+            return self._equation(rule)
+        assert isinstance(rule, Cases)
+        return self._cases(rule)
 
     @cached_property
     def _symbols(self) -> Symbols:

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from grader.course.formula import LEAN, Formula, Values
-from grader.course.step_model import Choice, Step
+from grader.course.step_model import Step
 from grader.marking.model import Verdict
 from grader.marking.tolerance import matches
+from grader.quantities.cells import Value
 from grader.solving.actions import run
 from grader.solving.plan import Names, Plan, plan
 from grader.solving.solution import Solution, right_values
 
-Answers = Mapping[str, float]
+Answers = Mapping[str, Value]
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Follower:
             for name in answers
         }
 
-    def usable(self, answers: Answers) -> dict[str, float]:
+    def usable(self, answers: Answers) -> dict[str, Value]:
         """An impossible value carries nothing."""
         steps = self.solution.problem.steps
         return {name: value for name, value in answers.items() if steps[name].possible(value)}
@@ -64,7 +65,7 @@ class Follower:
         if matches(step, answer, solution.values[step.id], self.tolerance):
             return True
         asked = (each for each in solution.problem.asked if each is not step and each.id in answers)
-        choices = [each for each in asked if isinstance(each.rule, Choice)]
+        choices = [each for each in asked if each.rule.is_choice]
         keys = (
             key
             for key in solution.keys
@@ -72,7 +73,7 @@ class Follower:
         )
         return self._is_among(step, answer, keys)
 
-    def _is_among(self, step: Step, answer: float, solved: Iterable[Values]) -> bool:
+    def _is_among(self, step: Step, answer: Value, solved: Iterable[Values]) -> bool:
         return any(
             matches(step, answer, expected, self.tolerance)
             for values in solved
@@ -96,7 +97,7 @@ class Follower:
                 return right
             right |= found
 
-    def _routes(self, step: Step, answer: float, known: Answers) -> Routes:
+    def _routes(self, step: Step, answer: Value, known: Answers) -> Routes:
         known = {name: value for name, value in known.items() if name != step.id}
         main = plan(self.solution.problem, frozenset([step.id]), frozenset(known))
         others = (self._other_route(step, answer, known, formula) for formula in step.also)
@@ -105,7 +106,7 @@ class Follower:
             tuple(reads for reads in others if reads is not None),
         )
 
-    def _other_route(self, step: Step, answer: float, known: Answers, way: Formula) -> Names | None:
+    def _other_route(self, step: Step, answer: Value, known: Answers, way: Formula) -> Names | None:
         problem = self.solution.problem
         missing = frozenset(way.names & problem.steps.keys() - known.keys())
         lead_in = plan(problem, missing, frozenset(known))
@@ -115,7 +116,7 @@ class Follower:
         return lead_in.reads | (way.names & known.keys())
 
     def _solved(self, work: Plan, known: Answers, more: Names = frozenset()) -> Iterator[Values]:
-        for start in self.solution.readings_for(work.inputs | more):
+        for start in self.solution.starts_for(work.inputs | more):
             yield run(work.actions, {**start, **known})
 
 

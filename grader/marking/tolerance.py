@@ -1,6 +1,8 @@
 """When two values count as the same answer."""
 
 from grader.course.step_model import Step
+from grader.quantities.cells import Value
+from grader.quantities.units import parse_unit
 
 DEFAULT_TOLERANCE = 0.02
 _EXACT = 1e-6
@@ -15,11 +17,21 @@ def relative_tolerance(step: Step, setting: float = DEFAULT_TOLERANCE) -> float:
     return max(step.tolerance, setting) if setting > DEFAULT_TOLERANCE else step.tolerance
 
 
-def allowance(step: Step, expected: float, setting: float = DEFAULT_TOLERANCE) -> float:
+def allowance(step: Step, expected: Value, setting: float = DEFAULT_TOLERANCE) -> float:
     """How far, in SI, an answer may lie from the expected value."""
-    return max(relative_tolerance(step, setting) * abs(expected), step.floor)
+    return max(relative_tolerance(step, setting) * step.kind.size(expected), step.floor)
 
 
-def matches(step: Step, answer: float, expected: float, setting: float = DEFAULT_TOLERANCE) -> bool:
+def tolerance_text(step: Step, expected: Value, setting: float = DEFAULT_TOLERANCE) -> str:
+    """`±2 %`, `±0,15 м` or «точно»."""
+    if step.exact:
+        return "точно"
+    share = relative_tolerance(step, setting)
+    is_relative = share * step.kind.size(expected) >= step.floor
+    return "±" + (parse_unit("%").format(share) if is_relative else step.unit.format(step.floor))
+
+
+def matches(step: Step, answer: Value, expected: Value, setting: float = DEFAULT_TOLERANCE) -> bool:
+    allowed = allowance(step, expected, setting)
     # The last terms let a value on the very edge pass, whatever binary rounding did to it.
-    return abs(answer - expected) <= allowance(step, expected, setting) * (1 + 1e-9) + 1e-14
+    return step.kind.distance(answer, expected) <= allowed * (1 + 1e-9) + 1e-14

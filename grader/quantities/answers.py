@@ -13,12 +13,19 @@ from grader.quantities.cells import (
     Entry,
     Reading,
     ShownNumber,
+    Value,
     cell_text,
     number_text,
 )
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import NO_UNIT, Unit, convert, parse_unit
 
+THOUSANDS_MARK = (
+    "Запятая или точка прочитана как десятичный знак, а не как разделитель тысяч. "
+    "Тысячи не отделяйте или отделяйте пробелом: 12 345."
+)
+
+_THIRD_DIGIT = 5e-3
 _MISSING = Reading("missing")
 _ONE_NUMBER = "Впишите одно число, например 12,34 или 5,6e-3."
 _OUT_OF_RANGE = "Число слишком велико или слишком мало."
@@ -32,6 +39,7 @@ _LEAD = re.compile(
     r"(?:ответ ?: ?)?(?:(?:[∆∑]?[^\W\d][\w′'’.-]*(?: [^\W\d][\w.]*)? ?)?[=≈~≅≃]{1,2} ?)?", re.I
 )
 _UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰]|1 ?/ ?[^\W\d_])")
+_GROUPED = re.compile(r"[-+]? ?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?[^\W\deEеЕxXхХ].*)?")
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?) ?"
 _DEGREES_AND_MINUTES = re.compile(
     rf"([-+]?) ?([0-9]{{1,3}}) ?(?:[°º˚]|град\w*\.?) ?{_SIXTIETHS}(?:['′’ʹ´`]|мин\w*\.?)"
@@ -55,7 +63,7 @@ def read_entry(entry: Entry | None, asked: Unit) -> Reading:
     if isinstance(cell, str):
         return _read_text(cell, entry.unit, asked)
     if isinstance(cell, BrokenCell):
-        return _unreadable(_shortened(cell.shown), cell.reason)
+        return _unreadable(shortened(cell.shown), cell.reason)
     if isinstance(cell, DateCell):
         if cell.stored is None:
             return _unreadable(cell.shown, _DATE)
@@ -79,8 +87,34 @@ def is_blank(entry: Entry) -> bool:
     return cell is None or (isinstance(cell, str) and not normalize(cell).strip("- \r\n"))
 
 
+def same_answer(one: Entry, other: Entry) -> bool:
+    """Whether two rows give one value, each in its own unit: 1,057 л/с and 0,00106 м³/с.
+
+    One may be the other rounded, to three significant digits or more.
+    """
+    unit = _known_unit(normalize(one.unit))
+    if unit is None:
+        return False
+    first, second = read_entry(one, unit), read_entry(other, unit)
+    if first.status != "number" or second.status != "number":
+        return False
+    return _agree(first.value, second.value, is_converted=one.unit != other.unit)
+
+
+def _agree(one: Value, other: Value, is_converted: bool) -> bool:
+    return math.isclose(one, other, rel_tol=_THIRD_DIGIT if is_converted else 1e-12)
+
+
+def thousands_value(reading: Reading) -> float | None:
+    """The SI value that was meant if the mark in `22,423` parts thousands; None for other texts."""
+    if reading.status != "number" or not isinstance(reading.value, float):
+        return None
+    text = _LEAD.sub("", normalize(reading.raw), count=1)
+    return reading.value * 1000 if _GROUPED.fullmatch(text) else None
+
+
 def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
-    raw = _shortened(typed)
+    raw = shortened(typed)
     if is_blank(Entry(typed)):
         return Reading("missing", raw.strip())
     text = normalize(typed)
@@ -118,7 +152,7 @@ def _in_cell_unit(number: float, unit_text: str, asked: Unit, raw: str) -> Readi
     unit = _unit_of_cell(unit_text, asked)
     if unit == asked:
         return _converted(number, asked, asked, raw)
-    raw = f"{raw} {_shortened(unit_text)}"
+    raw = f"{raw} {shortened(unit_text)}"
     if unit is None:
         return _unreadable(raw, _unknown_unit(unit_text))
     return _converted(number, unit, asked, raw)
@@ -153,7 +187,7 @@ def _converted(number: float, typed: Unit, asked: Unit, raw: str) -> Reading:
 
 def _unknown_unit(text: str) -> str:
     return (
-        f"Единица измерения «{clean_text(_shortened(text))}» не распознана. "
+        f"Единица измерения «{clean_text(shortened(text))}» не распознана. "
         "Впишите число в тех единицах, что указаны в бланке."
     )
 
@@ -162,7 +196,7 @@ def _unreadable(raw: str, reason: str) -> Reading:
     return Reading("unreadable", raw, None, reason)
 
 
-def _shortened(text: str) -> str:
+def shortened(text: str) -> str:
     """As typed, but fit for any page or workbook: bounded and with no control characters."""
     if len(text) > MAX_ANSWER_LENGTH:
         text = text[:MAX_ANSWER_LENGTH] + "…"

@@ -1,11 +1,14 @@
 """What a spreadsheet's cell may hold, and what was read from it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from grader.common.text import clean_text
 
 MAX_ANSWER_LENGTH = 200
+
+Value = Any
+"""A float in SI, a complex number or a word: its quantity's kind knows which. NaN is no value."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +53,9 @@ class Reading:
 
     status: Literal["number", "missing", "unreadable", "date", "alien_unit"]
     raw: str = ""
-    value: float | None = None
-    """SI. Set for `number`, and for `date`, where it counts only if it is the right answer."""
+    value: Value | None = None
+    """Set for `number`, which is a readable answer of any kind, and for `date`, where it counts
+    only if it is the right answer."""
     reason: str = ""
 
 

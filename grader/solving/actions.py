@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from grader.course.formula import Values
-from grader.course.step_model import Cases, Choice, Equation, Step
+from grader.course.rules.rule import Rule
+from grader.course.step_model import Step
+from grader.quantities.cells import Value
 from grader.solving.roots import find_root
 
 # Where a friction formula changes, a loop may have no exact solution, only a near one.
@@ -15,7 +17,7 @@ _GREATEST_JUMP = 0.02
 @dataclass(frozen=True)
 class Compute:
     step: Step
-    rule: Cases
+    rule: Rule
 
     def __call__(self, values: Values) -> None:
         values[self.step.id] = self.rule(values)
@@ -26,7 +28,7 @@ class Search:
     """An equation or a loop: try values of one step, working out the others for each."""
 
     step: Step
-    rule: Cases | Equation
+    rule: Rule
     others: Sequence["Action"]
 
     def __call__(self, values: Values) -> None:
@@ -44,30 +46,28 @@ class Search:
     def _sides(self, values: Values, trial: float) -> tuple[float, float]:
         values[self.step.id] = trial
         run(self.others, values)
-        if isinstance(self.rule, Equation):
-            return self.rule.left(values), self.rule.right(values)
-        return trial, self.rule(values)
+        return self.rule.sides(values, trial)
 
 
 @dataclass(frozen=True)
 class Choose:
     step: Step
-    rule: Choice
+    rule: Rule
     probes: Sequence["Action"]
     """The later steps that the conditions read, worked out anew for each option."""
 
     def __call__(self, values: Values) -> None:
         options = self.rule.among(values)
-        fitting = (x for x in options if self.rule.first.holds(self.trial(values, x)))
+        fitting = (x for x in options if self.rule.prefers(self.trial(values, x)))
         values[self.step.id] = next(fitting, math.nan)
 
-    def allowed(self, values: Values) -> list[float]:
+    def allowed(self, values: Values) -> list[Value]:
         """The options that are right beside the first."""
-        condition = self.rule.allowed
-        options = self.rule.among(values)
-        return [x for x in options if condition and condition.holds(self.trial(values, x))]
+        if not self.rule.has_alternatives:
+            return []
+        return [x for x in self.rule.among(values) if self.rule.allows(self.trial(values, x))]
 
-    def trial(self, values: Values, option: float) -> Values:
+    def trial(self, values: Values, option: Value) -> Values:
         return run(self.probes, values | {self.step.id: option})
 
 

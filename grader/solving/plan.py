@@ -1,11 +1,11 @@
 """In which order to work steps out, given those whose values are already known."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
 from grader.course.model import Problem
-from grader.course.step_model import Cases, Choice, Step
+from grader.course.step_model import Step
 from grader.errors import InputError
 from grader.solving.actions import Action, Choose, Compute, Search
 
@@ -39,6 +39,23 @@ def choice_of(problem: Problem, step: Step) -> Choose:
     return _structure(problem)[1][step.id]
 
 
+@lru_cache(maxsize=512)
+def loops(problem: Problem) -> tuple[tuple[Step, ...], ...]:
+    """Each group of steps that is found by iteration, in the author's order. No lone equation."""
+    found = []
+    for action in plan(problem, frozenset(problem.steps)).actions:
+        if isinstance(action, Search) and (action.others or not action.rule.is_implicit):
+            members = set(_members(action))
+            found.append(tuple(step for step in problem.steps.values() if step.id in members))
+    return tuple(found)
+
+
+def _members(action: Action) -> Iterator[str]:
+    yield action.step.id
+    for other in action.others if isinstance(action, Search) else ():
+        yield from _members(other)
+
+
 def _inputs(actions: Iterable[Action]) -> Names:
     names: set[str] = set()
     for action in actions:
@@ -53,7 +70,7 @@ def _structure(problem: Problem) -> tuple[Graph, dict[str, Choose]]:
     """A choice's conditions read later steps. They go inside it, which leaves no loop there."""
     steps = problem.steps
     graph = {name: frozenset(step.names & steps.keys()) for name, step in steps.items()}
-    rules = {name: step.rule for name, step in steps.items() if isinstance(step.rule, Choice)}
+    rules = {name: step.rule for name, step in steps.items() if step.rule.is_choice}
     probes: dict[str, Names] = {}
     for name in rules:
         loop = _loop_of(graph, name, frozenset(steps)) | {name}
@@ -74,18 +91,18 @@ def _ordered(
 ) -> list[Action]:
     actions: list[Action] = []
     left = set(among)
-    loops = {name: _loop_of(graph, name, among) for name in problem.steps if name in among}
+    rings = {name: _loop_of(graph, name, among) for name in problem.steps if name in among}
     while left:
         name, members = next(
             (name, loop | {name})
-            for name, loop in loops.items()
+            for name, loop in rings.items()
             if name in left and not any((graph[each] & left) - loop for each in loop | {name})
         )
         left -= members
         step = problem.steps[name]
         if name in choices:
             actions.append(choices[name])
-        elif isinstance(step.rule, Cases) and not loops[name]:
+        elif not step.rule.is_implicit and not rings[name]:
             actions.append(Compute(step, step.rule))
         else:
             actions.append(_search(problem, graph, choices, members, depth))
@@ -99,7 +116,7 @@ def _search(
     listed = ", ".join(step.id for step in members)
     place = f"шаг «{members[0].id}»"
     tear = next((step for step in members if step.between), None)
-    if not tear or isinstance(tear.rule, Choice):
+    if not tear or tear.rule.is_choice:
         raise InputError(
             f"шаги зависят друг от друга по кругу: {listed}",
             "Если так задумано, задайте одному из них between = [от, до].",

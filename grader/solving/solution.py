@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import product
 
-from grader.course.formula import LEAN, Values, parse_formula
+from grader.course.formula import LEAN, Values, leaning, parse_formula
 from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
-from grader.course.step_model import Choice, Step
+from grader.course.step_model import Step
+from grader.quantities.cells import Value
 from grader.solving.actions import run
 from grader.solving.plan import choice_of, plan
 
@@ -24,7 +25,7 @@ class Solution:
     """Everything by name, in SI: givens, handbook columns and steps. NaN where a step has none."""
 
     @property
-    def answers(self) -> dict[str, float]:
+    def answers(self) -> dict[str, Value]:
         return {step.id: self.values[step.id] for step in self.problem.asked}
 
     @cached_property
@@ -39,16 +40,16 @@ class Solution:
         return [start | dict(zip(others, pick, strict=True)) for pick, _ in limited]
 
     @cached_property
-    def readings(self) -> list[Values]:
+    def starts(self) -> list[Values]:
         """The conventions, and each of them with close comparisons settled either way."""
         leans = (0, 1, -1) if self.problem.has_edges else (0,)
-        return [start | {LEAN: lean} for lean in leans for start in self.conventions]
+        return [leaning(start, lean) for lean in leans for start in self.conventions]
 
-    def readings_for(self, inputs: frozenset[str]) -> list[Values]:
+    def starts_for(self, inputs: frozenset[str]) -> list[Values]:
         """One of each kind that a calculation with these inputs can tell apart."""
         if inputs not in self._told_apart:
-            names = [name for name in self.readings[0] if name in inputs]
-            kinds = {tuple(start[name] for name in names): start for start in self.readings}
+            names = [name for name in self.starts[0] if name in inputs]
+            kinds = {tuple(start[name] for name in names): start for start in self.starts}
             self._told_apart[inputs] = list(kinds.values())
         return self._told_apart[inputs]
 
@@ -58,8 +59,12 @@ class Solution:
 
     @cached_property
     def keys(self) -> list[Values]:
-        """The solution under each of those readings: all are right."""
-        return [self.values, *(work_out(self.problem, start) for start in self.readings[1:])]
+        """The solution under each of those starts: all are right."""
+        return [self.values, *(work_out(self.problem, start) for start in self.starts[1:])]
+
+    # The names that these two had in release 1.0.
+    readings = property(lambda self: self.starts)
+    readings_for = starts_for
 
 
 def solve(problem: Problem, data: Data) -> Solution:
@@ -84,7 +89,7 @@ def starting_values(problem: Problem, data: Data) -> Values:
 def work_out(
     problem: Problem,
     start: Values,
-    known: Mapping[str, float] | None = None,
+    known: Mapping[str, Value] | None = None,
     targets: Iterable[str] | None = None,
 ) -> Values:
     """The start with the targets added (by default, all steps), taking `known` steps as given."""
@@ -93,9 +98,9 @@ def work_out(
     return run(plan(problem, frozenset(wanted), frozenset(known)).actions, {**start, **known})
 
 
-def right_values(problem: Problem, step: Step, values: Values) -> list[float]:
+def right_values(problem: Problem, step: Step, values: Values) -> list[Value]:
     """The step's solved value, then the other options that a choice allows."""
-    if not isinstance(step.rule, Choice):
+    if not step.rule.is_choice:
         return [values[step.id]]
     others = choice_of(problem, step).allowed(values)
     return [values[step.id], *(option for option in others if option != values[step.id])]

@@ -1,0 +1,78 @@
+"""What every rule of a step can do."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar, Self
+
+from grader.course.formula import Formula, Values, parse_formula
+from grader.course.step_schema import StepSpec
+from grader.quantities.cells import Value
+from grader.quantities.units import Unit
+
+
+class Rule(ABC):
+    """A rule gives its value outright, unless it `is_implicit` or `is_choice`."""
+
+    is_implicit: ClassVar[bool] = False
+    """The value is searched for, until the two `sides` agree."""
+    is_choice: ClassVar[bool] = False
+    """The value is the first `among` its options that it `prefers`."""
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, spec: StepSpec, unit: Unit) -> Self:
+        """The rule that a step's fields describe."""
+
+    @property
+    @abstractmethod
+    def formulas(self) -> list[Formula]:
+        """All that it holds, conditions included."""
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The givens, columns and steps that it reads."""
+        return frozenset(name for formula in self.formulas for name in formula.names)
+
+    @property
+    def results(self) -> list[Formula]:
+        """The formulas whose value may be the step's own."""
+        return []
+
+    @property
+    def balances(self) -> list[tuple[Formula, Formula]]:
+        """The pairs of formulas that it makes equal."""
+        return []
+
+    def taken(self, values: Values) -> Formula | None:
+        """Which of the `results` applies to these values."""
+        return None
+
+    def __call__(self, values: Values) -> Value:
+        """The step's value; NaN where it has none."""
+        return math.nan
+
+    def sides(self, values: Values, trial: float) -> tuple[float, float]:
+        """Two numbers that are equal when `trial`, which `values` hold too, is the solution."""
+        return trial, self(values)
+
+    def among(self, values: Values) -> tuple[Value, ...]:
+        """The options of a choice, in order."""
+        return ()
+
+    def prefers(self, values: Values) -> bool:
+        """Whether the option in `values` may be the key."""
+        return False
+
+    @property
+    def has_alternatives(self) -> bool:
+        """Whether it `allows` anything."""
+        return False
+
+    def allows(self, values: Values) -> bool:
+        """Whether the option in `values` is right beside the key."""
+        return False
+
+
+def condition(text: str, spec: StepSpec) -> Formula | None:
+    """A step's condition with that step's edge; None for no text."""
+    return parse_formula(text, spec.edge) if text else None
