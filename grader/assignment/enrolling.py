@@ -1,7 +1,7 @@
 """A roster's new rows → students with variants and table data."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from grader.assignment.model import Assignment, Student, Task
@@ -31,14 +31,19 @@ def enrol(
         except InputError as error:
             raise (error if error.file else error.at(roster.file, row.place)) from None
         record_book = row.record_book or str(serial) + ("н" if str(serial) in numbers else "")
-        stem = f"{portable_name(row.name, 140)} {portable_name(record_book, 60)}"
-        stem += f" ({serial})" if stem.casefold() in stems else ""
+        stem = free_stem(row.name, record_book, serial, stems)
         stems.add(stem.casefold())
         picked = problems_of(main, courses, assignment.options, variant)
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
         student = Student(serial, row.name, record_book, row.group, variant, stem, tasks)
         added.append(replace(student, email=row.email, has_record_book=bool(row.record_book)))
     return added
+
+
+def free_stem(name: str, record_book: str, serial: int, taken: Collection[str]) -> str:
+    """A name for a student's files that is none of the `taken` ones, which are casefolded."""
+    stem = f"{portable_name(name, 140)} {portable_name(record_book, 60)}"
+    return f"{stem} ({serial})" if stem.casefold() in taken else stem
 
 
 def with_emails(assignment: Assignment, roster: Roster) -> Assignment:
@@ -102,10 +107,12 @@ def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> It
                     f"зачётки. Номеру {row.record_book} выдано отдельное задание."
                 )
             yield row
-        elif _differs(row, known):
+        elif _is_renamed(row, known) or _has_other_variant(row, known):
+            mend = " Исправить имя или группу: generate --update или страница студента."
             notices.append(
                 f"{roster.file}, {row.place}: номеру {known.record_book} задание уже выдано "
                 f"({known.name}, вариант {known.variant}) и оставлено без изменений."
+                + (mend if _is_renamed(row, known) else "")
             )
 
 
@@ -120,7 +127,10 @@ def _same_person(row: RosterRow, namesakes: list[Student], listed: set[str]) -> 
     return None
 
 
-def _differs(row: RosterRow, student: Student) -> bool:
-    other_variant = row.variant and row.variant.lstrip("0") != student.variant.lstrip("0")
-    other_group = row.group and label_key(row.group) != label_key(student.group)
-    return bool(other_variant or other_group or label_key(row.name) != label_key(student.name))
+def _is_renamed(row: RosterRow, student: Student) -> bool:
+    other_group = bool(row.group) and label_key(row.group) != label_key(student.group)
+    return other_group or label_key(row.name) != label_key(student.name)
+
+
+def _has_other_variant(row: RosterRow, student: Student) -> bool:
+    return bool(row.variant) and row.variant.lstrip("0") != student.variant.lstrip("0")

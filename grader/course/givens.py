@@ -48,6 +48,7 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
         optional=spec.optional,
         listed=spec.listed,
         measured=spec.measured and (unit.to_si(spec.measured[0]), unit.to_si(spec.measured[1])),
+        difference=spec.difference,
     )
 
 

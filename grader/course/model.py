@@ -25,7 +25,9 @@ class Given(Quantity):
     optional: bool
     listed: bool
     measured: tuple[float, float] | None
-    """The range of a reading, where a student may take it on a rig."""
+    """The range of a measurement, where a student may take it on a rig."""
+    difference: bool | None = None
+    """Whether a given in °C is a difference of temperatures; None leaves it to its name."""
 
     def format(self, value: float | str) -> str:
         return self.labels.get(value, value) if isinstance(value, str) else self.unit.format(value)

@@ -25,6 +25,7 @@ class GivenSpec(Schema):
     optional: bool = False
     listed: bool = True
     measured: tuple[float, float] | None = None
+    difference: bool | None = None
 
 
 class ColumnSpec(Schema):
@@ -69,6 +70,7 @@ class ProblemSpec(Schema):
     plot: tuple[PlotSpec, ...] = ()
     draw: dict[Name, DrawSpec] = Field(default_factory=dict)
     require: tuple[str, ...] = ()
+    system: dict[Name, tuple[str, ...]] = Field(default_factory=dict)
 
 
 class CourseSpec(Schema):
