@@ -5,16 +5,16 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
+from grader.course.diagrams import applies
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
-from grader.course.plot_schema import AxisSpec, LineSpec, PlotSpec
+from grader.course.plot_schema import AxisSpec, PlotSpec
 from grader.documents.statement import course_figure, show_all, solved_text
 from grader.errors import InputError
 from grader.figures.charts import Axis, Curve, Dot, render_chart
 from grader.figures.drawing.geometry import Point
 from grader.quantities.units import parse_unit
-
-_CURVE_POINTS = 48
+from grader.solving.diagrams import line_points
 
 
 def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
@@ -35,12 +35,12 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
     curves = [
         Curve(points, label(line.label), line.style, line.fill, line.dots)
         for line in plot.line
-        if _applies(line.when, values) and (points := in_units(_points(line, values)))
+        if applies(line.when, values) and (points := in_units(line_points(line, values)))
     ]
     dots = [
         Dot(x, y, label(dot.label), dot.guides)
         for dot in plot.dot
-        if _applies(dot.when, values)
+        if applies(dot.when, values)
         for x, y in in_units([_point(dot.at, values)])
     ]
     if not curves and not dots:
@@ -50,20 +50,8 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
     return render_chart(_axis(plot.x), _axis(plot.y), curves, dots, (low, high))
 
 
-def _applies(condition: str, values: Values) -> bool:
-    return not condition or parse_formula(condition).holds(values)
-
-
 def _point(texts: tuple[str, str], values: Values) -> Point:
     return parse_formula(texts[0])(values), parse_formula(texts[1])(values)
-
-
-def _points(line: LineSpec, values: Values) -> list[Point]:
-    if not line.t:
-        return [_point(texts, values) for texts in line.points]
-    start, end = _point(line.t, values)
-    stops = (start + (end - start) * index / _CURVE_POINTS for index in range(_CURVE_POINTS))
-    return [_point((line.x, line.y), values | {"t": t}) for t in (*stops, end)]
 
 
 def _limit(text: str, axis: AxisSpec, values: Values) -> float | None:

@@ -1,0 +1,189 @@
+"""The plots that a student is asked to draw: checked, with their formulas parsed."""
+
+import ast
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import cast, get_args
+
+from grader.course.formula import Formula, Values, parse_formula
+from grader.course.model import Problem
+from grader.course.plot_schema import AxisSpec, LineSpec, PlotSpec, PointSpec, Role
+from grader.errors import InputError
+from grader.quantities.notation import prose_text
+from grader.quantities.units import Unit, parse_unit
+
+LEAST_POINTS = 5
+"""Of a curve, which the student picks."""
+CURVE_ROWS = 7
+"""The form has this many rows for them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """A named point of a broken line."""
+
+    number: int
+    name: str
+    x: Formula
+    y: Formula
+    also: tuple[Formula, ...]
+    """Other routes to the same ordinate, which marking follows too."""
+    is_fixed: bool
+    """The givens alone place it, so the form may show its abscissa."""
+    is_given: bool
+    """Its ordinate is a plain given or a number: it is filled in, and not marked."""
+    after_pump: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    x: Formula
+    y: Formula
+    t: tuple[Formula, Formula]
+    span: tuple[Formula, Formula]
+    """The values of `t` that the student's points must reach."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Either `stations` or a `curve`."""
+
+    key: str
+    """`plot.line`."""
+    title: str
+    spec: LineSpec
+    role: Role | None
+    stations: tuple[Station, ...]
+    curve: Curve | None
+    steps: frozenset[str]
+    """The steps that its formulas read."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    spec: PlotSpec
+    x: AxisSpec
+    y: AxisSpec
+    x_unit: Unit
+    y_unit: Unit
+    lines: tuple[Line, ...]
+    backdrop: tuple[LineSpec, ...]
+    """The pipe, the wall or the ground, where the givens alone draw it."""
+
+    def lines_for(self, values: Values) -> list[Line]:
+        return [line for line in self.lines if applies(line.spec.when, values)]
+
+
+def applies(condition: str, values: Values) -> bool:
+    """An empty condition always holds."""
+    return not condition or parse_formula(condition).holds(values)
+
+
+@lru_cache(maxsize=512)
+def diagrams_of(problem: Problem) -> tuple[Diagram, ...]:
+    """The problem's plots that have a line with `ask`. A faulty one is an InputError."""
+    found: dict[str, Diagram] = {}
+    for number, plot in enumerate(problem.spec.plot, 1):
+        if not any(line.ask for line in plot.line):
+            continue
+        key = plot.id or f"plot{number}"
+        try:
+            if key in found:
+                raise InputError(f"имя графика «{key}» уже занято", "Выберите другое id.")
+            found[key] = _diagram(problem, plot, key)
+        except InputError as error:
+            raise error.at(problem.file, plot.place) from None
+    return tuple(found.values())
+
+
+def is_open(problem: Problem, text: str) -> bool:
+    """Whether a formula's value may be shown: it rests on no answer and on no lab reading."""
+    return not text or parse_formula(text).names.isdisjoint(_closed_names(problem))
+
+
+@lru_cache(maxsize=512)
+def _closed_names(problem: Problem) -> frozenset[str]:
+    closed = {quantity.id for quantity in (*problem.asked, *problem.measured)}
+    while more := {s.id for s in problem.steps.values() if s.names & closed} - closed:
+        closed |= more
+    return frozenset(closed)
+
+
+def _diagram(problem: Problem, plot: PlotSpec, key: str) -> Diagram:
+    assert plot.x and plot.y
+    asked = [line for line in plot.line if line.ask]
+    backdrop = tuple(
+        line
+        for line in plot.line
+        if line.style == "pipe" and line.points and not line.ask and _is_plain(line.label)
+        if all(is_open(problem, text) for text in line.fixed_formulas())
+    )
+    for text in (plot.title, plot.datum, *_texts(asked)):
+        if not _is_plain(text):
+            mend = "Уберите из него подстановки в фигурных скобках."
+            raise InputError(f"текст «{text}» попадёт в бланк, и значений в нём быть не может", mend)
+    always = [line.ask for line in asked if not line.when]
+    for name in always:
+        if sum(line.ask == name for line in asked) > 1:
+            raise InputError(f"имя линии «{name}» уже занято", "Выберите другое ask.")
+    lines = tuple(_line(problem, plot, line, f"{key}.{line.ask}") for line in asked)
+    units = parse_unit(plot.x.unit), parse_unit(plot.y.unit)
+    return Diagram(plot, plot.x, plot.y, *units, lines, backdrop)
+
+
+def _is_plain(text: str) -> bool:
+    return "{{" not in text and "{%" not in text
+
+
+def _texts(lines: list[LineSpec]) -> Iterator[str]:
+    for line in lines:
+        yield from (line.label, *(point.name for point in line.points))
+
+
+def _line(problem: Problem, plot: PlotSpec, spec: LineSpec, key: str) -> Line:
+    _check(problem, spec)
+    curve = None
+    if spec.t:
+        ends, span = _pair(spec.t), _pair(spec.span or spec.t)
+        curve = Curve(parse_formula(spec.x), parse_formula(spec.y), ends, span)
+    stations = tuple(_station(problem, *each) for each in enumerate(spec.points, 1))
+    texts = filter(None, (*spec.fixed_formulas(), *spec.running_formulas()))
+    read = {name for text in texts for name in parse_formula(text).names}
+    role = spec.role or (cast(Role, spec.ask) if spec.ask in get_args(Role) else None)
+    title = spec.label or plot.title
+    if title[:1].islower() and prose_text(title)[:1] == title[:1]:
+        title = title[0].upper() + title[1:]
+    return Line(key, title, spec, role, stations, curve, frozenset(read & problem.steps.keys()))
+
+
+def _check(problem: Problem, spec: LineSpec) -> None:
+    subject = f"линия «{spec.ask}»"
+    if bool(spec.t) == bool(spec.points):
+        raise InputError(f"{subject} не задана", "Задайте либо points, либо t и y.")
+    if not is_open(problem, spec.when):
+        raise InputError(
+            f"{subject}: условие when зависит от ответов, и бланк выдал бы их",
+            "Оставьте в when только исходные данные, а выбор перенесите в формулы: a if c else b.",
+        )
+    for mistake in spec.mistakes:
+        if bool(mistake.y) == bool(mistake.replace) or (mistake.y and not spec.t):
+            mend = "Задайте replace или, только для кривой, y."
+            raise InputError(f"{subject}: не ясно, в чём ошибка «{mistake.hint}»", mend)
+
+
+def _pair(texts: tuple[str, str]) -> tuple[Formula, Formula]:
+    return parse_formula(texts[0]), parse_formula(texts[1])
+
+
+def _station(problem: Problem, number: int, spec: PointSpec) -> Station:
+    x, y = _pair((spec.x, spec.y))
+    is_fixed = is_open(problem, spec.x)
+    is_given = is_fixed and _is_bare(y.tree, problem.givens)
+    also = tuple(map(parse_formula, spec.also))
+    return Station(number, spec.name or f"точка {number}", x, y, also, is_fixed, is_given, spec.pump)
+
+
+def _is_bare(tree: ast.expr, givens: Mapping[str, object]) -> bool:
+    """A number or a given's name, with nothing to work out or to sign."""
+    return isinstance(tree, ast.Constant) or (isinstance(tree, ast.Name) and tree.id in givens)

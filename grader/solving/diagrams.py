@@ -1,0 +1,191 @@
+"""A problem's diagrams for one set of givens: the blank that is issued, and its key."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from grader.common.wording import round_to_digits
+from grader.course.diagrams import CURVE_ROWS, Curve, Diagram, Line, Station, applies, diagrams_of
+from grader.course.formula import Values, parse_formula
+from grader.course.plot_schema import LineSpec
+from grader.quantities.notation import prose_text
+from grader.quantities.units import Unit
+from grader.solving.solution import Solution
+
+Point = tuple[float, float]
+
+ABSCISSA_FIELD = ":x"
+"""After a point's code, it names the text typed for the abscissa."""
+_CURVE_SEGMENTS = 48
+
+
+class Row(NamedTuple):
+    """One point as the form has it. Numbers are SI, and None is for the student to fill in."""
+
+    code: str
+    """Empty for a point that is given."""
+    name: str
+    x: float | None
+    y: float | None
+    station: Station | None
+    reading: str = ""
+    """The code of the lab reading that `y` is, where it is one."""
+
+
+class BlankLine(NamedTuple):
+    line: Line
+    code: str
+    rows: tuple[Row, ...]
+
+    @property
+    def title(self) -> str:
+        return self.line.title
+
+    @property
+    def asked(self) -> list[Row]:
+        return [row for row in self.rows if row.code]
+
+    def name_of(self, row: Row) -> str:
+        """Plain text that names a point apart from its table."""
+        return prose_text(f"{self.title}: {row.name}")
+
+
+class BlankDiagram(NamedTuple):
+    """Its rows and its backdrop hold nothing of the key."""
+
+    diagram: Diagram
+    lines: tuple[BlankLine, ...]
+    backdrop: tuple[tuple[str, list[Point]], ...]
+    """Each line of the pipe or the wall, with its label."""
+
+    @property
+    def title(self) -> str:
+        return self.diagram.spec.title
+
+    @property
+    def y_unit(self) -> Unit:
+        return self.diagram.y_unit
+
+
+class KeyPoint(NamedTuple):
+    key: str
+    """`plot.line.number`: the code without the problem's id."""
+    code: str
+    name: str
+    x: float
+    y: float
+    x_unit: Unit
+    y_unit: Unit
+
+
+@lru_cache(maxsize=2048)
+def blank_diagrams(solution: Solution) -> tuple[BlankDiagram, ...]:
+    """What the student is asked to draw in this problem; empty if nothing."""
+    values, blanks = solution.values, []
+    for diagram in diagrams_of(solution.problem):
+        lines = tuple(_blank_line(solution, line) for line in diagram.lines_for(values))
+        backdrop = tuple(
+            (spec.label, line_points(spec, values))
+            for spec in diagram.backdrop
+            if applies(spec.when, values)
+        )
+        if any(line.asked for line in lines):
+            blanks.append(BlankDiagram(diagram, lines, backdrop))
+    return tuple(blanks)
+
+
+def key_points(solution: Solution, values: Values | None = None) -> list[KeyPoint]:
+    """Every asked point, in SI; for a curve, one good choice. `values` replace the key's."""
+    found = []
+    for blank in blank_diagrams(solution):
+        units = blank.diagram.x_unit, blank.diagram.y_unit
+        for line in blank.lines:
+            points = right_points(line.line, values or solution.values, units[0])
+            found += [
+                KeyPoint(row.code.partition(".")[2], row.code, line.name_of(row), x, y, *units)
+                for row, (x, y) in zip(line.rows, points, strict=True)
+                if row.code
+            ]
+    return found
+
+
+def right_points(line: Line, values: Values, x_unit: Unit) -> list[Point]:
+    """One point for each row of the line's table."""
+    if not line.curve:
+        return [(station.x(values), station.y(values)) for station in line.stations]
+    curve = line.curve
+    start, end = (bound(values) for bound in curve.span)
+    stops = _evenly(start, end, CURVE_ROWS - 1)
+    if _is_explicit(curve):
+        inner = (x_unit.to_si(round_to_digits(x_unit.from_si(t), 4)) for t in stops[1:-1])
+        stops = [start, *inner, end]
+    return [_at(curve, t, values) for t in stops]
+
+
+def line_points(spec: LineSpec, values: Values) -> list[Point]:
+    """Any line of a plot, as points close enough to draw it by."""
+    if not spec.t:
+        return [(parse_formula(p.x)(values), parse_formula(p.y)(values)) for p in spec.points]
+    x, y = parse_formula(spec.x), parse_formula(spec.y)
+    start, end = (parse_formula(text)(values) for text in spec.t)
+    places = (values | {"t": t} for t in _evenly(start, end, _CURVE_SEGMENTS))
+    return [(x(place), y(place)) for place in places]
+
+
+def ordinate(curve: Curve, x: float, values: Values) -> float:
+    """The curve's `y` above this `x`; NaN where it has none."""
+    if _is_explicit(curve):
+        return curve.y(values | {"t": x})
+    low, high = (bound(values) for bound in curve.t)
+    place = dict(values)
+
+    def miss(t: float) -> float:
+        place["t"] = t
+        return curve.x(place) - x
+
+    if miss(low) > miss(high):
+        low, high = high, low
+    if not miss(low) <= 0 <= miss(high):
+        return math.nan
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = (middle, high) if miss(middle) < 0 else (low, middle)
+    return curve.y(place)
+
+
+def span_points(curve: Curve, values: Values) -> list[Point]:
+    """A few points of the curve, from one end of its working range to the other."""
+    start, end = (bound(values) for bound in curve.span)
+    return [_at(curve, t, values) for t in _evenly(start, end, 4)]
+
+
+def _is_explicit(curve: Curve) -> bool:
+    return curve.x.text.strip() == "t"
+
+
+def _at(curve: Curve, t: float, values: Values) -> Point:
+    place = values | {"t": t}
+    return curve.x(place), curve.y(place)
+
+
+def _evenly(start: float, end: float, parts: int) -> list[float]:
+    return [*(start + (end - start) * index / parts for index in range(parts)), end]
+
+
+def _blank_line(solution: Solution, line: Line) -> BlankLine:
+    code = f"{solution.problem.id}.{line.key}"
+    if line.curve:
+        numbers = range(1, CURVE_ROWS + 1)
+        rows = [Row(f"{code}.{n}", f"точка {n}", None, None, None) for n in numbers]
+    else:
+        rows = [_station_row(solution, code, station) for station in line.stations]
+    return BlankLine(line, code, tuple(rows))
+
+
+def _station_row(solution: Solution, line_code: str, station: Station) -> Row:
+    problem, values = solution.problem, solution.values
+    x = station.x(values) if station.is_fixed else None
+    if not station.is_given:
+        return Row(f"{line_code}.{station.number}", station.name, x, None, station)
+    readings = (problem.code(given) for given in problem.measured if given.id in station.y.names)
+    return Row("", station.name, x, station.y(values), station, next(readings, ""))
