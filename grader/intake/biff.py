@@ -1,132 +1,120 @@
-"""What calamine drops from Excel's binary workbooks, .xls and .xlsb.
-
-The record numbers and layouts are those of [MS-XLS] and [MS-XLSB].
-"""
+"""Excel's binary workbooks. The record numbers and layouts are those of [MS-XLSB]."""
 
 import io
 import struct
 from collections.abc import Iterator
 
-from grader.intake import signatures, zips
 from grader.intake.cells import (
     BUILT_IN_FORMATS,
     Overlay,
-    Position,
-    error_cell,
+    Span,
+    binary_error_cell,
     formatted,
     telling_format,
+    truth_cell,
 )
 from grader.intake.limits import check_sheet_count
 from grader.intake.package import Package, relationship_targets
+from grader.intake.raised import cut_into_runs, joined
+from grader.intake.sparse import SparseSheet
+from grader.intake.xls import read_xls
+from grader.quantities.cells import Cell
 
-_ERRORS = {
-    0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?",
-    0x24: "#NUM!", 0x2A: "#N/A",
-}  # fmt: skip
-
-_FORMULA, _EOF, _FILE_PASS, _BOUND_SHEET, _MUL_RK, _XF = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xE0
-_NUMBER, _BOOL_ERR, _RK, _FORMAT, _BOF = 0x203, 0x205, 0x27E, 0x41E, 0x809
-
-_BRT_ROW, _BRT_RK, _BRT_ERRORS, _BRT_NUMBERS = 0, 2, (3, 11), (5, 9)
-_BRT_FORMAT, _BRT_XF, _BRT_SHEET, _BRT_BEGIN_CELL_XFS = 44, 47, 156, 617
-
-
-class _Styles:
-    def __init__(self) -> None:
-        self.codes = dict(BUILT_IN_FORMATS)
-        self.format_ids: list[int] = []
-
-    def note(self, overlay: Overlay, position: Position, style: int, number: float) -> None:
-        code = self.codes.get(self.format_ids[style], "") if style < len(self.format_ids) else ""
-        if telling := telling_format(code):
-            overlay[position] = formatted(number, telling)
+_ROW, _RK, _SHARED_TEXT, _RICH_TEXT = 0, 2, 7, 62
+# Each as a constant, and as a formula's value.
+_ERRORS, _TRUTHS, _NUMBERS, _TEXTS = (3, 11), (4, 10), (5, 9), (6, 8)
+_STRING, _FONT, _FORMAT, _XF, _SHEET, _MERGE, _BEGIN_CELL_XFS = 19, 43, 44, 47, 156, 176, 617
+_HIDDEN_ROW, _STRUCK_FONT, _SUPERSCRIPT = 0x10, 0x08, 1
 
 
-def xls_overlays(content: bytes) -> list[Overlay]:
-    """One for each sheet."""
-    stream = _workbook_stream(content)
-    styles, starts = _Styles(), []
-    is_biff8 = stream[4:6] == b"\x00\x06"
-    for kind, body in _xls_records(stream, 0):
-        if kind == _FILE_PASS:
-            raise zips.encrypted()
-        if kind == _BOUND_SHEET:
-            starts.append(_integer(body[:4]))
-        elif kind == _XF:
-            styles.format_ids.append(_integer(body[2:4]))
-        elif kind == _FORMAT:
-            encoding = "utf-16-le" if is_biff8 and body[4] & 1 else "latin-1"
-            code = body[5 if is_biff8 else 3 :].decode(encoding, "replace")
-            styles.codes[_integer(body[:2])] = code
-    check_sheet_count(len(starts))
-    return [_xls_sheet(stream, start, styles) for start in starts]
+def read_xlsb(package: Package) -> Iterator[SparseSheet]:
+    """Each sheet; that of a chart is empty."""
+    book = _Book(package)
+    targets = relationship_targets(package.read("xl/_rels/workbook.bin.rels"))
+    records = _xlsb_records(package.read("xl/workbook.bin"))
+    entries = [body for kind, body in records if kind == _SHEET]
+    check_sheet_count(len(entries))
+    for body in entries:
+        link = _wide_string(body[8:])
+        sheet = SparseSheet(_wide_string(body[12 + 2 * len(link) :]), hidden=body[0] != 0)
+        book.fill(sheet, package.read(targets[link]))
+        yield sheet
 
 
 def xlsb_overlays(package: Package) -> list[Overlay]:
-    """One for each sheet."""
-    styles = _Styles()
-    for kind, body in _xlsb_records(package.read("xl/styles.bin")):
-        if kind == _BRT_FORMAT:
-            styles.codes[_integer(body[:2])] = _wide_string(body[2:])
-        elif kind == _BRT_BEGIN_CELL_XFS:
-            styles.format_ids.clear()
-        elif kind == _BRT_XF:
-            styles.format_ids.append(_integer(body[2:4]))
-    targets = relationship_targets(package.read("xl/_rels/workbook.bin.rels"))
-    records = _xlsb_records(package.read("xl/workbook.bin"))
-    parts = [targets[_wide_string(body[8:])] for kind, body in records if kind == _BRT_SHEET]
-    check_sheet_count(len(parts))
-    return [_xlsb_sheet(package.read(part), styles) for part in parts]
+    """The filled cells of each sheet of an .xlsb."""
+    return [sheet.cells for sheet in read_xlsb(package)]
 
 
-def _workbook_stream(content: bytes) -> bytes:
-    import olefile
-
-    with olefile.OleFileIO(io.BytesIO(content)) as container:
-        if container.exists("EncryptedPackage"):
-            raise zips.encrypted()
-        for name in ("Workbook", "Book"):
-            if container.exists(name):
-                stream: bytes = container.openstream(name).read()
-                if len(stream) < container.get_size(name):
-                    raise zips.damaged()
-                return stream
-        if container.exists("WordDocument"):
-            raise signatures.not_a_table("документ Word")
-    raise zips.damaged()
+def xls_overlays(content: bytes) -> list[Overlay]:
+    """The filled cells of each sheet of an .xls."""
+    return [sheet.cells for sheet in read_xls(content)]
 
 
-def _xls_records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
-    """The records of one substream, without those of the charts inside it."""
-    depth = 0
-    while True:
-        kind, size = struct.unpack_from("<HH", stream, offset)
-        offset += 4 + size
-        depth += (kind == _BOF) - (kind == _EOF)
-        if depth <= 0:
-            return
-        if depth == 1:
-            yield kind, stream[offset - size : offset]
+class _Book:
+    """The styles and the strings that the sheets share."""
 
+    def __init__(self, package: Package) -> None:
+        codes = dict(BUILT_IN_FORMATS)
+        fonts: list[bytes] = []
+        styles: list[tuple[int, int]] = []
+        for kind, body in _xlsb_records(package.read("xl/styles.bin")):
+            if kind == _FORMAT:
+                codes[_integer(body[:2])] = _wide_string(body[2:])
+            elif kind == _FONT:
+                fonts.append(body)
+            elif kind == _BEGIN_CELL_XFS:
+                styles.clear()
+            elif kind == _XF:
+                styles.append((_integer(body[2:4]), _integer(body[4:6])))
+        struck = {index for index, font in enumerate(fonts) if font[2] & _STRUCK_FONT}
+        self._raised = {index for index, font in enumerate(fonts) if font[6] == _SUPERSCRIPT}
+        self._styles = {
+            index: (telling_format(codes.get(code, "")), font in struck)
+            for index, (code, font) in enumerate(styles)
+        }
+        strings = _xlsb_records(package.read("xl/sharedStrings.bin"))
+        self._strings = [self._rich_text(body) for kind, body in strings if kind == _STRING]
 
-def _xls_sheet(stream: bytes, start: int, styles: _Styles) -> Overlay:
-    overlay: Overlay = {}
-    for kind, body in _xls_records(stream, start):
-        if kind not in (_FORMULA, _NUMBER, _BOOL_ERR, _RK, _MUL_RK):
-            continue
-        row, column, style = struct.unpack_from("<HHH", body)
-        if kind in (_RK, _MUL_RK):
-            for step in range((len(body) - 4) // 6):
-                style, packed = struct.unpack_from("<Hi", body, 4 + 6 * step)
-                styles.note(overlay, (row, column + step), style, _rk_number(packed))
-        elif kind == _BOOL_ERR:
-            if body[7]:
-                overlay[row, column] = error_cell(_ERRORS.get(body[6], "#"))
-        elif kind == _NUMBER or body[12:14] != b"\xff\xff":
-            styles.note(overlay, (row, column), style, struct.unpack_from("<d", body, 6)[0])
-        elif body[6] == 2:
-            overlay[row, column] = error_cell(_ERRORS.get(body[8], "#"))
-    return overlay
+    def fill(self, sheet: SparseSheet, part: bytes) -> None:
+        row = 0
+        for kind, body in _xlsb_records(part):
+            if kind == _ROW:
+                row = _integer(body[:4])
+                if body[11] & _HIDDEN_ROW:
+                    sheet.hidden_rows.add(row)
+            elif kind == _MERGE:
+                top, bottom, left, right = struct.unpack("<4I", body)
+                sheet.merged.append(Span(top, left, bottom, right))
+            else:
+                telling, is_struck = self._styles.get(_integer(body[4:7]), ("", False))
+                if (cell := self._cell(kind, body[8:], telling)) is not None:
+                    sheet.cells[row, _integer(body[:4])] = cell
+                    if is_struck:
+                        sheet.struck.add((row, _integer(body[:4])))
+
+    def _cell(self, kind: int, value: bytes, telling: str) -> Cell:
+        if kind in _NUMBERS:
+            return formatted(struct.unpack_from("<d", value)[0], telling)
+        if kind == _RK:
+            return formatted(_rk_number(struct.unpack_from("<i", value)[0]), telling)
+        if kind == _SHARED_TEXT:
+            return self._strings[_integer(value[:4])] or None
+        if kind in _TEXTS:
+            return _wide_string(value) or None
+        if kind == _RICH_TEXT:
+            return self._rich_text(value) or None
+        if kind in _ERRORS:
+            return binary_error_cell(value[0])
+        return truth_cell(bool(value[0])) if kind in _TRUTHS else None
+
+    def _rich_text(self, field: bytes) -> str:
+        text = _wide_string(field[1:])
+        if not field[0] & 1:
+            return text
+        tail = field[5 + 2 * _integer(field[1:5]) :]
+        runs = struct.iter_unpack("<HH", tail[4 : 4 + 4 * _integer(tail[:4])])
+        return joined(cut_into_runs(text, [(at, font in self._raised) for at, font in runs]))
 
 
 def _xlsb_records(part: bytes) -> Iterator[tuple[int, bytes]]:
@@ -143,22 +131,6 @@ def _xlsb_records(part: bytes) -> Iterator[tuple[int, bytes]]:
 
     while stream.tell() < len(part):
         yield varying_integer(), stream.read(varying_integer())
-
-
-def _xlsb_sheet(part: bytes, styles: _Styles) -> Overlay:
-    overlay: Overlay = {}
-    row = 0
-    for kind, body in _xlsb_records(part):
-        position, style = (row, _integer(body[:4])), _integer(body[4:7])
-        if kind == _BRT_ROW:
-            row = _integer(body[:4])
-        elif kind in _BRT_ERRORS:
-            overlay[position] = error_cell(_ERRORS.get(body[8], "#"))
-        elif kind in _BRT_NUMBERS:
-            styles.note(overlay, position, style, struct.unpack_from("<d", body, 8)[0])
-        elif kind == _BRT_RK:
-            styles.note(overlay, position, style, _rk_number(struct.unpack_from("<i", body, 8)[0]))
-    return overlay
 
 
 def _rk_number(packed: int) -> float:

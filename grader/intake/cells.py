@@ -15,7 +15,7 @@ Rows = list[list[Cell]]
 Position = tuple[int, int]
 """Row and column, from zero."""
 Overlay = dict[Position, Cell]
-"""The cells that calamine would lose or blur, as the file itself has them."""
+"""Cells by position."""
 
 DAY_ZERO = datetime(1899, 12, 30)
 
@@ -31,14 +31,10 @@ _ERRORS = {
     "#NUM!": "недопустимое число",
     "#N/A": "значение не найдено",
 }
-
-
-class SavedSheet(NamedTuple):
-    rows: Rows
-    unsaved: dict[Position, str]
-    """The formulas that have no value yet."""
-    comma_fields: tuple[int, ...] = ()
-    """How many fields each row had, if commas separated them."""
+_BINARY_ERRORS = {
+    0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?",
+    0x24: "#NUM!", 0x2A: "#N/A",
+}  # fmt: skip
 
 
 class Span(NamedTuple):
@@ -56,6 +52,17 @@ class Looks(NamedTuple):
     merged: tuple[Span, ...] = ()
     hidden_rows: frozenset[int] = frozenset()
     struck: frozenset[Position] = frozenset()
+
+
+class SavedSheet(NamedTuple):
+    rows: Rows
+    unsaved: dict[Position, str]
+    """The formulas that have no value yet."""
+    comma_fields: tuple[int, ...] = ()
+    """How many fields each row had, if commas separated them."""
+    looks: Looks = Looks()
+    had_strays: bool = False
+    """Whether far cells were left out."""
 
 
 def unmerged(rows: Rows, merged: Iterable[Span]) -> Rows:
@@ -82,6 +89,7 @@ def address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
+@lru_cache(maxsize=1024)
 def column_index(letters: str) -> int:
     index = 0
     for letter in letters.upper():
@@ -106,6 +114,10 @@ def check_extent(height: int, width: int, max_rows: int) -> None:
 def error_cell(shown: str) -> BrokenCell:
     cause = _ERRORS.get(shown)
     return BrokenCell(shown, f"В ячейке ошибка {shown}" + (f": {cause}." if cause else "."))
+
+
+def binary_error_cell(code: int) -> BrokenCell:
+    return error_cell(_BINARY_ERRORS.get(code, "#"))
 
 
 def truth_cell(truth: bool) -> BrokenCell:

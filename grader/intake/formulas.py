@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 
 from grader.intake.cells import Overlay, Position, error_cell, truth_cell, unsaved_formula
-from grader.intake.isolation import run_isolated
+from grader.intake.isolation import TimeBudget
 from grader.intake.limits import FORMULA_SECONDS
 from grader.intake.package import Package
+from grader.intake.strays import without_strays
 from grader.quantities.cells import BrokenCell, Cell
 
 _ERROR_KINDS = {
@@ -17,13 +18,21 @@ _TRIES = 2
 _STRICT_NAMESPACE = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)")
 
 
-def compute(content: bytes, sheet: str, formulas: dict[Position, str]) -> Overlay:
+def formula_budget() -> TimeBudget:
+    """The time for all the formulas of one workbook."""
+    return TimeBudget(_TRIES * FORMULA_SECONDS)
+
+
+def compute(
+    content: bytes, sheet: str, formulas: dict[Position, str], budget: TimeBudget | None = None
+) -> Overlay:
     """The cells' values. One runaway formula does not take the others with it."""
+    budget = budget or formula_budget()
     computed: Overlay = {}
     waiting = list(formulas.items())
     for _ in range(_TRIES):
         if waiting:
-            cells, _finished = run_isolated(FORMULA_SECONDS, _evaluate, content, sheet, waiting)
+            cells, _ = budget.run(_evaluate, content, sheet, waiting, at_most=FORMULA_SECONDS)
             computed |= cells
             waiting = waiting[len(cells) + 1 :]
     too_heavy = "на её вычисление не хватило отведённых времени и памяти"
@@ -39,7 +48,7 @@ def _evaluate(
     import formualizer
 
     try:
-        book = formualizer.load_workbook_bytes(_transitional(content))
+        book = formualizer.load_workbook_bytes(_plain(content))
     except Exception:
         yield from ((position, unsaved_formula(formula)) for position, formula in formulas)
         return
@@ -51,12 +60,10 @@ def _evaluate(
         yield (row, column), cell
 
 
-def _transitional(content: bytes) -> bytes:
-    """formualizer knows only the usual namespaces, not those of Strict OOXML."""
-    package = Package(content)
-    if not _STRICT_NAMESPACE.search(package.read("xl/workbook.xml")):
-        return content
+def _plain(content: bytes) -> bytes:
+    """A clean zip with no stray cells, and the usual namespaces for those of Strict OOXML."""
     usual = rb"schemas.openxmlformats.org/\1/2006"
+    package = Package(without_strays(content) or content)
     return package.rewritten(lambda part: _STRICT_NAMESPACE.sub(usual, part))
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from grader.errors import InputError
 from grader.intake import zips
 from grader.intake.cells import DAY_ZERO, Overlay, Rows, check_extent, date_cell, truth_cell
+from grader.intake.package import Package
 from grader.quantities.cells import Cell
 
 if TYPE_CHECKING:
@@ -28,10 +29,14 @@ def refusing_damage() -> Iterator[None]:
 
 
 def open_book(content: bytes) -> "CalamineWorkbook":
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook
 
     with refusing_damage():
-        return CalamineWorkbook.from_filelike(io.BytesIO(content))
+        try:
+            return CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except CalamineError:
+            # It refuses a zip for faults that Excel passes over, such as a malformed time.
+            return CalamineWorkbook.from_filelike(io.BytesIO(Package(content).repacked({})))
 
 
 def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: int) -> Rows:

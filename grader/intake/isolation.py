@@ -4,10 +4,12 @@ One child serves a whole run, and is started again only after it has died.
 """
 
 import atexit
+import math
 import os
 import pickle
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 
 _WALL_CLOCK_ALLOWANCE = 5 if sys.platform == "win32" else 20
+_WORTH_STARTING = 0.05
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from grader.intake.isolation import serve; serve()"
 
 _lock = threading.Lock()
@@ -49,6 +52,37 @@ def run_isolated(
     if reply[0] == "error":
         raise reply[1]
     return items, True
+
+
+class TimeBudget:
+    """The processor time that is left to one file, however many requests it takes."""
+
+    def __init__(self, seconds: float) -> None:
+        self._left = seconds
+
+    def run(
+        self, work: Callable[..., Iterator[Item]], *arguments: object, at_most: float = math.inf
+    ) -> tuple[list[Item], bool]:
+        """As `run_isolated`; nothing, unfinished, once the time is spent."""
+        if (seconds := min(self._left, at_most)) < _WORTH_STARTING:
+            return [], False
+        self._left -= seconds
+        items, finished = run_isolated(seconds, _timed, work, *arguments)
+        if finished:
+            spent, error = items.pop()
+            self._left += seconds - spent
+            if error:
+                raise error
+        return items, finished
+
+
+def _timed(work: Callable[..., Iterator[Any]], *arguments: object) -> Iterator[Any]:
+    start, refusal = time.process_time(), None
+    try:
+        yield from work(*arguments)
+    except InputError as error:
+        refusal = error
+    yield time.process_time() - start, refusal
 
 
 def _pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -113,7 +147,7 @@ def serve() -> None:
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         seconds, work, arguments = pickle.load(sys.stdin.buffer)
         # Both timers end the process even while native code holds the interpreter.
-        faulthandler.dump_traceback_later(seconds * _WALL_CLOCK_ALLOWANCE, exit=True)
+        faulthandler.dump_traceback_later(max(seconds, 1) * _WALL_CLOCK_ALLOWANCE, exit=True)
         _cap_processor_time(seconds)
         try:
             for item in work(*arguments):

@@ -21,9 +21,15 @@ MAX_PICTURE_PIXELS = 65_000_000
 """A phone's 64 Mp photo fits."""
 
 CHILD_MEMORY_BYTES = 640 * MEGABYTE
+FORM_READING_SECONDS = 1.3
 READING_SECONDS = 8.0
 FORMULA_SECONDS = 0.6
 """Processor time, so that a busy machine gives the same marks as an idle one."""
+
+
+def reading_seconds(size: int) -> float:
+    """The time for a table of `size` bytes: a long roster is a large file, and gets more."""
+    return min(max(FORM_READING_SECONDS, size / MEGABYTE * 12), READING_SECONDS)
 
 
 def megabytes(size: int) -> str:

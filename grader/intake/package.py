@@ -2,12 +2,14 @@
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from xml.parsers import expat
 
 from grader.errors import InputError
 from grader.intake import zips
 from grader.intake.limits import MAX_PART_BYTES, MAX_UNPACKED_BYTES, too_large_unpacked
+
+_XML = (".xml", ".rels")
 
 
 class Package:
@@ -42,11 +44,20 @@ class Package:
 
     def rewritten(self, change: Callable[[bytes], bytes]) -> bytes:
         """A new file, with each XML part passed through `change`."""
+        names = (name for name in self.parts if name.endswith(_XML))
+        return self.repacked({name: change(self.read(name)) for name in names})
+
+    def repacked(self, replaced: Mapping[str, bytes]) -> bytes:
+        """A plain new zip of the XML parts, with some of them replaced or added."""
+        new = {name.lower(): (name, part) for name, part in replaced.items()}
         buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for name, entry in self.parts.items():
-                if name.endswith((".xml", ".rels")):
-                    archive.writestr(entry.filename, change(self.read(name)))
+                if name in new or name.endswith(_XML):
+                    part = new.pop(name)[1] if name in new else self.read(name)
+                    archive.writestr(entry.filename.replace("\\", "/"), part)
+            for name, part in new.values():
+                archive.writestr(name, part)
         return buffer.getvalue()
 
 

@@ -1,39 +1,52 @@
 """Any table file as sheets of cells, told apart by content."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from typing import TypeVar
 
 from grader.errors import InputError
-from grader.intake import biff, formulas, ods, signatures, text, xlsx, zips
-from grader.intake.cells import Overlay, Rows, SavedSheet
-from grader.intake.grid import open_book, read_grid, refusing_damage
-from grader.intake.isolation import run_isolated
-from grader.intake.limits import MAX_SHEET_ROWS, READING_SECONDS, check_file_size
+from grader.intake import biff, formulas, ods, signatures, text, unlocking, xlsx, xlsx_parts, zips
+from grader.intake.cells import Looks, Rows, SavedSheet, unmerged
+from grader.intake.grid import refusing_damage
+from grader.intake.isolation import TimeBudget
+from grader.intake.limits import MAX_SHEET_ROWS, check_file_size, reading_seconds
 from grader.intake.package import Package
+from grader.intake.sparse import SparseSheet
+from grader.intake.xls import read_xls
 
 Item = TypeVar("Item")
+SparseReader = Callable[[bytes, int], Iterable[SparseSheet]]
 
 
 class Sheet:
-    """An .xlsx sheet is parsed when its rows are first asked for, which may raise InputError."""
+    """A sheet's rows may be parsed when they are first asked for, which may raise InputError."""
 
     def __init__(
-        self, name: str, load: Callable[[], SavedSheet], content: bytes = b"", hidden: bool = False
+        self,
+        name: str,
+        load: Callable[[], SavedSheet],
+        content: bytes = b"",
+        hidden: bool = False,
+        caption: str = "",
+        formula_time: TimeBudget | None = None,
     ) -> None:
         self.name = name
         """Empty for CSV and plain text."""
         self.hidden = hidden
+        self.caption = caption
+        """The paragraphs just above a table of a Word document."""
         self._load = load
         self._content = content
+        self._formula_time = formula_time
 
     @cached_property
     def rows(self) -> Rows:
         """A rectangle that starts at A1. An empty cell is None; CSV cells are all text."""
-        rows, unsaved, _ = self._saved
+        rows, unsaved = self._saved.rows, self._saved.unsaved
         if unsaved:
             rows = [row.copy() for row in rows]
-            for (row, column), cell in formulas.compute(self._content, self.name, unsaved).items():
+            computed = formulas.compute(self._content, self.name, unsaved, self._formula_time)
+            for (row, column), cell in computed.items():
                 rows[row][column] = cell
         return rows
 
@@ -41,6 +54,20 @@ class Sheet:
     def saved_rows(self) -> Rows:
         """The same, but a formula with no saved value is a BrokenCell: enough to find a header."""
         return self._saved.rows
+
+    @cached_property
+    def unmerged_rows(self) -> Rows:
+        """`rows`, with a merged range's value in each of its cells."""
+        return unmerged(self.rows, self.looks.merged)
+
+    @property
+    def looks(self) -> Looks:
+        return self._saved.looks
+
+    @property
+    def had_strays(self) -> bool:
+        """Whether a few cells far from all the others were left out."""
+        return self._saved.had_strays
 
     def overflows(self, row: int, header_row: int) -> bool:
         """Whether a CSV row outruns its header, as when an unquoted comma has split a cell."""
@@ -55,41 +82,82 @@ class Sheet:
             raise error.at(place=f"лист «{self.name}»") from None
 
 
-def read_sheets(content: bytes, max_rows: int = MAX_SHEET_ROWS) -> list[Sheet]:
-    """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order."""
+def read_sheets(
+    content: bytes, max_rows: int = MAX_SHEET_ROWS, seconds: float | None = None
+) -> list[Sheet]:
+    """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order.
+
+    All of them share `seconds` of processor time; by default it grows with the file.
+    """
     check_file_size(len(content))
-    if content.startswith(zips.SIGNATURES):
-        package = Package(content)
-        if "xl/workbook.xml" in package.parts:
-            return _xlsx_sheets(package, max_rows)
-        if "xl/workbook.bin" not in package.parts and not _is_ods(package):
-            raise signatures.other_package(package.parts)
-    elif not content.startswith(signatures.OLE):
+    budget = TimeBudget(seconds or reading_seconds(len(content)))
+    if content.startswith(signatures.OLE) and unlocking.ENCRYPTED_PACKAGE in content:
+        content = isolated(budget, unlocking.unlock, content)[0]
+    if content.startswith(signatures.OLE):
+        return sparse_sheets(budget, _read_xls, content, max_rows)
+    if not content.startswith(zips.SIGNATURES):
         signatures.refuse_other_file(content)
         saved = text.read_text(content, max_rows)
         return [Sheet("", lambda: saved)]
+    package = Package(content)
+    if "xl/workbook.bin" in package.parts:
+        return sparse_sheets(budget, _read_xlsb, content, max_rows)
+    if xlsx_parts.WORKBOOK not in package.parts and _is_ods(package):
+        return sparse_sheets(budget, _read_ods, content, max_rows)
+    return _xlsx_sheets(budget, package, max_rows)
+
+
+def isolated(
+    budget: TimeBudget, work: Callable[..., Iterator[Item]], *arguments: object
+) -> list[Item]:
+    """All that `work` yields in the child process. Outrunning the bounds is an InputError."""
+    items, finished = budget.run(work, *arguments)
+    if not finished:
+        raise InputError(
+            "книга слишком велика или повреждена: на чтение не хватило отведённых времени и памяти",
+            "Удалите лишние листы и ячейки вдали от таблицы (их найдёт Ctrl+End).",
+        )
+    return items
+
+
+def sparse_sheets(
+    budget: TimeBudget, read: SparseReader, content: bytes, max_rows: int
+) -> list[Sheet]:
+    """The sheets that `read` finds, in the child process. One over the limits spares the rest."""
     return [
-        Sheet(name, partial(SavedSheet, rows, {}), hidden=hidden)
-        for name, hidden, rows in _isolated(_read_whole, content, max_rows)
+        Sheet(name, partial(_or_raise, saved), hidden=hidden, caption=caption)
+        for name, hidden, caption, saved in isolated(budget, _laid_out, read, content, max_rows)
     ]
 
 
-def _xlsx_sheets(package: Package, max_rows: int) -> list[Sheet]:
-    book, content = xlsx.XlsxBook(package), package.content
+def _xlsx_sheets(budget: TimeBudget, package: Package, max_rows: int) -> list[Sheet]:
+    book = xlsx.XlsxBook(package)
+    if not (book.is_small and xlsx_parts.is_usual(package)):
+        for moved in isolated(budget, _moved_if_unusual, package.content):
+            book = xlsx.XlsxBook(package := Package(moved))
+    content, formula_time = package.content, formulas.formula_budget()
 
     def load(index: int) -> SavedSheet:
         return (
             book.read_if_small(index, max_rows)
-            or _isolated(xlsx.read_sheet, content, index, max_rows)[0]
+            or isolated(budget, xlsx.read_sheet, content, index, max_rows)[0]
         )
 
-    entries = book.sheets() if book.is_small else _isolated(xlsx.list_sheets, content)
+    entries = book.sheets() if book.is_small else isolated(budget, xlsx.list_sheets, content)
     if not entries:
         raise zips.damaged()
     return [
-        Sheet(entry.name, partial(load, index), content, entry.hidden)
+        Sheet(entry.name, partial(load, index), content, entry.hidden, formula_time=formula_time)
         for index, entry in enumerate(entries)
     ]
+
+
+def _moved_if_unusual(content: bytes) -> Iterator[bytes]:
+    package = Package(content)
+    if not xlsx_parts.workbook_part(package):
+        raise signatures.other_package(package.parts)
+    if not xlsx_parts.is_usual(package):
+        yield xlsx_parts.moved_to_usual(package)
 
 
 def _is_ods(package: Package) -> bool:
@@ -100,34 +168,31 @@ def _is_ods(package: Package) -> bool:
     return b"opendocument.spreadsheet" in package.read("mimetype")
 
 
-def _isolated(work: Callable[..., Iterator[Item]], *arguments: object) -> list[Item]:
-    items, finished = run_isolated(READING_SECONDS, work, *arguments)
-    if not finished:
-        raise InputError(
-            "книга слишком велика или повреждена: на чтение не хватило отведённых времени и памяти",
-            "Удалите лишние листы и ячейки вдали от таблицы (их найдёт Ctrl+End).",
-        )
-    return items
-
-
-def _read_whole(content: bytes, max_rows: int) -> Iterator[tuple[str, bool, Rows]]:
-    """Runs in the child process: calamine lays out all of an .xls or .ods as it opens it."""
-    from python_calamine import SheetVisibleEnum
-
+def _laid_out(
+    read: SparseReader, content: bytes, max_rows: int
+) -> Iterator[tuple[str, bool, str, SavedSheet | InputError]]:
     with refusing_damage():
-        overlays = _overlays(content, max_rows)
-    book = open_book(content)
-    if len(overlays) != len(book.sheets_metadata):
-        raise zips.damaged()
-    for index, (sheet, overlay) in enumerate(zip(book.sheets_metadata, overlays, strict=True)):
-        hidden = sheet.visible != SheetVisibleEnum.Visible
-        yield sheet.name, hidden, read_grid(book, index, overlay, max_rows)
+        for sheet in read(content, max_rows):
+            try:
+                saved: SavedSheet | InputError = sheet.laid_out(max_rows)
+            except InputError as error:
+                saved = error
+            yield sheet.name, sheet.hidden, sheet.caption, saved
 
 
-def _overlays(content: bytes, max_rows: int) -> list[Overlay]:
-    if content.startswith(signatures.OLE):
-        return biff.xls_overlays(content)
-    package = Package(content)
-    if "xl/workbook.bin" in package.parts:
-        return biff.xlsb_overlays(package)
-    return ods.overlays(package, max_rows)
+def _or_raise(saved: SavedSheet | InputError) -> SavedSheet:
+    if isinstance(saved, InputError):
+        raise saved
+    return saved
+
+
+def _read_xls(content: bytes, _: int) -> Iterable[SparseSheet]:
+    return read_xls(content)
+
+
+def _read_xlsb(content: bytes, _: int) -> Iterable[SparseSheet]:
+    return biff.read_xlsb(Package(content))
+
+
+def _read_ods(content: bytes, max_rows: int) -> Iterable[SparseSheet]:
+    return ods.read_ods(Package(content), max_rows)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from grader.intake import zips
 from grader.intake.cells import (
-    BUILT_IN_FORMATS,
     Overlay,
     Position,
     SavedSheet,
@@ -15,16 +14,19 @@ from grader.intake.cells import (
     column_index,
     error_cell,
     formatted,
-    telling_format,
     unsaved_formula,
 )
 from grader.intake.grid import open_book, read_grid, refusing_damage
 from grader.intake.limits import MEGABYTE, check_sheet_count
 from grader.intake.package import Package, elements, relationship_targets, walk_xml
+from grader.intake.raised import with_exponents
+from grader.intake.strays import trimmed_sheet
+from grader.intake.xlsx_looks import read_looks, read_styles
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
+_SHARED_STRINGS = "xl/sharedStrings.xml"
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
@@ -72,26 +74,34 @@ class XlsxBook:
         return self._read(index, xml, max_rows)
 
     def read(self, index: int, max_rows: int) -> SavedSheet:
-        xml = self._package.read(self.sheets()[index].part)
-        self._package.read("xl/sharedStrings.xml")  # Refuses it by size before calamine tries.
+        saved = self._package.read(self.sheets()[index].part)
+        xml = trimmed_sheet(saved)
         height, columns = 0, {b"A"}
         for cell in _FILLED_CELL.finditer(xml):
             columns.add(cell[1])
             if (height := max(height, int(cell[2]))) > max_rows:
                 break
         check_extent(height, max(column_index(each.decode()) for each in columns) + 1, max_rows)
-        return self._read(index, xml, max_rows)
+        return self._read(index, xml, max_rows, had_strays=xml != saved)
 
-    def _read(self, index: int, xml: bytes, max_rows: int) -> SavedSheet:
+    def _read(self, index: int, xml: bytes, max_rows: int, had_strays: bool = False) -> SavedSheet:
         if not xml:
             raise zips.damaged()
-        formats = _telling_styles(self._package.read("xl/styles.xml"))
+        formats, struck_styles = read_styles(self._styles)
         scan = _SheetScan(formats, zero_is_unsaved=self._layout[1])
         if _has_details(xml, formats):
             walk_xml(xml, scan.opened, scan.closed, scan.text)
-        if self._calamine.sheet_names[index : index + 1] != [self.sheets()[index].name]:
+        entry = self.sheets()[index]
+        mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
+        if had_strays or mended != xml or strings != self._shared_strings:
+            changed = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
+            book = open_book(self._package.repacked(changed))
+        else:
+            book = self._calamine
+        if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
-        return SavedSheet(read_grid(self._calamine, index, scan.overlay, max_rows), scan.unsaved)
+        rows = read_grid(book, index, scan.overlay, max_rows)
+        return SavedSheet(rows, scan.unsaved, (), read_looks(xml, struck_styles), had_strays)
 
     @cached_property
     def _layout(self) -> tuple[tuple[SheetEntry, ...], bool]:
@@ -100,7 +110,11 @@ class XlsxBook:
 
     @cached_property
     def _shared_strings(self) -> bytes:
-        return self._package.read("xl/sharedStrings.xml")
+        return self._package.read(_SHARED_STRINGS)
+
+    @cached_property
+    def _styles(self) -> bytes:
+        return self._package.read("xl/styles.xml")
 
     @cached_property
     def _calamine(self) -> "CalamineWorkbook":
@@ -117,7 +131,7 @@ def read_sheet(content: bytes, index: int, max_rows: int) -> Iterator[SavedSheet
     yield XlsxBook(Package(content)).read(index, max_rows)
 
 
-# The forms of one assignment share these parts, hence the caches.
+# The forms of one assignment share these parts, hence the cache.
 @lru_cache(maxsize=4)
 def _layout(workbook: bytes, relationships: bytes) -> tuple[tuple[SheetEntry, ...], bool]:
     """The sheets, and whether the writer left the formulas for Excel to compute."""
@@ -134,23 +148,6 @@ def _layout(workbook: bytes, relationships: bytes) -> tuple[tuple[SheetEntry, ..
     )
     check_sheet_count(len(sheets))
     return sheets, any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in found)
-
-
-@lru_cache(maxsize=4)
-def _telling_styles(styles: bytes) -> dict[str, str]:
-    """The `telling_format` of each cell style that has one, by the style's number."""
-    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
-    format_ids: list[str] = []
-    section = ""
-    for tag, attributes in elements(styles, "numFmt", "cellStyleXfs", "cellXfs", "dxfs", "xf"):
-        if tag == "numFmt" and section != "dxfs":
-            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
-        elif tag == "xf" and section == "cellXfs":
-            format_ids.append(attributes.get("numFmtId", ""))
-        elif tag not in ("xf", "numFmt"):
-            section = tag
-    tellings = (telling_format(codes.get(format_id, "")) for format_id in format_ids)
-    return {str(style): telling for style, telling in enumerate(tellings) if telling}
 
 
 def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
