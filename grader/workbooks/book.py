@@ -1,101 +1,147 @@
-"""A workbook: openpyxl writes its structure and styles, and `rows` fills the sheets."""
+"""The instructor's workbooks. XlsxWriter writes them, since it saves a formula with its value."""
 
 import io
+import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import count
-from pathlib import Path
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile
-
-from openpyxl import Workbook
-from openpyxl.cell import Cell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.writer.excel import ExcelWriter
 
 from grader.common.text import clean_text
-from grader.workbooks.rows import rows_xml
-from grader.workbooks.sheet import Column, Sheet
-from grader.workbooks.styles import FONT_NAME, Style
+from grader.workbooks.rows import Formula, Rich, Styled, storable
+from grader.workbooks.sheet import AUTHOR, MARGINS, NO_DATE, Column, Sheet
+from grader.workbooks.styles import FONT_NAME, GREY, Style
 
 _LONGEST_NAME = 31
 _NOT_IN_NAME = re.compile("[][:*?/\\\\'\U00010000-\U0010ffff]")
-_EMPTY_ROWS = re.compile(rb"<sheetData\s*/>|<sheetData>\s*</sheetData>")
-_DIMENSION = re.compile(rb'(?<=<dimension ref=")[^"]*')
-# No clock goes into a file, so the same input gives the same bytes.
-_NO_DATE = datetime(2000, 1, 1)
+_MOST_ROWS_IN_MEMORY = 50_000
+_A4 = 9
+
+Formats = Callable[..., Any]
+"""XlsxWriter's format for a style, with any further properties."""
 
 
 class Book:
     def __init__(self) -> None:
-        self._workbook = Workbook()
-        self._workbook.remove(self._workbook.worksheets[0])
-        properties = self._workbook.properties
-        properties.creator = "rgr-grader"
-        properties.created = properties.modified = _NO_DATE
-        self._workbook.calculation.fullCalcOnLoad = False
         self._sheets: list[Sheet] = []
 
     def sheet(self, name: str, columns: Sequence[Column], landscape: bool = False) -> Sheet:
-        """Any text will do for the name: it is made valid and distinct."""
-        sheet = Sheet(self._workbook.create_sheet(self._free_name(name)), columns, landscape)
-        self._sheets.append(sheet)
-        return sheet
+        """A new last sheet. Any text will do for the name: it is made valid and distinct."""
+        self._sheets.append(Sheet(self._free_name(name), columns, landscape))
+        return self._sheets[-1]
 
     def to_bytes(self) -> bytes:
-        style_id = cache(self._register)
-        sheets = iter(self._sheets)
+        """The .xlsx file."""
+        from xlsxwriter import Workbook
+
+        is_big = sum(len(sheet.rows) for sheet in self._sheets) > _MOST_ROWS_IN_MEMORY
         buffer = io.BytesIO()
-        archive = _Archive(buffer, lambda empty: _filled(empty, next(sheets), style_id))
-        ExcelWriter(self._workbook, archive).save()
+        with Workbook(buffer, {"constant_memory" if is_big else "in_memory": True}) as workbook:
+            workbook.set_properties({"author": AUTHOR, "created": NO_DATE})
+            formats = cache(lambda style, **more: workbook.add_format(_properties(style) | more))
+            for sheet in self._sheets:
+                worksheet = workbook.add_worksheet(sheet.name)
+                _write_rows(worksheet, sheet, formats)
+                _set_up(worksheet, sheet)
+                for cells, condition, fill in sheet.highlights:
+                    look = workbook.add_format({"bg_color": f"#{fill}"})
+                    rule = {"type": "formula", "criteria": condition, "format": look}
+                    worksheet.conditional_format(cells, rule)
         return buffer.getvalue()
 
     def _free_name(self, wanted: str) -> str:
         base = _NOT_IN_NAME.sub("-", clean_text(wanted))
-        taken = {name.casefold() for name in self._workbook.sheetnames}
+        taken = {sheet.name.casefold() for sheet in self._sheets}
         endings = (f" ({number})" if number > 1 else "" for number in count(1))
         names = (base[: _LONGEST_NAME - len(ending)].strip() + ending for ending in endings)
         return next(name for name in names if name.casefold() not in taken)
 
-    def _register(self, style: Style) -> int:
-        """openpyxl writes the styles after the sheets, so rows may still add theirs."""
-        cell = Cell(self._sheets[0].setup, 1, 1)
-        cell.font = Font(FONT_NAME, style.size, style.bold, color=f"FF{style.colour}")
-        cell.alignment = Alignment(
-            style.align, "center", wrapText=style.wrap, shrinkToFit=style.shrink
-        )
-        cell.number_format = style.number_format
-        if style.fill:
-            cell.fill = PatternFill("solid", f"FF{style.fill}")
-        if style.border:
-            side = Side("thin", f"FF{style.border}")
-            cell.border = Border(side, side, side, side)
-        return cell.style_id
+
+def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
+    for row, (values, styles, height) in enumerate(sheet.rows):
+        if height:
+            worksheet.set_row(row, height)
+        if row in sheet.merged_from:
+            worksheet.merge_range(row, sheet.merged_from[row], row, len(sheet.columns) - 1, None)
+        for column, (value, style) in enumerate(zip(values, styles, strict=False)):
+            if isinstance(value, Styled):
+                value, style = value
+            look = formats(style)
+            if isinstance(value, str) and value.startswith("<r>"):
+                # XlsxWriter would take it for rich text's own XML, and not escape it.
+                worksheet.write_rich_string(row, column, look, "<", look, storable(value)[1:], look)
+            elif isinstance(value, str) and value:
+                worksheet.write_string(row, column, storable(value), look)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                worksheet.write_number(row, column, value, look)
+            elif isinstance(value, Formula):
+                saved = storable(value.saved) if isinstance(value.saved, str) else value.saved
+                worksheet.write_formula(row, column, storable(value.text), look, saved)
+            elif isinstance(value, Rich):
+                _write_rich(worksheet, row, column, value, style, formats)
+            else:
+                worksheet.write_blank(row, column, None, look)
 
 
-class _Archive(ZipFile):
-    """Takes each sheet from openpyxl with no rows, and streams them in."""
+def _write_rich(
+    worksheet: Any, row: int, column: int, rich: Rich, style: Style, formats: Formats
+) -> None:
+    script = {"base": 0, "sup": 1, "sub": 2}
+    pieces = [
+        (formats(style, italic=run.italic, font_script=script[run.level]), storable(run.text))
+        for run in rich.runs
+        if run.text
+    ]
+    if rich.note:
+        pieces.append((formats(style._replace(size=9, colour=GREY)), f"\n{rich.note}"))
+    if len(pieces) > 1:
+        flat = (each for piece in pieces for each in piece)
+        worksheet.write_rich_string(row, column, *flat, formats(style))
+    elif pieces:
+        worksheet.write_string(row, column, pieces[0][1], pieces[0][0])
 
-    def __init__(self, buffer: io.BytesIO, fill: Callable[[bytes], Iterator[bytes]]) -> None:
-        super().__init__(buffer, "w", ZIP_DEFLATED, compresslevel=1)
-        self._fill = fill
 
-    def write(self, filename: Any, arcname: Any = None, *_: Any, **__: Any) -> None:
-        with self.open(arcname, "w") as part:
-            part.writelines(self._fill(Path(filename).read_bytes()))
-
-    def writestr(self, zinfo_or_arcname: Any, data: Any, *_: Any, **__: Any) -> None:
-        with self.open(zinfo_or_arcname, "w") as part:
-            part.write(data.encode() if isinstance(data, str) else data)
-
-
-def _filled(empty: bytes, sheet: Sheet, style_id: Callable[[Style], int]) -> Iterator[bytes]:
-    head, tail = _EMPTY_ROWS.split(empty)
-    extent = f"A1:{sheet.last_column}{len(sheet.rows)}"
-    yield _DIMENSION.sub(extent.encode(), head) + b"<sheetData>"
-    yield from rows_xml(sheet.rows, style_id)
+def _set_up(worksheet: Any, sheet: Sheet) -> None:
+    last_row, last_column = len(sheet.rows) - 1, len(sheet.columns) - 1
+    for index, column in enumerate(sheet.columns):
+        worksheet.set_column_pixels(index, index, round(column.width * 7))
+    worksheet.hide_gridlines(2)
+    worksheet.set_paper(_A4)
+    worksheet.fit_to_pages(1, 0)
+    worksheet.set_margins(*MARGINS)
+    worksheet.set_landscape() if sheet.landscape else worksheet.center_horizontally()
+    worksheet.set_h_pagebreaks(sheet.page_breaks)
     # Or Excel would mark each record-book number as a mistake, and offer to drop its zero.
-    calm = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors>'
-    yield b"</sheetData>" + tail.replace(b"</worksheet>", f"{calm}</worksheet>".encode())
+    worksheet.ignore_errors({"number_stored_as_text": f"A1:{sheet.last_column}{last_row + 2}"})
+    if sheet.printed_columns <= last_column:
+        worksheet.print_area(0, 0, last_row, sheet.printed_columns - 1)
+    if sheet.header_row is not None:
+        worksheet.repeat_rows(sheet.header_row)
+        if sheet.frozen_columns is not None:
+            worksheet.freeze_panes(sheet.header_row + 1, sheet.frozen_columns)
+            worksheet.set_footer("&R&A, с. &P")
+        if sheet.filtered_to:
+            worksheet.autofilter(sheet.header_row, 0, sheet.filtered_to, last_column)
+    for cells, rule in sheet.validations:
+        worksheet.data_validation(cells, rule)
+    if sheet.is_hidden:
+        worksheet.very_hidden()
+
+
+def _properties(style: Style) -> dict[str, object]:
+    fill = {"bg_color": f"#{style.fill}"} if style.fill else {}
+    border = {"border": 1, "border_color": f"#{style.border}"} if style.border else {}
+    return {
+        "font_name": FONT_NAME,
+        "font_size": style.size,
+        "bold": style.bold,
+        "font_color": f"#{style.colour}",
+        "align": style.align,
+        "valign": "vcenter",
+        "text_wrap": style.wrap,
+        "shrink": style.shrink,
+        "num_format": style.number_format,
+        **fill,
+        **border,
+    }

@@ -1,8 +1,10 @@
 """A student's answer form. It holds the givens, and nothing of the key."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 
-from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl import Workbook
 
 from grader.assignment.model import Paper
 from grader.common.wording import count, format_number
@@ -11,8 +13,8 @@ from grader.course.step_model import Quantity, Step
 from grader.intake import form_layout as layout
 from grader.quantities.notation import prose_text
 from grader.settings import Settings
+from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
-from grader.workbooks.book import Book
 from grader.workbooks.quantities import described, given_value, unit_text
 from grader.workbooks.rows import Styled
 from grader.workbooks.sheet import Column, Sheet
@@ -22,46 +24,65 @@ _LEVEL_PRECISION = 0.01
 _LABEL = styles.NOTE._replace(size=9)
 _IDENTITY = styles.PLAIN._replace(wrap=True, number_format="@")
 _INSTRUCTION = styles.PLAIN._replace(size=10, wrap=True)
-_HEADER = styles.HEADER._replace(size=9)
-# In the General format a date looks like one. A number format would hide it as 46143,00.
-_ANSWER = styles.CENTRED._replace(size=12, fill=styles.TYPE_HERE)
+
+
+@dataclass(frozen=True)
+class _Blank:
+    """A form that names nobody yet. Students with the same `content` share one."""
+
+    content: tuple[object, ...]
+    paper: Paper = field(compare=False)
+    settings: Settings = field(compare=False)
+    typed: Mapping[str, str] = field(compare=False)
 
 
 def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None = None) -> bytes:
-    """`typed` answers, by code, go in as text cells."""
-    book = Book()
-    answers = book.sheet(layout.ANSWERS_SHEET, _columns(paper, layout.ANSWER_HEADERS, _ANSWER))
-    _introduce(answers, paper, settings)
-    _ask(answers, paper, typed or {})
-    givens = book.sheet(layout.GIVENS_SHEET, _columns(paper, layout.GIVEN_HEADERS, styles.CENTRED))
-    _list_givens(givens, paper)
-    return book.to_bytes()
+    """The form as an .xlsx file. `typed` answers, by code, go in as text cells."""
+    student, typed = paper.student, typed or {}
+    tasks = (paper.solutions, paper.stamp.measured, paper.diagrams, paper.course_label)
+    content = (*tasks, _title(paper, settings), settings.deadline_text, *typed.items())
+    own = {
+        layout.NAME: student.name,
+        layout.GROUP: student.group,
+        layout.RECORD_BOOK: student.printed_record_book,
+        layout.VARIANT: student.variant,
+        layout.STAMP: str(paper.stamp),
+        layout.ACCESS_CODE: paper.access_code,
+    }
+    return writer.filled_in(_written(_Blank(content, paper, settings, typed)), own)
 
 
-def _columns(paper: Paper, headers: tuple[str, ...], value_style: styles.Style) -> list[Column]:
+@lru_cache(maxsize=128)
+def _written(blank: _Blank) -> dict[str, bytes]:
+    """openpyxl takes ten times longer over a form than `filled_in` does."""
+    workbook = writer.new_workbook()
+    _add_answers(workbook, blank.paper, blank.settings, blank.typed)
+    _add_givens(workbook, blank.paper)
+    return writer.saved_parts(workbook)
+
+
+def _title(paper: Paper, settings: Settings) -> str:
+    return f"{settings.title or paper.course.spec.title}: бланк ответов"
+
+
+def _new_sheet(name: str, paper: Paper, headers: tuple[str, ...], value: styles.Style) -> Sheet:
     """Narrow enough for a phone."""
     longest_id = max((len(solution.problem.id) for solution in paper.solutions), default=0)
     widths = (max(12.5, 0.75 * longest_id + 7), 31, 11.5, 14, 9)
-    looks = (styles.CODE, styles.PROSE, styles.CENTRED, value_style, styles.UNIT)
-    return list(map(Column, headers, widths, looks))
+    looks = (styles.CODE, styles.PROSE, styles.CENTRED, value, styles.UNIT)
+    return Sheet(name, list(map(Column, headers, widths, looks)))
 
 
 def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
-    student = paper.student
-    sheet.line(f"{paper.course.spec.title}: бланк ответов", styles.TITLE._replace(wrap=True))
+    sheet.line(_title(paper, settings), styles.TITLE._replace(wrap=True))
     faint = _IDENTITY._replace(size=9, colour=styles.GREY)
-    for label, value, style in (
-        (layout.NAME, student.name, _IDENTITY._replace(bold=True)),
-        (layout.GROUP, student.group, _IDENTITY),
-        (layout.RECORD_BOOK, student.record_book, _IDENTITY),
-        (layout.VARIANT, student.variant, _IDENTITY),
-        (layout.COURSE, paper.course_label, faint),
-        (layout.STAMP, str(paper.stamp), faint),
-        (layout.ACCESS_CODE, paper.access_code, faint),
-    ):
+    looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
+    for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
+        value = paper.course_label if label == layout.COURSE else writer.gap_for(label)
         sheet.line(value, style, Styled(label, _LABEL))
     sheet.gap()
-    deadline = f" Срок сдачи: {settings.deadline.rstrip('.')}." if settings.deadline else ""
+    due = settings.deadline_text.rstrip(".")
+    deadline = f" Срок сдачи: {due}." if due else ""
     for instruction in (
         "Впишите ответы в жёлтые ячейки: в указанных единицах, с десятичной запятой, "
         "не меньше трёх значащих цифр.",
@@ -72,27 +93,43 @@ def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
     sheet.gap()
 
 
-def _ask(sheet: Sheet, paper: Paper, typed: Mapping[str, str]) -> None:
-    sheet.header(_HEADER)
+def _add_answers(
+    workbook: Workbook, paper: Paper, settings: Settings, typed: Mapping[str, str]
+) -> dict[str, str]:
+    """Returns the address of each answer's cell, by code."""
+    sheet = _new_sheet(layout.ANSWERS_SHEET, paper, layout.ANSWER_HEADERS, writer.ANSWER_STYLE)
+    _introduce(sheet, paper, settings)
+    sheet.header(writer.HEADER_STYLE)
     sheet.repeat_last_row()
-    cells = []
+    cells, numbers, checks = {}, [], []
     for number, solution in enumerate(paper.solutions, 1):
         problem = solution.problem
         _heading(sheet, number, problem)
         asked: list[tuple[Quantity, str]] = [
             *((given, _range_note(given)) for given in paper.to_measure(problem)),
-            *((step, _precision_note(step)) for step in problem.asked),
+            *((step, _typing_note(step)) for step in problem.asked),
         ]
         for quantity, note in asked:
-            cells.append(f"{sheet.letters(layout.ANSWER)}{sheet.next_row}")
             code = problem.code(quantity)
-            row = (code, *described(quantity, note), typed.get(code) or None, unit_text(quantity))
+            cell = cells[code] = f"{sheet.letters(layout.ANSWER)}{sheet.next_row}"
+            answer = typed.get(code, "")
+            look = writer.ANSWER_STYLE if quantity.kind.is_real else writer.TEXT_ANSWER_STYLE
+            row = (code, *described(quantity, note), Styled(answer, look), unit_text(quantity))
             sheet.add(*row, least_height=_ROW_HEIGHT)
-    if cells:
-        sheet.setup.add_data_validation(_date_warning(cells))
+            if quantity.kind.choices:
+                checks.append((cell, quantity.kind.choices))
+            elif quantity.kind.is_real:
+                numbers.append(cell)
+    worksheet = writer.add_sheet(workbook, sheet)
+    if numbers:
+        worksheet.add_data_validation(writer.date_warning(numbers))
+    for cell, words in checks:
+        writer.add_drop_down(worksheet, cell, words)
+    return cells
 
 
-def _list_givens(sheet: Sheet, paper: Paper) -> None:
+def _add_givens(workbook: Workbook, paper: Paper) -> None:
+    sheet = _new_sheet(layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
     sheet.line("Исходные данные", styles.TITLE)
     sheet.line(
         "Числа даны в указанных единицах: в формулах переводите их в СИ. "
@@ -100,7 +137,7 @@ def _list_givens(sheet: Sheet, paper: Paper) -> None:
         _INSTRUCTION,
     )
     sheet.gap()
-    sheet.header(_HEADER)
+    sheet.header(writer.HEADER_STYLE)
     sheet.repeat_last_row()
     for number, solution in enumerate(paper.solutions, 1):
         problem = solution.problem
@@ -108,10 +145,10 @@ def _list_givens(sheet: Sheet, paper: Paper) -> None:
         for given in problem.givens.values():
             if given.id in solution.data and given not in paper.to_measure(problem):
                 value = given_value(given, solution.data[given.id])
-                cell = Styled(value, styles.CENTRED._replace(wrap=True)) if given.is_text else value
+                cell = Styled(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
                 row = (problem.code(given), *described(given), cell, unit_text(given))
                 sheet.add(*row, least_height=18)
-    protection = sheet.setup.protection
+    protection = writer.add_sheet(workbook, sheet).protection
     protection.sheet = True
     protection.formatColumns = protection.formatRows = False
 
@@ -131,29 +168,10 @@ def _range_note(given: Given) -> str:
     return f"измерьте: от {format_number(given.unit.from_si(low))} до {given.unit.format(high)}"
 
 
-def _precision_note(step: Step) -> str:
-    notes = [f"до {step.unit.format(_LEVEL_PRECISION)}"] if step.level else []
+def _typing_note(step: Step) -> str:
+    notes = [step.kind.how_to_type] if step.kind.how_to_type else []
+    if step.level:
+        notes.append(f"до {step.unit.format(_LEVEL_PRECISION)}")
     if step.digits > 3:
         notes.append(count(step.digits, "значащая цифра", "значащие цифры", "значащих цифр"))
     return ", ".join(notes)
-
-
-def _date_warning(cells: list[str]) -> DataValidation:
-    """Russian Excel turns `1.5` into 1 May of this year, and `1.57` into January 1957."""
-    cell = cells[0]
-    # Phones and browsers have no CELL("format"); there a whole number is judged by its year.
-    no_date_format = f'IFERROR(LEFT(CELL("format",{cell}))<>"D",TRUE)'
-    not_this_year = f"IFERROR(OR({cell}<>INT({cell}),YEAR({cell})<>YEAR(TODAY())),TRUE)"
-    return DataValidation(
-        type="custom",
-        formula1=f"AND({no_date_format},{not_this_year})",
-        sqref=" ".join(cells),
-        allow_blank=True,
-        showInputMessage=True,
-        prompt="Число с запятой (1,5) или формула.",
-        showErrorMessage=True,
-        errorStyle="warning",
-        errorTitle="Не дата ли это?",
-        error="Число с точкой Excel принимает за дату: 1.5 становится 1 мая. Нажмите «Отмена» и "
-        "впишите его с запятой: 1,5. Если точки не было, нажмите «Да».",
-    )

@@ -26,8 +26,10 @@ def gradebook_bytes(report: Report) -> bytes:
 def _add_baseline(book: Book, report: Report) -> None:
     """What the own columns were written with, so that `edits` can tell what was typed since."""
     sheet = book.sheet(layout.BASELINE_SHEET, [Column("", 20, styles.PLAIN)] * 6)
-    sheet.setup.sheet_state = "veryHidden"
+    sheet.is_hidden = True
     sheet.add(layout.BASELINE_MARK, layout.GRADEBOOK_FORMAT, report.assignment_id)
     for result in report.students:
         student = result.paper.student
-        sheet.add(student.serial, student.name, student.record_book, *own_cells(result.override))
+        sheet.add(
+            student.serial, student.name, student.printed_record_book, *own_cells(result.override)
+        )

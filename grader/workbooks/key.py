@@ -1,14 +1,12 @@
 """The instructor's key: who has which variant, and each student's givens and answers."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 
 from grader.assignment.model import Paper
 from grader.common.wording import format_number
-from grader.course.step_model import Step
-from grader.marking.tolerance import allowance, matches, relative_tolerance
-from grader.quantities.units import parse_unit
+from grader.marking.tolerance import allowance, matches, tolerance_text
+from grader.quantities.kind import has_value
 from grader.settings import Settings
 from grader.solving.solution import Solution, right_values
 from grader.workbooks import styles
@@ -19,6 +17,10 @@ from grader.workbooks.sheet import Column
 from grader.workbooks.students import STUDENT_COLUMNS, student_cells
 
 Values = tuple[Value, ...]
+_Holder = tuple[tuple[str, ...], Paper]
+
+MOST_LISTED = 100
+"""Up to so many students, each has rows of their own."""
 
 _QUANTITY_COLUMNS = (
     Column("Код", 16, styles.CODE),
@@ -26,7 +28,6 @@ _QUANTITY_COLUMNS = (
     Column("Обозначение", 13, styles.CENTRED),
 )
 _UNIT_COLUMN = Column("Ед. изм.", 9, styles.UNIT)
-_PERCENT = parse_unit("%")
 _KEY_COLUMNS = (
     Column("Ключ", 12, styles.NUMBER._replace(bold=True)),
     _UNIT_COLUMN,
@@ -38,8 +39,10 @@ _KEY_COLUMNS = (
 
 
 def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
+    """The key as an .xlsx file."""
     book = Book()
-    title = papers[0].course.spec.title if papers else "Задание"
+    title = settings.title or (papers[0].course.spec.title if papers else "Задание")
+    holders = _holders(papers)
 
     columns = [Column("№", 6, styles.CENTRED), *STUDENT_COLUMNS, Column("Задачи", 30, styles.PROSE)]
     sheet = book.sheet("Варианты", columns)
@@ -61,12 +64,12 @@ def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
     # Drawn data keeps clear of edges, and looking for them takes a dozen more solutions.
     edges = not any(paper.stamp.unique for paper in papers)
     key_rows = partial(_key_rows, tolerance=settings.tolerance / 100, edges=edges)
-    sheet.table(_by_student(papers, key_rows), frozen=2)
+    sheet.table(_by_holder(holders, key_rows), frozen=2)
 
     columns = [*STUDENT_COLUMNS, *_QUANTITY_COLUMNS, Column("Значение", 16, styles.NUMBER)]
     sheet = book.sheet("Исходные данные", [*columns, _UNIT_COLUMN], landscape=True)
     sheet.line(f"{title}: исходные данные", styles.TITLE)
-    sheet.table(_by_student(papers, _given_rows), frozen=2)
+    sheet.table(_by_holder(holders, _given_rows), frozen=2)
     return book.to_bytes()
 
 
@@ -74,16 +77,29 @@ def _problem_ids(paper: Paper) -> str:
     return ", ".join(solution.problem.id for solution in paper.solutions)
 
 
-def _by_student(
-    papers: Sequence[Paper], rows_of: Callable[[Solution], list[Values]]
+def _holders(papers: Sequence[Paper]) -> list[_Holder]:
+    """Whose keys to list, with their first cells. A long list gives a shared variant once."""
+    sharing: dict[object, list[Paper]] = {}
+    for paper in papers:
+        is_shared = len(papers) > MOST_LISTED
+        sharing.setdefault(paper.solutions if is_shared else paper, []).append(paper)
+    return [
+        (("", f"{paper.student.name} и ещё {len(others)}", "", paper.student.variant), paper)
+        if others
+        else (student_cells(paper), paper)
+        for paper, *others in sharing.values()
+    ]
+
+
+def _by_holder(
+    holders: list[_Holder], rows_of: Callable[[Solution], list[Values]]
 ) -> Iterator[Values]:
     """Each row names its student, for the filter; the first stands out, for the eye."""
     rows_of = lru_cache(maxsize=512)(rows_of)
     leading = [
         column.style._replace(bold=True, fill=styles.SECTION.fill) for column in STUDENT_COLUMNS
     ]
-    for paper in papers:
-        plain = student_cells(paper)
+    for plain, paper in holders:
         student: Values = tuple(map(Styled, plain, leading))
         for solution in paper.solutions:
             for row in rows_of(solution):
@@ -106,10 +122,10 @@ def _key_rows(solution: Solution, tolerance: float, edges: bool) -> list[Values]
     rows: list[Values] = []
     for step in problem.asked:
         key = solution.values[step.id]
-        margin = 0 if step.exact else allowance(step, key, tolerance)
+        margin = 0 if step.exact or not step.kind.is_real else allowance(step, key, tolerance)
         right = [key]
         for value in (each for values in keys for each in right_values(problem, step, values)):
-            if math.isfinite(value) and not any(matches(step, value, x, tolerance) for x in right):
+            if has_value(value) and not any(matches(step, value, x, tolerance) for x in right):
                 right.append(value)
         rows.append(
             (
@@ -117,18 +133,14 @@ def _key_rows(solution: Solution, tolerance: float, edges: bool) -> list[Values]
                 *described(step),
                 rounded(step, key),
                 unit_text(step),
-                _tolerance_text(step, key, tolerance),
+                tolerance_text(step, key, tolerance),
                 rounded(step, key - margin) if margin else None,
                 rounded(step, key + margin) if margin else None,
-                "; ".join(format_number(rounded(step, value)) for value in right[1:]),
+                "; ".join(_text(rounded(step, value)) for value in right[1:]),
             )
         )
     return rows
 
 
-def _tolerance_text(step: Step, key: float, tolerance: float) -> str:
-    if step.exact:
-        return "точно"
-    share = relative_tolerance(step, tolerance)
-    is_relative = share * abs(key) >= step.floor
-    return "±" + (_PERCENT.format(share) if is_relative else step.unit.format(step.floor))
+def _text(cell: float | str) -> str:
+    return cell if isinstance(cell, str) else format_number(cell)

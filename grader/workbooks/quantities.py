@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from grader.course.model import Given
 from grader.course.step_model import Quantity
+from grader.quantities.cells import Value
 from grader.workbooks.rows import Rich, prose, symbol
 
 _KEY_DIGITS = 5
@@ -20,10 +21,11 @@ def unit_text(quantity: Quantity) -> str:
     return quantity.unit.text or "—"
 
 
-def given_value(given: Given, value: float | str) -> float | str:
-    return given.format(value) if isinstance(value, str) else given.unit.from_si(value)
+def given_value(given: Given, value: Value) -> float | str:
+    """In its own unit, with every digit."""
+    return given.format(value) if isinstance(value, str) else given.kind.cell(value)
 
 
-def rounded(quantity: Quantity, si_value: float, digits: int = _KEY_DIGITS) -> float:
+def rounded(quantity: Quantity, si_value: Value, digits: int = _KEY_DIGITS) -> float | str:
     """In its own unit, and short enough to read."""
-    return float(f"{si_value / quantity.unit.factor:.{digits}g}")
+    return quantity.kind.cell(si_value, digits)

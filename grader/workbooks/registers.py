@@ -1,7 +1,5 @@
 """A «ведомость» for each group, to print and sign. Its grades follow the summary's."""
 
-from openpyxl.worksheet.pagebreak import Break
-
 from grader.intake.form_layout import RECORD_BOOK, VARIANT
 from grader.intake.limits import MAX_SHEETS
 from grader.results.model import Report, StudentResult
@@ -39,7 +37,7 @@ def add_registers(book: Book, report: Report, summary: Sheet) -> None:
     for group, results in groups.items():
         sheet = shared or book.sheet(f"{layout.REGISTER_SHEET} {group}", _COLUMNS)
         if sheet.rows:
-            sheet.setup.row_breaks.append(Break(len(sheet.rows)))
+            sheet.page_breaks.append(len(sheet.rows))
         _head(sheet, report, group)
         _list(sheet, results, summary)
         _signatures(sheet, report.settings.instructor)
@@ -73,7 +71,7 @@ def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet) -> None:
         sheet.add(
             number,
             student.name,
-            student.record_book,
+            student.printed_record_book,
             student.variant,
             Formula(f"IFERROR(INDEX({scores},{row}),{_literal(score)})", score),
             Formula(f"IFERROR({live_grade},{_literal(grade)})", grade),

@@ -1,19 +1,21 @@
-"""One sheet being laid out: its rows, and its set-up in openpyxl."""
+"""One sheet being laid out. `book` writes it for the instructor, and `form_writer` for a form."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from functools import lru_cache
 from itertools import islice
 from textwrap import wrap
-from typing import NamedTuple
-
-from openpyxl.worksheet.header_footer import HeaderFooterItem
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.properties import PageSetupProperties
-from openpyxl.worksheet.worksheet import Worksheet
+from typing import Any, NamedTuple
 
 from grader.workbooks import styles
 from grader.workbooks.rows import Row, Styled, Value, column_letters
 from grader.workbooks.styles import Style
+
+AUTHOR = "rgr-grader"
+NO_DATE = datetime(2000, 1, 1)
+"""No clock goes into a file, so the same input gives the same bytes."""
+MARGINS = (0.6, 0.4, 0.6, 0.6)
+"""Left, right, top and bottom, in inches."""
 
 _MOST_LINES = 20
 _MOST_ROWS = 1_000_000
@@ -29,20 +31,22 @@ class Column(NamedTuple):
 class Sheet:
     """Rows go in from top to bottom. It prints on A4, one page wide."""
 
-    def __init__(self, setup: Worksheet, columns: Sequence[Column], landscape: bool) -> None:
-        self.setup = setup
-        self.columns = columns
+    def __init__(self, name: str, columns: Sequence[Column], landscape: bool = False) -> None:
+        self.name, self.columns, self.landscape = name, columns, landscape
         self.rows: list[Row] = []
+        self.merged_from: dict[int, int] = {}
+        """By row: the column from which it is one cell. Rows and columns count from 0 here."""
+        self.header_row: int | None = None
+        self.frozen_columns: int | None = None
+        self.filtered_to: int | None = None
+        self.printed_columns = len(columns)
+        self.page_breaks: list[int] = []
+        self.is_hidden = False
+        self.validations: list[tuple[str, dict[str, Any]]] = []
+        """Cells, and the options of XlsxWriter's `data_validation`."""
+        self.highlights: list[tuple[str, str, str]] = []
+        """Cells, a condition, and their fill while it holds."""
         self._styles = tuple(column.style for column in columns)
-        for index, column in enumerate(columns):
-            setup.column_dimensions[column_letters(index)].width = column.width
-        setup.sheet_view.showGridLines = False
-        setup.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        setup.page_setup.paperSize = 9
-        setup.page_setup.fitToHeight = 0
-        setup.page_setup.orientation = "landscape" if landscape else "portrait"
-        setup.print_options.horizontalCentered = not landscape
-        setup.page_margins = PageMargins(0.6, 0.4, 0.6, 0.6, 0.3, 0.3)
 
     @property
     def next_row(self) -> int:
@@ -52,8 +56,16 @@ class Sheet:
     def last_column(self) -> str:
         return column_letters(len(self.columns) - 1)
 
+    def index(self, header: str) -> int:
+        return [column.header for column in self.columns].index(header)
+
     def letters(self, header: str) -> str:
-        return column_letters([column.header for column in self.columns].index(header))
+        """The letters of the column under this header."""
+        return column_letters(self.index(header))
+
+    def cells(self, header: str, first_row: int) -> str:
+        """The range of a column from `first_row` to the last row so far: `G5:G34`."""
+        return f"{self.letters(header)}{first_row}:{self.letters(header)}{len(self.rows)}"
 
     def add(self, *values: Value, least_height: float = 0) -> None:
         """With `least_height`, the row grows to fit its text; phones don't do that themselves."""
@@ -62,10 +74,9 @@ class Sheet:
 
     def line(self, text: str, style: Style = styles.PLAIN, label: Styled | None = None) -> None:
         """A text across the sheet, after its label if it has one."""
-        first, row = (1 if label else 0), self.next_row
-        height = 0.0
+        first, height = (1 if label else 0), 0.0
         if style.wrap:
-            self.setup.merged_cells.add(f"{column_letters(first)}{row}:{self.last_column}{row}")
+            self.merged_from[len(self.rows)] = first
             height = _height(text, style, sum(column.width for column in self.columns[first:]))
         self.rows.append(Row([label, Styled(text, style)][1 - first :], self._styles, height))
 
@@ -77,7 +88,7 @@ class Sheet:
 
     def repeat_last_row(self) -> None:
         """At the top of every printed page."""
-        self.setup.print_title_rows = f"{len(self.rows)}:{len(self.rows)}"
+        self.header_row = len(self.rows) - 1
 
     def table(
         self,
@@ -91,14 +102,12 @@ class Sheet:
         # Three lines leave room for the filter's buttons below the words.
         self.add(*(Styled(each.header, styles.HEADER) for each in self.columns), least_height=44)
         self.repeat_last_row()
-        self.setup.freeze_panes = f"{column_letters(frozen)}{top + 1}"
-        self.setup.HeaderFooter.oddFooter = HeaderFooterItem()
-        self.setup.HeaderFooter.oddFooter.right.text = "&A, с. &P"
+        self.frozen_columns = frozen
         rows = iter(rows)
         for values in islice(rows, _MOST_ROWS):
             self.add(*values, least_height=least_height)
         if len(self.rows) > top:
-            self.setup.auto_filter.ref = f"A{top}:{self.last_column}{len(self.rows)}"
+            self.filtered_to = len(self.rows) - 1
         elif if_empty:
             self.line(if_empty, styles.NOTE)
         if next(rows, None):

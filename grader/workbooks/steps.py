@@ -18,7 +18,9 @@ from grader.workbooks.rows import Styled, Value
 from grader.workbooks.sheet import Column
 from grader.workbooks.students import STUDENT_COLUMNS, student_cells
 
-MOST_ROWS = 150_000
+MOST_ROWS = 8_000
+"""With more steps, only those at fault are listed: the rest would be most of a run's time."""
+_MOST_FAULTS = 150_000
 """With more, the gradebook would outgrow the limits within which `edits` reads it back."""
 
 VERDICT_CELLS = {
@@ -46,11 +48,11 @@ def add_steps(book: Book, report: Report) -> None:
     is_brief = sum(len(each.steps) for marks in works for each in marks.problems) > MOST_ROWS
     if is_brief:
         sheet.line(
-            f"Работ очень много, поэтому верные шаги опущены, а строк — не больше "
-            f"{format_number(MOST_ROWS)}. Все шаги выводит rgr grade --json.",
+            f"Работ много, поэтому верные шаги опущены, а строк — не больше "
+            f"{format_number(_MOST_FAULTS)}. Все шаги студента есть в его отзыве.",
             styles.NOTE,
         )
-    sheet.table(islice(_rows(report, is_brief), MOST_ROWS), layout.NO_WORK, frozen=2)
+    sheet.table(islice(_rows(report, is_brief), _MOST_FAULTS), layout.NO_WORK, frozen=2)
 
 
 def _rows(report: Report, is_brief: bool) -> Iterator[tuple[Value, ...]]:
@@ -69,7 +71,7 @@ def _rows(report: Report, is_brief: bool) -> Iterator[tuple[Value, ...]]:
 
 
 @lru_cache(maxsize=512)
-def _asked(solution: Solution) -> dict[str, tuple[str, float, str]]:
+def _asked(solution: Solution) -> dict[str, tuple[str, float | str, str]]:
     return {
         step.id: (prose_text(step.name), rounded(step, solution.values[step.id]), unit_text(step))
         for step in solution.problem.asked
@@ -83,6 +85,6 @@ def _measurement_rows(marks: ProblemMarks) -> Iterator[tuple[Value, ...]]:
         yield code, name, verdict, read, None, unit_text(given), _unless_bare(raw, value), fault
 
 
-def _unless_bare(raw: str, value: float | None) -> str:
+def _unless_bare(raw: str, value: object) -> str:
     """The text as typed, where it says more than the value read."""
     return "" if value is not None and _BARE_NUMBER.fullmatch(raw) else raw

@@ -15,4 +15,4 @@ STUDENT_COLUMNS = (
 
 def student_cells(paper: Paper) -> tuple[str, str, str, str]:
     student = paper.student
-    return student.group, student.name, student.record_book, student.variant
+    return student.group, student.name, student.printed_record_book, student.variant

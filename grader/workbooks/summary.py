@@ -2,11 +2,6 @@
 
 from statistics import fmean
 
-from openpyxl.formatting.rule import Rule
-from openpyxl.styles import PatternFill
-from openpyxl.styles.differential import DifferentialStyle
-from openpyxl.worksheet.datavalidation import DataValidation
-
 from grader.assignment.overrides import Override
 from grader.common.wording import format_number
 from grader.marking.model import VERDICT_COLOURS
@@ -61,7 +56,7 @@ def add_summary(book: Book, report: Report) -> Sheet:
         ),
         frozen=3,
     )
-    sheet.setup.print_area = f"A1:{sheet.letters(_COMMENT)}{len(sheet.rows)}"
+    sheet.printed_columns = sheet.index(_COMMENT) + 1
     if report.students:
         _guide_typing(sheet, first)
     return sheet
@@ -83,9 +78,8 @@ def refuse_typing(sheet: Sheet, cells: str) -> None:
         f"Эта ячейка заполняется сама. Пишите на листе «{layout.SUMMARY_SHEET}», "
         f"в жёлтых столбцах «{_OWN_SCORE}» и «{_OWN_GRADE}»."
     )
-    sheet.setup.add_data_validation(
-        DataValidation("custom", "FALSE", showErrorMessage=True, error=message, sqref=cells)
-    )
+    never = {"validate": "custom", "value": "=FALSE", "ignore_blank": False}
+    sheet.validations.append((cells, never | {"error_message": message}))
 
 
 def _columns(problems: int) -> list[Column]:
@@ -161,27 +155,15 @@ def _grade_formula(sheet: Sheet, settings: Settings) -> str:
 
 
 def _guide_typing(sheet: Sheet, first: int) -> None:
-    def cells(header: str) -> str:
-        return f"{sheet.letters(header)}{first}:{sheet.letters(header)}{len(sheet.rows)}"
-
-    refuse_typing(sheet, " ".join(map(cells, (_COMPUTED, layout.FINAL_SCORE, layout.GRADE))))
-    sheet.setup.add_data_validation(
-        DataValidation(
-            "decimal",
-            "0",
-            "100",
-            allow_blank=True,
-            showErrorMessage=True,
-            error="Балл — число от 0 до 100. Дробную часть отделяйте запятой.",
-            sqref=cells(_OWN_SCORE),
-        )
-    )
+    for header in (_COMPUTED, layout.FINAL_SCORE, layout.GRADE):
+        refuse_typing(sheet, sheet.cells(header, first))
+    score = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 100}
+    message = "Балл — число от 0 до 100. Дробную часть отделяйте запятой."
+    sheet.validations.append((sheet.cells(_OWN_SCORE, first), score | {"error_message": message}))
     grade = f"{sheet.letters(layout.GRADE)}{first}"
     for colour, grades in (
         (VERDICT_COLOURS["correct"], (PASSED, "3", "4", "5")),
         (VERDICT_COLOURS["wrong"], (REWORK, "не зачтено", "2")),
     ):
-        condition = "OR({})".format(",".join(f'{grade}="{each}"' for each in grades))
-        look = DifferentialStyle(fill=PatternFill("solid", f"FF{colour}", f"FF{colour}"))
-        rule = Rule("expression", formula=[condition], dxf=look)
-        sheet.setup.conditional_formatting.add(cells(layout.GRADE), rule)
+        condition = "=OR({})".format(",".join(f'{grade}="{each}"' for each in grades))
+        sheet.highlights.append((sheet.cells(layout.GRADE, first), condition, colour))

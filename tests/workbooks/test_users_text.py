@@ -15,6 +15,7 @@ from tests.support.libreoffice import needs_libreoffice, resave
 
 SHOWN = {
     **{text: text for text in ("=1+1", "<b>&amp;", "@x", '-"1"', "#N/A", "_x0041_", "{0}")},
+    "<r><t>&</t></r>": "<r><t>&</t></r>",
     "а\x00б\x1b\ud800\uffff": "а\ufffdб\ufffd\ufffd\ufffd",
     "💧" * 40_000: "💧" * 16_000 + "…",
 }
