@@ -1,12 +1,13 @@
 """A form's cells → its marks."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from grader.course.model import Given, Problem
 from grader.marking.following import Follower
 from grader.marking.hints import hint_for
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
+from grader.marking.scoring import scored, share_of
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Entry, Reading
 from grader.quantities.notation import prose_text
@@ -24,10 +25,7 @@ def mark_form(
 ) -> Marks:
     """`answers` are by code. With `measured`, the key is solved from the readings among them."""
     settings = settings or Settings()
-    weights = settings.weight_of
-    problems = tuple(_mark_cells(each, answers, settings, measured) for each in solutions)
-    share = _mean((marks.share, weights.get(marks.problem.id, 1)) for marks in problems)
-    return Marks(problems, round(100 * share, 2))
+    return scored([_mark_cells(each, answers, settings, measured) for each in solutions], settings)
 
 
 def mark_numbers(
@@ -99,8 +97,7 @@ def _mark(
             hint = hint_for(solution, step, value, follower.usable(numbers), follower.tolerance)
         marks.append(StepMark(problem.code(step), step, verdict, reading.raw, value, hint))
 
-    credit, weights = {"correct": 1, "carried": settings.carried_credit}, settings.weight_of
-    share = _mean((credit.get(mark.verdict, 0), weights.get(mark.code, 1)) for mark in marks)
+    share = share_of(marks, settings)
     warnings = [f"{each.given.name}: {each.fault}" for each in taken if each.fault]
     warnings += [each.text for each in remarks(problem, solution.values) if each.to_student]
     return ProblemMarks(solution, tuple(marks), share, taken, tuple(map(prose_text, warnings)))
@@ -112,12 +109,3 @@ def _without_number(reading: Reading) -> tuple[Verdict, str]:
     if reading.status == "alien_unit":
         return "wrong", reading.reason
     return "unreadable", reading.reason or _NO_KEY
-
-
-def _mean(weighted: Iterable[tuple[float, float]]) -> float:
-    """Where every weight is zero, all count alike."""
-    pairs = list(weighted)
-    total = sum(weight for _, weight in pairs)
-    if not total:
-        return sum(value for value, _ in pairs) / len(pairs)
-    return sum(value * weight for value, weight in pairs) / total

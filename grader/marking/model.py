@@ -117,6 +117,20 @@ class Marks:
         return [warning for problem in self.problems for warning in problem.warnings]
 
     @property
+    def diagrams(self) -> list[StepMark]:
+        return []
+
+    @property
+    def diagram_score(self) -> float | None:
+        return None
+
+    @property
+    def answered(self) -> int:
+        """How many cells hold anything: answers, measurements and the diagrams' points."""
+        measured = sum(bool(each.raw) for marks in self.problems for each in marks.measurements)
+        return measured + sum(mark.verdict != "missing" for mark in (*self.steps, *self.diagrams))
+
+    @property
     def solved(self) -> int:
         """How many of the problems are solved."""
         return sum(problem.solved for problem in self.problems)
