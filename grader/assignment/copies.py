@@ -1,5 +1,6 @@
 """The folder's own copies of its courses: it opens anywhere, yet follows a mended original."""
 
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -31,7 +32,8 @@ def open_assignment(folder: AssignmentFolder) -> OpenAssignment:
         opened = _following(opened, name)
     opened.check_keys()
     opened.check_weights()
-    return opened
+    fingerprints = tuple(course.folder.fingerprint() for course in opened.courses.values())
+    return replace(opened, fingerprints=fingerprints)
 
 
 def keep_courses(opened: OpenAssignment) -> bool:
@@ -60,15 +62,19 @@ def _following(opened: OpenAssignment, name: str) -> OpenAssignment:
     if not (original.root / "course.toml").is_file():
         return opened
     try:
-        fingerprint = original.fingerprint()
-        if fingerprint == source.fingerprint:
+        if original.has_fingerprint(source.fingerprint):
             return opened
-        if copy.folder.fingerprint() not in (source.fingerprint, fingerprint):
+        fingerprint = original.fingerprint()
+        is_copied = copy.folder.fingerprint() == fingerprint
+        is_as_issued = copy.folder.has_fingerprint(source.fingerprint)
+        if is_copied and is_as_issued:  # Only line endings differ.
+            return opened
+        if not is_copied and not is_as_issued:
             raise InputError("копию в папке задания тоже правили", "Вносите правки в неё.")
         sources = opened.assignment.sources | {name: replace(source, fingerprint=fingerprint)}
         notice = (
-            f"Курс «{name}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
-            "Решения и задания перепечатает rgr reprint."
+            f"Курс «{copy.spec.title}» изменился после выдачи: ключ пересчитан, выданные данные "
+            "прежние. Перепечатайте задания и решения."
         )
         mended = replace(
             opened,
@@ -76,11 +82,30 @@ def _following(opened: OpenAssignment, name: str) -> OpenAssignment:
             courses={**opened.courses, name: replace(load_course(original.root), name=name)},
             notices=(*opened.notices, notice),
         )
+        if _would_only_regrade(opened, mended, source):
+            return opened
         _check_fits_forms(mended, copy)
     except InputError as error:
-        notice = f"Курс «{name}» изменился, но работа идёт по его копии в папке задания. {error}"
+        notice = (
+            f"Курс «{copy.spec.title}» изменился, но работа идёт по его копии в папке задания. "
+            f"{error}"
+        )
         return replace(opened, notices=(*opened.notices, notice))
     return mended
+
+
+def _would_only_regrade(opened: OpenAssignment, mended: OpenAssignment, source: Source) -> bool:
+    """Whether this is an upgrade that mends no key, in a folder that is graded by score alone.
+
+    Such a folder was issued under the bundled course's earlier tolerances, and keeps its grades.
+    """
+    if source.folder or opened.settings.solved_share:
+        return False
+    return all(
+        name in new.problem.steps and _is_same(value, new.values[name])
+        for old, new in zip(opened.solutions, mended.solutions, strict=False)
+        for name, value in old.answers.items()
+    )
 
 
 def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
@@ -90,6 +115,12 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
         on_forms = {step.id for step in copy.problem(problem.id).asked}
         if new := [step.id for step in problem.asked if step.id not in on_forms]:
             raise InputError(f"шага «{new[0]}» нет в выданных бланках", "", problem.file)
+
+
+def _is_same(one: object, other: object) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-12)
+    return one == other
 
 
 def _original(name: str, source: Source) -> Path:

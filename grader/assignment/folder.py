@@ -3,8 +3,9 @@
 import hashlib
 import re
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -86,6 +87,15 @@ class AssignmentFolder:
     def feedback(self, student: Student) -> Path:
         return self.feedbacks / f"{student.stem}.pdf"
 
+    def handed_out(self, student: Student) -> tuple[Path, Path, Path]:
+        """The sheet, the form and the self-check page, whether or not they exist."""
+        return self.sheet(student), self.form(student), self.self_check(student)
+
+    def named_after(self, student: Student) -> tuple[Path, ...]:
+        """All the files that may bear this student's name."""
+        solution = self.instructor / "solutions" / f"{student.stem}.pdf"
+        return (*self.handed_out(student), self.feedback(student), solution)
+
     def is_own(self, path: Path) -> bool:
         """Whether the program wrote this, so that a search for returned files should pass it by."""
         is_named = path.name.startswith((".", "gradebook")) or path.name in self._own_names
@@ -112,7 +122,21 @@ class AssignmentFolder:
             raise damaged(self.assignment_file, "имена файлов")
         return assignment
 
+    def issue_time(self) -> float:
+        """In seconds since the epoch. Where it was not stored, the last change of the roster."""
+        with suppress(InputError):
+            issued = read_fields(self.assignment_file).get("issued")
+            if issued and isinstance(issued, float):
+                return issued
+        return self.assignment_file.stat().st_mtime
+
     def write_assignment(self, assignment: Assignment) -> None:
+        is_old = self.assignment_file.is_file()
+        if is_old and not self.settings_file.is_file():
+            # Its defaults follow the format, which is about to be raised.
+            self.write_settings(self.read_settings())
+        if not assignment.issued:
+            assignment = replace(assignment, issued=self.issue_time() if is_old else time.time())
         write_whole(self.assignment_file, stored_bytes(assignment))
 
     def read_settings(self) -> Settings:
@@ -135,7 +159,7 @@ class AssignmentFolder:
     def changing_ledger(self) -> Iterator[Ledger]:
         """Its own short lock lets students hand work in during a long run."""
         self.submissions.mkdir(exist_ok=True)
-        with self._lock(".ledger.lock"):
+        with locked(self.root / ".ledger.lock"):
             ledger = self.read_ledger()
             before = stored_bytes(ledger)
             yield ledger
@@ -145,7 +169,7 @@ class AssignmentFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """One long run at a time. The scratch files of a killed one are swept away."""
-        with self._lock(".lock"):
+        with locked(self.root / ".lock"):
             for scratch in self.root.glob(f"{SCRATCH_PREFIX}*"):
                 shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
             yield
@@ -164,14 +188,16 @@ class AssignmentFolder:
     def copy_of(self, handed: Handed) -> Path:
         return self.submissions / PurePosixPath(handed.stored).name
 
-    @contextmanager
-    def _lock(self, name: str) -> Iterator[None]:
-        try:
-            with FileLock(self.root / name, _WAIT_SECONDS).acquire(poll_interval=0.005):
-                yield
-        except Timeout:
-            mend = "Дождитесь, когда он закончится, и повторите."
-            raise InputError("с папкой работает другой запуск rgr", mend, self.root) from None
+
+@contextmanager
+def locked(lock_file: Path) -> Iterator[None]:
+    """Waits its turn among processes and threads."""
+    try:
+        with FileLock(lock_file, _WAIT_SECONDS).acquire(poll_interval=0.005):
+            yield
+    except Timeout:
+        mend = "Дождитесь, когда он закончится, и повторите."
+        raise InputError("с папкой работает другой запуск rgr", mend, lock_file.parent) from None
 
 
 def _with_made_up_numbers_marked(assignment: Assignment) -> Assignment:

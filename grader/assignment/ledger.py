@@ -75,9 +75,8 @@ class Ledger:
     def take_edits(self, edits: Edits) -> None:
         for serial, cells in edits.items():
             seen = self.seen_edits.get(serial, {})
-            typed: dict[str, str] = {k: text for k, text in cells.items() if seen.get(k) != text}
-            if typed:
-                override = replace(self.overrides.get(serial, Override()), **typed)
+            if typed := {name: text for name, text in cells.items() if seen.get(name) != text}:
+                override = self.overrides.get(serial, Override()).edited(typed)
                 self.set_override(serial, override, self.gradebook_wave)
         self.seen_edits = edits
 

@@ -21,6 +21,8 @@ class OpenAssignment:
     settings: Settings
     courses: Mapping[str, Course]
     notices: tuple[str, ...] = ()
+    fingerprints: tuple[str, ...] = ()
+    """Of the courses as they were when opened. Marks are reused only under the same ones."""
 
     @property
     def course(self) -> Course:

@@ -2,7 +2,7 @@
 
 import hashlib
 import hmac
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from grader.course.course import Course
 from grader.course.model import Data, Given, Problem
@@ -62,6 +62,8 @@ class Student:
     former_names: tuple[str, ...] = ()
     """As they stood before a correction, and still stand in the forms issued until then."""
     links_replaced: int = 0
+    picked: str = ""
+    """How their data was picked, as a sentence for the sheet."""
 
     @property
     def printed_record_book(self) -> str:
@@ -79,6 +81,8 @@ class Assignment:
     students: tuple[Student, ...] = ()
     links_replaced: int = 0
     """How often the instructor's own link was."""
+    issued: float = field(default=0, compare=False)
+    """When it was first written, in seconds since the epoch. It orders a semester's assignments."""
 
     @property
     def instructor_secret(self) -> str:

@@ -1,5 +1,6 @@
 """The instructor's own score, grade and comment for a student."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,11 +13,18 @@ Edits = dict[int, dict[OverrideField, str]]
 
 @dataclass(frozen=True)
 class Override:
-    """The instructor's last word, as typed."""
+    """As typed. It stands in place of what was computed."""
 
     score: str = ""
     grade: str = ""
     comment: str = ""
+
+    def edited(self, cells: Mapping[OverrideField, str]) -> "Override":
+        """This, with the fields in `cells` typed anew."""
+        get = cells.get
+        return Override(
+            get("score", self.score), get("grade", self.grade), get("comment", self.comment)
+        )
 
     @property
     def points(self) -> float | None:

@@ -81,6 +81,10 @@ def _solve(sub: ArgumentParser) -> None:
     which = sub.add_mutually_exclusive_group()
     which.add_argument("--variant", metavar="ВАРИАНТ", help="номер варианта")
     which.add_argument("--record-book", metavar="НОМЕР", help="номер зачётки")
+    sub.add_argument("--name", metavar="ФИО", help="если данные выбираются по букве фамилии")
+    sub.add_argument(
+        "--place", type=whole_number(1, 50_000), metavar="N", help="номер в списке группы"
+    )
 
 
 def _generate(sub: ArgumentParser) -> None:
@@ -92,6 +96,9 @@ def _generate(sub: ArgumentParser) -> None:
     _diagrams(sub, "спросить в бланке и графики")
     sub.add_argument(
         "--self-check", action="store_true", help="каждому студенту страница самопроверки без сети"
+    )
+    sub.add_argument(
+        "--update", action="store_true", help="взять из списка исправленные имена и группы"
     )
     sub.add_argument("--no-solutions", action="store_true", help="пока не печатать решения")
     sub.add_argument("--settings", metavar="ФАЙЛ", help="взять настройки из этого settings.toml")

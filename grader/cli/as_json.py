@@ -1,6 +1,5 @@
 """Results in the shape that `--json` prints. Numbers are SI."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -8,6 +7,7 @@ if TYPE_CHECKING:
     from grader.course.course import Course
     from grader.marking import Marks
     from grader.results.model import Report, StudentResult
+    from grader.solving import Solution
     from grader.workflows.check import SelfCheck
     from grader.workflows.generate import Issue
     from grader.workflows.keys import Keys
@@ -31,12 +31,27 @@ def courses_json(courses: list["Course"]) -> Json:
     return {"courses": listed}
 
 
-def keys_json(keys: "Keys") -> Json:
+def keys_json(keys: "Keys", diagrams: bool = False) -> Json:
     variants = {
-        variant: {each.problem.id: {"given": each.data, "answers": each.answers} for each in solved}
+        variant: {each.problem.id: _key_json(each, diagrams) for each in solved}
         for variant, solved in keys.variants.items()
     }
     return {"course": keys.course.name, "variants": variants}
+
+
+def _key_json(solution: "Solution", diagrams: bool) -> Json:
+    from grader.solving.diagrams import key_points
+
+    problem, values = solution.problem, solution.values
+    key: Json = {
+        "given": {name: problem.givens[name].kind.json(x) for name, x in solution.data.items()},
+        "answers": {step.id: step.kind.json(values[step.id]) for step in problem.asked},
+    }
+    if diagrams:
+        key["diagrams"] = {
+            point.key: {"x": point.x, "y": point.y} for point in key_points(solution)
+        }
+    return key
 
 
 def issue_json(issue: "Issue") -> Json:
@@ -53,7 +68,10 @@ def issue_json(issue: "Issue") -> Json:
         }
         for student in issue.students
     ]
-    return {"folder": str(issue.folder.root), "students": students, "notices": list(issue.notices)}
+    said = {"notices": issue.notices, "changes": issue.changes, "columns": issue.columns}
+    return {"folder": str(issue.folder.root), "students": students} | {
+        name: list(sentences) for name, sentences in said.items()
+    }
 
 
 def report_json(report: "Report") -> Json:
@@ -99,7 +117,7 @@ def audit_json(audit: "Audit") -> Json:
 
     counts = {"problems": audit.problems, "rows": audit.rows, "answers": audit.answers}
     findings = {"faults": listed(audit.faults), "warnings": listed(audit.warnings)}
-    return {"course": audit.course, **counts, **findings}
+    return {"course": audit.course, **counts, **findings, "notices": list(audit.notices)}
 
 
 def _result_json(result: "StudentResult") -> Json:
@@ -127,10 +145,9 @@ def _steps_json(marks: "Marks") -> Json:
             "verdict": mark.verdict,
             "hint": mark.hint,
             "raw": mark.raw,
-            "value": mark.value,
-            "key": None if math.isnan(key) else key,
+            "value": mark.step.kind.json(mark.value),
+            "key": mark.step.kind.json(problem.solution.values[mark.step.id]),
         }
         for problem in marks.problems
         for mark in problem.steps
-        for key in [problem.solution.values[mark.step.id]]
     }

@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -33,10 +34,11 @@ def courses(call: Namespace) -> None:
 def solve(call: Namespace) -> None:
     from grader.workflows.keys import solve
 
-    keys = solve(call.course, call.variant, call.record_book, _options(call))
+    keys = solve(call.course, call.variant, call.record_book, _options(call), call.name, call.place)
     for notice in keys.notices:
         print(notice, file=sys.stderr)
-    _show(call, keys, as_json.keys_json, reports.show_keys)
+    to_json = partial(as_json.keys_json, diagrams=call.diagrams)
+    _show(call, keys, to_json, partial(reports.show_keys, diagrams=call.diagrams))
 
 
 def generate(call: Namespace) -> None:
@@ -45,7 +47,14 @@ def generate(call: Namespace) -> None:
     options, solutions = _options(call), not call.no_solutions
     with progress_bars() as progress:
         issue = generate(
-            call.course, call.roster, call.out, options, call.settings, progress, solutions
+            call.course,
+            call.roster,
+            call.out,
+            options,
+            call.settings,
+            progress,
+            solutions,
+            call.update,
         )
     _show(call, issue, as_json.issue_json, reports.show_issue)
 

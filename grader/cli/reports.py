@@ -9,6 +9,7 @@ from grader.common.wording import count, format_number
 from grader.quantities.notation import prose_text, symbol_text
 
 if TYPE_CHECKING:
+    from grader.assignment.model import Student
     from grader.course.course import Course
     from grader.results.model import Report
     from grader.workflows.authoring import NewTable
@@ -30,7 +31,9 @@ def show_courses(courses: list["Course"]) -> None:
         say(f"  {course.spec.description}", f"  Задачи: {', '.join(course.spec.problems)}", "")
 
 
-def show_keys(keys: "Keys") -> None:
+def show_keys(keys: "Keys", diagrams: bool = False) -> None:
+    from grader.solving.diagrams import key_points
+
     for variant, solutions in keys.variants.items():
         for solution in solutions:
             problem = solution.problem
@@ -42,8 +45,17 @@ def show_keys(keys: "Keys") -> None:
             )
             say(f"  Дано: {prose_text('; '.join(given))}")
             table(
-                (step.id, step.unit.format(solution.values[step.id], 4), prose_text(step.name))
+                (step.id, step.kind.text(solution.values[step.id], 4), prose_text(step.name))
                 for step in problem.asked
+            )
+            table(
+                (
+                    point.key,
+                    point.x_unit.format(point.x, 4),
+                    point.y_unit.format(point.y, 4),
+                    point.name,
+                )
+                for point in (key_points(solution) if diagrams else ())
             )
             say("")
 
@@ -52,6 +64,8 @@ def show_issue(issue: "Issue", reprinted: bool = False) -> None:
     folder, total = issue.folder, len(issue.students)
     if reprinted:
         say(f"Перепечатано заданий: {total}.")
+    elif issue.changes:
+        say(f"Новых студентов: {len(issue.added)}, всего {total}. Выданные данные не изменились.")
     elif len(issue.added) == total:
         say(f"Выдано заданий: {total}.")
     else:
@@ -64,6 +78,9 @@ def show_issue(issue: "Issue", reprinted: bool = False) -> None:
             ("Настройки", str(folder.settings_file)),
         ]
     )
+    _listed("Исправлено и перепечатано", issue.changes, len(issue.changes))
+    if issue.columns:
+        say("", *issue.columns)
     _notices(issue.notices)
 
 
@@ -72,8 +89,7 @@ def show_report(report: "Report", written: Path | None) -> None:
     _listed(
         "Балл изменился" if written else "Балл изменится",
         (
-            f"{result.paper.student.name} ({result.paper.student.record_book}): "
-            f"{_score(before)} → {_score(result.score)}"
+            f"{_named(result.paper.student)}: {_score(before)} → {_score(result.score)}"
             for result, before in report.moved
         ),
         # Changed marks are the point of a run; only a flood of first marks is cut short.
@@ -123,6 +139,7 @@ def show_audit(audit: "Audit") -> None:
         f"ответов: {audit.answers}. Ошибок: {len(audit.faults)}, "
         f"предупреждений: {len(audit.warnings)}."
     )
+    say(*audit.notices)
 
 
 def show_moodle(files: "MoodleFiles") -> None:
@@ -148,9 +165,13 @@ def show_tables(tables: list["NewTable"]) -> None:
 def _summary(report: "Report") -> None:
     say(
         f"Сдали работу: {report.handed_in} из {len(report.students)}. "
-        f"Проходной балл набрали: {report.passed}. "
+        f"Зачтено работ: {report.passed}. "
         f"Не принято файлов: {len(report.rejected)}."
     )
+
+
+def _named(student: "Student") -> str:
+    return student.name + f" ({student.record_book})" * student.has_record_book
 
 
 def _score(score: float | None) -> str:

@@ -52,10 +52,10 @@ MOVED_MODULES = {
 
 MOVED_NAMES = {
     "assignment.folder.FOLDER_FORMAT": "assignment.stored_json.FOLDER_FORMAT",
-    "course.model.Case": "course.step_model.Case",
-    "course.model.Cases": "course.step_model.Cases",
-    "course.model.Choice": "course.step_model.Choice",
-    "course.model.Equation": "course.step_model.Equation",
+    "course.model.Case": "course.rules.cases.Case",
+    "course.model.Cases": "course.rules.cases.Cases",
+    "course.model.Choice": "course.rules.choice.Choice",
+    "course.model.Equation": "course.rules.equation.Equation",
     "course.model.LEVEL_TOLERANCE": "course.step_model.LEVEL_TOLERANCE",
     "course.model.Mistake": "course.step_model.Mistake",
     "course.schema.AxisSpec": "course.plot_schema.AxisSpec",

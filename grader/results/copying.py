@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
 from grader.assignment.model import Paper
-from grader.common.wording import round_to_digits
 from grader.course.model import Problem
 from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.marking.tolerance import allowance
@@ -47,12 +46,13 @@ def _fitting_keys(
 ) -> Signs:
     import numpy as np
 
-    steps, names = problem.asked, list(keys.values())
+    steps, names = [step for step in problem.asked if step.kind.is_real], list(keys.values())
     values = np.array([[key.values[step.id] for step in steps] for key in keys])
     widths = np.array([[allowance(step, key.values[step.id]) for step in steps] for key in keys])
-    for serial, each in marked:
-        answers = np.array([np.nan if mark.value is None else mark.value for mark in each.steps])
-        missed = np.array([mark.verdict != "correct" for mark in each.steps])
+    for serial, each in marked if steps else ():
+        marks = [mark for mark in each.steps if mark.step.kind.is_real]
+        answers = np.array([np.nan if mark.value is None else mark.value for mark in marks])
+        missed = np.array([mark.verdict != "correct" for mark in marks])
         gaps = np.abs(values - answers) / (widths + 1e-300)
         fits = gaps <= 1
         # Of the keys that fit the most answers, the nearest.
@@ -78,7 +78,7 @@ def _shared_slips(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Signs:
     sharing: dict[tuple[str, str], dict[int, StepMark]] = defaultdict(dict)
     for serial, form in marks.items():
         for mark in form.steps:
-            if mark.verdict == "wrong" and _digits(mark) >= 3:
+            if mark.verdict == "wrong" and mark.step.kind.is_real and _digits(mark) >= 3:
                 sharing[mark.code, f"{mark.value:.9g}"][serial] = mark
     pairs: dict[tuple[int, int], list[StepMark]] = defaultdict(list)
     for holders in sharing.values():
@@ -88,15 +88,16 @@ def _shared_slips(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Signs:
                 pairs[one, other].append(holders[one])
     for (one, other), shared in pairs.items():
         if len(shared) > 1 or _digits(shared[0]) > 3:
-            listed = "; ".join(f"{m.code} = {m.step.unit.format(m.value or 0, 9)}" for m in shared)
+            listed = "; ".join(f"{m.code} = {m.step.kind.text(m.value or 0, 9)}" for m in shared)
             student = papers[other - 1].student
+            who = ", ".join(filter(None, (student.name, student.printed_record_book)))
             yield one, (
                 f"Те же необычные неверные значения, что и в работе другого студента "
-                f"({student.name}, {student.record_book}): {listed}."
+                f"({who}): {listed}."
             )  # fmt: skip
 
 
 def _digits(mark: StepMark) -> int:
     """How many significant digits were typed, up to four: round numbers coincide by chance."""
-    typed = mark.step.unit.from_si(mark.value or 0)
-    return next((digits for digits in (1, 2, 3) if round_to_digits(typed, digits) == typed), 4)
+    cell, value = mark.step.kind.cell, mark.value or 0.0
+    return next((digits for digits in (1, 2, 3) if cell(value, digits) == cell(value)), 4)

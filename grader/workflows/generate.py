@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from grader.assignment.copies import keep_courses, open_assignment, source_of
-from grader.assignment.enrolling import enrol
+from grader.assignment.corrections import changes_between, corrected_by
+from grader.assignment.enrolling import enrol, with_emails
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Assignment, Options, Paper, Student
@@ -37,6 +38,10 @@ class Issue:
     """All that the folder holds."""
     added: tuple[Student, ...]
     notices: tuple[str, ...]
+    changes: tuple[str, ...] = ()
+    """The names and groups that `update` corrected, as sentences."""
+    columns: tuple[str, ...] = ()
+    """Which of the roster's columns were used, and which were not, as sentences."""
 
 
 @file_errors()
@@ -48,11 +53,13 @@ def generate(
     settings: str | Path | Settings | None = None,
     progress: Progress = no_progress,
     solutions: bool = True,
+    update: bool = False,
 ) -> Issue:
     """Issue an assignment, or add the roster's new students to the one in `out`.
 
     What was issued never changes. On any fault the folder stays as it was. Worked solutions
-    that were left out with `solutions=False` are written by the next run.
+    that were left out with `solutions=False` are written by the next run. With `update`, known
+    students take the roster's names and groups, and their files are printed anew.
     """
     if not isinstance(roster, Roster):
         roster = read_roster(read_input(Path(roster)), str(roster))
@@ -67,15 +74,24 @@ def generate(
             _check_same(opened, name, options)
         else:
             opened = _started(folder, courses, options)
-        opened = replace(opened, settings=settings or opened.settings)
-        notices = [*roster.warnings, *opened.notices]
+        if settings:
+            opened = replace(opened, settings=_keeping_the_rule(settings, opened.settings))
+        notices, before = [*roster.warnings, *opened.notices], opened.assignment
+        if update:
+            opened = replace(opened, assignment=corrected_by(before, roster))
+        opened = replace(opened, assignment=with_emails(opened.assignment, roster))
+        if options.self_check:
+            opened = _with_self_check(opened)
         opened, added = _enrolled(opened, roster, notices, progress)
         new = opened.papers[len(opened.papers) - len(added) :]
         audit_papers(new, progress)
-        lost = [paper for paper in opened.papers if _lacks_files(folder, paper.student)]
-        due = list(dict.fromkeys([*new, *lost]))
-        notices += _write(opened, due, bool(settings), progress, solutions=solutions)
-    return Issue(folder, opened.assignment.students, tuple(added), tuple(notices))
+        lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
+        outdated = _outdated(before, opened.assignment)
+        due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
+        notices += _write(opened, due, bool(settings), progress, outdated, solutions)
+    changes = tuple(changes_between(before, opened.assignment))
+    students = opened.assignment.students
+    return Issue(folder, students, tuple(added), tuple(notices), changes, roster.summary)
 
 
 @file_errors()
@@ -85,8 +101,37 @@ def reprint(out: str | Path, progress: Progress = no_progress) -> Issue:
     folder.check_exists()
     with folder.locked():
         opened = open_assignment(folder)
-        notices = _write(opened, opened.papers, False, progress, keep_issued=False)
+        notices = _write(opened, opened.papers, False, progress, opened.assignment.students)
     return Issue(folder, opened.assignment.students, (), tuple(notices))
+
+
+def reissue(opened: OpenAssignment, changed: Assignment, progress: Progress) -> None:
+    """Store `changed`, and print anew the files of the students who differ in it.
+
+    The caller holds the folder's lock.
+    """
+    if outdated := _outdated(opened.assignment, changed):
+        opened = replace(opened, assignment=changed)
+        papers = [opened.papers[student.serial - 1] for student in outdated]
+        _write(opened, papers, False, progress, outdated)
+
+
+def _outdated(before: Assignment, after: Assignment) -> list[Student]:
+    """Those whose printed files no longer hold, as they were before."""
+    pairs = zip(before.students, after.students, strict=False)
+    return [old for old, new in pairs if replace(old, email=new.email) != new]
+
+
+def _keeping_the_rule(settings: Settings, stored: Settings) -> Settings:
+    """Settings that are silent on the share of solved problems leave the folder's own."""
+    is_silent = "solved_share" not in settings.model_fields_set
+    return settings.model_copy(update={"solved_share": stored.solved_share} if is_silent else {})
+
+
+def _with_self_check(opened: OpenAssignment) -> OpenAssignment:
+    """The pages change no data, so they may be added to what was issued without them."""
+    options = replace(opened.assignment.options, self_check=True)
+    return replace(opened, assignment=replace(opened.assignment, options=options))
 
 
 def _started(
@@ -128,12 +173,18 @@ def _enrolled(
     grown = replace(opened, assignment=replace(assignment, students=(*assignment.students, *added)))
     grown.check_weights()
     if assignment.options.measured and not any(each.problem.measured for each in grown.solutions):
-        raise InputError("в этих задачах нет измеряемых величин", "Уберите --measured.")
+        raise InputError(
+            "в этих задачах нет измеряемых величин",
+            "Выдайте их с готовыми данными, без --measured.",
+        )
     return grown, added
 
 
-def _lacks_files(folder: AssignmentFolder, student: Student) -> bool:
-    return not (folder.sheet(student).is_file() and folder.form(student).is_file())
+def _lacks_files(folder: AssignmentFolder, paper: Paper) -> bool:
+    sheet, form, self_check = folder.handed_out(paper.student)
+    return not (
+        sheet.is_file() and form.is_file() and (self_check.is_file() or not paper.self_check)
+    )
 
 
 def _write(
@@ -141,17 +192,21 @@ def _write(
     papers: Sequence[Paper],
     has_new_settings: bool,
     progress: Progress,
-    keep_issued: bool = True,
+    outdated: Sequence[Student],
     solutions: bool = True,
 ) -> list[str]:
     """All is made aside first. A kill while it moves in leaves gaps, which the next run fills."""
-    folder = opened.folder
+    folder, replaced = opened.folder, {student.serial for student in outdated}
+    kept = [each for each in opened.assignment.students if each.serial not in replaced]
     with staging(folder.root) as stage:
         has_printed = write_issue(opened, papers, AssignmentFolder(stage), progress, solutions)
-        for student in opened.assignment.students if keep_issued else ():
-            for issued in (folder.sheet(student), folder.form(student)):
-                if issued.exists() and folder.assignment_file.exists():
-                    (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
+        for student in kept if folder.assignment_file.exists() else ():
+            for issued in filter(Path.exists, folder.handed_out(student)):
+                (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
+        for student in outdated:
+            if student.stem != opened.assignment.students[student.serial - 1].stem:
+                for file in folder.named_after(student):
+                    file.unlink(missing_ok=True)
         keep_courses(opened)
         if has_new_settings or not folder.settings_file.exists():
             folder.write_settings(opened.settings)

@@ -1,0 +1,56 @@
+"""The marks of files that an earlier run has read, so that a new wave costs only its own files."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from grader.assignment.ledger import Handed
+from grader.assignment.loaded import OpenAssignment
+from grader.assignment.stored_json import stored_bytes
+from grader.common.cache import recall, remember
+from grader.intake.model import Rejection
+from grader.results.file_marking import Stored
+
+Outcome = TypeVar("Outcome")
+
+_KIND = "marks"
+
+
+def reusing_marks(
+    opened: OpenAssignment,
+    files: Sequence[Stored],
+    mark: Callable[[Sequence[Stored]], Iterable[Outcome]],
+    uploader_of: Callable[[Handed], object] = lambda handed: None,
+) -> list[Outcome]:
+    """What `mark` gives for each file, in order. It is called only for those not yet known."""
+    if not opened.fingerprints:
+        return list(mark(files))
+    issue = stored_bytes(opened.assignment) + opened.settings.model_dump_json().encode()
+    context = hashlib.sha256(issue + repr(opened.fingerprints).encode()).hexdigest()
+    keys = [
+        repr(
+            (context, handed.digest, handed.name, handed.sender, uploader_of(handed), _state(path))
+        )
+        for handed, path in files
+    ]
+    known = recall(_KIND, keys)
+    unknown = {key: file for key, file in zip(keys, files, strict=True) if key not in known}
+    fresh = dict(zip(unknown, mark(list(unknown.values())), strict=True))
+    remember(_KIND, {key: outcome for key, outcome in fresh.items() if _names_nobody(outcome)})
+    known |= fresh
+    return [known[key] for key in keys]
+
+
+def _state(path: Path) -> tuple[int, int] | None:
+    """A stored copy that was lost or changed is read anew."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def _names_nobody(outcome: object) -> bool:
+    """Flags and reasons may hold a student's name, which the cache must not."""
+    return not isinstance(outcome, Rejection) and not getattr(outcome, "flags", ())
