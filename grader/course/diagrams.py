@@ -122,7 +122,9 @@ def _diagram(problem: Problem, plot: PlotSpec, key: str) -> Diagram:
     for text in (plot.title, plot.datum, *_texts(asked)):
         if not _is_plain(text):
             mend = "Уберите из него подстановки в фигурных скобках."
-            raise InputError(f"текст «{text}» попадёт в бланк, и значений в нём быть не может", mend)
+            raise InputError(
+                f"текст «{text}» попадёт в бланк, и значений в нём быть не может", mend
+            )
     always = [line.ask for line in asked if not line.when]
     for name in always:
         if sum(line.ask == name for line in asked) > 1:
@@ -181,7 +183,9 @@ def _station(problem: Problem, number: int, spec: PointSpec) -> Station:
     is_fixed = is_open(problem, spec.x)
     is_given = is_fixed and _is_bare(y.tree, problem.givens)
     also = tuple(map(parse_formula, spec.also))
-    return Station(number, spec.name or f"точка {number}", x, y, also, is_fixed, is_given, spec.pump)
+    return Station(
+        number, spec.name or f"точка {number}", x, y, also, is_fixed, is_given, spec.pump
+    )
 
 
 def _is_bare(tree: ast.expr, givens: Mapping[str, object]) -> bool:

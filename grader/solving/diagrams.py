@@ -17,6 +17,7 @@ Point = tuple[float, float]
 ABSCISSA_FIELD = ":x"
 """After a point's code, it names the text typed for the abscissa."""
 _CURVE_SEGMENTS = 48
+_PARTNERS = {"energy": "piezo", "piezo": "energy"}
 
 
 class Row(NamedTuple):
@@ -25,9 +26,10 @@ class Row(NamedTuple):
     code: str
     """Empty for a point that is given."""
     name: str
+    title: str
+    """Plain text that names it apart from its table: «Напорная линия: перед краном»."""
     x: float | None
     y: float | None
-    station: Station | None
     reading: str = ""
     """The code of the lab reading that `y` is, where it is one."""
 
@@ -45,9 +47,9 @@ class BlankLine(NamedTuple):
     def asked(self) -> list[Row]:
         return [row for row in self.rows if row.code]
 
-    def name_of(self, row: Row) -> str:
-        """Plain text that names a point apart from its table."""
-        return prose_text(f"{self.title}: {row.name}")
+    @property
+    def plain_title(self) -> str:
+        return prose_text(self.title)
 
 
 class BlankDiagram(NamedTuple):
@@ -65,6 +67,11 @@ class BlankDiagram(NamedTuple):
     @property
     def y_unit(self) -> Unit:
         return self.diagram.y_unit
+
+    def partner(self, line: Line) -> Line | None:
+        """The piezometric line for the energy line, and the reverse."""
+        role = _PARTNERS.get(line.role or "")
+        return next((each.line for each in self.lines if role and each.line.role == role), None)
 
 
 class KeyPoint(NamedTuple):
@@ -102,7 +109,7 @@ def key_points(solution: Solution, values: Values | None = None) -> list[KeyPoin
         for line in blank.lines:
             points = right_points(line.line, values or solution.values, units[0])
             found += [
-                KeyPoint(row.code.partition(".")[2], row.code, line.name_of(row), x, y, *units)
+                KeyPoint(row.code.partition(".")[2], row.code, row.title, x, y, *units)
                 for row, (x, y) in zip(line.rows, points, strict=True)
                 if row.code
             ]
@@ -174,18 +181,23 @@ def _evenly(start: float, end: float, parts: int) -> list[float]:
 
 def _blank_line(solution: Solution, line: Line) -> BlankLine:
     code = f"{solution.problem.id}.{line.key}"
-    if line.curve:
-        numbers = range(1, CURVE_ROWS + 1)
-        rows = [Row(f"{code}.{n}", f"точка {n}", None, None, None) for n in numbers]
-    else:
-        rows = [_station_row(solution, code, station) for station in line.stations]
+    rows = [_station_row(solution, line, station) for station in line.stations]
+    for number in range(1, CURVE_ROWS + 1) if line.curve else ():
+        name = f"точка {number}"
+        rows.append(Row(f"{code}.{number}", name, _title(line, name), None, None))
     return BlankLine(line, code, tuple(rows))
 
 
-def _station_row(solution: Solution, line_code: str, station: Station) -> Row:
+def _station_row(solution: Solution, line: Line, station: Station) -> Row:
     problem, values = solution.problem, solution.values
+    names = station.name, _title(line, station.name)
     x = station.x(values) if station.is_fixed else None
     if not station.is_given:
-        return Row(f"{line_code}.{station.number}", station.name, x, None, station)
+        return Row(f"{problem.id}.{line.key}.{station.number}", *names, x, None)
     readings = (problem.code(given) for given in problem.measured if given.id in station.y.names)
-    return Row("", station.name, x, station.y(values), station, next(readings, ""))
+    return Row("", *names, x, station.y(values), next(readings, ""))
+
+
+@lru_cache(maxsize=4096)
+def _title(line: Line, name: str) -> str:
+    return prose_text(f"{line.title}: {name}")

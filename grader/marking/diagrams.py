@@ -1,0 +1,185 @@
+"""The points of a student's diagrams → their marks."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import tee
+
+from grader.course.diagrams import LEAST_POINTS
+from grader.course.formula import Values
+from grader.intake.model import PointEntry
+from grader.marking import diagram_hints as hints
+from grader.marking.diagram_drawing import Drawing
+from grader.marking.diagram_model import LineMarks, PointMark
+from grader.marking.diagram_shape import GAP, RISES, TOO_FEW, Flaw, shape_flaws
+from grader.marking.diagram_targets import (
+    Basis,
+    Target,
+    Targets,
+    allowance,
+    bases,
+    line_tolerance,
+    stations_drop,
+)
+from grader.marking.model import StepMark, Verdict
+from grader.settings import Settings
+from grader.solving.diagrams import BlankDiagram, blank_diagrams
+from grader.solving.solution import Solution, right_values, work_out
+
+SPOILT_SHARE = 0.5
+"""The most that a line earns when its shape is wrong."""
+
+_NO_ABSCISSA = "Впишите и абсциссу этой точки."
+_NO_KEY = "Эту точку нельзя проверить: сначала исправьте измерения."
+
+Judged = dict[int, tuple[Verdict, str]]
+"""A verdict and a hint for each row that has a point."""
+
+
+def mark_diagrams(
+    solution: Solution,
+    steps: Sequence[StepMark],
+    points: Mapping[str, PointEntry],
+    settings: Settings,
+) -> tuple[LineMarks, ...]:
+    """The marks of each asked line of one problem. `steps` are its marked answers."""
+    return tuple(
+        marks
+        for blank in blank_diagrams(solution)
+        for marks in _mark_diagram(solution, blank, steps, points, settings)
+    )
+
+
+def station_ranges(solution: Solution, settings: Settings) -> dict[str, list[tuple[float, float]]]:
+    """By code, the SI ranges of a right ordinate at each fixed station.
+
+    There is one for each convention and each allowed choice, with room for four digits' rounding.
+    """
+    ranges: dict[str, list[tuple[float, float]]] = {}
+    keys = [*solution.keys, *_other_choices(solution)]
+    for blank in blank_diagrams(solution):
+        for line, _, rows in (each for each in blank.lines if each.line.stations):
+            tolerance = line_tolerance(line, settings.tolerance / 100)
+            for values in keys:
+                ys = [station.y(values) for station in line.stations]
+                drop = stations_drop(ys, blank.partner(line), values)
+                for row, y in zip(rows, ys, strict=True):
+                    if row.code and row.x is not None and not math.isnan(y):
+                        room = allowance(line, y, drop, tolerance)
+                        room += min(0.0005 * abs(y), room / 2)
+                        ranges.setdefault(row.code, []).append((y - room, y + room))
+    return {code: sorted(set(found)) for code, found in ranges.items()}
+
+
+def _other_choices(solution: Solution) -> Iterator[Values]:
+    problem = solution.problem
+    for step in problem.asked:
+        for option in right_values(problem, step, solution.values)[1:]:
+            yield work_out(problem, solution.starts[0], {step.id: option})
+
+
+def _mark_diagram(
+    solution: Solution,
+    blank: BlankDiagram,
+    steps: Sequence[StepMark],
+    points: Mapping[str, PointEntry],
+    settings: Settings,
+) -> Iterator[LineMarks]:
+    def targets_of(drawing: Drawing, grounds: Iterator[Basis]) -> Targets:
+        partner, setting = blank.partner(drawing.line), settings.tolerance / 100
+        return Targets(Target(drawing, partner, basis, setting) for basis in grounds)
+
+    read = frozenset[str]().union(*(each.line.steps for each in blank.lines))
+    grounds = tee(bases(solution, read, steps), len(blank.lines))
+    targets = {
+        each.line: targets_of(Drawing(each, blank.diagram, points), own)
+        for each, own in zip(blank.lines, grounds, strict=True)
+    }
+    for each in blank.lines:
+        if each.asked:
+            own, partner = targets[each.line], blank.partner(each.line)
+            siblings = [other for other in targets.values() if other is not own]
+            judged, fault = _judge(solution, own, targets[partner] if partner else None, siblings)
+            yield _line_marks(own.key.drawing, judged, fault, settings)
+
+
+def _judge(
+    solution: Solution, targets: Targets, partner: Targets | None, siblings: Sequence[Targets]
+) -> tuple[Judged, str]:
+    """Each point's verdict, and the fault that spoils the whole line, if any."""
+    key, drawing = targets.key, targets.key.drawing
+    if not drawing.typed:
+        return {}, ""
+    is_unmeasured = any(math.isnan(solution.values[g.id]) for g in solution.problem.measured)
+    unchecked = [row for row in drawing.typed if is_unmeasured and math.isnan(key.ys[row])]
+    fitting = {row: next((t for t in targets if t.fits(row)), None) for row in drawing.typed}
+    judged: Judged = {row: (target.verdict, "") for row, target in fitting.items() if target}
+    wrong = [row for row in drawing.typed if row not in judged and row not in unchecked]
+    flaws: dict[int, Flaw] = {}
+    for flaw in shape_flaws(targets, partner, set(judged)):
+        flaws.setdefault(flaw.row, flaw)
+    slip = hints.line_hint(solution, targets, siblings, wrong) if wrong else ""
+    for row in {*wrong, *flaws}:
+        hint = _better_hint(flaws.get(row), slip, list(flaws.values()))
+        judged[row] = "wrong", hint or hints.point_hint(targets, row, wrong)
+    judged |= dict.fromkeys(unchecked, ("unreadable", _NO_KEY))
+    return judged, next((flaw.hint for flaw in flaws.values() if flaw.spoils_line), "")
+
+
+def _better_hint(flaw: Flaw | None, slip: str, flaws: Sequence[Flaw]) -> str:
+    """A slip that explains the whole line tells more than what it does to one point.
+
+    A mere shift is the exception: a lost step or a wrong gap is then its cause.
+    """
+    if flaw and flaw.spoils_line:
+        return flaw.hint
+    if slip in (hints.DATUM, hints.SHIFTED):
+        if any(each.spoils_line for each in flaws):
+            return ""
+        if flaw and flaw.hint == GAP:
+            return f"{slip} {GAP}"
+    if flaw and slip and flaw.hint == RISES:
+        return f"{slip} {RISES}"
+    return slip or (flaw.hint if flaw else "")
+
+
+def _line_marks(drawing: Drawing, judged: Judged, fault: str, settings: Settings) -> LineMarks:
+    blank, units = drawing.blank, (drawing.diagram.y_unit.text, drawing.diagram.x_unit.text)
+    marks = []
+    for index, row in enumerate(blank.rows):
+        if row.code:
+            verdict, hint = _verdict(drawing, index, judged)
+            is_read = verdict != "unreadable"
+            x, y = (_known(each[index]) for each in (drawing.xs, drawing.ys))
+            raw, value = drawing.readings[index][1].raw, y if is_read else None
+            marks.append(PointMark(row.code, row.title, verdict, raw, value, hint, x, *units))
+    if drawing.line.curve:
+        marks = _without_spare_rows(marks)
+        if 0 < len(drawing.typed) < LEAST_POINTS:
+            fault = TOO_FEW
+    credit = {"correct": 1, "carried": settings.carried_credit}
+    share = sum(credit.get(mark.verdict, 0) for mark in marks) / len(marks)
+    share = min(share, SPOILT_SHARE) if fault else share
+    return LineMarks(blank.code, blank.plain_title, tuple(marks), share, fault)
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _verdict(drawing: Drawing, row: int, judged: Judged) -> tuple[Verdict, str]:
+    x, y = drawing.readings[row]
+    # The number under a date format is what the student meant only if it is the right one.
+    if row in judged and (judged[row][0] == "correct" or "date" not in (x.status, y.status)):
+        return judged[row]
+    for reading, prefix in ((y, ""), (x, "Абсцисса: ")):
+        if reading.status not in ("number", "missing"):
+            verdict: Verdict = "wrong" if reading.status == "alien_unit" else "unreadable"
+            return verdict, prefix + reading.reason
+    return ("missing", "") if y.status == "missing" else ("unreadable", _NO_ABSCISSA)
+
+
+def _without_spare_rows(marks: list[PointMark]) -> list[PointMark]:
+    """A curve's empty rows count only while it has too few points."""
+    empty = [mark for mark in marks if mark.verdict == "missing"]
+    spare = empty[max(LEAST_POINTS - (len(marks) - len(empty)), 0) :]
+    return [mark for mark in marks if mark not in spare]
