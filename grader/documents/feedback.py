@@ -14,6 +14,7 @@ from grader.documents.statement import solved_text
 from grader.errors import InputError
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
 from grader.pdf import Block, Document
+from grader.quantities.cells import Value
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
 from grader.settings import Settings
@@ -28,9 +29,11 @@ class Row(NamedTuple):
     verdict: str
     colour: str
     is_first_slip: bool
+    is_main: bool = False
 
 
 def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
+    """The score, why the work goes back if it does, and a verdict on each answer."""
     student = result.paper.student
     blocks = [block("feedback.head", result, settings)]
     if result.counted:
@@ -50,11 +53,13 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
             VERDICT_NAMES[mark.verdict],
             VERDICT_COLOURS[mark.verdict],
             mark is slip,
+            mark.step in marks.problem.main_steps,
         )
         for mark in marks.steps
     ]
-    label = problem_label(marks.problem)
-    yield block("feedback.heading", number, marks.problem, label, 100 * marks.share, heading=True)
+    problem, percent = marks.problem, 100 * marks.share
+    label = problem_label(problem)
+    yield block("feedback.heading", number, problem, label, percent, marks.solved, heading=True)
     # Whole tables seldom repeat between students, but their rows do.
     for row in rows:
         yield block("feedback.step", row, row is rows[0], heading=row is not rows[-1])
@@ -65,12 +70,12 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     yield from _own_plots(marks)
 
 
-def _answer(quantity: Quantity, raw: str, value: float | None) -> str:
+def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     """The value as it was read, and what stood in the cell unless that was the bare number."""
     typed = f"«{raw}»" if raw else ""
     if value is None:
         return typed
-    read = quantity.unit.format(value, _SHOWN_DIGITS)
+    read = quantity.kind.text(value, _SHOWN_DIGITS)
     is_plain = not raw or parse_number(raw) is not None or raw.split() == read.split()
     return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
 

@@ -6,6 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from grader.common.wording import format_number
+from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
 from grader.pdf import Block
 from grader.pdf.slots import slot
@@ -21,6 +22,7 @@ def block(macro: str, *arguments: object, heading: bool = False) -> Block:
 
 
 def unit_html(text: str) -> Markup:
+    """A value with its unit as HTML, with a fractional power raised."""
     return prose_html(unit_prose(text))
 
 
@@ -34,7 +36,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(prose=prose_html, symbol=symbol_html, number=format_number)
+    environment.filters.update(prose=running_text, symbol=symbol_html, number=format_number)
     environment.filters.update(unit=unit_html, uncapitalised=_uncapitalised, slot=slot)
     return environment
 

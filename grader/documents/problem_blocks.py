@@ -32,6 +32,7 @@ class Datum(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def problem_heading(number: int, problem: Problem) -> Block:
+    """«Задача 2» with the problem's title and label."""
     return block("problem.heading", number, problem, problem_label(problem), heading=True)
 
 

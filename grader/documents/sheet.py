@@ -1,5 +1,6 @@
 """A student's task sheet."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -16,41 +17,31 @@ from grader.documents.print_templates import block
 from grader.documents.printed_steps import printed_step
 from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.statement import statement
+from grader.marking.passing import rule_text
 from grader.marking.tolerance import relative_tolerance
 from grader.pdf import Block, Document
 from grader.settings import Settings
 from grader.solving import Solution
 
-Numbers = tuple[int, ...]
-"""The places of some problems on a sheet, counted from 1."""
-
 _USUAL_DIGITS = 3
 
 
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
+    """The sheet. Each problem is whole in itself: statement, data, what to find, and rules."""
     student, measured = paper.student, paper.stamp.measured
     code = _qr_code(paper.link) if paper.link else None
-    blocks = [block("sheet.head", paper, settings, code)]
-    notes = _notes_by_problems(paper.solutions, measured)
-    shared = {numbers: each for numbers, each in notes.items() if len(numbers) > 1}
+    blocks = [block("sheet.head", paper, settings, code), _hand_in(paper, settings)]
     for number, solution in enumerate(paper.solutions, 1):
-        blocks += [problem_heading(number, solution.problem), *statement_blocks(solution, measured)]
-        own = notes.get((number,), [])
-        elsewhere = [_listed(numbers) for numbers in shared if number in numbers]
-        if own or elsewhere:
-            blocks += [_notes_title(""), *own]
-        if elsewhere:
-            blocks.append(block("sheet.see_also", elsewhere))
-        diagrams = statement(solution, measured).diagrams
-        blocks.append(_asked(solution.problem, diagrams, settings.tolerance))
-    for numbers, common in shared.items():
-        blocks += [_notes_title(_listed(numbers)), *common]
-    # At the end of a long sheet, these few lines would often be left alone on a page.
-    blocks.insert(1 if len(paper.solutions) > 1 else len(blocks), _hand_in(paper, settings))
+        problem = solution.problem
+        blocks += [problem_heading(number, problem), *statement_blocks(solution, measured)]
+        blocks.append(_asked(problem, statement(solution, measured).diagrams, settings.tolerance))
+        if notes := problem_notes(solution, measured):
+            blocks += [block("sheet.notes_title", heading=True), *notes]
     return Document(path, student.name, blocks, student_footer(student))
 
 
 def student_footer(student: Student) -> str:
+    """The name, the group and the variant, for the foot of each page."""
     return " · ".join(filter(None, (student.name, student.group, f"вариант {student.variant}")))
 
 
@@ -58,43 +49,23 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
     problems = [solution.problem for solution in paper.solutions]
     return block(
         "sheet.hand_in",
-        paper.course.spec.rules,
+        paper,
         settings,
+        rule_text(len(problems), settings, paper.diagrams),
         _roundings(problems),
         any(problem.spec.diagrams for problem in problems),
         paper.stamp.measured and any(problem.measured for problem in problems),
-        bool(paper.link and settings.checks),
     )
 
 
-def _notes_by_problems(solutions: Sequence[Solution], measured: bool) -> dict[Numbers, list[Block]]:
-    """Each rule, formula and handbook once, under the problems that need it."""
-    users: dict[Block, list[int]] = defaultdict(list)
-    for number, solution in enumerate(solutions, 1):
-        for note in _notes(solution, measured):
-            users[note].append(number)
-    notes: dict[Numbers, list[Block]] = defaultdict(list)
-    for note, numbers in users.items():
-        notes[tuple(numbers)].append(note)
-    return notes
-
-
 @lru_cache(maxsize=2048)
-def _notes(solution: Solution, measured: bool) -> tuple[Block, ...]:
+def problem_notes(solution: Solution, measured: bool) -> tuple[Block, ...]:
+    """The rules, the printed formulas and the handbooks that a problem needs."""
     problem = solution.problem
     notes = [block("sheet.rule", rule) for rule in statement(solution, measured).rules]
     notes += [printed_step(solution, step) for step in problem.steps.values() if step.printed]
     notes += [handbook_block(handbook, solution.data) for handbook in problem.handbooks.values()]
     return tuple(dict.fromkeys(notes))
-
-
-@lru_cache(maxsize=64)
-def _notes_title(problems: str) -> Block:
-    return block("sheet.notes_title", problems, heading=True)
-
-
-def _listed(numbers: Numbers) -> str:
-    return f"{', '.join(map(str, numbers[:-1]))} и{NO_BREAK_SPACE}{numbers[-1]}"
 
 
 @lru_cache(maxsize=1024)
@@ -107,8 +78,12 @@ def _asked(problem: Problem, diagrams: Markup, tolerance: float) -> Block:
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:
-    """How a step's precision differs from that of the rest."""
-    if step.exact:
+    """How a step's answer differs from the rest, in its kind or its precision."""
+    if step.kind.choices:
+        yield f"выберите одно из: {', '.join(f'«{word}»' for word in step.kind.choices)}"
+    elif how := step.kind.how_to_type:
+        yield how[0].lower() + how[1:].rstrip(".")
+    if step.exact or step.kind.is_exact:
         return
     own = relative_tolerance(step, tolerance)
     if step.level:
@@ -132,11 +107,20 @@ def _roundings(problems: Sequence[Problem]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _qr_code(link: str) -> str:
-    """A PNG data URL."""
+def _qr_code(link: str) -> Markup | None:
+    """SVG; None for a link that no code can hold."""
     import segno
 
     try:
-        return segno.make(link, error="m", micro=False).png_data_uri(scale=8, border=0)
+        rows = segno.make(link, error="m", micro=False).matrix
     except segno.DataOverflowError:
-        return ""
+        return None
+    bars = "".join(
+        f"M{bar.start()} {y}H{bar.end()}V{y + 1}H{bar.start()}Z"
+        for y, row in enumerate(rows)
+        for bar in re.finditer(b"\x01+", row)
+    )
+    return Markup(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="20mm" height="20mm" '
+        f'viewBox="0 0 {len(rows)} {len(rows)}" font-family="RGR Serif"><path d="{bars}"/></svg>'
+    )

@@ -15,7 +15,7 @@ class Shown:
     """How a given or a solved step appears to a template."""
 
     symbol: str
-    si: float | str
+    si: float | complex | str
     text: str
 
     def __str__(self) -> str:

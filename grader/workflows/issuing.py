@@ -91,6 +91,8 @@ def _print_solutions(
 def _write_forms(
     papers: Sequence[Paper], settings: Settings, stage: AssignmentFolder, progress: Progress
 ) -> None:
+    # Students with the same data share one written form, if they come to the same worker.
+    papers = sorted(papers, key=lambda paper: paper.student.variant)
     write = partial(_write_form, settings, stage)
     list(map_in_chunks(write, papers, _FORMS_PER_TASK, FORMS_STAGE, progress, worth_from=120))
 

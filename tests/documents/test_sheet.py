@@ -2,9 +2,15 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
+import pytest
+from markupsafe import Markup
+
 from grader import generate
+from grader.documents.prose import running_text
 from grader.documents.sheet import sheet_document
 from grader.settings import Settings
 from grader.simulation.group import invented_roster, roster_csv
@@ -58,3 +64,44 @@ def test_without_weasyprint_the_demo_sheets_come_through_a_browser(tmp_path):
     by_browser = letters(tmp_path / "browser" / usual.all_sheets.name)
     assert len(by_browser) == 30
     assert by_browser == letters(usual.all_sheets)
+
+
+def sheet_text(paper, **settings):
+    document = sheet_document(paper, Settings(**settings), Path())
+    return Markup("".join(block.html for block in document.blocks)).striptags()
+
+
+def test_the_sheet_states_the_rule_of_passing_and_marks_the_main_answers():
+    paper = sample_paper("hydraulics", "37")
+    assert "хотя бы 3 задачи из 5" in sheet_text(paper)
+    assert "хотя бы" not in sheet_text(paper, solved_share=0)
+    marked = sheet_html("hydraulics", "37").count('class="main-answer"')
+    assert marked == sum(len(each.problem.main_steps) for each in paper.solutions)
+
+
+def test_the_head_has_the_title_and_the_date_but_no_made_up_record_book():
+    paper = sample_paper("pipeline")
+    assert "Зачётная книжка № 0000" in sheet_text(paper)
+    paper = replace(paper, student=replace(paper.student, has_record_book=False))
+    text = sheet_text(paper, title="РГР № 2", due=date(2027, 5, 15))
+    assert "РГР № 2" in text and "Срок сдачи: 15.05.2027" in text
+    assert "книжка" not in text
+
+
+@pytest.mark.parametrize("link", ["", "http://127.0.0.1:8000/s/abc"])
+@pytest.mark.parametrize("self_check", [False, True])
+def test_the_sheet_names_only_the_self_check_that_there_is(link, self_check):
+    text = sheet_text(replace(sample_paper("pipeline"), link=link, self_check=self_check))
+    assert ("QR-коду" in text, ".html" in text) == (bool(link), self_check)
+    assert "rgr check" not in text
+
+
+def test_each_problem_has_its_own_rules():
+    html = sheet_html("practicum", "1", "short_pipe_head", "short_pipe_flow")
+    assert ["ламинарн" in problem for problem in html.split("<h2>")[1:]] == [True, True]
+
+
+def test_a_formula_in_a_rule_does_not_break_inside_a_fraction():
+    assert running_text("где $λ = 8/(1 + a)$") == (
+        'где λ = <span class="whole">8/(1 + <i>a</i>)</span>'
+    )

@@ -39,6 +39,8 @@ CALLS = (
 
 # How far a pipe's liquid runs past its walls, to open the wall of a tank drawn before it.
 _MOUTH = 1.4
+# How far from its orifice a jet is narrowest.
+_NECK_WIDTHS = 0.8
 
 
 def liquid(points: Points, fill: str = "liquid", surface: bool = True) -> Markup:
@@ -144,13 +146,23 @@ def jet(
     width: float = 6,
     spread: float = 1.3,
     fill: str = "liquid",
+    contraction: float = 1,
 ) -> Markup:
-    """A free jet that falls by `drop` over its length and widens `spread` times."""
-    steps = shares(length, length / 10)
+    """A free jet that falls by `drop` over its length and widens `spread` times.
+
+    From a sharp-edged orifice it first narrows to `contraction` of its width.
+    """
+    neck = min(_NECK_WIDTHS * width / length, 1) if contraction != 1 else 0
+    steps = sorted({*shares(length, length / 10), *(neck * share for share in shares(6, 1))})
     axis = [shift(polar(start, length * share, angle), 0, drop * share**2) for share in steps]
+
+    def breadth(share: float) -> float:
+        unsettled = (1 - share / neck) ** 2 if share < neck else 0
+        return (1 + (spread - 1) * share) * (contraction + (1 - contraction) * unsettled)
+
     edges = [
         [
-            along(middle, edge, 1 + (spread - 1) * share)
+            along(middle, edge, breadth(share))
             for middle, edge, share in zip(axis, parallel(axis, half), steps, strict=True)
         ]
         for half in (width / 2, -width / 2)
