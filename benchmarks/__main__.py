@@ -18,6 +18,7 @@ def main(wanted: list[str]) -> None:
     for name in NAMES:
         if name in wanted or not wanted:
             with TemporaryDirectory(prefix="rgr-benchmark-") as work:
+                os.environ["RGR_CACHE"] = str(Path(work, "cache"))
                 lines = import_module(f"benchmarks.{name}").run(Path(work))
             print("", f"{name}:", *(f"  {line}" for line in lines), sep="\n", flush=True)
 

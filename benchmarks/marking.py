@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.faculty import issue, returned_forms
-from benchmarks.timing import Run, measure, medians, python, ratio_line, rgr
+from benchmarks.timing import Run, empty_cache, measure, medians, python, ratio_line, rgr
 
 _STUDENTS = 1000
 _OPENING = """
@@ -15,23 +15,26 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
 
 
 def run(work: Path) -> list[str]:
-    folder, _ = issue(work, _STUDENTS, "--no-solutions")
+    folder, _ = issue(work, _STUDENTS + 1, "--no-solutions")
     inbox = returned_forms(folder)
+    latecomer = min(inbox.iterdir()).rename(work / "latecomer.xlsx")
     opening, first, again = medians(
         3,
         lambda: measure(python("-c", _OPENING, inbox)),
         lambda: first_grading(folder, inbox),
-        lambda: measure(rgr("grade", folder, "--no-feedback")),
+        lambda: measure(rgr("grade", folder, latecomer, "--no-feedback")),
     )
     return [
         opening.line(f"openpyxl.load_workbook on {_STUDENTS} forms"),
         first.line("rgr grade --no-feedback, gradebook included"),
-        again.line("the same folder marked again"),
+        again.line("the same folder with one new file"),
         ratio_line("faster than the loop", opening.seconds / first.seconds, "at least 3, aim 5"),
+        ratio_line("one new file against the first run", again.seconds / first.seconds, "1/3"),
     ]
 
 
 def first_grading(folder: Path, inbox: Path) -> Run:
+    empty_cache()
     shutil.rmtree(folder / "submissions", ignore_errors=True)
     (folder / "gradebook.xlsx").unlink(missing_ok=True)
     return measure(rgr("grade", folder, inbox, "--no-feedback"))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.faculty import issue, returned_forms
 from benchmarks.marking import first_grading
-from benchmarks.timing import Run, measure, ratio_line, rgr
+from benchmarks.timing import Run, empty_cache, measure, ratio_line, rgr
 
 _FEW, _MANY = 300, 3000
 
@@ -22,6 +22,7 @@ def run(work: Path) -> list[str]:
 
 
 def _whole_job(work: Path, size: int) -> dict[str, Run]:
+    empty_cache()
     folder, generating = issue(work, size)
     return {
         "rgr generate": generating,

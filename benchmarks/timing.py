@@ -1,6 +1,7 @@
 """One command's wall time and peak memory."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -41,6 +42,11 @@ def measure(command: Command) -> Run:
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, child.args)
     return Run(seconds, usage.ru_maxrss / _MAXRSS_PER_MEGABYTE)
+
+
+def empty_cache() -> None:
+    """The next run is as the first on this computer."""
+    shutil.rmtree(os.environ["RGR_CACHE"], ignore_errors=True)
 
 
 def medians(rounds: int, *contestants: Callable[[], Run]) -> list[Run]:

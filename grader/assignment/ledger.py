@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import PurePosixPath
 
+from grader.assignment.moodle_ties import MoodleTies
 from grader.assignment.overrides import Edits, Override
 from grader.intake.model import Rejection
 from grader.intake.moodle import participant
@@ -59,6 +60,7 @@ class Ledger:
     """Answers accepted by hand: by code, the cell as typed. Another answer there is marked anew."""
     extensions: dict[int, date] = field(default_factory=dict)
     defences: dict[int, Defence] = field(default_factory=dict)
+    moodle: MoodleTies = field(default_factory=MoodleTies)
 
     @property
     def last_wave(self) -> int:
@@ -68,6 +70,9 @@ class Ledger:
         """Files that are known already change nothing, unless a student sends one again."""
         known = {each.identity for each in self.files}
         wave = self.last_wave + 1
+        self.moodle.first_wave = self.moodle.first_wave or wave
+        # Format 1 did not note when an override was set, but it was before this wave.
+        self.override_waves = dict.fromkeys(self.overrides, wave - 1) | self.override_waves
         fresh = (each for each in files if each.sender or each.identity not in known)
         self.files += dict.fromkeys(replace(each, wave=wave) for each in fresh)
         self.refused = list(dict.fromkeys([*self.refused, *refused]))

@@ -12,6 +12,8 @@ from grader.errors import InputError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0, 1 for faults that `lint` found, 2 for unusable input."""
+    if arguments is None:
+        _restart_in_utf8()
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows, or under the C locale, could not hold Russian or λ.
         if isinstance(stream, io.TextIOWrapper):
@@ -36,3 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Прервано. Записанное раньше цело; команду можно повторить.", file=sys.stderr)
         return 130
+
+
+def _restart_in_utf8() -> None:
+    """Under the C locale Python can't name a file in Russian, and that is fixed at its start."""
+    if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode:
+        command = [sys.executable, "-X", "utf8", *sys.orig_argv[1:]]
+        os.execve(sys.executable, command, os.environ | {"PYTHONUTF8": "1"})

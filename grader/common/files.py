@@ -85,6 +85,11 @@ def file_errors() -> Iterator[None]:
         yield
     except OSError as error:
         raise _explained(error, error.filename2 or error.filename or "") from None
+    except UnicodeEncodeError as error:
+        if error.encoding == "utf-8":
+            raise
+        mend = "Задайте переменную окружения PYTHONUTF8=1 и повторите."
+        raise InputError(f"в кодировке {error.encoding} не записать имя файла", mend) from None
 
 
 def _explained(error: OSError, path: str | Path) -> InputError:

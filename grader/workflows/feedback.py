@@ -17,7 +17,10 @@ def update_feedback(
     """Returns notices. An outdated PDF is removed even when no new one is printed."""
     if not may_print and not folder.feedbacks.exists():
         return []
-    printed, settings = folder.read_ledger().feedback, report.settings.model_dump_json()
+    printed, settings = (
+        folder.read_ledger().feedback,
+        report.settings.model_dump_json(exclude={"closed", "checks"}),
+    )
     due: dict[int, tuple[StudentResult, str]] = {}
     for result in report.students:
         student, fingerprint = result.paper.student, _fingerprint(result, settings)
@@ -60,6 +63,15 @@ def _fingerprint(result: StudentResult, settings: str) -> str:
     if not result.counted:
         return ""
     marks = result.counted.marks
-    steps = [(mark.code, mark.verdict, mark.hint) for mark in marks.steps]
-    said = (result.counted.digest, len(result.attempts), steps, marks.warnings, result.override)
+    steps = [(mark.code, mark.verdict, mark.hint) for mark in (*marks.steps, *marks.diagrams)]
+    student = result.paper.student
+    head = (student.name, student.group, result.final_score, result.shortfalls, result.is_late)
+    said = (
+        head,
+        result.counted.digest,
+        len(result.attempts),
+        steps,
+        marks.warnings,
+        result.override,
+    )
     return hashlib.sha256(repr((*said, settings)).encode()).hexdigest()[:16]

@@ -13,8 +13,8 @@ from grader.common.files import file_errors, write_whole
 from grader.common.parallel import Progress, no_progress
 from grader.intake.collect import collect
 from grader.intake.model import HandedFile, Rejection
-from grader.results.gathering import gather
-from grader.results.model import Report
+from grader.results.gathering import gather, gather_one
+from grader.results.model import Report, StudentResult
 from grader.workbooks.gradebook import gradebook_bytes
 from grader.workflows.feedback import update_feedback
 from grader.workflows.overrides import check_gradebook_closed, typed_edits
@@ -48,14 +48,16 @@ def grade(
         files, refused = _kept(folder, returned)
         edits, notices = typed_edits(opened, set_aside=True)
         with folder.changing_ledger() as ledger:
-            ledger.add_wave(files, refused)
             ledger.take_edits(edits)
+            ledger.add_wave(files, refused)
+        marked_wave = ledger.last_wave
         report = gather(opened, ledger, progress)
         _keep_mended_course(opened)
         write_whole(folder.gradebook, gradebook_bytes(report))
         with folder.changing_ledger() as ledger:
             scored = ((each.paper.student.serial, each.score) for each in report.students)
             ledger.scores = {serial: score for serial, score in scored if score is not None}
+            ledger.gradebook_wave = marked_wave
         notices += update_feedback(folder, report, feedback, progress)
     return replace(report, notices=(*report.notices, *notices))
 
@@ -69,10 +71,19 @@ def standing(
         files, refused = _kept(aside, returned)
         edits, notices = typed_edits(opened, set_aside=False)
         ledger = opened.folder.read_ledger()
-        ledger.add_wave(files, refused)
         ledger.take_edits(edits)
+        ledger.add_wave(files, refused)
         report = gather(opened, ledger, progress, {f.digest: aside.copy_of(f) for f in files})
     return replace(report, notices=(*report.notices, *notices))
+
+
+@file_errors()
+def result_of(opened: OpenAssignment, serial: int) -> StudentResult:
+    """One student's standing, without the signs of copying. Changes nothing."""
+    edits, _ = typed_edits(opened, set_aside=False)
+    ledger = opened.folder.read_ledger()
+    ledger.take_edits(edits)
+    return gather_one(opened, ledger, serial)
 
 
 def _kept(folder: AssignmentFolder, returned: Returned) -> tuple[list[Handed], list[Rejection]]:
