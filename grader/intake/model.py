@@ -79,16 +79,21 @@ class Roster:
     warnings: tuple[str, ...] = ()
     """Sentences on each line or sheet that was skipped, and on whatever looks wrong."""
     used_columns: tuple[str, ...] = ()
-    """Such as `ФИО — B «Ф.И.»`."""
+    """Such as `B «Шифр» — номер зачётки`."""
     ignored_columns: tuple[str, ...] = ()
     """Such as `D «Телефон»`."""
+    title_lines: tuple[str, ...] = ()
+    """The lines above the list, such as `строка 1 «Ведомость»`."""
+    where_to_get_numbers: str = ""
+    """Advice for a known kind of list that has no record books."""
 
     @property
     def summary(self) -> tuple[str, ...]:
-        """Sentences that say which columns were used, and which were not."""
+        """Sentences that say which columns were used, and which columns and titles were not."""
         lists = {
             "Из списка взяты столбцы": self.used_columns,
             "Не использованы столбцы": self.ignored_columns,
+            "Пропущено над списком": self.title_lines,
         }
         return tuple(f"{lead}: {'; '.join(each)}." for lead, each in lists.items() if each)
 

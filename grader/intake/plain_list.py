@@ -5,13 +5,17 @@ from itertools import takewhile
 
 from grader.errors import InputError
 from grader.intake import roster_headers as headers
+from grader.intake.people import is_full_name
 
 _WORD = r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?"
 _PERSON = re.compile(rf"{_WORD}(?:,? {_WORD}){{0,5}}")
 _ORDINAL = re.compile(r"^(?:\d{1,5}[.)] ?|[1-9]\d{0,2} )(?=[^\W\d])")
-_WORD_WITH_DIGITS = re.compile(r"([^\s№]*\d\S*)")
+# A group such as «ГС 21», an address, or any word with a digit.
+_NOT_A_NAME = re.compile(r"((?<=[а-яё.\d] )[А-ЯЁ]{2,5} \d\d?(?!\S)|\S+@\S+|[^\s№]*\d\S*)")
+_WORD_GROUP = re.compile(r"(?<= )(?:группа|гр\.) ?:?", re.IGNORECASE)
+_EMAIL = re.compile(r"\S+@\S+")
 _RECORD_BOOK = re.compile(r"\S*\d{3}\S*")
-_GROUP = re.compile(r"[^\W\d_]{1,6}[- ]?\d[-\w./]*")
+_GROUP = re.compile(r"(?:[^\W\d_]{1,6}[- ]?\d|\d{1,2}[- ]?[^\W\d_]{1,6})[-\w./()]*")
 _TITLE = re.compile(
     r"(список|ведомость|студенты|курс|факультет|кафедра|(№.{0,6})?ф\.? ?и\.? ?о)\b", re.IGNORECASE
 )
@@ -22,7 +26,7 @@ def split_pasted_line(line: list[str]) -> list[str]:
     filled = [cell for cell in line if cell]
     if len(filled) != 1 or len(filled[0]) > 300 or _is_title(filled[0]):
         return line
-    pieces = _WORD_WITH_DIGITS.split(_ORDINAL.sub("", filled[0]))
+    pieces = _NOT_A_NAME.split(_WORD_GROUP.sub("", _ORDINAL.sub("", filled[0])))
     cells = filter(None, (piece.strip(" ,;:№–—-") for piece in pieces))
     return [*line[: line.index(filled[0])], *cells]
 
@@ -52,18 +56,29 @@ def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
         return {}, 0
     roles = {headers.NAME: names[0]}
     if not any(" " in cell for cell in columns[names[0]]):
-        parts = (headers.SURNAME, headers.FIRST_NAME, headers.PATRONYMIC)
         beside = takewhile(
             lambda column: columns[column] and all(map(_PERSON.fullmatch, columns[column])),
             range(names[0] + 1, len(columns)),
         )
-        roles = dict(zip(parts, [names[0], *beside], strict=False))
-    groups = [column for column in mostly(_GROUP) if len(set(columns[column])) < len(sample)]
+        roles = dict(zip(headers.NAME_PARTS, [names[0], *beside], strict=False))
+    emails = [column for column, cells in enumerate(columns) if _are_all(_EMAIL, cells)]
     numbers = [
         column
         for column in mostly(_RECORD_BOOK)
-        if column not in groups and columns[column][0].rstrip(".") != "1"
+        if column not in emails and columns[column][0].rstrip(".") != "1"
     ]
+    # «ГС-101» may be a record book, unless it repeats or another column holds those.
+    lettered = sorted(
+        {*mostly(_GROUP), *(n for n, each in enumerate(columns) if _are_all(_GROUP, each))}
+    )
+    groups = [
+        column
+        for column in lettered
+        if column not in numbers
+        or len(set(columns[column])) < len(columns[column])
+        or set(numbers) - set(lettered)
+    ]
+    numbers = [column for column in numbers if column not in groups]
     if len(numbers) > 1 or (numbers and not re.search(r"\d", "".join(sample[0]))):
         raise InputError(
             "непонятно, в каком столбце номера зачёток",
@@ -71,14 +86,22 @@ def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
         )
     roles |= dict(zip([headers.GROUP], groups, strict=False))
     roles |= dict(zip([headers.RECORD_BOOK], numbers, strict=False))
+    roles |= dict(zip([headers.EMAIL], emails, strict=False))
     return roles, next(iter(students))
 
 
 def looks_like_record_books(cells: list[str]) -> bool:
     """Unlike a count of rows, which starts with a short number."""
-    filled = list(filter(None, cells))
-    return bool(filled) and all(_RECORD_BOOK.fullmatch(cell[:200]) for cell in filled)
+    return _are_all(_RECORD_BOOK, list(filter(None, cells)))
+
+
+def _are_all(pattern: re.Pattern[str], cells: list[str]) -> bool:
+    return bool(cells) and all(pattern.fullmatch(cell[:200]) for cell in cells)
 
 
 def _is_title(text: str) -> bool:
-    return bool(_TITLE.match(text) or headers.group_in_title(text))
+    """«Иванов Иван, группа ГС-21» is a student's line."""
+    if _TITLE.match(text):
+        return True
+    lead = _WORD_GROUP.split(_ORDINAL.sub("", text[:300]))[0].split()[:2]
+    return bool(headers.group_in_title(text)) and not is_full_name(" ".join(lead).rstrip(",;"))

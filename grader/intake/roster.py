@@ -1,31 +1,33 @@
 """A list of students, as the dean's office or the instructor keeps it."""
 
 import re
-import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 
 from grader.errors import InputError
-from grader.intake import roster_headers as headers
-from grader.intake.cells import address
+from grader.intake import people
 from grader.intake.limits import MAX_ROSTER_ROWS
 from grader.intake.model import Roster, RosterRow
-from grader.intake.plain_list import looks_like_record_books, plain_list_columns, split_pasted_line
-from grader.intake.roster_checks import check_length, check_record_books, field_fault
-from grader.intake.roster_headers import GROUP, NAME, RECORD_BOOK, VARIANT
-from grader.intake.workbooks import Sheet, read_sheets
-from grader.quantities.cells import cell_text
+from grader.intake.roster_checks import check_length, check_record_books, listed
+from grader.intake.roster_headers import EMAIL, GROUP, RECORD_BOOK
+from grader.intake.roster_merging import merged_sheets, with_even_spelling, without_earlier_answers
+from grader.intake.roster_sheet import ROWS_FOR_TITLES, RosterSheet
+from grader.intake.tables import read_tables
+from grader.intake.workbooks import Sheet
 
-_NAME_PARTS = (headers.SURNAME, headers.FIRST_NAME, headers.PATRONYMIC)
-_ROWS_FOR_TITLES = 100
-_FOOTER = re.compile(
-    r"(итого|всего|total|староста|куратор|преподаватель|декан|директор|подпись|примечание|дата"
-    r"|зав\.? ?кафедрой|заведующ\w+|секретарь)\b",
-    re.IGNORECASE,
-)
+_MOST_WARNINGS, _MOST_COLUMNS = 60, 12
 _NEEDS_HEADERS = "В первой строке таблицы напишите заголовки «ФИО» и «Номер зачётки»."
+_SURVEY_TIME = re.compile("отметка времени|время (создания|начала|выполнения)|timestamp", re.I)
+_MOODLE_EMAILS = ("Адрес электронной почты", "Email address")
+_MOODLE_GROUPS = ("Группы", "Groups")
+_MOODLE_NUMBERS = (
+    "В списке участников Moodle нет номеров зачёток. Они есть в выгрузке «Оценки» → «Экспорт», "
+    "если в профилях заполнен «Индивидуальный номер»."
+)
 
 
 def read_roster(content: bytes, file: str) -> Roster:
+    """The students, with all that was passed over. `file` names the roster in messages."""
     try:
         return _read(content, file)
     except InputError as error:
@@ -33,180 +35,102 @@ def read_roster(content: bytes, file: str) -> Roster:
 
 
 def _read(content: bytes, file: str) -> Roster:
-    sheets = read_sheets(content, MAX_ROSTER_ROWS + _ROWS_FOR_TITLES)
-    warnings = [f"Скрытый лист «{sheet.name}» пропущен." for sheet in sheets if sheet.hidden]
-    readers: list[_SheetReader] = []
-    all_filled = 0
+    warnings: list[str] = []
+    lists = _lists(read_tables(content, MAX_ROSTER_ROWS + ROWS_FOR_TITLES), warnings)
+    rows = merged_sheets([(each.sheet.name, each.read()) for each in lists], warnings)
+    if not rows:
+        raise InputError("в списке нет студентов", f"{_NEEDS_HEADERS} Ниже перечислите студентов.")
+    check_length(len(rows))
+    if any(_SURVEY_TIME.fullmatch(title) for each in lists for title in each.columns.titles):
+        rows = without_earlier_answers(rows, warnings)
+    if is_participants := _is_moodle_participants(lists[0]):
+        rows = _moodle_students(rows, warnings)
+    rows = with_even_spelling(rows, warnings)
+    has_numbers = any(row.record_book for row in rows)
+    if has_numbers:
+        check_record_books(rows)
+    elif is_participants:
+        warnings.append(_MOODLE_NUMBERS)
+    elif any(RECORD_BOOK in each.columns.roles for each in lists):
+        warnings.append(f"Столбец «{RECORD_BOOK}» пуст: студенты остались без номеров.")
+    if not (has_numbers and lists[0].has_header):
+        _check_names(rows, is_sure=has_numbers or lists[0].has_header, warnings=warnings)
+    return Roster(
+        file,
+        tuple(rows),
+        _shortened(warnings, _MOST_WARNINGS, "И ещё замечаний: {}."),
+        _shortened(column for each in lists for column in each.used_columns),
+        _shortened(column for each in lists for column in each.ignored_columns),
+        _shortened(line for each in lists for line in each.title_lines),
+        _MOODLE_NUMBERS if is_participants and not has_numbers else "",
+    )
+
+
+def _lists(sheets: list[Sheet], warnings: list[str]) -> list[RosterSheet]:
+    """The sheets that hold a list. Where some have a header, only those."""
+    warnings += (f"Скрытый лист «{sheet.name}» пропущен." for sheet in sheets if sheet.hidden)
+    filled, all_lines = [], 0
     for sheet in sheets:
-        if not sheet.hidden and (filled := sum(map(any, sheet.rows))):
-            all_filled += filled
-            check_length(max(filled - 1, all_filled - _ROWS_FOR_TITLES))
-            readers.append(_SheetReader(sheet, warnings))
+        if not sheet.hidden and (lines := sum(map(any, sheet.rows))):
+            all_lines += lines
+            check_length(max(lines - 1, all_lines - ROWS_FOR_TITLES))
+            filled.append(sheet)
+            if sheet.had_strays:
+                warnings.append(f"На листе «{sheet.name}» пропущены ячейки вдали от таблицы.")
+    readers = [RosterSheet(sheet, warnings, len(filled) > 1) for sheet in filled]
     with_headers = [reader for reader in readers if reader.has_header]
     lists = [reader for reader in with_headers or readers if reader.find_columns()]
-    rows = [row for reader in lists for row in reader.read(len(lists) == 1, len(readers) > 1)]
-    if not rows:
-        fault = "в списке нет студентов" if lists or not readers else "не найден столбец с ФИО"
-        raise InputError(fault, f"{_NEEDS_HEADERS} Ниже перечислите студентов.")
-    warnings += [
+    if readers and not lists:
+        raise InputError("не найден столбец с ФИО", f"{_NEEDS_HEADERS} Ниже перечислите студентов.")
+    warnings += (
         f"Лист «{reader.sheet.name}» пропущен: на нём нет столбца «ФИО»."
         for reader in readers
         if reader not in lists
-    ]
-    check_length(len(rows))
-    if any(reader.has_record_books for reader in lists):
-        check_record_books(rows)
-    return Roster(file, tuple(rows), tuple(warnings))
+    )
+    return lists
 
 
-def _bare(number: str) -> str:
-    """Without `№`, the apostrophe that keeps a zero, an export's `.0`, or a dash for "none"."""
-    digits = unicodedata.normalize("NFKC", number.lstrip("'’№ ")).strip("-–— ")
-    return re.sub(r"^(\d+)[.,]0$", r"\1", digits)
+def _is_moodle_participants(sheet: RosterSheet) -> bool:
+    roles, titles = sheet.columns.roles, sheet.columns.titles
+    return bool(titles) and all(
+        role in roles and titles[roles[role]] in words
+        for role, words in ((EMAIL, _MOODLE_EMAILS), (GROUP, _MOODLE_GROUPS))
+    )
 
 
-class _SheetReader:
-    def __init__(self, sheet: Sheet, warnings: list[str]) -> None:
-        self.sheet = sheet
-        self.has_record_books = False
-        self._warnings = warnings
-        self._lines = [[cell_text(cell) for cell in row] for row in sheet.rows]
-        self._columns: dict[str, int] = {}
-        self._sheet_place = ""
-        self._first_row = next(
-            (index for index, line in enumerate(self._lines) if self._is_header(index, line)), None
+def _moodle_students(rows: list[RosterRow], warnings: list[str]) -> list[RosterRow]:
+    """Moodle lists the teachers too, as a rule in no group, and all the groups of a person."""
+    others = [row for row in rows if not row.group]
+    if not 0 < len(others) < len(rows):
+        warnings.append("В списке участников Moodle есть и преподаватели: удалите их строки.")
+        others = []
+    else:
+        warnings.append(
+            "В списке участников Moodle есть и преподаватели, поэтому пропущены строки без группы: "
+            f"{listed(others)}. Если это студент, впишите ему группу."
         )
-        self.has_header = self._first_row is not None
+    if several := [row for row in rows if ", " in row.group]:
+        warnings.append(f"Из нескольких групп Moodle взята первая: {listed(several)}.")
+    kept = (row for row in rows if row.group or not others)
+    return [replace(row, group=row.group.partition(", ")[0]) for row in kept]
 
-    def find_columns(self) -> bool:
-        """Whether the sheet holds a list; with no header, the columns are told by content."""
-        if self._first_row is None:
-            self._lines = [split_pasted_line(line) for line in self._lines]
-            self._columns, self._first_row = plain_list_columns(self._lines)
-            self.has_record_books = RECORD_BOOK in self._columns
-            beside_names = (
-                line[min(self._columns.values(), default=0) + 1 :] for line in self._lines
-            )
-            if self._columns and any(map(any, beside_names)):
-                taken = ", ".join(f"«{role}»" for role in self._columns)
-                self._warnings.append(f"В списке нет заголовков; по содержимому найдены: {taken}.")
-        return self.has_header or bool(self._columns)
 
-    def read(self, is_only_list: bool, name_the_sheet: bool) -> list[RosterRow]:
-        self._sheet_place = f"лист «{self.sheet.name}», " if name_the_sheet else ""
-        group = headers.group_in_sheet_name(self.sheet.name, is_only_list)
-        rows = []
-        for index, line in enumerate(self._lines):
-            if not any(line):
-                continue
-            if self.has_header and index >= (self._first_row or 0) and self._take_header(index):
-                continue
-            if title_group := self._group_title(index, line):
-                group = title_group
-            elif index >= (self._first_row or 0) and (row := self._student(index, line, group)):
-                rows.append(row)
-        return self._spread_groups(rows) if GROUP in self._columns else rows
+def _check_names(rows: list[RosterRow], is_sure: bool, warnings: list[str]) -> None:
+    """With no header and no numbers, only the words themselves show that it lists people."""
+    odd = [row for row in rows if not people.could_be_a_name(row.name)]
+    if not is_sure and 2 * len(odd) > len(rows):
+        raise InputError(
+            f"это не похоже на список студентов: {listed(odd)}",
+            "Проверьте, тот ли это файл. Если тот, напишите над именами заголовок «ФИО».",
+        )
+    if odd:
+        warnings.append(f"Не похоже на ФИО, но оставлено в списке: {listed(odd)}.")
 
-    def _is_header(self, index: int, line: list[str]) -> bool:
-        """A lone «Список студентов» is a title if a fuller header follows it."""
-        if index > _ROWS_FOR_TITLES or not (columns := headers.header_columns(line)):
-            return False
-        later = self._lines[index + 1 : index + 10]
-        return not any(len(headers.header_columns(each)) > len(columns) for each in later)
 
-    def _take_header(self, index: int) -> bool:
-        line = self._lines[index]
-        if self._columns and self._has_digits(line, RECORD_BOOK):
-            return False
-        found = headers.header_columns(line)
-        if not found or len(found) < min(len(self._columns), 2):
-            return False
-        for role, columns in found.items():
-            if len(columns) > 1:
-                raise InputError(
-                    f"столбец «{role}» встречается дважды: "
-                    + " и ".join(address(index, column) for column in columns[:2]),
-                    "Оставьте один; списки групп поставьте один под другим или на разные листы.",
-                    place=self._place(index),
-                )
-        self._columns = {role: columns[0] for role, columns in found.items()}
-        for column, title in enumerate(line):
-            below = [each[column] for each in self._lines[index + 1 : index + 4]]
-            if headers.is_number_header(title) and looks_like_record_books(below):
-                self._columns.setdefault(RECORD_BOOK, column)
-        self.has_record_books |= RECORD_BOOK in self._columns
-        return True
-
-    def _group_title(self, index: int, line: list[str]) -> str:
-        filled = list(filter(None, line))
-        is_above = index < (self._first_row or 0)
-        if not is_above and len(filled) > 1 and filled[0].lower().rstrip(":") != "группа":
-            return ""
-        text = " ".join(filled)
-        return "" if _FOOTER.match(text) else headers.group_in_title(text)
-
-    def _student(self, index: int, line: list[str], group: str) -> RosterRow | None:
-        fields = {role: self._field(index, line, role) for role in self._columns}
-        parts = [fields.get(role, "") for role in _NAME_PARTS]
-        name = fields.get(NAME) or " ".join(part for part in parts if part.strip("-–— "))
-        record_book = _bare(fields.get(RECORD_BOOK, ""))
-        filled = list(filter(None, line))
-        if len(filled) > 1 and filled == [str(n) for n in range(1, len(filled) + 1)]:
-            return None  # The row of column numbers under a printed header.
-        first_word = _FOOTER.match(filled[0])
-        if first_word and (not record_book or first_word[0].lower() in ("итого", "всего", "total")):
-            self._warnings.append(f"Пропущена {self._place(index)}: «{filled[0][:60]}».")
-            return None
-        if self._is_split_by_comma(index, line):
-            raise InputError(
-                "в строке больше ячеек, чем в заголовке",
-                "Уберите лишнюю запятую или возьмите значение в кавычки.",
-                place=self._place(index),
-            )
-        if not name and record_book:
-            raise InputError(
-                f"у зачётки {record_book} нет ФИО",
-                "Впишите ФИО или удалите строку.",
-                place=self._place(index),
-            )
-        if not name:
-            if not all(cell.rstrip(".").isdigit() for cell in filled):
-                self._warnings.append(f"Пропущена {self._place(index)}: в ней нет ФИО.")
-            return None
-        variant = _bare(fields.get(VARIANT, ""))
-        return RosterRow(name, record_book, fields.get(GROUP) or group, variant, self._place(index))
-
-    def _field(self, index: int, line: list[str], role: str) -> str:
-        column = self._columns[role]
-        text = line[column] if column < len(line) else ""
-        cell = self.sheet.rows[index][column] if self.has_header else None
-        if role == NAME and cell is not None and not isinstance(cell, str):
-            # A script that wrote the name `=1+1` made a formula of it.
-            saved = cell_text(self.sheet.saved_rows[index][column])
-            cell, text = (saved, saved) if saved.startswith("=") else (cell, text)
-        if fault := field_fault(cell, text, role):
-            raise InputError(
-                f"в столбце «{role}» {fault}",
-                "Задайте ячейке текстовый формат и впишите значение заново.",
-                place=f"{self._sheet_place}ячейка {address(index, column)}",
-            )
-        return text
-
-    def _spread_groups(self, rows: list[RosterRow]) -> list[RosterRow]:
-        """A merged cell holds its group only in its first row."""
-        named = [row.group for row in rows if row.group]
-        if not named or not rows[0].group or not len(set(named)) == len(named) < len(rows) - 1:
-            return rows
-        self._warnings.append("Пустые ячейки столбца «Группа» заполнены значением сверху.")
-        group = ""
-        return [replace(row, group=(group := row.group or group)) for row in rows]
-
-    def _is_split_by_comma(self, index: int, line: list[str]) -> bool:
-        overflows = self.has_header and self.sheet.overflows(index, self._first_row or 0)
-        return overflows and not self._has_digits(line, RECORD_BOOK)
-
-    def _has_digits(self, line: list[str], role: str) -> bool:
-        return role in self._columns and any(map(str.isdigit, line[self._columns[role]]))
-
-    def _place(self, index: int) -> str:
-        return f"{self._sheet_place}строка {index + 1}"
+def _shortened(
+    texts: Iterable[str], most: int = _MOST_COLUMNS, rest: str = "и ещё {}"
+) -> tuple[str, ...]:
+    distinct = tuple(dict.fromkeys(texts))
+    return (
+        distinct if len(distinct) <= most else (*distinct[:most], rest.format(len(distinct) - most))
+    )

@@ -37,19 +37,20 @@ def check_length(students: int) -> None:
 def check_record_books(rows: list[RosterRow]) -> None:
     if missing := [row for row in rows if not row.record_book]:
         raise InputError(
-            f"нет номера зачётки: {_listed(missing)}", "Впишите номер или удалите строку."
+            f"нет номера зачётки: {listed(missing)}", "Впишите номер или удалите строку."
         )
     owners = defaultdict(list)
     for row in rows:
         owners[row.record_book.casefold()].append(row)
     if repeated := [same for same in owners.values() if len(same) > 1]:
         faults = (
-            f"номер зачётки {same[0].record_book} повторяется: {_listed(same)}"
+            f"номер зачётки {same[0].record_book} повторяется: {listed(same)}"
             for same in repeated[:5]
         )
         raise InputError("; ".join(faults), "У каждого студента должен быть свой номер.")
 
 
-def _listed(rows: list[RosterRow]) -> str:
-    listed = ", ".join(f"{row.place} ({row.name})" for row in rows[:10])
-    return listed + (f" и ещё {len(rows) - 10}" if len(rows) > 10 else "")
+def listed(rows: list[RosterRow]) -> str:
+    """`строка 2 (Иванов Иван), строка 5 (…) и ещё 3`."""
+    named = ", ".join(f"{row.place} ({row.name})" for row in rows[:10])
+    return named + (f" и ещё {len(rows) - 10}" if len(rows) > 10 else "")

@@ -5,12 +5,23 @@ import re
 from grader.common.text import clean_text, label_key
 
 NAME, SURNAME, FIRST_NAME, PATRONYMIC = "ФИО", "Фамилия", "Имя", "Отчество"
-RECORD_BOOK, GROUP, VARIANT = "Номер зачётки", "Группа", "Вариант"
+NAME_PARTS = (SURNAME, FIRST_NAME, PATRONYMIC)
+RECORD_BOOK, GROUP, VARIANT, EMAIL = "Номер зачётки", "Группа", "Вариант", "Почта"
 
 _NUMBER = "(?:номер|ном|n[oо]?)?"
 _STUDENT = "(?:студента?|обучающ(?:ийся|егося)|учащ(?:ийся|егося)|слушател[ья]|курсанта?)"
-_FULL_NAME = "(?:фио|фамилияи?(?:имяи?(?:отчество)?|ио|инициалы)|полноеимя)"
+_FULL_NAME = "(?:фио?|имяи?фамилия|фамили[яю]и?(?:имяи?(?:отчество)?|ио|инициалы)|полноеимя)"
 _REMARK = "(?:полностью|приналичии)?"
+_GROUP_LEAD = (
+    f"(?:{_NUMBER}|шифр|код|название|наименование|индекс)"
+    "(?:(?:учебн|академическ|студенческ)(?:ая|ой)|уч|ак|акад|академ)?"
+)
+_VARIANT = "(?:варианта?|вар|варта?|вт)"
+_WORK = "(?:задани[яй]|ргр|ргз|кр|дз|(?:контрольной|курсовой)?работы|контрольной)"
+_SURVEY_WORDS = re.compile(
+    r"\b(?:ваш\w{0,3}|сво[йюёеи]\w{0,2}|укажите|введите|напишите|выберите|пожалуйста|your)\b",
+    re.IGNORECASE,
+)
 
 # A wording further down is used only when no column has one further up for the same role.
 _WORDINGS = tuple(
@@ -18,33 +29,45 @@ _WORDINGS = tuple(
     for role, pattern in (
         (NAME, f"{_FULL_NAME}{_STUDENT}?{_REMARK}|fio|fullname|studentname"),
         (NAME, f"{_STUDENT}(?:фио|ка)?|студенты|списокстудентов|names?|students?"),
-        (SURNAME, f"фамилия{_STUDENT}?|surname|lastname|familyname"),
+        (SURNAME, f"фамили[яю]{_STUDENT}?|surname|lastname|familyname"),
         (FIRST_NAME, f"имя{_STUDENT}?|имяи?отчество|ио|инициалы|firstname|givenname"),
         (PATRONYMIC, f"отчество{_STUDENT}?{_REMARK}|patronymic|middlename"),
         (
             RECORD_BOOK,
             f"(?:{_NUMBER}|шифр)(?:зачетк[аи]|зач(?:ет(?:н(?:ая|ой))?)?(?:книжк[аи]|кн|книж)|зк)"
-            f"(?:{_NUMBER}|шифр){_STUDENT}?|номерзач(?:етной)?"
+            f"(?:{_NUMBER}|шифр){_STUDENT}?|(?:номер|ном|n[oо]?)зач(?:етн(?:ой)?)?"
             "|(?:record|grade)book(?:number|no|id)?|zachetka",
         ),
-        (RECORD_BOOK, ".*(?:зачетк|зачетн(?:ая|ой)кн).*"),
+        (RECORD_BOOK, ".*(?:зачетк|зач(?:етн(?:ая|ой))?кн).*|(?:номер|ном|n[oо]?)?книжк[аи]"),
         (RECORD_BOOK, f"(?:учебный|личный)?шифр{_STUDENT}?"),
         (
             RECORD_BOOK,
             f"{_NUMBER}студ(?:енческ(?:ий|ого))?билета?|{_NUMBER}студенческ(?:ий|ого)"
             "|(?:личный|индивидуальный)номер|student(?:id|number)|idnumber",
         ),
-        (GROUP, f"(?:{_NUMBER}|шифр|код)(?:учебн(?:ая|ой)|уч)?(?:групп[аы]|гр)|groups?"),
-        (VARIANT, f"{_NUMBER}(?:варианта?|вар)(?:задания|ргр)?{_NUMBER}|variant(?:number|no)?"),
+        (GROUP, f"{_GROUP_LEAD}(?:групп[аыу]|гр){_NUMBER}{_STUDENT}?|groups?"),
+        (VARIANT, f"{_NUMBER}{_VARIANT}(?:задания|ргр)?{_NUMBER}|variant(?:number|no)?"),
+        (VARIANT, rf"{_NUMBER}{_VARIANT}(?:для|по)?{_WORK}{_NUMBER}\d*"),
+        (EMAIL, r"e?mail(?:address)?|емаil.*|.*почт[аы].*|эладрес|электронныйадрес|[еи]м[аеэ]йл"),
     )
 )
 _LATIN_LOOKALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
+_CAPITALS = "(?-i:[А-ЯЁA-Z])"
+_PIECE = r"[^\s,;:«»\"()]*"
+_BRACKETS = r"(?:\([^\s()]{1,8}\)| \(\w{1,2}\))?"
 _GROUP_TITLE = re.compile(
-    r"(?:^|\s)(?:групп[аы]|гр\.|group)\s*[:№]?\s*№?\s*[«\"]?([^\s,;:«»\"()]*\d[^\s,;:«»\"()]*"
-    r"|[^\W\d]+ \d[^\s,;«»\"()]*|(?-i:[А-ЯЁA-Z]+)$)",
+    r"(?:^|\s)(?:групп[аы]|гр\.|group)\s*[:№]?\s*№?\s*[«\"]?"
+    rf"((?:\d{{1,3}} {_CAPITALS}{{2}}{_PIECE}|{_PIECE}\d{_PIECE}|[^\W\d]+ \d{_PIECE}){_BRACKETS}"
+    rf"|{_CAPITALS}+$)",
     re.IGNORECASE,
 )
-_BARE_GROUP = re.compile(r"([А-ЯЁA-Z][^\W\d_]{0,5}-\d[-\w./]{0,12})")
+_GROUP_NAME = rf"[А-ЯЁA-Z][^\W\d_]{{0,5}}-\d[-\w./]{{0,12}}{_BRACKETS}"
+_BARE_GROUP = re.compile(rf"({_GROUP_NAME}|\d{{1,4}}(?= группа$))(?: группа)?")
+_SHORT_GROUP = re.compile(rf"[^\W\d_]{{0,6}}[- ]?\d[-\w./]{{0,12}}{_BRACKETS}")
+_KIND_OF_WORK = re.compile(
+    r"(лр|дз|ргр|кр|пз|тест|модуль|сем\w*|неделя|лаб\w*|тема)[- ]?\d|20\d\d([-/]\d+)?$",
+    re.IGNORECASE,
+)
 _DEFAULT_SHEET = re.compile(
     r"(лист|sheet|worksheet|таблица|table|аркуш|страница|книга|список|студенты|списокстудентов|"
     r"списокгруппы|группа|группы|данные|ведомость|журнал|roster|students|list|data|export)?\d*"
@@ -54,7 +77,7 @@ _DEFAULT_SHEET = re.compile(
 def header_columns(row: list[str]) -> dict[str, list[int]]:
     """The columns of each role; empty unless the row is a header that has a column of names."""
     columns: dict[str, list[int]] = {}
-    if not any(cell and _is_name_header(cell) for cell in row):
+    if not any(cell and is_name_header(cell) for cell in row):
         return columns
     keys = [_header_key(cell) for cell in row]
     for role, wording in _WORDINGS:
@@ -70,7 +93,13 @@ def is_number_header(cell: str) -> bool:
     return cell == "№" or _header_key(cell) in ("номер", "номерстудента", "id", "number")
 
 
+def is_count_header(cell: str) -> bool:
+    """Whether it may head the column that counts the rows."""
+    return is_number_header(cell) or _header_key(cell) in ("n", "nо", "no", "пп", "nпп", "номерпп")
+
+
 def is_header_word(cell: str) -> bool:
+    """Whether it names a column that a roster uses."""
     key = _header_key(cell)
     return any(wording.fullmatch(key) for _, wording in _WORDINGS)
 
@@ -89,17 +118,27 @@ def group_in_sheet_name(name: str, is_only_sheet: bool) -> str:
     key = label_key(name)
     if _DEFAULT_SHEET.fullmatch(key) and not key.isdigit():
         return ""
-    looks_like_group = re.fullmatch(r"[^\W\d_]{0,6}[- ]?\d[-\w./]{0,12}", name)
-    return name if looks_like_group or not is_only_sheet else ""
+    return name if _SHORT_GROUP.fullmatch(name) or not is_only_sheet else ""
 
 
-def _header_key(cell: str) -> str:
-    key = label_key(re.sub(r"\(.*\)", "", cell[:80]))
-    return key if key.isascii() else key.translate(_LATIN_LOOKALIKES)
+def group_in_journal_sheet(name: str) -> str:
+    """`ГС-21` from «ГС-21 лекции»; nothing from «Посещения» or «ЛР 2»."""
+    name = clean_text(name)
+    found = re.search(_GROUP_NAME, name)
+    group = group_in_sheet_name(name, is_only_sheet=True) or (found[0] if found else "")
+    return "" if _KIND_OF_WORK.match(group) else group
 
 
-def _is_name_header(cell: str) -> bool:
-    if cell[0].isdigit():
+def is_name_header(cell: str) -> bool:
+    """Whether it heads full names, surnames or first names."""
+    if not cell or (cell[0].isdigit() and not re.match(r"\d{1,2}[.)] ", cell)):
         return False
     key = _header_key(cell)
     return any(wording.fullmatch(key) for _, wording in _WORDINGS[:4])
+
+
+def _header_key(cell: str) -> str:
+    """Without remarks in brackets, and the number and the polite words of a survey's question."""
+    text = _SURVEY_WORDS.sub("", re.sub(r"\(.*\)|^\d{1,2}[.)] ", "", cell[:80]))
+    key = label_key(re.sub(r"^№ ?(?=зач)", "номер", text, flags=re.IGNORECASE))
+    return key if key.isascii() else key.translate(_LATIN_LOOKALIKES)

@@ -10,7 +10,7 @@ from grader.intake.workbooks import Sheet, read_sheets, sparse_sheets
 
 
 def read_tables(content: bytes, max_rows: int = MAX_SHEET_ROWS) -> list[Sheet]:
-    """A workbook's sheets, or the tables of a .docx as sheets named `1`, `2`…"""
+    """A workbook's sheets, or the tables of a .docx as sheets named «Таблица 1», «Таблица 2»…"""
     check_file_size(len(content))
     if not (content.startswith(zips.SIGNATURES) and Package(content).is_word_document):
         return read_sheets(content, max_rows)

@@ -43,7 +43,7 @@ class _Numbering:
 
 
 def read_docx(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
-    """Each table as a sheet named by its number, with the paragraphs above it as its caption."""
+    """Each table as a sheet named «Таблица 1», with the paragraphs above it as its caption."""
     import docx
     from docx.oxml.ns import qn
 
@@ -61,7 +61,7 @@ def read_docx(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
             above += filter(None, [_text(block).strip()])
             continue
         check_sheet_count(number := number + 1)
-        sheet = SparseSheet(str(number), caption="\n".join(above[-_CAPTION_PARAGRAPHS:]))
+        sheet = SparseSheet(f"Таблица {number}", caption="\n".join(above[-_CAPTION_PARAGRAPHS:]))
         _fill(sheet, block, numbering, max_rows)
         above = []
         yield sheet

@@ -144,6 +144,7 @@ def test_xlsb():
     sheet = [record(129), record(148, struct.pack("<4I", 0, 0, 0, 2)), record(145)]
     sheet += [record(0, bytes(17)), *cells, record(146), record(130)]
     book = [record(131), record(143), record(156, bytes(8) + wide("rId1") + wide("Лист"))]
+    book += [record(156, bytes(8) + wide("rId2") + wide("Диаграмма"))]
     book += [record(144), record(157, bytes(26)), record(132)]
     relationships = parts_of(row_of())["_rels/.rels"].replace(b"workbook.xml", b"workbook.bin")
     content = zipped(
@@ -153,7 +154,9 @@ def test_xlsb():
             "xl/worksheets/sheet1.bin": b"".join(sheet),
             "xl/_rels/workbook.bin.rels": "<Relationships><Relationship Id='rId1' Type='http://"
             "schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet' "
-            "Target='worksheets/sheet1.bin'/></Relationships>",
+            "Target='worksheets/sheet1.bin'/><Relationship Id='rId2' "
+            "Target='chartsheets/sheet1.bin'/></Relationships>",
+            "xl/chartsheets/sheet1.bin": record(129) + record(130),
         }
     )
     assert list(map(cell_text, first_rows(content)[0])) == ["1,057", "#DIV/0!", "текст"]

@@ -1,0 +1,244 @@
+"""One sheet of a roster: which lines are students, and what was passed over."""
+
+import re
+import unicodedata
+from dataclasses import replace
+
+from grader.errors import InputError
+from grader.intake import people
+from grader.intake import roster_headers as headers
+from grader.intake.cells import address, unmerged
+from grader.intake.model import RosterRow
+from grader.intake.plain_list import plain_list_columns, split_pasted_line
+from grader.intake.roster_checks import field_fault
+from grader.intake.roster_columns import Columns, header_at
+from grader.intake.roster_headers import EMAIL, GROUP, NAME, NAME_PARTS, RECORD_BOOK, VARIANT
+from grader.intake.workbooks import Sheet
+from grader.quantities.cells import cell_text
+
+ROWS_FOR_TITLES = 100
+_DASHES = "-–— "
+_HAS_LEFT = re.compile(
+    r"\b(отчислен|выбыл|переведен|переведён|академ\w*\.? ?отпуск)", re.IGNORECASE
+)
+_DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
+
+
+class RosterSheet:
+    def __init__(self, sheet: Sheet, warnings: list[str], is_named_in_places: bool) -> None:
+        self.sheet = sheet
+        self.used_columns: list[str] = []
+        self.ignored_columns: list[str] = []
+        self.title_lines: list[str] = []
+        self._warnings = warnings
+        self._sheet_place = f"лист «{sheet.name}», " if is_named_in_places else ""
+        # A range merged across is one cell; one merged down holds for each of its rows.
+        down = [span._replace(right=span.left) for span in sheet.looks.merged]
+        self._cells = unmerged(sheet.rows, down) if down else sheet.rows
+        self._lines = [[cell_text(cell) for cell in row] for row in self._cells]
+        self._first_row = next(
+            filter(self._is_first_header, range(min(len(self._lines), ROWS_FOR_TITLES + 1))), None
+        )
+        self.has_header = self._first_row is not None
+        self.columns = Columns({})
+        self._counts_rows = False
+
+    def find_columns(self) -> bool:
+        """Whether the sheet holds a list; with no header, the columns are told by content."""
+        if self._first_row is None:
+            self._lines = [split_pasted_line(line) for line in self._lines]
+            roles, self._first_row = plain_list_columns(self._lines)
+            self.columns = Columns(roles)
+        else:
+            self._take_header(self._first_row)
+        return bool(self.columns.roles)
+
+    def read(self) -> list[RosterRow]:
+        """The students, with the groups that the sheet itself gives them."""
+        group = headers.group_in_title(self.sheet.caption.replace("\n", ", "))
+        rows: list[RosterRow] = []
+        filled_columns: set[int] = set()
+        for index, line in enumerate(self._lines):
+            if not any(line) or index in self.columns.header_rows:
+                continue
+            is_above = index < (self._first_row or 0)
+            earlier = self.columns
+            if self.has_header and not is_above and self._take_header(index):
+                self._note_columns(earlier, filled_columns)
+                filled_columns = set()
+            elif title_group := self._group_title(line, is_above):
+                group = title_group
+            elif is_above:
+                self.title_lines.append(f"{self._place(index)} «{_start(line)}»")
+            elif row := self._student(index, line, group):
+                rows.append(row)
+                filled_columns.update(column for column, cell in enumerate(line) if cell)
+        self._note_columns(self.columns, filled_columns)
+        return self._spread_groups(rows) if GROUP in self.columns.roles else rows
+
+    def _is_first_header(self, index: int) -> bool:
+        """A lone «Список студентов» is a title if a fuller header follows it."""
+        if not (columns := headers.header_columns(self._lines[index])):
+            return False
+        later = self._lines[index + 1 : index + 10]
+        return not any(len(headers.header_columns(each)) > len(columns) for each in later)
+
+    def _take_header(self, index: int) -> bool:
+        known = self.columns.roles
+        if known and self._has_digits(self._lines[index], RECORD_BOOK):
+            return False
+        try:
+            found = header_at(self._lines, index)
+        except InputError as error:
+            raise error.at(place=self._place(index)) from None
+        if not found or len(found.roles) < min(len(known), 2):
+            return False
+        self.columns = found
+        below = self._lines[found.header_rows.stop :][:ROWS_FOR_TITLES]
+        self._counts_rows = found.count is not None and any(line[found.count] for line in below)
+        return True
+
+    def _note_columns(self, columns: Columns, filled: set[int]) -> None:
+        roles = columns.roles
+        self.used_columns += (
+            columns.describe(column, role)
+            for role, column in sorted(roles.items(), key=lambda each: each[1])
+        )
+        unused = sorted(filled - {*roles.values(), columns.count})
+        self.ignored_columns += (self._sheet_place + columns.describe(each) for each in unused)
+
+    def _group_title(self, line: list[str], is_above: bool) -> str:
+        filled = list(filter(None, line))
+        if not is_above and len(filled) > 1 and filled[0].lower().rstrip(":") != "группа":
+            return ""
+        text = " ".join(filled)
+        is_other = people.is_total(text) or people.is_office_line(text.rstrip(":"))
+        return "" if is_other else headers.group_in_title(text)
+
+    def _student(self, index: int, line: list[str], group: str) -> RosterRow | None:
+        filled = list(filter(None, line))
+        if len(filled) > 1 and filled == [str(n) for n in range(1, len(filled) + 1)]:
+            return None  # The row of column numbers under a printed header.
+        if self._is_second_row_of_a_name(index):
+            return None
+        if self._is_other_line(line, filled[0]):
+            self._warnings.append(f"Пропущена {self._place(index)}: «{_start(line)}».")
+            return None
+        if self._is_split_by_comma(index, line):
+            raise InputError(
+                "в строке больше ячеек, чем в заголовке",
+                "Уберите лишнюю запятую или возьмите значение в кавычки.",
+                place=self._place(index),
+            )
+        fields = {role: self._field(index, line, role) for role in self.columns.roles}
+        name, record_book = _name(fields), _bare(fields.get(RECORD_BOOK, ""))
+        if not name and record_book:
+            raise InputError(
+                f"у зачётки {record_book} нет ФИО",
+                "Впишите ФИО или удалите строку.",
+                place=self._place(index),
+            )
+        if not name:
+            if not all(cell.rstrip(".").isdigit() for cell in filled):
+                self._warnings.append(f"Пропущена {self._place(index)}: в ней нет ФИО.")
+            return None
+        if doubt := self._sign_of_leaving(index, line):
+            self._warnings.append(
+                f"{name} ({self._place(index)}): {doubt}, но студент оставлен в списке. "
+                "Если он выбыл, удалите строку."
+            )
+        email = fields.get(EMAIL, "")
+        variant, place = _bare(fields.get(VARIANT, "")), self._place(index)
+        return RosterRow(
+            name, record_book, fields.get(GROUP) or group, variant, place, email * ("@" in email)
+        )
+
+    def _is_other_line(self, line: list[str], first_cell: str) -> bool:
+        """Whether it is a total, a signature or a subheading."""
+        name = _name({role: _cell(line, column) for role, column in self.columns.roles.items()})
+        if people.is_total(name or first_cell):
+            return True
+        number = _cell(line, self.columns.roles.get(RECORD_BOOK))
+        has_number = any(map(str.isdigit, number)) and not _DATE.match(number)
+        if has_number and (re.search(r"\d{3}", number) or people.is_full_name(name)):
+            return False
+        if _cell(line, self.columns.count).rstrip(".)").isdigit():
+            return False
+        if people.is_total(first_cell) or people.is_office_line(first_cell):
+            return True
+        if not name:
+            return people.is_phrase(first_cell)
+        if self._counts_rows:
+            return not people.could_be_a_name(name)
+        return not has_number and people.is_phrase(name)
+
+    def _is_second_row_of_a_name(self, index: int) -> bool:
+        """The name is merged over two rows, with nobody else's number in the second."""
+        if not self.has_header or self._cells is self.sheet.rows:
+            return False
+        own, column = self.sheet.rows[index], self.columns.of_names[0]
+        is_covered = own[column] is None and self._cells[index][column] is not None
+        return is_covered and not any(own[each] for each in self.columns.roles.values())
+
+    def _sign_of_leaving(self, index: int, line: list[str]) -> str:
+        looks = self.sheet.looks
+        if index in looks.hidden_rows:
+            return "строка скрыта"
+        if any((index, column) in looks.struck for column in self.columns.of_names):
+            return "имя зачёркнуто"
+        remark = next(filter(_HAS_LEFT.search, line), "")
+        return f"есть пометка «{remark[:40]}»" if remark else ""
+
+    def _field(self, index: int, line: list[str], role: str) -> str:
+        column = self.columns.roles[role]
+        text = _cell(line, column)
+        cell = self._cells[index][column] if self.has_header else None
+        if role == NAME and cell is not None and not isinstance(cell, str):
+            # A script that wrote the name `=1+1` made a formula of it.
+            saved = cell_text(self.sheet.saved_rows[index][column])
+            cell, text = (saved, saved) if saved.startswith("=") else (cell, text)
+        if role != EMAIL and (fault := field_fault(cell, text, role)):
+            raise InputError(
+                f"в столбце «{role}» {fault}",
+                "Задайте ячейке текстовый формат и впишите значение заново.",
+                place=f"{self._sheet_place}ячейка {address(index, column)}",
+            )
+        return text
+
+    def _spread_groups(self, rows: list[RosterRow]) -> list[RosterRow]:
+        """Saved as CSV, a merged cell holds its group only in its first row."""
+        named = [row.group for row in rows if row.group]
+        if not named or not rows[0].group or not len(set(named)) == len(named) < len(rows) - 1:
+            return rows
+        self._warnings.append("Пустые ячейки столбца «Группа» заполнены значением сверху.")
+        group = ""
+        return [replace(row, group=(group := row.group or group)) for row in rows]
+
+    def _is_split_by_comma(self, index: int, line: list[str]) -> bool:
+        overflows = self.has_header and self.sheet.overflows(index, self._first_row or 0)
+        return overflows and not self._has_digits(line, RECORD_BOOK)
+
+    def _has_digits(self, line: list[str], role: str) -> bool:
+        return any(map(str.isdigit, _cell(line, self.columns.roles.get(role))))
+
+    def _place(self, index: int) -> str:
+        return f"{self._sheet_place}строка {index + 1}"
+
+
+def _cell(line: list[str], column: int | None) -> str:
+    return line[column] if column is not None and column < len(line) else ""
+
+
+def _name(fields: dict[str, str]) -> str:
+    parts = (fields.get(role, "") for role in NAME_PARTS)
+    return fields.get(NAME) or " ".join(part for part in parts if part.strip(_DASHES))
+
+
+def _start(line: list[str]) -> str:
+    return " ".join(filter(None, line))[:60]
+
+
+def _bare(number: str) -> str:
+    """Without `№`, the apostrophe that keeps a zero, an export's `.0`, or a dash for "none"."""
+    digits = unicodedata.normalize("NFKC", number.lstrip("'’№ ")).strip(_DASHES)
+    return re.sub(r"^(\d+)[.,]0$", r"\1", digits)
