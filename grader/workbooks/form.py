@@ -85,7 +85,7 @@ def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
     deadline = f" Срок сдачи: {due}." if due else ""
     for instruction in (
         "Впишите ответы в жёлтые ячейки: в указанных единицах, с десятичной запятой, "
-        "не меньше трёх значащих цифр.",
+        "не меньше трёх значащих цифр. Главные ответы выделены жирным шрифтом.",
         f"Можно писать формулы: числа для них есть на листе «{layout.GIVENS_SHEET}».",
         f"Коды и заголовки не меняйте. Сдайте сам этот файл.{deadline}",
     ):
@@ -114,7 +114,9 @@ def _add_answers(
             cell = cells[code] = f"{sheet.letters(layout.ANSWER)}{sheet.next_row}"
             answer = typed.get(code, "")
             look = writer.ANSWER_STYLE if quantity.kind.is_real else writer.TEXT_ANSWER_STYLE
-            row = (code, *described(quantity, note), Styled(answer, look), unit_text(quantity))
+            name, symbol = described(quantity, note)
+            title = Styled(name, styles.PROSE._replace(bold=quantity in problem.main_steps))
+            row = (code, title, symbol, Styled(answer, look), unit_text(quantity))
             sheet.add(*row, least_height=_ROW_HEIGHT)
             if quantity.kind.choices:
                 checks.append((cell, quantity.kind.choices))

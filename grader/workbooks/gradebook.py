@@ -11,6 +11,7 @@ from grader.workbooks.summary import add_summary, own_cells
 
 
 def gradebook_bytes(report: Report) -> bytes:
+    """The gradebook as an .xlsx file."""
     book = Book()
     summary = add_summary(book, report)
     add_steps(book, report)

@@ -11,7 +11,7 @@ TALLIES_SHEET, REJECTED_SHEET, FLAGS_SHEET, ATTEMPTS_SHEET, REGISTER_SHEET = OTH
 )  # fmt: skip
 
 NO_WORK = "Проверенных работ пока нет."
-NOT_HANDED_IN = "не сдано"
+NOT_HANDED_IN, EXPELLED = "не сдано", "отчислен"
 
 SERIAL, FINAL_SCORE, GRADE = "№", "Итоговый балл", "Оценка"
 OWN_HEADERS: dict[OverrideField, str] = {

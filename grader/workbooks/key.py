@@ -7,11 +7,13 @@ from grader.assignment.model import Paper
 from grader.common.wording import format_number
 from grader.marking.tolerance import allowance, matches, tolerance_text
 from grader.quantities.kind import has_value
+from grader.quantities.notation import prose_text
 from grader.settings import Settings
+from grader.solving.diagrams import key_points
 from grader.solving.solution import Solution, right_values
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.quantities import described, given_value, rounded, unit_text
+from grader.workbooks.quantities import described, given_value, in_unit, rounded, unit_text
 from grader.workbooks.rows import Styled, Value
 from grader.workbooks.sheet import Column
 from grader.workbooks.students import STUDENT_COLUMNS, student_cells
@@ -35,6 +37,13 @@ _KEY_COLUMNS = (
     Column("От", 11, styles.NUMBER),
     Column("До", 11, styles.NUMBER),
     Column("Верно также", 18, styles.FITTED),
+)
+_POINT_COLUMNS = (
+    Column("Код", 24, styles.CODE),
+    Column("Точка", 56, styles.FITTED),
+    Column("Абсцисса", 11, styles.NUMBER),
+    Column("Ед. абсциссы", 10, styles.UNIT),
+    *_KEY_COLUMNS[:2],
 )
 
 
@@ -70,6 +79,12 @@ def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
     sheet = book.sheet("Исходные данные", [*columns, _UNIT_COLUMN], landscape=True)
     sheet.line(f"{title}: исходные данные", styles.TITLE)
     sheet.table(_by_holder(holders, _given_rows), frozen=2)
+
+    if any(paper.diagrams for paper in papers):
+        sheet = book.sheet("Графики", [*STUDENT_COLUMNS, *_POINT_COLUMNS], landscape=True)
+        sheet.line(f"{title}: точки графиков", styles.TITLE)
+        sheet.line("Точки кривой студент выбирает сам; здесь они даны для образца.", styles.NOTE)
+        sheet.table(_by_holder(holders, _point_rows), frozen=2)
     return book.to_bytes()
 
 
@@ -113,6 +128,18 @@ def _given_rows(solution: Solution) -> list[Values]:
         (problem.code(given), *described(given), given_value(given, data[name]), unit_text(given))
         for name, given in problem.givens.items()
         if name in data and (data[name] or not given.optional)
+    ]
+
+
+def _point_rows(solution: Solution) -> list[Values]:
+    return [
+        (
+            point.code,
+            prose_text(point.name),
+            *(in_unit(point.x_unit, point.x), point.x_unit.text),
+            *(in_unit(point.y_unit, point.y), point.y_unit.text),
+        )
+        for point in key_points(solution)
     ]
 
 

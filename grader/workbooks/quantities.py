@@ -2,9 +2,11 @@
 
 from functools import lru_cache
 
+from grader.common.wording import round_to_digits
 from grader.course.model import Given
 from grader.course.step_model import Quantity
 from grader.quantities.cells import Value
+from grader.quantities.units import Unit
 from grader.workbooks.rows import Rich, prose, symbol
 
 _KEY_DIGITS = 5
@@ -24,6 +26,11 @@ def unit_text(quantity: Quantity) -> str:
 def given_value(given: Given, value: Value) -> float | str:
     """In its own unit, with every digit."""
     return given.format(value) if isinstance(value, str) else given.kind.cell(value)
+
+
+def in_unit(unit: Unit, si_value: float, digits: int = _KEY_DIGITS) -> float:
+    """A diagram's coordinate in its axis' unit, short enough to read."""
+    return round_to_digits(unit.from_si(si_value), digits)
 
 
 def rounded(quantity: Quantity, si_value: Value, digits: int = _KEY_DIGITS) -> float | str:

@@ -1,62 +1,90 @@
 """A «ведомость» for each group, to print and sign. Its grades follow the summary's."""
 
+from collections.abc import Iterator, Mapping, Sequence
+
+from grader.common.wording import format_number
 from grader.intake.form_layout import RECORD_BOOK, VARIANT
 from grader.intake.limits import MAX_SHEETS
+from grader.marking.passing import problems_needed
 from grader.results.model import Report, StudentResult
+from grader.settings import Settings
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.gradebook_layout import NOT_HANDED_IN
 from grader.workbooks.rows import Formula, Styled
 from grader.workbooks.sheet import Column, Sheet
+from grader.workbooks.students import defence_text
 from grader.workbooks.summary import refuse_typing, saved_score
 
 # The gradebook must stay readable by `edits`, with room for the instructor's own sheets.
 MOST_SHEETS = MAX_SHEETS - 50
 _LONGEST_GRADE = 100
 
-_RULED = styles.CENTRED._replace(border=styles.INK)
-_LINE = styles.PLAIN._replace(wrap=True, number_format="@")
-_CENTRED_LINE = _LINE._replace(align="center")
+RULED = styles.CENTRED._replace(border=styles.INK)
+RULED_TEXT = RULED._replace(number_format="@", wrap=True)
+PERSON_COLUMNS = (
+    Column("№", 5, RULED),
+    Column("Фамилия, имя, отчество", 34, RULED_TEXT._replace(align="left")),
+    Column(RECORD_BOOK, 11, RULED_TEXT),
+)
+_LINE = styles.PLAIN._replace(wrap=True, number_format="@", align="center")
+_DEFENCE = Column("Защита", 12, RULED_TEXT._replace(size=9))
 _COLUMNS = (
-    Column("№", 5, _RULED),
-    Column("Фамилия, имя, отчество", 36, styles.LONG_TEXT._replace(border=styles.INK)),
-    Column(RECORD_BOOK, 12, _RULED._replace(number_format="@")),
-    Column(VARIANT, 9, _RULED._replace(number_format="@")),
-    Column("Балл", 8, styles.SCORE._replace(border=styles.INK)),
-    Column(layout.GRADE, 15, _RULED),
-    Column("Подпись", 13, _RULED),
+    *PERSON_COLUMNS,
+    Column(VARIANT, 8.5, RULED_TEXT),
+    Column("Итог проверки", 21, RULED_TEXT._replace(size=9)),
+    Column("Балл", 7, styles.SCORE._replace(border=styles.INK)),
+    Column(layout.GRADE, 14, RULED),
+    _DEFENCE,
+    Column("Подпись", 11, RULED),
 )
 
 
 def add_registers(book: Book, report: Report, summary: Sheet) -> None:
+    """The expelled are left out."""
     groups: dict[str, list[StudentResult]] = {}
-    for result in report.students:
+    for result in report.enrolled:
         groups.setdefault(result.paper.student.group, []).append(result)
-    shared = book.sheet(layout.REGISTER_SHEET, _COLUMNS) if len(groups) > MOST_SHEETS else None
-    for group, results in groups.items():
-        sheet = shared or book.sheet(f"{layout.REGISTER_SHEET} {group}", _COLUMNS)
-        if sheet.rows:
+    is_defended = any(result.defence for result in report.enrolled)
+    columns = [each for each in _COLUMNS if is_defended or each is not _DEFENCE]
+    subject = f"Расчётно-графическая работа «{report.title}»"
+    for group, sheet in register_sheets(book, dict.fromkeys(groups, columns)):
+        add_head(sheet, report.settings, subject, group)
+        _list(sheet, groups[group], summary, report.settings)
+        add_signatures(sheet, report.settings.instructor)
+
+
+def register_sheets(
+    book: Book, columns: Mapping[str, Sequence[Column]], landscape: bool = False
+) -> Iterator[tuple[str, Sheet]]:
+    """Each group with its sheet. Too many groups share one, where each starts a page."""
+    sheet = None
+    for group, own in columns.items():
+        if len(columns) <= MOST_SHEETS:
+            sheet = book.sheet(f"{layout.REGISTER_SHEET} {group}", own, landscape)
+        elif sheet and sheet.columns == own:
             sheet.page_breaks.append(len(sheet.rows))
-        _head(sheet, report, group)
-        _list(sheet, results, summary)
-        _signatures(sheet, report.settings.instructor)
+        else:
+            sheet = book.sheet(layout.REGISTER_SHEET, own, landscape)
+        yield group, sheet
 
 
-def _head(sheet: Sheet, report: Report, group: str) -> None:
-    for line in filter(None, (report.settings.university, report.settings.department)):
-        sheet.line(line, _CENTRED_LINE)
+def add_head(sheet: Sheet, settings: Settings, subject: str, group: str) -> None:
+    """The lines above a register's table, and its header."""
+    for line in filter(None, (settings.university, settings.department)):
+        sheet.line(line, _LINE)
     sheet.gap()
-    sheet.line("ВЕДОМОСТЬ", _CENTRED_LINE._replace(size=14, bold=True))
-    sheet.line(f"Расчётно-графическая работа «{report.title}»", _CENTRED_LINE)
+    sheet.line("ВЕДОМОСТЬ", _LINE._replace(size=14, bold=True))
+    sheet.line(subject, _LINE)
     if group:
-        sheet.line(f"Группа {group}", _CENTRED_LINE._replace(bold=True))
+        sheet.line(f"Группа {group}", _LINE._replace(bold=True))
     sheet.gap()
-    sheet.header(_RULED._replace(size=10, bold=True, wrap=True))
+    sheet.header(RULED._replace(size=10, bold=True, wrap=True))
     sheet.repeat_last_row()
 
 
-def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet) -> None:
+def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet, settings: Settings) -> None:
     serials, scores, grades = (
         "'{0}'!${1}:${1}".format(layout.SUMMARY_SHEET, summary.letters(header))
         for header in (layout.SERIAL, layout.FINAL_SCORE, layout.GRADE)
@@ -73,8 +101,10 @@ def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet) -> None:
             student.name,
             student.printed_record_book,
             student.variant,
+            _findings(result, settings),
             Formula(f"IFERROR(INDEX({scores},{row}),{_literal(score)})", score),
             Formula(f"IFERROR({live_grade},{_literal(grade)})", grade),
+            defence_text(result.defence),
             None,
             least_height=18,
         )
@@ -83,11 +113,24 @@ def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet) -> None:
     )
 
 
+def _findings(result: StudentResult, settings: Settings) -> str:
+    """What the passing rule looks at besides the score, with what it needs where that is more."""
+    if not result.counted:
+        return ""
+    marks, least = result.counted.marks, settings.least_diagram_score
+    needed = problems_needed(len(marks.problems), settings)
+    lines = [marks.solved_text + (f", нужно {needed}" if marks.solved < needed else "")]
+    if (score := marks.diagram_score) is not None:
+        lack = f", нужно {format_number(least)}" if score < least else ""
+        lines.append(f"графики: {format_number(score)}{lack}")
+    return "\n".join([*lines, "после срока"] if result.is_late else lines)
+
+
 def _literal(value: float | str) -> str:
     return '"{}"'.format(value.replace('"', '""')) if isinstance(value, str) else repr(value)
 
 
-def _signatures(sheet: Sheet, instructor: str) -> None:
+def add_signatures(sheet: Sheet, instructor: str) -> None:
     blank = "_" * 22
     for role, rest in (
         ("Преподаватель", f"{blank}  {instructor or blank}"),

@@ -1,5 +1,6 @@
 """The columns that name a student, the same on all of the instructor's sheets."""
 
+from grader.assignment.ledger import Defence
 from grader.assignment.model import Paper
 from grader.intake.form_layout import GROUP, NAME, RECORD_BOOK, VARIANT
 from grader.workbooks import styles
@@ -16,3 +17,10 @@ STUDENT_COLUMNS = (
 def student_cells(paper: Paper) -> tuple[str, str, str, str]:
     student = paper.student
     return student.group, student.name, student.printed_record_book, student.variant
+
+
+def defence_text(defence: Defence | None) -> str:
+    """«защищена 15.05.2027»; empty before any defence."""
+    if not defence:
+        return ""
+    return f"{'защищена' if defence.passed else 'не защищена'} {defence.day:%d.%m.%Y}"

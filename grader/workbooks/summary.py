@@ -1,6 +1,6 @@
 """The gradebook's first sheet: a row for each student, with the instructor's own columns."""
 
-from statistics import fmean
+from collections.abc import Iterator
 
 from grader.assignment.overrides import Override
 from grader.common.wording import format_number
@@ -12,57 +12,50 @@ from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.rows import Formula, Styled, Value
 from grader.workbooks.sheet import Column, Sheet
-from grader.workbooks.students import STUDENT_COLUMNS, student_cells
+from grader.workbooks.students import STUDENT_COLUMNS, defence_text, student_cells
 
-_COMPUTED = "Балл"
+_COMPUTED, _PENALTY, _SHORTFALLS = "Балл", "Штраф", "Почему не зачтено по проверке"
 _OWN_SCORE, _OWN_GRADE, _COMMENT = layout.OWN_HEADERS.values()
 OWN_COLUMNS = (
     Column(_OWN_SCORE, 15, styles.CENTRED._replace(fill=styles.TYPE_HERE)),
     Column(_OWN_GRADE, 15, styles.CENTRED_TEXT._replace(fill=styles.TYPE_HERE)),
     Column(_COMMENT, 30, styles.LONG_TEXT._replace(fill=styles.TYPE_HERE)),
 )
-_HANDED_IN = Styled("сдано", styles.CENTRED)
-_MISSING = Styled(layout.NOT_HANDED_IN, styles.CENTRED._replace(fill=VERDICT_COLOURS["missing"]))
+_MISSING = styles.CENTRED._replace(fill=VERDICT_COLOURS["missing"])
+_LATE = styles.CENTRED._replace(fill=VERDICT_COLOURS["carried"])
+_SOLVED = styles.SHARE._replace(fill=VERDICT_COLOURS["correct"])
 _UNREADABLE = styles.PROSE._replace(fill=VERDICT_COLOURS["unreadable"])
 _LONGEST_LIST = 150
 
 
 def add_summary(book: Book, report: Report) -> Sheet:
-    problems = max((len(result.paper.solutions) for result in report.students), default=0)
-    sheet = book.sheet(layout.SUMMARY_SHEET, _columns(problems), landscape=True)
+    sheet = book.sheet(layout.SUMMARY_SHEET, list(_columns(report)), landscape=True)
     sheet.line(report.title, styles.TITLE)
     sheet.line(_totals(report))
     sheet.line(
         "Свой балл, оценку и комментарий пишите в жёлтых столбцах: итог и ведомость изменятся "
-        "сразу. Другие правки при следующей проверке не сохранятся.",
+        "сразу. Другие правки при следующей проверке не сохранятся. Решённые задачи — зелёные.",
         styles.NOTE,
     )
     first = sheet.next_row + 1
     score, grade = _score_formula(sheet), _grade_formula(sheet, report.settings)
-    sheet.table(
-        (
-            (
-                result.paper.student.serial,
-                *student_cells(result.paper),
-                _HANDED_IN if result.counted else _MISSING,
-                result.score,
-                *_shares(result, problems),
-                Formula(score.format(row), saved_score(result)),
-                Formula(grade.format(row), result.grade),
-                *own_cells(result.override),
-                *_particulars(result),
-            )
-            for row, result in enumerate(report.students, first)
-        ),
-        frozen=3,
-    )
-    sheet.printed_columns = sheet.index(_COMMENT) + 1
+
+    def row(number: int, result: StudentResult) -> list[Value]:
+        cells = _cells(result) | {
+            layout.FINAL_SCORE: Formula(score.format(number), saved_score(result)),
+            layout.GRADE: Formula(grade.format(number), result.grade),
+        }
+        return [cells.get(column.header) for column in sheet.columns]
+
+    sheet.table((row(*each) for each in enumerate(report.students, first)), frozen=3)
+    sheet.printed_columns = sheet.index(_SHORTFALLS) + 1
     if report.students:
         _guide_typing(sheet, first)
     return sheet
 
 
 def own_cells(override: Override) -> tuple[float | str, str, str]:
+    """The instructor's score, grade and comment, as the yellow cells hold them."""
     score = override.score if override.points is None else override.points
     return score, override.grade, override.comment
 
@@ -73,7 +66,7 @@ def saved_score(result: StudentResult) -> float | str:
 
 
 def refuse_typing(sheet: Sheet, cells: str) -> None:
-    """A grade typed over a computed cell would be gone after the next run."""
+    """Bar typing in these cells: a grade typed there would be gone after the next run."""
     message = (
         f"Эта ячейка заполняется сама. Пишите на листе «{layout.SUMMARY_SHEET}», "
         f"в жёлтых столбцах «{_OWN_SCORE}» и «{_OWN_GRADE}»."
@@ -82,53 +75,84 @@ def refuse_typing(sheet: Sheet, cells: str) -> None:
     sheet.validations.append((cells, never | {"error_message": message}))
 
 
-def _columns(problems: int) -> list[Column]:
-    return [
-        Column(layout.SERIAL, 5.5, styles.CENTRED),
-        *STUDENT_COLUMNS,
-        Column("Статус", 10, styles.CENTRED),
-        Column(_COMPUTED, 8, styles.SCORE),
-        *(Column(f"Задача {number + 1}", 8, styles.SHARE) for number in range(problems)),
-        Column(layout.FINAL_SCORE, 10.5, styles.SCORE._replace(bold=True)),
-        Column(layout.GRADE, 15, styles.CENTRED._replace(bold=True)),
-        *OWN_COLUMNS,
-        Column("Попыток", 9.5, styles.CENTRED),
-        Column("Не прочитано", 18, styles.PROSE),
-        Column("Замечания", 56, styles.LONG_TEXT),
-        Column("Файл", 44, styles.TEXT),
-    ]
+def _columns(report: Report) -> Iterator[Column]:
+    """Those that this assignment has no use for are left out."""
+    results = report.students
+    problems = max((len(result.paper.solutions) for result in results), default=0)
+    yield from (Column(layout.SERIAL, 5.5, styles.CENTRED), *STUDENT_COLUMNS)
+    yield Column("Статус", 11, styles.CENTRED)
+    yield Column(_COMPUTED, 8, styles.SCORE)
+    yield from (Column(f"Задача {number + 1}", 8, styles.SHARE) for number in range(problems))
+    if any(result.paper.diagrams for result in results):
+        yield Column("Графики", 9, styles.SCORE)
+    if any(result.counted and result.counted.penalty for result in results):
+        yield Column(_PENALTY, 8, styles.SCORE)
+    yield Column(layout.FINAL_SCORE, 10.5, styles.SCORE._replace(bold=True))
+    yield Column(layout.GRADE, 15, styles.CENTRED._replace(bold=True))
+    yield from OWN_COLUMNS
+    yield Column("Решено", 14, styles.CENTRED)
+    yield Column(_SHORTFALLS, 56, styles.LONG_TEXT)
+    if any(result.defence for result in results):
+        yield Column("Защита", 24, styles.CENTRED)
+    yield Column("Попыток", 9.5, styles.CENTRED)
+    yield Column("Не прочитано", 18, styles.PROSE)
+    yield Column("Замечания", 56, styles.LONG_TEXT)
+    yield Column("Файл", 44, styles.TEXT)
 
 
 def _totals(report: Report) -> str:
-    scores = [result.score for result in report.students if result.score is not None]
-    parts = [f"Сдали {len(scores)} из {len(report.students)}."]
-    if scores:
-        parts.append(f"Средний балл {format_number(fmean(scores), 3)}.")
+    parts = [f"Сдали {report.handed_in} из {len(report.enrolled)}."]
+    if report.average is not None:
+        parts.append(f"Средний балл {format_number(report.average, 3)}.")
     counts = {
+        "Зачтено": report.passed,
         "Не принято файлов": len(report.rejected),
         "Работ с замечаниями": sum(bool(result.flags) for result in report.students),
     }
     return " ".join(parts + [f"{what}: {number}." for what, number in counts.items() if number])
 
 
-def _shares(result: StudentResult, problems: int) -> list[float | None]:
-    shares = [each.share for each in result.counted.marks.problems] if result.counted else []
-    return [*shares, *[None] * (problems - len(shares))]
-
-
-def _particulars(result: StudentResult) -> tuple[Value, ...]:
-    counted, override = result.counted, result.override
-    marks = counted.marks.steps if counted else []
-    unreadable = ", ".join([mark.code for mark in marks if mark.verdict == "unreadable"])
-    flags = list(result.flags)
+def _cells(result: StudentResult) -> dict[str, Value]:
+    """A student's cells by header, but for the formulas."""
+    override, flags = result.override, list(result.flags)
     if override.score and override.points is None:
         flags.insert(0, f"{_OWN_SCORE} не учтён: нужно число от 0 до 100.")
-    return (
-        len(result.attempts),
-        Styled(_shortened(unreadable), _UNREADABLE) if unreadable else None,
-        _shortened(" ".join(flags)),
-        counted.file if counted else None,
-    )
+    if result.is_override_stale:
+        flags.insert(0, "Ваш балл или оценка поставлены до последней попытки.")
+    headers = (column.header for column in (*STUDENT_COLUMNS, *OWN_COLUMNS))
+    cells: dict[str, Value] = {
+        **dict(zip(headers, (*student_cells(result.paper), *own_cells(override)), strict=True)),
+        layout.SERIAL: result.paper.student.serial,
+        "Статус": _status(result),
+        "Защита": defence_text(result.defence),
+        "Попыток": len(result.attempts),
+        "Замечания": _shortened(" ".join(flags)),
+    }
+    if not result.counted:
+        return cells
+    marks = result.counted.marks
+    for number, problem in enumerate(marks.problems, 1):
+        cells[f"Задача {number}"] = Styled(
+            problem.share, _SOLVED if problem.solved else styles.SHARE
+        )
+    if unreadable := [mark.code for mark in marks.steps if mark.verdict == "unreadable"]:
+        cells["Не прочитано"] = Styled(_shortened(", ".join(unreadable)), _UNREADABLE)
+    return cells | {
+        _COMPUTED: marks.score,
+        "Графики": marks.diagram_score,
+        _PENALTY: result.counted.penalty or None,
+        "Решено": marks.solved_text,
+        _SHORTFALLS: " ".join(result.shortfalls),
+        "Файл": result.counted.file,
+    }
+
+
+def _status(result: StudentResult) -> Value:
+    if result.paper.student.expelled:
+        return Styled(layout.EXPELLED, _MISSING)
+    if not result.counted:
+        return Styled(layout.NOT_HANDED_IN, _MISSING)
+    return Styled("после срока", _LATE._replace(shrink=True)) if result.is_late else "сдано"
 
 
 def _shortened(text: str) -> str:
@@ -137,25 +161,39 @@ def _shortened(text: str) -> str:
 
 
 # These formulas read only their own row, `{0}`, so they survive sorting.
+def _cell(sheet: Sheet, header: str) -> str:
+    return sheet.letters(header) + "{0}"
+
+
+def _has_own_score(sheet: Sheet) -> str:
+    own = _cell(sheet, _OWN_SCORE)
+    return f"AND(ISNUMBER({own}),{own}>=0,{own}<=100)"
+
+
 def _score_formula(sheet: Sheet) -> str:
     """As `StudentResult.final_score`."""
-    own, computed = (sheet.letters(header) + "{0}" for header in (_OWN_SCORE, _COMPUTED))
-    return f'IF(AND(ISNUMBER({own}),{own}>=0,{own}<=100),{own},IF({computed}="","",{computed}))'
+    net = computed = _cell(sheet, _COMPUTED)
+    if any(column.header == _PENALTY for column in sheet.columns):
+        net = f"MAX(0,ROUND({computed}-{_cell(sheet, _PENALTY)},2))"
+    return f'IF({_has_own_score(sheet)},{_cell(sheet, _OWN_SCORE)},IF({computed}="","",{net}))'
 
 
 def _grade_formula(sheet: Sheet, settings: Settings) -> str:
-    own, score = (sheet.letters(header) + "{0}" for header in (_OWN_GRADE, layout.FINAL_SCORE))
+    """The instructor's own score passes by the scale alone; a computed one, with no shortfall."""
+    own, score = _cell(sheet, _OWN_GRADE), _cell(sheet, layout.FINAL_SCORE)
     grade = settings.grade(0)
     by_scale = f'"{grade}"'
     for least in sorted((settings.pass_mark, settings.four_from, settings.five_from)):
         if settings.grade(least) != grade:
             grade = settings.grade(least)
             by_scale = f'IF({score}>={least!r},"{grade}",{by_scale})'
-    return f'IF(TRIM({own})<>"",TRIM({own}),IF({score}="","",{by_scale}))'
+    goes_back = f'AND({_cell(sheet, _SHORTFALLS)}<>"",NOT({_has_own_score(sheet)}))'
+    by_rule = f'IF({goes_back},"{settings.grades[-1]}",{by_scale})'
+    return f'IF(TRIM({own})<>"",TRIM({own}),IF({score}="","",{by_rule}))'
 
 
 def _guide_typing(sheet: Sheet, first: int) -> None:
-    for header in (_COMPUTED, layout.FINAL_SCORE, layout.GRADE):
+    for header in (_COMPUTED, layout.FINAL_SCORE, layout.GRADE, _SHORTFALLS):
         refuse_typing(sheet, sheet.cells(header, first))
     score = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 100}
     message = "Балл — число от 0 до 100. Дробную часть отделяйте запятой."

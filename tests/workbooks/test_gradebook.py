@@ -41,7 +41,7 @@ def test_the_summary():
     ]
     assert values_of(BOOK["Сводка"], "Не прочитано", "Замечания")[1] == ("scheme1.zeta", FLAG)
     assert values_of(BOOK["Сводка"], "Балл преподавателя", "Комментарий")[3] == (55.5, "Ну")
-    assert (BOOK["Сводка"].freeze_panes, BOOK["Сводка"].auto_filter.ref) == ("D5", "A4:Q8")
+    assert (BOOK["Сводка"].freeze_panes, BOOK["Сводка"].auto_filter.ref) == ("D5", "A4:S8")
 
 
 def test_a_step_shows_its_verdict_in_words_and_colour():
