@@ -5,8 +5,8 @@ import html
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from pathlib import PurePosixPath
 
@@ -22,11 +22,17 @@ _HEADERS = {
     "identifier": ("Identifier", "Идентификатор"),
     "name": ("Full name", "Полное имя", "ФИО"),
     "id_number": ("ID number", "Индивидуальный номер", "Идентификационный номер"),
+    "email": ("Email address", "Адрес электронной почты"),
     "grade": ("Grade", "Оценка"),
     "maximum": ("Maximum grade", "Максимальная оценка"),
     "comment": ("Feedback comments", "Отзыв в виде комментария"),
+    "changeable": ("Grade can be changed", "Оценка может быть изменена"),
+    "submitted": ("Last modified (submission)", "Последнее изменение (ответ)"),
+    "graded": ("Last modified (grade)", "Последнее изменение (оценка)"),
 }
 _ROLES = {label_key(header): role for role, headers in _HEADERS.items() for header in headers}
+_MONTHS = ("янв", "фев", "мар", "апр", "ма", "июн", "июл", "авг", "сен", "окт", "ноя", "дек")
+_RUSSIAN_DATE = re.compile(rf"(?i)(\d\d?) ({'|'.join(_MONTHS)})\S* (\d{{4}})\D+(\d\d?):(\d\d)")
 _DOWNLOAD_AGAIN = "Скачайте ведомость со страницы задания в Moodle и передайте её без изменений."
 
 
@@ -35,12 +41,33 @@ class WorksheetRow:
     participant_id: str
     name: str = ""
     id_number: str = ""
+    email: str = ""
+    grade: str = field(default="", compare=False)
+    maximum: str = field(default="", compare=False)
+    comment: str | None = field(default=None, compare=False)
+    """As HTML; None where the activity takes no comments."""
+    is_locked: bool = field(default=False, compare=False)
+    """Whether the grade was overridden or locked in the course's gradebook."""
+    has_nothing_in: bool = field(default=False, compare=False)
+    """Whether the worksheet says that nothing was handed in."""
+    line: int = field(default=0, compare=False)
+
+    def points(self, score: float) -> Decimal:
+        """A score of 0–100 on this row's scale, to two decimal places."""
+        maximum = parse_number(self.maximum)
+        if maximum is None or not 0 < maximum < 1e9:
+            fault = f"максимальная оценка «{self.maximum}» — не положительное число"
+            raise InputError(fault, _DOWNLOAD_AGAIN, place=f"строка {self.line}")
+        top = Decimal(str(maximum))
+        points = Decimal(str(min(max(score, 0), 100))) * top / 100
+        # Moodle passes over a grade above the maximum, so rounding must not cross it.
+        return min(points.quantize(Decimal("0.01"), ROUND_HALF_UP), top)
 
 
 @dataclass(frozen=True)
 class MoodleGrade:
-    score: float
-    """From 0 to 100."""
+    score: float | None
+    """From 0 to 100. None, like an empty comment, leaves the cell as it is."""
     comment: str = ""
 
 
@@ -52,10 +79,18 @@ class FilledWorksheet:
     """The names in the rows that got no grade."""
 
 
+def read_worksheet(content: bytes, file: str) -> list[WorksheetRow]:
+    """The participants in the teacher's download."""
+    try:
+        return [row for row, _ in _Table(content).rows() if row.participant_id]
+    except InputError as error:
+        raise error.at(file) from None
+
+
 def fill_worksheet(
     content: bytes, file: str, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
-    """The teacher's own download, with nothing changed but grades and comments."""
+    """The teacher's own download, with only grades, comments and their dates changed."""
     try:
         return _fill(content, grade_for)
     except InputError as error:
@@ -89,47 +124,104 @@ def _file_name(name: str) -> str:
     return portable_name(clean_text(name), filler="-")
 
 
+class _Table:
+    """The worksheet as raw fields, so that all that is not set keeps its very bytes."""
+
+    def __init__(self, content: bytes) -> None:
+        check_file_size(len(content))
+        if content.startswith((*zips.SIGNATURES, signatures.OLE)):
+            fault = "ведомость Moodle — это файл CSV, а не книга или архив"
+            raise InputError(fault, _DOWNLOAD_AGAIN)
+        self._decoded = text.decode(content)
+        self._declaration, self._delimiter, body = text.split_declaration(self._decoded.text)
+        self._records = _raw_records(body, self._delimiter)
+        self.titles = [_unquoted(each) for each in self._records[0][:-1]]
+        roles = [_ROLES.get(label_key(title), "") for title in self.titles]
+        self.columns = {role: roles.index(role) for role in roles if role}
+        self.require("identifier")
+
+    def require(self, role: str) -> None:
+        if role not in self.columns:
+            english, russian = _HEADERS[role][:2]
+            raise InputError(f"нет столбца «{russian}» или «{english}»", _DOWNLOAD_AGAIN)
+
+    def rows(self) -> Iterator[tuple[WorksheetRow, list[str]]]:
+        for line, record in enumerate(self._records[1:], 2):
+            if not any(_unquoted(each).strip() for each in record):
+                continue
+            record[-1:-1] = [""] * (len(self._records[0]) - len(record))
+            said = {role: clean_text(_unquoted(record[at])) for role, at in self.columns.items()}
+            number = re.search(r"\d+$", said["identifier"])
+            row = WorksheetRow(
+                number[0] if number else "",
+                name=said.get("name", ""),
+                id_number=said.get("id_number", ""),
+                email=said.get("email", ""),
+                grade=said.get("grade", ""),
+                maximum=said.get("maximum", ""),
+                comment=said.get("comment"),
+                is_locked=said.get("changeable") in ("Нет", "No"),
+                has_nothing_in=said.get("submitted") == "-",
+                line=line,
+            )
+            yield row, record
+
+    def put(self, record: list[str], role: str, value: str) -> None:
+        encoding = self._decoded.encoding
+        storable = value.encode(encoding, "xmlcharrefreplace").decode(encoding)
+        record[self.columns[role]] = _quoted(storable, self._delimiter)
+
+    def to_bytes(self) -> bytes:
+        lines = (self._delimiter.join(record[:-1]) + record[-1] for record in self._records)
+        whole = self._declaration + "".join(lines)
+        return self._decoded.mark + whole.encode(self._decoded.encoding)
+
+
 def _fill(
     content: bytes, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
-    check_file_size(len(content))
-    if content.startswith((*zips.SIGNATURES, signatures.OLE)):
-        raise InputError("ведомость Moodle — это файл CSV, а не книга или архив", _DOWNLOAD_AGAIN)
-    decoded = text.decode(content)
-    declaration, delimiter, body = text.split_declaration(decoded.text)
-    header, *records = _raw_records(body, delimiter)
-    titles = [_unquoted(field) for field in header[:-1]]
-    columns = _columns(titles)
-    decimal_mark = "." if titles[columns["grade"]].isascii() else ","
+    table = _Table(content)
+    columns = table.columns
+    if "maximum" not in columns and {"scale", "шкала"} & set(map(label_key, table.titles)):
+        raise InputError(
+            "задание в Moodle оценивается по шкале, а не в баллах",
+            "Выберите в настройках задания тип оценки «Балл» и скачайте ведомость заново.",
+        )
+    table.require("grade")
+    table.require("maximum")
+    decimal_mark = "." if table.titles[columns["grade"]].isascii() else ","
     filled, unmatched = 0, []
-    for line, record in enumerate(records, 2):
-        if not any(_unquoted(field).strip() for field in record):
-            continue
-        record[-1:-1] = [""] * (len(header) - len(record))
-        row = {role: clean_text(_unquoted(record[column])) for role, column in columns.items()}
-        number = re.search(r"\d+$", row["identifier"])
-        name = row.get("name", "")
-        grade = number and grade_for(WorksheetRow(number[0], name, row.get("id_number", "")))
-        if not grade:
-            unmatched.append(name or row["identifier"])
-            continue
-        points = _scaled(grade.score, row["maximum"], line).replace(".", decimal_mark)
-        record[columns["grade"]] = _quoted(points, delimiter)
-        if "comment" in columns and grade.comment:
-            comment = _as_html(grade.comment).encode(decoded.encoding, "xmlcharrefreplace")
-            record[columns["comment"]] = _quoted(comment.decode(decoded.encoding), delimiter)
-        filled += 1
-    table = "".join(delimiter.join(record[:-1]) + record[-1] for record in (header, *records))
-    encoded = (declaration + table).encode(decoded.encoding)
-    return FilledWorksheet(decoded.mark + encoded, filled, unmatched)
+    for row, record in table.rows():
+        grade = grade_for(row) if row.participant_id else None
+        if grade and grade.score is not None:
+            table.put(record, "grade", str(row.points(grade.score)).replace(".", decimal_mark))
+            filled += 1
+        else:
+            unmatched.append(row.name or _unquoted(record[columns["identifier"]]))
+        if grade and grade.comment and "comment" in columns:
+            table.put(record, "comment", _as_html(grade.comment))
+        if grade and "graded" in columns and (moment := _iso_time(record[columns["graded"]])):
+            table.put(record, "graded", moment)
+    return FilledWorksheet(table.to_bytes(), filled, unmatched)
+
+
+def _iso_time(cell: str) -> str:
+    """Moodle can't read its own Russian date, takes the row for outdated, and skips it.
+
+    The same moment, in a form that it reads, still protects what was graded after the download.
+    """
+    if not (date := _RUSSIAN_DATE.search(cell)):
+        return ""
+    day, month, year, hour, minute = date.groups()
+    return f"{year}-{_MONTHS.index(month.lower()) + 1:02}-{day:0>2} {hour:0>2}:{minute}"
 
 
 def _raw_records(body: str, delimiter: str) -> list[list[str]]:
     """Each record's fields with their quotes, then its line end: the csv module keeps neither."""
     mark = re.escape(delimiter)
-    field = re.compile(rf'((?:"(?:[^"]|"")*+")?[^{mark}\r\n]*)({mark}|\r\n?|\n|\Z)')
+    pattern = re.compile(rf'((?:"(?:[^"]|"")*+")?[^{mark}\r\n]*)({mark}|\r\n?|\n|\Z)')
     records: list[list[str]] = [[]]
-    for match in field.finditer(body):
+    for match in pattern.finditer(body):
         records[-1].append(match[1])
         if match[2] != delimiter:
             records[-1].append(match[2])
@@ -139,45 +231,14 @@ def _raw_records(body: str, delimiter: str) -> list[list[str]]:
     return records
 
 
-def _unquoted(field: str) -> str:
-    return field[1:-1].replace('""', '"') if field[:1] == field[-1:] == '"' else field
+def _unquoted(raw: str) -> str:
+    return raw[1:-1].replace('""', '"') if raw[:1] == raw[-1:] == '"' else raw
 
 
 def _quoted(value: str, delimiter: str) -> str:
     line = io.StringIO()
     csv.writer(line, delimiter=delimiter).writerow([value])
     return line.getvalue().removesuffix("\r\n")
-
-
-def _columns(titles: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, title in enumerate(titles):
-        if role := _ROLES.get(label_key(title)):
-            columns.setdefault(role, column)
-    if "maximum" not in columns and {"scale", "шкала"} & set(map(label_key, titles)):
-        raise InputError(
-            "задание в Moodle оценивается по шкале, а не в баллах",
-            "Выберите в настройках задания тип оценки «Балл» и скачайте ведомость заново.",
-        )
-    for role in ("identifier", "grade", "maximum"):
-        if role not in columns:
-            english, russian = _HEADERS[role]
-            raise InputError(f"нет столбца «{russian}» или «{english}»", _DOWNLOAD_AGAIN)
-    return columns
-
-
-def _scaled(score: float, maximum_text: str, line: int) -> str:
-    maximum = parse_number(maximum_text)
-    if maximum is None or not 0 < maximum < 1e9:
-        raise InputError(
-            f"максимальная оценка «{maximum_text}» — не положительное число",
-            _DOWNLOAD_AGAIN,
-            place=f"строка {line}",
-        )
-    top = Decimal(str(maximum))
-    points = Decimal(str(min(max(score, 0), 100))) * top / 100
-    # Moodle passes over a grade above the maximum, so rounding must not cross it.
-    return str(min(points.quantize(Decimal("0.01"), ROUND_HALF_UP), top))
 
 
 def _as_html(comment: str) -> str:

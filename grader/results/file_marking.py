@@ -1,6 +1,6 @@
 """Each stored file read, given to its author and marked, on every core."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +11,13 @@ from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper, Student
 from grader.common.parallel import Progress, map_in_chunks
 from grader.errors import InputError
+from grader.intake.attachments import attachment_kind
 from grader.intake.forms import read_form
 from grader.intake.model import FilledForm, Rejection
 from grader.intake.moodle import participant
 from grader.marking import Marks, mark_form
 from grader.marking.packing import PackedMarks, packed
-from grader.results.identity import Register, could_be, issued_to
+from grader.results.identity import Register, check_has_tasks, is_name_of, issued_to
 from grader.settings import Settings
 
 _FILES_PER_TASK = 25
@@ -32,51 +33,85 @@ class MarkedFile(NamedTuple):
     marks: PackedMarks
 
 
+class AttachedFile(NamedTuple):
+    """A drawing or a report, which is kept and not marked."""
+
+    media_type: str
+
+
 def mark_files(
-    opened: OpenAssignment, files: Sequence[Stored], progress: Progress
-) -> Iterator[MarkedFile | Rejection]:
-    marker = _Marker(opened)
+    opened: OpenAssignment,
+    files: Sequence[Stored],
+    progress: Progress,
+    tied: Mapping[str, int] | None = None,
+    with_attachments: bool = False,
+) -> Iterator[MarkedFile | AttachedFile | Rejection]:
+    """What each file is, in order. `tied` has students' serials by Moodle's participant id."""
+    marker = _Marker(opened, tied or {}, with_attachments)
     return map_in_chunks(marker, files, _FILES_PER_TASK, "Проверка работ", progress, worth_from=200)
 
 
 def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
-    """Against what was issued, whatever givens the form holds."""
-    return mark_form(paper.solutions, form.answers, settings, paper.stamp.measured)
+    """The form's marks against what was issued, whatever givens the form holds."""
+    problems = [solution.problem for solution in paper.solutions]
+    codes = [each.code(q) for each in problems for q in (*paper.to_measure(each), *each.asked)]
+    return mark_form(paper.solutions, form.answers_to(codes), settings, paper.stamp.measured)
 
 
 @dataclass(frozen=True)
 class _Marker:
     opened: OpenAssignment
+    tied: Mapping[str, int]
+    with_attachments: bool
 
     @cached_property
     def _register(self) -> Register:
         return Register(self.opened.assignment)
 
-    def __call__(self, file: Stored) -> MarkedFile | Rejection:
-        (handed, path), papers, register = file, self.opened.papers, self._register
+    def __call__(self, file: Stored) -> MarkedFile | AttachedFile | Rejection:
+        handed, path = file
         try:
-            form = read_form(path.read_bytes())
+            content = path.read_bytes()
+            if self.with_attachments and (kind := attachment_kind(content)):
+                return AttachedFile(kind.media_type)
+            form = read_form(content)
             owner = issued_to(self.opened.assignment, form)
-            author = papers[handed.sender - 1].student if handed.sender else register.author(form)
+            candidates = self._candidates(handed, form, owner)
         except InputError as error:
             return Rejection(handed.name, error.reason)
         except OSError:
             return Rejection(handed.name, _LOST_COPY)
-        marks = mark_paper(papers[author.serial - 1], form, self.opened.settings)
-        flags = list(_origin_flags(handed, form, author, owner, register))
+        marked = ((each, self._mark(each, form)) for each in candidates)
+        author, marks = max(marked, key=lambda each: each[1].score)
+        flags = list(_origin_flags(handed, form, author, owner, self._register))
         return MarkedFile(author.serial, flags, packed(marks))
+
+    def _mark(self, student: Student, form: FilledForm) -> Marks:
+        paper = self.opened.paper(student)
+        return mark_paper(paper, form, self.opened.settings)
+
+    def _candidates(self, handed: Handed, form: FilledForm, owner: Student | None) -> list[Student]:
+        """A Moodle upload under another's name is the uploader's work if it fits them better."""
+        students, who = self.opened.assignment.students, participant(handed.name)
+        if handed.sender:
+            return [students[handed.sender - 1]]
+        if not who or who.id not in self.tied:
+            return [self._register.author(form)]
+        uploader = students[self.tied[who.id] - 1]
+        try:
+            named = self._register.author(form)
+        except InputError:
+            named = owner or check_has_tasks(uploader, form)
+        return [named] if named is uploader else [named, uploader]
 
 
 def _origin_flags(
     handed: Handed, form: FilledForm, author: Student, owner: Student | None, register: Register
 ) -> Iterator[str]:
     if owner and owner is not author:
-        yield (
-            f"Файл «{handed.name}» — это бланк, выданный другому студенту "
-            f"({owner.name}, {owner.record_book}, вариант {owner.variant})."
-        )
+        whose = filter(None, (owner.name, owner.printed_record_book, f"вариант {owner.variant}"))
+        yield f"Файл «{handed.name}» — это бланк, выданный другому студенту ({', '.join(whose)})."
+    elif form.name and not is_name_of(form.name, author):
+        yield f"В файле «{handed.name}» стоит другое имя: {form.name}."
     if form.record_book and not register.with_number(form.record_book):
         yield f"В файле «{handed.name}» стоит другой номер зачётки: {form.record_book}."
-    uploader = participant(handed.name)
-    if uploader and not could_be(uploader.name, author.name) and register.named(uploader.name):
-        yield f"Файл с именем этого студента загрузил в Moodle другой: {uploader.name}."

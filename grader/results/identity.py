@@ -16,7 +16,7 @@ _ONE_LETTER_OFF = 0.94
 
 
 def issued_to(assignment: Assignment, form: FilledForm) -> Student | None:
-    """By the form's stamp; None when that was erased. Another assignment's form is refused."""
+    """The student in the form's stamp; None when it is erased. Another assignment's is refused."""
     stamp, students = form.stamp, assignment.students
     course = form.course.partition(",")[0].removesuffix(OWN_COURSE).strip()
     is_own = stamp.assignment == assignment.id if stamp else course in ("", assignment.course)
@@ -29,12 +29,18 @@ def issued_to(assignment: Assignment, form: FilledForm) -> Student | None:
 
 
 class Register:
+    """An assignment's students, looked up by name and by record book."""
+
     def __init__(self, assignment: Assignment) -> None:
         self._assignment = assignment
         self._by_name: dict[tuple[str, ...], list[Student]] = defaultdict(list)
         self._by_number: dict[str, list[Student]] = defaultdict(list)
+        self._by_surname: dict[str, list[Student]] = defaultdict(list)
         for student in assignment.students:
-            self._by_name[tuple(sorted(_words(student.name)))].append(student)
+            for key in {tuple(sorted(_words(name))) for name in _names(student)}:
+                self._by_name[key].append(student)
+            for surname in {_words(name)[0] for name in _names(student)}:
+                self._by_surname[surname].append(student)
             self._by_number[_number_key(student.record_book)].append(student)
 
     def author(self, form: FilledForm) -> Student:
@@ -42,11 +48,18 @@ class Register:
         owner = issued_to(self._assignment, form)
         numbered = self.with_number(form.record_book)
         likely = numbered + ([owner] if owner and owner not in numbered else [])
+        if not (form.name or form.record_book or owner):
+            raise InputError(
+                "в файле нет строк с именем студента и номером зачётки, которые стоят над таблицей",
+                "Впишите ответы в выданный бланк и сдайте его целиком.",
+            )
         if not form.name:
             named = numbered or likely
         else:
-            alike = [each for each in likely if could_be(form.name, each.name)]
+            alike = [each for each in likely if is_name_of(form.name, each)]
             named = self.exactly_named(form.name) or alike or self.named(form.name)
+        if not named and owner and _has_new_surname(form, owner):
+            named = [owner]
         who = f"«{form.name}», зачётка {form.record_book or 'не указана'}"
         if not named:
             raise InputError(
@@ -62,12 +75,10 @@ class Register:
                 f"по бланку не понять, чья это работа: {who}",
                 "Впишите в бланк ФИО и номер зачётки так, как они стоят в списке.",
             )
-        codes = {code.partition(".")[0] for code in form.answers}
-        if not owner and not codes & {task.problem for task in named[0].tasks}:
-            raise InputError(f"в бланке нет задач этого студента: {who}", "Нужен выданный бланк.")
-        return named[0]
+        return named[0] if owner else check_has_tasks(named[0], form)
 
     def with_number(self, record_book: str) -> list[Student]:
+        """The students with this record book, even if a leading zero was lost."""
         found = self._by_number.get(_number_key(record_book), []) if record_book else []
         return [each for each in found if each.record_book == record_book] or found
 
@@ -75,18 +86,83 @@ class Register:
         return self._by_name.get(tuple(sorted(_words(name))), [])
 
     def named(self, name: str) -> list[Student]:
-        """By the full name, or else by a short one: `Иванов И. И.`, `Иван Иванов`."""
-        students = self._assignment.students
-        return self.exactly_named(name) or [s for s in students if _is_short_for(name, s.name)]
+        """Those with this full name, or else this short one: `Иванов И. И.`, `Иван Иванов`."""
+        short = (each for each in self._surnamed(name) if _is_short_for(name, each.name))
+        return self.exactly_named(name) or list(short)
+
+    def bearing(self, account_name: str) -> list[Student]:
+        """All whose name a Moodle account's may be: either may lack the patronymic, or spell it."""
+        return [
+            each
+            for each in self._surnamed(account_name)
+            if any(_agrees(account_name, name) for name in _names(each))
+        ]
+
+    def mentioned_in(self, file_name: str) -> set[int]:
+        """The serials of those whom a file's name points at, by record book or by surname."""
+        words = _words(file_name.replace("_", " "))
+        numbers = (word for word in words if len(word) > 3)
+        numbered = [each for word in numbers for each in self.with_number(word)]
+        surnamed = self._surnamed(" ".join(words))
+        in_full = [each for each in surnamed if set(_words(each.name)[:2]) <= set(words)]
+        # A number alone may be a camera's: IMG_0407.
+        is_bare = len(words) == 1
+        sure = [each for each in numbered if is_bare or each in surnamed]
+        return {each.serial for each in sure or in_full or surnamed}
+
+    def _surnamed(self, name: str) -> list[Student]:
+        found = (each for word in _words(name) for each in self._by_surname.get(word, ()))
+        return list({each.serial: each for each in found}.values())
+
+
+def check_has_tasks(student: Student, form: FilledForm) -> Student:
+    """The student, if the form answers any of their problems; else an InputError."""
+    problems = {code.partition(".")[0] for code in form.answers}
+    if not problems & {task.problem for task in student.tasks}:
+        raise InputError(
+            f"в бланке нет задач этого студента: «{student.name}»", "Нужен выданный бланк."
+        )
+    return student
+
+
+def is_name_of(typed: str, student: Student) -> bool:
+    """Whether this could be the student's name, as it is or as it was before a correction."""
+    return any(could_be(typed, name) for name in _names(student))
 
 
 def could_be(typed: str, listed: str) -> bool:
-    """The same person, allowing for initials and for one mended letter."""
+    """Whether both names are one person's, allowing for initials and for one mended letter."""
     if _is_short_for(typed, listed) or _is_short_for(listed, typed):
         return True
     one, other = (" ".join(_words(name)) for name in (typed, listed))
     same_digits = re.findall(r"\d+", one) == re.findall(r"\d+", other)
     return same_digits and SequenceMatcher(None, one, other).ratio() >= _ONE_LETTER_OFF
+
+
+def _names(student: Student) -> tuple[str, ...]:
+    return student.name, *student.former_names
+
+
+def _has_new_surname(form: FilledForm, owner: Student) -> bool:
+    """The record book and the rest of the name are as they were issued."""
+    typed, given_names = _words(form.name), _words(owner.name.partition(" ")[2])
+    books = {_number_key(owner.record_book), _number_key(owner.printed_record_book)}
+    return _number_key(form.record_book) in books and typed[-len(given_names) :] == given_names
+
+
+def _agrees(account_name: str, listed: str) -> bool:
+    """Besides the surname, the names or initials match as far as both go."""
+    surname, *given = _words(listed)
+    left = list(_words(account_name))
+    if surname not in left:
+        return False
+    left.remove(surname)
+    pairs = list(zip(left, given, strict=False))
+    is_in_order = bool(pairs) and all(
+        one == other or (one.isalpha() and (one == other[:1] or one[:1] == other))
+        for one, other in pairs
+    )
+    return is_in_order or (bool(left) == bool(given) and _is_short_for(account_name, listed))
 
 
 def _is_short_for(short: str, full: str) -> bool:

@@ -1,36 +1,81 @@
-"""`rgr moodle`: the feedback zip and the filled offline worksheet."""
+"""`rgr moodle`: the tasks handed out, and the grades and feedback sent back."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Student
+from grader.assignment.ledger import Ledger
+from grader.assignment.model import Assignment
 from grader.common.files import file_errors, portable_name, write_whole
 from grader.common.parallel import Progress, no_progress
-from grader.common.wording import format_number
 from grader.errors import InputError
 from grader.intake.disk import read_input
-from grader.intake.model import Participant
-from grader.intake.moodle import participant
+from grader.moodle.sending import FeedbackFile, Sending, listed, recipients_in
+from grader.moodle.tying import tie_rows
 from grader.moodle.worksheet import (
-    FilledWorksheet,
-    MoodleGrade,
     WorksheetRow,
     feedback_zip,
-    fill_worksheet,
+    read_worksheet,
 )
-from grader.results.identity import Register, could_be
-from grader.results.model import Report, StudentResult
+from grader.results.moodle_uploaders import Uploaders
 from grader.workflows.grade import grade
+from grader.workflows.moodle_ties import MoodleParticipant, participants
+
+_ORDER = (
+    "Загрузите в Moodle сначала ведомость, потом архив отзывов: после архива Moodle считает "
+    "ведомость устаревшей и пропускает её оценки."
+)
 
 
 @dataclass(frozen=True)
 class MoodleFiles:
     feedback_zip: Path | None
-    """None when no work came from a Moodle download."""
+    """None when no participant has anything to get."""
     worksheet: Path | None
     filled: int
     notices: tuple[str, ...]
+    unsettled: tuple[MoodleParticipant, ...] = ()
+    """Those who can't be tied to a student. They get nothing until `settle` says who they are."""
+    tasks_zip: Path | None = None
+    handed_out: int = 0
+    """How many students have their files in `tasks_zip`."""
+
+
+def worksheet_name(name: str) -> str:
+    """A file name that is valid everywhere and ends in `.csv`, which Moodle insists on."""
+    return portable_name(name.removesuffix(".csv"), most_bytes=196) + ".csv"
+
+
+@file_errors()
+def hand_out(
+    out: str | Path, worksheet: str | Path, progress: Progress = no_progress
+) -> MoodleFiles:
+    """Write `out/moodle/tasks.zip`, which gives each participant their own files as feedback."""
+    folder = AssignmentFolder(Path(out))
+    rows = read_worksheet(read_input(Path(worksheet)), str(worksheet))
+    assignment = folder.read_assignment()
+    ledger = _tie(folder, assignment, rows)
+    recipients = recipients_in(Uploaders(assignment, ledger), rows)
+    students = {
+        who: student
+        for who, serial in recipients.items()
+        if not (student := assignment.students[serial - 1]).expelled
+    }
+    entries: list[FeedbackFile] = []
+    for done, (who, student) in enumerate(students.items()):
+        progress("Задания для Moodle", done, len(students))
+        page = [folder.self_check(student)] if assignment.options.self_check else []
+        for path in (folder.sheet(student), folder.form(student), *page):
+            if not path.is_file():
+                raise InputError("файла нет в папке задания", "Перепечатайте задания.", path)
+            entries.append((who, path.name, path.read_bytes()))
+    reached, unsettled = set(recipients.values()), _unsettled(folder, rows)
+    left = [s.name for s in assignment.students if s.serial not in reached and not s.expelled]
+    notices = (*listed("Не получат задание через Moodle", left), *_to_settle(unsettled))
+    tasks = _write_zip(folder.moodle / "tasks.zip", entries)
+    return MoodleFiles(None, None, 0, notices, unsettled, tasks, len(students))
 
 
 @file_errors()
@@ -41,29 +86,56 @@ def to_moodle(
     progress: Progress = no_progress,
 ) -> MoodleFiles:
     """Mark all again, then write into `out/moodle/` what Moodle takes back."""
-    content = read_input(Path(worksheet)) if worksheet else b""
-    report = grade(out, feedback=feedback, progress=progress)
     folder = AssignmentFolder(Path(out))
-    register = Register(folder.read_assignment())
-    uploaders = _uploaders(folder, report, register)
-    if not worksheet and not (uploaders and feedback):
+    content = read_input(Path(worksheet)) if worksheet else b""
+    rows = read_worksheet(content, str(worksheet)) if worksheet else []
+    assignment = folder.read_assignment()
+    ledger = _tie(folder, assignment, rows)
+    if not worksheet and not (feedback and Uploaders(assignment, ledger).uploads):
         raise InputError(
             "возвращать в Moodle нечего",
             "Сначала проверьте архив «Скачать все ответы» из Moodle или укажите ведомость.",
             folder.root,
         )
-    notices, sheet_path, zip_path, filled = list(report.notices), None, None, 0
-    if worksheet:
-        sheet = _filled(content, str(worksheet), report, register, uploaders)
-        sheet_path, filled = folder.moodle / portable_name(Path(worksheet).name), sheet.filled
-        _write(sheet_path, sheet.content)
-        if sheet.unmatched:
-            notices.append(f"Без оценки в ведомости Moodle: {', '.join(sheet.unmatched)}.")
-    pdfs = [(who, folder.feedback(student)) for who, student in uploaders.values() if feedback]
-    if entries := [(who, "Отзыв.pdf", path.read_bytes()) for who, path in pdfs if path.exists()]:
-        zip_path = folder.moodle / "feedback.zip"
-        _write(zip_path, feedback_zip(entries))
-    return MoodleFiles(zip_path, sheet_path, filled, tuple(notices))
+    report = grade(out, feedback=feedback, progress=progress)
+    with folder.changing_ledger() as ledger:
+        sending = Sending(assignment, ledger, report, rows)
+        sheet = sending.fill(content, str(worksheet)) if worksheet else None
+        sheet_path = None
+        if worksheet and sheet:
+            sheet_path = folder.moodle / worksheet_name(Path(worksheet).name)
+            _write(sheet_path, sheet.content)
+    zip_path = None
+    if feedback:
+        zip_path = _write_zip(folder.moodle / "feedback.zip", list(sending.files(folder)))
+    unsettled = _unsettled(folder, rows)
+    notices = [*report.notices, *sending.notices(), *_to_settle(unsettled)]
+    notices += [_ORDER] if sheet_path and zip_path else []
+    return MoodleFiles(zip_path, sheet_path, sheet.filled if sheet else 0, (*notices,), unsettled)
+
+
+def _tie(folder: AssignmentFolder, assignment: Assignment, rows: Sequence[WorksheetRow]) -> Ledger:
+    with folder.changing_ledger() as ledger:
+        tie_rows(assignment, ledger.moodle, rows)
+    return ledger
+
+
+def _unsettled(
+    folder: AssignmentFolder, rows: Sequence[WorksheetRow]
+) -> tuple[MoodleParticipant, ...]:
+    """Those of the worksheet, if there is one."""
+    keys = {row.participant_id for row in rows}
+    everyone = participants(open_assignment(folder))
+    return tuple(each for each in everyone if not each.is_settled and (not rows or each.id in keys))
+
+
+def _to_settle(unsettled: Sequence[MoodleParticipant]) -> Iterator[str]:
+    for each in unsettled:
+        if each.likely:
+            lead = f"Участник {each.title} ничего не получит, пока вы не укажете, кто это"
+            yield f"{lead}: {each.why}."
+    lead = "Участники Moodle, которых не удалось найти в вашем списке, ничего не получат"
+    yield from listed(lead, [each.title for each in unsettled if not each.likely])
 
 
 def _write(path: Path, content: bytes) -> None:
@@ -71,43 +143,10 @@ def _write(path: Path, content: bytes) -> None:
     write_whole(path, content)
 
 
-def _uploaders(
-    folder: AssignmentFolder, report: Report, register: Register
-) -> dict[str, tuple[Participant, Student]]:
-    """By participant id. One who uploads a classmate's file never gets the classmate's marks."""
-    authors = {a.digest: each.paper.student for each in report.students for a in each.attempts}
-    found: dict[str, tuple[Participant, Student]] = {}
-    for handed in folder.read_ledger().files:
-        who, author = participant(handed.name), authors.get(handed.digest)
-        if who and author and (could_be(who.name, author.name) or not register.named(who.name)):
-            found[who.id] = (who, author)
-    return found
-
-
-def _filled(
-    content: bytes,
-    file: str,
-    report: Report,
-    register: Register,
-    uploaders: dict[str, tuple[Participant, Student]],
-) -> FilledWorksheet:
-    def grade_for(row: WorksheetRow) -> MoodleGrade | None:
-        if row.participant_id in uploaders:
-            students = [uploaders[row.participant_id][1]]
-        else:
-            named = register.named(row.name)
-            students = [
-                each for each in register.with_number(row.id_number) if each in named
-            ] or named
-        return (
-            _moodle_grade(report.students[students[0].serial - 1]) if len(students) == 1 else None
-        )
-
-    return fill_worksheet(content, file, grade_for)
-
-
-def _moodle_grade(result: StudentResult) -> MoodleGrade | None:
-    if result.final_score is None:
+def _write_zip(path: Path, entries: list[FeedbackFile]) -> Path | None:
+    """With no entries an earlier zip goes, lest it be uploaded in place of a new one."""
+    if not entries:
+        path.unlink(missing_ok=True)
         return None
-    summary = f"Балл: {format_number(result.final_score)} из 100. Оценка: {result.grade}."
-    return MoodleGrade(result.final_score, f"{summary}\n{result.override.comment}".strip())
+    _write(path, feedback_zip(entries))
+    return path

@@ -44,6 +44,8 @@ def author(name, number, owner, group="А", course="pipeline"):
         ("Баков Илья", "0404", 4, 4),
         ("Баков Илья", "0404", 3, 4),
         ("Баков Илья", "0401", 1, 3),
+        ("Новикова Вера Ивановна", "0402", 2, 2),
+        ("Сифонова-Новикова Вера Ивановна", "0402", 2, 2),
     ],
 )
 def test_a_form_goes_to_the_student_whom_it_names(name, number, owner, expected):
@@ -54,6 +56,9 @@ def test_a_form_goes_to_the_student_whom_it_names(name, number, owner, expected)
     ("form", "piece"),
     [
         (("Чужой Марк", "0401", 1), "нет в списке: «Чужой Марк»"),
+        (("Новикова Вера Ивановна", "0402", None), "нет в списке"),
+        (("Новикова Вера Ивановна", "0777", 2), "нет в списке"),
+        (("", "", None), "нет строк с именем"),
         (("Напорова Анна Львовна", "0401", 1), "нет в списке"),
         (("Студент Вымышленный 02", "0405", 5), "нет в списке"),
         (("Напоров Пётр Львович", "0402", 1), "не понять"),
@@ -64,3 +69,12 @@ def test_a_form_goes_to_the_student_whom_it_names(name, number, owner, expected)
 def test_a_doubt_is_never_settled_by_a_guess(form, piece):
     with pytest.raises(InputError, match=piece):
         author(*form)
+
+
+@pytest.mark.parametrize(
+    ("account", "serials"),
+    [("Пётр Напоров", [1]), ("Петр Львович Напоров", [1]), ("Илья Ильич Баков", [3, 4]),
+     ("Пётр Ильич Напоров", []), ("Павел Напоров", []), ("Напоров", []), ("Участник", [])],
+)  # fmt: skip
+def test_whose_name_a_moodle_account_may_bear(account, serials):
+    assert [each.serial for each in Register(ASSIGNMENT).bearing(account)] == serials

@@ -1,0 +1,105 @@
+"""A worksheet's participants tied to students: by ID number, then e-mail, then a unique name."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from grader.assignment.model import Assignment, Student
+from grader.assignment.moodle_ties import Account, Ground, MoodleTies
+from grader.moodle.worksheet import WorksheetRow
+from grader.results.identity import Register
+
+_GROUNDS: tuple[Ground, ...] = ("id_number", "email", "name")
+
+
+class Lookup:
+    """The students whom an account's ID number, e-mail or name points at."""
+
+    def __init__(self, assignment: Assignment, ties: MoodleTies) -> None:
+        self._register = Register(assignment)
+        self._emails: dict[int, set[str]] = defaultdict(set)
+        self._by_email: dict[str, list[Student]] = defaultdict(list)
+        listed = [(each.email, each.serial) for each in assignment.students]
+        # An account that is tied in one activity is known again in another.
+        learnt = [(each.email, each.serial) for each in ties.accounts.values() if each.serial]
+        for email, serial in {(e.casefold(), serial) for e, serial in listed + learnt if e}:
+            self._emails[serial].add(email)
+            self._by_email[email].append(assignment.students[serial - 1])
+
+    def students(self, account: Account, ground: Ground) -> list[Student]:
+        if ground == "id_number":
+            numbered = self._register.with_number(account.id_number)
+            return [each for each in numbered if each.has_record_book]
+        if ground == "email":
+            return self._by_email.get(account.email.casefold(), [])
+        return self._register.bearing(account.name)
+
+    def is_at_odds(self, account: Account, student: Student, peers: Sequence[Account]) -> bool:
+        """Whether a key that identifies the account's peers says that this is another person."""
+        has_both: dict[Ground, object] = {
+            "id_number": account.id_number and student.has_record_book,
+            "email": account.email and self._emails[student.serial],
+        }
+        is_known_elsewhere = self._emails[student.serial] - {student.email.casefold()}
+        return any(
+            is_set
+            and student not in self.students(account, ground)
+            and (
+                (ground == "email" and bool(is_known_elsewhere))
+                or any(self.students(each, ground) for each in peers)
+            )
+            for ground, is_set in has_both.items()
+        )
+
+
+def tie_rows(
+    assignment: Assignment,
+    ties: MoodleTies,
+    rows: Sequence[WorksheetRow],
+    by_form: Mapping[str, int] | None = None,
+) -> None:
+    """Remember the rows' participants in `ties`, and tie those who are not tied yet.
+
+    `by_form` has, by participant id, the student whose form they alone sent. It ties those whose
+    name is hidden, and confirms a unique name that an e-mail or an ID number casts doubt on.
+    """
+    accounts, by_form = ties.accounts, by_form or {}
+    listed = {row.participant_id: _remembered(accounts, row) for row in rows}
+    activity = next(
+        filter(None, (each.activity for each in listed.values())), min(listed, default="")
+    )
+    for account in listed.values():
+        account.activity = activity
+    peers = {
+        key: each
+        for key, each in accounts.items()
+        if each.activity == activity and (each.serial or not each.ground)
+    }
+    lookup, everyone = Lookup(assignment, ties), list(peers.values())
+    taken = {each.serial for each in everyone}
+
+    def tie(account: Account, serial: int, ground: Ground) -> None:
+        if not account.ground and serial not in taken:
+            account.serial, account.ground = serial, ground
+            taken.add(serial)
+
+    for ground in _GROUNDS:
+        found = {key: lookup.students(each, ground) for key, each in peers.items()}
+        claimants = Counter(student.serial for students in found.values() for student in students)
+        for key, students in found.items():
+            if peers[key].ground or len(students) != 1 or claimants[students[0].serial] != 1:
+                continue
+            is_doubtful = ground == "name" and lookup.is_at_odds(peers[key], students[0], everyone)
+            if not is_doubtful or by_form.get(key) == students[0].serial:
+                tie(peers[key], students[0].serial, ground)
+    for key, serial in by_form.items():
+        if key in listed and not listed[key].name:
+            tie(listed[key], serial, "form")
+
+
+def _remembered(accounts: dict[str, Account], row: WorksheetRow) -> Account:
+    account = accounts.setdefault(row.participant_id, Account())
+    if row.name:
+        account.name, account.email, account.id_number = row.name, row.email, row.id_number
+        if account.ground == "form":  # Blind marking is over, and there are better grounds.
+            account.serial = account.ground = None
+    return account

@@ -1,0 +1,180 @@
+"""Nobody gets or loses another's grade."""
+
+import pytest
+
+from grader.assignment.ledger import Handed
+from grader.errors import InputError
+from grader.results.moodle_uploaders import Uploaders, attachment_owners
+from grader.simulation.returns import careful_cells, filled_form
+from grader.workflows.moodle_ties import settle, settle_typed
+from grader.workflows.to_moodle import to_moodle
+from tests.support.moodle import (
+    EVERYONE,
+    ILYA,
+    IVAN,
+    OTHER_IVAN,
+    OUTSIDER,
+    SLIP,
+    VERA,
+    Course,
+    Row,
+)
+from tests.support.workbooks import parts_of
+
+pytestmark = pytest.mark.usefixtures("unprinted")
+LATIN = Row("7", "Vera Sifonova", "vs@example.invalid")
+
+
+@pytest.fixture
+def course(tmp_path):
+    return Course(tmp_path)
+
+
+@pytest.fixture
+def no_emails(tmp_path):
+    return Course(tmp_path, emails=False)
+
+
+@pytest.mark.parametrize("other", [ILYA, LATIN, OUTSIDER], ids=lambda row: row.email)
+def test_whoever_uploads_your_form_changes_nothing(course, other):
+    course.download({VERA: course.form(2)})
+    assert course.download({other: course.form(2, SLIP)}) == [None, None, 100, None]
+    assert course.grades(VERA, other) == ["100,00", ""]
+    assert course.group.scores() == [None, None, 100, None]
+
+
+def test_own_answers_in_a_classmates_form_count_for_the_uploader(course):
+    blank = course.group.folder.form(course.group.student(2)).read_bytes()
+    work = filled_form(blank, careful_cells(course.group.papers[3].solutions))
+    assert course.download({ILYA: work}) == [None, None, None, 100]
+    assert "выданный другому" in course.group.grade().students[3].flags[0]
+
+
+def test_namesakes_are_told_apart_by_email_and_get_their_own_feedback(course):
+    assert course.download({IVAN: course.form(0), OTHER_IVAN: course.form(1, SLIP)})[:2] == [
+        100,
+        87.5,
+    ]
+    assert course.grades(OTHER_IVAN, IVAN) == ["87,50", "100,00"]
+    folder = course.group.folder
+    parts = parts_of(to_moodle(folder.root).feedback_zip.read_bytes())
+    assert parts == {
+        f"Иван Образцов_{who.id}_assignsubmission_file/Отзыв.pdf": path.read_bytes()
+        for who, path in zip(
+            EVERYONE[:2], map(folder.feedback, map(course.group.student, (0, 1))), strict=True
+        )
+    }
+
+
+def test_namesakes_who_upload_each_others_forms_get_nothing_for_them(course):
+    course.download({IVAN: course.form(1), OTHER_IVAN: course.form(0)})
+    sent = course.send(IVAN, OTHER_IVAN).values()
+    assert [(grade, "другого студента" in comment) for grade, comment in sent] == [("", True)] * 2
+
+
+def test_an_id_number_comes_before_an_email(course):
+    course.download({IVAN: course.form(0)})
+    misleading = IVAN._replace(email=OTHER_IVAN.email, id_number="407")
+    assert course.grades(misleading) == ["100,00"]
+
+
+def test_namesakes_wait_for_the_instructor_who_settles_them_once(no_emails):
+    course = no_emails
+    course.download({IVAN: course.form(0), OTHER_IVAN: course.form(1, SLIP), ILYA: course.form(3)})
+    assert course.grades(IVAN, OTHER_IVAN, ILYA) == ["", "", "100,00"]
+    assert {each.id: each.likely[0].serial for each in course.files.unsettled} == {"5": 1, "1": 2}
+    settle_typed(course.group.root, ["5=0407", "1=Образцов Иван Львович"])
+    assert course.grades(IVAN, OTHER_IVAN) == ["100,00", "87,50"]
+    in_another_activity = (IVAN._replace(id="15"), OTHER_IVAN._replace(id="11"))
+    assert course.grades(*in_another_activity) == ["100,00", "87,50"]
+
+
+def test_a_namesake_outside_the_roster_gets_nothing(no_emails):
+    course = no_emails
+    course.group.grade(course.group.returns(2))
+    assert course.grades(OUTSIDER, VERA) == ["", ""]
+    assert course.unsettled() == ["3", "9"]
+    settle(course.group.root, {OUTSIDER.id: None})
+    assert (course.grades(OUTSIDER, VERA), course.unsettled()) == (["", "100,00"], [])
+
+
+def test_a_name_does_not_outweigh_an_email_unless_the_form_agrees(course):
+    course.group.grade(course.group.returns(2))
+    assert course.grades(OUTSIDER, ILYA) == ["", ""]
+    course.download({OUTSIDER: course.form(2, SLIP)})
+    assert course.grades(OUTSIDER, ILYA) == ["87,50", ""]
+
+
+def test_a_tie_outlasts_a_renamed_account(no_emails):
+    course = no_emails
+    course.download({VERA: course.form(2), ILYA: course.form(3, SLIP)})
+    course.send(VERA, ILYA)
+    assert course.grades(VERA, ILYA._replace(name=VERA.name)) == ["100,00", "87,50"]
+
+
+def test_a_latin_name_is_tied_by_email_or_not_at_all(course):
+    assert course.download({LATIN: course.form(2)}) == [None] * 4
+    assert (course.grades(LATIN), course.unsettled()) == ([""], ["7"])
+    assert course.files.unsettled[0].likely == (course.group.student(2),)
+    assert course.grades(LATIN._replace(email=VERA.email)) == ["100,00"]
+
+
+def test_blind_marking_goes_by_the_form_that_one_participant_alone_sent(course):
+    first, second, third, fourth = rows = [Row(str(number)) for number in range(1, 5)]
+    course.download({first: course.form(0), second: course.form(1), third: course.form(1, SLIP)})
+    assert course.download({fourth: course.form(0, SLIP)}) == [100, None, None, None]
+    assert (course.grades(*rows), course.unsettled()) == (["100,00", "", "", ""], ["2", "3", "4"])
+    assert course.download({third: course.form(2)}) == [100, 100, 100, None]
+    assert course.grades(*rows) == ["100,00", "100,00", "100,00", ""]
+
+
+def test_settling_moves_a_student_from_the_wrong_participant(no_emails):
+    course = no_emails
+    course.group.grade(course.group.returns(2))
+    grade, comment = course.send(OUTSIDER, LATIN)[OUTSIDER.id]
+    settle(course.group.root, {LATIN.id: 3})
+    assert course.grades(OUTSIDER._replace(grade=grade, comment=comment), LATIN)[1] == "100,00"
+    assert course.unsettled() == [OUTSIDER.id]
+    assert "уберите её: Вера Сифонова" in course.files.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("ties", "piece"),
+    [(["77=0407"], "не встречала"), (["5=Образцов Иван"], "несколько"), (["5"], "нет такого"),
+     (["5=0407", "1=0407"], "для двух участников")],
+)  # fmt: skip
+def test_a_faulty_tie_changes_nothing(no_emails, ties, piece):
+    no_emails.send(IVAN, OTHER_IVAN)
+    before = no_emails.group.folder.ledger_file.read_bytes()
+    with pytest.raises(InputError, match=piece):
+        settle_typed(no_emails.group.root, ties)
+    assert no_emails.group.folder.ledger_file.read_bytes() == before
+
+
+def test_what_release_1_counted_rightly_stays(course):
+    course.download({LATIN: course.form(2), ILYA: course.form(3)})
+    course.download({Row("8", "John Smith"): course.form(3, SLIP)})
+    with course.group.folder.changing_ledger() as ledger:
+        ledger.moodle.first_wave = 0
+    assert course.group.scores() == [None, None, 100, 100]
+
+
+@pytest.mark.parametrize(
+    ("name", "serial"),
+    [
+        ("все.zip/папка/фото.jpg", 1),
+        ("все.zip/папка/эпюры/фото.jpg", 1),
+        ("все.zip/Баков/IMG_0407.jpg", 4),
+        ("все.zip/Образцов_210512.pdf", 2),
+        ("все.zip/0407/отчёт.pdf", 1),
+        ("все.zip/Образцов.pdf", None),
+        ("все.zip/фото.jpg", None),
+        ("все.zip/John Smith_8_assignsubmission_file/Баков.jpg", None),
+    ],
+)
+def test_whose_an_attachment_is(course, name, serial):
+    folder = course.group.folder
+    assignment = folder.read_assignment()
+    forms = [("все.zip/папка/а.xlsx", 1), ("все.zip/б.xlsx", 2)]
+    owner_of = attachment_owners(assignment, Uploaders(assignment, folder.read_ledger()), forms)
+    assert owner_of(Handed(name, "", "", 0)) == serial
