@@ -121,6 +121,13 @@ def _grade(sub: ArgumentParser) -> None:
 def _moodle(sub: ArgumentParser) -> None:
     _folder(sub)
     sub.add_argument("worksheet", nargs="?", metavar="ВЕДОМОСТЬ", help="CSV, скачанный из Moodle")
+    sub.add_argument(
+        "--hand-out", action="store_true", help="собрать архив с заданиями для раздачи в Moodle"
+    )
+    sub.add_argument(
+        "--tie", action="append", default=[], metavar="НОМЕР=ЗАЧЁТКА",
+        help="кто этот участник Moodle; НОМЕР=- — не из вашего списка",
+    )  # fmt: skip
     _no_feedback(sub)
 
 

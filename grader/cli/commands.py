@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from grader.cli import as_json, reports
 from grader.cli.terminal import progress_bars
+from grader.errors import InputError
 
 if TYPE_CHECKING:
     from grader.assignment.model import Options
@@ -77,10 +78,18 @@ def grade(call: Namespace) -> None:
 
 
 def moodle(call: Namespace) -> None:
-    from grader.workflows.to_moodle import to_moodle
+    from grader.workflows.moodle_ties import settle_typed
+    from grader.workflows.to_moodle import hand_out, to_moodle
 
+    if call.hand_out and not call.worksheet:
+        raise InputError("для раздачи нужна ведомость", "Скачайте её из Moodle и укажите в вызове.")
+    if call.tie:
+        settle_typed(call.folder, call.tie)
     with progress_bars() as progress:
-        files = to_moodle(call.folder, call.worksheet, not call.no_feedback, progress)
+        if call.hand_out:
+            files = hand_out(call.folder, call.worksheet, progress=progress)
+        else:
+            files = to_moodle(call.folder, call.worksheet, not call.no_feedback, progress)
     reports.show_moodle(files)
 
 

@@ -5,7 +5,7 @@ from itertools import islice, zip_longest
 from random import Random
 from typing import NamedTuple
 
-from grader.common.wording import format_number
+from grader.common.wording import NO_BREAK_SPACE, count, format_number, round_to_digits
 from grader.course.formula import parse_formula
 from grader.course.model import Given
 from grader.course.step_model import Quantity, Step
@@ -113,7 +113,8 @@ def _is_sensible(solution: Solution) -> bool:
 def _moved_result(before: Solution, after: Solution) -> Step | None:
     for step in reversed(before.problem.main_steps):
         old, new = before.values[step.id], after.values[step.id]
-        if step.kind.distance(new, old) > max(_NOTICEABLE * step.kind.size(old), step.floor):
+        least = max(_NOTICEABLE * step.kind.size(old), step.floor)
+        if not step.exact and step.kind.distance(new, old) > least:
             return step
     return None
 
@@ -125,11 +126,20 @@ def _change(step: Step, old: float, new: float) -> str:
     way = "Увеличится" if new > old else "Уменьшится"
     if step.level or min(old, new) <= 0:
         return f"{way}: {values}."
+    if (times := max(new / old, old / new)) >= 2:
+        return f"{way} примерно {_times(times)}: {values}."
     return f"{way} на {format_number(100 * abs(new / old - 1), 2)} %: {values}."
+
+
+def _times(ratio: float) -> str:
+    rounded = round_to_digits(ratio, 2)
+    if rounded.is_integer():
+        return f"в {count(int(rounded), 'раз', 'раза', 'раз')}"
+    return f"в {format_number(rounded)} раза"
 
 
 def _named(quantity: Quantity, capital: bool = True) -> str:
     name = quantity.name
     if not capital and name[1:2].islower():
         name = name[0].lower() + name[1:]
-    return f"{name} ${quantity.symbol}$" if quantity.symbol else name
+    return f"{name}{NO_BREAK_SPACE}${quantity.symbol}$" if quantity.symbol else name

@@ -1,6 +1,7 @@
 """The ledger's files → each student's attempts → the report."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from grader.assignment.ledger import Ledger
@@ -11,12 +12,17 @@ from grader.common.wording import format_number
 from grader.intake.model import Rejection
 from grader.marking.packing import unpacked
 from grader.results.copying import copying_signs
-from grader.results.file_marking import mark_files
+from grader.results.file_marking import AttachedFile, MarkedFile, mark_files
 from grader.results.grading import Pile
 from grader.results.marks_cache import reusing_marks
 from grader.results.model import Move, Report, StudentResult
+from grader.results.moodle_uploaders import Uploaders, attachment_owners
 from grader.settings import Settings
 
+_NOBODYS = (
+    "Это рисунок, PDF или документ Word, а не бланк, и не понять, чей он. Положите его в папку "
+    "с бланком студента или впишите в имя файла фамилию и номер зачётки."
+)
 _NO_ANSWERS = (
     "В бланке нет ни одного ответа, поэтому попыткой он не считается. "
     "Возможно, отправлен не тот файл или он не был сохранён."
@@ -67,11 +73,26 @@ def _piles(
     files = [each for each in ledger.files if each.sender is None or each.sender in piles]
     files.sort(key=lambda each: (each.wave, each.modified, each.name))
     stored = [(each, elsewhere.get(each.digest) or opened.folder.copy_of(each)) for each in files]
-    outcomes = reusing_marks(opened, stored, lambda fresh: mark_files(opened, fresh, progress))
+    uploaders = Uploaders(opened.assignment, ledger)
+    mark = partial(
+        mark_files, opened, progress=progress, tied=uploaders.tied, with_attachments=True
+    )
+    outcomes = uploaders.sift(files, reusing_marks(opened, stored, mark, uploaders.serial_of))
+    for serial, flag in uploaders.flags:
+        if serial in piles:
+            piles[serial].flags.append(flag)
+    by_file = list(zip(files, outcomes, strict=True))
+    forms = [(handed.name, each.serial) for handed, each in by_file if isinstance(each, MarkedFile)]
+    owner_of = attachment_owners(opened.assignment, uploaders, forms)
     rejected = list(ledger.refused)
-    for handed, outcome in zip(files, outcomes, strict=True):
+    for handed, outcome in by_file:
         if isinstance(outcome, Rejection):
             rejected.append(outcome)
+        elif isinstance(outcome, AttachedFile):
+            if (owner := owner_of(handed)) is None:
+                rejected.append(Rejection(handed.name, _NOBODYS))
+            elif owner in piles:
+                piles[owner].attach(handed, outcome.media_type)
         elif pile := piles.get(outcome.serial):
             marks = unpacked(outcome.marks, pile.paper.solutions)
             if marks.answered:

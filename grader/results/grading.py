@@ -52,6 +52,12 @@ class Pile:
             accepted=accepted,
         )
 
+    def attach(self, handed: Handed, media_type: str) -> None:
+        attached = Attachment(
+            handed.name, handed.digest, handed.stored, handed.modified, media_type
+        )
+        self.attachments.setdefault(handed.digest, attached)
+
     def counted(self) -> Attempt | None:
         """The latest attempt, or the best: one that passes is better than any that does not."""
         latest_first = list(reversed(self.attempts.values()))
@@ -73,8 +79,8 @@ class Pile:
             serial, last_wave
         )
         flags = list(dict.fromkeys([*self.flags, *(counted.marks.doubts if counted else ())]))
-        if is_stale:
-            flags.append("Балл или оценка преподавателя поставлены до последней попытки.")
+        if self.attachments and not counted:
+            flags.append("Сданы только рисунки или отчёт, а бланка с ответами нет.")
         return StudentResult(
             self.paper,
             tuple(self.attempts.values()),
@@ -88,7 +94,7 @@ class Pile:
             ledger.defences.get(serial),
             tuple(self.attachments.values()),
             is_released=ledger.released_wave is not None and last_wave <= ledger.released_wave,
-            is_flagged=bool(flags),
+            is_flagged=bool(flags) or is_stale,
         )
 
     def _shortfalls(self, attempt: Attempt) -> tuple[str, ...]:

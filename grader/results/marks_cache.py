@@ -21,7 +21,7 @@ def reusing_marks(
     opened: OpenAssignment,
     files: Sequence[Stored],
     mark: Callable[[Sequence[Stored]], Iterable[Outcome]],
-    uploader_of: Callable[[Handed], object] = lambda handed: None,
+    uploader_of: Callable[[Handed], object],
 ) -> list[Outcome]:
     """What `mark` gives for each file, in order. It is called only for those not yet known."""
     if not opened.fingerprints:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
 
 from grader import InputError, Settings, generate
 from grader.assignment.copies import open_assignment
@@ -243,3 +244,16 @@ def test_reused_marks_equal_fresh_ones(group, empty_cache, monkeypatch):
     assert 'formula = "H + H0"' in text
     table.write_text(text.replace('formula = "H + H0"', 'formula = "2 * (H + H0)"'), "utf-8")
     assert max(group.scores()) < 100
+
+
+def test_drawings_beside_a_form_are_kept_as_that_students_attachments(group):
+    for index, folder in enumerate(("первая", "второй")):
+        group.returns(index, name=f"{folder}/бланк.xlsx")
+    Image.new("RGB", (40, 30)).save(group.inbox / "первая" / "эпюра.jpg", "PNG")
+    Image.new("RGB", (30, 40)).save(group.inbox / "ничей.png")
+    report = group.grade(group.inbox)
+    assert [[(a.file, a.media_type) for a in each.attachments] for each in report.students] == [
+        [("первая/эпюра.jpg", "image/png")], [],
+    ]  # fmt: skip
+    assert [each.file for each in report.rejected] == ["ничей.png"]
+    assert [(each.score, len(each.attempts)) for each in report.students] == [(100, 1), (100, 1)]
