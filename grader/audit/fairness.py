@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from grader.audit.careful import careful_students
 from grader.audit.model import Finding
-from grader.course.formula import LEAN, Values
+from grader.course.formula import Values, leaning
 from grader.course.step_model import Cases, Step
 from grader.marking.following import Follower
 from grader.marking.hints import mistaken_value
@@ -57,11 +57,11 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
 def edge_steps(solution: Solution) -> Iterator[Step]:
     """The steps whose branch or choice would change if a close comparison went the other way."""
     problem = solution.problem
-    leaning = [solution.values | {LEAN: lean} for lean in (1, -1)]
+    leaned = [leaning(solution.values, lean) for lean in (1, -1)]
     for step in problem.steps.values():
         if any(formula.compares for formula in step.formulas):
             own = _outcome(solution, step, solution.values)
-            if any(_outcome(solution, step, values) != own for values in leaning):
+            if any(_outcome(solution, step, values) != own for values in leaned):
                 yield step
 
 

@@ -2,14 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from grader.course.model import Given, Problem
-from grader.marking.following import Follower
+from grader.course.step_model import Step
+from grader.intake.model import PointEntry
+from grader.marking.absurdity import absurd_results
+from grader.marking.diagrams import mark_diagrams
+from grader.marking.doubts import doubts_of
+from grader.marking.following import Answers, Follower
 from grader.marking.hints import hint_for
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
 from grader.marking.scoring import scored, share_of
-from grader.quantities.answers import read_entry
-from grader.quantities.cells import Entry, Reading
+from grader.quantities.answers import THOUSANDS_MARK, thousands_value
+from grader.quantities.cells import Entry, Reading, Value
+from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
 from grader.settings import Settings
 from grader.solving.solution import Solution, remarks, solve
@@ -22,14 +29,24 @@ def mark_form(
     answers: Mapping[str, Entry],
     settings: Settings | None = None,
     measured: bool = False,
+    points: Mapping[str, PointEntry] | None = None,
 ) -> Marks:
-    """`answers` are by code. With `measured`, the key is solved from the readings among them."""
+    """The marks of a form whose `answers`, and `points` if diagrams are asked, are by code.
+
+    With `measured`, the key is solved from the measurements among the answers.
+    """
     settings = settings or Settings()
-    return scored([_mark_cells(each, answers, settings, measured) for each in solutions], settings)
+    problems = [_mark_cells(each, answers, settings, measured) for each in solutions]
+    if points is not None:
+        problems = [
+            replace(each, lines=mark_diagrams(each.solution, each.steps, points, settings))
+            for each in problems
+        ]
+    return scored(problems, settings)
 
 
 def mark_numbers(
-    solution: Solution, answers: Mapping[str, float], settings: Settings | None = None
+    solution: Solution, answers: Mapping[str, Value], settings: Settings | None = None
 ) -> ProblemMarks:
     """The marks of one problem's answers, given in SI by step id."""
     readings = {
@@ -49,15 +66,13 @@ def _mark_cells(
     if taken:
         typed = {each.given.id: math.nan if each.value is None else each.value for each in taken}
         solution = solve(problem, solution.data | typed)
-    readings = {
-        step.id: read_entry(answers.get(problem.code(step)), step.unit) for step in problem.asked
-    }
+    readings = {step.id: step.kind.read(answers.get(problem.code(step))) for step in problem.asked}
     return _mark(solution, readings, settings, taken)
 
 
 def _measurement(problem: Problem, given: Given, answers: Mapping[str, Entry]) -> Measurement:
     code = problem.code(given)
-    reading = read_entry(answers.get(code), given.unit)
+    reading = given.kind.read(answers.get(code))
     assert given.measured
     low, high = given.measured
     if reading.status != "number" or reading.value is None:
@@ -76,34 +91,47 @@ def _mark(
 ) -> ProblemMarks:
     problem = solution.problem
     follower = Follower(solution, settings.tolerance / 100)
-    numbers = {
+    answers = {
         name: reading.value
         for name, reading in readings.items()
-        if reading.value is not None and not math.isnan(solution.values[name])
+        if reading.value is not None and has_value(solution.values[name])
     }
-    verdicts = follower.verdicts(numbers)
+    verdicts = follower.verdicts(answers)
     # The number under a date format is what the student meant only if it is the right one.
     while dates := [
-        n for n in numbers if readings[n].status == "date" and verdicts[n] != "correct"
+        n for n in answers if readings[n].status == "date" and verdicts[n] != "correct"
     ]:
-        numbers = {name: value for name, value in numbers.items() if name not in dates}
-        verdicts = follower.verdicts(numbers)
+        answers = {name: value for name, value in answers.items() if name not in dates}
+        verdicts = follower.verdicts(answers)
 
     marks = []
     for step in problem.asked:
-        reading, value = readings[step.id], numbers.get(step.id)
-        verdict, hint = (verdicts[step.id], "") if value is not None else _without_number(reading)
+        reading, value = readings[step.id], answers.get(step.id)
+        verdict, hint = (verdicts[step.id], "") if value is not None else _without_value(reading)
         if verdict == "wrong" and value is not None:
-            hint = hint_for(solution, step, value, follower.usable(numbers), follower.tolerance)
+            hint = _hint(follower, step, reading, answers)
         marks.append(StepMark(problem.code(step), step, verdict, reading.raw, value, hint))
 
-    share = share_of(marks, settings)
     warnings = [f"{each.given.name}: {each.fault}" for each in taken if each.fault]
     warnings += [each.text for each in remarks(problem, solution.values) if each.to_student]
-    return ProblemMarks(solution, tuple(marks), share, taken, tuple(map(prose_text, warnings)))
+    warnings = [*map(prose_text, warnings), *absurd_results(solution, marks)]
+    doubts = {
+        problem.code(problem.steps[name]): doubt
+        for name, doubt in doubts_of(solution, answers, verdicts).items()
+    }
+    share = share_of(marks, settings)
+    return ProblemMarks(solution, tuple(marks), share, taken, tuple(warnings), doubts)
 
 
-def _without_number(reading: Reading) -> tuple[Verdict, str]:
+def _hint(follower: Follower, step: Step, reading: Reading, answers: Answers) -> str:
+    meant = thousands_value(reading)
+    if meant is not None and follower.verdicts({**answers, step.id: meant})[step.id] != "wrong":
+        return THOUSANDS_MARK
+    known = follower.usable(answers)
+    return hint_for(follower.solution, step, answers[step.id], known, follower.tolerance)
+
+
+def _without_value(reading: Reading) -> tuple[Verdict, str]:
     if reading.status == "missing":
         return "missing", ""
     if reading.status == "alien_unit":

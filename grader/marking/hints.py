@@ -1,93 +1,148 @@
-"""What kind of slip a wrong answer looks like."""
+"""Which slip a wrong answer shows. A hint is true, or absent."""
 
 import math
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Iterable, Sequence
 
 from grader.common.wording import round_to_digits
-from grader.course.step_model import Choice, Mistake, Step
-from grader.marking.tolerance import matches
-from grader.quantities.notation import prose_text
-from grader.quantities.units import Unit, convert, parse_unit
-from grader.solving.solution import Solution, work_out
+from grader.course.step_model import Step
+from grader.marking.slips import OTHER_UNIT as OTHER_UNIT
+from grader.marking.slips import POWER_OF_TEN as POWER_OF_TEN
+from grader.marking.slips import SIGN as SIGN
+from grader.marking.slips import (
+    Known,
+    Slip,
+    expected_value,
+    listed_slips,
+    method_slips,
+    without,
+    writing_slips,
+)
+from grader.marking.slips import mistaken_value as mistaken_value
+from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
+from grader.quantities.cells import Value
+from grader.solving.solution import Solution
 
-POWER_OF_TEN = "Цифры похожи на верные, а порядок числа — нет. Проверьте запятую и перевод единиц."
-OTHER_UNIT = "Похоже, ответ записан не в тех единицах, что указаны в бланке."
-SIGN = "Проверьте знак."
 COARSE = "Ответ округлён слишком грубо: оставьте столько цифр, сколько просит бланк."
 NOT_LISTED = "Такого значения нет среди тех, из которых нужно выбирать."
+OTHER_CAUSE = " Возможна и другая причина. "
 
-_USUAL_UNITS = (
-    "м мм см дм км м² см² мм² м³ л м³/с л/с м³/ч л/мин м/с см/с Па кПа МПа бар м.вод.ст. "
-    "Н кН МН кгс тс Н·м кН·м Вт кВт с мин ч ° рад об/мин рад/с"
-)
-# A listed mistake tells more than a general one, so it wins unless it fits plainly worse.
-_GENERAL = 0.005
-
-Guess = tuple[float, float, str]
-"""What the slip would give, its handicap, and the hint."""
+_ROUNDING_ON_THE_WAY = {"listed": 0.01, "general": 0.005, "writing": 0.01}
+"""How far rounding may move a slip's value. General slips are many, so they must fit closer."""
+_ALIKE = 0.001
+_MOST_CAUSES = 3
+_FARTHEST_ROUNDING = 0.1
 
 
-def hint_for(
-    solution: Solution, step: Step, answer: float, known: Mapping[str, float], tolerance: float
-) -> str:
-    """`known` holds the student's own usable answers, from which the slip would have been made."""
-    own = {name: value for name, value in known.items() if name != step.id}
-    keyed = {name: value for name, value in solution.answers.items() if name != step.id}
-    guesses = [guess for basis in (own, keyed) for guess in _guesses(solution, step, answer, basis)]
-    fitting = [
-        (abs(answer - value) / (abs(value) or 1) + handicap, order, hint)
-        for order, (value, handicap, hint) in enumerate(guesses)
-        if matches(step, answer, value, tolerance)
-    ]
-    if fitting:
-        return prose_text(min(fitting)[2])
-    if isinstance(step.rule, Choice):
-        options = step.rule.among(solution.values)
+def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolerance: float) -> str:
+    """The cause of a wrong answer, or each cause that fits it alike; empty if none is known.
+
+    `known` holds the student's own usable answers, from which the slip would have been made.
+    """
+    own, keyed = without(known, step), without(solution.answers, step)
+    slips: list[Slip] = []
+    for basis in (own, keyed) if own != keyed else (own,):
+        slips += method_slips(solution, step, basis)
+        slips += _writing_slips(step, answer, expected_value(solution, step, basis))
+    if fitting := best_fitting(step, answer, slips, tolerance):
+        return causes_text(_confirmed(solution, step, fitting, known, tolerance) or fitting)
+    if options := step.rule.among(solution.values):
         return "" if any(matches(step, answer, option) for option in options) else NOT_LISTED
-    return ""
+    return COARSE if _is_coarse(solution, step, answer, own) else ""
 
 
-def mistaken_value(
-    solution: Solution, step: Step, mistake: Mistake, known: Mapping[str, float]
-) -> float:
-    """What a student gets who makes this mistake, having these other answers."""
-    problem, start = solution.problem, solution.readings[0]
-    formulas = [mistake.formula] if mistake.formula else list(mistake.replace.values())
-    read = {name for formula in formulas for name in formula.names if name in problem.steps}
-    values = work_out(problem, start, known, read - known.keys())
-    if mistake.formula:
-        return mistake.formula(values)
-    taken = {name: formula.text_value(values) for name, formula in mistake.replace.items()}
-    steps = {name: float(value) for name, value in taken.items() if name in problem.steps}
-    return float(work_out(problem, start | taken, {**known, **steps}, [step.id])[step.id])
+def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
+    """The slips that explain the answer, and that its digits can't tell apart."""
+    blur, size = last_digit_blur(step, answer), step.kind.size(answer)
+    fitting = [
+        (distance, slip)
+        for slip in slips
+        if (distance := step.kind.distance(answer, slip.value))
+        <= reach(step, slip, tolerance, blur)
+    ]
+    best = min((distance for distance, _ in fitting), default=0)
+    alike = [slip for distance, slip in fitting if distance <= blur + max(_ALIKE * size, 3 * best)]
+    # A slip of method tells more than one of writing, and a listed one more than its general twin.
+    listed = [slip.value for slip in alike if slip.source == "listed"]
+    twins = {
+        slip.hint
+        for slip in slips
+        if slip.source == "general" and any(_is_same(step, slip.value, each) for each in listed)
+    }
+    of_method = [slip for slip in alike if slip.source != "writing" and slip.hint not in twins]
+    return of_method or alike[:1]
 
 
-def _guesses(
-    solution: Solution, step: Step, answer: float, known: Mapping[str, float]
-) -> Iterator[Guess]:
-    for mistake in step.mistakes:
-        yield mistaken_value(solution, step, mistake, known), 0, mistake.hint
-    expected = work_out(solution.problem, solution.readings[0], known, [step.id])[step.id]
-    # Beside zero, any small number would look like a power of ten.
-    if not abs(expected) > step.floor:
-        return
-    yield -expected, _GENERAL, SIGN
-    if abs(answer) > step.floor:
-        for factor in _unit_factors(step.unit, step.high == 1):
-            yield expected * factor, _GENERAL, OTHER_UNIT
-        ratio = answer / expected
-        if 1e-15 < ratio < 1e15 and not step.exact:
-            yield expected * 10 ** round(math.log10(ratio)), _GENERAL * 1.01, POWER_OF_TEN
-    shown, typed = step.unit.from_si(expected), step.unit.from_si(answer)
-    coarse = [round_to_digits(shown, digits) for digits in range(1, step.digits)]
-    if not step.exact and typed in ([round(shown), round(shown, 1)] if step.level else coarse):
-        yield answer, _GENERAL, COARSE
+def causes_text(slips: Iterable[Slip]) -> str:
+    """The hint that names all these slips."""
+    return OTHER_CAUSE.join([*dict.fromkeys(slip.hint for slip in slips)][:_MOST_CAUSES])
 
 
-@cache
-def _unit_factors(asked: Unit, is_share: bool) -> tuple[float, ...]:
-    """How an answer grows when its number is right for another unit."""
-    others = ["", "%"] if is_share or asked.text == "%" else _USUAL_UNITS.split()
-    sizes = (convert(1, parse_unit(text), asked) for text in others)
-    return tuple(asked.factor / size for size in sizes if size and size != asked.factor)
+def reach(step: Step, slip: Slip, tolerance: float, blur: float) -> float:
+    """How far, in SI, an answer may lie from the slip's value and still be put down to it."""
+    allowed = allowance(step, slip.value, min(tolerance, DEFAULT_TOLERANCE))
+    share = _ROUNDING_ON_THE_WAY[slip.source]
+    rounding = share * max(step.kind.size(slip.value), allowed / DEFAULT_TOLERANCE)
+    return min(allowed, rounding) + blur + 1e-14
+
+
+def last_digit_blur(step: Step, answer: Value) -> float:
+    """Half a unit of the answer's last digit, in SI; zeros are added up to the digits asked."""
+    if step.exact or not step.kind.size(answer):
+        return 0
+    if not step.kind.is_real:
+        return 5 * 10.0**-step.digits * step.kind.size(answer)
+    mantissa, power = f"{abs(step.unit.from_si(answer)):.11e}".split("e")
+    place = int(power) + 1 - max(len(mantissa.rstrip("0")) - 1, step.digits)
+    return 0.5 * 10.0 ** (min(place, -2) if step.level else place) * step.unit.factor
+
+
+def _writing_slips(step: Step, answer: Value, expected: Value) -> Iterable[Slip]:
+    if not step.kind.is_real:
+        return ()
+    ratio = answer / expected if expected else 0
+    power = round(math.log10(ratio)) if 1e-15 < ratio < 1e15 else 0
+    return writing_slips(step, expected, range(power, power + 1))
+
+
+def _confirmed(
+    solution: Solution, step: Step, slips: Sequence[Slip], known: Known, tolerance: float
+) -> list[Slip]:
+    """Of several causes, those that another of the student's answers shows too."""
+    hints = {slip.hint for slip in slips}
+    if len(hints) == 1:
+        return []
+    shown: set[str] = set()
+    for other in solution.problem.asked:
+        if other is not step and other.id in known and other.mistakes:
+            answer, basis = known[other.id], without(known, other)
+            right = Slip(expected_value(solution, other, basis), "", "listed")
+            possible = [right, *listed_slips(solution, other, basis)]
+            fitting = {slip.hint for slip in best_fitting(other, answer, possible, tolerance)}
+            shown |= set() if right.hint in fitting else fitting
+    return [slip for slip in slips if slip.hint in shown]
+
+
+def _is_coarse(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
+    """One digit may as well be a guess. It is rounding only near the key, or as a habit."""
+    if not step.kind.is_real or step.exact:
+        return False
+    key, steps = solution.values, solution.problem.steps
+    if _is_rounded(step, answer, expected_value(solution, step, own), 2):
+        return True
+    is_near = abs(answer - key[step.id]) <= _FARTHEST_ROUNDING * abs(key[step.id])
+    return _is_rounded(step, answer, key[step.id], 1) and (
+        is_near or all(_is_rounded(steps[name], own[name], key[name], 1) for name in own)
+    )
+
+
+def _is_rounded(step: Step, answer: Value, exact: Value, fewest_digits: int) -> bool:
+    if not step.kind.is_real or not abs(exact) > step.floor:
+        return False
+    shown, typed = step.unit.from_si(exact), step.unit.from_si(answer)
+    if step.level:
+        return typed in (round(shown), round(shown, 1))
+    return any(typed == round_to_digits(shown, n) for n in range(fewest_digits, step.digits))
+
+
+def _is_same(step: Step, one: Value, other: Value) -> bool:
+    return step.kind.distance(one, other) <= 1e-6 * step.kind.size(one)

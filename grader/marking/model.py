@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from grader.course.model import Given, Problem
 from grader.course.step_model import Step
-from grader.marking.laws import law_of
+from grader.marking.diagram_model import LineMarks, PointMark, diagram_score
+from grader.quantities.cells import Value
 from grader.quantities.notation import prose_text
 from grader.solving import Solution
 
@@ -34,7 +35,7 @@ class StepMark(NamedTuple):
     verdict: Verdict
     raw: str
     """The cell as the student typed it."""
-    value: float | None
+    value: Value | None
     """As read, in SI."""
     hint: str = ""
     """Safe to show the student. For `unreadable`, the reason."""
@@ -42,7 +43,7 @@ class StepMark(NamedTuple):
     @property
     def law(self) -> str:
         """The law that a wrong step rests on, where it has no hint; else empty."""
-        return law_of(self.step) if self.verdict == "wrong" and not self.hint else ""
+        return prose_text(self.step.law) if self.verdict == "wrong" and not self.hint else ""
 
     @property
     def advice(self) -> str:
@@ -51,7 +52,7 @@ class StepMark(NamedTuple):
 
 
 class Measurement(NamedTuple):
-    """A reading that the student took on a rig and typed in."""
+    """A value that the student took on a rig and typed in."""
 
     code: str
     given: Given
@@ -73,14 +74,16 @@ class ProblemMarks:
     """Remarks for the student that cost no points."""
     doubts: Mapping[str, str] = field(default_factory=dict)
     """For the instructor alone, by code: why an accepted answer may come from a wrong method."""
+    lines: tuple[LineMarks, ...] = ()
+    """The marks of its diagrams' lines, where diagrams are asked."""
 
     @property
     def problem(self) -> Problem:
         return self.solution.problem
 
     @property
-    def own_answers(self) -> Mapping[str, float]:
-        """The student's own numbers by step id, right or wrong."""
+    def own_answers(self) -> Mapping[str, Value]:
+        """The student's own values by step id, right or wrong."""
         return {mark.step.id: mark.value for mark in self.steps if mark.value is not None}
 
     @property
@@ -117,18 +120,29 @@ class Marks:
         return [warning for problem in self.problems for warning in problem.warnings]
 
     @property
-    def diagrams(self) -> list[StepMark]:
-        return []
+    def lines(self) -> list[LineMarks]:
+        return [line for problem in self.problems for line in problem.lines]
+
+    @property
+    def diagrams(self) -> list[PointMark]:
+        """The marks of the diagrams' points."""
+        return [point for line in self.lines for point in line.points]
+
+    @property
+    def cells(self) -> list[StepMark | PointMark]:
+        """The steps' marks, then the points'."""
+        return [*self.steps, *self.diagrams]
 
     @property
     def diagram_score(self) -> float | None:
-        return None
+        """From 0 to 100; None where no diagram is asked."""
+        return diagram_score(self.lines)
 
     @property
     def answered(self) -> int:
         """How many cells hold anything: answers, measurements and the diagrams' points."""
         measured = sum(bool(each.raw) for marks in self.problems for each in marks.measurements)
-        return measured + sum(mark.verdict != "missing" for mark in (*self.steps, *self.diagrams))
+        return measured + sum(mark.verdict != "missing" for mark in self.cells)
 
     @property
     def solved(self) -> int:

@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from grader.course.model import Data
+from grader.marking.diagram_model import LineMarks
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
+from grader.quantities.cells import Value
 from grader.solving import Solution, solve
 
 
 class _Problem(NamedTuple):
-    steps: list[tuple[str, Verdict, str, float | None, str]]
+    steps: list[tuple[str, Verdict, str, Value | None, str]]
     share: float
     measurements: list[tuple[str, str, float | None, str]]
     warnings: tuple[str, ...]
     measured_data: Data | None
     doubts: dict[str, str]
+    lines: tuple[LineMarks, ...]
 
 
 class PackedMarks(NamedTuple):
@@ -31,6 +34,7 @@ def packed(marks: Marks) -> PackedMarks:
             each.warnings,
             each.solution.data if each.measurements else None,
             dict(each.doubts),
+            each.lines,
         )
         for each in marks.problems
     ]
@@ -52,4 +56,5 @@ def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
         tuple(Measurement(said[0], given, *said[1:]) for given, said in taken),
         marks.warnings,
         marks.doubts,
+        marks.lines,
     )

@@ -1,0 +1,90 @@
+"""Accepted answers that look like a wrong method. The verdict stays; the instructor is told."""
+
+from collections.abc import Iterator, Mapping
+
+from grader.course.step_model import Step
+from grader.marking.hints import causes_text, last_digit_blur
+from grader.marking.model import Verdict
+from grader.marking.slips import Known, Slip, expected_value, listed_slips, without
+from grader.marking.tolerance import allowance
+from grader.quantities.cells import Value
+from grader.solving.plan import plan
+from grader.solving.solution import Solution
+
+FROM_WRONG = "Он вычислен из неверного ответа одного из прежних шагов."
+
+_LEAST_MISS = 0.0015
+"""A miss of the key under this share, beyond the last digit's rounding, tells nothing."""
+_FAR = 0.05
+_USUAL_DIGITS = 3
+
+
+def doubts_of(
+    solution: Solution, answers: Known, verdicts: Mapping[str, Verdict]
+) -> dict[str, str]:
+    """By step id, why a `correct` answer deserves the instructor's look."""
+    sound = {name: value for name, value in answers.items() if verdicts[name] == "correct"}
+    steps = (solution.problem.steps[name] for name in sound)
+    found = {step.id: _doubt(solution, step, answers, sound) for step in steps if not step.exact}
+    return {name: doubt for name, doubt in found.items() if doubt}
+
+
+def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
+    answer, kind = answers[step.id], step.kind
+    if not (miss := _miss(solution, step, answer, sound)):
+        return ""
+    own, keyed, main = (
+        without(sound, step),
+        without(solution.answers, step),
+        solution.problem.main_steps,
+    )
+    slips = [slip for basis in (own, keyed) for slip in listed_slips(solution, step, basis)]
+    if step in main and len(sound) < len(answers) and all(each.id in sound for each in main):
+        carried = expected_value(solution, step, without(answers, step))
+        slips.append(Slip(carried, FROM_WRONG, "general"))
+    # A small miss may be careless rounding, so the smaller it is, the closer the slip must fit.
+    room = last_digit_blur(step, answer) + miss / 2 * miss / max(miss, allowance(step, answer))
+    accepted = f"ответ {kind.text(answer, 6)} засчитан"
+    if near := [slip for slip in slips if kind.distance(answer, slip.value) <= room]:
+        return f"{accepted}, но к ошибке он гораздо ближе, чем к ключу. {causes_text(near)}"
+    right = (solution.values[step.id], expected_value(solution, step, own))
+    if all(_passes_by_floor_alone(step, answer, value) for value in right):
+        return f"{accepted} по абсолютному допуску, но от ключа он далёк."
+    return ""
+
+
+def _passes_by_floor_alone(step: Step, answer: Value, right: Value) -> bool:
+    size = step.kind.size(right)
+    is_far = _FAR * size < step.kind.distance(answer, right) <= step.floor
+    return is_far and size > step.floor and not step.level
+
+
+def _miss(solution: Solution, step: Step, answer: Value, sound: Known) -> float:
+    """How far the answer lies from every right value, beyond its rounding; 0 if it is one."""
+    least = _LEAST_MISS * step.kind.size(answer)
+    if step.kind.distance(answer, solution.values[step.id]) <= least:
+        return 0
+    blur, miss = last_digit_blur(step, answer), float("inf")
+    for value in _right_values(solution, step, without(sound, step)):
+        miss = min(miss, step.kind.distance(answer, value) - blur)
+        if miss <= least:
+            return 0
+    return miss
+
+
+def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]:
+    """The keys, and what the student's right answers give, with and without rounding on the way."""
+    yield solution.values[step.id]
+    problem = solution.problem
+    work = plan(problem, frozenset([step.id]), frozenset(own))
+    for start in solution.starts_for(work.inputs):
+        for is_rounding in (False, True):
+            values = start | dict(own)
+            for action in work.actions:
+                action(values)
+                each = action.step
+                if is_rounding and each is not step and not (each.exact or each.level):
+                    values[each.id] = each.kind.rounded(values[each.id], _USUAL_DIGITS)
+            yield values[step.id]
+            yield from (way(values) for way in step.also if way.names <= values.keys())
+    yield from (key[step.id] for key in solution.keys)

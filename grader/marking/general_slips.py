@@ -1,0 +1,118 @@
+"""Slips of method that need no listing: they are found from a problem's units and loops."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from grader.course.model import Problem
+from grader.course.step_model import Quantity, Step
+from grader.quantities.cells import Value
+from grader.quantities.units import parse_unit
+from grader.solving.plan import loops, plan
+from grader.solving.solution import Solution, work_out
+
+ATMOSPHERE = "Похоже, перепутаны абсолютное и избыточное давление: они различаются на атмосферное."
+ROUND_GRAVITY = "Похоже, взято g = 10 м/с². Возьмите ускорение свободного падения из условия."
+ONE_PASS = (
+    "Похоже, это первое приближение, а итерации не закончены. "
+    "Повторяйте расчёт, пока результат не перестанет меняться."
+)
+
+_ATMOSPHERES = (100_000.0, 101_325.0, 98_100.0)
+_FIRST_FRICTION_FACTORS = (0.02, 0.025, 0.03)
+_PRESSURE, _FORCE, _AREA, _ACCELERATION = (
+    parse_unit(text).dimension for text in ("Па", "Н", "м²", "м/с²")
+)
+_NO_FLUID_PRESSURES = ("Δ", "∆", "σ", "τ", "[σ", "[τ", "E", "G")
+"""How the symbols of a loss, a stress and a modulus begin. They have a pressure's unit."""
+
+Known = Mapping[str, Value]
+Slipped = Iterator[tuple[Value, str]]
+
+
+def values_with_hints(solution: Solution, step: Step, known: Known) -> Slipped:
+    """What each general slip gives for a student with these other answers; NaN if nothing."""
+    if step.kind.is_real and not step.exact:
+        yield from ((value, ATMOSPHERE) for value in _other_zero(solution, step, known))
+        yield from ((value, ROUND_GRAVITY) for value in _round_gravity(solution, step, known))
+        yield from ((value, ONE_PASS) for value in _one_pass(solution, step, known))
+
+
+def _other_zero(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """The atmosphere added to, or taken from, the answer or a pressure that it is worked from."""
+    problem, start = solution.problem, solution.conventions[0]
+    read = [problem.quantities[name] for name in _inputs(problem, step, known)]
+    pressures = [each.id for each in read if _is_pressure(each)]
+    areas = [each.id for each in read if each.unit.dimension == _AREA]
+    is_hydrostatic_force = step.unit.dimension == _FORCE and any(map(_is_gravity, read))
+    if not (pressures or is_hydrostatic_force or _is_pressure(step)):
+        return
+    values = work_out(problem, start, known, [step.id])
+    for air in _ATMOSPHERES:
+        if _is_pressure(step):
+            yield from (values[step.id] + air, values[step.id] - air)
+        if is_hydrostatic_force:
+            yield from (values[step.id] + air * values[area] for area in areas)
+        # A loss, or a drop, of pressure is the same from either zero.
+        for name in pressures if step.unit.dimension != _PRESSURE else ():
+            for taken in (values[name] + air, values[name] - air):
+                steps = {**known, name: taken} if name in problem.steps else known
+                yield work_out(problem, start | {name: taken}, steps, [step.id])[step.id]
+
+
+def _round_gravity(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    problem = solution.problem
+    taken = {name: 10.0 for name, given in problem.givens.items() if _is_gravity(given)}
+    start = solution.conventions[0] | taken
+    for basis in (known, {name: known[name] for name in known if problem.steps[name].exact}):
+        if taken.keys() & set(_inputs(problem, step, basis)):
+            yield work_out(problem, start, basis, [step.id])[step.id]
+
+
+def _one_pass(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """One member of a loop is guessed, and the rest are worked out from the guess, once."""
+    problem, start = solution.problem, solution.conventions[0]
+    for loop in loops(problem):
+        members = {member.id for member in loop}
+        outside = {name: value for name, value in known.items() if name not in members}
+        if step not in loop and not members & set(_inputs(problem, step, known)) - known.keys():
+            continue
+        for member in loop:
+            for guess in _first_guesses(solution, member, members):
+                if member is not step:
+                    yield work_out(problem, start, outside | {member.id: guess}, [step.id])[step.id]
+                elif _is_friction_factor(solution, member):
+                    yield guess
+
+
+def _first_guesses(solution: Solution, member: Step, loop: set[str]) -> Iterator[Value]:
+    """The usual starts: a round λ, or a case that needs no iteration, as the quadratic zone's."""
+    if _is_friction_factor(solution, member):
+        yield from _FIRST_FRICTION_FACTORS
+    if len(member.rule.results) > 1:
+        free = (formula for formula in member.rule.results if not formula.names & loop)
+        yield from (formula(solution.values) for formula in free)
+    elif member.unit.text == "м/с" and 0.3 < solution.values[member.id] < 3:
+        yield 1.0
+
+
+def _inputs(problem: Problem, step: Step, known: Known) -> list[str]:
+    """The givens and steps that go into the step, as far back as the known answers."""
+    inputs = plan(problem, frozenset([step.id]), frozenset(known)).inputs - {step.id}
+    return [name for name in (*problem.givens, *problem.steps) if name in inputs]
+
+
+def _is_pressure(quantity: Quantity) -> bool:
+    is_fluid = not quantity.symbol.startswith(_NO_FLUID_PRESSURES)
+    is_air = "атмосфер" in quantity.name.lower()
+    return quantity.unit.dimension == _PRESSURE and is_fluid and not is_air
+
+
+def _is_gravity(quantity: Quantity) -> bool:
+    value = getattr(quantity, "value", None)
+    is_near = isinstance(value, float) and math.isclose(value, 9.81, abs_tol=0.03)
+    return is_near and (quantity.unit.dimension == _ACCELERATION or quantity.symbol == "g")
+
+
+def _is_friction_factor(solution: Solution, member: Step) -> bool:
+    is_number = member.kind.is_real and not any(member.unit.dimension)
+    return is_number and 0.008 < solution.values[member.id] < 0.1
