@@ -4,14 +4,23 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from grader.assignment.how_picked import how_picked
 from grader.assignment.model import Assignment, Student, Task
 from grader.assignment.picking import problems_of
-from grader.assignment.variants import by_place, by_record_book, year_warning
+from grader.assignment.variants import (
+    Person,
+    unused_rule_notice,
+    uses_record_book,
+    variant_for,
+    year_warning,
+)
 from grader.common.files import portable_name
 from grader.common.text import label_key
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
+
+_ADD_NUMBERS = "Добавьте в список столбец «Номер зачётки» или «Вариант»."
 
 
 def enrol(
@@ -22,21 +31,37 @@ def enrol(
     places = Counter(label_key(student.group) for student in assignment.students)
     stems = {student.stem.casefold() for student in assignment.students}
     numbers = {student.record_book for student in assignment.students}
+    options = assignment.options
     added: list[Student] = []
     for row in _newcomers(assignment, roster, notices):
         serial = len(assignment.students) + len(added) + 1
         places[label_key(row.group)] += 1
+        person = Person(row.name, row.record_book, places[label_key(row.group)], row.variant)
         try:
-            variant = _variant(main, assignment, row, places[label_key(row.group)], notices)
+            variant = variant_for(main, person, options.assign)
+            picked = problems_of(main, courses, options, variant, person)
         except InputError as error:
-            raise (error if error.file else error.at(roster.file, row.place)) from None
+            lacks_number = not row.record_book and uses_record_book(main, options.assign)
+            mend = lacks_number and (roster.where_to_get_numbers or _ADD_NUMBERS)
+            placed = InputError(error.fault, mend or error.mend, roster.file, row.place)
+            raise (error if error.file else placed) from None
+        if uses_record_book(main, options.assign) and not row.variant:
+            notices += filter(None, [year_warning(row.record_book)])
         record_book = row.record_book or str(serial) + ("н" if str(serial) in numbers else "")
         stem = free_stem(row.name, record_book, serial, stems)
         stems.add(stem.casefold())
-        picked = problems_of(main, courses, assignment.options, variant)
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
-        student = Student(serial, row.name, record_book, row.group, variant, stem, tasks)
-        added.append(replace(student, email=row.email, has_record_book=bool(row.record_book)))
+        problems = [problem for _, problem, _ in picked]
+        added.append(
+            replace(
+                Student(serial, row.name, record_book, row.group, variant, stem, tasks),
+                email=row.email,
+                has_record_book=bool(row.record_book),
+                picked=how_picked(main, problems, person, variant, options),
+            )
+        )
+    if added and (notice := unused_rule_notice(main, options.assign)):
+        notices.append(notice)
     return added
 
 
@@ -68,35 +93,26 @@ def matched_rows(
     for student in assignment.students:
         by_name.setdefault(_name_and_group(student), []).append(student)
     listed = {row.record_book.casefold() for row in roster.rows}
+    only_group = _only_group(assignment)
     for row in roster.rows:
-        namesakes = by_name.get(_name_and_group(row), [])
+        namesakes = by_name.get(_name_and_group(replace(row, group=row.group or only_group)), [])
         known = by_number.get(row.record_book.casefold())
         yield row, known or _same_person(row, namesakes, listed)
+
+
+def _only_group(assignment: Assignment) -> str:
+    """The group of a row that names none: the one that all the students are in, if they are."""
+    groups = {student.group for student in assignment.students}
+    return groups.pop() if len(groups) == 1 else ""
 
 
 def _name_and_group(person: Student | RosterRow) -> tuple[str, str]:
     return label_key(person.name), label_key(person.group)
 
 
-def _variant(
-    course: Course, assignment: Assignment, row: RosterRow, place: int, notices: list[str]
-) -> str:
-    rule = assignment.options.assign or course.spec.assign
-    if row.variant:
-        return course.variant_named(row.variant)
-    if rule == "list":
-        return by_place(course, place)
-    if not row.record_book:
-        raise InputError(
-            "нет номера зачётки, а вариант выбирается по нему",
-            "Добавьте в список столбец «Номер зачётки» или «Вариант».",
-        )
-    notices += filter(None, [year_warning(row.record_book)])
-    return by_record_book(course, row.record_book, rule)
-
-
 def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> Iterator[RosterRow]:
     matched = list(matched_rows(assignment, roster))
+    only_group = _only_group(assignment)
     listed = {known.serial for _, known in matched if known}
     unlisted = {_name_and_group(each) for each in assignment.students if each.serial not in listed}
     for row, known in matched:
@@ -106,7 +122,9 @@ def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> It
                     f"{row.name}: в задании уже есть студент с таким именем и другим номером "
                     f"зачётки. Номеру {row.record_book} выдано отдельное задание."
                 )
-            yield row
+            if only_group and not row.group:
+                notices.append(f"{row.name}: группа не указана, взята {only_group}.")
+            yield replace(row, group=row.group or only_group)
         elif _is_renamed(row, known) or _has_other_variant(row, known):
             mend = " Исправить имя или группу: generate --update или страница студента."
             notices.append(

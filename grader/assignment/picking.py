@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from grader.assignment.model import Options
+from grader.assignment.variants import Person, own_picks
 from grader.course.course import Course, load_course
 from grader.course.model import Problem
 from grader.errors import InputError
@@ -28,14 +29,19 @@ def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course],
 
 
 def problems_of(
-    main: Course, courses: Mapping[str, Course], options: Options, variant: str
+    main: Course,
+    courses: Mapping[str, Course],
+    options: Options,
+    variant: str,
+    person: Person | None = None,
 ) -> list[tuple[str, Problem, str]]:
     """Each problem with the name of its course and the row of its table."""
     picked: list[tuple[str, Problem, str]] = []
-    for reference in options.problems or main.variants[variant]:
+    for reference in options.problems or main.rows_in(variant):
         name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")
         problem = courses[name or main.name].problem(problem_id)
         if any(problem.id == other.id for _, other, _ in picked):
             raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
-        picked.append((name or main.name, problem, main.row_of(problem, variant)))
+        row = main.row_of(problem, variant, own_picks(problem, person or Person()))
+        picked.append((name or main.name, problem, row))
     return picked

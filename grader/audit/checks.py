@@ -8,6 +8,9 @@ from functools import lru_cache
 from grader.audit.fairness import key_faults, marking_faults, warnings
 from grader.audit.fresh_data import draw
 from grader.audit.model import Finding, merged
+from grader.audit.model import as_finding as as_finding
+from grader.audit.table_look_ups import look_up_faults, look_up_warnings
+from grader.audit.table_rules import table_findings
 from grader.course.model import Problem
 from grader.documents.plots import render_plot
 from grader.documents.statement import statement
@@ -24,14 +27,18 @@ def audit_problem(problem: Problem) -> list[Finding]:
         for row, data in problem.rows.items():
             solution = solve(problem, data)
             found = solving_faults(solution) or list(sheet_faults(solution))
-            found = found or [*warnings(solution), *_plot_faults(solution)]
+            found = found or [
+                *warnings(solution),
+                *look_up_warnings(solution),
+                *_plot_faults(solution),
+            ]
             findings += [replace(finding, rows=(row,)) for finding in found]
         if problem.spec.draw and not any(finding.is_fault for finding in findings):
             for seed, data in zip(range(_TRIAL_DRAWS), [*problem.rows.values()] * 3, strict=False):
                 findings += sheet_faults(draw(problem, data, random.Random(seed)).solution)
     except InputError as error:
         findings.append(as_finding(error, problem.file))
-    return merged([*findings, *_duplicates(problem)])
+    return merged([*findings, *table_findings(problem)])
 
 
 @lru_cache(maxsize=256)
@@ -43,13 +50,8 @@ def problem_faults(problem: Problem) -> tuple[Finding, ...]:
 
 
 def solving_faults(solution: Solution) -> list[Finding]:
-    """Of the key, or else of its marking."""
-    return list(key_faults(solution)) or list(marking_faults(solution))
-
-
-def as_finding(error: InputError, file: str) -> Finding:
-    where = ", ".join(filter(None, (error.file or file, error.place)))
-    return Finding(True, where, "", error.fault, error.mend)
+    """The faults of the handbooks that it reads, or else of the key, or else of its marking."""
+    return [*look_up_faults(solution)] or [*key_faults(solution)] or [*marking_faults(solution)]
 
 
 def sheet_faults(solution: Solution) -> Iterator[Finding]:
@@ -75,15 +77,3 @@ def _plot_faults(solution: Solution) -> Iterator[Finding]:
             render_plot(problem, plot, solution.values)
         except InputError as error:
             yield as_finding(error, problem.file)
-
-
-def _duplicates(problem: Problem) -> Iterator[Finding]:
-    rows_with: dict[tuple[float | str, ...], list[str]] = {}
-    for row, data in problem.rows.items():
-        rows_with.setdefault(tuple(data.values()), []).append(row)
-    file = problem.folder.label(problem.table_file)
-    for first, *copies in rows_with.values():
-        if copies:
-            yield Finding(
-                False, file, "", f"данные те же, что в строке {first}", rows=tuple(copies)
-            )

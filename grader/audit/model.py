@@ -39,6 +39,12 @@ class Finding:
         return f"{where}: {self.fault.rstrip('.')}. {self.mend}".strip()
 
 
+def as_finding(error: InputError, file: str, is_fault: bool = True) -> Finding:
+    """An error as a finding. `file` stands in where the error names none."""
+    where = ", ".join(filter(None, (error.file or file, error.place)))
+    return Finding(is_fault, where, "", error.fault, error.mend)
+
+
 def merged(findings: Iterable[Finding]) -> list[Finding]:
     """One finding for all the rows that share it."""
     found: dict[Finding, Finding] = {}

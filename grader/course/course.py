@@ -1,6 +1,8 @@
 """A course: its problems, read when first needed, and its variants."""
 
 import re
+import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +14,11 @@ from grader.course.givens import plain_variant
 from grader.course.model import Problem
 from grader.course.problems import load_problem
 from grader.course.schema import COURSE_FORMAT, CourseSpec
+from grader.course.selector_phrases import clauses_on_picking, parse_selector
+from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, VARIANT, Selector
 from grader.course.tables import read_grid
+from grader.course.variant_rows import Part, Picks
+from grader.course.variant_space import VariantSpace, dealt_parts, row_name
 from grader.errors import InputError, suggest
 from grader.quantities.cells import cell_text
 
@@ -43,12 +49,32 @@ class Course:
         return list(map(self.problem, self.spec.problems))
 
     @cached_property
+    def parts(self) -> list[Part]:
+        """Of all its problems' tables. Raises InputError if one can't be dealt as it says."""
+        # A bundled table of problems is known to be plain, and most of its problems stay unread.
+        if self.is_bundled and self.spec.assign == "problem_table":
+            return []
+        return [part for problem in self.problems for part in dealt_parts(problem)]
+
+    @cached_property
+    def space(self) -> VariantSpace | None:
+        """None where the tables just number their variants, and `assign` deals them."""
+        if all(part.selector == VARIANT for part in self.parts):
+            return None
+        has_table = self.spec.assign == "problem_table"
+        return VariantSpace(self.problems, self._problems_by_digit if has_table else None)
+
+    @cached_property
     def variants(self) -> dict[str, dict[str, str]]:
-        """For each variant, its problems and the row of each one's table."""
+        """For each variant, its problems and the row of each one's table.
+
+        Where several tables give too many to list, these are a sample: use `rows_in` for any.
+        """
+        if self.space:
+            return self.space.listed
         if self.spec.assign == "problem_table":
-            by_digit = self._problems_by_digit()
             return {
-                row + last: dict.fromkeys(by_digit[last], row)
+                row + last: dict.fromkeys(self._problems_by_digit[last], row)
                 for row in _DIGITS
                 for last in _DIGITS
             }
@@ -67,30 +93,66 @@ class Course:
         return issued or list(self.variants)
 
     def variant_named(self, text: str) -> str:
+        """A variant's own name, from any usual spelling of it."""
         name = plain_variant(text)
+        if self.space:
+            if picks := self.space.picks_of(text):
+                with suppress(InputError):
+                    self.space.rows_for(picks)
+                    return self.space.name_of(picks)
+        elif (name := name.zfill(2 * (self.spec.assign == "problem_table"))) in self.variants:
+            return name
+        first, *_, last = [*self.variants] * 2
+        mend = f"Есть варианты с {first} по {last}."
+        if self.space and self.space.selectors[1:]:
+            how = ", по ".join(each.wording for each in self.space.selectors)
+            mend = f"Вариант составляется по {how}, например {last}."
+        raise InputError(f"в курсе «{self.name}» нет варианта «{text}»", mend)
+
+    def rows_in(self, variant: str) -> dict[str, str]:
+        """A variant's problems, each with the name of its row."""
+        if self.space:
+            return self.space.rows_for(self.space.picks_of(variant))
+        return self.variants[variant]
+
+    def row_of(self, problem: Problem, variant: str, own: Picks | None = None) -> str:
+        """The row for any problem, even one that the variant doesn't list, or another course's.
+
+        `own` are the student's digits and letters, for selectors that this course doesn't have.
+        """
+        picks = {**(own or {}), **self._picks_in(variant)}
+        parts = dealt_parts(problem)
+        for part in parts:
+            if part.selector == VARIANT:
+                picks[VARIANT] = self._numbered_row(problem, part, variant, picks.get(VARIANT))
+            elif part.selector not in picks:
+                raise InputError(
+                    f"данные задачи «{problem.id}» выбираются по {part.selector.wording}",
+                    "Укажите студента: --record-book, --name или --place.",
+                )
+        return row_name(problem, picks)
+
+    def _picks_in(self, variant: str) -> dict[Selector, str]:
+        if self.spec.assign == "problem_table" and not self.space:
+            return {VARIANT: variant[0], DIGIT_BEFORE_LAST: variant[0], LAST_DIGIT: variant[1]}
+        picks = self.space.picks_of(variant) if self.space else {VARIANT: variant}
         if self.spec.assign == "problem_table":
-            name = name.zfill(2)
-        if name not in self.variants:
-            first, *_, last = [*self.variants] * 2
-            raise InputError(
-                f"в курсе «{self.name}» нет варианта «{text}»",
-                f"Есть варианты с {first} по {last}.",
-            )
-        return name
+            picks[VARIANT] = picks[DIGIT_BEFORE_LAST]
+        return picks
 
-    def row_of(self, problem: Problem, variant: str) -> str:
-        """The row for any problem, even one that the variant doesn't list, or another course's."""
-        own_row = variant[0] if self.spec.assign == "problem_table" else variant
+    def _numbered_row(self, problem: Problem, part: Part, variant: str, label: str | None) -> str:
+        """The variant's own row, or else one that the variants take in turn."""
         is_own = problem.folder == self.folder
-        if is_own and own_row in problem.rows:
-            return own_row
-        if is_own and problem.id in self.variants[variant]:
-            file = self.folder.label(problem.table_file)
-            raise InputError(f"нет строки для цифры {own_row}", "Добавьте её.", file)
-        rows = [row for row in problem.rows if row not in problem.example_rows] or [*problem.rows]
+        if is_own and label and (label in part.rows or label in part.left_out):
+            return label
+        if is_own and problem.id in self.rows_in(variant):
+            raise InputError(f"нет строки для цифры {label}", "Добавьте её.", part.file)
+        rows = [row for row in part.rows if row not in problem.example_rows] or [*part.rows]
         issued = self.issued_variants
-        return rows[(issued.index(variant) if variant in issued else 0) % len(rows)]
+        unlisted = zlib.crc32(variant.encode()) if self.space else 0
+        return rows[(issued.index(variant) if variant in issued else unlisted) % len(rows)]
 
+    @cached_property
     def _problems_by_digit(self) -> dict[str, list[str]]:
         name = self.spec.problem_table
         if not name:
@@ -99,11 +161,13 @@ class Course:
         by_digit: dict[str, list[str]] = {}
         for number, row in enumerate(read_grid(self.folder, name), 1):
             digit, *problems = re.findall(r"[\w-]+", " ".join(map(cell_text, row))) or [""]
-            if len(digit) == 1 and digit in _DIGITS:
-                try:
+            try:
+                if len(digit) == 1 and digit in _DIGITS:
                     by_digit[digit] = list(map(self._problem_called, problems))
-                except InputError as error:
-                    raise error.at(self.folder.label(name), f"строка {number}") from None
+                elif row and not by_digit:
+                    _check_by_last_digit(cell_text(row[0]), self.spec.cipher_digits)
+            except InputError as error:
+                raise error.at(self.folder.label(name), f"строка {number}") from None
         for digit in _DIGITS:
             if not by_digit.get(digit):
                 fault = f"нет задач для последней цифры {digit}"
@@ -120,6 +184,19 @@ class Course:
         if word not in problems:
             raise InputError(f"нет такой задачи: «{word}»", suggest(word, problems))
         return word
+
+
+def _check_by_last_digit(header: str, cipher_digits: int) -> None:
+    """Refuse a table of problems whose header asks for another digit."""
+    said = set()
+    for clause in clauses_on_picking(header):
+        with suppress(InputError):
+            said.add(parse_selector(clause, cipher_digits))
+    if said - {None, VARIANT} and LAST_DIGIT not in said:
+        raise InputError(
+            f"таблица задач идёт по последней цифре зачётки, а в её шапке стоит «{header}»",
+            "Сделайте номер задачи столбцом scheme таблицы вариантов и задайте задачам schemes.",
+        )
 
 
 def bundled_names() -> list[str]:

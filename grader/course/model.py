@@ -1,5 +1,6 @@
 """A loaded problem: checked, in SI, with its formulas parsed."""
 
+import cmath
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +8,9 @@ from functools import cached_property
 from grader.course.folder import CourseFolder
 from grader.course.formula import Formula, Values
 from grader.course.schema import ProblemSpec
+from grader.course.schemes import of_scheme
 from grader.course.step_model import Quantity, Step
+from grader.course.variant_rows import Part
 from grader.errors import InputError
 
 Data = dict[str, float | str]
@@ -30,7 +33,7 @@ class Given(Quantity):
     """Whether a given in °C is a difference of temperatures; None leaves it to its name."""
 
     def format(self, value: float | str) -> str:
-        return self.labels.get(value, value) if isinstance(value, str) else self.unit.format(value)
+        return self.labels.get(value, value) if isinstance(value, str) else self.kind.text(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +52,19 @@ class Handbook:
     rows: tuple[Data, ...]
     where: Mapping[str, Formula]
     """Only the rows whose named cells equal these values apply."""
+    doubts: tuple[InputError, ...] = ()
+    """Guesses made in reading it, which the audit shows."""
 
     def rows_for(self, values: Values) -> list[Data]:
         wanted = {cell: formula.text_value(values) for cell, formula in self.where.items()}
-        return [row for row in self.rows if all(row[cell] == wanted[cell] for cell in wanted)]
+        return [row for row in self.rows if all(same_value(row[at], wanted[at]) for at in wanted)]
+
+
+def same_value(one: float | str, other: float | str) -> bool:
+    """Equal words, or numbers that differ by no more than a conversion of units leaves."""
+    if isinstance(one, str) or isinstance(other, str):
+        return one == other
+    return cmath.isclose(one, other, rel_tol=1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +78,12 @@ class Problem:
     handbooks: Mapping[str, Handbook]
     steps: Mapping[str, Step]
     rows: Mapping[str, Data]
-    """The variant table, with the constants filled in."""
+    """The variant table, with the constants filled in. See `CombinedRows` for several tables."""
     table_file: str
     example_rows: tuple[str, ...]
+    parts: tuple[Part, ...] = ()
+    doubts: tuple[InputError, ...] = ()
+    """Guesses made in reading its tables, which the audit shows."""
 
     @cached_property
     def asked(self) -> tuple[Step, ...]:
@@ -97,11 +112,19 @@ class Problem:
         data: Data = {}
         for name, given in self.givens.items():
             value = issued.get(name, given.value)
-            if value is None or isinstance(value, str) != given.is_text:
+            value = None if value is None else given.kind.restored(value)
+            if value is None:
                 mend = "Задайте ей value или уберите её."
                 raise InputError(f"величины «{name}» нет в выданных данных", mend, self.file)
             data[name] = value
         return data
+
+    def figure_for(self, data: Data) -> str:
+        """The file of the figure that goes with these givens; empty if there is none."""
+        figure = self.spec.figure
+        if isinstance(figure, str):
+            return figure
+        return of_scheme(figure, data[self.spec.scheme]) or ""
 
     def code(self, quantity: Quantity) -> str:
         return f"{self.id}.{quantity.id}"

@@ -5,63 +5,73 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from grader.common.toml_files import validate
+from grader.course.diagrams import diagrams_of
 from grader.course.folder import CourseFolder
 from grader.course.formula import parse_formula
-from grader.course.givens import build_given, load_handbook, read_variant_table, variant_rows
+from grader.course.givens import build_given
+from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
+from grader.course.parts import build_parts, rows_of, with_kinds
 from grader.course.references import check_references, loose_formulas, step_names
-from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec
+from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, TableSpec
+from grader.course.schemes import of_own_schemes, with_scheme_cases
 from grader.course.sharing import ORIGIN, Section, read_problem
 from grader.course.step_model import Step
 from grader.course.step_schema import StepSpec
 from grader.course.steps import build_step
+from grader.course.variant_tables import VariantTables
 from grader.errors import InputError
 
-_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods")
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
 
 
 def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> Problem:
-    """Of the course's own givens, the problem takes those that it uses."""
+    """The checked problem. Of the course's own givens, it takes those that it uses."""
     file = folder.label(f"{problem_id}.toml")
     with _located(folder.label("course.toml"), "поле problems"):
         folder.read(f"{problem_id}.toml")
     with _located(file):
         document = read_problem(folder, f"{problem_id}.toml")
         spec = validate(ProblemSpec, document.fields, file)
-        steps = _steps(document.steps)
+        steps = _steps([with_scheme_cases(each, spec, document.givens) for each in document.steps])
         used = _used_names(spec, steps)
         sections = document.givens | {
             name: constant | {"id": name, ORIGIN: folder.label("course.toml")}
             for name, constant in course.given.items()
             if name in used and name not in document.givens and name not in steps
         }
-        given_specs = {name: _given_spec(section, steps) for name, section in sections.items()}
-        table_file = spec.table or _default_table(folder, problem_id)
-        table = read_variant_table(folder, table_file, spec.sheet, list(given_specs.values()))
+        specs = {name: _given_spec(section, steps) for name, section in sections.items()}
+        sources = _table_sources(folder, problem_id, spec)
+        tables = VariantTables(folder, specs, course.cipher_digits)
+        tables.read(sources)
         givens: dict[str, Given] = {}
-        for name, given_spec in given_specs.items():
+        for name, given_spec in specs.items():
             with _located(sections[name][ORIGIN], f"величина «{name}»"):
-                givens[name] = build_given(given_spec, table)
+                givens[name] = build_given(given_spec, tables.holding(name))
+        tables.check_unknown_columns()
+        parts = of_own_schemes(build_parts(tables, givens, course), spec, document.steps)
         handbooks = {}
         for name, handbook in spec.handbook.items():
             with _located(file, f"справочник «{name}»"):
-                handbooks[name] = load_handbook(folder, name, handbook)
-        rows = variant_rows(table, givens)
+                handbooks[name] = load_handbook(folder, name, handbook, givens)
         problem = Problem(
             problem_id,
             file,
             folder,
             spec,
-            givens,
+            with_kinds(givens, parts),
             handbooks,
             steps,
-            rows,
-            table_file,
+            rows_of(parts, givens),
+            sources[0].file,
             course.examples,
+            parts,
+            tuple(tables.doubts),
         )
         if not problem.asked:
             raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
         check_references(problem)
+        diagrams_of(problem)
     return problem
 
 
@@ -110,6 +120,12 @@ def _used_names(spec: ProblemSpec, steps: Mapping[str, Step]) -> set[str]:
     return names | set(re.findall(r"{{\s*(\w+)", " ".join((spec.statement, *spec.rules))))
 
 
-def _default_table(folder: CourseFolder, problem_id: str) -> str:
+def _table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:
     names = [problem_id + suffix for suffix in _TABLE_SUFFIXES]
-    return next(filter(folder.has, names), names[0])
+    listed = spec.table or next(filter(folder.has, names), names[0])
+    return [
+        TableSpec(file=each, sheet=spec.sheet, by=spec.by, skip=spec.skip)
+        if isinstance(each, str)
+        else each
+        for each in ((listed,) if isinstance(listed, str) else listed)
+    ]

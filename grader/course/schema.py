@@ -26,6 +26,7 @@ class GivenSpec(Schema):
     listed: bool = True
     measured: tuple[float, float] | None = None
     difference: bool | None = None
+    by: str = ""
 
 
 class ColumnSpec(Schema):
@@ -41,6 +42,16 @@ class HandbookSpec(Schema):
     columns: dict[Name, ColumnSpec]
     where: dict[str, Text] = Field(default_factory=dict)
     note: str = ""
+    sheet: Text = ""
+    across: str = ""
+    held_past_ends: bool = False
+
+
+class TableSpec(Schema):
+    file: str
+    sheet: Text = ""
+    by: str = ""
+    skip: tuple[str, ...] = ()
 
 
 class RemarkSpec(Schema):
@@ -59,9 +70,13 @@ class DrawSpec(Schema):
 class ProblemSpec(Schema):
     title: str
     statement: str
-    figure: str = ""
-    table: str = ""
-    sheet: str = ""
+    figure: str | dict[str, str] = ""
+    table: str | tuple[str | TableSpec, ...] = ""
+    sheet: Text = ""
+    by: str = ""
+    skip: tuple[str, ...] = ()
+    scheme: Name = "scheme"
+    schemes: tuple[Text, ...] = ()
     rules: tuple[str, ...] = ()
     diagrams: str = ""
     notation: dict[str, str] = Field(default_factory=dict)
@@ -81,6 +96,7 @@ class CourseSpec(Schema):
     problems: Annotated[tuple[ProblemId, ...], Field(min_length=1)]
     assign: AssignRule = "list"
     problem_table: str = ""
+    cipher_digits: Annotated[int, Field(ge=0, le=6)] = 0
     examples: tuple[Text, ...] = ()
     rules: tuple[str, ...] = ()
     given: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -1,20 +1,18 @@
-"""Tables in a course folder, as methodical guides print them: CSV or Excel, either way round."""
+"""A table's wanted columns, with their cells as values in SI."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import zip_longest
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
+from grader.course.bands import DITTO, Band, BandColumn, read_bands
 from grader.course.folder import CourseFolder
+from grader.course.grids import number_in, read_grids
+from grader.course.headers import DASHES, Headers, as_unit, scaled_unit
 from grader.errors import InputError, suggest
-from grader.intake.workbooks import read_sheets
-from grader.quantities.cells import Cell, cell_text
-from grader.quantities.numbers import parse_number
+from grader.intake.tables import read_tables
+from grader.quantities.cells import Cell, Value, cell_text
+from grader.quantities.kind import Kind
 from grader.quantities.units import Unit, parse_unit
-
-_HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|,\s*(.*)|\s\((.*)\))?", re.DOTALL)
-_LOOKALIKES = str.maketrans("АВСЕНКМОРТХасеорху₀₁₂₃₄₅₆₇₈₉", "ABCEHKMOPTXaceopxy0123456789", "_{} ")
-_BLANKS = ("", "-", "–", "—", "−")
+from grader.quantities.word import Word
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,8 @@ class Table:
     others: list[tuple[str, list[Cell]]]
     """The other columns that hold anything, with their headers."""
     places: list[str]
+    scales: Mapping[str, float] = field(default_factory=dict)
+    """The power of ten in a header such as `E, 10⁵ МПа`."""
 
     def unit(self, column: str, declared: str | None) -> Unit:
         """The unit to show a column in: the author's, if it agrees with the header's."""
@@ -40,28 +40,105 @@ class Table:
             )
         return unit
 
-    def value(self, column: str, row: int, unit: Unit | None) -> float | str | None:
-        """A cell in SI, or as text where no unit is given; None when it is blank."""
+    def value(self, column: str, row: int, unit: Unit | None) -> Value | None:
+        """A cell in SI, or as text where no unit is given; None when it is blank or a dash."""
         cell = self.cells[column][row]
-        if cell_text(cell) in _BLANKS:
+        text = cell_text(cell)
+        if not text or text in DASHES:
             return None
+        if DITTO.fullmatch(text):
+            raise self.fault(column, row, "знаку повтора нечего повторять", "Впишите значение.")
         if unit is None:
-            return cell_text(cell)
-        number = parse_number(cell) if isinstance(cell, str) else cell
-        if not isinstance(number, float):
-            raise InputError(
-                f"«{cell_text(cell)}» — не число",
-                "Впишите одно число; если Excel показал его датой, смените формат ячейки.",
-                self.file,
-                f"{self.places[row]}, величина «{column}»",
+            return text
+        number = number_in(cell)
+        if number is None:
+            mend = (
+                "Впишите одно число; если Excel показал его датой, смените формат ячейки. "
+                "Если здесь должны быть слова, задайте величине text = true."
             )
-        return self.units.get(column, unit).to_si(number)
+            raise self.fault(column, row, f"«{text}» — не число", mend)
+        printed = self.units.get(column, unit)
+        if (scale := self.scales.get(column, 1)) != 1:
+            printed = Unit(printed.text, printed.factor * scale, printed.dimension)
+        return printed.to_si(number)
+
+    def fault(self, column: str, row: int, fault: str, mend: str) -> InputError:
+        """An error that names the cell."""
+        return InputError(fault, mend, self.file, f"{self.places[row]}, величина «{column}»")
+
+
+def table_of(
+    file: str, band: Band, columns: Sequence[BandColumn], declared: Mapping[str, str | None]
+) -> Table:
+    """Some of a band's columns, without the rows that are blank in all the named ones.
+
+    `declared` are the units that the problem's file gives.
+    """
+    named = {column.id: column for column in columns if column.id}
+    if twice := [each.id for each in columns if each.id and named[each.id] is not each]:
+        fault = f"величина «{twice[0]}» стоит в таблице дважды"
+        raise InputError(fault, "Оставьте одну или подпишите их по-разному.", file, band.place)
+    body = [
+        index
+        for index in range(len(band.rows))
+        if any(cell_text(column.cells[index]) for column in named.values())
+    ]
+    texts = {id: _unit_text(column, declared.get(id)) for id, column in named.items()}
+    try:
+        units = {id: scaled_unit(text) for id, text in texts.items() if text}
+    except InputError as error:
+        raise error.at(file, band.place) from None
+    return Table(
+        file,
+        {id: [column.cells[index] for index in body] for id, column in named.items()},
+        {id: unit for id, (_, unit) in units.items()},
+        [(each.header, [each.cells[index] for index in body]) for each in columns if not each.id],
+        [band.rows[index].place for index in body],
+        {id: scale for id, (scale, _) in units.items()},
+    )
+
+
+def kind_of(unit: Unit, values: Sequence[Value | None], is_text: bool) -> Kind | None:
+    """The kind of a column that holds these values; None for plain numbers."""
+    if is_text:
+        return Word(unit, tuple(dict.fromkeys(str(value) for value in values if value)))
+    return None
+
+
+def side_by_side(columns: Sequence[BandColumn]) -> Iterator[list[BandColumn]]:
+    """A long table may be printed in halves, each with the same columns."""
+    ids = [column.id for column in columns if column.id]
+    count = len(set(ids))
+    if not ids or ids != ids[:count] * (len(ids) // count):
+        yield list(columns)
+        return
+    starts = [at for at, column in enumerate(columns) if column.id == ids[0]][1:]
+    for start, end in zip([0, *starts], [*starts, len(columns)], strict=True):
+        yield list(columns[start:end])
+
+
+def no_header(file: str, headers: Headers) -> InputError:
+    """The error for a file in which none of the wanted quantities is named."""
+    mend = f"Подпишите величины: {', '.join(headers.wanted)}."
+    return InputError("не найдена шапка таблицы", mend, file)
+
+
+def read_table(
+    folder: CourseFolder, name: str, aliases: Mapping[str, str], sheet: str = ""
+) -> Table:
+    """The rows under a file's first header. `aliases` maps each spelling to its column's name."""
+    headers = Headers(aliases)
+    for grid in read_grids(folder, name, sheet, headers):
+        for band in read_bands(grid, headers):
+            return table_of(folder.label(name), band, band.columns, {})
+    raise no_header(folder.label(name), headers)
 
 
 def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cell]]:
+    """The cells of the named sheet, or else of the first that holds any."""
     content = folder.read(name)
     try:
-        sheets = {each.name: each.rows for each in read_sheets(content)}
+        sheets = {each.name: each.unmerged_rows for each in read_tables(content)}
         if sheet and sheet not in sheets:
             raise InputError(f"нет листа «{sheet}»", suggest(sheet, sheets))
     except InputError as error:
@@ -69,86 +146,7 @@ def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cel
     return sheets[sheet] if sheet else next(filter(None, sheets.values()), [])
 
 
-def read_table(
-    folder: CourseFolder, name: str, aliases: Mapping[str, str], sheet: str = ""
-) -> Table:
-    """`aliases` maps each spelling of a header to its column's name."""
-    file = folder.label(name)
-    grid = read_grid(folder, name, sheet)
-    known = {alias.translate(_LOOKALIKES): column for alias, column in aliases.items() if alias}
-    turned = [list(line) for line in zip_longest(*grid)]
-    lines = [(grid, "строка", row) for row in range(min(len(grid), 20))]
-    lines += [(turned, "столбец", row) for row in range(min(len(turned), 20))]
-
-    def recognised(line: tuple[list[list[Cell]], str, int]) -> tuple[int, int]:
-        rows, _, index = line
-        found = {_header(cell, known)[0] for cell in rows[index]} - {None}
-        return len(found), len(rows) - index
-
-    if not lines or not recognised(max(lines, key=recognised))[0]:
-        names = ", ".join(dict.fromkeys(aliases.values()))
-        raise InputError("не найдена шапка таблицы", f"Подпишите величины: {names}.", file)
-    rows, word, top = max(lines, key=recognised)
-    try:
-        return _table(file, rows, word, top, known)
-    except InputError as error:
-        raise error.at(file, f"{word} {top + 1}") from None
-
-
-def _header(cell: Cell, known: Mapping[str, str]) -> tuple[str | None, str | None]:
-    """The column's name and its unit, from `d[mm]`, `d, мм` or `d (мм)`."""
-    text = cell_text(cell)
-    if whole := known.get(text.translate(_LOOKALIKES)):
-        return whole, None
-    match = _HEADER.fullmatch(text)
-    assert match
-    return known.get(match[1].translate(_LOOKALIKES)), match[2] or match[3] or match[4]
-
-
-def _table(
-    file: str, rows: list[list[Cell]], word: str, top: int, known: Mapping[str, str]
-) -> Table:
-    width = max(map(len, rows))
-    rows = [row + [None] * (width - len(row)) for row in rows]
-    headers = [_header(cell, known) for cell in rows[top]]
-    positions: dict[str, int] = {}
-    for position, (column, _) in enumerate(headers):
-        if column in positions:
-            raise InputError(f"величина «{column}» стоит в таблице дважды", "Оставьте одну.")
-        if column:
-            positions[column] = position
-    body = [
-        index
-        for index in range(top + 1, len(rows))
-        if any(cell_text(rows[index][position]) for position in positions.values())
-    ]
-    units = {column: parse_unit(unit) for column, unit in headers if column and unit}
-    if body and (apart := _units_apart(rows[body[0]], positions)):
-        units |= apart
-        body.pop(0)
-
-    def down(position: int) -> list[Cell]:
-        return [rows[index][position] for index in body]
-
-    return Table(
-        file,
-        {column: down(position) for column, position in positions.items()},
-        units,
-        [
-            (cell_text(rows[top][position]), down(position))
-            for position, (column, _) in enumerate(headers)
-            if not column and any(map(cell_text, down(position)))
-        ],
-        [f"{word} {index + 1}" for index in body],
-    )
-
-
-def _units_apart(row: list[Cell], positions: Mapping[str, int]) -> dict[str, Unit]:
-    """The units, where they stand in a line of their own after the names."""
-    texts = {column: cell_text(row[position]) for column, position in positions.items()}
-    if any(parse_number(text) is not None for text in texts.values()):
-        return {}
-    try:
-        return {column: parse_unit(text) for column, text in texts.items() if text not in _BLANKS}
-    except InputError:
-        return {}
+def _unit_text(column: BandColumn, declared: str | None) -> str:
+    group, own = as_unit(column.group_unit), as_unit(declared or "-")
+    fits = declared is None or (group and own and group.dimension == own.dimension)
+    return column.unit or (column.group_unit if fits else "")

@@ -41,7 +41,8 @@ def _arranged(handbook: Handbook, rows: Cells) -> Block:
 
 
 def _cell(column: Column, value: float | str) -> str:
-    return value if isinstance(value, str) else format_number(column.unit.from_si(value))
+    cell = column.kind.cell(value)
+    return cell if isinstance(cell, str) else format_number(cell)
 
 
 def _head(column: Column) -> str:

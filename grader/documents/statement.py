@@ -14,20 +14,15 @@ from grader.course.model import Given, Problem
 from grader.course.references import step_names
 from grader.course.step_model import Quantity, Step
 from grader.documents.figures import Figure, render_figure
+from grader.documents.prose import paragraph_html
 from grader.documents.sandbox import render_text
 from grader.errors import InputError
 from grader.figures.shown import Shown
-from grader.quantities.notation import prose_html
 from grader.solving import Solution
 
 RESULT_DIGITS = 4
 _BLANK = "____"
 _BOUND_SIGN = re.compile(r" [=<>≤≥≈] (?=[−\d])| [=<>≤≥≈—]")
-_KEPT_WHOLE = re.compile(
-    r"(?<= )\d+(?:–\d+)+"  # a span of nodes, `1–2`
-    r"|(?<=\s)(?:\d[\d,]* )?[А-яЁё·²³]+/[\w·()]+"  # a unit with a slash, `5 м³/с`
-    r"|(?<= )[а-яё]+ (?:<i>|[Α-ω])\S*$"  # a closing symbol with its word, lest it stand alone
-)
 _FRACTIONAL_POWER = re.compile(r"\^(\d+)[.,](\d+)")
 
 
@@ -74,19 +69,16 @@ def _statement(solution: Solution, measured: bool) -> Statement:
     paragraphs = re.split(r"\n\s*\n", filled(spec.statement, "statement"))
     rules = [filled(rule, "rules") for rule in spec.rules]
     diagrams = filled(spec.diagrams, "diagrams")
-    figure = course_figure(problem, spec.figure, shown) if spec.figure else None
+    picture = problem.figure_for(solution.data)
+    figure = course_figure(problem, picture, shown) if picture else None
     return Statement(
-        tuple(map(_html, paragraphs)),
-        tuple(_html(rule) for rule in rules if rule),
-        _html(diagrams),
+        tuple(map(paragraph_html, paragraphs)),
+        tuple(paragraph_html(rule) for rule in rules if rule),
+        paragraph_html(diagrams),
         figure,
         listed,
         frozenset(printed).union(figure.printed if figure else ()),
     )
-
-
-def _html(text: str) -> Markup:
-    return Markup(_KEPT_WHOLE.sub(r'<span class="whole">\g<0></span>', str(prose_html(text))))
 
 
 def _unbreakable(sign: re.Match[str]) -> str:
@@ -126,7 +118,7 @@ def value_text(quantity: Quantity, value: float | str) -> str:
         return unit_prose(quantity.format(value))
     if isinstance(value, str):
         return value
-    return unit_prose(quantity.unit.format(value, digits_of(quantity, value)))
+    return unit_prose(quantity.kind.text(value, digits_of(quantity, value)))
 
 
 def unit_prose(text: str) -> str:
@@ -136,7 +128,9 @@ def unit_prose(text: str) -> str:
 
 def digits_of(quantity: Quantity, value: float) -> int:
     """One significant digit more than the form asks for; for a level, at least centimetres."""
-    if not isinstance(quantity, Step) or not value or not math.isfinite(value):
+    if not isinstance(quantity, Step) or not quantity.kind.is_real:
+        return RESULT_DIGITS
+    if not value or not math.isfinite(value):
         return RESULT_DIGITS
     centimetres = math.floor(math.log10(abs(value))) + 3 if quantity.level else 0
     return 12 if quantity.exact else max(quantity.digits + 1, centimetres)

@@ -5,18 +5,35 @@ import io
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import zip_longest
 from pathlib import Path
-from random import Random
+from typing import NamedTuple
 
-from grader.audit.fresh_data import Drawn, draw
+from grader.audit.fresh_data import Drawn
+from grader.audit.table_drawing import fresh_parts, fresh_rows
 from grader.common import resources
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
 from grader.common.parallel import Progress, map_over_cores, no_progress
-from grader.course.course import load_course
+from grader.course.course import Course, load_course
 from grader.course.folder import CourseFolder
 from grader.course.model import Given, Problem
+from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, LAST_TWO_DIGITS, PLACE, VARIANT
+from grader.course.variant_rows import selectors_of
+from grader.course.variant_space import dealt_parts
 from grader.errors import InputError
+
+_DEALT_BY = {
+    "list": PLACE,
+    "last_digit": LAST_DIGIT,
+    "last_two_digits": LAST_TWO_DIGITS,
+    "problem_table": DIGIT_BEFORE_LAST,
+}
+
+
+class _Order(NamedTuple):
+    problem: Problem
+    numbers: range | None
+    seed: str
 
 
 @dataclass(frozen=True)
@@ -49,7 +66,10 @@ def new_tables(
     force: bool = False,
     progress: Progress = no_progress,
 ) -> list[NewTable]:
-    """Write `out/<problem>.csv` from each problem's ranges. The same seed gives the same tables."""
+    """Write `out/<problem>.csv` from each problem's ranges. The same seed gives the same tables.
+
+    Tables that are picked in their own ways keep their rows' labels, whatever `rows` is.
+    """
     loaded, folder = load_course(course), Path(out)
     wanted = [loaded.problem(name) for name in problems]
     wanted = wanted or [problem for problem in loaded.problems if problem.spec.draw]
@@ -58,10 +78,9 @@ def new_tables(
             raise InputError("нет раздела [draw]", "Задайте в нём диапазоны данных.", problem.file)
         if (path := folder / f"{problem.id}.csv").exists() and not force:
             raise InputError("такой файл уже есть", "Укажите другую папку или --force.", path)
-    # The digit before the last of a record book picks the row, and it may be 0.
-    first = 0 if loaded.spec.assign == "problem_table" else 1
     orders = [
-        (problem, range(first, first + rows), seed or secrets.token_hex()) for problem in wanted
+        _Order(problem, _variant_numbers(loaded, problem, rows), seed or secrets.token_hex())
+        for problem in wanted
     ]
     tables = list(map_over_cores(_table, orders, "Выбор данных", progress, worth_from=4))
     folder.mkdir(parents=True, exist_ok=True)
@@ -72,28 +91,52 @@ def new_tables(
     return written
 
 
-def _table(order: tuple[Problem, range, str]) -> tuple[bytes, int]:
-    """A CSV that Russian Excel opens as it is."""
-    problem, names, seed = order
-    columns = [
-        given
-        for given in problem.givens.values()
-        if given.value is None or given.id in problem.spec.draw
+def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | None:
+    """None where numbered rows would be dealt otherwise than the problem's own are."""
+    selectors = selectors_of(dealt_parts(problem))
+    if problem.spec.schemes or selectors not in ((VARIANT,), (_DEALT_BY[course.spec.assign],)):
+        return None
+    # The digit before the last of a record book picks the row, and it may be 0.
+    first = 0 if course.spec.assign == "problem_table" else 1
+    return range(first, first + rows)
+
+
+def _table(order: _Order) -> tuple[bytes, int]:
+    """A CSV that Russian Excel opens as it is, and how many of its rows are crowded."""
+    problem, numbers, seed = order
+    tabled = [
+        name
+        for name, given in problem.givens.items()
+        if given.value is None or name in problem.spec.draw
     ]
+    if numbers:
+        drawn = fresh_rows(problem, numbers, seed)
+        strips = [_strip(problem, "variant", list(map(str, numbers)), tabled, drawn)]
+    else:
+        drawn, strips = fresh_parts(problem, seed), []
+        loose = [name for name in tabled if all(name not in p.givens for p in problem.parts)]
+        for part in filter(lambda part: part.file, problem.parts):
+            header = "Вариант" if part.selector == VARIANT else f"По {part.selector.wording}"
+            strips.append(_strip(problem, header, [*part.rows], [*part.givens, *loose], drawn))
+            loose = []
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", lineterminator="\n")
-    writer.writerow(
-        ["variant", *(g.id + (f"[{g.unit.text}]" * bool(g.unit.text)) for g in columns)]
-    )
-    drawn: list[Drawn] = []
-    for name, base in zip(names, cycle(problem.rows.values())):
-        neighbours = [each.solution.answers for each in drawn]
-        drawn.append(draw(problem, base, Random(f"{seed} {problem.id} {name}"), neighbours))
-        writer.writerow([name, *(_cell(g, drawn[-1].solution.data[g.id]) for g in columns)])
+    columns = [column for strip in strips for column in strip]
+    writer.writerows(zip_longest(*columns, fillvalue=""))
     return text.getvalue().encode("utf-8-sig"), sum(not each.is_distinct for each in drawn)
 
 
+def _strip(
+    problem: Problem, header: str, labels: list[str], names: list[str], drawn: list[Drawn]
+) -> list[list[str]]:
+    """The column of labels, then the givens' columns, each under its header."""
+    return [[header, *labels]] + [
+        [given.id + f"[{given.unit.text}]" * bool(given.unit.text)]
+        + [_cell(given, each.solution.data[given.id]) for each in drawn[: len(labels)]]
+        for given in map(problem.givens.__getitem__, names)
+    ]
+
+
 def _cell(given: Given, value: float | str) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{given.unit.from_si(value):.12g}".replace(".", ",")
+    cell = value if isinstance(value, str) else given.kind.cell(value)
+    return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")

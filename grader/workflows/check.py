@@ -1,5 +1,6 @@
 """`rgr check`: a student's self-check from the form alone. It is advice, not the mark."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +14,10 @@ from grader.intake.form_layout import GIVENS_SHEET, OWN_COURSE
 from grader.intake.forms import read_form
 from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
-from grader.quantities.answers import read_entry
+from grader.marking.passing import shortfalls
 from grader.quantities.cells import Entry, cell_text
 from grader.quantities.notation import prose_text
+from grader.settings import Settings
 from grader.solving import solve
 
 
@@ -26,10 +28,15 @@ class SelfCheck:
     marks: Marks
     notices: tuple[str, ...]
 
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """Why the work would go back, under the default settings."""
+        return tuple(shortfalls(self.marks, Settings()))
+
 
 @file_errors()
 def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
-    """`course` is the folder of a course that is not bundled."""
+    """A filled form's marks. `course` is the folder of a course that is not bundled."""
     notices: list[str] = []
     try:
         form = read_form(read_input(Path(file)), with_givens=True)
@@ -41,7 +48,8 @@ def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
         ]
     except InputError as error:
         raise error.at(file) from None
-    marks = mark_form(solutions, form.answers, measured=measured)
+    codes = [each.problem.code(step) for each in solutions for step in each.problem.asked]
+    marks = mark_form(solutions, form.answers_to(codes), measured=measured)
     return SelfCheck(Path(file).name, form, marks, tuple(notices))
 
 
@@ -109,7 +117,7 @@ def _table_row(form: FilledForm, course: Course, problem: Problem) -> Data | Non
 
 def _given_value(given: Given, entry: Entry | None) -> float | str | None:
     if not given.is_text:
-        return read_entry(entry, given.unit).value
+        return given.kind.read(entry).value
     text = cell_text(entry.cell) if entry else ""
     by_label = {prose_text(label): value for value, label in given.labels.items()}
     return by_label.get(text, text if text and (text in given.labels or not by_label) else None)
@@ -118,4 +126,4 @@ def _given_value(given: Given, entry: Entry | None) -> float | str | None:
 def _same(one: float | str, other: float | str) -> bool:
     if isinstance(one, str) or isinstance(other, str):
         return one == other
-    return math.isclose(one, other, rel_tol=1e-6)
+    return cmath.isclose(one, other, rel_tol=1e-6)

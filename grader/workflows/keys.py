@@ -5,10 +5,19 @@ from pathlib import Path
 
 from grader.assignment.model import Options
 from grader.assignment.picking import load_courses, problems_of
-from grader.assignment.variants import by_record_book, year_warning
+from grader.assignment.variants import (
+    Person,
+    unused_rule_notice,
+    uses_record_book,
+    variant_for,
+    year_warning,
+)
 from grader.audit.fairness import key_faults
+from grader.audit.table_look_ups import look_up_faults
 from grader.common.files import file_errors
+from grader.common.wording import count
 from grader.course.course import Course, bundled_names, load_course
+from grader.course.schema import AssignRule
 from grader.errors import InputError
 from grader.solving import Solution
 from grader.solving import solve as solve_problem
@@ -35,26 +44,50 @@ def solve(
     name: str | None = None,
     place: int | None = None,
 ) -> Keys:
-    """The key of one variant, named or picked by a record book; with neither, of all."""
+    """The key of one variant, named or picked for a student; with neither, of all.
+
+    A student is given by `record_book`, `name` and `place` in the list, as far as the course's
+    rule needs them. Where there are too many variants to list, the result is a sample.
+    """
     loaded, options = load_courses(course, options or Options())
     main = next(iter(loaded.values()))
-    names, notice = list(main.variants), ""
-    if variant is not None and record_book is not None:
-        raise InputError("заданы и вариант, и номер зачётки", "Оставьте что-то одно.")
-    if variant is not None:
-        names = [main.variant_named(str(variant))]
-    if record_book is not None:
-        rule = options.assign or main.spec.assign
-        names, notice = [by_record_book(main, record_book, rule)], year_warning(record_book)
-        if rule == "list":
-            notice += (
-                " Варианты этого курса обычно идут по списку группы; здесь взяты две последние "
-                "цифры зачётки, как при --assign last_two_digits."
+    person = None
+    notices: list[str] = []
+    if (record_book, name, place) != (None, None, None):
+        if variant is not None:
+            raise InputError("заданы и вариант, и номер зачётки или имя", "Оставьте что-то одно.")
+        person = Person(name or "", record_book or "", place or 0)
+        wanted = [_variant_for(main, person, options.assign, notices)]
+    elif variant is not None:
+        wanted = [main.variant_named(str(variant))]
+    else:
+        wanted = list(main.variants)
+        if main.space and main.space.is_sampled:
+            notices.append(
+                f"У курса {count(main.space.size, 'вариант', 'варианта', 'вариантов')}; показана "
+                "выборка, в которую входит каждая строка таблиц. Для любого другого задайте "
+                "--variant или студента: --record-book, --name, --place."
             )
-    variants: dict[str, list[Solution]] = {each: [] for each in names}
-    for each in names:
-        for _, problem, row in problems_of(main, loaded, options, each):
-            variants[each].append(solve_problem(problem, problem.rows[row]))
-            for fault in key_faults(variants[each][-1]):
+    variants: dict[str, list[Solution]] = {each: [] for each in wanted}
+    for each, solutions in variants.items():
+        for _, problem, row in problems_of(main, loaded, options, each, person):
+            solutions.append(solve_problem(problem, problem.rows[row]))
+            for fault in (*look_up_faults(solutions[-1]), *key_faults(solutions[-1])):
                 raise fault.as_error(f"вариант {each}")
-    return Keys(main, variants, (notice.strip(),) if notice else ())
+    return Keys(main, variants, tuple(filter(None, notices)))
+
+
+def _variant_for(
+    course: Course, person: Person, rule: AssignRule | None, notices: list[str]
+) -> str:
+    notices.append(unused_rule_notice(course, rule))
+    is_by_list = not course.space and (rule or course.spec.assign) == "list"
+    if is_by_list and person.record_book and not person.place:
+        notices.append(
+            "Варианты этого курса обычно идут по списку группы; здесь взяты две последние "
+            "цифры зачётки, как при --assign last_two_digits."
+        )
+        rule = "last_two_digits"
+    if uses_record_book(course, rule):
+        notices.insert(0, year_warning(person.record_book))
+    return variant_for(course, person, rule)

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from grader.audit.checks import as_finding, audit_problem
+from grader.audit.checks import audit_problem
 from grader.audit.model import Finding
+from grader.audit.table_rules import dealing_findings, sample_notice
 from grader.common.files import file_errors
 from grader.common.parallel import Progress, map_over_cores, no_progress
-from grader.course.course import Course, load_course
+from grader.course.course import load_course
 from grader.course.model import Problem
-from grader.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Audit:
     faults: tuple[Finding, ...]
     warnings: tuple[Finding, ...]
     notices: tuple[str, ...] = ()
+    """They name the problems whose tables were checked in a sample of their combinations."""
 
 
 @file_errors()
@@ -35,8 +36,7 @@ def lint(
     checked: list[Problem] = [loaded.problem(name) for name in problems] or loaded.problems
     audits = map_over_cores(audit_problem, checked, "Проверка курса", progress, worth_from=6)
     findings = [finding for audit in audits for finding in audit]
-    if not problems:
-        findings += _missing_rows(loaded)
+    findings = list(dict.fromkeys(findings + ([] if problems else dealing_findings(loaded))))
     return Audit(
         loaded.name,
         len(checked),
@@ -44,15 +44,5 @@ def lint(
         sum(len(problem.rows) * len(problem.asked) for problem in checked),
         tuple(finding for finding in findings if finding.is_fault),
         tuple(finding for finding in findings if not finding.is_fault),
+        tuple(filter(None, map(sample_notice, checked))),
     )
-
-
-def _missing_rows(course: Course) -> list[Finding]:
-    findings = []
-    for variant, names in course.variants.items():
-        for problem in map(course.problem, names):
-            try:
-                course.row_of(problem, variant)
-            except InputError as error:
-                findings.append(as_finding(error, problem.file))
-    return list(dict.fromkeys(findings))

@@ -1,9 +1,12 @@
 """One sheet and its worked solution, for a course's author to look at."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from grader.assignment.model import Paper, Student, Task
+from grader.assignment.how_picked import how_picked
+from grader.assignment.model import Options, Paper, Student, Task
+from grader.assignment.variants import Person
 from grader.course.course import Course, load_course
 from grader.documents.sheet import sheet_document
 from grader.documents.worked import solution_documents
@@ -34,9 +37,17 @@ def sample_paper(
 ) -> Paper:
     """An invented student's paper. `problems` stand in place of the variant's own."""
     course = course if isinstance(course, Course) else load_course(course)
-    variant = course.variant_named(variant) if variant else course.issued_variants[0]
-    chosen = map(course.problem, problems or course.variants[variant])
+    variant = course.variant_named(variant) if variant else _first_variant(course, problems)
+    chosen = list(map(course.problem, problems or course.rows_in(variant)))
     solutions = tuple(solve(each, each.rows[course.row_of(each, variant)]) for each in chosen)
     tasks = tuple(Task(course.name, each.problem.id, each.data) for each in solutions)
     student = Student(1, "Образцов Иван (вымышленный студент)", "0000", "", variant, "", tasks)
+    student = replace(student, picked=how_picked(course, chosen, Person(), variant, Options()))
     return Paper(student, course, solutions, Stamp("00000000", 1), course.name)
+
+
+def _first_variant(course: Course, problems: Sequence[str]) -> str:
+    """The first whose scheme suits these problems."""
+    particular = {name for name in problems if course.problem(name).spec.schemes}
+    suitable = (each for each in course.issued_variants if particular <= {*course.rows_in(each)})
+    return next(suitable, course.issued_variants[0])

@@ -1,0 +1,250 @@
+"""A problem's variant tables → blocks: one given's column, its rows' labels, and its selector."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from grader.course.bands import VARIANT_WORD, Band, BandColumn, read_bands
+from grader.course.folder import CourseFolder
+from grader.course.grids import Grid, read_grids
+from grader.course.headers import Headers, aliases_of
+from grader.course.schema import GivenSpec, TableSpec
+from grader.course.selector_phrases import clauses_on_picking, parse_selector, speaks_of_picking
+from grader.course.selectors import ORDINALS, VARIANT, Selector
+from grader.course.tables import Table, no_header, table_of
+from grader.errors import InputError, suggest
+from grader.quantities.cells import cell_text
+
+_PLAIN_KEY = re.compile(
+    r"(?i)(?:(?:№+|n|номер\w*|п/?п|порядковый|вар[\w-]*|ант\w*|строк\w*|услови\w+|задани\w+|variant"
+    r"|digit|величин\w+|параметр\w*)[ .,\\/]*)*"
+)
+_PERSONAL = re.compile(r"(?i)\b(групп|год|месяц|рожден|сумм|остат|разност)")
+_CIPHER_LETTERS = "абвгде"
+
+
+@dataclass(frozen=True)
+class Block:
+    given: str
+    table: Table
+    """Its `others` hold the column of labels alone, if there is one."""
+    selector: Selector
+    refusal: InputError | None = None
+    vague_header: str = ""
+
+
+@dataclass
+class VariantTables:
+    """Reads a problem's tables one after another."""
+
+    folder: CourseFolder
+    specs: Mapping[str, GivenSpec]
+    cipher_digits: int = 0
+    blocks: list[Block] = field(default_factory=list)
+    unknown: list[tuple[str, str]] = field(default_factory=list)
+    """The files and headers of the columns that are neither a given's nor the rows' labels."""
+    doubts: list[InputError] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        names = {id: (spec.name, spec.symbol) for id, spec in self.specs.items()}
+        self._headers = Headers(aliases_of(names))
+
+    def read(self, sources: Sequence[TableSpec]) -> None:
+        self._file = self.folder.label(sources[0].file)
+        needed = [spec for spec in self.specs.values() if spec.value is None]
+        # Givens that are the student's own digits need no table.
+        if self.folder.has(sources[0].file) or not (needed and all(spec.by for spec in needed)):
+            for source in sources:
+                self._read(source)
+
+    def holding(self, given: str) -> Table:
+        """The first table that has a given's column; an empty one if none has."""
+        absent = Table(self._file, {}, {}, [(header, []) for _, header in self.unknown], [])
+        return next((each.table for each in self.blocks if given in each.table.cells), absent)
+
+    def check_unknown_columns(self) -> None:
+        """A misspelt header must not let a constant or a zero stand in for its column."""
+        stand_ins = [id for id in self.specs if id not in self.holding(id).cells]
+        for file, header in dict.fromkeys(self.unknown):
+            if stand_ins and not VARIANT_WORD.search(header):
+                name = re.split(r"[\[,]", header)[0]
+                mend = f'Если этот столбец задаче не нужен, добавьте skip = ["{header}"].'
+                mend = f"{suggest(name, self.specs)} {mend}"
+                raise InputError(f"нет такого имени: «{name}»", mend, file, "шапка")
+            mend = f'Если так и нужно, добавьте skip = ["{header}"].'
+            self.doubts.append(InputError(f"столбец «{header}» не используется", mend, file))
+
+    def _read(self, source: TableSpec) -> None:
+        file, before = self.folder.label(source.file), len(self.blocks)
+        holders: dict[str, Grid] = {}
+        for grid in read_grids(self.folder, source.file, source.sheet, self._headers):
+            missing = {id for id, spec in self.specs.items() if spec.value is None} - {*holders}
+            if grid.is_spare and not missing:
+                break
+            try:
+                bands = read_bands(grid, self._headers)
+            except InputError as error:
+                raise error.at(file) from None
+            found = {column.id for band in bands for column in band.columns if column.id}
+            shared = sorted(found & holders.keys())
+            if not found or (grid.is_spare and (shared or not found & missing)):
+                continue
+            if shared and source.file.lower().endswith(".docx"):
+                raise _in_two_tables(file, shared[0], holders[shared[0]], grid)
+            holders |= dict.fromkeys(found, grid)
+            self.doubts += [InputError(text, "", file, place) for place, text in grid.doubts]
+            for band in bands:
+                self.blocks += self._blocks(file, _with_cipher_letters(band), grid, source)
+        if len(self.blocks) == before:
+            raise no_header(file, self._headers)
+
+    def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
+        keys = self._keys(band)
+        self.unknown += [
+            (file, column.header)
+            for column in band.columns
+            if column.levels and not column.id and not any(column is key for key in keys)
+            if not _PLAIN_KEY.fullmatch(column.header) and column.header not in source.skip
+        ]
+        declared = {id: spec.unit for id, spec in self.specs.items()}
+        for own_keys, columns in _under_keys(band.columns, keys):
+            key = max(own_keys, key=self._rank, default=None)
+            labels = [replace(key, id=None)] if key else []
+            table = table_of(file, band, [*labels, *columns], declared)
+            for column in columns:
+                given = str(column.id)
+                block = Block(given, table, VARIANT)
+                try:
+                    said = self._said(column, own_keys, grid.notes, source)
+                    block = self._picked(block, said)
+                except InputError as error:
+                    block = replace(block, refusal=error.at(file, band.place))
+                yield block
+
+    def _keys(self, band: Band) -> list[BandColumn]:
+        """The columns that label the rows."""
+        keys = [
+            column
+            for column in band.columns
+            if (self._tells(column) and (not column.id or self._is_own_label(column)))
+            or (not column.id and _PLAIN_KEY.fullmatch(column.header) and _is_distinct(column))
+        ]
+        others = [column for column in band.columns if not column.id]
+        if keys or not others:
+            return keys
+        return [max(others, key=lambda c: (_is_distinct(c), bool(VARIANT_WORD.search(c.header))))]
+
+    def _is_own_label(self, column: BandColumn) -> bool:
+        """A given that is the digit itself, such as N under «Последняя цифра шифра»."""
+        name = self.specs[str(column.id)].name
+        try:
+            return speaks_of_picking(name) and bool(parse_selector(name, self.cipher_digits))
+        except InputError:
+            return False
+
+    def _tells(self, column: BandColumn) -> bool:
+        return any(map(speaks_of_picking, column.levels))
+
+    def _rank(self, key: BandColumn) -> tuple[bool, bool]:
+        return self._tells(key), "вар" in key.header.casefold()
+
+    def _said(
+        self, column: BandColumn, keys: list[BandColumn], notes: list[str], source: TableSpec
+    ) -> list[str]:
+        """The phrases that say what picks a column. The nearest to it prevail."""
+        spec = self.specs[str(column.id)]
+        if by := spec.by or source.by:
+            return [by]
+        own = [
+            clause
+            for text in column.levels
+            for clause in (clauses_on_picking(text) if self._headers.read(text)[0] else [text])
+            if speaks_of_picking(clause) and clause.casefold() not in spec.name.casefold()
+        ]
+        is_guess = len(keys) == 1 and not _PLAIN_KEY.fullmatch(keys[0].header)
+        of_keys = [
+            self.specs[key.id].name if key.id else key.header
+            for key in keys
+            if self._tells(key) or (is_guess and _PERSONAL.search(key.header))
+        ]
+        titles = list(filter(speaks_of_picking, column.headings))[-1:]
+        is_subheading = keys and titles and titles[0] not in keys[0].headings
+        titles += [] if is_subheading else list(filter(speaks_of_picking, notes))
+        of_titles = [clause for text in titles for clause in self._clauses(text)]
+        nearest_first = [[" ".join(own)] if own else [], of_titles * bool(is_subheading), of_keys]
+        vague: list[str] = []
+        for phrases in filter(None, [*nearest_first, of_titles]):
+            if any(parse_selector(each, self.cipher_digits) for each in phrases):
+                return phrases
+            vague = vague or phrases
+        return vague
+
+    def _clauses(self, text: str) -> list[str]:
+        """A title that singles out some givens is left whole, so that it is refused."""
+        return [text] if self._headers.symbols_in(text) else clauses_on_picking(text)
+
+    def _picked(self, block: Block, phrases: list[str]) -> Block:
+        named = {parse_selector(each, self.cipher_digits) for each in phrases}
+        selectors = [each for each in named if each]
+        if not selectors:
+            return replace(block, vague_header=phrases[0] if phrases else "")
+        if len(selectors) > 1:
+            raise InputError(
+                f"названо несколько правил выбора строки: «{'», «'.join(phrases)}»",
+                'Укажите у каждой величины своё: by = "последняя цифра шифра".',
+            )
+        if not block.table.others and selectors[0] != VARIANT:
+            fault = f"строки выбираются по {selectors[0].wording}, но не подписаны"
+            raise InputError(fault, "Добавьте столбец с их цифрами или буквами.")
+        return replace(block, selector=selectors[0])
+
+
+def _is_distinct(column: BandColumn) -> bool:
+    filled = list(filter(None, map(cell_text, column.cells)))
+    return len(set(filled)) > len(filled) / 2
+
+
+def _under_keys(
+    columns: Sequence[BandColumn], keys: list[BandColumn]
+) -> Iterator[tuple[list[BandColumn], list[BandColumn]]]:
+    """The givens' columns in groups, each with the label columns that stand next to it."""
+    runs: list[list[BandColumn]] = [[]]
+    for column in columns:
+        # Runs of labels are at even indexes, and runs of givens at odd ones.
+        for is_key in [True] * any(column is key for key in keys) + [False] * bool(column.id):
+            if is_key != (len(runs) % 2 == 1):
+                runs.append([])
+            runs[-1].append(column)
+    labels, givens = runs[::2], runs[1::2]
+    if not labels[0] and len(labels) > len(givens):
+        labels = labels[1:]
+    elif not labels[0]:
+        labels[0] = [key for run in labels for key in run]
+    elif len(labels) > len(givens):
+        labels[-2] = labels[-2] + labels[-1]
+    yield from zip(labels, givens, strict=False)
+
+
+def _with_cipher_letters(band: Band) -> Band:
+    """A last line such as `е д г` ties each column to a digit of the «шифр»: а is its first."""
+    marks = [cell_text(column.cells[-1]) for column in band.columns if column.id and column.cells]
+    others = [cell_text(column.cells[-1]) for column in band.columns if not column.id]
+    is_marked = marks and all(len(mark) == 1 and mark in _CIPHER_LETTERS for mark in marks)
+    if not is_marked or not others or any(map(str.isdecimal, others)) or len(others[0]) == 1:
+        return band
+    columns = []
+    for column in band.columns:
+        mark = cell_text(column.cells[-1])
+        told = (f"по {ORDINALS[_CIPHER_LETTERS.index(mark)]} цифре шифра",) if column.id else ()
+        columns.append(replace(column, levels=column.levels + told, cells=column.cells[:-1]))
+    return replace(band, columns=columns, rows=band.rows[:-1])
+
+
+def _in_two_tables(file: str, given: str, first: Grid, second: Grid) -> InputError:
+    titles = [grid.title for grid in (first, second)]
+    one, other = titles if titles[0] != titles[1] else (first.sheet, second.sheet)
+    return InputError(
+        f"величина «{given}» есть в нескольких таблицах документа: «{one}» и «{other}»",
+        f'Укажите в файле задачи нужную: sheet = "{one}".',
+        file,
+    )
