@@ -8,7 +8,7 @@ from grader.workbooks.sheet import Column
 
 STUDENT_COLUMNS = (
     Column(GROUP, 11, styles.TEXT),
-    Column(NAME, 34, styles.TEXT),
+    Column(NAME, 34, styles.TEXT._replace(shrink=True)),
     Column(RECORD_BOOK, 11, styles.CENTRED_TEXT),
     Column(VARIANT, 9, styles.CENTRED_TEXT),
 )

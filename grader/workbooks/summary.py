@@ -25,6 +25,7 @@ _MISSING = styles.CENTRED._replace(fill=VERDICT_COLOURS["missing"])
 _LATE = styles.CENTRED._replace(fill=VERDICT_COLOURS["carried"])
 _SOLVED = styles.SHARE._replace(fill=VERDICT_COLOURS["correct"])
 _UNREADABLE = styles.PROSE._replace(fill=VERDICT_COLOURS["unreadable"])
+_REMARK = styles.LONG_TEXT._replace(size=9)
 _LONGEST_LIST = 150
 
 
@@ -47,7 +48,8 @@ def add_summary(book: Book, report: Report) -> Sheet:
         }
         return [cells.get(column.header) for column in sheet.columns]
 
-    sheet.table((row(*each) for each in enumerate(report.students, first)), frozen=3)
+    rows = (row(*each) for each in enumerate(report.students, first))
+    sheet.table(rows, frozen=3, least_height=18)
     sheet.printed_columns = sheet.index(_SHORTFALLS) + 1
     if report.students:
         _guide_typing(sheet, first)
@@ -91,12 +93,12 @@ def _columns(report: Report) -> Iterator[Column]:
     yield Column(layout.GRADE, 15, styles.CENTRED._replace(bold=True))
     yield from OWN_COLUMNS
     yield Column("Решено", 14, styles.CENTRED)
-    yield Column(_SHORTFALLS, 56, styles.LONG_TEXT)
+    yield Column(_SHORTFALLS, 56, _REMARK)
     if any(result.defence for result in results):
         yield Column("Защита", 24, styles.CENTRED)
     yield Column("Попыток", 9.5, styles.CENTRED)
     yield Column("Не прочитано", 18, styles.PROSE)
-    yield Column("Замечания", 56, styles.LONG_TEXT)
+    yield Column("Замечания", 56, _REMARK)
     yield Column("Файл", 44, styles.TEXT)
 
 

@@ -10,6 +10,7 @@ from grader.assignment.overrides import Override
 from grader.course.course import load_course
 from grader.intake.form_layout import Stamp
 from grader.marking.form import mark_form
+from grader.marking.passing import shortfalls
 from grader.quantities.cells import Entry
 from grader.results.model import Attempt, Report, StudentResult
 from grader.settings import Settings
@@ -51,8 +52,10 @@ def make_result(paper, *attempts, override=None, flags=(), settings=None):
     counted = marked[-1] if marked else None
     score = counted.marks.score if counted else None
     score = score if override.points is None else override.points
-    grade = override.grade or ("" if score is None else settings.grade(score))
-    return StudentResult(paper, tuple(marked), counted, flags, override, grade)
+    lacks = tuple(shortfalls(counted.marks, settings)) if counted else ()
+    goes_back = bool(lacks) and override.points is None
+    grade = override.grade or ("" if score is None else settings.grade(score, goes_back))
+    return StudentResult(paper, tuple(marked), counted, flags, override, grade, lacks)
 
 
 def make_report(*results, rejected=(), settings=None):

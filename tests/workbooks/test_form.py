@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from openpyxl import Workbook
@@ -9,6 +10,7 @@ from grader.marking.form import mark_form
 from grader.quantities.answers import read_entry
 from grader.settings import Settings
 from grader.workbooks.form import form_bytes
+from grader.workbooks.form_writer import add_drop_down
 from tests.support.gradebooks import make_paper, opened, table_of, values_of
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import parts_of, saved
@@ -130,3 +132,28 @@ def test_only_a_date_draws_the_warning(tmp_path):
     (path,) = resave([tmp_path / "typed.xlsx"], "xlsx", tmp_path / "out")
     passes = [cell.value for cell in opened(path.read_bytes(), data_only=True).active["B"]]
     assert passes == [expected for _, _, expected in typed]
+
+
+def test_students_who_share_a_variant_get_their_own_lines():
+    paper = make_paper(18, "Котов Лев", "18", "ГС-22")
+    paper = replace(paper, student=replace(paper.student, has_record_book=False))
+    form = read_form(form_bytes(paper, Settings(deadline="15 мая 2027 г.")))
+    assert (form.name, form.group, form.record_book, form.stamp.serial) == (
+        "Котов Лев", "ГС-22", "", 18,
+    )  # fmt: skip
+
+
+def test_main_answers_are_bold():
+    rows = table_of(opened(FORM).worksheets[0], "Код")
+    bold = {row["Код"].value: row["Величина"].font.b for row in rows}
+    assert (bold["scheme1.Hp"], bold["scheme1.Re"]) == (True, False)
+
+
+def test_a_drop_down_keeps_a_comma_inside_its_word():
+    book = Workbook()
+    add_drop_down(book.active, "D5", ("прямой", "непрямой"))
+    add_drop_down(book.active, "D6", ("да, верно", "=нет"))
+    book = opened(saved(book))
+    plain, listed = (each.formula1 for each in book.active.data_validations.dataValidation)
+    assert (plain, listed) == ('"прямой,непрямой"', "Списки!$A$2:$B$2")
+    assert [cell.value for cell in book["Списки"][2]] == ["да, верно", "=нет"]

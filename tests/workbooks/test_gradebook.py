@@ -1,5 +1,9 @@
+from dataclasses import replace
+from datetime import date
+
 import pytest
 
+from grader.assignment.ledger import Defence
 from grader.assignment.overrides import Override
 from grader.course.course import load_course
 from grader.intake.model import Rejection
@@ -155,4 +159,55 @@ def test_typed_words_show_at_once_in_a_sorted_summary_and_in_the_register(tmp_pa
         *reversed(expected),
         (100, "5"),
         (None, "не сдано"),
+    ]
+
+
+def unsolved(serial):
+    """Seven answers of eight are right, and the one left out is a main one."""
+    return make_result(make_paper(serial), {"scheme1.Hp": None})
+
+
+def test_a_high_score_that_goes_back_says_why():
+    book = opened(gradebook_bytes(make_report(unsolved(1))), data_only=True)
+    (row,) = values_of(book["Сводка"], "Балл", "Оценка", "Решено", "Почему не зачтено по проверке")
+    assert row[:3] == (87.5, "на доработку", "решено 0 из 1")
+    assert "Задача не решена" in row[3]
+    line = values_of(book["Ведомость ГС-21"], "Итог проверки", "Оценка")[0]
+    assert line == ("решено 0 из 1, нужно 1", "на доработку")
+
+
+def late(serial):
+    result = make_result(make_paper(serial), {})
+    return replace(result, counted=replace(result.counted, is_late=True, penalty=10))
+
+
+def test_late_defended_and_expelled_students():
+    gone = make_paper(3, "Котов Лев")
+    gone = replace(gone, student=replace(gone.student, expelled=True, has_record_book=False))
+    defended = replace(unsolved(2), defence=Defence(date(2027, 5, 4)))
+    report = make_report(late(1), defended, make_result(gone, SLIPS))
+    book = opened(gradebook_bytes(report), data_only=True)
+    assert values_of(book["Сводка"], "Статус", "Номер зачётки", "Итоговый балл", "Защита") == [
+        ("после срока", "0407", 90, None),
+        ("сдано", "0407", 87.5, "защищена 04.05.2027"),
+        ("отчислен", None, 75, None),
+    ]
+    assert book["Сводка"]["A2"].value == "Сдали 2 из 2. Средний балл 88,8. Зачтено: 1."
+    register = str(list(book["Ведомость ГС-21"].values))
+    assert ("защищена 04.05.2027" in register, "Котов" in register) == (True, False)
+
+
+@needs_libreoffice
+def test_the_live_grade_follows_the_passing_rule(tmp_path):
+    book = opened(gradebook_bytes(make_report(unsolved(1), unsolved(2), late(3), late(4))))
+    for row, score in zip(table_of(book["Сводка"], "Студент"), (None, 70, None, 50), strict=True):
+        row["Балл преподавателя"].value = score
+    book.save(tmp_path / "book.xlsx")
+    (path,) = resave([tmp_path / "book.xlsx"], "xlsx", tmp_path / "out")
+    register = opened(path.read_bytes(), data_only=True)["Ведомость ГС-21"]
+    assert values_of(register, "Балл", "Оценка")[:4] == [
+        (87.5, "на доработку"),
+        (70, "зачтено"),
+        (90, "зачтено"),
+        (50, "на доработку"),
     ]

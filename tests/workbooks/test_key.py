@@ -2,6 +2,7 @@ from pytest import approx
 
 from grader.course.course import load_course
 from grader.settings import Settings
+from grader.workbooks import key as key_module
 from grader.workbooks.key import key_workbook
 from tests.support.gradebooks import make_paper, opened, values_of
 
@@ -42,3 +43,9 @@ def test_levels_and_choices():
     assert rows["Иванов Иван", "p18.H_tower"][2] == "±0,15\xa0м"
     # 22 л/с runs at 1.24 m/s in a pipe of 150 mm, and at 0.70 m/s in one of 200 mm.
     assert rows["Иванов Иван", "p18.d12"] == [150, "мм", "точно", None, None, "200"]
+
+
+def test_a_long_list_gives_a_shared_variant_once(monkeypatch):
+    monkeypatch.setattr(key_module, "MOST_LISTED", 2)
+    rows = keys([*PAPERS, make_paper(3, "Котов Лев")])
+    assert {name for name, _ in rows} == {"Иванов Иван и ещё 1", "Ёлкина Майя"}
