@@ -1,11 +1,13 @@
 """Results in the shape that `--json` prints. Numbers are SI."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from grader.audit.model import Finding
     from grader.course.course import Course
-    from grader.marking import Marks
+    from grader.marking import Marks, StepMark
+    from grader.marking.diagram_model import PointMark
     from grader.results.model import Report, StudentResult
     from grader.solving import Solution
     from grader.workflows.check import SelfCheck
@@ -94,7 +96,7 @@ def report_json(report: "Report") -> Json:
 
 def check_json(check: "SelfCheck") -> Json:
     """With no key and no value at all."""
-    form = check.form
+    form, shortfalls = check.form, list(check.shortfalls)
     return {
         "record_book": form.record_book,
         "name": form.name,
@@ -104,7 +106,13 @@ def check_json(check: "SelfCheck") -> Json:
         "file": check.file,
         "flags": [],
         "warnings": [*check.notices, *check.marks.warnings],
-        "steps": {m.code: {"verdict": m.verdict, "hint": m.hint} for m in check.marks.steps},
+        "steps": {m.code: _verdict_json(m) | {"law": m.law} for m in check.marks.steps},
+        "solved": check.marks.solved,
+        "problems": len(check.marks.problems),
+        "passed": not shortfalls,
+        "shortfalls": shortfalls,
+        "diagram_score": check.marks.diagram_score,
+        "diagrams": {point.code: _verdict_json(point) for point in check.marks.diagrams},
     }
 
 
@@ -136,14 +144,45 @@ def _result_json(result: "StudentResult") -> Json:
         "flags": list(result.flags),
         "warnings": counted.marks.warnings if counted else [],
         "steps": _steps_json(counted.marks) if counted else {},
+        "solved": counted.marks.solved if counted else None,
+        "problems": len(result.paper.solutions),
+        "passed": result.passed,
+        "shortfalls": list(result.shortfalls),
+        "diagram_score": counted.marks.diagram_score if counted else None,
+        "diagrams": _diagrams_json(counted.marks) if counted else {},
+        "late": result.is_late,
+        "expelled": student.expelled,
+        "attachments": [each.file for each in result.attachments],
     }
+
+
+def _verdict_json(mark: "StepMark | PointMark") -> Json:
+    return {"verdict": mark.verdict, "hint": mark.hint}
+
+
+def _diagrams_json(marks: "Marks") -> Json:
+    """A curve's point has no key of its own: the student picks its place."""
+    from grader.solving.diagrams import key_points
+
+    solutions = (problem.solution for problem in marks.problems if marks.diagrams)
+    keys = {(point.code, point.x): point.y for each in solutions for point in key_points(each)}
+    return {
+        point.code: _verdict_json(point)
+        | {"raw": point.raw, "value": point.value, "x": point.x}
+        | {"key": _finite(keys.get((point.code, point.x or 0)))}
+        for point in marks.diagrams
+    }
+
+
+def _finite(number: float | None) -> float | None:
+    return number if number is not None and math.isfinite(number) else None
 
 
 def _steps_json(marks: "Marks") -> Json:
     return {
         mark.code: {
-            "verdict": mark.verdict,
-            "hint": mark.hint,
+            **_verdict_json(mark),
+            "law": mark.law,
             "raw": mark.raw,
             "value": mark.step.kind.json(mark.value),
             "key": mark.step.kind.json(problem.solution.values[mark.step.id]),

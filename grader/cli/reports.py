@@ -126,9 +126,14 @@ def show_check(check: "SelfCheck") -> None:
     say(f"{check.form.name}, вариант {check.form.variant}")
     for marks in check.marks.problems:
         say("", f"Задача {marks.problem.id}. {prose_text(marks.problem.spec.title)}")
-        table((m.code, m.raw[:24], VERDICT_NAMES[m.verdict], m.hint) for m in marks.steps)
+        table((m.code, m.raw[:24], VERDICT_NAMES[m.verdict], m.advice) for m in marks.steps)
+    if points := check.marks.diagrams:
+        say("", f"Графики: {_score(check.marks.diagram_score)} из 100")
+        table((m.code, m.raw[:24], VERDICT_NAMES[m.verdict], m.hint) for m in points)
     _notices([*check.notices, *check.marks.warnings])
-    say("", f"Балл: {_score(check.marks.score)} из 100. Окончательную оценку ставит преподаватель.")
+    say("", f"Балл: {_score(check.marks.score)} из 100, {check.marks.solved_text}.")
+    _listed("Такую работу вернут на доработку", check.shortfalls)
+    say("Окончательную оценку ставит преподаватель.")
 
 
 def show_audit(audit: "Audit") -> None:
@@ -147,7 +152,11 @@ def show_moodle(files: "MoodleFiles") -> None:
         say(f"Ведомость для Moodle (оценок: {files.filled}): {files.worksheet}")
     if files.feedback_zip:
         say(f"Архив отзывов для Moodle: {files.feedback_zip}")
+    if files.tasks_zip:
+        say(f"Архив заданий для Moodle (студентов: {files.handed_out}): {files.tasks_zip}")
     _notices(files.notices)
+    if files.unsettled:
+        say("", "Укажите, кто это: --tie НОМЕР=ЗАЧЁТКА; не из вашего списка: --tie НОМЕР=-")
 
 
 def show_new_course(folder: Path) -> None:

@@ -51,6 +51,7 @@ MOVED_MODULES = {
 """A package takes its modules along."""
 
 MOVED_NAMES = {
+    "course.givens.load_handbook": "course.handbooks.load_handbook",
     "assignment.folder.FOLDER_FORMAT": "assignment.stored_json.FOLDER_FORMAT",
     "course.model.Case": "course.rules.cases.Case",
     "course.model.Cases": "course.rules.cases.Cases",

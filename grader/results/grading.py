@@ -113,7 +113,7 @@ class Pile:
 
 
 def _still_accepted(marks: Marks, accepted: dict[str, str]) -> frozenset[str]:
-    answers = (*marks.steps, *marks.diagrams) if accepted else ()
+    answers = marks.cells if accepted else ()
     return frozenset(mark.code for mark in answers if accepted.get(mark.code) == mark.raw)
 
 

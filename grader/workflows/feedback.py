@@ -63,7 +63,7 @@ def _fingerprint(result: StudentResult, settings: str) -> str:
     if not result.counted:
         return ""
     marks = result.counted.marks
-    steps = [(mark.code, mark.verdict, mark.hint) for mark in (*marks.steps, *marks.diagrams)]
+    steps = [(mark.code, mark.verdict, mark.hint) for mark in marks.cells]
     student = result.paper.student
     head = (student.name, student.group, result.final_score, result.shortfalls, result.is_late)
     said = (

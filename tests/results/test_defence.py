@@ -14,7 +14,7 @@ def numbers(text):
 
 def test_the_first_question_is_on_the_slip_that_was_later_mended(tmp_path, unprinted):
     group = Group(tmp_path, students=2)
-    group.grade(group.returns(0, {"scheme1.v": 7.77}, name="первая.xlsx"))
+    group.grade(group.returns(0, {"scheme1.H": 7.77}, name="первая.xlsx"))
     result, absent = group.grade(group.returns(0)).students
     questions = defence_questions(result)
     assert "7,77" in questions[0].text

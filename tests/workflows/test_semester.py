@@ -57,7 +57,7 @@ def test_a_high_score_with_a_wrong_result_goes_back(group):
 
 def test_the_best_attempt_is_one_that_passes(group):
     change(group, attempt="best", weights={"scheme1.Hp": 0})
-    passing = group.returns(0, {"scheme1.Re": None, "scheme1.v": None}, name="первая.xlsx")
+    passing = group.returns(0, {"scheme1.Re": None, "scheme1.L": None}, name="первая.xlsx")
     group.grade(passing)
     result = group.grade(group.returns(0, WRONG_RESULT)).students[0]
     assert result.attempts[1].marks.score == 100 > result.score
