@@ -7,11 +7,19 @@ from typing import get_type_hints
 
 from grader.audit.model import Finding
 from grader.course.formula import Formula
-from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
+from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.course.symbolic import Expression, to_sympy
-from grader.quantities.units import DIMENSIONLESS, Dimension, Unit, parse_unit, si_unit_text
+from grader.quantities.units import (
+    ANGLE,
+    DIMENSIONLESS,
+    KELVIN,
+    Dimension,
+    Unit,
+    parse_unit,
+    si_unit_text,
+)
 
 Known = Mapping[str, Dimension | None]
 """None fits any dimension, as zero does."""
@@ -27,13 +35,19 @@ class _Clash(Exception):
 
 
 def dimension_faults(problem: Problem) -> Iterator[Finding]:
+    """A fault for each step whose formulas mix dimensions, unless it is `empirical`."""
     known = {name: _of_unit(quantity.unit) for name, quantity in problem.quantities.items()}
+    known.setdefault("j", DIMENSIONLESS)
+    told: set[str] = set()
     for step in problem.steps.values():
         try:
             if not step.empirical:
                 _check(step, known)
         except _Clash as clash:
-            yield Finding(True, step.file, step.id, str(clash), _MEND)
+            # The unknowns of a system share its equations.
+            if not step.spec.system or str(clash) not in told:
+                told.add(str(clash))
+                yield Finding(True, step.file, step.id, str(clash), _MEND)
 
 
 def _check(step: Step, known: Known) -> None:
@@ -47,7 +61,7 @@ def _check(step: Step, known: Known) -> None:
     for formula in rule.formulas:
         of(formula)
     for left, right in rule.balances:
-        _common([of(left), of(right)], "у сторон уравнения")
+        _common([of(left), of(right)], f"у сторон уравнения «{left.text} == {right.text}»")
     for formula in [*rule.results, *step.also]:
         found, wanted = of(formula), _of_unit(step.unit)
         if found is not None and formula.names and not _same(found, wanted):
@@ -74,13 +88,26 @@ def _dimension(node: Expression, known: Known) -> Dimension | None:
         sides = [part for part, side in zip(parts, node.args, strict=True) if side.free_symbols]
         _common(sides, "у сравниваемых величин")
         return DIMENSIONLESS
-    if node.is_Add or name in ("Abs", "Min", "Max"):
+    if node.is_Add and any(part and _same(part, KELVIN.dimension) for part in parts):
+        # The number in `t + 273` or `t - 20` is plainly in degrees.
+        parts = [part for part, term in zip(parts, node.args, strict=True) if term.free_symbols]
+    if name in ("atan2", "arg"):
+        _common(parts, f"у аргументов {name}")
+        return DIMENSIONLESS
+    if name in ROUNDINGS:
+        return parts[0]
+    if name == "polar":
+        _common([DIMENSIONLESS, parts[1]], "у угла в polar и у числа")
+        return parts[0]
+    if node.is_Add or name in ("Abs", "Min", "Max", "re", "im", "conj"):
         return _common(parts, "у слагаемых" if node.is_Add else "у аргументов")
     if name == "either":
         return _common(parts[1:], "у ветвей условия")
     if name in TABLE_FUNCTIONS:
-        _common(parts[:2], "у аргумента и столбца таблицы")
-        return parts[2]
+        keys = len(parts) // 2
+        for pair in zip(parts[:keys], parts[keys:], strict=False):
+            _common(pair, "у аргумента и столбца таблицы")
+        return parts[-1]
     if name in LIBRARY:
         return _library_call(name, parts)
     return _common([DIMENSIONLESS, *parts], f"у аргумента {name} и у числа")
@@ -134,4 +161,6 @@ def _same(one: Dimension, other: Dimension) -> bool:
 
 def _of_unit(unit: Unit) -> Dimension:
     """Radians are pure numbers."""
-    return (*unit.dimension[:-1], 0)
+    return tuple(
+        power * (not of_angle) for power, of_angle in zip(unit.dimension, ANGLE, strict=True)
+    )

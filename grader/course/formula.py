@@ -1,21 +1,22 @@
 """Formula text → a whitelisted syntax tree → a fast function of named SI values."""
 
 import ast
+import cmath
 import inspect
+import keyword
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from grader.course.functions import FUNCTIONS
+from grader.course.functions import COMPLEX_FUNCTIONS, FUNCTIONS
 from grader.errors import InputError, suggest
+from grader.quantities.cells import Value
 
 Values = dict[str, Any]
-"""By name: SI floats (NaN where there is no value), texts, and table columns as tuples."""
-
-LEAN = "@lean"
-"""In Values: +1 or −1 settles every close comparison for or against; 0 compares exactly."""
+"""By name: SI numbers (NaN where there is no value), words, and table columns as tuples."""
 
 RELATIVE_EDGE = 0.01
 _LONGEST_TEXT = 1000
@@ -24,12 +25,51 @@ _OPERATORS = (
     ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.UAdd, ast.Not, ast.And, ast.Or,
     ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq,
 )  # fmt: skip
+_OTHER_NAMES = {
+    "tg": "tan", "ctg": "1 / tan(…)", "arctg": "atan", "arctan": "atan", "arcsin": "asin",
+    "arccos": "acos", "log": "ln или lg", "log10": "lg", "pow": "степень через **",
+}  # fmt: skip
+_SLIPS = (
+    ("[·⋅×∙]", "Вместо «{}» пишите *."),
+    ("[−–—]", "Вместо «{}» пишите обычный минус: -."),
+    ("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", "Вместо «{}» пишите степень через **: d**2."),
+    ("√", "Корень пишется так: sqrt(2 * g * H)."),
+    ("[≤≥≠]", "Вместо «{}» пишите <=, >= или !=."),
+    ("[°∠]", "Углы в формулах — в радианах: 30 * pi / 180. Комплексное число: polar(U, phi)."),
+    ("[«»“”‘’]", "Слово заключайте в простые кавычки: 'сталь'."),
+    (";", "Аргументы функции разделяйте запятой."),
+    (r"(?<![=<>!])=(?!=)", "Равенство пишется как ==, а в формуле шага нужна только правая часть."),
+    (
+        r"(?<![\w.])[0-9.]+ ?(?![eE][-+]?[0-9]|j\b|and|or|if|else)[^\W\d]\w*",
+        "В «{}» пропущен знак умножения *.",
+    ),
+)
 _ALLOWED = "В формуле допустимы числа, имена, + - * / **, скобки, сравнения и функции."
+
+
+class Leaning(dict[str, Any]):
+    """Values among which every close comparison is settled one way. `|` keeps that way."""
+
+    lean: int
+
+    def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
+        joined = leaning(self, self.lean)
+        joined.update(more)
+        return joined
 
 
 def leaning(values: Values, lean: int) -> Values:
     """A copy in which +1 or −1 settles every close comparison for or against; 0 is exact."""
-    return values | {LEAN: lean}
+    if not lean:
+        return dict(values)
+    copy = Leaning(values)
+    copy.lean = lean
+    return copy
+
+
+def lean_of(values: Values) -> int:
+    """+1, −1 or 0, as `leaning` has set it."""
+    return getattr(values, "lean", 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +81,24 @@ class Formula:
     """How close two compared values must be to count as on the edge; None means 1 %."""
 
     def __call__(self, values: Values) -> float:
-        """The value; NaN where there is none. A condition gives 1 or 0."""
+        """The real value; NaN where there is none. A condition gives 1 or 0."""
+        result = self.value(values)
+        return result if type(result) is float else math.nan
+
+    def value(self, values: Values) -> Value:
+        """The value of any kind: a float, a complex number or a word. NaN where there is none."""
         try:
-            result = float(self._compiled(values))
+            try:
+                result = self._compiled(values)
+            except TypeError:
+                # Only complex numbers pay for the functions that take them.
+                result = self._compiled_for_complex(values)
+            if type(result) is not float:
+                if isinstance(result, str):
+                    return result
+                if isinstance(result, complex):
+                    return result if cmath.isfinite(result) else math.nan
+                result = float(result)
         except (ArithmeticError, ValueError, TypeError, IndexError):
             return math.nan
         return result if math.isfinite(result) else math.nan
@@ -52,9 +107,9 @@ class Formula:
         return parse_formula, (self.text, self.edge)
 
     def text_value(self, values: Values) -> float | str:
-        """The value of a formula that may be a text, or the name of one."""
-        result = self._compiled(values) if isinstance(self.tree, ast.Name | ast.Constant) else None
-        return result if isinstance(result, str) else self(values)
+        """The value of a formula that may be a word, or the name of one."""
+        result = self.value(values)
+        return result if isinstance(result, float | str) else math.nan
 
     def holds(self, values: Values) -> bool:
         return self(values) == 1
@@ -65,10 +120,10 @@ class Formula:
         orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
         return any(isinstance(node, orders) for node in ast.walk(self.tree))
 
-    @cached_property
+    @property
     def inputs(self) -> frozenset[str]:
         """All in Values that can change its result."""
-        return self.names | {LEAN} if self.compares else self.names
+        return self.names
 
     def sides(self) -> tuple["Formula", "Formula"]:
         """The two sides of an equation."""
@@ -80,9 +135,16 @@ class Formula:
 
     @cached_property
     def _compiled(self) -> Callable[[Values], Any]:
+        return self._compile(FUNCTIONS | {"power": math.pow})
+
+    @cached_property
+    def _compiled_for_complex(self) -> Callable[[Values], Any]:
+        return self._compile(FUNCTIONS | COMPLEX_FUNCTIONS)
+
+    def _compile(self, functions: Mapping[str, object]) -> Callable[[Values], Any]:
         # The source is written anew from the whitelisted tree; none of the author's text is in it
         # but as a quoted string.
-        scope = {"__builtins__": {}, "power": math.pow, "ordered": _ordered, **FUNCTIONS}
+        scope = {"__builtins__": {}, "ordered": _ordered, **functions}
         function: Callable[[Values], Any] = eval(f"lambda v: {self._source(self.tree)}", scope)
         return function
 
@@ -93,6 +155,8 @@ class Formula:
                 return repr(text)
             case ast.Constant(value=int(number) | float(number)):
                 return repr(float(number))
+            case ast.Constant(value=complex() as imaginary):
+                return repr(imaginary)
             case ast.Name() | ast.Attribute():
                 return f"v[{ast.unparse(node)!r}]"
             case ast.BinOp(left, ast.Pow(), right):
@@ -122,14 +186,14 @@ class Formula:
         if isinstance(operator, ast.Eq | ast.NotEq):
             return f"({low} {'==' if isinstance(operator, ast.Eq) else '!='} {high})"
         or_equal = isinstance(operator, ast.LtE | ast.GtE)
-        return f"ordered({low}, {high}, {or_equal}, v[{LEAN!r}], {self.edge!r})"
+        return f"ordered({low}, {high}, {or_equal}, v, {self.edge!r})"
 
 
-def _ordered(low: float, high: float, or_equal: bool, lean: int, edge: float | None) -> bool:
+def _ordered(low: float, high: float, or_equal: bool, values: Values, edge: float | None) -> bool:
     if math.isnan(low - high):
         raise ValueError
     size = max(abs(low), abs(high))
-    gap = high - low + lean * (RELATIVE_EDGE * size if edge is None else edge)
+    gap = high - low + lean_of(values) * (RELATIVE_EDGE * size if edge is None else edge)
     return or_equal if abs(gap) <= 1e-12 * size else gap > 0
 
 
@@ -140,11 +204,23 @@ def parse_formula(text: str, edge: float | None = None) -> Formula:
     try:
         tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(
-            f"не удаётся прочитать формулу «{text}»",
-            "Проверьте скобки и знаки: умножение пишется как *, степень как **, равенство как ==.",
-        ) from None
+        raise InputError(f"не удаётся прочитать формулу «{text}»", _mend(text)) from None
     return Formula(text, tree, frozenset(_checked_names(tree, 0)), edge)
+
+
+def _mend(text: str) -> str:
+    """What is likely wrong with a formula that can't be parsed."""
+    bare = re.sub(r"'[^']*'|\"[^\"]*\"", "''", text)
+    for word in re.findall(r"[A-Za-z]\w*", bare):
+        if keyword.iskeyword(word) and word not in ("and", "or", "not", "if", "else"):
+            instead = "lam" if word == "lambda" else f"{word}_"
+            return f"Слово «{word}» служебное и не может быть именем. Назовите величину {instead}."
+    for pattern, mend in _SLIPS:
+        if found := re.search(pattern, bare):
+            return mend.format(found[0].strip())
+    if bare.count("(") != bare.count(")"):
+        return f"Открывающих скобок — {bare.count('(')}, а закрывающих — {bare.count(')')}."
+    return "Проверьте скобки и знаки: умножение пишется как *, степень как **, равенство как ==."
 
 
 def _checked_names(node: ast.expr, depth: int) -> set[str]:
@@ -161,6 +237,8 @@ def _checked_names(node: ast.expr, depth: int) -> set[str]:
             return set()
         case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e300:
             return set()
+        case ast.Constant(value=complex() as imaginary) if abs(imaginary) < 1e300:
+            return set()
         case ast.BinOp(left, operator, right) if isinstance(operator, _OPERATORS):
             children = [left, right]
         case ast.UnaryOp(unary, operand) if isinstance(unary, _OPERATORS):
@@ -174,6 +252,8 @@ def _checked_names(node: ast.expr, depth: int) -> set[str]:
         case ast.Call(ast.Name(name), arguments, []):
             _check_call(name, len(arguments))
             children = arguments
+        case ast.Call(ast.Constant() | ast.BinOp()):
+            raise InputError(f"в «{ast.unparse(node)}» пропущен знак умножения", "Поставьте *.")
         case ast.Tuple():
             raise InputError("в формуле лишняя запятая", "Дробную часть отделяйте точкой: 0.62.")
         case _:
@@ -184,7 +264,9 @@ def _checked_names(node: ast.expr, depth: int) -> set[str]:
 @lru_cache(maxsize=256)
 def _check_call(name: str, argument_count: int) -> None:
     if name not in FUNCTIONS:
-        raise InputError(f"нет такой функции: «{name}»", suggest(name, FUNCTIONS))
+        mend = _OTHER_NAMES.get(name.lower())
+        mend = f"Пишите {mend}." if mend else suggest(name, FUNCTIONS)
+        raise InputError(f"нет такой функции: «{name}»", mend)
     try:
         inspect.signature(FUNCTIONS[name]).bind(*range(argument_count))
     except TypeError:

@@ -1,23 +1,91 @@
 """The functions that a formula may call."""
 
+import cmath
+import decimal
 import math
 from collections.abc import Callable, Sequence
 
 from grader import hydraulics
 from grader.common.polyline import extend
+from grader.quantities.cells import Value, cell_text
+from grader.quantities.word import word_key
 
 
-def lookup(key: float, keys: Sequence[float], values: Sequence[float]) -> float:
-    """The value in the row that has exactly this key."""
+def lookup(key: Value, keys: Sequence[Value], values: Sequence[Value]) -> Value:
+    """The value in the row that has exactly this key, a number or a word; NaN if no row has."""
     for candidate, value in zip(keys, values, strict=True):
-        if math.isclose(candidate, key, rel_tol=1e-9):
+        if is_same_key(candidate, key):
             return value
     return math.nan
+
+
+def _nearest_row(side: int, or_equal: bool) -> Callable[..., Value]:
+    """A look-up of the nearest key above (+1) or below (−1)."""
+
+    def looked_up(x: float, keys: Sequence[float], values: Sequence[Value]) -> Value:
+        gaps = [0 if is_same_key(key, x) else (key - x) * side for key in keys]
+        fitting = [gap for gap in gaps if gap > 0 or (or_equal and gap == 0)]
+        return values[gaps.index(min(fitting))] if fitting else math.nan
+
+    return looked_up
+
+
+def _rounding(mode: str) -> Callable[[float, float], float]:
+    def rounded(x: float, step: float) -> float:
+        multiple = decimal.Decimal(f"{x / step:.14g}").to_integral_value(mode)
+        return float(multiple * decimal.Decimal(f"{step:.14g}"))
+
+    return rounded
+
+
+def is_same_key(one: Value, other: Value) -> bool:
+    """Whether two cells name one row. A catalogue's «18» is also the number 18."""
+    if isinstance(one, str) or isinstance(other, str):
+        return word_key(cell_text(one)) == word_key(cell_text(other))
+    return math.isclose(one, other, rel_tol=1e-9)
 
 
 def interp(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """Straight lines between the rows, held level past the table's ends."""
     return extend(min(max(x, min(xs)), max(xs)), xs, ys)
+
+
+def interp2(
+    x: float, y: float, xs: Sequence[float], ys: Sequence[float], zs: Sequence[float]
+) -> float:
+    """Two-way `interp` in a table with a row for each pair: along y, and then along x.
+
+    >>> interp2(30, 350, (20, 20, 40, 40), (300, 400, 300, 400), (3024, 3248, 2962, 3214))
+    3112.0
+    """
+    lines = lines_around(x, xs, ys, zs)
+    along_y = [interp(y, *line) if len(line[0]) > 1 else line[1][0] for line in lines.values()]
+    if math.isnan(x + y):
+        return math.nan
+    return interp(x, list(lines), along_y) if len(lines) > 1 else along_y[0]
+
+
+def lines_around(
+    x: float, xs: Sequence[float], ys: Sequence[float], zs: Sequence[float]
+) -> dict[float, tuple[Sequence[float], Sequence[float]]]:
+    """The table's one or two values of x nearest to this one, each with its rising ys and zs."""
+    on_a_line = [each for each in xs if math.isclose(each, x, rel_tol=1e-9)]
+    below = max((each for each in xs if each <= x), default=min(xs))
+    above = min((each for each in xs if each >= x), default=max(xs))
+    lines = {}
+    for key in on_a_line[:1] or (below, above):
+        rows = sorted((y, z) for each, y, z in zip(xs, ys, zs, strict=True) if each == key)
+        lines[key] = ([y for y, _ in rows], [z for _, z in rows])
+    return dict(lines)
+
+
+def _real_or_complex(real: Callable[..., float], other: Callable[..., complex]) -> object:
+    """The root of a negative real number still has no value."""
+    return lambda *xs: (other if any(isinstance(x, complex) for x in xs) else real)(*xs)
+
+
+def _part(name: str) -> Callable[[complex], float]:
+    return lambda z: getattr(z + 0j, name) if z == z else math.nan
 
 
 def _strict(pick: Callable[[Sequence[float]], float]) -> Callable[[float, float], float]:
@@ -30,7 +98,28 @@ def _strict(pick: Callable[[Sequence[float]], float]) -> Callable[[float, float]
     return picked
 
 
-TABLE_FUNCTIONS = {"lookup": lookup, "interp": interp, "extend": extend}
+ROUNDINGS = {
+    "round": _rounding(decimal.ROUND_HALF_UP),
+    "round_up": _rounding(decimal.ROUND_UP),
+    "round_down": _rounding(decimal.ROUND_DOWN),
+    "ceil": _rounding(decimal.ROUND_CEILING),
+    "floor": _rounding(decimal.ROUND_FLOOR),
+}
+"""Each rounds its first argument to a multiple of its second."""
+ROW_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "lookup": lookup,
+    "lookup_at_most": _nearest_row(-1, or_equal=True),
+    "lookup_at_least": _nearest_row(1, or_equal=True),
+    "lookup_above": _nearest_row(1, or_equal=False),
+}
+"""Those that give a table's cell as it is."""
+TABLE_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    **ROW_FUNCTIONS,
+    "interp": interp,
+    "extend": extend,
+    "interp2": interp2,
+}
+"""Each takes its keys, then a column for each key, and then the column that it reads."""
 PURE_NUMBER_FUNCTIONS: dict[str, Callable[[float], float]] = {
     "sin": math.sin,
     "cos": math.cos,
@@ -45,12 +134,29 @@ PURE_NUMBER_FUNCTIONS: dict[str, Callable[[float], float]] = {
 LIBRARY: dict[str, Callable[..., float]] = {
     name: getattr(hydraulics, name) for name in hydraulics.__all__
 }
-FUNCTIONS: dict[str, Callable[..., float]] = {
+FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sqrt": math.sqrt,
     "abs": math.fabs,
     "min": _strict(min),
     "max": _strict(max),
+    "atan2": lambda y, x: math.atan2(y, x) if x or y else math.nan,
+    "re": _part("real"),
+    "im": _part("imag"),
+    "arg": lambda z: cmath.phase(z + 0j) if z else math.nan,
+    "conj": lambda z: (z + 0).conjugate(),
+    "polar": lambda size, angle: cmath.rect(size, angle),
+    **ROUNDINGS,
     **PURE_NUMBER_FUNCTIONS,
     **TABLE_FUNCTIONS,
     **LIBRARY,
 }
+REAL_FUNCTIONS = ("abs", "re", "im", "arg")
+"""Those that make a real number of a complex one."""
+COMPLEX_FUNCTIONS = {
+    "abs": abs,
+    "power": _real_or_complex(math.pow, pow),
+    "sqrt": _real_or_complex(math.sqrt, cmath.sqrt),
+    "exp": _real_or_complex(math.exp, cmath.exp),
+    "ln": _real_or_complex(math.log, cmath.log),
+}
+"""What stands in for a function that refuses a complex number."""

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from grader.course.formula import Formula
-from grader.course.rules.cases import Case as Case
 from grader.course.rules.cases import Cases as Cases
-from grader.course.rules.choice import Choice as Choice
-from grader.course.rules.equation import Equation as Equation
+from grader.course.rules.cases import plain
 from grader.course.rules.rule import Rule
+from grader.course.step_schema import StepSpec
+from grader.quantities.angle import Angle
 from grader.quantities.cells import Value
 from grader.quantities.kind import Kind, has_value
 from grader.quantities.real import Real
-from grader.quantities.units import Unit
+from grader.quantities.units import ANGLE, Unit
 
 LEVEL_TOLERANCE = 0.15
 
@@ -30,7 +30,7 @@ class Quantity:
     @cached_property
     def kind(self) -> Kind:
         """How its values are read, compared and shown."""
-        return self.own_kind or Real(self.unit)
+        return self.own_kind or (Angle if self.unit.dimension == ANGLE else Real)(self.unit)
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,10 @@ class Step(Quantity):
     """The law that it rests on, in words."""
     apart: bool = True
     """Whether drawn data keeps this main answer apart between groupmates."""
+    difference: bool | None = None
+    """Whether its degrees are a difference of temperatures; None leaves it to be guessed."""
+    spec: StepSpec = field(default_factory=lambda: StepSpec(id="x", name=""))
+    """As the author wrote it."""
 
     def possible(self, value: Value) -> bool:
         """Whether the value lies in the step's range. Only real numbers have one."""
@@ -79,6 +83,11 @@ class Step(Quantity):
     @cached_property
     def formulas(self) -> list[Formula]:
         return [*self.rule.formulas, *(self.between or ())]
+
+    @cached_property
+    def routes(self) -> tuple[Rule, ...]:
+        """The ways to its value beside its rule: the author's `also`, and the rule's own."""
+        return (*map(plain, self.also), *self.rule.routes)
 
     @cached_property
     def names(self) -> frozenset[str]:

@@ -40,7 +40,10 @@ class StepSpec(Schema):
     choose: str | tuple[float, ...] = ""
     first: str = ""
     allowed: str = ""
+    system: str = ""
     also: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    difference: bool | None = None
 
     tolerance: Annotated[float, Field(gt=0, le=50)] | None = None
     floor: Positive | None = None

@@ -7,6 +7,7 @@ from grader.course.rules import parse_rule
 from grader.course.step_model import LEVEL_TOLERANCE, Mistake, Step
 from grader.course.step_schema import MistakeSpec, StepSpec
 from grader.errors import InputError
+from grader.quantities.notation import default_symbol
 from grader.quantities.units import parse_unit
 
 
@@ -20,7 +21,7 @@ def build_step(spec: StepSpec, file: str) -> Step:
     return Step(
         spec.id,
         spec.name,
-        spec.symbol or spec.id,
+        spec.symbol or default_symbol(spec.id),
         unit,
         file=file,
         rule=rule,
@@ -41,6 +42,8 @@ def build_step(spec: StepSpec, file: str) -> Step:
         mistakes=tuple(mistakes),
         law=spec.law,
         apart=spec.apart,
+        difference=spec.difference,
+        spec=spec,
     )
 
 

@@ -1,6 +1,7 @@
 """A checked formula as a SymPy expression, kept as the author wrote it."""
 
 import ast
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
@@ -26,12 +27,31 @@ def to_sympy(formula: Formula) -> Expression:
     return _number(formula.tree)
 
 
+def is_linear(formula: Formula, unknowns: Collection[str]) -> bool:
+    """Whether the formula is a sum of the unknowns, each times something that holds none."""
+    symbols = set(map(sympy.Symbol, unknowns))
+
+    def degree(node: Expression) -> int:
+        # The tree is never evaluated or expanded: a stranger's tower of powers would not end.
+        if not node.free_symbols & symbols:
+            return 0
+        if node.is_Add or node.is_Mul:
+            return int((max if node.is_Add else sum)(map(degree, node.args)))
+        if node.func.__name__ == "either" and not degree(node.args[0]):
+            return max(map(degree, node.args[1:]))
+        return 1 if node.is_Symbol else 2
+
+    return degree(to_sympy(formula)) <= 1
+
+
 def _number(node: ast.expr) -> Expression:
     match node:
         case ast.Constant(value=str(text)):
             return sympy.Symbol(repr(text))
         case ast.Constant(value=int(number) | float(number)):
             return sympy.Rational(repr(float(number)))
+        case ast.Constant(value=complex() as imaginary):
+            return sympy.Mul(sympy.Rational(repr(imaginary.imag)), sympy.I, evaluate=False)
         case ast.Name("pi"):
             return sympy.pi
         case ast.Name() | ast.Attribute():

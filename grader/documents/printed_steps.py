@@ -1,31 +1,30 @@
 """The formulas that a sheet prints: the conventions that a student can't derive."""
 
 import ast
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from grader.common.wording import format_number
+from grader.course.formula import Formula, Values
 from grader.course.model import Problem
-from grader.course.step_model import Cases, Choice, Equation, Step
+from grader.course.rules.cases import Cases
+from grader.course.rules.rule import Rule
+from grader.course.rules.trees import zone
+from grader.course.rules.writer import OpenCase
+from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import LINE_WIDTH, inline
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import settled, trimmed, zone
+from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Symbols
 from grader.documents.print_templates import block
 from grader.pdf import Block
 from grader.solving import Solution
 
 _SIZE = 9.5
-
-
-class OpenCase(NamedTuple):
-    """A case that the variant's words have not ruled out."""
-
-    when: ast.expr | None
-    formula: ast.expr
-    name: str
 
 
 class PrintedCase(NamedTuple):
@@ -37,68 +36,75 @@ class PrintedCase(NamedTuple):
 
 
 def printed_step(solution: Solution, step: Step) -> Block:
-    problem, rule = solution.problem, step.rule
-    write, flat = Symbols(problem), Symbols(problem, flat=True)
-    if isinstance(rule, Choice):
-        conditions = [inline(flat(each.tree), _SIZE) for each in rule.formulas]
-        source = options_text(problem, step, rule)
-        return block("sheet.choice", step, source, conditions, _unknown(problem, step))
-    if isinstance(rule, Equation):
-        sides = (write(trimmed(x.tree, solution.data, (), solved=False)) for x in rule.formulas)
-        cases = [PrintedCase(inline(equality(*sides), _SIZE), None, False, "")]
-    else:
-        assert isinstance(rule, Cases)
-        cases = _cases(solution, step, rule)
-    return block("sheet.formula", step, cases, _unknown(problem, step))
+    """The step's rule as the student's sheet prints it."""
+    note = _Note(solution.problem, solution.data, step)
+    step.rule.state(note)
+    assert note.printed
+    return note.printed
+
+
+@dataclass
+class _Note:
+    """The SheetWriter of one step."""
+
+    problem: Problem
+    data: Values
+    step: Step
+    printed: Block | None = None
+
+    def cases(self, cases: Sequence[OpenCase]) -> None:
+        write, symbol = Symbols(self.problem, flat=len(cases) > 1), self.step.symbol
+        width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
+        printed = []
+        earlier: list[ast.expr] = []
+        for when, formula, name in cases:
+            value = write(trimmed(formula, self.data, (), solved=False))
+            bounded = zone(earlier, when)
+            condition = bounded or when
+            printed.append(
+                PrintedCase(
+                    inline(equality(tex.symbol(symbol), value) if symbol else value, _SIZE, width),
+                    inline(write(condition), _SIZE, width) if condition else None,
+                    bool(earlier) and not bounded,
+                    name,
+                )
+            )
+            earlier += [when] if when else []
+        self.printed = block("sheet.formula", self.step, printed, self._unknown())
+
+    def equations(self, balances: Sequence[tuple[Formula, Formula]]) -> None:
+        write = Symbols(self.problem)
+        sides = ([write(trimmed(x.tree, self.data, (), solved=False)) for x in b] for b in balances)
+        listed = Markup("; ").join(inline(equality(*pair), _SIZE) for pair in sides)
+        case = PrintedCase(listed, None, False, "")
+        self.printed = block("sheet.formula", self.step, [case], self._unknown())
+
+    def choice(self, conditions: Sequence[Formula]) -> None:
+        write = Symbols(self.problem, flat=True)
+        stated = [inline(write(each.tree), _SIZE) for each in conditions]
+        source = options_text(self.problem, self.step, self.step.rule)
+        self.printed = block("sheet.choice", self.step, source, stated, self._unknown())
+
+    def _unknown(self) -> list[Step]:
+        """The symbols in the rule that the sheet names nowhere else."""
+        read = {name for formula in self.step.rule.formulas for name in formula.names}
+        steps = self.problem.steps.values()
+        return [each for each in steps if each.id in read and not (each.asked or each.printed)]
 
 
 def equality(left: Tex, right: Tex) -> Tex:
+    """`left = right`, with a line break allowed at the sign."""
     return tex.joined([("", left), ("=", right)], Binding.CLAUSE)
 
 
-def options_text(problem: Problem, step: Step, rule: Choice) -> str:
-    """Where a choice is made from, in the genitive."""
-    if isinstance(rule.options, str):
-        return f"таблицы «{problem.handbooks[rule.options.partition('.')[0]].title}»"
-    listed = "; ".join(format_number(step.unit.from_si(option)) for option in rule.options)
+def options_text(problem: Problem, step: Step, rule: Rule) -> str:
+    """Where a choice is made from, in the genitive: «ряда 50; 65 мм», «таблицы «Трубы»»."""
+    if rule.catalogue:
+        return f"таблицы «{problem.handbooks[rule.catalogue.partition('.')[0]].title}»"
+    listed = "; ".join(format_number(step.unit.from_si(option)) for option in rule.among({}))
     return f"ряда {listed} {step.unit.text}".strip()
 
 
 def open_cases(solution: Solution, rule: Cases) -> list[OpenCase]:
-    found: list[OpenCase] = []
-    for case in rule.cases:
-        when = settled(case.when.tree, solution.data) if case.when else True
-        if when is True:
-            return [*found, OpenCase(None, case.formula.tree, case.name)]
-        if when is not False:
-            found.append(OpenCase(when, case.formula.tree, case.name))
-    return found
-
-
-def _cases(solution: Solution, step: Step, rule: Cases) -> list[PrintedCase]:
-    cases = open_cases(solution, rule)
-    write = Symbols(solution.problem, flat=len(cases) > 1)
-    width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
-    printed = []
-    earlier: list[ast.expr] = []
-    for when, formula, name in cases:
-        value = write(trimmed(formula, solution.data, (), solved=False))
-        bounded = zone(earlier, when)
-        condition = bounded or when
-        printed.append(
-            PrintedCase(
-                inline(equality(tex.symbol(step.symbol), value), _SIZE, width),
-                inline(write(condition), _SIZE, width) if condition else None,
-                bool(earlier) and not bounded,
-                name,
-            )
-        )
-        earlier += [when] if when else []
-    return printed
-
-
-def _unknown(problem: Problem, step: Step) -> list[Step]:
-    """The symbols in a step's rule that the sheet names nowhere else."""
-    read = {name for formula in step.rule.formulas for name in formula.names}
-    steps = problem.steps.values()
-    return [each for each in steps if each.id in read and not (each.asked or each.printed)]
+    """The cases that this student's words have not ruled out."""
+    return rule.open_cases(solution.data)

@@ -69,7 +69,8 @@ def _answer_lines(solution: Solution) -> list[Markup]:
     lines, asked = [Markup("<b>Ответ:</b>")], solution.problem.asked
     for step in asked:
         value = prose_html(value_text(step, solution.values[step.id]))
-        answer = symbol_html(step.symbol) + " = " + value + ("." if step is asked[-1] else ";")
+        subject = symbol_html(step.symbol) + " = " if step.symbol else Markup()
+        answer = subject + value + ("." if step is asked[-1] else ";")
         if ems_wide(longer := lines[-1] + " " + answer) <= _ANSWER_EMS:
             lines[-1] = longer
         else:

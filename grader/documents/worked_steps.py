@@ -1,51 +1,122 @@
-"""One step of a worked solution: formula = substitution = result."""
+"""One step of a worked solution. Its rule says what to write; this sets it in type."""
 
 import ast
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 from markupsafe import Markup
 
-from grader.common.wording import round_to_digits
-from grader.course.formula import Values, parse_formula
+from grader.course.formula import Formula, Values, parse_formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
-from grader.course.step_model import Cases, Choice, Equation, Step
+from grader.course.rules.trees import value_of, what_holds
+from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import trimmed, value_of, what_holds, zone
+from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Numbers, Symbols
 from grader.documents.look_ups import looked_up
 from grader.documents.print_templates import block, unit_html
-from grader.documents.printed_steps import equality, open_cases, options_text
+from grader.documents.printed_steps import equality, options_text
 from grader.documents.statement import RESULT_DIGITS, digits_of, is_present, value_text
 from grader.figures.drawing.lettering import text_width
 from grader.pdf import Block
+from grader.quantities.cells import Value
+from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.units import ANGLE, Unit, parse_unit, si_unit_text
 from grader.solving import Solution
-from grader.solving.actions import Choose
-from grader.solving.plan import plan
+from grader.solving.plan import choice_of
+from grader.solving.solution import right_values
 
-_NAMED_UNITS = ("Па", "Н", "Вт", "Н·м", "Па·с", "Па/м", "Н/м", "Н/м³", "В", "Ом", "Ф", "Гн")
+_NAMED_UNITS = (
+    "Па Н Вт Н·м Па·с Па/м Н/м Н/м³ Вт/м Вт/м² Вт/(м·К) Вт/(м²·К) В В/м Ом Ом·м См Ф Гн Кл Вб Тл"
+)
+# Units of one dimension are told apart by a part of the asked unit's spelling.
+_UNITS_OF_ENERGY = "Дж Дж/кг Дж/м³ Дж/К Дж/(кг·К) Дж/моль Дж/(моль·К) кг/Дж"
+_KINDRED_UNITS = {"об": "об/с", "вар": "вар", "ВА": "ВА", "В·А": "В·А"} | dict.fromkeys(
+    ("Дж", "кал", "Вт·ч"), _UNITS_OF_ENERGY
+)
 _CALCULATOR_GAP = 2e-3
 _MOST_EXTRA_DIGITS = 4
+
+Passage = tuple[Literal["words", "varying words", "formula"], Markup]
 
 
 @dataclass(frozen=True)
 class Working:
+    """The SolutionWriter of one step."""
+
     solution: Solution
     step: Step
+    _passages: list[Passage] = field(default_factory=list, compare=False)
 
     def block(self) -> Block:
-        rule = self.step.rule
-        if isinstance(rule, Choice):
-            return self._choice(rule)
-        if isinstance(rule, Equation):
-            return self._equation(rule)
-        assert isinstance(rule, Cases)
-        return self._cases(rule)
+        """The step's formulas and words, without its caption."""
+        self._passages.clear()
+        self.step.rule.explain(self)
+        return block("worked.passages", self._passages)
+
+    @property
+    def data(self) -> Values:
+        return self.solution.data
+
+    @property
+    def values(self) -> Values:
+        return self.solution.values
+
+    @property
+    def right_values(self) -> list[Value]:
+        return right_values(self.solution.problem, self.step, self.values)
+
+    def say(self, sentence: str, *parts: str, varies: bool = False) -> None:
+        html = (part if isinstance(part, Markup) else prose_html(part) for part in parts)
+        text = Markup(sentence).format(*html)
+        self._passages.append(("varying words" if varies else "words", text))
+
+    def calculation(self, formula: ast.expr) -> None:
+        formula, value = self._trimmed(formula), self.values[self.step.id]
+        if isinstance(formula, ast.Constant) and isinstance(value, str):
+            self.result()
+            return
+        digits = digits_of(self.step, value)
+        # A substitution that is the result already, as in `α = 1`, is not written twice.
+        repeats = {tex.value(value, digits).text, tex.value(value).text}
+        forms = (form for form in self._forms(formula) if form.text not in repeats)
+        self._chain([*self._subject, *forms], with_result=True)
+
+    def equation(self, left: Formula, right: Formula, unknowns: Collection[str] = ()) -> None:
+        write = replace(self._numbers, unknowns=frozenset(unknowns)) if unknowns else self._symbols
+        self._chain([equality(*(write(self._trimmed(side.tree)) for side in (left, right)))])
+
+    def substitution(self, formula: Formula) -> None:
+        value = tex.value(formula.value(self.values), RESULT_DIGITS)
+        self._chain([*self._forms(self._trimmed(formula.tree)), value])
+
+    def result(self) -> None:
+        self._chain(self._subject, with_result=True)
+
+    def symbol(self) -> str:
+        return symbol_html(self.step.symbol)
+
+    def shown(self, value: Value) -> str:
+        return value_text(self.step, value)
+
+    def source(self) -> str:
+        return options_text(self.solution.problem, self.step, self.step.rule)
+
+    def condition(self, condition: Formula) -> str:
+        return inline(replace(self._symbols, flat=True)(condition.tree))
+
+    def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[str]:
+        held = (what_holds(x, self.values) for x in (*conditions, *self._branches_taken(formula)))
+        return [self._checked(each) for each in held if each]
+
+    def tried(self, condition: Formula, option: Value) -> str:
+        values = choice_of(self.solution.problem, self.step).trial(self.values, option)
+        true = what_holds(condition.tree, values)
+        return inline(replace(self._numbers, values=values)(true)) if true else ""
 
     @cached_property
     def _symbols(self) -> Symbols:
@@ -54,29 +125,17 @@ class Working:
     @cached_property
     def _numbers(self) -> Numbers:
         in_degrees = self.step.unit.text == "°"
-        return Numbers(self.solution.problem, degrees=in_degrees, values=self.solution.values)
+        return Numbers(self.solution.problem, degrees=in_degrees, values=self.values)
 
-    def _cases(self, rule: Cases) -> Block:
-        earlier: list[ast.expr] = []
-        for when, formula, name in open_cases(self.solution, rule):
-            if when and value_of(when, self.solution.values) != 1:
-                earlier.append(when)
-                continue
-            bounded = zone(earlier, when) or when
-            reasons = [bounded] if bounded else earlier
-            checked = [self._checked(each) for each in (*reasons, *self._branches_taken(formula))]
-            lines = self._lines(tex.symbol(self.step.symbol), self._trimmed(formula))
-            return block("worked.calculation", list(filter(None, checked)), name, lines)
-        return block("worked.calculation", [], "ни одно из условий не выполнено", [])
+    @property
+    def _subject(self) -> list[Tex]:
+        return [tex.symbol(self.step.symbol)] if self.step.symbol else []
 
-    def _lines(self, symbol: Tex, formula: ast.expr) -> list[Markup]:
-        forms = [symbol, *self._forms(formula)]
-        value = self.solution.values[self.step.id]
-        digits = digits_of(self.step, value)
-        # A substitution that is the result already, as in `α = 1`, is not written twice.
-        repeats = {tex.number(value, digits).text, tex.number(value).text}
-        kept = list(dict.fromkeys(form for form in forms if form.text not in repeats))
-        return chain([("=" if form is not symbol else "", form) for form in kept], *self._result())
+    def _chain(self, forms: Sequence[Tex], with_result: bool = False) -> None:
+        links = [("=" if index else "", form) for index, form in enumerate(dict.fromkeys(forms))]
+        html, width = self._result() if with_result else (Markup(), 0)
+        lines = chain(links, html, width) if links else [html]
+        self._passages.extend(("formula", line) for line in lines)
 
     def _forms(self, formula: ast.expr) -> list[Tex]:
         numbers = self._precise_enough(formula)
@@ -87,97 +146,61 @@ class Working:
 
     def _precise_enough(self, formula: ast.expr) -> Numbers:
         """A small difference of large numbers needs more digits to come out on a calculator."""
-        values, quantities = self.solution.values, self.solution.problem.quantities
+        values, quantities = self.values, self.solution.problem.quantities
         parsed = parse_formula(ast.unparse(formula))
-        exact = parsed(values)
-        read = [name for name in parsed.names - {"pi"} if isinstance(values[name], float)]
+        exact = parsed.value(values)
+        if isinstance(exact, str):
+            return self._numbers
+        read = [quantities[name] for name in parsed.names if name in quantities]
+        read = [each for each in read if isinstance(values[each.id], float | complex)]
         for extra in range(_MOST_EXTRA_DIGITS):
             numbers = replace(self._numbers, extra_digits=extra)
-            shown = {x: round_to_digits(values[x], numbers.digits(quantities[x])) for x in read}
-            if math.isclose(parsed(values | shown), exact, rel_tol=_CALCULATOR_GAP, abs_tol=1e-12):
+            shown = values | {each.id: numbers.as_printed(each) for each in read}
+            if abs(parsed.value(shown) - exact) <= _CALCULATOR_GAP * abs(exact) + 1e-12:
                 break
         return numbers
 
     def _result(self) -> tuple[Markup, float]:
-        """The HTML and its width: in SI, and then in the unit asked."""
-        step, value = self.step, self.solution.values[self.step.id]
-        texts = [value_text(step, value)]
+        """The HTML and its width: in SI, then in the unit asked, then in any other form."""
+        step, value = self.step, self.values[self.step.id]
+        digits = digits_of(step, value)
+        in_si = ""
         if step.unit.factor != 1 and step.unit.dimension != ANGLE and value and not step.exact:
-            texts.insert(0, _si_unit(step.unit).format(value, digits_of(step, value)))
-        *first, last = map(unit_html, texts)
-        last = Markup("<b>{}</b>").format(last) if step.asked else last
-        width = 1.08 * text_width(" = ".join(texts), FORMULA_SIZE)
-        return Markup(" = ").join([*first, last]), width
-
-    def _equation(self, rule: Equation) -> Block:
-        sides = [self._trimmed(side.tree) for side in rule.formulas]
-        stated = chain([("", equality(*map(self._symbols, sides)))])
-        root = chain([("", tex.symbol(self.step.symbol))], *self._result())
-        checks = []
-        for side in sides:
-            value = tex.number(value_of(side, self.solution.values), RESULT_DIGITS)
-            shown = dict.fromkeys([*self._forms(side), value])
-            checks += chain([("=" if index else "", form) for index, form in enumerate(shown)])
-        return block("worked.equation", stated, root, checks)
-
-    def _choice(self, rule: Choice) -> Block:
-        problem, values, step = self.solution.problem, self.solution.values, self.step
-        choose = plan(problem, frozenset([step.id]), frozenset(problem.steps)).actions[-1]
-        assert isinstance(choose, Choose)
-        options, pick = rule.among(values), values[step.id]
-        end = options.index(pick) + 1 if pick in options else 0
-        flat = replace(self._symbols, flat=True)
-        trials = [
-            (
-                value_text(step, option),
-                self._tried(rule.first.tree, choose.trial(values, option)),
-                option == pick,
-            )
-            for option in options[max(end - 2, 0) : end]
-        ]
-        return block(
-            "worked.choice",
-            step,
-            options_text(problem, step, rule),
-            [inline(flat(each.tree)) for each in rule.formulas],
-            trials,
-            chain([("", tex.symbol(step.symbol))], *self._result()),
-            [value_text(step, option) for option in choose.allowed(values) if option != pick],
-        )
+            in_si = replace(step.kind, unit=_si_unit(step.unit)).text(value, digits)
+        asked = "<b>{}</b>" if step.asked else "{}"
+        texts = {in_si: "{}", self.shown(value): asked, step.kind.other_text(value, digits): "{}"}
+        texts.pop("", None)
+        forms = (Markup(look).format(unit_html(text)) for text, look in texts.items())
+        width = 1.08 * text_width(prose_text(" = ".join(texts)), FORMULA_SIZE)
+        return Markup(" = ").join(forms), width
 
     def _trimmed(self, formula: ast.expr) -> ast.expr:
-        values, givens = self.solution.values, self.solution.problem.givens
+        values, givens = self.values, self.solution.problem.givens
         absent = [name for name, given in givens.items() if not is_present(given, values)]
         return trimmed(formula, values, absent, solved=True)
 
     def _branches_taken(self, formula: ast.expr) -> Iterator[ast.expr]:
         """The condition of each `a if c else b` on the way to the value."""
-        ahead: list[ast.AST] = [trimmed(formula, self.solution.data, (), solved=False)]
+        ahead: list[ast.AST] = [trimmed(formula, self.data, (), solved=False)]
         for node in ahead:
             if isinstance(node, ast.IfExp):
                 yield node.test
-                holds = value_of(node.test, self.solution.values) == 1
-                ahead.append(node.body if holds else node.orelse)
+                ahead.append(node.body if value_of(node.test, self.values) == 1 else node.orelse)
             else:
                 ahead += ast.iter_child_nodes(node)
 
-    def _checked(self, condition: ast.expr) -> Markup:
+    def _checked(self, true: ast.expr) -> Markup:
         """`Re < 20/ε (19 910 < 20 000)`."""
-        true = what_holds(condition, self.solution.values)
-        if not true:
-            return Markup()
-        stated = replace(self._symbols, flat=True)(true)
-        return inline(stated) + " " + inline(self._numbers(true).held(Binding.ATOM))
-
-    def _tried(self, condition: ast.expr, values: Values) -> Markup:
-        """`2,308 > 1,5`."""
-        true = what_holds(condition, values)
-        return inline(replace(self._numbers, values=values)(true)) if true else Markup()
+        stated = inline(replace(self._symbols, flat=True)(true))
+        compared = (self.values.get(name) for name in parse_formula(ast.unparse(true)).names)
+        if all(isinstance(value, str) for value in compared):
+            return stated
+        return stated + " " + inline(self._numbers(true).held(Binding.ATOM))
 
 
 def _si_unit(unit: Unit) -> Unit:
-    spelt = ["об/с"] if "об" in unit.text else ["Дж"] if "Дж" in unit.text else []
-    for named in map(parse_unit, (*spelt, *_NAMED_UNITS, "")):
+    kindred = (names for part, names in _KINDRED_UNITS.items() if part in unit.text)
+    for named in map(parse_unit, (*next(kindred, "").split(), *_NAMED_UNITS.split(), "")):
         if named.dimension == unit.dimension:
             return named
     return Unit(si_unit_text(unit.dimension), 1, unit.dimension)

@@ -1,13 +1,45 @@
-"""Following the student: which answers are right, and which only carry an earlier slip."""
+"""Following the student: which answers are right, and which only carry an earlier slip.
+
+An answer is `correct` if it matches the key, or follows from the student's correct answers alone.
+It is `carried` if it follows from their answers, one of which is wrong. Otherwise it is `wrong`.
+
+In the lab on head lines, the velocity v₁ = 4Q/πd₁² gives the velocity head v₁²/2g:
+
+>>> from grader.course.course import load_course
+>>> from grader.solving import solve
+>>> problem = load_course("head-lines").problem("rig")
+>>> follower = Follower(solve(problem, problem.rows["1"] | {"Q": 0.000531}), tolerance=0.02)
+>>> follower.verdicts({"v1": 1.0, "hv1": 0.051})
+{'v1': 'correct', 'hv1': 'correct'}
+
+A student who doubles the velocity and goes on rightly is at fault only once:
+
+>>> follower.verdicts({"v1": 2.0, "hv1": 0.204})
+{'v1': 'wrong', 'hv1': 'carried'}
+>>> follower.verdicts({"v1": 2.0, "hv1": 0.3})
+{'v1': 'wrong', 'hv1': 'wrong'}
+
+Rounding adds up. Here v₁ is 1.5 % off and its head 3 %, yet the head follows from a correct answer:
+
+>>> follower.verdicts({"v1": 1.015, "hv1": 0.0525})
+{'v1': 'correct', 'hv1': 'correct'}
+
+What can't be computed from the student's own numbers is never carried, as ζ = 0/0 here:
+
+>>> follower.verdicts({"v2": 0.0, "hv2": 0.0, "h45": 0.0, "zeta45": 0.0})
+{'v2': 'wrong', 'hv2': 'wrong', 'h45': 'wrong', 'zeta45': 'wrong'}
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from grader.course.formula import LEAN, Formula, Values
+from grader.course.formula import Values, lean_of
+from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
 from grader.marking.model import Verdict
 from grader.marking.tolerance import matches
 from grader.quantities.cells import Value
+from grader.quantities.kind import has_value
 from grader.solving.actions import run
 from grader.solving.plan import Names, Plan, plan
 from grader.solving.solution import Solution, right_values
@@ -23,6 +55,7 @@ class Routes:
     others: tuple[Names, ...]
 
     def rests_on(self, settled: set[str]) -> bool:
+        """Whether some route reads nothing but these answers."""
         return any(reads is not None and reads <= settled for reads in (self.main, *self.others))
 
 
@@ -32,14 +65,16 @@ class Follower:
     tolerance: float
 
     def verdicts(self, answers: Answers) -> dict[str, Verdict]:
-        """`correct`, `carried` or `wrong` for each number."""
+        """`correct`, `carried` or `wrong` for each answer, by step id."""
         steps = self.solution.problem.steps
         right = {name for name in answers if self._is_key(steps[name], answers)}
         if len(right) == len(answers):
             return dict.fromkeys(answers, "correct")
         usable = self.usable(answers)
+        # The key stands in for an impossible answer, but the student had only their own.
+        written = answers if len(usable) < len(answers) else None
         routes = {
-            name: self._routes(steps[name], value, usable)
+            name: self._routes(steps[name], value, usable, written)
             for name, value in usable.items()
             if name not in right
         }
@@ -55,7 +90,7 @@ class Follower:
         }
 
     def usable(self, answers: Answers) -> dict[str, Value]:
-        """An impossible value carries nothing."""
+        """The answers that lie in their steps' ranges: an impossible value carries nothing."""
         steps = self.solution.problem.steps
         return {name: value for name, value in answers.items() if steps[name].possible(value)}
 
@@ -69,7 +104,7 @@ class Follower:
         keys = (
             key
             for key in solution.keys
-            if not key[LEAN] or all(matches(c, answers[c.id], key[c.id]) for c in choices)
+            if not lean_of(key) or all(matches(c, answers[c.id], key[c.id]) for c in choices)
         )
         return self._is_among(step, answer, keys)
 
@@ -97,27 +132,41 @@ class Follower:
                 return right
             right |= found
 
-    def _routes(self, step: Step, answer: Value, known: Answers) -> Routes:
+    def _routes(
+        self, step: Step, answer: Value, known: Answers, written: Answers | None = None
+    ) -> Routes:
+        """The routes that lead from `known` to the answer, and have a value on all `written`."""
         known = {name: value for name, value in known.items() if name != step.id}
-        main = plan(self.solution.problem, frozenset([step.id]), frozenset(known))
-        others = (self._other_route(step, answer, known, formula) for formula in step.also)
-        return Routes(
-            main.reads if self._is_among(step, answer, self._solved(main, known)) else None,
-            tuple(reads for reads in others if reads is not None),
-        )
+        found = []
+        for way in (None, *step.routes):
+            reads, expected = self._follow(step, way, known)
+            fits = any(matches(step, answer, value, self.tolerance) for value in expected)
+            if fits and written:
+                own = {name: value for name, value in written.items() if name != step.id}
+                fits = any(map(has_value, self._follow(step, way, own)[1]))
+            found.append(reads if fits else None)
+        return Routes(found[0], tuple(reads for reads in found[1:] if reads is not None))
 
-    def _other_route(self, step: Step, answer: Value, known: Answers, way: Formula) -> Names | None:
+    def _follow(
+        self, step: Step, way: Rule | None, known: Answers
+    ) -> tuple[Names, Iterator[Value]]:
+        """The answers that a route reads, and the values that it gives. None is the step's rule."""
         problem = self.solution.problem
-        missing = frozenset(way.names & problem.steps.keys() - known.keys())
-        lead_in = plan(problem, missing, frozenset(known))
-        expected = map(way, self._solved(lead_in, known, way.inputs))
-        if not any(matches(step, answer, value, self.tolerance) for value in expected):
-            return None
-        return lead_in.reads | (way.names & known.keys())
+        if way is None:
+            work = plan(problem, frozenset([step.id]), frozenset(known))
+            solved = self._solved(work, known, work.inputs, work.compares)
+            return work.reads, (x for each in solved for x in right_values(problem, step, each))
+        names = way.names
+        work = plan(problem, names.intersection(problem.steps).difference(known), frozenset(known))
+        compares = work.compares or any(formula.compares for formula in way.formulas)
+        solved = self._solved(work, known, work.inputs | names, compares)
+        return work.reads | names.intersection(known), map(way, solved)
 
-    def _solved(self, work: Plan, known: Answers, more: Names = frozenset()) -> Iterator[Values]:
-        for start in self.solution.starts_for(work.inputs | more):
-            yield run(work.actions, {**start, **known})
+    def _solved(
+        self, work: Plan, known: Answers, inputs: Names, compares: bool
+    ) -> Iterator[Values]:
+        for start in self.solution.starts_for(inputs, compares):
+            yield run(work.actions, start | dict(known))
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:

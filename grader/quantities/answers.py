@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 from grader.common.text import clean_text
@@ -13,12 +14,11 @@ from grader.quantities.cells import (
     Entry,
     Reading,
     ShownNumber,
-    Value,
     cell_text,
     number_text,
 )
 from grader.quantities.numbers import leading_number, normalize
-from grader.quantities.units import NO_UNIT, Unit, convert, parse_unit
+from grader.quantities.units import CELSIUS, ICE_POINT, KELVIN, NO_UNIT, Unit, convert, parse_unit
 
 THOUSANDS_MARK = (
     "Запятая или точка прочитана как десятичный знак, а не как разделитель тысяч. "
@@ -26,6 +26,7 @@ THOUSANDS_MARK = (
 )
 
 _THIRD_DIGIT = 5e-3
+_WHOLE_KELVINS = 0.65
 _MISSING = Reading("missing")
 _ONE_NUMBER = "Впишите одно число, например 12,34 или 5,6e-3."
 _OUT_OF_RANGE = "Число слишком велико или слишком мало."
@@ -38,7 +39,11 @@ _DATE = (
 _LEAD = re.compile(
     r"(?:ответ ?: ?)?(?:(?:[∆∑]?[^\W\d][\w′'’.-]*(?: [^\W\d][\w.]*)? ?)?[=≈~≅≃]{1,2} ?)?", re.I
 )
-_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰]|1 ?/ ?[^\W\d_])")
+_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CС]|1 ?/ ?[^\W\d_])")
+_TWICE = re.compile(r"([^=≈]+?) ?(?:(?:[=≈;]|или) ?([^=≈;]+)| \(([-+]?[0-9].*)\))")
+# In place of a unit cell, so that a number with no unit of its own is not read.
+_NO_SUCH_UNIT = "?"
+_SEVERAL_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.,][0-9]{3})+[.,][0-9]+")
 _GROUPED = re.compile(r"[-+]? ?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?[^\W\deEеЕxXхХ].*)?")
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?) ?"
 _DEGREES_AND_MINUTES = re.compile(
@@ -96,20 +101,26 @@ def same_answer(one: Entry, other: Entry) -> bool:
     if unit is None:
         return False
     first, second = read_entry(one, unit), read_entry(other, unit)
-    if first.status != "number" or second.status != "number":
+    return _agree(
+        replace(first, unit=first.unit or unit), replace(second, unit=second.unit or unit)
+    )
+
+
+def _agree(one: Reading, other: Reading) -> bool:
+    if one.value is None or other.value is None or {one.status, other.status} != {"number"}:
         return False
-    return _agree(first.value, second.value, is_converted=one.unit != other.unit)
-
-
-def _agree(one: Value, other: Value, is_converted: bool) -> bool:
-    return math.isclose(one, other, rel_tol=_THIRD_DIGIT if is_converted else 1e-12)
+    if {one.unit, other.unit} == {CELSIUS, KELVIN}:
+        above_celsius = (one.value - other.value) * (1 if one.unit == KELVIN else -1)
+        if abs(above_celsius - ICE_POINT) <= _WHOLE_KELVINS:
+            return True
+    return math.isclose(one.value, other.value, rel_tol=_THIRD_DIGIT * (one.unit != other.unit))
 
 
 def thousands_value(reading: Reading) -> float | None:
     """The SI value that was meant if the mark in `22,423` parts thousands; None for other texts."""
     if reading.status != "number" or not isinstance(reading.value, float):
         return None
-    text = _LEAD.sub("", normalize(reading.raw), count=1)
+    text = without_lead(normalize(reading.raw))
     return reading.value * 1000 if _GROUPED.fullmatch(text) else None
 
 
@@ -120,18 +131,42 @@ def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
     text = normalize(typed)
     if len(text) > MAX_ANSWER_LENGTH:
         return _unreadable(raw, f"В ячейке длинный текст. {_ONE_NUMBER}")
-    text = _LEAD.sub("", text, count=1)
-    if angle := _DEGREES_AND_MINUTES.fullmatch(text):
-        sign, *parts = angle.groups("0")
-        degrees = sum(float(part.replace(",", ".")) / 60**n for n, part in enumerate(parts))
-        return _converted(-degrees if sign == "-" else degrees, parse_unit("°"), asked, raw)
+    text = without_lead(text)
+    if (degrees := degrees_and_minutes(text)) is not None:
+        return _converted(degrees, parse_unit("°"), asked, raw)
     found = leading_number(text)
     if found and not found[1]:
         return _in_cell_unit(found[0], unit_text, asked, raw)
     suffix = found[1].removeprefix(", ") if found else ""
     if found and _UNIT_START.match(suffix) and (unit := _known_unit(suffix)):
         return _converted(found[0], unit, asked, raw)
-    return _unreadable(raw, _why_unreadable(text, suffix, typed))
+    return _given_twice(text, asked, raw) or _unreadable(raw, _why_unreadable(text, suffix, typed))
+
+
+def without_lead(text: str) -> str:
+    """A normalized text less the `Q =`, `Ответ:` or `≈` before its number."""
+    return _LEAD.sub("", text, count=1)
+
+
+def degrees_and_minutes(text: str) -> float | None:
+    """The degrees in `52°07′`; None for any other text."""
+    angle = _DEGREES_AND_MINUTES.fullmatch(text)
+    if not angle:
+        return None
+    sign, *parts = angle.groups("0")
+    degrees = sum(float(part.replace(",", ".")) / 60**n for n, part in enumerate(parts))
+    return -degrees if sign == "-" else degrees
+
+
+def _given_twice(text: str, asked: Unit, raw: str) -> Reading | None:
+    """`1,057 л/с = 0,00106 м³/с`: the reading of the part in the asked unit, or of the first."""
+    halves = _TWICE.fullmatch(text)
+    if not halves:
+        return None
+    one, other = (_read_text(half, _NO_SUCH_UNIT, asked) for half in halves.groups() if half)
+    if one.unit == other.unit or not _agree(one, other):
+        return None
+    return replace(other if other.unit == asked else one, raw=raw)
 
 
 def _why_unreadable(text: str, suffix: str, typed: str) -> str:
@@ -141,6 +176,8 @@ def _why_unreadable(text: str, suffix: str, typed: str) -> str:
         return _DATE
     if typed.lstrip().startswith("="):
         return "Формула записана как текст и не вычислена. Впишите её результат."
+    if _SEVERAL_GROUPS.fullmatch(text):
+        return "Впишите одно число. Тысячи отделяют пробелом, а не запятой или точкой: 12 345,6."
     if _UNIT_START.match(suffix) and not re.search(r"[\s=][-+]?\d", suffix):
         return _unknown_unit(suffix)
     if len(re.findall(r"\d+(?:[.,]\d+)?", text)) > 1:
@@ -182,7 +219,7 @@ def _converted(number: float, typed: Unit, asked: Unit, raw: str) -> Reading:
         return Reading("alien_unit", raw, None, f"{given} не подходит этой величине: {wanted}.")
     if not math.isfinite(value):
         return _unreadable(raw, _OUT_OF_RANGE)
-    return Reading("number", raw, value)
+    return Reading("number", raw, value, unit=typed)
 
 
 def _unknown_unit(text: str) -> str:

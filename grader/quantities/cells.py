@@ -1,9 +1,10 @@
 """What a spreadsheet's cell may hold, and what was read from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from grader.common.text import clean_text
+from grader.quantities.units import Unit
 
 MAX_ANSWER_LENGTH = 200
 
@@ -57,6 +58,8 @@ class Reading:
     """Set for `number`, which is a readable answer of any kind, and for `date`, where it counts
     only if it is the right answer."""
     reason: str = ""
+    unit: Unit | None = field(default=None, compare=False)
+    """The unit that it was typed in, where one was named."""
 
 
 def number_text(number: float) -> str:

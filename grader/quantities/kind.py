@@ -46,6 +46,10 @@ class Kind(ABC):
     def text(self, value: Value, digits: int = 12) -> str:
         """The value with its unit, for people: `60 мм`, `(5 + j8) Ом`, `сжатие`."""
 
+    def other_text(self, value: Value, digits: int) -> str:
+        """A second form of the value for a worked solution, as prose; empty if there is none."""
+        return ""
+
     @abstractmethod
     def cell(self, value: Value, digits: int = 14) -> float | str:
         """What a cell or a field holds, without the unit. `read` gives the value back."""

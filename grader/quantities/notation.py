@@ -15,6 +15,12 @@ Level = Literal["base", "sub", "sup"]
 _SCRIPT = re.compile(r"([_^])(?:\{([^{}]*)\}|(.))")
 _UPRIGHT_WORDS = ("Re", "max", "min", "sin", "cos", "ctg", "arctg", "tg", "ln", "lg")
 _PIECE = re.compile(rf"({'|'.join(_UPRIGHT_WORDS)})|([A-Za-z])|(.)", re.DOTALL)
+_GREEK = {
+    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "Delta": "Δ", "eps": "ε", "epsilon": "ε",
+    "zeta": "ζ", "eta": "η", "theta": "θ", "kappa": "κ", "lam": "λ", "mu": "μ", "nu": "ν",
+    "xi": "ξ", "rho": "ρ", "sigma": "σ", "tau": "τ", "phi": "φ", "chi": "χ", "psi": "ψ",
+    "omega": "ω",
+}  # fmt: skip
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -46,6 +52,19 @@ def _levels(symbol: str) -> list[tuple[str, Level]]:
         parts.append((script[2] or script[3] or "", "sub" if script[1] == "_" else "sup"))
         position = script.end()
     return [*parts, (symbol[position:], "base")]
+
+
+def default_symbol(name: str) -> str:
+    """The symbol of a quantity that has only an id.
+
+    >>> [default_symbol(name) for name in ("p2", "Q_max", "rho", "Re")]
+    ['p_2', 'Q_{max}', 'ρ', 'Re']
+    """
+    match = re.fullmatch(r"([A-Za-z]+)(?:_(\w+)|([0-9]\w*))?", name)
+    if not match:
+        return name
+    base, index = _GREEK.get(match[1], match[1]), (match[2] or match[3] or "").replace("_", ",")
+    return base + (f"_{{{index}}}" if len(index) > 1 else f"_{index}" if index else "")
 
 
 def symbol_text(symbol: str) -> str:

@@ -4,19 +4,22 @@ import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
 from grader.common.wording import FROM_SUPERSCRIPTS, NO_BREAK_SPACE, SUPERSCRIPTS, format_number
 from grader.errors import InputError
 
-BASE_UNITS = ("м", "кг", "с", "А", "К", "рад")
+Number = TypeVar("Number", float, complex)
+
+BASE_UNITS = ("м", "кг", "с", "А", "К", "рад", "моль")
 Dimension = tuple[float, ...]
 """The powers of BASE_UNITS."""
 
 
 def _dimension(
-    m: int = 0, kg: int = 0, s: int = 0, amp: int = 0, kelvin: int = 0, rad: int = 0
+    m: int = 0, kg: int = 0, s: int = 0, amp: int = 0, kelvin: int = 0, rad: int = 0, mol: int = 0
 ) -> Dimension:
-    return (m, kg, s, amp, kelvin, rad)
+    return (m, kg, s, amp, kelvin, rad, mol)
 
 
 DIMENSIONLESS = _dimension()
@@ -24,6 +27,8 @@ ANGLE = _dimension(rad=1)
 _LENGTH = _dimension(m=1)
 _PRESSURE = _dimension(m=-1, kg=1, s=-2)
 _VISCOSITY = _dimension(m=-1, kg=1, s=-1)
+_ENERGY = _dimension(m=2, kg=1, s=-2)
+_POWER = _dimension(m=2, kg=1, s=-3)
 _RATES_OF_TURNING = {_dimension(s=-1), _dimension(s=-1, rad=1)}
 _PASCALS_IN_METRE_OF_WATER = 9810.0
 
@@ -35,11 +40,16 @@ class Unit:
     factor: float
     dimension: Dimension
 
-    def to_si(self, value: float) -> float:
+    def to_si(self, value: Number) -> Number:
+        """A number in this unit → SI. Degrees Celsius stay as they are."""
+        if self.factor == 1:
+            return value
         # Fifteen digits drop binary noise, so that 75 мм is exactly 0.075.
-        return value if self.factor == 1 else float(f"{value * self.factor:.15g}")
+        text = f"{value * self.factor:.15g}"
+        return complex(text) if isinstance(value, complex) else float(text)  # type: ignore[return-value]
 
     def from_si(self, value: float) -> float:
+        """A real SI value → the number in this unit."""
         return value if self.factor == 1 else float(f"{value / self.factor:.14g}")
 
     def format(self, si_value: float, digits: int = 12) -> str:
@@ -49,25 +59,31 @@ class Unit:
 
 
 NO_UNIT = Unit("", 1.0, DIMENSIONLESS)
+KELVIN = Unit("К", 1, _dimension(kelvin=1))
+CELSIUS = Unit("°C", 1, KELVIN.dimension)
+ICE_POINT = 273.15
 
 _PREFIXES = {
+    "п": ("p", 1e-12), "да": ("da", 10.0),
     "н": ("n", 1e-9), "мк": ("u", 1e-6), "м": ("m", 1e-3), "с": ("c", 1e-2), "д": ("d", 0.1),
     "г": ("h", 100.0), "к": ("k", 1e3), "М": ("M", 1e6), "Г": ("G", 1e9),
 }  # fmt: skip
 
 # Russian name, Latin name, other spellings, size in SI, dimension, the prefixes in use.
 _ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
-    ("м", "m", "метр метра метров", 1, _LENGTH, "мк м с д к"),
+    ("м", "m", "метр метра метров", 1, _LENGTH, "н мк м с д к"),
     ("л", "l", "литр литра литров", 1e-3, _dimension(m=3), "м"),
-    ("г", "g", "", 1e-3, _dimension(kg=1), "к"),
+    ("га", "ha", "", 1e4, _dimension(m=2), ""),
+    ("г", "g", "", 1e-3, _dimension(kg=1), "м к"),
     ("т", "t", "", 1e3, _dimension(kg=1), ""),
     ("с", "s", "сек sec секунд секунды", 1, _dimension(s=1), "м мк"),
     ("мин", "min", "минут минуты", 60, _dimension(s=1), ""),
     ("ч", "h", "час часа часов", 3600, _dimension(s=1), ""),
     ("сут", "day", "", 86400, _dimension(s=1), ""),
+    ("год", "year", "года лет", 365 * 86400, _dimension(s=1), ""),
     ("Гц", "Hz", "", 1, _dimension(s=-1), "к М"),
     ("об", "rev", "", 1, DIMENSIONLESS, ""),
-    ("Н", "N", "", 1, _dimension(m=1, kg=1, s=-2), "м к М"),
+    ("Н", "N", "", 1, _dimension(m=1, kg=1, s=-2), "м да к М"),
     ("кгс", "kgf", "", 9.80665, _dimension(m=1, kg=1, s=-2), ""),
     ("тс", "tf", "", 9806.65, _dimension(m=1, kg=1, s=-2), ""),
     ("Па", "Pa", "", 1, _PRESSURE, "г к М Г"),
@@ -76,14 +92,23 @@ _ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
     ("ат", "at", "", 98066.5, _PRESSURE, ""),
     ("Ст", "St", "", 1e-4, _dimension(m=2, s=-1), "с"),
     ("П", "P", "", 0.1, _VISCOSITY, "с"),
-    ("Дж", "J", "", 1, _dimension(m=2, kg=1, s=-2), "к М"),
-    ("Вт", "W", "", 1, _dimension(m=2, kg=1, s=-3), "м к М"),
+    ("Дж", "J", "", 1, _ENERGY, "мк м к М Г"),
+    ("кал", "cal", "", 4.1868, _ENERGY, "к М Г"),
+    ("Вт", "W", "", 1, _POWER, "мк м к М Г"),
+    ("ВА", "VA", "", 1, _POWER, "к М"),
+    ("вар", "var", "", 1, _POWER, "к М"),
     ("А", "A", "", 1, _dimension(amp=1), "мк м к"),
-    ("В", "V", "", 1, _dimension(m=2, kg=1, s=-3, amp=-1), "м к"),
-    ("Ом", "ohm", "Ω", 1, _dimension(m=2, kg=1, s=-3, amp=-2), "к М"),
-    ("Ф", "F", "", 1, _dimension(m=-2, kg=-1, s=4, amp=2), "н мк м"),
+    ("В", "V", "", 1, _dimension(m=2, kg=1, s=-3, amp=-1), "мк м к"),
+    ("Ом", "ohm", "Ω", 1, _dimension(m=2, kg=1, s=-3, amp=-2), "м к М"),
+    ("Ф", "F", "", 1, _dimension(m=-2, kg=-1, s=4, amp=2), "п н мк м"),
     ("Гн", "henry", "", 1, _dimension(m=2, kg=1, s=-2, amp=-2), "мк м"),
-    ("К", "K", "", 1, _dimension(kelvin=1), ""),
+    ("См", "siemens", "", 1, _dimension(m=-2, kg=-1, s=3, amp=2), "мк м"),
+    ("Кл", "coulomb", "", 1, _dimension(s=1, amp=1), "п н мк м"),
+    ("Вб", "Wb", "", 1, _dimension(m=2, kg=1, s=-2, amp=-1), "мк м"),
+    ("Тл", "tesla", "", 1, _dimension(kg=1, s=-2, amp=-1), "мк м"),
+    ("К", "K", "кельвин кельвина кельвинов", 1, KELVIN.dimension, ""),
+    ("°C", "degC", "℃", 1, KELVIN.dimension, ""),
+    ("моль", "mol", "", 1, _dimension(mol=1), "м к"),
     ("рад", "rad", "радиан радиана", 1, ANGLE, ""),
     ("°", "deg", "º ˚ град градус градуса градусов", math.pi / 180, ANGLE, ""),
     ("%", "percent", "процент процента процентов", 0.01, DIMENSIONLESS, ""),
@@ -104,12 +129,16 @@ _PHRASES = {
         ("мпа·с", "мпа·c", "мпас", "мпаc", "mpa·s", "mpas"), Unit("мПа·с", 1e-3, _VISCOSITY)
     ),
     "rpm": Unit("об/мин", 1 / 60, _dimension(s=-1)),
-    # A temperature difference: formulas get the number as it is printed.
-    **dict.fromkeys(("°c", "°с", "degc"), Unit("°C", 1, _dimension(kelvin=1))),
+    "лс": Unit("л. с.", 735.49875, _POWER),
+    "шт": Unit("шт.", 1, DIMENSIONLESS),
+    # A raised zero or letter о stands for the degree sign, and comes down when it is copied.
+    **dict.fromkeys((sign + letter for sign in "0oо" for letter in "cс"), CELSIUS),
 }
 _LATIN_LOOKALIKES = str.maketrans("acekmopxABCEHKMOPT", "асекморхАВСЕНКМОРТ")
-_FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
-_GLUED_MOMENT = re.compile(r"\b([кКМ]?Н|[кК]н)(м)\b")
+_FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰℃])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
+_GLUED = re.compile(r"\b([кКМ]?Н|[кК]н|тс|кгс)(м)\b|\b([кМ]?Вт|А)(ч)\b")
+_CELSIUS = re.compile(r"(?:[°º˚]|\bград\w*\.?) ?(?:[CСcс]|[Цц]ельсия)\b")
+_DEGREES_KELVIN = re.compile(r"[°º˚] ?(?=[KК]\b)")
 
 
 def _spellings() -> dict[str, Unit]:
@@ -133,21 +162,28 @@ def _caseless(units: dict[str, Unit]) -> dict[str, Unit]:
 
 
 _UNITS = _spellings()
-_CASELESS_UNITS = _caseless(_UNITS)
+# Where the case does matter, any other case means the commoner unit.
+_CASELESS_UNITS = _caseless(_UNITS) | {
+    name.lower(): _UNITS[name] for name in ("см", "МОм", "Mohm", "МДж", "MJ")
+}
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read `кН`, `м3/с`, `л/(с·м)`, `s2/m6`. All that follows a slash divides."""
     plain = re.sub(r"\s*[*·⋅∙×]\s*", "·", text.replace("**", "^")).translate(FROM_SUPERSCRIPTS)
+    plain = _DEGREES_KELVIN.sub("", _CELSIUS.sub("℃", plain))
     phrase = _PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
     if phrase:
         return phrase
     plain = re.sub(r"\b(кв|куб)\.?\s*([смд]?м)\b", _power_word_to_digit, plain.replace("−", "-"))
     plain = re.sub(r"\^\((-?[\d.]+)\)", r"^\1", re.sub(r"(?<=\d),(?=\d)", ".", plain))
-    above, *below = re.sub(r"[()]", " ", _GLUED_MOMENT.sub(r"\1·\2", plain)).split("/")
+    above, *below = re.sub(r"[()]", " ", _GLUED.sub(r"\1\3·\2\4", plain)).split("/")
     numerator = [] if above.strip() == "1" else _factors(above, text)
     denominator = [factor for part in below for factor in _factors(part, text)]
+    # In older books on heat, the «град» of Вт/(м·град) is a kelvin.
+    if "град" in plain and any(unit.dimension in (_ENERGY, _POWER) for unit, _ in numerator):
+        denominator = [(KELVIN if u.dimension == ANGLE else u, power) for u, power in denominator]
     factors = numerator + [(unit, -power) for unit, power in denominator]
     return Unit(
         _spell(numerator, denominator),
@@ -165,6 +201,8 @@ def convert(value: float, typed: Unit, asked: Unit) -> float | None:
         return typed.to_si(value)
     if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
         return typed.to_si(value) * _PASCALS_IN_METRE_OF_WATER
+    if typed.text == "См" and asked.dimension == _LENGTH:
+        return _UNITS["см"].to_si(value)
     if {typed.dimension, asked.dimension} == _RATES_OF_TURNING:
         return typed.to_si(value) * _radians_in(typed) / _radians_in(asked)
     return None

@@ -75,6 +75,7 @@ Action = Compute | Search | Choose
 
 
 def run(actions: Sequence[Action], values: Values) -> Values:
+    """The same `values`, with each action's step added."""
     for action in actions:
         action(values)
     return values

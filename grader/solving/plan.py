@@ -22,7 +22,9 @@ class Plan:
     reads: Names
     """The known steps that the actions use."""
     inputs: Names
-    """Every name that they use, with LEAN if they compare anything."""
+    """Every name that they use."""
+    compares: bool = False
+    """Whether they hold a comparison, which may go either way on an edge."""
 
 
 @lru_cache(maxsize=20_000)
@@ -32,7 +34,9 @@ def plan(problem: Problem, targets: Names, known: Names = frozenset()) -> Plan:
     known -= targets
     needed = _reached(graph, targets, known)
     actions = _ordered(problem, graph, choices, needed - known, 0)
-    return Plan(tuple(actions), needed & known, _inputs(actions))
+    formulas = [formula for step in _steps(actions) for formula in step.formulas]
+    inputs = frozenset(name for formula in formulas for name in formula.names)
+    return Plan(tuple(actions), needed & known, inputs, any(each.compares for each in formulas))
 
 
 def choice_of(problem: Problem, step: Step) -> Choose:
@@ -56,13 +60,11 @@ def _members(action: Action) -> Iterator[str]:
         yield from _members(other)
 
 
-def _inputs(actions: Iterable[Action]) -> Names:
-    names: set[str] = set()
+def _steps(actions: Iterable[Action]) -> Iterator[Step]:
     for action in actions:
-        names.update(*(formula.inputs for formula in action.step.formulas))
+        yield action.step
         if not isinstance(action, Compute):
-            names |= _inputs(action.others if isinstance(action, Search) else action.probes)
-    return frozenset(names)
+            yield from _steps(action.others if isinstance(action, Search) else action.probes)
 
 
 @lru_cache(maxsize=512)
@@ -115,7 +117,9 @@ def _search(
     members = [step for step in problem.steps.values() if step.id in loop]
     listed = ", ".join(step.id for step in members)
     place = f"шаг «{members[0].id}»"
-    tear = next((step for step in members if step.between), None)
+    # An equation needs a search anyway, so the loop is torn there if it has one.
+    bounded = (step for step in members if step.between)
+    tear = min(bounded, key=lambda step: not step.rule.is_implicit, default=None)
     if not tear or tear.rule.is_choice:
         raise InputError(
             f"шаги зависят друг от друга по кругу: {listed}",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import product
 
-from grader.course.formula import LEAN, Values, leaning, parse_formula
+from grader.course.formula import Values, lean_of, leaning, parse_formula
 from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
 from grader.course.step_model import Step
@@ -45,16 +45,17 @@ class Solution:
         leans = (0, 1, -1) if self.problem.has_edges else (0,)
         return [leaning(start, lean) for lean in leans for start in self.conventions]
 
-    def starts_for(self, inputs: frozenset[str]) -> list[Values]:
-        """One of each kind that a calculation with these inputs can tell apart."""
-        if inputs not in self._told_apart:
-            names = [name for name in self.starts[0] if name in inputs]
-            kinds = {tuple(start[name] for name in names): start for start in self.starts}
-            self._told_apart[inputs] = list(kinds.values())
-        return self._told_apart[inputs]
+    def starts_for(self, inputs: frozenset[str], compares: bool = True) -> list[Values]:
+        """Those of the starts that differ for a calculation with these inputs."""
+        if (inputs, compares) not in self._told_apart:
+            starts = self.starts if compares else self.conventions
+            names = [name for name in starts[0] if name in inputs]
+            kinds = {(lean_of(each), *(each[name] for name in names)): each for each in starts}
+            self._told_apart[inputs, compares] = list(kinds.values())
+        return self._told_apart[inputs, compares]
 
     @cached_property
-    def _told_apart(self) -> dict[frozenset[str], list[Values]]:
+    def _told_apart(self) -> dict[tuple[frozenset[str], bool], list[Values]]:
         return {}
 
     @cached_property
@@ -68,18 +69,21 @@ class Solution:
 
 
 def solve(problem: Problem, data: Data) -> Solution:
-    """Equal givens share one Solution, so a group costs no more than its distinct variants."""
+    """The problem's key for these givens. Equal givens share one Solution."""
     return _solve(problem, tuple(data.items()))
 
 
 @lru_cache(maxsize=2048)
-def _solve(problem: Problem, items: tuple[tuple[str, float | str], ...]) -> Solution:
+def _solve(problem: Problem, items: tuple[tuple[str, Value], ...]) -> Solution:
     data = dict(items)
     return Solution(problem, data, work_out(problem, starting_values(problem, data)))
 
 
 def starting_values(problem: Problem, data: Data) -> Values:
-    values: Values = {**data, "pi": math.pi, LEAN: 0}
+    """All that is known before the first step: the givens, π, j and the handbooks' columns."""
+    values: Values = {**data, "pi": math.pi}
+    if "j" not in problem.quantities:
+        values["j"] = 1j
     for handbook in problem.handbooks.values():
         rows = handbook.rows_for(values)
         values |= {column.id: tuple(row[column.id] for row in rows) for column in handbook.columns}
@@ -95,7 +99,7 @@ def work_out(
     """The start with the targets added (by default, all steps), taking `known` steps as given."""
     known = known or {}
     wanted = problem.steps.keys() - known.keys() if targets is None else targets
-    return run(plan(problem, frozenset(wanted), frozenset(known)).actions, {**start, **known})
+    return run(plan(problem, frozenset(wanted), frozenset(known)).actions, start | dict(known))
 
 
 def right_values(problem: Problem, step: Step, values: Values) -> list[Value]:
@@ -107,4 +111,5 @@ def right_values(problem: Problem, step: Step, values: Values) -> list[Value]:
 
 
 def remarks(problem: Problem, values: Values) -> list[RemarkSpec]:
+    """The author's remarks whose conditions hold for these values."""
     return [each for each in problem.spec.remark if parse_formula(each.when).holds(values)]

@@ -5,8 +5,8 @@ import pytest
 import sympy
 
 from grader import courses
-from grader.course.formula import LEAN, parse_formula
-from grader.course.step_model import Cases
+from grader.course.formula import leaning, parse_formula
+from grader.course.rules.cases import Cases
 from grader.course.symbolic import to_sympy
 from grader.errors import InputError
 from grader.solving import solve
@@ -42,7 +42,7 @@ def test_all_but_arithmetic_is_refused(text):
     "text", ["1 / 0", "sqrt(-1)", "(-8)**0.5", "9**9**9**9", "'a' * 9", "ln(0)"]
 )
 def test_a_formula_with_no_value_gives_nan(text):
-    assert math.isnan(parse_formula(text)({LEAN: 0}))
+    assert math.isnan(parse_formula(text)({}))
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_formula_with_no_value_gives_nan(text):
 )
 def test_a_comparison_within_one_percent_can_go_either_way(value, outcomes):
     formula = parse_formula("Re < 20000")
-    assert [formula({"Re": value, LEAN: lean}) for lean in (0, 1, -1)] == outcomes
+    assert [formula(leaning({"Re": value}, lean)) for lean in (0, 1, -1)] == outcomes
 
 
 @pytest.mark.parametrize("course", courses(), ids=lambda course: course.name)

@@ -4,6 +4,7 @@ from grader.course.rules.cases import Cases
 from grader.course.rules.choice import Choice
 from grader.course.rules.equation import Equation
 from grader.course.rules.rule import Rule
+from grader.course.rules.system import System
 from grader.course.step_schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.units import Unit
@@ -13,6 +14,7 @@ RULES: dict[str, type[Rule]] = {
     "cases": Cases,
     "equation": Equation,
     "choose": Choice,
+    "system": System,
 }
 """By the field of `[[step]]` that asks for it."""
 

@@ -1,11 +1,14 @@
 """A formula, or several with the conditions under which each applies."""
 
+import ast
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from grader.course.formula import Formula, Values, parse_formula
-from grader.course.rules.rule import Rule, condition
+from grader.course.rules.rule import Failure, Rewrite, Rule, condition
+from grader.course.rules.trees import settled, value_of, zone
+from grader.course.rules.writer import OpenCase, SheetWriter, SolutionWriter
 from grader.course.step_schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
@@ -56,4 +59,52 @@ class Cases(Rule):
 
     def __call__(self, values: Values) -> Value:
         case = self.pick(values)
-        return case.formula(values) if case else math.nan
+        return case.formula.value(values) if case else math.nan
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        cases = (
+            Case(case.when and rewrite(case.when, False), rewrite(case.formula, True), case.name)
+            for case in self.cases
+        )
+        return replace(self, cases=tuple(cases))
+
+    def failure(self, values: Values) -> Failure:
+        return Failure(
+            "не выполнено ни одно из условий when",
+            "Добавьте случай для этих данных или уберите when у последнего.",
+        )
+
+    def open_cases(self, data: Values) -> list[OpenCase]:
+        """The cases that the words among a student's givens have not ruled out."""
+        found: list[OpenCase] = []
+        for case in self.cases:
+            when = settled(case.when.tree, data) if case.when else True
+            if when is True:
+                return [*found, OpenCase(None, case.formula.tree, case.name)]
+            if when is not False:
+                found.append(OpenCase(when, case.formula.tree, case.name))
+        return found
+
+    def state(self, sheet: SheetWriter) -> None:
+        sheet.cases(self.open_cases(sheet.data))
+
+    def explain(self, writer: SolutionWriter) -> None:
+        failed: list[ast.expr] = []
+        for when, formula, name in self.open_cases(writer.data):
+            if when and value_of(when, writer.values) != 1:
+                failed.append(when)
+                continue
+            bounded = zone(failed, when) or when
+            if reasons := writer.reasons([bounded] if bounded else failed, formula):
+                sentence = " и ".join("{}" for _ in reasons) + ("\u00a0— {}" if name else "")
+                writer.say(f"Здесь {sentence}:", *reasons, name, varies=True)
+            elif name:
+                writer.say("{}:", name[:1].upper() + name[1:])
+            writer.calculation(formula)
+            return
+        writer.say("Ни одно из условий не выполнено.")
+
+
+def plain(formula: Formula) -> Cases:
+    """The rule that is just this formula."""
+    return Cases((Case(None, formula),))

@@ -1,10 +1,11 @@
 """A choice from a list or a catalogue: the first option that meets a condition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from grader.course.formula import Formula, Values
-from grader.course.rules.rule import Rule, condition
+from grader.course.rules.rule import Failure, Rewrite, Rule, condition
+from grader.course.rules.writer import SheetWriter, SolutionWriter
 from grader.course.step_schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
@@ -37,7 +38,11 @@ class Choice(Rule):
 
     @property
     def names(self) -> frozenset[str]:
-        return super().names | ({self.options} if isinstance(self.options, str) else set())
+        return super().names | ({self.catalogue} if self.catalogue else set())
+
+    @property
+    def catalogue(self) -> str:
+        return self.options if isinstance(self.options, str) else ""
 
     def among(self, values: Values) -> tuple[Value, ...]:
         return tuple(values[self.options]) if isinstance(self.options, str) else self.options
@@ -51,3 +56,33 @@ class Choice(Rule):
 
     def allows(self, values: Values) -> bool:
         return self.allowed is not None and self.allowed.holds(values)
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        allowed = self.allowed and rewrite(self.allowed, False)
+        return replace(self, first=rewrite(self.first, False), allowed=allowed)
+
+    def failure(self, values: Values) -> Failure:
+        return Failure(
+            f"ни одно из значений choose не отвечает условию «{self.first.text}»",
+            "Дополните ряд или таблицу либо смягчите условие first.",
+        )
+
+    def state(self, sheet: SheetWriter) -> None:
+        sheet.choice(self.formulas)
+
+    def explain(self, writer: SolutionWriter) -> None:
+        options, (pick, *others) = self.among(writer.values), writer.right_values
+        source, first = writer.source(), writer.condition(self.first)
+        writer.say("Берём первое значение из {}, при котором {}.", source, first)
+        end = options.index(pick) + 1 if pick in options else 0
+        for option in options[max(end - 2, 0) : end]:
+            outcome = "выполнено" if option == pick else "не выполнено"
+            numbers = writer.tried(self.first, option)
+            sentence = "При {}\u00a0=\u00a0{} условие {}" + (": {}." if numbers else ".")
+            parts = writer.symbol(), writer.shown(option), outcome, numbers
+            writer.say(sentence, *parts, varies=True)
+        writer.result()
+        if self.allowed and others:
+            listed = "; ".join(map(writer.shown, others))
+            sentence = "Засчитывается и другой выбор, при котором {}: {}."
+            writer.say(sentence, writer.condition(self.allowed), listed, varies=True)

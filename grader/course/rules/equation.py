@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from grader.course.formula import Formula, Values, parse_formula
-from grader.course.rules.rule import Rule
+from grader.course.rules.rule import Failure, Rewrite, Rule, rewritten_balance
+from grader.course.rules.writer import SheetWriter, SolutionWriter
 from grader.course.step_schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.units import Unit
@@ -33,3 +34,23 @@ class Equation(Rule):
 
     def sides(self, values: Values, trial: float) -> tuple[float, float]:
         return self.left(values), self.right(values)
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        return type(self)(*rewritten_balance((self.left, self.right), rewrite))
+
+    def failure(self, values: Values) -> Failure:
+        return Failure(
+            "в границах between стороны уравнения нигде не равны",
+            "Расширьте between (границы задаются в СИ) или проверьте уравнение.",
+        )
+
+    def state(self, sheet: SheetWriter) -> None:
+        sheet.equations(self.balances)
+
+    def explain(self, writer: SolutionWriter) -> None:
+        writer.equation(self.left, self.right)
+        writer.say("Решая это уравнение последовательными приближениями, находим")
+        writer.result()
+        writer.say("Проверка подстановкой в левую и правую части:")
+        writer.substitution(self.left)
+        writer.substitution(self.right)

@@ -2,12 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple, Self
 
 from grader.course.formula import Formula, Values, parse_formula
+from grader.course.rules.writer import SheetWriter, SolutionWriter
 from grader.course.step_schema import StepSpec
 from grader.quantities.cells import Value
 from grader.quantities.units import Unit
+
+Rewrite = Callable[[Formula, bool], Formula]
+"""A formula, and whether it gives the step's value → the formula to take in its place."""
+
+
+class Failure(NamedTuple):
+    """Why a step has no value, for the author."""
+
+    cause: str
+    mend: str
 
 
 class Rule(ABC):
@@ -43,6 +55,10 @@ class Rule(ABC):
         """The pairs of formulas that it makes equal."""
         return []
 
+    @abstractmethod
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        """The same rule with other formulas."""
+
     def taken(self, values: Values) -> Formula | None:
         """Which of the `results` applies to these values."""
         return None
@@ -54,6 +70,11 @@ class Rule(ABC):
     def sides(self, values: Values, trial: float) -> tuple[float, float]:
         """Two numbers that are equal when `trial`, which `values` hold too, is the solution."""
         return trial, self(values)
+
+    @property
+    def catalogue(self) -> str:
+        """The handbook column that a choice is made from, if it is one."""
+        return ""
 
     def among(self, values: Values) -> tuple[Value, ...]:
         """The options of a choice, in order."""
@@ -71,6 +92,32 @@ class Rule(ABC):
     def allows(self, values: Values) -> bool:
         """Whether the option in `values` is right beside the key."""
         return False
+
+    @property
+    def routes(self) -> tuple["Rule", ...]:
+        """Other ways to its value from a student's own answers, which marking follows."""
+        return ()
+
+    @abstractmethod
+    def failure(self, values: Values) -> Failure:
+        """Why it gives no value, when each of its formulas can be computed."""
+
+    @abstractmethod
+    def state(self, sheet: SheetWriter) -> None:
+        """Put the rule itself on the student's sheet."""
+
+    @abstractmethod
+    def explain(self, writer: SolutionWriter) -> None:
+        """Write the step's part of the worked solution."""
+
+
+def rewritten_balance(
+    balance: tuple[Formula, Formula], rewrite: Rewrite
+) -> tuple[Formula, Formula]:
+    """The sides of an equation, rewritten as one comparison."""
+    whole = parse_formula(f"({balance[0].text}) == ({balance[1].text})")
+    new = rewrite(whole, False)
+    return balance if new is whole else new.sides()
 
 
 def condition(text: str, spec: StepSpec) -> Formula | None:

@@ -8,6 +8,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 from grader.common.wording import NO_BREAK_SPACE, split_number
+from grader.quantities import complex_number
+from grader.quantities.cells import Value
 from grader.quantities.notation import runs
 
 _SIGNS = {"−": "-", "≤": r"\le", "≥": r"\ge", "≠": r"\ne"}
@@ -76,6 +78,22 @@ def number(value: float, digits: int = 12, unit: str = "") -> Tex:
         text += words(unit if unit == "°" else f" {unit}")
         binding = min(binding, Binding.POWER)
     return Tex(text, Binding.SUM if text.startswith("-") else binding)
+
+
+def value(of_any_kind: Value, digits: int = 12) -> Tex:
+    """A real number, `5 + j8`, or a word in quotes."""
+    if isinstance(of_any_kind, str):
+        return Tex(words(f"«{of_any_kind}»"))
+    if not isinstance(of_any_kind, complex):
+        return number(of_any_kind, digits)
+    real, imaginary = complex_number.parts(of_any_kind)
+    if not imaginary:
+        return number(real, digits)
+    term = Tex(f"j{number(abs(imaginary), digits).text}", Binding.PRODUCT)
+    if not real:
+        return negated(term) if imaginary < 0 else term
+    sign = "−" if imaginary < 0 else "+"
+    return Tex(f"{number(real, digits).text}{_sign(sign)}{term.text}", Binding.SUM)
 
 
 def enclosed(before: str, opening: str, inner: Tex, closing: str, after: str = "") -> Tex:

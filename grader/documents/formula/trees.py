@@ -1,91 +1,12 @@
-"""A formula's tree, cut down to what concerns one student."""
+"""A formula's tree, less the terms that do not concern one student."""
 
 import ast
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-from grader.course.formula import Values, parse_formula
+from grader.course.formula import Values
+from grader.course.rules.trees import opposite, settled, value_of, what_holds, zone
 
-_OPPOSITES: dict[type[ast.cmpop], type[ast.cmpop]] = {
-    ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Gt: ast.LtE, ast.GtE: ast.Lt,
-    ast.Eq: ast.NotEq, ast.NotEq: ast.Eq,
-}  # fmt: skip
-_BELOW, _ABOVE = (ast.Lt, ast.LtE), (ast.Gt, ast.GtE)
-
-
-def value_of(node: ast.expr, values: Values) -> float:
-    return parse_formula(ast.unparse(node))(values)
-
-
-def opposite(node: ast.expr) -> ast.expr:
-    match node:
-        case ast.UnaryOp(ast.Not(), operand):
-            return operand
-        case ast.BoolOp(joint, parts):
-            other = ast.Or() if isinstance(joint, ast.And) else ast.And()
-            return ast.BoolOp(other, list(map(opposite, parts)))
-        case ast.Compare(left, signs, rest):
-            pairs = zip([left, *rest], signs, rest, strict=False)
-            flipped: list[ast.expr] = [
-                ast.Compare(a, [_OPPOSITES[type(sign)]()], [b]) for a, sign, b in pairs
-            ]
-            return flipped[0] if len(flipped) == 1 else ast.BoolOp(ast.Or(), flipped)
-    return ast.Compare(node, [ast.Eq()], [ast.Constant(0)])
-
-
-def what_holds(condition: ast.expr, values: Values) -> ast.expr | None:
-    """The condition or its opposite, less the alternatives that fail; None if it has no value."""
-    holds = value_of(condition, values)
-    if holds not in (0, 1):
-        return None
-    true = condition if holds else opposite(condition)
-    if isinstance(true, ast.BoolOp) and isinstance(true.op, ast.Or):
-        return next((each for each in true.values if value_of(each, values) == 1), None)
-    return true
-
-
-def settled(condition: ast.expr, values: Values) -> ast.expr | bool:
-    """The condition less its comparisons of words, which the variant has decided already."""
-    match condition:
-        case ast.Compare(left, _, rest) if any(_is_word(x, values) for x in (left, *rest)):
-            return value_of(condition, values) == 1
-        case ast.UnaryOp(ast.Not(), operand):
-            inner = settled(operand, values)
-            return not inner if isinstance(inner, bool) else opposite(inner)
-        case ast.BoolOp(joint, parts):
-            decisive = isinstance(joint, ast.Or)
-            found = [settled(part, values) for part in parts]
-            if decisive in found:
-                return decisive
-            left_open = [part for part in found if not isinstance(part, bool)]
-            if len(left_open) > 1:
-                return ast.BoolOp(joint, left_open)
-            return left_open[0] if left_open else not decisive
-    return condition
-
-
-def _is_word(node: ast.expr, values: Values) -> bool:
-    value = values.get(node.id) if isinstance(node, ast.Name) else getattr(node, "value", None)
-    return isinstance(value, str)
-
-
-def zone(earlier: Sequence[ast.expr], own: ast.expr | None) -> ast.expr | None:
-    """A case's condition with the bound that the case before it sets: `2320 ≤ Re < 20/ε`.
-
-    None where the conditions are no such ladder, and the case means only "otherwise".
-    """
-    if not earlier:
-        return own
-    ladder = [*earlier, own] if own else earlier
-    rungs = [each for each in ladder if isinstance(each, ast.Compare) and len(each.ops) == 1]
-    one_way = any(all(isinstance(x.ops[0], way) for x in rungs) for way in (_BELOW, _ABOVE))
-    if len(rungs) < len(ladder) or not one_way or len({ast.dump(x.left) for x in rungs}) > 1:
-        return opposite(earlier[0]) if len(ladder) == 1 else None
-    if not own:
-        return opposite(earlier[-1])
-    before, last = rungs[-2:]
-    lower = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
-    signs = [lower[type(before.ops[0])](), *last.ops]
-    return ast.Compare(before.comparators[0], signs, [last.left, *last.comparators])
+__all__ = ["opposite", "settled", "trimmed", "value_of", "what_holds", "zone"]
 
 
 def trimmed(node: ast.expr, values: Values, absent: Collection[str], solved: bool) -> ast.expr:

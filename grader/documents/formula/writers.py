@@ -1,23 +1,31 @@
 """A formula's tree as a Russian textbook would write it: in symbols, or in numbers."""
 
 import ast
+import re
 from dataclasses import dataclass, replace
 
-from grader.course.formula import Values
-from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
+from grader.course.formula import Values, parse_formula
+from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.model import Given, Problem
+from grader.course.rules.trees import factors, opposite
 from grader.course.step_model import Quantity
 from grader.documents.formula import tex
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import opposite, value_of
 from grader.documents.statement import RESULT_DIGITS, digits_of
-from grader.quantities.units import ANGLE, parse_unit
+from grader.quantities.cells import Value
+from grader.quantities.units import ANGLE, NO_UNIT, parse_unit
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "=", ast.NotEq: "≠"}
-_RUSSIAN_NAMES = {"tan": "tg", "asin": "arcsin", "acos": "arccos", "atan": "arctg"}
+_RUSSIAN_NAMES = {
+    "tan": "tg", "asin": "arcsin", "acos": "arccos", "atan": "arctg", "re": "Re", "im": "Im",
+    "round": "окр", "round_up": "окр. вверх", "round_down": "окр. вниз",
+    "ceil": "окр. вверх", "floor": "окр. вниз",
+}  # fmt: skip
+_NEAREST_ROW = {"lookup_at_most": "≤", "lookup_at_least": "≥", "lookup_above": ">"}
 _OF_ANGLES = ("sin", "cos", "tan")
 _DEGREE = parse_unit("°")
 _GIVEN_DIGITS = 7
+_J, _E = tex.symbol("j"), tex.symbol("e")
 
 
 @dataclass(frozen=True)
@@ -30,10 +38,10 @@ class Symbols:
 
     def __call__(self, node: ast.expr) -> Tex:
         match node:
-            case ast.Constant(value=str(word)):
-                return Tex(tex.words(f"«{word}»"))
-            case ast.Constant(value=int(value) | float(value)):
-                return tex.number(value)
+            case ast.Constant(value):
+                return tex.value(value)
+            case ast.Name("j") if "j" not in self.problem.quantities:
+                return _J
             case ast.Name("pi"):
                 return tex.symbol("π")
             case ast.Name() | ast.Attribute():
@@ -64,22 +72,22 @@ class Symbols:
     def _product(self, node: ast.expr) -> Tex:
         """`lam * l / d * v**2 / (2 * g)` is two fractions: a factor after a divisor starts one."""
         groups: list[tuple[list[ast.expr], list[ast.expr]]] = [([], [])]
-        for divides, factor in _factors(node):
+        for divides, factor in factors(node):
             if not divides and groups[-1][1]:
                 groups.append(([], []))
             groups[-1][divides].append(factor)
         inner = replace(self, flat=True)
-        factors: list[Tex] = []
+        written: list[Tex] = []
         for above, below in groups:
             if below:
                 top, bottom = (inner._times(list(map(inner, side))) for side in (above, below))
-                factors.append(tex.fraction(top, bottom, self.flat))
+                written.append(tex.fraction(top, bottom, self.flat))
             else:
-                factors += map(self, above)
-        return self._times(factors)
+                written += map(self, above)
+        return self._times(written)
 
-    def _times(self, factors: list[Tex]) -> Tex:
-        return tex.product(factors, dots=False)
+    def _times(self, parts: list[Tex]) -> Tex:
+        return tex.product(parts, dots=False)
 
     def _power(self, base: ast.expr, exponent: ast.expr) -> Tex:
         script = replace(self, flat=True)(exponent)
@@ -95,8 +103,13 @@ class Symbols:
             return tex.enclosed("", "|", self(arguments[0]), "|")
         if name in TABLE_FUNCTIONS or name in LIBRARY:
             return self._looked_up(node, name, arguments)
-        if name in ("min", "max", "exp"):
-            return tex.called(tex.words(name), list(map(self, arguments)))
+        if name == "conj":
+            return tex.raised(self(arguments[0]), Tex("*"))
+        if name == "polar":
+            size, angle = self(arguments[0]), replace(self, flat=True, degrees=True)(arguments[1])
+            return self._times([size, tex.raised(_E, _imaginary(angle))])
+        if name in ("min", "max", "exp", "atan2", *ROUNDINGS):
+            return tex.called(tex.words(_RUSSIAN_NAMES.get(name, name)), list(map(self, arguments)))
         return self._applied(name, arguments[0])
 
     def _applied(self, name: str, argument: ast.expr, script: str = "") -> Tex:
@@ -110,6 +123,9 @@ class Symbols:
     def _looked_up(self, node: ast.expr, name: str, arguments: list[ast.expr]) -> Tex:
         flat = replace(self, flat=True)
         numbers = [flat(each) for each in arguments if not isinstance(each, ast.Attribute)]
+        if name in _NEAREST_ROW and isinstance(arguments[1], ast.Attribute):
+            key = tex.symbol(self.problem.quantities[ast.unparse(arguments[1])].symbol)
+            numbers = [tex.joined([("", key), (_NEAREST_ROW[name], numbers[0])], Binding.CLAUSE)]
         return tex.called(self.function_name(name, arguments), numbers)
 
     def function_name(self, name: str, arguments: list[ast.expr]) -> str:
@@ -147,27 +163,40 @@ class Numbers(Symbols):
 
     values: Values
     extra_digits: int = 0
+    unknowns: frozenset[str] = frozenset()
+    """The names that stay symbols."""
 
     def _quantity(self, quantity: Quantity) -> Tex:
         value = self.values[quantity.id]
-        if not isinstance(value, float | int):
-            return Tex(tex.words(f"«{value}»")) if isinstance(value, str) else tex.symbol("…")
+        if quantity.id in self.unknowns:
+            return super()._quantity(quantity)
+        if isinstance(value, str | tuple):
+            return tex.value(value) if isinstance(value, str) else tex.symbol("…")
         digits = self.digits(quantity)
         if self.degrees and quantity.unit.dimension == ANGLE:
             return tex.number(_DEGREE.from_si(value), digits, "°")
-        return tex.number(value, digits)
+        return tex.value(value, digits)
+
+    def as_printed(self, quantity: Quantity) -> Value:
+        """The number that the reader gets: rounded in SI."""
+        in_si = replace(quantity.kind, unit=NO_UNIT)
+        return in_si.rounded(self.values[quantity.id], self.digits(quantity))
 
     def digits(self, quantity: Quantity) -> int:
+        """How many significant digits the quantity's value is printed with."""
         if isinstance(quantity, Given):
             # A given is exact, unless its unit made it endless: 1450 об/мин is 24,1666… об/с.
             value = self.values[quantity.id]
-            if quantity.unit.factor == 1 or float(f"{value:.{_GIVEN_DIGITS}g}") == value:
+            is_plain = quantity.unit.factor == 1 and quantity.kind.is_real
+            if is_plain or complex(f"{value:.{_GIVEN_DIGITS}g}") == value:
                 return 12
             return RESULT_DIGITS + self.extra_digits
         return digits_of(quantity, self.values[quantity.id]) + self.extra_digits
 
-    def _times(self, factors: list[Tex]) -> Tex:
-        return tex.product(factors, dots=True)
+    def _times(self, parts: list[Tex]) -> Tex:
+        if parts[0] == _J and parts[1:] and parts[1].text[0].isdigit():
+            parts = [_imaginary(parts[1]), *parts[2:]]
+        return tex.product(parts, dots=True)
 
     def _looked_up(self, node: ast.expr, name: str, arguments: list[ast.expr]) -> Tex:
         return self.evaluated(node)
@@ -176,16 +205,18 @@ class Numbers(Symbols):
         return self.evaluated(node)
 
     def evaluated(self, node: ast.expr) -> Tex:
+        """The value of a part of a formula, as one number."""
         if isinstance(node, ast.Name | ast.Constant):
             return self(node)
-        return tex.number(value_of(node, self.values), RESULT_DIGITS + self.extra_digits)
+        value = parse_formula(ast.unparse(node)).value(self.values)
+        return tex.value(value, RESULT_DIGITS + self.extra_digits)
 
 
-def _factors(node: ast.expr) -> list[tuple[bool, ast.expr]]:
-    """Each with whether it divides."""
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
-        return [*_factors(node.left), (isinstance(node.op, ast.Div), node.right)]
-    return [(False, node)]
+def _imaginary(size: Tex) -> Tex:
+    """`jφ`, `j30°` or `−j30°`."""
+    if re.fullmatch(r"-[\d{},]+(\\text{°})?", size.text):
+        return Tex(f"-j{size.text[1:]}", Binding.SUM)
+    return Tex(f"j{size.held(Binding.PRODUCT).text}", Binding.PRODUCT)
 
 
 def _binding_in_clause(member: ast.expr) -> Binding:
