@@ -9,7 +9,6 @@ from grader.common.wording import NO_BREAK_SPACE, count, format_number, round_to
 from grader.course.formula import parse_formula
 from grader.course.model import Given
 from grader.course.step_model import Quantity, Step
-from grader.marking.laws import law_of
 from grader.quantities.kind import has_value
 from grader.results.model import StudentResult
 from grader.solving import Solution, solve
@@ -69,7 +68,7 @@ def _derivation(number: int, solution: Solution, step: Step) -> Question:
 
 def _how(solution: Solution, step: Step) -> str:
     key = step.kind.text(solution.values[step.id], _DIGITS)
-    return f"{law_of(step)} Верный ответ: {key}.".strip()
+    return f"{step.law or step.explain} Верный ответ: {key}.".strip()
 
 
 def _what_ifs(number: int, solution: Solution, random: Random) -> Iterator[Question]:
