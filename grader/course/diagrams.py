@@ -41,8 +41,8 @@ class Curve:
     x: Formula
     y: Formula
     t: tuple[Formula, Formula]
-    span: tuple[Formula, Formula]
-    """The values of `t` that the student's points must reach."""
+    span: tuple[Formula, Formula] | None
+    """The abscissas between which the student's points must spread; None for the whole curve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ def diagrams_of(problem: Problem) -> tuple[Diagram, ...]:
 
 
 def is_open(problem: Problem, text: str) -> bool:
-    """Whether a formula's value may be shown: it rests on no answer and on no lab reading."""
+    """Whether a formula's value may be shown: it rests on no answer and on no lab measurement."""
     return not text or parse_formula(text).names.isdisjoint(_closed_names(problem))
 
 
@@ -140,16 +140,17 @@ def _is_plain(text: str) -> bool:
 
 def _texts(lines: list[LineSpec]) -> Iterator[str]:
     for line in lines:
-        yield from (line.label, *(point.name for point in line.points))
+        yield from (line.label, *(point.name for point in line.named_points))
 
 
 def _line(problem: Problem, plot: PlotSpec, spec: LineSpec, key: str) -> Line:
     _check(problem, spec)
     curve = None
     if spec.t:
-        ends, span = _pair(spec.t), _pair(spec.span or spec.t)
-        curve = Curve(parse_formula(spec.x), parse_formula(spec.y), ends, span)
-    stations = tuple(_station(problem, *each) for each in enumerate(spec.points, 1))
+        x, y = _pair((spec.x.strip(), spec.y))
+        span = spec.span or (spec.t if x.text == "t" else None)
+        curve = Curve(x, y, _pair(spec.t), _pair(span) if span else None)
+    stations = tuple(_station(problem, *each) for each in enumerate(spec.named_points, 1))
     texts = filter(None, (*spec.fixed_formulas(), *spec.running_formulas()))
     read = {name for text in texts for name in parse_formula(text).names}
     role = spec.role or (cast(Role, spec.ask) if spec.ask in get_args(Role) else None)

@@ -43,7 +43,7 @@ class LineSpec(Schema):
     fill: bool = False
     dots: bool = False
     when: str = ""
-    points: tuple[PointSpec, ...] = ()
+    named_points: tuple[PointSpec, ...] = Field(default=(), alias="points")
     t: tuple[Text, Text] | None = None
     x: Text = "t"
     y: Text = ""
@@ -55,10 +55,15 @@ class LineSpec(Schema):
     tolerance: Positive | None = None
     mistakes: tuple[LineMistakeSpec, ...] = ()
 
+    @property
+    def points(self) -> tuple[tuple[str, str], ...]:
+        """The formulas of each point's `x` and `y`."""
+        return tuple((point.x, point.y) for point in self.named_points)
+
     def fixed_formulas(self) -> Iterator[str]:
         """Those that cannot read `t`."""
         yield from (self.when, self.backwards, *(self.t or ()), *(self.span or ()))
-        for point in self.points:
+        for point in self.named_points:
             yield from (point.x, point.y, *point.also)
         for mistake in self.mistakes:
             yield from (*mistake.replace, *mistake.replace.values())

@@ -18,9 +18,14 @@ Style = Literal["solid", "dashed", "dotted", "thin", "pipe"]
 
 _WIDTH = 600
 _TOP, _BOTTOM = 26, 246
+_SQUARE_BOTTOM = 366
+"""Equal axes need a taller field."""
+_HEAD_LENGTH, _HEAD_WIDTH = 11, 3.4
+_RING_RADIUS, _RING_COLOUR = 8, "#d40000"
+_BAND_WIDTH, _BAND_WHITE = 6, 0.72
 _TICK_SIZE, _TEXT_SIZE = 12, 13
 _LEGEND_ROW, _LEGEND_SAMPLE = 18, 34
-_COLOURS = ("#17406d", "#a8391f", "#2c6e49", "#6a4690", "#8a6410", "#333")
+_COLOURS = ("#17406d", "#a8391f", "#2c6e49", "#6a4690", "#8a6410", "#333333")
 _PIPE_COLOUR, _GRID_COLOUR = "#a6a6a6", "#dcdcdc"
 _WIDTHS = {"solid": 1.9, "dashed": 1.7, "dotted": 1.9, "thin": 0.9, "pipe": 5}
 # The dashes of a style's first, second… labelled curve, so that they differ in grey print too.
@@ -48,6 +53,12 @@ class Curve:
     fill: bool = False
     """Hatch down or up to y = 0. A curve that ends where it began is hatched inside."""
     dots: bool = False
+    arrow: bool = False
+    """A vector: it ends in a head, and its label stands there instead of in the legend."""
+    shade: int | None = None
+    """Curves of one shade share a colour."""
+    faint: bool = False
+    """A broad pale band, for another curve to be drawn over."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,8 @@ class Dot:
     label: str = ""
     guides: bool = False
     """Thin lines to both axes."""
+    ring: bool = False
+    """A red ring round a faulty point, in place of the dot."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +87,19 @@ class _Pen:
         data = "".join(f"M{pair(point)}h.01" for point in marked)
         discs = '<path d="{}" stroke="{}" stroke-width="5.5" stroke-linecap="round"/>'
         return drawn + Markup(discs).format(data, self.colour)
+
+    def arrow(self, runs: Sequence[Points]) -> Markup:
+        """The runs, with a head on the last."""
+        *shaft, tip = runs[-1]
+        length = distance(shaft[-1], tip)
+        if not length:
+            return self.draw(runs, [])
+        neck = along(tip, shaft[-1], min(_HEAD_LENGTH / length, 1))
+        across = _HEAD_WIDTH / _HEAD_LENGTH
+        dx, dy = (tip[1] - neck[1]) * across, (neck[0] - tip[0]) * across
+        outline = trace([tip, shift(neck, dx, dy), shift(neck, -dx, -dy)])
+        head = Markup('<path d="{}z" fill="{}"/>').format(outline, self.colour)
+        return self.draw([*runs[:-1], [*shaft, neck]], []) + head
 
 
 @dataclass(frozen=True)
@@ -113,34 +139,49 @@ class _Plane:
 
 
 def render_chart(
-    x: Axis, y: Axis, curves: Sequence[Curve], dots: Sequence[Dot], y_range: Limits = (None, None)
+    x: Axis,
+    y: Axis,
+    curves: Sequence[Curve],
+    dots: Sequence[Dot],
+    y_range: Limits = (None, None),
+    equal_axes: bool = False,
 ) -> Markup:
-    """A plot 150 mm wide, with its legend below. `y_range` cuts off what lies outside it."""
+    """An SVG plot 150 mm wide, with its legend below. `y_range` cuts off what lies outside it.
+
+    With `equal_axes`, a unit is as long on one axis as on the other, so angles are true.
+    """
     drawn = [(curve, points) for curve in curves if (points := _finite(curve.points))]
     dots = [dot for dot in dots if _finite([(dot.x, dot.y)])]
     everything = [point for _, points in drawn for point in points]
     everything += [(dot.x, dot.y) for dot in dots]
     everything += [(points[0][0], 0) for curve, points in drawn if curve.fill and _open(points)]
-    plane = _plane(x, y, everything, y_range)
+    plane = _square_plane(x, y, everything) if equal_axes else _plane(x, y, everything, y_range)
     dots = [dot for dot in dots if plane.y_scale.holds(dot.y)]
     pens = _pens([curve for curve, _ in drawn])
 
     under = list(_axes(plane))
     over: list[Markup] = []
     ink: list[Points] = []
+    tips: list[tuple[Point, str]] = []
     for (curve, points), pen in zip(drawn, pens, strict=True):
         if curve.fill:
             under.append(_hatching(plane, points, pen.colour))
         runs = plane.visible_runs(points)
         marked = [plane.place(point) for point in points if plane.y_scale.holds(point[1])]
-        (under if curve.style == "pipe" else over).append(pen.draw(runs, marked))
         ink += runs
-    named = {curve.label: pen for (curve, _), pen in zip(drawn, pens, strict=True) if curve.label}
+        if curve.arrow and runs:
+            tips.append((along(*runs[-1][-2:], 0.85), curve.label))
+            over.append(pen.arrow(runs))
+        else:
+            (under if curve.style == "pipe" or curve.faint else over).append(pen.draw(runs, marked))
+    over += _dots(plane, dots, tips, ink)
+    listed = zip((curve for curve, _ in drawn), pens, strict=True)
+    named = {curve.label: pen for curve, pen in listed if curve.label and not curve.arrow}
     legend, height = _legend(named, plane.field)
     return Markup(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" '
         f'width="{_WIDTH * MM_PER_UNIT:g}mm" height="{height * MM_PER_UNIT:g}mm" '
-        f'font-family="{FONT_FAMILY}">{"".join([*under, *over, *_dots(plane, dots, ink), *legend])}'
+        f'font-family="{FONT_FAMILY}">{"".join([*under, *over, *legend])}'
         "</svg>"
     )
 
@@ -162,6 +203,25 @@ def _plane(x: Axis, y: Axis, points: Points, y_range: Limits) -> _Plane:
     return _Plane(x, y, x_scale, y_scale, field)
 
 
+def _square_plane(x: Axis, y: Axis, points: Points) -> _Plane:
+    """Both axes take one step, and the field narrows to square cells."""
+    columns = [[0.0, *(point[side] for point in points)] for side in (0, 1)]
+    room = max(max(values) - min(values) for values in columns) * 0.06
+    step = max(fit_scale(values, divisions=9).step for values in columns)
+    x_scale, y_scale = (
+        Scale(
+            math.floor((min(values) - room) / step) * step,
+            math.ceil((max(values) + room) / step) * step or step,
+            step,
+        )
+        for values in columns
+    )
+    width, height = x_scale.high - x_scale.low, y_scale.high - y_scale.low
+    size = min((_WIDTH - 120) / width, (_SQUARE_BOTTOM - _TOP) / height)
+    left = (_WIDTH - width * size) / 2
+    return _Plane(x, y, x_scale, y_scale, Box(left, _TOP, _WIDTH - left, _TOP + height * size))
+
+
 def _pens(curves: Sequence[Curve]) -> list[_Pen]:
     """Curves of one label share a pen; those with none are drawn in the first colour or grey."""
     colours = cycle(_COLOURS)
@@ -173,10 +233,21 @@ def _pens(curves: Sequence[Curve]) -> list[_Pen]:
         if key not in looks:
             neutral = style == "thin" and not curve.label
             colour = _PIPE_COLOUR if style == "pipe" else "#333" if neutral else next(colours)
-            looks[key] = colour, next(dashes[style]) if curve.label else _DASHES[style][0]
+            is_varied = curve.label and not curve.arrow and not curve.faint
+            looks[key] = colour, next(dashes[style]) if is_varied else _DASHES[style][0]
         colour, pattern = looks[key]
-        pens.append(_Pen(colour, _WIDTHS[style], pattern, curve.dots or len(curve.points) == 1))
+        if curve.shade is not None:
+            colour = _COLOURS[curve.shade % len(_COLOURS)]
+        if curve.faint:
+            pens.append(_Pen(_paled(colour), _BAND_WIDTH, "", False))
+        else:
+            pens.append(_Pen(colour, _WIDTHS[style], pattern, curve.dots or len(curve.points) == 1))
     return pens
+
+
+def _paled(colour: str) -> str:
+    parts = bytes.fromhex(colour[1:])
+    return "#" + bytes(round(part + (255 - part) * _BAND_WHITE) for part in parts).hex()
 
 
 def _axes(plane: _Plane) -> Iterator[Markup]:
@@ -197,8 +268,10 @@ def _axes(plane: _Plane) -> Iterator[Markup]:
         yield label((x, bottom), text, "below", gap=7, size=_TICK_SIZE)
     for y, text in rows:
         yield label((left, y), text, "left", gap=6, size=_TICK_SIZE)
-    yield label((2, top - 16), plane.y.label, "right", gap=0, size=_TEXT_SIZE)
-    yield label((_WIDTH - 2, bottom + 29), plane.x.label, "left", gap=0, size=_TEXT_SIZE)
+    yield label((max(left - 60, 2), top - 16), plane.y.label, "right", gap=0, size=_TEXT_SIZE)
+    yield label(
+        (min(right + 30, _WIDTH - 2), bottom + 29), plane.x.label, "left", gap=0, size=_TEXT_SIZE
+    )
 
 
 def _hatching(plane: _Plane, points: Points, colour: str) -> Markup:
@@ -211,7 +284,10 @@ def _hatching(plane: _Plane, points: Points, colour: str) -> Markup:
     return stroke(data, colour, 0.5) if data else Markup()
 
 
-def _dots(plane: _Plane, dots: Sequence[Dot], ink: Sequence[Points]) -> Iterator[Markup]:
+def _dots(
+    plane: _Plane, dots: Sequence[Dot], tips: list[tuple[Point, str]], ink: Sequence[Points]
+) -> Iterator[Markup]:
+    """`tips` are the places of the vectors' labels."""
     left, _, _, bottom = plane.field
     placed = [(plane.place((dot.x, dot.y)), dot.label) for dot in dots]
     guides = [
@@ -221,14 +297,19 @@ def _dots(plane: _Plane, dots: Sequence[Dot], ink: Sequence[Points]) -> Iterator
     ]
     if guides:
         yield stroke(trace(*guides), "#333", 0.7, "4 2.5")
-    yield from label_dots(placed, [*ink, *guides], plane.field, _TEXT_SIZE)
-    yield from (circle(point, 3.2, "white") for point, _ in placed)
+    yield from label_dots([*placed, *tips], [*ink, *guides], plane.field, _TEXT_SIZE)
+    ring = '<circle cx="{:.1f}" cy="{:.1f}" r="{}" fill="none" stroke="{}" stroke-width="1.8"/>'
+    for dot, (point, _) in zip(dots, placed, strict=True):
+        if dot.ring:
+            yield Markup(ring).format(*point, _RING_RADIUS, _RING_COLOUR)
+        else:
+            yield circle(point, 3.2, "white")
 
 
 def _legend(pens: dict[str, _Pen], field: Box) -> tuple[list[Markup], int]:
     """The legend's rows under the field, and the height of the whole chart."""
     parts = []
-    x, y = field.left, _BOTTOM + 30 + _LEGEND_ROW
+    x, y = field.left, round(field.bottom) + 30 + _LEGEND_ROW
     for text, pen in pens.items():
         width = _LEGEND_SAMPLE + 6 + text_width(text, _TEXT_SIZE)
         if x > field.left and x + width > _WIDTH:

@@ -11,7 +11,7 @@ from grader.marking.diagram_drawing import Drawing
 from grader.marking.model import StepMark
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.quantities.cells import Value
-from grader.solving.diagrams import ordinate, span_points
+from grader.solving.diagrams import heights, ordinate, span
 from grader.solving.solution import Solution, work_out
 
 Basis = tuple[Literal["correct", "carried"], Values]
@@ -31,9 +31,9 @@ class Target:
         line = drawing.line
         self.tolerance = line_tolerance(line, setting)
         if line.curve:
-            self.span, heights = zip(*span_points(line.curve, self.values), strict=True)
+            self.span = span(line.curve, self.values)
             self.ys = [x if math.isnan(x) else self._on_curve(x) for x in drawing.xs]
-            self.drop = drop_of(heights)
+            self.drop = drop_of(heights(line.curve, self.values))
         else:
             self.ys = [station.y(self.values) for station in line.stations]
             self.drop = stations_drop(self.ys, partner, self.values)

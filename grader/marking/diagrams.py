@@ -1,7 +1,7 @@
 """The points of a student's diagrams → their marks."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import tee
 
 from grader.course.diagrams import LEAST_POINTS
@@ -47,6 +47,25 @@ def mark_diagrams(
         for blank in blank_diagrams(solution)
         for marks in _mark_diagram(solution, blank, steps, points, settings)
     )
+
+
+def accepted_lines(
+    lines: Sequence[LineMarks], codes: Collection[str], settings: Settings
+) -> tuple[LineMarks, ...]:
+    """The lines with these points, or whole lines, counted as correct by the instructor's word."""
+    found = []
+    for line in lines:
+        marks = [
+            mark._replace(verdict="correct", hint="")
+            if mark.code in codes or line.code in codes
+            else mark
+            for mark in line.points
+        ]
+        is_mended = all(mark.verdict in ("correct", "carried") for mark in marks)
+        found.append(
+            _scored(line.code, line.title, marks, "" if is_mended else line.fault, settings)
+        )
+    return tuple(found)
 
 
 def station_ranges(solution: Solution, settings: Settings) -> dict[str, list[tuple[float, float]]]:
@@ -156,10 +175,15 @@ def _line_marks(drawing: Drawing, judged: Judged, fault: str, settings: Settings
         marks = _without_spare_rows(marks)
         if 0 < len(drawing.typed) < LEAST_POINTS:
             fault = TOO_FEW
+    return _scored(blank.code, blank.plain_title, marks, fault, settings)
+
+
+def _scored(
+    code: str, title: str, marks: list[PointMark], fault: str, settings: Settings
+) -> LineMarks:
     credit = {"correct": 1, "carried": settings.carried_credit}
     share = sum(credit.get(mark.verdict, 0) for mark in marks) / len(marks)
-    share = min(share, SPOILT_SHARE) if fault else share
-    return LineMarks(blank.code, blank.plain_title, tuple(marks), share, fault)
+    return LineMarks(code, title, tuple(marks), min(share, SPOILT_SHARE) if fault else share, fault)
 
 
 def _known(value: float) -> float | None:

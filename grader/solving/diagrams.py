@@ -17,6 +17,7 @@ Point = tuple[float, float]
 ABSCISSA_FIELD = ":x"
 """After a point's code, it names the text typed for the abscissa."""
 _CURVE_SEGMENTS = 48
+_HALVINGS = 24
 _PARTNERS = {"energy": "piezo", "piezo": "energy"}
 
 
@@ -30,8 +31,8 @@ class Row(NamedTuple):
     """Plain text that names it apart from its table: «Напорная линия: перед краном»."""
     x: float | None
     y: float | None
-    reading: str = ""
-    """The code of the lab reading that `y` is, where it is one."""
+    measurement: str = ""
+    """The code of the lab measurement that `y` is, where it is one."""
 
 
 class BlankLine(NamedTuple):
@@ -120,19 +121,15 @@ def right_points(line: Line, values: Values, x_unit: Unit) -> list[Point]:
     """One point for each row of the line's table."""
     if not line.curve:
         return [(station.x(values), station.y(values)) for station in line.stations]
-    curve = line.curve
-    start, end = (bound(values) for bound in curve.span)
-    stops = _evenly(start, end, CURVE_ROWS - 1)
-    if _is_explicit(curve):
-        inner = (x_unit.to_si(round_to_digits(x_unit.from_si(t), 4)) for t in stops[1:-1])
-        stops = [start, *inner, end]
-    return [_at(curve, t, values) for t in stops]
+    start, *inner, end = _evenly(*span(line.curve, values), CURVE_ROWS - 1)
+    rounded = (x_unit.to_si(round_to_digits(x_unit.from_si(x), 4)) for x in inner)
+    return [(x, ordinate(line.curve, x, values)) for x in (start, *rounded, end)]
 
 
 def line_points(spec: LineSpec, values: Values) -> list[Point]:
     """Any line of a plot, as points close enough to draw it by."""
     if not spec.t:
-        return [(parse_formula(p.x)(values), parse_formula(p.y)(values)) for p in spec.points]
+        return [(parse_formula(x)(values), parse_formula(y)(values)) for x, y in spec.points]
     x, y = parse_formula(spec.x), parse_formula(spec.y)
     start, end = (parse_formula(text)(values) for text in spec.t)
     places = (values | {"t": t} for t in _evenly(start, end, _CURVE_SEGMENTS))
@@ -141,7 +138,7 @@ def line_points(spec: LineSpec, values: Values) -> list[Point]:
 
 def ordinate(curve: Curve, x: float, values: Values) -> float:
     """The curve's `y` above this `x`; NaN where it has none."""
-    if _is_explicit(curve):
+    if curve.x.text == "t":
         return curve.y(values | {"t": x})
     low, high = (bound(values) for bound in curve.t)
     place = dict(values)
@@ -152,27 +149,27 @@ def ordinate(curve: Curve, x: float, values: Values) -> float:
 
     if miss(low) > miss(high):
         low, high = high, low
-    if not miss(low) <= 0 <= miss(high):
+    noise = 1e-9 * (miss(high) - miss(low))
+    if not miss(low) - noise <= 0 <= miss(high) + noise:
         return math.nan
-    for _ in range(30):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         low, high = (middle, high) if miss(middle) < 0 else (low, middle)
+    place["t"] = min(low, high, key=lambda t: abs(miss(t)))
     return curve.y(place)
 
 
-def span_points(curve: Curve, values: Values) -> list[Point]:
-    """A few points of the curve, from one end of its working range to the other."""
-    start, end = (bound(values) for bound in curve.span)
-    return [_at(curve, t, values) for t in _evenly(start, end, 4)]
+def span(curve: Curve, values: Values) -> tuple[float, float]:
+    """The abscissas at the two ends of a curve's working range."""
+    if curve.span:
+        return curve.span[0](values), curve.span[1](values)
+    start, end = (curve.x(values | {"t": bound(values)}) for bound in curve.t)
+    return start, end
 
 
-def _is_explicit(curve: Curve) -> bool:
-    return curve.x.text.strip() == "t"
-
-
-def _at(curve: Curve, t: float, values: Values) -> Point:
-    place = values | {"t": t}
-    return curve.x(place), curve.y(place)
+def heights(curve: Curve, values: Values) -> list[float]:
+    """A few ordinates across the working range."""
+    return [ordinate(curve, x, values) for x in _evenly(*span(curve, values), 4)]
 
 
 def _evenly(start: float, end: float, parts: int) -> list[float]:
@@ -194,8 +191,8 @@ def _station_row(solution: Solution, line: Line, station: Station) -> Row:
     x = station.x(values) if station.is_fixed else None
     if not station.is_given:
         return Row(f"{problem.id}.{line.key}.{station.number}", *names, x, None)
-    readings = (problem.code(given) for given in problem.measured if given.id in station.y.names)
-    return Row("", *names, x, station.y(values), next(readings, ""))
+    codes = (problem.code(given) for given in problem.measured if given.id in station.y.names)
+    return Row("", *names, x, station.y(values), next(codes, ""))
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,49 @@
+"""What the sheet, the form and the page all say of a diagram. Symbols stand in `$…$`."""
+
+import math
+import re
+
+from grader.course.diagrams import Diagram, Line
+from grader.course.formula import Formula
+from grader.course.model import Problem
+from grader.course.plot_schema import AxisSpec
+from grader.quantities.units import parse_unit
+
+HOW_TO_TYPE = "Ординаты записывайте с четырьмя значащими цифрами."
+
+_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+
+
+def axis_label(axis: AxisSpec) -> str:
+    """`$Q$, л/с`."""
+    symbol = axis.symbol if "$" in axis.symbol else f"${axis.symbol}$"
+    return ", ".join(filter(None, (symbol, parse_unit(axis.unit).text)))
+
+
+def frame_text(diagram: Diagram) -> str:
+    """The axes, the datum and the signs."""
+    x, y = (
+        " — ".join(filter(None, (axis_label(axis), axis.name))) for axis in (diagram.x, diagram.y)
+    )
+    return f"Абсцисса: {x}. Ордината: {y}. {diagram.spec.datum}".strip()
+
+
+def span_text(problem: Problem, diagram: Diagram, line: Line) -> str:
+    """Where a curve's points go: `от 0 до $Q_р$`. Empty for a broken line."""
+    if not line.curve:
+        return ""
+    if not line.curve.span:
+        return "по всей кривой"
+    start, end = (_bound(problem, diagram, bound) for bound in line.curve.span)
+    return f"от {start} до {end}"
+
+
+def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
+    """In symbols, since its value may be an answer."""
+    if bound.names <= {"pi"}:
+        value = bound({"pi": math.pi})
+        return diagram.x_unit.format(value, 4) if value else "0"
+    text = re.sub(r"(?<=\d)\.", ",", bound.text.replace(",", ";"))
+    text = re.sub(r" *\* *", "·", re.sub(r" *\*\* *", "^", text)).replace(" / ", "/")
+    symbols = {name: f"${each.symbol}$" for name, each in problem.quantities.items()}
+    return _NAME.sub(lambda name: symbols.get(name[0], name[0]), text).replace("-", "−")

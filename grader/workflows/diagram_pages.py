@@ -1,0 +1,242 @@
+"""Diagrams as the web pages need them: tables to type in, and drawings to review."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from grader.assignment.model import Paper
+from grader.common.wording import format_number
+from grader.course.model import Problem
+from grader.documents.diagram_texts import HOW_TO_TYPE, axis_label, frame_text, span_text
+from grader.documents.diagrams import drawing_svg
+from grader.documents.plots import render_plot
+from grader.documents.statement import solved_text
+from grader.errors import InputError
+from grader.intake.model import FilledForm, PointEntry
+from grader.marking.diagram_model import LineMarks, diagram_score
+from grader.marking.model import Marks, ProblemMarks, Verdict
+from grader.quantities.answers import read_entry
+from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry
+from grader.quantities.notation import prose_text
+from grader.quantities.units import Unit
+from grader.results.model import Report, StudentResult
+from grader.solving import Solution
+from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankLine, Row, blank_diagrams
+
+_SHOWN_DIGITS = 6
+
+
+class Cell(NamedTuple):
+    name: str
+    """Of its field; empty for a value that is given."""
+    text: str
+    mirrors: str = ""
+    """The name of the measurement's field that a given value repeats."""
+
+
+class TableRow(NamedTuple):
+    code: str
+    name: str
+    x: Cell
+    y: Cell
+    verdict: Verdict | None
+    hint: str
+
+
+class TableLine(NamedTuple):
+    title: str
+    span: str
+    """For a curve, where its points go."""
+    is_dashed: bool
+    rows: list[TableRow]
+    fault: str
+
+
+class Table(NamedTuple):
+    """One diagram for the student to fill in. It holds nothing of the key."""
+
+    title: str
+    note: str
+    x_label: str
+    y_label: str
+    lines: list[TableLine]
+    frame: str
+    """JSON for the live plot: its axes and its backdrop."""
+
+
+class GroupDrawing(NamedTuple):
+    result: StudentResult
+    score: float | None
+    """Of this problem's lines; None with no form."""
+    drawings: list[tuple[str, Markup]]
+    hints: list[str]
+
+
+def typed_points(paper: Paper, posted: Mapping[str, str]) -> dict[str, PointEntry]:
+    """A page's fields as `FilledForm.points`."""
+
+    def entry(name: str) -> Entry:
+        # One character over the limit is kept, so that a long text is refused and not cut to fit.
+        return Entry(posted.get(name, "")[: MAX_ANSWER_LENGTH + 1])
+
+    return {
+        row.code: PointEntry(entry(row.code + ABSCISSA_FIELD), entry(row.code))
+        for _, row in _asked(paper)
+    }
+
+
+def point_texts(paper: Paper, form: FilledForm) -> dict[str, str]:
+    """The text of every field of the paper's diagrams, by name, in the units that are asked."""
+    texts = {}
+    for blank, row in _asked(paper):
+        x, y = form.points.get(row.code) or (None, None)
+        if row.x is None:
+            texts[row.code + ABSCISSA_FIELD] = _text(x, blank.diagram.x_unit)
+        texts[row.code] = _text(y, blank.y_unit)
+    return texts
+
+
+def student_tables(
+    paper: Paper, form: FilledForm, marks: Marks | None = None
+) -> dict[str, list[Table]]:
+    """By problem id; a problem that asks no diagram has an empty list."""
+    texts = point_texts(paper, form)
+    lines = {line.code: line for line in marks.lines} if marks else {}
+    return {
+        solution.problem.id: [
+            _table(paper, solution.problem, blank, texts, lines)
+            for blank in (blank_diagrams(solution) if paper.diagrams else ())
+        ]
+        for solution in paper.solutions
+    }
+
+
+def overlays(solution: Solution, marks: ProblemMarks | None = None) -> list[tuple[str, Markup]]:
+    """For the instructor: the title and SVG of each plot, with any drawn lines over the key's."""
+    solution = marks.solution if marks else solution
+    problem, found = solution.problem, []
+    drawn = dict(_drawn_over_key(marks)) if marks else {}
+    for plot in problem.spec.plot:
+        try:
+            title = solved_text(problem, plot.title, solution.values)
+            if plot.title in drawn:
+                found.append((title, drawn[plot.title]))
+            if plot.figure or plot.title not in drawn:
+                found.append((title, render_plot(problem, plot, solution.values)))
+        except InputError:
+            # Without its measurements, a lab has no key to draw.
+            continue
+    return found
+
+
+def drawn_problems(report: Report) -> list[Problem]:
+    """The problems in which anyone is asked a diagram."""
+    papers = (result.paper for result in report.students if result.paper.diagrams)
+    solutions = {each for paper in papers for each in paper.solutions}
+    problems = {each.problem.id: each.problem for each in solutions if blank_diagrams(each)}
+    return [problems[name] for name in sorted(problems)]
+
+
+def group_drawings(report: Report, problem_id: str) -> list[GroupDrawing]:
+    """Everyone who has this problem, with their lines over the key's; the weakest come first."""
+    found = []
+    for result in report.enrolled:
+        if all(each.problem.id != problem_id for each in result.paper.solutions):
+            continue
+        problems = result.counted.marks.problems if result.counted else ()
+        marks = next((each for each in problems if each.problem.id == problem_id), None)
+        lines = marks.lines if marks else ()
+        hints = [hint for line in lines for hint in (line.fault, *(m.hint for m in line.points))]
+        drawings = list(_drawn_over_key(marks)) if marks else []
+        told = list(filter(None, dict.fromkeys(hints)))
+        found.append(GroupDrawing(result, diagram_score(lines), drawings, told))
+    return sorted(found, key=lambda each: math.inf if each.score is None else each.score)
+
+
+def _drawn_over_key(marks: ProblemMarks) -> Iterator[tuple[str, Markup]]:
+    """Only the diagrams that have a point typed."""
+    typed = {line.code for line in marks.lines if any(m.value is not None for m in line.points)}
+    for blank in blank_diagrams(marks.solution):
+        if any(line.code in typed for line in blank.lines):
+            yield blank.title, drawing_svg(blank, marks.lines, marks.solution)
+
+
+def _asked(paper: Paper) -> Iterator[tuple[BlankDiagram, Row]]:
+    for solution in paper.solutions if paper.diagrams else ():
+        for blank in blank_diagrams(solution):
+            yield from ((blank, row) for line in blank.lines for row in line.asked)
+
+
+def _text(entry: Entry | None, unit: Unit) -> str:
+    """As typed. The page has no unit cell, so a number under a changed one is converted."""
+    reading = read_entry(entry, unit)
+    if isinstance(reading.value, float) and entry and entry.unit not in ("", "—", unit.text):
+        return format_number(unit.from_si(reading.value))
+    return reading.raw
+
+
+def _table(
+    paper: Paper,
+    problem: Problem,
+    blank: BlankDiagram,
+    texts: Mapping[str, str],
+    marks: Mapping[str, LineMarks],
+) -> Table:
+    diagram = blank.diagram
+    lines = [
+        TableLine(
+            line.title,
+            span_text(problem, diagram, line.line),
+            line.line.spec.style in ("dashed", "dotted"),
+            list(_rows(paper, blank, line, texts, marks.get(line.code))),
+            marks[line.code].fault if line.code in marks else "",
+        )
+        for line in blank.lines
+    ]
+    note = f"{frame_text(diagram)} {HOW_TO_TYPE}"
+    return Table(
+        blank.title, note, axis_label(diagram.x), axis_label(diagram.y), lines, _frame(blank)
+    )
+
+
+def _rows(
+    paper: Paper,
+    blank: BlankDiagram,
+    line: BlankLine,
+    texts: Mapping[str, str],
+    marks: LineMarks | None,
+) -> Iterator[TableRow]:
+    def cell(name: str, given: float | None, unit: Unit) -> Cell:
+        if given is None:
+            return Cell(name, texts[name])
+        return Cell("", format_number(unit.from_si(given), _SHOWN_DIGITS))
+
+    by_code = {mark.code: mark for mark in marks.points} if marks else {}
+    for row in line.rows:
+        x = cell(row.code + ABSCISSA_FIELD, row.x, blank.diagram.x_unit)
+        y = cell(row.code, row.y, blank.y_unit)
+        if row.measurement and paper.stamp.measured:
+            y = Cell("", "ваше измерение", row.measurement)
+        mark = by_code.get(row.code)
+        verdict, hint = (mark.verdict, mark.hint) if mark else (None, "")
+        yield TableRow(row.code, row.name, x, y, verdict, hint)
+
+
+def _frame(blank: BlankDiagram) -> str:
+    diagram = blank.diagram
+    frame = {
+        "axes": [
+            {"label": prose_text(axis_label(axis)), "reverse": axis.reverse}
+            for axis in (diagram.x, diagram.y)
+        ],
+        "upright": diagram.spec.upright,
+        "backdrop": [
+            [(diagram.x_unit.from_si(x), diagram.y_unit.from_si(y)) for x, y in points]
+            for _, points in blank.backdrop
+            if math.isfinite(sum(map(sum, points)))
+        ],
+    }
+    return json.dumps(frame, ensure_ascii=False)
