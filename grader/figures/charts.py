@@ -170,7 +170,7 @@ def render_chart(
         marked = [plane.place(point) for point in points if plane.y_scale.holds(point[1])]
         ink += runs
         if curve.arrow and runs:
-            tips.append((along(*runs[-1][-2:], 0.85), curve.label))
+            tips.append((along(runs[-1][-2], runs[-1][-1], 0.85), curve.label))
             over.append(pen.arrow(runs))
         else:
             (under if curve.style == "pipe" or curve.faint else over).append(pen.draw(runs, marked))

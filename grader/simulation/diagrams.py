@@ -45,7 +45,8 @@ def fill_diagrams(workbook: Workbook, points: PointCells) -> None:
 
 def with_diagrams(form: bytes, solutions: Sequence[Solution], spoil: Spoil | None = None) -> bytes:
     """The filled form, with the lines that follow from the answers in it."""
-    entries, points = read_form(form).answers, {}
+    entries = read_form(form).answers
+    points: PointCells = {}
     for solution in solutions:
         problem = solution.problem
         typed = ((step, step.kind.read(entries.get(problem.code(step)))) for step in problem.asked)
