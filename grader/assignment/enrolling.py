@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from grader.assignment.how_picked import how_picked
@@ -33,7 +34,7 @@ def enrol(
     numbers = {student.record_book for student in assignment.students}
     options = assignment.options
     added: list[Student] = []
-    for row in _newcomers(assignment, roster, notices):
+    for row in _newcomers(assignment, main, roster, notices):
         serial = len(assignment.students) + len(added) + 1
         places[label_key(row.group)] += 1
         person = Person(row.name, row.record_book, places[label_key(row.group)], row.variant)
@@ -110,7 +111,9 @@ def _name_and_group(person: Student | RosterRow) -> tuple[str, str]:
     return label_key(person.name), label_key(person.group)
 
 
-def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> Iterator[RosterRow]:
+def _newcomers(
+    assignment: Assignment, course: Course, roster: Roster, notices: list[str]
+) -> Iterator[RosterRow]:
     matched = list(matched_rows(assignment, roster))
     only_group = _only_group(assignment)
     listed = {known.serial for _, known in matched if known}
@@ -125,7 +128,7 @@ def _newcomers(assignment: Assignment, roster: Roster, notices: list[str]) -> It
             if only_group and not row.group:
                 notices.append(f"{row.name}: группа не указана, взята {only_group}.")
             yield replace(row, group=row.group or only_group)
-        elif _is_renamed(row, known) or _has_other_variant(row, known):
+        elif _is_renamed(row, known) or _has_other_variant(row, known, course):
             mend = " Исправить имя или группу: generate --update или страница студента."
             notices.append(
                 f"{roster.file}, {row.place}: номеру {known.record_book} задание уже выдано "
@@ -150,5 +153,9 @@ def _is_renamed(row: RosterRow, student: Student) -> bool:
     return other_group or label_key(row.name) != label_key(student.name)
 
 
-def _has_other_variant(row: RosterRow, student: Student) -> bool:
-    return bool(row.variant) and row.variant.lstrip("0") != student.variant.lstrip("0")
+def _has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
+    spellings = {row.variant.lstrip("0")}
+    with suppress(InputError):
+        spellings.add(course.variant_named(row.variant).lstrip("0"))
+    own = {student.variant.lstrip("0"), student.variant.partition("-")[0]}
+    return bool(row.variant) and not spellings & own

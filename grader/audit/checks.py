@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from grader.audit.fairness import key_faults, marking_faults, warnings
+from grader.audit.fairness import marking_faults, warnings
 from grader.audit.fresh_data import draw
+from grader.audit.key_formulas import formula_faults, formula_warnings
+from grader.audit.key_values import key_faults
 from grader.audit.model import Finding, merged
 from grader.audit.model import as_finding as as_finding
 from grader.audit.table_look_ups import look_up_faults, look_up_warnings
@@ -21,8 +23,8 @@ _TRIAL_DRAWS = 3
 
 
 def audit_problem(problem: Problem) -> list[Finding]:
-    """Every row of its table, and a few draws from its ranges."""
-    findings = list(problem_faults(problem))
+    """The findings in every row of its table, and in a few draws from its ranges."""
+    findings = [*problem_faults(problem), *formula_warnings(problem)]
     try:
         for row, data in problem.rows.items():
             solution = solve(problem, data)
@@ -43,10 +45,11 @@ def audit_problem(problem: Problem) -> list[Finding]:
 
 @lru_cache(maxsize=256)
 def problem_faults(problem: Problem) -> tuple[Finding, ...]:
+    """The faults of its formulas, whatever the data."""
     # SymPy takes a third of a second to load.
     from grader.audit.dimensions import dimension_faults
 
-    return tuple(dimension_faults(problem))
+    return (*formula_faults(problem), *dimension_faults(problem))
 
 
 def solving_faults(solution: Solution) -> list[Finding]:
@@ -55,6 +58,7 @@ def solving_faults(solution: Solution) -> list[Finding]:
 
 
 def sheet_faults(solution: Solution) -> Iterator[Finding]:
+    """Templates that fail, and givens that the key needs but the sheet does not show."""
     problem = solution.problem
     try:
         printed = statement(solution).printed

@@ -9,7 +9,10 @@ from grader.course.model import Data, Given
 from grader.course.schema import GivenSpec
 from grader.course.tables import Table, read_table
 from grader.errors import InputError, suggest
-from grader.quantities.cells import cell_text
+from grader.quantities.cells import Value, cell_text
+from grader.quantities.complex_number import parse_complex
+from grader.quantities.notation import default_symbol
+from grader.quantities.numbers import parse_number
 
 
 def read_variant_table(
@@ -23,7 +26,9 @@ def read_variant_table(
 def build_given(spec: GivenSpec, table: Table) -> Given:
     unit = table.unit(spec.id, spec.unit)
     is_text = spec.text or bool(spec.labels)
-    value = None if spec.id in table.cells else spec.value
+    value: Value | None = None if spec.id in table.cells else spec.value
+    if isinstance(value, str) and not is_text and parse_number(value) is None:
+        value = parse_complex(value) or value
     if value is not None and isinstance(value, str) != is_text:
         raise InputError(
             f"значение «{value}» не того вида",
@@ -38,9 +43,9 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
     return Given(
         spec.id,
         spec.name,
-        spec.symbol or ("" if is_text else spec.id),
+        spec.symbol or ("" if is_text else default_symbol(spec.id)),
         unit,
-        value=unit.to_si(value) if isinstance(value, float) else value,
+        value=unit.to_si(value) if isinstance(value, float | complex) else value,
         also=tuple(map(unit.to_si, spec.also)),
         is_text=is_text,
         labels=spec.labels,
@@ -75,7 +80,7 @@ def plain_variant(text: str) -> str:
     return str(int(match[1])) if match else text.strip()
 
 
-def given_value(table: Table, index: int, given: Given) -> float | str:
+def given_value(table: Table, index: int, given: Given) -> Value:
     """A given's value in one row: its cell's, or else its constant."""
     value = given.value
     if given.id in table.cells:

@@ -14,6 +14,7 @@ from grader.intake.workbooks import Sheet
 from grader.quantities.cells import Cell, cell_text
 from grader.quantities.numbers import parse_number
 
+_MOST_HEADINGS = 30
 _CAPTION = re.compile(r"(?im)^(?:т ?а ?б ?л ?и ?ц ?а|табл\.)\s*№?\s*((?:[А-Я]\.?)?\d+(?:\.\d+)*)")
 _CONTINUATION = re.compile(r"(?i)^\(?(?:продолжение|окончание)\b|\((?:продолжение|окончание)\)")
 
@@ -95,7 +96,7 @@ def _grids(sheets: list[Sheet], is_document: bool, headers: Headers) -> list[Gri
             grid = grids[-1]
             text = _lone_text(cells, headers, is_wide, bool(grid.lines))
             if not text:
-                headings += grid.notes
+                headings = (headings + grid.notes)[-_MOST_HEADINGS:]
                 grid.notes = []
                 grid.lines.append(Line(cells, f"{where}строка {index + 1}", tuple(headings)))
             elif _CONTINUATION.search(text):
@@ -104,7 +105,7 @@ def _grids(sheets: list[Sheet], is_document: bool, headers: Headers) -> list[Gri
                 grids.append(Grid(name, text, first_column))
                 headings = [text]
             else:
-                grid.caption += "" if grid.lines else f"\n{text}"
+                grid.caption += "" if grid.lines or grid.notes[_MOST_HEADINGS:] else f"\n{text}"
                 grid.notes.append(text)
     return [grid for grid in grids if grid.lines]
 

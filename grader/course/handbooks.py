@@ -13,9 +13,10 @@ from grader.course.grids import Grid, read_grids
 from grader.course.headers import Headers, aliases_of
 from grader.course.model import Column, Given, Handbook, same_value
 from grader.course.schema import HandbookSpec
-from grader.course.tables import Table, kind_of, no_header, side_by_side, table_of
+from grader.course.tables import Table, are_two_scales, kind_of, no_header, side_by_side, table_of
 from grader.errors import InputError, suggest
 from grader.quantities.cells import Cell, Value, cell_text
+from grader.quantities.notation import default_symbol
 from grader.quantities.units import NO_UNIT, Unit
 
 _CATALOGUE_ENTRY = re.compile(r"\d+(?:[.,]\d+)? ?[A-Za-zА-Яа-я]{1,2}\d?")
@@ -42,7 +43,7 @@ def load_handbook(
     for id, each in spec.columns.items():
         unit, is_text = units[id] or NO_UNIT, units[id] is None
         kind = kind_of(unit, [row[id] for row in rows], is_text)
-        symbol = each.symbol or ("" if each.name else id)
+        symbol = each.symbol or ("" if each.name else default_symbol(id))
         columns.append(Column(f"{name}.{id}", each.name, symbol, unit, is_text, own_kind=kind))
     named = tuple(
         {id: row[id] for id in where} | {f"{name}.{id}": row[id] for id in spec.columns}
@@ -170,7 +171,7 @@ def _unit_to_compare(
         return own or table.unit(id, None)
     # A column with no unit of its own is in the given's.
     unit = own if own and own != NO_UNIT else table.units.get(id, given.unit)
-    if unit.dimension != given.unit.dimension:
+    if unit.dimension != given.unit.dimension or are_two_scales(unit, given.unit):
         fault = f"where сравнивает столбец «{id}» в «{unit.text}» с величиной в «{given.unit.text}»"
         raise InputError(fault, "Исправьте единицу или имя величины.")
     return unit

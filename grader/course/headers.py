@@ -24,6 +24,7 @@ _UNIT_AFTER = [
         r"(.+?)(?: ([а-яА-Я%].*)| ?([°º].*))",
     )
 ]
+_LONGEST = 300
 _ASIDE = re.compile(r"\s*\([^()]*\)|,?\s+по\s[^,()]*")
 _SCALED_SYMBOL = re.compile(r"(.+?)\s*[·⋅∙×*]\s*10[-–−^⁻⁰¹²³⁴⁵⁶⁷⁸⁹\d]+(?:\s*[,(\[].*)?")
 
@@ -34,17 +35,21 @@ class Headers:
     def __init__(self, aliases: Mapping[str, str]) -> None:
         self.wanted = list(dict.fromkeys(aliases.values()))
         self._exact = {alias.translate(_LOOKALIKES): id for alias, id in aliases.items() if alias}
-        self._names = {
-            label_key(alias): column
+        names = {
+            alias: column
             for alias, column in aliases.items()
             if re.search("[а-яё]{3}", alias) and "_" not in alias
         }
+        self._names = {label_key(name): column for name, column in names.items()}
+        self._stems = [
+            (id, _stems(name)) for name, id in names.items() if not speaks_of_picking(name)
+        ]
         self._read: dict[str, tuple[str | None, str]] = {}
 
     def read(self, text: str) -> tuple[str | None, str]:
         """The column's id and its unit's text, from `d[mm]`, `d, мм` or `Диаметр d (мм)`."""
         if text not in self._read:
-            self._read[text] = self._parse(text) if text else (None, "")
+            self._read[text] = self._parse(text) if 0 < len(text) <= _LONGEST else (None, "")
         return self._read[text]
 
     def read_levels(self, levels: Sequence[str]) -> tuple[str | None, str]:
@@ -66,21 +71,24 @@ class Headers:
         """Each quantity that a sentence names, with the unit that follows: `h, кДж/кг при p`."""
         found = []
         for part in re.split(r"(?i),?\s*\b(?:при|для|в зависимости от|от)\s|[;:\\\n]|\.\s", text):
-            words = part.strip(" ,.").split(" ")
+            words = part[:_LONGEST].strip(" ,.").split(" ")
             heads = (" ".join(words[:end]) for end in range(len(words), 0, -1))
             column, unit = next((each for each in map(self.read, heads) if each[0]), (None, ""))
             if column:
                 found.append((column, unit if as_unit(unit) else ""))
         return found
 
-    def symbols_in(self, text: str) -> set[str]:
-        """The columns whose Latin or Greek symbols stand as words in a sentence."""
-        words = re.findall(r"\b[A-Za-zΑ-ω]\w*", text)
-        return {self._exact[key] for w in words if (key := w.translate(_LOOKALIKES)) in self._exact}
+    def named_in(self, sentence: str) -> set[str]:
+        """The columns that a sentence speaks of, by symbol or by a name in any grammatical case."""
+        symbols = re.findall(r"\b(?:[A-Za-zΑ-ω]\w*|[А-Яа-я]\d+)", sentence)
+        named = {self._exact.get(each.translate(_LOOKALIKES)) for each in symbols}
+        stems = _stems(sentence)
+        named |= {column for column, own in self._stems if own <= stems}
+        return set(filter(None, named))
 
     def check_scale(self, text: str) -> None:
         """Refuse `ν·10⁶`: some guides mean that the figures are ν times 10⁶, others the reverse."""
-        scaled = _SCALED_SYMBOL.fullmatch(text)
+        scaled = _SCALED_SYMBOL.fullmatch(text[:_LONGEST])
         if scaled and self.read(scaled[1])[0]:
             raise InputError(
                 f"в шапке «{text}» не ясно, умножать числа на степень десяти или делить",
@@ -90,7 +98,9 @@ class Headers:
     def _parse(self, text: str) -> tuple[str | None, str]:
         if whole := self._whole(text):
             return whole, ""
-        text = _ASIDE.sub(lambda aside: "" if speaks_of_picking(aside[0]) else aside[0], text)
+        text = _ASIDE.sub(
+            lambda aside: "" if speaks_of_picking(aside[0].strip(" ()")) else aside[0], text
+        )
         if whole := self._whole(text):
             return whole, ""
         splits = list(_splits(text))
@@ -164,7 +174,13 @@ def scaled_unit(text: str) -> tuple[float, Unit]:
     return found[0], parse_unit(found[1].lstrip("·⋅∙×*, "))
 
 
+def _stems(text: str) -> set[str]:
+    return {
+        re.sub("(?<=...)[аеиоуыьэюяй]+$", "", word) for word in re.findall(r"\w+", text.lower())
+    }
+
+
 def _splits(text: str) -> Iterator[tuple[str, str]]:
-    for pattern in _UNIT_AFTER:
+    for pattern in _UNIT_AFTER if len(text) <= _LONGEST else ():
         if (match := pattern.fullmatch(text)) and (unit := match[match.lastindex or 1]):
             yield match[1], unit

@@ -12,6 +12,7 @@ from grader.course.schemes import of_scheme
 from grader.course.step_model import Quantity, Step
 from grader.course.variant_rows import Part
 from grader.errors import InputError
+from grader.quantities.cells import Value
 
 Data = dict[str, float | str]
 """One student's givens for one problem: SI numbers and texts, by name."""
@@ -19,7 +20,7 @@ Data = dict[str, float | str]
 
 @dataclass(frozen=True, eq=False)
 class Given(Quantity):
-    value: float | str | None
+    value: Value | None
     """The same in every variant; None when the variant table holds it."""
     also: tuple[float, ...]
     """Other values that a student may take, such as g = 9.8."""

@@ -16,6 +16,7 @@ from grader.course.references import check_references, loose_formulas, step_name
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, TableSpec
 from grader.course.schemes import of_own_schemes, with_scheme_cases
 from grader.course.sharing import ORIGIN, Section, read_problem
+from grader.course.step_links import linked
 from grader.course.step_model import Step
 from grader.course.step_schema import StepSpec
 from grader.course.steps import build_step
@@ -71,6 +72,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
         if not problem.asked:
             raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
         check_references(problem)
+        problem = linked(problem)
         diagrams_of(problem)
     return problem
 

@@ -10,11 +10,11 @@ from grader.errors import InputError
 
 _TELLING = re.compile(
     r"\b(?:(?:цифр|букв)(?:[аыеу]|ой|ам|ами)?|шифр\w*|зачетк\w+|зачетной|фамили\w+|списк\w+"
-    r"|журнал\w*|в группе)\b|^(?:по )?(?:пред)*последн(?:яя|ей)$|^\w+ с конца$"
+    r"|журнал\w*|в группе|номер\w* студента)\b|(?:^|\bпо )(?:пред)*последн(?:яя|ей)$|^\w+ с конца$"
 )
 # Each word that matters becomes one character, so that a phrase can be matched as a pattern.
 _CODES = {
-    "l": r"последн\w*|посл", "p": r"предпосл\w*", "q": r"предпредпосл\w*",
+    "l": r"последн\w*|посл", "p": r"предпосл\w*|предп", "q": r"предпредпосл\w*",
     "1": r"перв\w+|начальн\w+|заглавн\w+|1(?:я|ая|й|ой)", "2": r"втор\w+|2(?:я|ая|й|ой)",
     "3": r"треть\w+|3(?:я|ья|й|ей)", "4": r"четверт\w+|4(?:я|ая|й|ой)",
     "5": r"пят(?:ая|ой)|5(?:я|ая|й|ой)", "6": r"шест(?:ая|ой)|6(?:я|ая|й|ой)",
@@ -23,14 +23,17 @@ _CODES = {
     "d": r"цифр\w*", "a": r"букв\w*",
     "c": r"шифр\w*", "k": r"зач|зачет\w+|книжк\w+|кн|билета", "j": r"списк\w+|журнал\w*",
     "x": r"фамили\w+|фио", "n": r"имени|имя", "o": r"отчеств\w+", "g": r"групп[ыеа]",
-    "": r"по|в|с|со|от|и|из|для|всех|номер\w*|вар|вариант\w*|строк\w*|столб\w+|услови\w+|задани\w+"
+    "": r"по|в|с|со|от|и|из|для|всех|номер\w*|мест[оу]|вар|вариант\w*|строк\w*"
+    r"|столб\w+|услови\w+|задани\w+"
     r"|студент\w*|студенческого|обучающегося|учебно\w+|лично\w+|сво\w+|ваш\w+|его|порядков\w+"
-    r"|исходн\w+|данн\w+|величин\w*|параметр\w*|значени\w+|наименовани\w+|показател\w+|преподавателя"
-    r"|(?:выбира|принима|определя|беру|бере)\w+",
+    r"|исходн\w+|данн\w+|величин\w*|параметр\w*|значени\w+|наименовани\w+"
+    r"|показател\w+|преподавателя|(?:выбира|принима|определя|беру|бере)\w+",
 }  # fmt: skip
 _WORDS = [(re.compile(pattern), code) for code, pattern in _CODES.items()]
 _NAMES = {"x": Source.SURNAME, "n": Source.FIRST_NAME, "o": Source.PATRONYMIC}
 _LAST_FEW = {"Tl": 2, "lT": 2, "Hl": 3, "lH": 3}
+_CYRILLIC = str.maketrans("acekmopxy", "асекморху")
+_ENGLISH = {"last": "последняя цифра", "penultimate": "предпоследняя цифра"}
 _KNOWN = (
     "«Последняя цифра шифра», «Предпоследняя цифра шифра», «Третья с конца цифра шифра», «Две "
     "последние цифры шифра», «Сумма цифр шифра», «Первая буква фамилии», «Номер по списку»"
@@ -60,7 +63,7 @@ def parse_selector(text: str, cipher_digits: int = 0) -> Selector | None:
     ]
     said = "".join(codes)
     core = re.sub("[dackjxnog]", "", said)
-    is_listed = "j" in said or "в группе" in plain
+    is_listed = "j" in said or bool(re.search(r"в группе|^(порядков\w+ )?номер\w* студента", plain))
     names = {_NAMES[code] for code in said if code in _NAMES}
     selector = None
     if re.search(r"цифр\w* (номера )?варианта", plain) or ("g" in said and not is_listed):
@@ -112,5 +115,8 @@ def _of_digits(core: str, cipher_digits: int, is_whole_number: bool, text: str) 
 
 
 def _plain(text: str) -> str:
-    """In lower case, with the words that a narrow cell has hyphenated made whole."""
-    return re.sub(r"(?<=\w)- ?(?=[а-я])", "", text.casefold().replace("ё", "е")).strip()
+    """In lower case, with no Latin look-alikes, and no hyphens from a narrow cell."""
+    plain = text.casefold().replace("ё", "е")
+    plain = re.sub(r"\w+", lambda w: w[0] if w[0].isascii() else w[0].translate(_CYRILLIC), plain)
+    plain = re.sub(r"(last|penultimate)[ _]digit", lambda said: _ENGLISH[said[1]], plain)
+    return re.sub(r"(?<=\w)- ?(?=[а-я])", "", plain).strip()

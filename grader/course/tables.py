@@ -10,8 +10,9 @@ from grader.course.headers import DASHES, Headers, as_unit, scaled_unit
 from grader.errors import InputError, suggest
 from grader.intake.tables import read_tables
 from grader.quantities.cells import Cell, Value, cell_text
+from grader.quantities.complex_number import Complex, parse_complex
 from grader.quantities.kind import Kind
-from grader.quantities.units import Unit, parse_unit
+from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
 from grader.quantities.word import Word
 
 
@@ -31,6 +32,8 @@ class Table:
         """The unit to show a column in: the author's, if it agrees with the header's."""
         printed = self.units.get(column)
         unit = printed if declared is None and printed else parse_unit(declared or "")
+        if printed and are_two_scales(printed, unit):
+            return printed
         if printed and printed.dimension != unit.dimension:
             raise InputError(
                 f"единица «{printed.text}» не согласуется с «{unit.text}» из файла задачи",
@@ -50,7 +53,8 @@ class Table:
             raise self.fault(column, row, "знаку повтора нечего повторять", "Впишите значение.")
         if unit is None:
             return text
-        number = number_in(cell)
+        number: float | complex | None = number_in(cell)
+        number = parse_complex(text) if number is None and isinstance(cell, str) else number
         if number is None:
             mend = (
                 "Впишите одно число; если Excel показал его датой, смените формат ячейки. "
@@ -58,6 +62,9 @@ class Table:
             )
             raise self.fault(column, row, f"«{text}» — не число", mend)
         printed = self.units.get(column, unit)
+        if are_two_scales(printed, unit):
+            fault = f"здесь температура в {printed.text}, а выше или в задаче — в {unit.text}"
+            raise self.fault(column, row, fault, "Оставьте одну шкалу.")
         if (scale := self.scales.get(column, 1)) != 1:
             printed = Unit(printed.text, printed.factor * scale, printed.dimension)
         return printed.to_si(number)
@@ -98,11 +105,16 @@ def table_of(
     )
 
 
+def are_two_scales(one: Unit, other: Unit) -> bool:
+    """Whether one is К and the other °C. A temperature stays on the scale that it is printed in."""
+    return {one, other} == {CELSIUS, KELVIN}
+
+
 def kind_of(unit: Unit, values: Sequence[Value | None], is_text: bool) -> Kind | None:
     """The kind of a column that holds these values; None for plain numbers."""
     if is_text:
         return Word(unit, tuple(dict.fromkeys(str(value) for value in values if value)))
-    return None
+    return Complex(unit) if any(isinstance(value, complex) for value in values) else None
 
 
 def side_by_side(columns: Sequence[BandColumn]) -> Iterator[list[BandColumn]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from grader.course.bands import VARIANT_WORD, Band, BandColumn, read_bands
+from grader.course.digit_squares import square_bands
 from grader.course.folder import CourseFolder
 from grader.course.grids import Grid, read_grids
 from grader.course.headers import Headers, aliases_of
@@ -15,11 +16,13 @@ from grader.course.tables import Table, no_header, table_of
 from grader.errors import InputError, suggest
 from grader.quantities.cells import cell_text
 
-_PLAIN_KEY = re.compile(
-    r"(?i)(?:(?:№+|n|номер\w*|п/?п|порядковый|вар[\w-]*|ант\w*|строк\w*|услови\w+|задани\w+|variant"
-    r"|digit|величин\w+|параметр\w*)[ .,\\/]*)*"
+_PLAIN_WORD = re.compile(
+    r"n|п|пп|по|номер\w*|поряд\w+|вар\w*|строк\w*|услови\w+|задани\w+|variant|digit|величин\w+"
+    r"|параметр\w*"
 )
-_PERSONAL = re.compile(r"(?i)\b(групп|год|месяц|рожден|сумм|остат|разност)")
+_PERSONAL = re.compile(
+    r"(?i)(?:номер|№) групп|^(?:группа|год|месяц)$|поступлени|рождени|^(?:сумма|остаток|разность)\b"
+)
 _CIPHER_LETTERS = "абвгде"
 
 
@@ -82,7 +85,7 @@ class VariantTables:
             if grid.is_spare and not missing:
                 break
             try:
-                bands = read_bands(grid, self._headers)
+                bands = square_bands(grid, self._headers) or read_bands(grid, self._headers)
             except InputError as error:
                 raise error.at(file) from None
             found = {column.id for band in bands for column in band.columns if column.id}
@@ -99,37 +102,36 @@ class VariantTables:
             raise no_header(file, self._headers)
 
     def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
-        keys = self._keys(band)
+        keys = self._keys(band, source)
         self.unknown += [
             (file, column.header)
             for column in band.columns
             if column.levels and not column.id and not any(column is key for key in keys)
-            if not _PLAIN_KEY.fullmatch(column.header) and column.header not in source.skip
+            if not _is_plain(column) and column.header not in source.skip
         ]
+        titles = self._title_clauses(band, grid.notes)
         declared = {id: spec.unit for id, spec in self.specs.items()}
         for own_keys, columns in _under_keys(band.columns, keys):
-            key = max(own_keys, key=self._rank, default=None)
+            key = max(own_keys, key=_rank, default=None)
             labels = [replace(key, id=None)] if key else []
             table = table_of(file, band, [*labels, *columns], declared)
             for column in columns:
                 given = str(column.id)
                 block = Block(given, table, VARIANT)
                 try:
-                    said = self._said(column, own_keys, grid.notes, source)
+                    said = self._said(column, own_keys, titles, source)
                     block = self._picked(block, said)
                 except InputError as error:
                     block = replace(block, refusal=error.at(file, band.place))
                 yield block
 
-    def _keys(self, band: Band) -> list[BandColumn]:
+    def _keys(self, band: Band, source: TableSpec) -> list[BandColumn]:
         """The columns that label the rows."""
-        keys = [
-            column
-            for column in band.columns
-            if (self._tells(column) and (not column.id or self._is_own_label(column)))
-            or (not column.id and _PLAIN_KEY.fullmatch(column.header) and _is_distinct(column))
+        others = [each for each in band.columns if not each.id and each.header not in source.skip]
+        keys = [each for each in band.columns if each.id and self._is_own_label(each)]
+        keys += [
+            each for each in others if _tells(each) or (_is_plain(each) and _is_distinct(each))
         ]
-        others = [column for column in band.columns if not column.id]
         if keys or not others:
             return keys
         return [max(others, key=lambda c: (_is_distinct(c), bool(VARIANT_WORD.search(c.header))))]
@@ -142,14 +144,8 @@ class VariantTables:
         except InputError:
             return False
 
-    def _tells(self, column: BandColumn) -> bool:
-        return any(map(speaks_of_picking, column.levels))
-
-    def _rank(self, key: BandColumn) -> tuple[bool, bool]:
-        return self._tells(key), "вар" in key.header.casefold()
-
     def _said(
-        self, column: BandColumn, keys: list[BandColumn], notes: list[str], source: TableSpec
+        self, column: BandColumn, keys: list[BandColumn], titles: list[str], source: TableSpec
     ) -> list[str]:
         """The phrases that say what picks a column. The nearest to it prevail."""
         spec = self.specs[str(column.id)]
@@ -161,27 +157,33 @@ class VariantTables:
             for clause in (clauses_on_picking(text) if self._headers.read(text)[0] else [text])
             if speaks_of_picking(clause) and clause.casefold() not in spec.name.casefold()
         ]
-        is_guess = len(keys) == 1 and not _PLAIN_KEY.fullmatch(keys[0].header)
-        of_keys = [
-            self.specs[key.id].name if key.id else key.header
-            for key in keys
-            if self._tells(key) or (is_guess and _PERSONAL.search(key.header))
-        ]
-        titles = list(filter(speaks_of_picking, column.headings))[-1:]
-        is_subheading = keys and titles and titles[0] not in keys[0].headings
-        titles += [] if is_subheading else list(filter(speaks_of_picking, notes))
-        of_titles = [clause for text in titles for clause in self._clauses(text)]
-        nearest_first = [[" ".join(own)] if own else [], of_titles * bool(is_subheading), of_keys]
+        of_keys = [self.specs[k.id].name if k.id else k.header for k in keys if k.id or _tells(k)]
+        above = list(filter(speaks_of_picking, column.headings))[-1:]
+        is_subheading = bool(keys and above and above[0] not in keys[0].headings)
+        of_subheading = clauses_on_picking(above[0]) if is_subheading else []
         vague: list[str] = []
-        for phrases in filter(None, [*nearest_first, of_titles]):
+        for phrases in filter(
+            None, [[" ".join(own)] if own else [], of_subheading, of_keys, titles]
+        ):
             if any(parse_selector(each, self.cipher_digits) for each in phrases):
                 return phrases
             vague = vague or phrases
         return vague
 
-    def _clauses(self, text: str) -> list[str]:
-        """A title that singles out some givens is left whole, so that it is refused."""
-        return [text] if self._headers.symbols_in(text) else clauses_on_picking(text)
+    def _title_clauses(self, band: Band, notes: list[str]) -> list[str]:
+        """What the title and the notes say. One that singles out some of the table's givens is
+        left whole, so that it is refused; one about other tables' givens is passed over."""
+        held = {column.id for column in band.columns if column.id}
+        titles = list(filter(speaks_of_picking, band.columns[0].headings))[-1:]
+        clauses = []
+        for text in (*titles, *filter(speaks_of_picking, notes)):
+            named = self._headers.named_in(text)
+            is_one_rule = len(re.findall(r"(?i)\bпо\b", text)) < 2
+            if not named or (named >= held and is_one_rule):
+                clauses += clauses_on_picking(text)
+            elif named & held:
+                clauses.append(text)
+        return clauses
 
     def _picked(self, block: Block, phrases: list[str]) -> Block:
         named = {parse_selector(each, self.cipher_digits) for each in phrases}
@@ -197,6 +199,21 @@ class VariantTables:
             fault = f"строки выбираются по {selectors[0].wording}, но не подписаны"
             raise InputError(fault, "Добавьте столбец с их цифрами или буквами.")
         return replace(block, selector=selectors[0])
+
+
+def _tells(column: BandColumn) -> bool:
+    """Whether its header says that something of the student's picks the row."""
+    return any(speaks_of_picking(text) or _PERSONAL.search(text) for text in column.levels)
+
+
+def _is_plain(column: BandColumn) -> bool:
+    """Whether it is headed «Вариант», «№ п/п» or the like, or not at all."""
+    words = re.findall(r"\w+", re.sub("- ?", "", column.header.casefold()))
+    return all(map(_PLAIN_WORD.fullmatch, words))
+
+
+def _rank(key: BandColumn) -> tuple[bool, bool]:
+    return _tells(key), "вар" in key.header.casefold()
 
 
 def _is_distinct(column: BandColumn) -> bool:

@@ -128,7 +128,9 @@ def unit_prose(text: str) -> str:
 
 def digits_of(quantity: Quantity, value: float) -> int:
     """One significant digit more than the form asks for; for a level, at least centimetres."""
-    if not isinstance(quantity, Step) or not quantity.kind.is_real:
+    if isinstance(quantity, Step) and isinstance(value, complex):
+        return quantity.digits + 1
+    if not isinstance(quantity, Step) or not isinstance(value, float | int):
         return RESULT_DIGITS
     if not value or not math.isfinite(value):
         return RESULT_DIGITS

@@ -115,9 +115,10 @@ def _table(order: _Order) -> tuple[bytes, int]:
     else:
         drawn, strips = fresh_parts(problem, seed), []
         loose = [name for name in tabled if all(name not in p.givens for p in problem.parts)]
-        for part in filter(lambda part: part.file, problem.parts):
+        for part in problem.parts:
             header = "Вариант" if part.selector == VARIANT else f"По {part.selector.wording}"
-            strips.append(_strip(problem, header, [*part.rows], [*part.givens, *loose], drawn))
+            if names := (part.givens if part.file else []) + loose:
+                strips.append(_strip(problem, header, list(part.rows), names, drawn))
             loose = []
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", lineterminator="\n")

@@ -49,7 +49,8 @@ def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
     except InputError as error:
         raise error.at(file) from None
     codes = [each.problem.code(step) for each in solutions for step in each.problem.asked]
-    marks = mark_form(solutions, form.answers_to(codes), measured=measured)
+    points = form.points if form.stamp and form.stamp.diagrams else None
+    marks = mark_form(solutions, form.answers_to(codes), measured=measured, points=points)
     return SelfCheck(Path(file).name, form, marks, tuple(notices))
 
 

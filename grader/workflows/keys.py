@@ -12,7 +12,8 @@ from grader.assignment.variants import (
     variant_for,
     year_warning,
 )
-from grader.audit.fairness import key_faults
+from grader.audit.key_formulas import formula_faults, formula_warnings
+from grader.audit.key_values import key_faults
 from grader.audit.table_look_ups import look_up_faults
 from grader.common.files import file_errors
 from grader.common.wording import count
@@ -74,6 +75,10 @@ def solve(
             solutions.append(solve_problem(problem, problem.rows[row]))
             for fault in (*look_up_faults(solutions[-1]), *key_faults(solutions[-1])):
                 raise fault.as_error(f"вариант {each}")
+    for problem in dict.fromkeys(each.problem for solved in variants.values() for each in solved):
+        for fault in formula_faults(problem):
+            raise fault.as_error("")
+        notices += map(str, formula_warnings(problem))
     return Keys(main, variants, tuple(filter(None, notices)))
 
 

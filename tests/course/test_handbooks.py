@@ -113,8 +113,8 @@ def test_a_continuation_may_add_columns(tmp_path):
     ("parts", "message"),
     [
         ({"fields": ""}, "«s.t» значения повторяются.*interp2"),
-        ({"rows": "1;3;350"}, "нет строк для условия where \\(p = 3.МПа\\)"),
-        ({"formula": "lookup(t1, s.t, s.h)"}, "нет строки с таким значением «s.t» \\(350"),
+        ({"rows": "1;3;350"}, "«Пар» нет строк для этого варианта"),
+        ({"formula": "lookup(t1, s.t, s.h)"}, "нет подходящей строки"),
         ({"book": STEAM + "\n20;340;3115"}, "не по порядку"),
     ],
 )
@@ -130,6 +130,13 @@ def test_interpolation_past_the_end_is_warned_of(tmp_path):
     assert "за краем таблицы «Пар»" in str(warning)
     meant = steam(tmp_path, rows="1;2;450", fields=f"{BY_PRESSURE}\nheld_past_ends = true")
     assert lint(meant).warnings == ()
+
+
+def test_two_way_interpolation_reads_a_crossed_table(tmp_path):
+    parts = {"fields": "", "formula": "interp2(p1, t1, s.p, s.t, s.h)"}
+    root = steam(tmp_path, SHAPES["crossed"], rows="1;2;350\n2;4;350\n3;3;350", **parts)
+    assert (keys(root), lint(root).warnings) == ([3136, 3088, 3112], ())
+    assert "за краем" in str(lint(steam(tmp_path, rows="1;3;250", **parts)).warnings[0])
 
 
 def test_a_missing_column_is_named(tmp_path):

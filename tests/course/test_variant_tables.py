@@ -5,6 +5,7 @@ import pytest
 from grader import InputError, lint
 from grader.course.course import load_course
 from tests.support.course_tables import beam_course, write_document, write_workbook
+from tests.support.courses import step, write_course
 
 ROWS = {"1": {"a": 2.0, "F": 10e3}, "2": {"a": 3.0, "F": 20e3}}
 
@@ -124,3 +125,16 @@ def test_a_column_of_another_problem_is_named_and_passed_over(tmp_path):
 def test_what_has_no_one_reading_is_refused(tmp_path, table, force, message):
     with pytest.raises(InputError, match=message):
         rows(beam_course(tmp_path, table, force=force))
+
+
+def test_a_cell_or_a_constant_may_be_complex(tmp_path):
+    givens = '\n[given]\nZ = { name = "Z" }\nU = { name = "U", unit = "кВ", value = "2-j1" }\n'
+    current = step("I", 'formula = "abs(U / Z)"', "А")
+    root = write_course(tmp_path, current, givens, "Вариант;Z, Ом\n1;3+j4\n2;5")
+    assert rows(root) == {"1": {"Z": 3 + 4j, "U": 2000 - 1000j}, "2": {"Z": 5, "U": 2000 - 1000j}}
+
+
+def test_a_temperature_keeps_its_table_s_scale(tmp_path):
+    givens = '\n[given]\nT = { name = "Температура", unit = "°C" }\n'
+    root = write_course(tmp_path, step("x", 'formula = "T"', "К"), givens, "Вариант;T, К\n1;300")
+    assert load_course(root).problem("p").givens["T"].format(300.0) == "300\xa0К"
