@@ -1,16 +1,19 @@
 """The authoring guide, its beam, and the starter course."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
+from anastruct import SystemElements
 from pytest import approx
 
 from grader.audit.checks import audit_problem
 from grader.common.resources import TEMPLATES
 from grader.course.course import load_course
 from grader.solving import solve
+from grader.solving.diagrams import key_points
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 BEAM = EXAMPLES / "beam"
@@ -39,15 +42,42 @@ def test_beam_agrees_with_a_hand_calculation(variant, expected):
     assert answers(BEAM, variant) == approx(expected, rel=2e-4)
 
 
-def test_beam_moment_is_the_greatest_along_the_span():
-    rows = load_course(BEAM).problem("beam").rows
-    assert sorted(rows) == list("0123456789")
-    for variant, row in rows.items():
-        span, a = row["l"], row["a"]
-        x = np.append(np.linspace(0, span, 2001), a)
-        of_force = row["F"] * np.minimum(x * (span - a), a * (span - x)) / span
-        of_load = row["q"] * x * (span - x) / 2
-        assert answers(BEAM, variant)["M"] == approx(max(of_force + of_load))
+def by_anastruct(row):
+    """The reactions, and the shear and the sagging moment at both ends of each stretch."""
+    a, span, end = row["a"], row["l"], row["l"] + row["c"]
+    stretches = list(pairwise(sorted({0, a, span, end})))
+    beam = SystemElements(mesh=201)
+    for left, right in stretches:
+        beam.q_load(q=-row["q"], element_id=beam.add_element([[left, 0], [right, 0]]))
+    beam.add_support_hinged(1)
+    beam.add_support_roll(3)
+    beam.point_load(2, Fy=-row["F"])
+    if row["m"]:
+        beam.moment_load(3, Tz=-row["m"])
+    beam.solve()
+    reactions = [-beam.get_node_results_system(node)["Fy"] for node in (1, 3)]
+    results = beam.get_element_results(verbose=True)
+    places = np.concatenate([np.linspace(*each, 201) for each in stretches])
+    shears = [-each["Q"][side] for each in results for side in (0, -1)]
+    return reactions, shears, places, np.concatenate([-each["M"] for each in results])
+
+
+def test_beam_agrees_with_anastruct_in_every_variant():
+    problem = load_course(BEAM).problem("beam")
+    assert len(problem.rows) == 5 * 10
+    assert {row["scheme"] for row in problem.rows.values()} == {"I", "II", "III"}
+    for row in problem.rows.values():
+        solution = solve(problem, row)
+        reactions, shears, places, moments = by_anastruct(row)
+        key, points = solution.answers, key_points(solution)
+        assert [key["RA"], key["RB"]] == approx(reactions, rel=1e-4)
+        assert key["M"] == approx(max(abs(moments)), rel=1e-4)
+        shear = [point.y for point in points if point.key.startswith("shear")]
+        assert shear[:5] == approx(shears[:5], abs=1)
+        curve = [point for point in points if point.key.startswith("moment")]
+        expected = np.interp([point.x for point in curve], places, moments)
+        assert len(curve) >= 5
+        assert [point.y for point in curve] == approx(expected, abs=5)
 
 
 def test_starter_agrees_with_a_hand_calculation():

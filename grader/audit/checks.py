@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+from grader.audit.diagrams import diagram_faults
 from grader.audit.fairness import marking_faults, warnings
 from grader.audit.fresh_data import draw
 from grader.audit.key_formulas import formula_faults, formula_warnings
@@ -32,7 +33,7 @@ def audit_problem(problem: Problem) -> list[Finding]:
             found = found or [
                 *warnings(solution),
                 *look_up_warnings(solution),
-                *_plot_faults(solution),
+                *(list(_plot_faults(solution)) or diagram_faults(solution)),
             ]
             findings += [replace(finding, rows=(row,)) for finding in found]
         if problem.spec.draw and not any(finding.is_fault for finding in findings):

@@ -22,8 +22,11 @@ def preview(
     problems: Sequence[str] = (),
     out: Path = Path("output"),
 ) -> list[Path]:
-    """Writes the two PDFs into `out`. By default they hold the first variant that is issued."""
-    paper = sample_paper(course, variant, problems)
+    """The paths of the two PDFs, written into `out`. By default, of the first variant issued.
+
+    The sheet asks the diagrams, so that their datum and signs can be read over.
+    """
+    paper = replace(sample_paper(course, variant, problems), diagrams=True)
     documents = [
         sheet_document(paper, Settings(), out / "Задание.pdf"),
         *solution_documents({out / "Решение.pdf": [paper]}),
