@@ -33,6 +33,8 @@ class Station:
     """The givens alone place it, so the form may show its abscissa."""
     is_given: bool
     """Its ordinate is a plain given or a number: it is filled in, and not marked."""
+    after_fitting: bool
+    """The line steps before it, though the two stations are drawn apart."""
     after_pump: bool
 
 
@@ -58,6 +60,11 @@ class Line:
     curve: Curve | None
     steps: frozenset[str]
     """The steps that its formulas read."""
+
+    @property
+    def is_head(self) -> bool:
+        """Whether it stands on a datum, so that the size of its ordinates says nothing."""
+        return self.role in ("energy", "piezo", "level")
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,9 +191,8 @@ def _station(problem: Problem, number: int, spec: PointSpec) -> Station:
     is_fixed = is_open(problem, spec.x)
     is_given = is_fixed and _is_bare(y.tree, problem.givens)
     also = tuple(map(parse_formula, spec.also))
-    return Station(
-        number, spec.name or f"точка {number}", x, y, also, is_fixed, is_given, spec.pump
-    )
+    name = spec.name or f"точка {number}"
+    return Station(number, name, x, y, also, is_fixed, is_given, spec.fitting, spec.pump)
 
 
 def _is_bare(tree: ast.expr, givens: Mapping[str, object]) -> bool:

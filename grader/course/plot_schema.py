@@ -28,6 +28,7 @@ class PointSpec(NamedTuple):
     y: Text
     name: str = ""
     also: tuple[Text, ...] = ()
+    fitting: bool = False
     pump: bool = False
 
 

@@ -43,6 +43,8 @@ def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
     if bound.names <= {"pi"}:
         value = bound({"pi": math.pi})
         return diagram.x_unit.format(value, 4) if value else "0"
+    if step := problem.steps.get(bound.text):
+        return f"${step.symbol}$ ({step.name[:1].lower()}{step.name[1:]})"
     text = re.sub(r"(?<=\d)\.", ",", bound.text.replace(",", ";"))
     text = re.sub(r" *\* *", "·", re.sub(r" *\*\* *", "^", text)).replace(" / ", "/")
     symbols = {name: f"${each.symbol}$" for name, each in problem.quantities.items()}

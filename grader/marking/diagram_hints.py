@@ -102,5 +102,4 @@ def _moved(target: Target) -> Iterator[Guess]:
     shifts = [drawing.ys[row] - right[row] for row in drawing.typed]
     shift = sum(shifts) / len(shifts)
     if abs(shift) > 2 * target.allowance(far):
-        is_head = drawing.line.role in ("energy", "piezo", "level")
-        yield [y + shift for y in right], DATUM if is_head else SHIFTED
+        yield [y + shift for y in right], DATUM if drawing.line.is_head else SHIFTED

@@ -12,7 +12,7 @@ NO_STEP = "На местном сопротивлении напор меняе�
 NO_JUMP = "Здесь линия должна меняться скачком, а у вас скачка нет."
 NO_LOSS = "На этом участке есть потери напора, а ваша линия идёт горизонтально."
 FLAT = "Линия вышла горизонтальной, а величина вдоль неё меняется."
-RISES = "Напорная линия поднимается по ходу потока. Без насоса полный напор может только убывать."
+RISES = "Линия поднимается по ходу потока, а без насоса полный напор может только убывать."
 GAP = "Расстояние между напорной и пьезометрической линиями не равно скоростному напору v²/2g."
 SWAPPED = (
     "Напорная линия идёт ниже пьезометрической: линии перепутаны местами "
@@ -26,8 +26,6 @@ _LOST = 0.25
 _LOST_BESIDE_GIVEN = 0.05
 """The same next to a given point, where a line's rounding errors gather."""
 _GAP_TOLERANCE = 0.3
-_JUMP_LENGTH = 0.03
-"""A fitting may be drawn this share of the line's length."""
 _LEAST_COVER, _WIDEST_HOLE, _SAME_PLACE = 0.74, 0.6, 0.01
 """Shares of a curve's working range."""
 
@@ -78,17 +76,17 @@ def _lacks_step(target: Target, before: int, row: int) -> bool:
     if not typed or not abs(drawn) < abs(step) * (_LOST if typed == 2 else _LOST_BESIDE_GIVEN):
         return False
     rounding = drawing.rounding(before, target.drop) + drawing.rounding(row, target.drop)
-    if drawing.line.role not in ("energy", "piezo") or not _is_jump(drawing, row):
+    if not drawing.line.is_head and not _is_jump(drawing, row):
         rounding += target.allowance(row)
     return abs(step - drawn) > rounding + 1e-9 * target.drop
 
 
 def _is_jump(drawing: Drawing, row: int) -> bool:
-    return abs(drawing.xs[row] - drawing.xs[row - 1]) <= _JUMP_LENGTH * drop_of(drawing.xs)
+    return drawing.xs[row] == drawing.xs[row - 1] or drawing.line.stations[row].after_fitting
 
 
 def _step_hint(key: Target, row: int) -> str:
-    is_head = key.drawing.line.role in ("energy", "piezo")
+    is_head = key.drawing.line.is_head
     if _is_jump(key.drawing, row):
         return NO_STEP if is_head else NO_JUMP
     return NO_LOSS if is_head else "На этом участке линия не горизонтальна."
@@ -176,4 +174,6 @@ def _covers(xs: Sequence[float], span: Sequence[float]) -> bool:
     inside = [min(max(x, low), high) for x in xs]
     hole = max(right - left for left, right in pairwise(inside))
     width = high - low
-    return inside[-1] - inside[0] >= _LEAST_COVER * width and hole <= _WIDEST_HOLE * width
+    # Even steps over a longer stretch will do, if one of them falls inside the range.
+    widest = max(_WIDEST_HOLE * width, min((xs[-1] - xs[0]) / 3, 0.95 * width))
+    return inside[-1] - inside[0] >= _LEAST_COVER * width and hole <= widest

@@ -11,7 +11,7 @@ from grader.marking.diagram_drawing import Drawing
 from grader.marking.model import StepMark
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.quantities.cells import Value
-from grader.solving.diagrams import heights, ordinate, span
+from grader.solving.diagrams import BlankDiagram, heights, ordinate, span
 from grader.solving.solution import Solution, work_out
 
 Basis = tuple[Literal["correct", "carried"], Values]
@@ -19,14 +19,13 @@ Basis = tuple[Literal["correct", "carried"], Values]
 
 _THREE_DIGITS = 0.005
 """The most that rounding to three digits changes a number by."""
-_HEADS = ("energy", "piezo", "level")
 
 
 class Target:
     """The right ordinate for each row of one drawing, under one set of values."""
 
-    def __init__(self, drawing: Drawing, partner: Line | None, basis: Basis, setting: float):
-        self.drawing, self.partner = drawing, partner
+    def __init__(self, drawing: Drawing, blank: BlankDiagram, basis: Basis, setting: float):
+        self.drawing, self.partner = drawing, blank.partner(drawing.line)
         self.verdict, self.values = basis
         line = drawing.line
         self.tolerance = line_tolerance(line, setting)
@@ -36,7 +35,7 @@ class Target:
             self.drop = drop_of(heights(line.curve, self.values))
         else:
             self.ys = [station.y(self.values) for station in line.stations]
-            self.drop = stations_drop(self.ys, partner, self.values)
+            self.drop = stations_drop(blank, line, self.values)
 
     def allowance(self, row: int) -> float:
         """In SI, rounding aside."""
@@ -114,7 +113,7 @@ def line_tolerance(line: Line, setting: float) -> float:
 
 def allowance(line: Line, expected: float, drop: float, tolerance: float) -> float:
     """A share of the line's drop. Heads stand on any datum, so their size adds nothing to it."""
-    return tolerance * drop + (0 if line.role in _HEADS else _THREE_DIGITS * abs(expected)) + 1e-12
+    return tolerance * drop + (0 if line.is_head else _THREE_DIGITS * abs(expected)) + 1e-12
 
 
 def drop_of(ys: Iterable[float]) -> float:
@@ -124,10 +123,9 @@ def drop_of(ys: Iterable[float]) -> float:
     return drop if (drop := max(known) - min(known)) > 1e-9 * size else size
 
 
-def stations_drop(ys: Sequence[float], partner: Line | None, values: Values) -> float:
-    """Of a broken line. The two head lines are worked out from each other, so they share one."""
-    others = [station.y(values) for station in partner.stations] if partner else []
-    return max(drop_of(ys), drop_of(others))
+def stations_drop(blank: BlankDiagram, line: Line, values: Values) -> float:
+    """The drop that a broken line's tolerance is a share of."""
+    return drop_of(station.y(values) for each in blank.kin(line) for station in each.stations)
 
 
 def bases(solution: Solution, steps: frozenset[str], marks: Sequence[StepMark]) -> Iterator[Basis]:

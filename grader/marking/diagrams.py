@@ -80,7 +80,7 @@ def station_ranges(solution: Solution, settings: Settings) -> dict[str, list[tup
             tolerance = line_tolerance(line, settings.tolerance / 100)
             for values in keys:
                 ys = [station.y(values) for station in line.stations]
-                drop = stations_drop(ys, blank.partner(line), values)
+                drop = stations_drop(blank, line, values)
                 for row, y in zip(rows, ys, strict=True):
                     if row.code and row.x is not None and not math.isnan(y):
                         room = allowance(line, y, drop, tolerance)
@@ -104,8 +104,8 @@ def _mark_diagram(
     settings: Settings,
 ) -> Iterator[LineMarks]:
     def targets_of(drawing: Drawing, grounds: Iterator[Basis]) -> Targets:
-        partner, setting = blank.partner(drawing.line), settings.tolerance / 100
-        return Targets(Target(drawing, partner, basis, setting) for basis in grounds)
+        setting = settings.tolerance / 100
+        return Targets(Target(drawing, blank, basis, setting) for basis in grounds)
 
     read = frozenset[str]().union(*(each.line.steps for each in blank.lines))
     grounds = tee(bases(solution, read, steps), len(blank.lines))

@@ -5,7 +5,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from grader.common.wording import round_to_digits
-from grader.course.diagrams import CURVE_ROWS, Curve, Diagram, Line, Station, applies, diagrams_of
+from grader.course.diagrams import (
+    CURVE_ROWS,
+    Curve,
+    Diagram,
+    Line,
+    Station,
+    applies,
+    diagrams_of,
+    is_open,
+)
 from grader.course.formula import Values, parse_formula
 from grader.course.plot_schema import LineSpec
 from grader.quantities.notation import prose_text
@@ -18,6 +27,8 @@ ABSCISSA_FIELD = ":x"
 """After a point's code, it names the text typed for the abscissa."""
 _CURVE_SEGMENTS = 48
 _HALVINGS = 24
+_INNER_STOPS = (0.15, 0.3, 0.45, 0.6, 0.8)
+"""The key's points between a curve's ends. Uneven, so that a symmetric curve repeats none."""
 _PARTNERS = {"energy": "piezo", "piezo": "energy"}
 
 
@@ -68,6 +79,11 @@ class BlankDiagram(NamedTuple):
     @property
     def y_unit(self) -> Unit:
         return self.diagram.y_unit
+
+    def kin(self, line: Line) -> list[Line]:
+        """The broken lines that share a tolerance: head lines are worked out from one another."""
+        others = (each.line for each in self.lines if each.line.is_head and each.line.stations)
+        return list(others) if line.is_head else [line]
 
     def partner(self, line: Line) -> Line | None:
         """The piezometric line for the energy line, and the reverse."""
@@ -121,7 +137,8 @@ def right_points(line: Line, values: Values, x_unit: Unit) -> list[Point]:
     """One point for each row of the line's table."""
     if not line.curve:
         return [(station.x(values), station.y(values)) for station in line.stations]
-    start, *inner, end = _evenly(*span(line.curve, values), CURVE_ROWS - 1)
+    start, end = span(line.curve, values)
+    inner = (start + (end - start) * share for share in _INNER_STOPS)
     rounded = (x_unit.to_si(round_to_digits(x_unit.from_si(x), 4)) for x in inner)
     return [(x, ordinate(line.curve, x, values)) for x in (start, *rounded, end)]
 
@@ -189,7 +206,8 @@ def _station_row(solution: Solution, line: Line, station: Station) -> Row:
     problem, values = solution.problem, solution.values
     names = station.name, _title(line, station.name)
     x = station.x(values) if station.is_fixed else None
-    if not station.is_given:
+    is_zero = x is not None and station.y.names <= problem.givens.keys() and not station.y(values)
+    if not station.is_given and not (is_zero and is_open(problem, station.y.text)):
         return Row(f"{problem.id}.{line.key}.{station.number}", *names, x, None)
     codes = (problem.code(given) for given in problem.measured if given.id in station.y.names)
     return Row("", *names, x, station.y(values), next(codes, ""))
