@@ -196,5 +196,5 @@ def test_the_plotted_energy_line_only_falls_along_the_flow(name, digit):
         if line.label == "напорная линия"
         and (not line.when or parse_formula(line.when).holds(values))
     ]
-    heads = [parse_formula(point.y)(values) for point in line.points]
+    heads = [parse_formula(head)(values) for _, head in line.points]
     assert heads == sorted(heads, reverse=values.get("He", 1) > 0)

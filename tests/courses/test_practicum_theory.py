@@ -17,6 +17,8 @@ COURSE = load_course("practicum")
 G, RHO = 9.81, 1000
 
 # Variant 0, in SI.
+# The closings take 1.5 s and 8 s, and the phase is 2.469 s.
+WORDS = {"water_hammer": {"kind1": "прямой", "kind2": "непрямой"}}
 BY_HAND = {
     # 13547·9.81·0.4, less 900·9.81·0.6, less 900·9.81·1.5.
     "manometer": {"pB": 53158, "pA": 47861, "p0": 34617, "p_abs": 134617, "hp": 5.421},
@@ -80,7 +82,10 @@ def circle(diameter):
 @pytest.mark.parametrize("problem_id", BY_HAND)
 def test_example_agrees_with_a_hand_calculation(problem_id):
     problem = COURSE.problem(problem_id)
-    assert solve(problem, problem.rows["0"]).answers == approx(BY_HAND[problem_id], rel=5e-4)
+    answers = solve(problem, problem.rows["0"]).answers
+    words = {name: answers.pop(name) for name in WORDS.get(problem_id, ())}
+    assert words == WORDS.get(problem_id, {})
+    assert answers == approx(BY_HAND[problem_id], rel=5e-4)
 
 
 @pytest.mark.parametrize("problem_id", BY_HAND)
