@@ -23,7 +23,7 @@ from grader.marking.diagram_targets import (
 from grader.marking.model import StepMark, Verdict
 from grader.settings import Settings
 from grader.solving.diagrams import BlankDiagram, blank_diagrams
-from grader.solving.solution import Solution, right_values, work_out
+from grader.solving.solution import Solution
 
 SPOILT_SHARE = 0.5
 """The most that a line earns when its shape is wrong."""
@@ -68,13 +68,14 @@ def accepted_lines(
     return tuple(found)
 
 
-def station_ranges(solution: Solution, settings: Settings) -> dict[str, list[tuple[float, float]]]:
+def station_ranges(
+    solution: Solution, settings: Settings, keys: Sequence[Values]
+) -> dict[str, list[tuple[float, float]]]:
     """By code, the SI ranges of a right ordinate at each fixed station.
 
-    There is one for each convention and each allowed choice, with room for four digits' rounding.
+    There is one for each of the `keys`, with room for rounding to four digits.
     """
     ranges: dict[str, list[tuple[float, float]]] = {}
-    keys = [*solution.keys, *_other_choices(solution)]
     for blank in blank_diagrams(solution):
         for line, _, rows in (each for each in blank.lines if each.line.stations):
             tolerance = line_tolerance(line, settings.tolerance / 100)
@@ -87,13 +88,6 @@ def station_ranges(solution: Solution, settings: Settings) -> dict[str, list[tup
                         room += min(0.0005 * abs(y), room / 2)
                         ranges.setdefault(row.code, []).append((y - room, y + room))
     return {code: sorted(set(found)) for code, found in ranges.items()}
-
-
-def _other_choices(solution: Solution) -> Iterator[Values]:
-    problem = solution.problem
-    for step in problem.asked:
-        for option in right_values(problem, step, solution.values)[1:]:
-            yield work_out(problem, solution.starts[0], {step.id: option})
 
 
 def _mark_diagram(
