@@ -13,6 +13,8 @@ from grader.common.files import staging
 from grader.course.course import Course, load_course
 from grader.course.folder import CourseFolder
 from grader.errors import InputError
+from grader.solving import Solution
+from grader.solving.diagrams import key_points
 
 
 def source_of(course: Course) -> Source:
@@ -85,6 +87,7 @@ def _following(opened: OpenAssignment, name: str) -> OpenAssignment:
         if _would_only_regrade(opened, mended, source):
             return opened
         _check_fits_forms(mended, copy)
+        _check_fits_diagrams(opened, mended)
     except InputError as error:
         notice = (
             f"Курс «{copy.spec.title}» изменился, но работа идёт по его копии в папке задания. "
@@ -103,7 +106,7 @@ def _would_only_regrade(opened: OpenAssignment, mended: OpenAssignment, source: 
         return False
     return all(
         name in new.problem.steps and _is_same(value, new.values[name])
-        for old, new in zip(opened.solutions, mended.solutions, strict=False)
+        for old, new in _solved_twice(opened, mended)
         for name, value in old.answers.items()
     )
 
@@ -115,6 +118,19 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
         on_forms = {step.id for step in copy.problem(problem.id).asked}
         if new := [step.id for step in problem.asked if step.id not in on_forms]:
             raise InputError(f"шага «{new[0]}» нет в выданных бланках", "", problem.file)
+
+
+def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
+    """Points are known by their numbers, so one more or one fewer would shift the rest."""
+    for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
+        if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
+            raise InputError("точки графиков не те, что в выданных бланках", "", new.problem.file)
+
+
+def _solved_twice(opened: OpenAssignment, mended: OpenAssignment) -> set[tuple[Solution, Solution]]:
+    """Each issued problem, solved by the copy and by the mended course."""
+    papers = zip(opened.papers, mended.papers, strict=True)
+    return {pair for old, new in papers for pair in zip(old.solutions, new.solutions, strict=True)}
 
 
 def _is_same(one: object, other: object) -> bool:

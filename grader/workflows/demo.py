@@ -7,7 +7,8 @@ from random import Random
 
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Paper
+from grader.assignment.model import Options, Paper
+from grader.audit.diagram_students import Spoil
 from grader.common.files import file_errors
 from grader.common.parallel import Progress, no_progress
 from grader.common.wording import format_number
@@ -15,6 +16,7 @@ from grader.errors import InputError
 from grader.intake import form_layout
 from grader.results.model import Report
 from grader.settings import Settings
+from grader.simulation.diagrams import with_diagrams
 from grader.simulation.group import invented_roster, roster_csv
 from grader.simulation.returns import Cells, careful_cells, filled_form, slipped_cells
 from grader.workflows.generate import generate
@@ -24,11 +26,11 @@ _SETTINGS = Settings(
     university="Учебный пример: вуз и студенты вымышлены",
     department="Кафедра гидравлики",
     deadline="15 мая",
-    pass_mark=80,
-    four_from=85,
-    five_from=95,
 )
-_BLANK, _BROKEN, _BORROWER, _UNSURE, _ABSENT = 9, 14, 20, 23, (17, 28)
+_OPTIONS = Options(diagrams=True, self_check=True)
+_UNFINISHED, _BROKEN, _BORROWER, _UNSURE, _ABSENT = 9, 14, 20, 23, (17, 28)
+_DRAWING_SLIPS: dict[int, Spoil] = {2: "no_step", 10: "swapped"}
+"""By serial: students whose numbers are right, and whose lines are not."""
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,15 @@ class Demo:
 
 @file_errors()
 def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> Demo:
+    """Issue to an invented group, fill in its forms and mark them. It can be run again."""
     folder, roster = AssignmentFolder(Path(out)), invented_roster()
     is_new = not folder.assignment_file.exists()
     if not is_new:
         names = {student.name for student in folder.read_assignment().students}
         if names != {row.name for row in roster.rows}:
             raise InputError("в папке лежит настоящее задание", "Укажите другую: -o ПАПКА.", out)
-    issue = generate("pipeline", roster, out, None, _SETTINGS if is_new else None, progress)
+    options, settings = (_OPTIONS, _SETTINGS) if is_new else (None, None)
+    issue = generate("pipeline", roster, out, options, settings, progress)
     (folder.root / "roster.csv").write_bytes(roster_csv(roster))
     returned = folder.root / "returned"
     returned.mkdir(exist_ok=True)
@@ -62,12 +66,17 @@ def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> D
         "Журнал": folder.gradebook,
         "Задание": folder.sheet(student),
         "Бланк ответов": folder.form(student),
+        "Самопроверка": folder.self_check(student),
         "Отзыв студенту": folder.feedback(student),
         "Ключ": folder.key,
         "Решения": folder.instructor / "solutions",
         "Сданные файлы": returned,
     }
-    return Demo(report, files, (*issue.notices, *report.notices))
+    return Demo(
+        report,
+        {what: path for what, path in files.items() if path.exists()},
+        (*issue.notices, *report.notices),
+    )
 
 
 def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tuple[str, bytes]]:
@@ -78,13 +87,15 @@ def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tupl
         source = papers[student.serial - 2] if student.serial == _BORROWER else paper
         cells = _cells(source) | {form_layout.NAME: student.name}
         content = filled_form(folder.form(source.student).read_bytes(), cells)
+        if paper.diagrams and student.serial != _UNFINISHED:
+            content = with_diagrams(content, source.solutions, _DRAWING_SLIPS.get(student.serial))
         yield f"{student.stem}.xlsx", content[:2000] if student.serial == _BROKEN else content
 
 
 def _cells(paper: Paper) -> Cells:
     serial, (solution,) = paper.student.serial, paper.solutions
-    if serial == _BLANK:
-        return {}
+    if serial == _UNFINISHED:
+        return dict(list(careful_cells([solution]).items())[:3])
     has_slip = serial % 5 in (1, 3) and serial != _UNSURE
     cells = slipped_cells(solution, Random(serial)) if has_slip else careful_cells([solution])
     if serial % 4 == 0:

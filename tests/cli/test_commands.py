@@ -102,7 +102,7 @@ def test_the_demo_really_marks_and_can_be_run_again(rgr, tmp_path):
     named = [
         line[line.index(str(tmp_path)) :] for line in said.splitlines() if str(tmp_path) in line
     ]
-    assert len(named) == 7 and all((tmp_path / path).exists() for path in named)
+    assert len(named) == 8 and all((tmp_path / path).exists() for path in named)
     report = rgr("grade", tmp_path, "--json")
     found = {each["verdict"] for s in report["students"] for each in s["steps"].values()}
     assert found == {"correct", "carried", "wrong", "unreadable", "missing"}
