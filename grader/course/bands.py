@@ -138,6 +138,8 @@ def _extents(lines: list[Line], headers: Headers) -> Iterator[tuple[int, int, in
     for index, line in enumerate(lines):
         if index < start or (start and has_numbers[index]) or not _named(line, headers):
             continue
+        if start and _holds_words(lines[top:start], line, headers):
+            continue
         above = index
         while above > start and not has_numbers[above - 1]:
             if start and not _is_upper_level(lines[above - 1], lines[above]):
@@ -147,11 +149,31 @@ def _extents(lines: list[Line], headers: Headers) -> Iterator[tuple[int, int, in
             yield top, start, above
         top, start = above, index + 1
         while start < len(lines) and not has_numbers[start]:
-            if not _is_lower_level(lines[top:start], lines[start], headers):
+            head, below = lines[top:start], lines[start]
+            if _holds_words(head, below, headers) or not _is_lower_level(head, below, headers):
                 break
             start += 1
     if start:
         yield top, start, len(lines)
+
+
+def _holds_words(head: list[Line], line: Line, headers: Headers) -> bool:
+    """Whether a line is data, though its scheme «а» or its letter «В» reads as a header."""
+    texts = list(map(cell_text, line.cells))
+    if any(VARIANT_WORD.search(text) or speaks_of_picking(text) for text in texts):
+        return False
+    for levels, text in zip(header_levels(head, headers), texts, strict=True):
+        column = headers.read_levels(levels)[0]
+        is_new = bool(text) and text not in (*DASHES, *levels) and headers.read(text)[0] != column
+        if column in headers.of_words and is_new and len(text) < 4:
+            return True
+        if (
+            not column
+            and re.fullmatch(r"[А-ЯЁ](?:\W+[А-ЯЁ])*", text)
+            and speaks_of_picking(" ".join(levels))
+        ):
+            return True
+    return False
 
 
 def _is_upper_level(line: Line, below: Line) -> bool:

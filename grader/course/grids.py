@@ -88,10 +88,15 @@ def _grids(sheets: list[Sheet], is_document: bool, headers: Headers) -> list[Gri
         first_column, rows = _rows(sheet)
         if not rows:
             continue
-        if not (grids and _continues(sheet, rows[0][1], is_document)):
+        body = [cells for _, cells in rows]
+        is_bare = is_document and not sheet.caption
+        if not grids or not (
+            _is_called_continuation(sheet, body[0])
+            or (is_bare and _is_broken_off(grids[-1], body, headers))
+        ):
             grids.append(Grid(name, sheet.caption, first_column))
             headings = sheet.caption.splitlines()
-        is_wide = any(len(set(map(cell_text, cells)) - {""}) > 1 for _, cells in rows)
+        is_wide = any(len(set(map(cell_text, cells)) - {""}) > 1 for cells in body)
         for index, cells in rows:
             grid = grids[-1]
             text = _lone_text(cells, headers, is_wide, bool(grid.lines))
@@ -123,9 +128,18 @@ def _rows(sheet: Sheet) -> tuple[int, list[tuple[int, list[Cell]]]]:
     return min(used), [(index, [rows[index][at] for at in kept]) for index in filled]
 
 
-def _continues(sheet: Sheet, first_row: list[Cell], is_document: bool) -> bool:
-    above = [*sheet.caption.splitlines()[-1:], sheet.name, *map(cell_text, first_row)]
-    return (is_document and not sheet.caption) or any(map(_CONTINUATION.search, above))
+def _is_called_continuation(sheet: Sheet, first_row: list[Cell]) -> bool:
+    above = [*sheet.caption.splitlines()[-2:], sheet.name, *map(cell_text, first_row)]
+    return any(map(_CONTINUATION.search, above))
+
+
+def _is_broken_off(grid: Grid, rows: list[list[Cell]], headers: Headers) -> bool:
+    """Whether a Word table with no caption is the rest of the one before, on a new page."""
+    before = [line.cells for line in grid.lines]
+    if not before or rows[0] == before[0] or [r[0] for r in rows] == [r[0] for r in before]:
+        return True
+    has_names = any(headers.read(cell_text(cell))[0] for row in rows for cell in row)
+    return not has_names and len(rows[0]) == len(before[-1])
 
 
 def _lone_text(cells: list[Cell], headers: Headers, is_wide: bool, is_inside: bool) -> str:

@@ -55,7 +55,8 @@ def load_handbook(
 def _tables(folder: CourseFolder, spec: HandbookSpec) -> tuple[list[Table], tuple[InputError, ...]]:
     file = folder.label(spec.file)
     spellings = {id: (each.name, each.symbol) for id, each in spec.columns.items()}
-    headers = Headers(aliases_of(dict.fromkeys(spec.where, ("", "")) | spellings))
+    of_words = [id for id, each in spec.columns.items() if each.text]
+    headers = Headers(aliases_of(dict.fromkeys(spec.where, ("", "")) | spellings), of_words)
     if spec.across and spec.across not in headers.wanted:
         raise InputError(f"нет столбца «{spec.across}»", suggest(spec.across, headers.wanted))
     complete: list[tuple[Grid, list[Band]]] = []
@@ -87,11 +88,15 @@ def _tables(folder: CourseFolder, spec: HandbookSpec) -> tuple[list[Table], tupl
 
 
 def _bands(grid: Grid, headers: Headers, spec: HandbookSpec) -> list[Band]:
-    bands = [] if spec.across else read_bands(grid, headers)
+    # Where every column is headed by its id, a name can only be another column's.
+    by_id = Headers({id: id for id in headers.wanted}, headers.of_words)
+    bands = [] if spec.across else read_bands(grid, by_id)
+    if _lacking(bands, headers) and not spec.across:
+        bands = read_bands(grid, headers)
     lacking = _lacking(bands, headers)
     if len(lacking) == 1 and (headed := _with_subheadings(bands, lacking[0], headers)):
         return headed
-    if lacking or any(map(_has_numbers_across, bands)):
+    if lacking or any(map(_repeats_a_column, bands)):
         return crossed_bands(grid, headers, spec.across) or bands
     return bands
 
@@ -101,11 +106,10 @@ def _lacking(bands: list[Band], headers: Headers) -> list[str]:
     return [id for id in headers.wanted if id not in found]
 
 
-def _has_numbers_across(band: Band) -> bool:
-    named = [column for column in band.columns if column.id]
-    return (
-        len({column.id for column in named}) < len(named) and not [*side_by_side(band.columns)][1:]
-    )
+def _repeats_a_column(band: Band) -> bool:
+    """As a two-way table does, under each value across its top."""
+    halves = ([each.id for each in half if each.id] for half in side_by_side(band.columns))
+    return any(len(set(ids)) < len(ids) for ids in halves)
 
 
 def _with_subheadings(bands: list[Band], id: str, headers: Headers) -> list[Band]:

@@ -1,7 +1,7 @@
 """A table's header → the quantity that it names, and its unit."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from grader.common.text import label_key
 from grader.course.selector_phrases import speaks_of_picking
@@ -32,7 +32,9 @@ _SCALED_SYMBOL = re.compile(r"(.+?)\s*[·⋅∙×*]\s*10[-–−^⁻⁰¹²³⁴
 class Headers:
     """Knows the quantities that are looked for. `aliases` maps each spelling to a column's id."""
 
-    def __init__(self, aliases: Mapping[str, str]) -> None:
+    def __init__(self, aliases: Mapping[str, str], of_words: Collection[str] = ()) -> None:
+        self.of_words = of_words
+        """The columns that hold words, not numbers."""
         self.wanted = list(dict.fromkeys(aliases.values()))
         self._exact = {alias.translate(_LOOKALIKES): id for alias, id in aliases.items() if alias}
         names = {

@@ -147,4 +147,5 @@ def _check_same_variants(parts: list[Part]) -> None:
         for other in parts:
             if lost := [label for label in other.rows if label not in one.rows]:
                 fault = f"для варианта «{lost[0]}» нет величины «{one.givens[0]}»"
-                raise InputError(fault, "У всех величин должны быть те же варианты.", one.file)
+                mend = "У всех величин должны быть те же варианты."
+                raise one.refusal or other.refusal or InputError(fault, mend, one.file)

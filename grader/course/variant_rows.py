@@ -140,7 +140,7 @@ def covering(axes: Mapping[Selector, Sequence[str]]) -> list[dict[Selector, str]
     prime = next(filter(_is_prime, count(max([*sizes[1:], len(sizes), 2]))))
     longest = max(sizes[0], prime)
     limit = max(min(longest * prime, MOST_LISTED), longest)
-    if math.prod(sizes) <= limit:
+    if math.prod(sizes) <= max(limit, MOST_LISTED):
         return [dict(zip(axes, each, strict=True)) for each in product(*axes.values())]
     lines = (
         (step, *((shift + slope * step) % prime for slope in range(1, len(sizes))))

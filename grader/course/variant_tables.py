@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from grader.course.bands import VARIANT_WORD, Band, BandColumn, read_bands
 from grader.course.digit_squares import square_bands
 from grader.course.folder import CourseFolder
-from grader.course.grids import Grid, read_grids
+from grader.course.grids import Grid, number_in, read_grids
 from grader.course.headers import Headers, aliases_of
 from grader.course.schema import GivenSpec, TableSpec
 from grader.course.selector_phrases import clauses_on_picking, parse_selector, speaks_of_picking
@@ -50,7 +50,8 @@ class VariantTables:
 
     def __post_init__(self) -> None:
         names = {id: (spec.name, spec.symbol) for id, spec in self.specs.items()}
-        self._headers = Headers(aliases_of(names))
+        of_words = [id for id, spec in self.specs.items() if spec.text or spec.labels]
+        self._headers = Headers(aliases_of(names), of_words)
 
     def read(self, sources: Sequence[TableSpec]) -> None:
         self._file = self.folder.label(sources[0].file)
@@ -79,6 +80,7 @@ class VariantTables:
 
     def _read(self, source: TableSpec) -> None:
         file, before = self.folder.label(source.file), len(self.blocks)
+        is_document = source.file.lower().endswith(".docx")
         holders: dict[str, Grid] = {}
         for grid in read_grids(self.folder, source.file, source.sheet, self._headers):
             missing = {id for id, spec in self.specs.items() if spec.value is None} - {*holders}
@@ -90,9 +92,11 @@ class VariantTables:
                 raise error.at(file) from None
             found = {column.id for band in bands for column in band.columns if column.id}
             shared = sorted(found & holders.keys())
+            if is_document and not any(map(self._holds_data, bands)):
+                continue
             if not found or (grid.is_spare and (shared or not found & missing)):
                 continue
-            if shared and source.file.lower().endswith(".docx"):
+            if shared and is_document:
                 raise _in_two_tables(file, shared[0], holders[shared[0]], grid)
             holders |= dict.fromkeys(found, grid)
             self.doubts += [InputError(text, "", file, place) for place, text in grid.doubts]
@@ -100,6 +104,14 @@ class VariantTables:
                 self.blocks += self._blocks(file, _with_cipher_letters(band), grid, source)
         if len(self.blocks) == before:
             raise no_header(file, self._headers)
+
+    def _holds_data(self, band: Band) -> bool:
+        """A guide's list of symbols names the givens too, but holds no values."""
+        return any(
+            column.id in self._headers.of_words or re.match(r"\W*j?\d", cell_text(cell))
+            for column in band.columns
+            for cell in (column.cells if column.id else ())
+        )
 
     def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
         keys = self._keys(band, source)
@@ -244,10 +256,9 @@ def _under_keys(
 
 def _with_cipher_letters(band: Band) -> Band:
     """A last line such as `е д г` ties each column to a digit of the «шифр»: а is its first."""
-    marks = [cell_text(column.cells[-1]) for column in band.columns if column.id and column.cells]
-    others = [cell_text(column.cells[-1]) for column in band.columns if not column.id]
-    is_marked = marks and all(len(mark) == 1 and mark in _CIPHER_LETTERS for mark in marks)
-    if not is_marked or not others or any(map(str.isdecimal, others)) or len(others[0]) == 1:
+    named = [column.cells for column in band.columns if column.id]
+    is_marked = all(cells and cell_text(cells[-1]) in list(_CIPHER_LETTERS) for cells in named)
+    if not is_marked or all(number_in(cell) is None for cells in named for cell in cells):
         return band
     columns = []
     for column in band.columns:

@@ -198,6 +198,19 @@ def test_a_numbered_table_goes_beside_a_ruled_one(tmp_path, unprinted):
     ]  # fmt: skip
 
 
+def test_a_table_of_problems_goes_with_ruled_tables(tmp_path, unprinted):
+    course = 'assign = "problem_table"\nproblem_table = "problems.csv"'
+    table = f"Вариант;{DIGITS}\n{LENGTHS}\nТаблица 2\nБуква фамилии;А–К;Л–Я\nF, кН;10;20"
+    problems = by_digits("Последняя цифра шифра;Задачи", "{0};p")
+    root = beam_course(tmp_path, table, course=course, problems=problems)
+    (student,) = generate(root, roster(("Яшин Лев", "190027")), tmp_path / "out").students
+    assert (student.variant, student.tasks[0].data) == ("27-Я", {"a": 3, "F": 20e3})
+    assert student.picked.startswith("Задачи выбраны по последней цифре")
+    assert (lint(root).faults, len(solve(root).variants)) == ((), 200)
+    root = beam_course(tmp_path, table, course=course, problems=problems.replace("Пос", "Предпос"))
+    assert "в её шапке стоит «Предпоследняя цифра шифра»" in str(lint(root).faults[0])
+
+
 def test_a_given_may_be_the_digit_itself(tmp_path):
     table = f"Последняя цифра шифра;{DIGITS}\n{LENGTHS}"
     root = beam_course(tmp_path, table, force='unit = "кН", by = "две последние цифры шифра"')

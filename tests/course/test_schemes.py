@@ -75,3 +75,16 @@ def test_a_scheme_may_pick_a_problem_with_other_questions(tmp_path, unprinted, t
     assert lint(root).faults == ()
     (root / "course.toml").write_text('title = "Балки"\nproblems = ["p"]', "utf-8")
     assert "нет в поле schemes ни одной задачи" in str(lint(root).faults[0])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Первая буква фамилии;Схема\nА–Д;а\nЕ–К;в\nЛ–Я;а",
+        "Первая буква фамилии;А–Д;Е–К;Л–Я\nСхема;а;в;а",
+    ],
+)
+def test_a_scheme_s_letter_is_neither_a_symbol_nor_a_unit(tmp_path, table):
+    moment = step("M", 'formula = { "а" = "F * a", "в" = "F * a / 4" }', "кН·м")
+    table += "\nТаблица 2\nВариант;a, м;F, кН\n1;2;10"
+    assert moments(write_course(tmp_path, moment, GIVENS, table)) == [20e3, 5e3, 20e3]

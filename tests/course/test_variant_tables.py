@@ -92,6 +92,19 @@ def test_a_file_s_tables_are_read_together(tmp_path, write, tables):
     assert rows(root) == ROWS
 
 
+def test_word_tables_need_no_captions(tmp_path):
+    root = beam_course(tmp_path, None)
+    symbols = [["Обозначение", "Смысл"], ["a", "плечо"], ["F", "груз"]]
+    pages = [
+        symbols,
+        [["Вариант", "a, м"], [1, 2]],
+        [[2, 3]],
+        [["Вариант", 1, 2], ["F, кН", 10, 20]],
+    ]
+    write_document(root, *(("", cells, []) for cells in pages))
+    assert rows(root) == ROWS
+
+
 def test_of_a_guide_s_like_tables_the_author_names_one(tmp_path):
     head = ["Вариант", "a, м", "F, кН"]
     tables = [("Таблица 1", [head, [1, 7, 70]], []), ("Таблица 12", [head, [1, 2, 10]], [])]
