@@ -1,7 +1,7 @@
 """`rgr import`: a course from a workbook or from a zip, and a workbook to start from."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -22,7 +22,8 @@ from grader.solving import solve
 
 __all__ = ["ImportedCourse", "import_upload", "import_workbook", "new_workbook", "starter_workbook"]
 
-_MOST_DIGITS = 5
+_FLOOR_SHARES = (0.01, 0.03)
+"""The absolute tolerances to try for a small difference, as shares of its largest key."""
 
 
 @dataclass(frozen=True)
@@ -125,21 +126,22 @@ def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None
     for name, values in keys.items():
         if any(not problem.steps[name].possible(value) for value in values):
             draft.steps[name].fields["signed"] = True
-    for digits in range(4, _MOST_DIGITS + 3):
+    for share in (*_FLOOR_SHARES, None):
         faults = [each for each in audit_problem(rewritten()) if each.is_fault]
-        failing = [draft.steps[each.step] for each in faults if each.step in draft.steps]
         # A step with no key in some variant is the author's to mend.
-        failing = [step for step in failing if len(keys[step.id]) == len(solutions)]
-        if not failing or digits > _MOST_DIGITS + 1:
+        failing = {each.step for each in faults if len(keys.get(each.step, ())) == len(solutions)}
+        if not failing or not share:
             break
-        for step in failing:
-            if digits <= _MOST_DIGITS and min(map(abs, keys[step.id])) > 1e-6 * max(
-                map(abs, keys[step.id])
-            ):
-                for source in _sources(draft, step):
-                    source.fields["digits"] = digits
-            elif largest := max(map(abs, keys[step.id])) * step.row.scale:
-                step.fields["floor"] = float(f"{largest / 100:.1g}")
+        for name in failing:
+            step = draft.steps[name]
+            if largest := max(map(abs, keys[name])) * step.row.scale:
+                step.fields["floor"] = float(f"{largest * share:.1g}")
+    draft.notes += (
+        f"{_named(step)}: это малая разность, поэтому допуск расширен до "
+        f"±{problem.steps[name].unit.format(floor / step.row.scale)}."
+        for name, step in draft.steps.items()
+        if isinstance(floor := step.fields.get("floor"), float)
+    )
     for fault in faults:
         where = _named(draft.steps[fault.step]) if fault.step in draft.steps else f"«{draft.title}»"
         rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
@@ -186,15 +188,6 @@ def _check_against_excel(draft: ProblemDraft, problem: Problem) -> None:
                 "Пересчитайте книгу (F9), отключите «точность как на экране» и сохраните её.",
                 place=str(step.row.place),
             )
-
-
-def _sources(draft: ProblemDraft, step: StepDraft) -> Iterator[StepDraft]:
-    """The steps that it is worked out from, however indirectly."""
-    needed = set(step.names)
-    for earlier in reversed(draft.steps.values()):
-        if earlier.id in needed:
-            needed |= earlier.names
-            yield earlier
 
 
 def _named(step: StepDraft) -> str:

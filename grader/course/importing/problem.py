@@ -7,6 +7,12 @@ from collections.abc import Iterator
 from grader.common.text import label_key
 from grader.course.importing import scaling
 from grader.course.importing.drafts import GivenDraft, ProblemDraft, StepDraft
+from grader.course.importing.finishing import (
+    add_statement,
+    mark_main,
+    notes_on_what_is_left,
+    sentence_start,
+)
 from grader.course.importing.handbooks import Handbooks
 from grader.course.importing.layout import Row, described_row
 from grader.course.importing.look_ups import LookUp
@@ -21,7 +27,6 @@ from grader.errors import InputError
 from grader.quantities.cells import BrokenCell, DateCell, cell_text
 from grader.quantities.numbers import parse_number
 
-_LONGEST_TITLE = 90
 _PLAIN_NUMBERS = (*range(13), 16, 32, 64, 0.5, 0.25, 3.14, 273, 273.15)
 
 
@@ -50,10 +55,10 @@ class ProblemReader(Translation):
                 place=f"лист «{draft.sheet}»",
             )
         draft.givens = dict(sorted(draft.givens.items(), key=lambda each: self._order(each[1].row)))
-        self._describe(min(row.place.row for row in own))
-        self._mark_main()
+        add_statement(self.survey, draft, min(row.place.row for row in own))
+        mark_main(self.survey, draft)
         self.handbooks.write(draft)
-        draft.notes += self._notes_on_what_is_left()
+        draft.notes += notes_on_what_is_left(self.survey, draft.sheet, self._terms)
         return draft
 
     def is_picker(self, row: Row) -> bool:
@@ -154,8 +159,9 @@ class ProblemReader(Translation):
             step.fields["print"] = True
         if any(term.has_added_factor and term.cost < scaling.CLASH for term in results):
             self.draft.notes.append(
-                f"{_sentence(row.place)}: множители формулы не сводятся к переводу единиц, поэтому "
-                f"в СИ она такая: {step.cases[0][1]}. Ключ равен вашему; проверьте единицы."
+                f"{sentence_start(row.place)}: множители формулы не сводятся к переводу единиц, "
+                f"поэтому в СИ она такая: {step.cases[0][1]}. "
+                "Ключ равен вашему; проверьте единицы."
             )
             step.fields["print"] = True
         self.draft.steps[step.id] = step
@@ -292,60 +298,6 @@ class ProblemReader(Translation):
         rows = self.survey.layouts[self.draft.sheet].rows
         return (False, rows.index(row)) if row in rows else (True, 0)
 
-    def _describe(self, first_row: int) -> None:
-        draft, details = self.draft, self.survey.book.details[self.draft.sheet]
-        texts = [
-            text for row, text in self.survey.layouts[draft.sheet].texts if text and row < first_row
-        ]
-        # The statement is a template, and the author's braces are only text.
-        texts = [re.sub(r"\{(?=[{%#])", "{ ", text) for text in texts]
-        has_title = texts and len(texts[0]) <= _LONGEST_TITLE and "\n" not in texts[0]
-        draft.title = (
-            texts.pop(0).rstrip(".")
-            if has_title and (texts[1:] or texts[0][-1] != ".")
-            else draft.sheet
-        )
-        draft.statement = _paragraphs(texts) or "Рассчитайте перечисленные ниже величины."
-        if details.picture:
-            draft.fields["figure"] = figure = f"figures/{draft.id}{details.picture[0]}"
-            draft.files[figure] = details.picture[1]
-
-    def _mark_main(self) -> None:
-        """The values in bold; if they don't stand out, those that nothing else reads."""
-        asked = [step for step in self.draft.steps.values() if step.fields.get("ask", True)]
-        bold = self.survey.book.details[self.draft.sheet].bold
-        read = {name for step in self.draft.steps.values() for name in step.names}
-        main = [step for step in asked if step.row.place[1:] in bold]
-        if not 0 < len(main) < len(asked):
-            main = [step for step in asked if step.id not in read]
-        for step in main:
-            step.fields["main"] = True
-
-    def _notes_on_what_is_left(self) -> Iterator[str]:
-        sheet, survey = self.draft.sheet, self.survey
-        for place in self._terms:
-            if (row := survey.rows.get(place)) and row.unknown_unit:
-                yield (
-                    f"{_sentence(place)}: единица «{row.unknown_unit}» неизвестна и "
-                    "оставлена в названии."
-                )
-        places = (Place(sheet, *position) for position in survey.book.details[sheet].formulas)
-        for place in places:
-            if (
-                place not in self._terms
-                and place not in survey.rows
-                and not survey.is_in_table(place)
-            ):
-                yield (
-                    f"{_sentence(place)}: формула не вошла в курс: её ничто не использует, "
-                    "и своей строки у неё нет."
-                )
-        if survey.book.details[sheet].has_other_drawings:
-            yield (
-                f"Лист «{sheet}»: переносится один рисунок PNG или JPEG; "
-                "фигуры, надписи и прочие рисунки пропущены."
-            )
-
 
 def _named(name: str, row: Row) -> Terms:
     return [Term(ast.Name(name), row.scale, dimension_of(row.unit))]
@@ -369,19 +321,3 @@ def _is_convention(nodes: list[ast.AST]) -> bool:
         )
         for node in nodes
     )
-
-
-def _paragraphs(texts: list[str]) -> str:
-    """A sentence that runs on in the next cell stays in one paragraph."""
-    whole = ""
-    for text in texts:
-        whole += (
-            (" " if text[0].islower() or whole[-1] not in ".!?:;" else "\n\n") + text
-            if whole
-            else text
-        )
-    return whole
-
-
-def _sentence(place: Place) -> str:
-    return "Л" + str(place)[1:]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 
 from grader.course.importing.layout import Layout, Row, read_layout
 from grader.course.importing.look_ups import LOOK_UPS, region
@@ -158,20 +159,17 @@ class Survey:
         In a table that `goes_on` from another, they need not start from the first.
         """
         sheet, row, column = place
-        # Past filled cells, a count under «Вариант» is more likely the «№ п/п» of a solution.
-        below = next(
-            n
-            for n in (0, 1, 2)
-            if n == 2 or self.book.value(Place(sheet, row + n + 1, column)) is not None
-        )
-        runs = [[Place(sheet, row + below + step, column) for step in (1, 2)]]
-        runs += [[Place(sheet, row, column + skip + step) for step in (1, 2)] for skip in (0, 1, 2)]
-        runs += [
-            [Place(sheet, row + 1, column + skip + step) for step in (0, 1)] for skip in (0, 1)
-        ]
+        down = [Place(sheet, row + step, column) for step in range(1, 5)]
+        across = [Place(sheet, row, column + step) for step in range(1, 5)]
+        under = [Place(sheet, row + 1, column + step) for step in range(3)]
+        filled = [at for at in down if self.book.value(at) is not None]
+        runs = [*pairwise(across), *pairwise(under)]
+        # «Вариант | 3» may stand above a solution's «№ п/п».
+        if filled[1:] and not isinstance(self.book.value(across[0]), float):
+            runs.append((filled[0], filled[1]))
         return any(self._are_labels(run, goes_on) for run in runs)
 
-    def _are_labels(self, places: list[Place], goes_on: bool) -> bool:
+    def _are_labels(self, places: tuple[Place, Place], goes_on: bool) -> bool:
         first, second = (cell_text(self.book.value(place)) for place in places)
         if first.isdecimal() and second.isdecimal():
             return int(second) == int(first) + 1 and (goes_on or int(first) < 2)

@@ -1,0 +1,256 @@
+"""What the importer makes of a workbook, and what it refuses."""
+
+import io
+import itertools
+import re
+import tomllib
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.drawing.image import Image as Drawing
+from openpyxl.styles import Font
+from PIL import Image
+
+from grader.course.course import load_course
+from grader.course.importing.survey import Survey
+from grader.course.importing.workbook import read_workbook
+from grader.errors import InputError
+from grader.solving import solve
+from grader.workflows.importing import import_upload, import_workbook, new_workbook
+from grader.workflows.lint import lint
+from tests.course.importing.books import HEADER, orifice
+from tests.support.workbooks import patched, saved, table_book, zipped
+
+SIDE = ["Сторона", "a", 20, "см"]
+SIDES = [["Вариант", "a, см"], [1, 20], [2, 30]]
+
+
+@pytest.fixture
+def imported(tmp_path):
+    """A workbook → the result, and its problems."""
+
+    def run(book):
+        content = book if isinstance(book, bytes) else saved(book)
+        result = import_upload("книга.xlsx", content, tmp_path / "курс")
+        return result, *load_course(result.folder).problems
+
+    return run
+
+
+def keys(problem, step):
+    return [solve(problem, data).values[step] for data in problem.rows.values()]
+
+
+def square(formula="=C1^2", unit="см²", **sheets):
+    return table_book(Решение=[SIDE, ["Площадь", "S", formula, unit]], **sheets or {"Лист2": SIDES})
+
+
+def test_the_course_is_what_a_person_would_write(imported):
+    result, problem = imported(orifice())
+    written = tomllib.loads((result.folder / "p1.toml").read_text(encoding="utf-8"))
+    assert (result.title, result.notes) == ("Истечение через отверстие", ())
+    assert written["statement"] == "Найдите расход и время, за которое бак опорожнится."
+    assert [step["formula"] for step in written["step"]] == [
+        "pi * d ** 2 / 4",
+        "mu * omega * sqrt(2 * g * H)",
+        "pi * D ** 2 / 4 * H",
+        "2 * W / Q",
+    ]
+    assert solve(problem, problem.rows["0"]).answers == pytest.approx(
+        {"omega": 7.069e-4, "Q": 3.069e-3, "W": 2.827, "t": 30.71 * 60}, rel=2e-4
+    )
+    assert problem.parts[0].selector.wording == "последней цифре номера зачётки"
+
+
+@pytest.mark.parametrize("has_header", [True, False])
+def test_any_order_of_columns(has_header):
+    sheets = {}
+    for number, order in enumerate(itertools.permutations(range(4))):
+        value = "ABCD"[order.index(2)]
+        rows = [
+            HEADER if has_header else [None] * 4,
+            ["Напор", "H", 2, "м"],
+            ["Масса", "m", 3, "т"],
+        ]
+        rows.append(["Работа", "A", f"=9.81*{value}2*{value}3", "кДж"])
+        sheets[f"Лист{number}"] = [[row[at] for at in order] for row in rows]
+    for layout in Survey(read_workbook(saved(table_book(**sheets)))).layouts.values():
+        assert [(row.name, row.symbol, row.unit.text) for row in layout.rows] == [
+            ("Напор", "H", "м"), ("Масса", "m", "т"), ("Работа", "A", "кДж"),
+        ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Сторона a, см", 20], ["Площадь S, м²", "=(B1/100)^2"]],
+        [["Сторона", "a =", "20", "см"], ["Площадь", "S =", "=C1*C1/10000", "кв. м"]],
+        [[*SIDE, None, "Площадь", "S", "=(C1/100)^2", "м2"]],
+        [[*SIDE, "=C1/100", "м"], ["Площадь", "S", "=E1^2", "м²"]],
+        [SIDE, ["Сторона в метрах", "a", "=C1/100", "м"], ["Площадь", "S", "=C2^2", "м²"]],
+        [["Дано"], [*SIDE[:2], None, "см"], ["Решение"], ["Площадь", "S", "=C2^2/10^4", "м²"]],
+        [HEADER, SIDE, ["Величина", "Символ", "Формула", "Ед.", "Результат"],
+         ["Площадь", "S", "S = a²", "м²", "=C2^2*0.0001"]],
+    ],
+)  # fmt: skip
+def test_other_layouts(rows, imported):
+    _, problem = imported(table_book(Решение=rows, Варианты=SIDES))
+    assert (list(problem.givens), list(problem.steps)) == (["a"], ["S"])
+    assert keys(problem, "S") == pytest.approx([0.04, 0.09])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [["Исходные данные"], [], ["Вариант", "a, мм"], [1, 200], [], [2, 300], [3, 400]],
+        [
+            ["Вариант", 1, 2],
+            ["Сторона, см", 20, 30],
+            [],
+            ["Вариант", 3, 4],
+            ["Сторона, см", 40, 50],
+        ],
+        [["Величина", "Номер варианта"], [None, 1, 2, 3], ["а, см", 20, 30, 40]],
+    ],
+)
+def test_other_variant_tables(table, imported):
+    _, problem = imported(square(Данные=table))
+    assert keys(problem, "S")[:3] == pytest.approx([0.04, 0.09, 0.16])
+
+
+@pytest.mark.parametrize("formula", ["=Данные!B2", "=HLOOKUP(F1,Данные!B1:C2,2)"])
+def test_a_formula_tells_which_line_is_which_given(formula, imported):
+    book = square(Данные=[["Вариант", 1, 2], ["Ребро, см", 20, 30]])
+    book.active["C1"], book.active["F1"] = formula, 1
+    assert keys(imported(book)[1], "S") == pytest.approx([0.04, 0.09])
+
+
+def test_a_digit_of_the_record_book_as_a_given(imported):
+    rows = [["Шифр", None, 190027], ["Последняя цифра шифра", "n", "=MOD(C1,10)"]]
+    _, problem = imported(table_book(Решение=[*rows, ["Сила", "F", "=10+5*C2", "кН"]]))
+    assert solve(problem, problem.rows["7"]).values["F"] == 45_000
+
+
+def test_each_worked_sheet_is_a_problem_with_its_own_table(imported):
+    cube = [SIDE, ["Объём", "V", "=C1^3/1000", "л"]]
+    book = table_book(**{
+        "Задача 1": [SIDE, ["Площадь", "S", "=C1^2", "см²"]], "Задача 2": cube,
+        "Варианты 2": [["Вариант", "a, см"], [1, 10], [2, 50]], "Варианты 1": SIDES,
+    })  # fmt: skip
+    _, first, second = imported(book)
+    assert keys(first, "S") + keys(second, "V") == pytest.approx([0.04, 0.09, 0.001, 0.125])
+
+
+def test_looks_carry_over(imported):
+    book, picture = orifice(), io.BytesIO()
+    Image.new("RGB", (60, 40), "blue").save(picture, "PNG")
+    sheet = book.active
+    sheet.add_image(Drawing(picture), "F2")
+    sheet["B12"] = CellRichText("W", TextBlock(InlineFont(vertAlign="subscript"), "б"))
+    sheet["C11"].font = sheet["C13"].font = Font(bold=True)
+    sheet.row_dimensions[10].hidden = True
+    sheet["A2"] = "Формула {{ 7*7 }} остаётся текстом."
+    result, problem = imported(book)
+    assert Image.open(result.folder / problem.spec.figure).size == (60, 40)
+    assert [(step.symbol, step.main) for step in problem.asked] == [
+        ("Q", True), ("W_б", False), ("t", True),
+    ]  # fmt: skip
+    assert "{{" not in problem.spec.statement
+
+
+def test_a_small_difference_passes_the_audit(imported):
+    rows = [SIDE, ["Диагональ", "d", "=C1*SQRT(2)", "см"], ["Запас", "z", "=C2-C1*1.4", "см"]]
+    book = table_book(Решение=rows, Варианты=SIDES)
+    book.active.row_dimensions[2].hidden = True
+    result, _ = imported(book)
+    assert lint(result.folder).faults == ()
+    assert "допуск расширен" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("book", "note"),
+    [
+        (square(unit="м²"), "C2: множители формулы не сводятся к переводу единиц"),
+        (square("=C1^3"), "размерности в формуле не сходятся"),
+        (square(Пусто=[]), "не найдена таблица вариантов"),
+        (square(Лист2=[["Вариант", "a, см", "b, см"], [1, 2, 3], [2, 3, 4]]), "не используется «b"),
+        (square("=SQRT(25-C1)*C1^1.5"), "Выдать задание пока нельзя. «Площадь».*варианты 2"),
+    ],
+)
+def test_what_the_author_should_check(book, note, imported):
+    assert re.search(note, " ".join(imported(book)[0].notes))
+
+
+@pytest.mark.parametrize(
+    ("formula", "why"),
+    [
+        ("=C1*RAND()", "функция RAND не переносится.*впишите число"),
+        ("=МойМакрос(C1)", "функция МОЙМАКРОС не переносится"),
+        ('=INDIRECT("C1")*C1', "INDIRECT.*ВПР"),
+        ("=C1*[1]Лист1!A1", "в другую книгу"),
+        ("=C1*Нет", "нет имени «Нет»"),
+        ("=C1+C2", "циклическая ссылка"),
+        ("=IF(C1>1,C1)", "нет второго значения"),
+        ('=C1&" см"', "сцепление текста"),
+        ("=C1*#REF!", "ошибка #REF!"),
+        ("=C1*(2", "не удаётся прочитать"),
+        ("=C1*10^400", "не вычисляется"),
+    ],
+)
+def test_a_formula_is_refused_by_its_cell(formula, why, imported, tmp_path):
+    with pytest.raises(InputError, match=f"^книга.xlsx, лист «Решение», ячейка C2: .*{why}"):
+        imported(square(formula))
+    assert not (tmp_path / "курс").exists()
+
+
+@pytest.mark.parametrize(
+    ("content", "why"),
+    [
+        (patched(saved(square()), b"</f>", b"</f><v>7</v></c><c>"), "7, а формула даёт 400"),
+        (saved(square(Лист2=[["Вариант", "a, кг"], [1, 2], [2, 3]])), "«см», а в таблице.*«кг»"),
+        (saved(table_book(Лист=[SIDE])), "не найдено решение"),
+        ("Сторона;a;20;см".encode(), "только из книги .xlsx"),
+    ],
+    ids=range(4),
+)  # fmt: skip
+def test_a_workbook_is_refused(content, why, imported):
+    with pytest.raises(InputError, match=why):
+        imported(content)
+
+
+def test_the_starter_imports_cleanly_and_overwrites_nothing(tmp_path):
+    path = new_workbook(tmp_path / "задача.xlsx")
+    result = import_workbook(path, tmp_path / "курс")
+    (problem,) = load_course(result.folder).problems
+    audit = lint(result.folder)
+    assert result.notes == audit.faults == audit.warnings == ()
+    assert solve(problem, problem.rows["0"]).values["p"] == pytest.approx(19_620)
+    with pytest.raises(InputError, match="уже есть"):
+        new_workbook(path)
+    with pytest.raises(InputError, match="не пуста"):
+        import_workbook(path, result.folder)
+
+
+def test_a_zipped_course_stays_inside_its_folder(tmp_path):
+    source = import_upload("a.xlsx", saved(square()), tmp_path / "a").folder
+    files = {f"мой курс/{path.name}": path.read_bytes() for path in source.iterdir()}
+    extras = {"мой курс/run.py": "", "../../мой курс/notes.md": "", "другое.md": ""}
+    result = import_upload("a.zip", zipped(files | extras), tmp_path / "b")
+    assert sorted(path.name for path in result.folder.iterdir()) == [
+        "course.toml", "notes.md", "p1.csv", "p1.toml",
+    ]  # fmt: skip
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("files", "why"),
+    [({"a.txt": ""}, "нет файла course.toml"), ({"course.toml": "title ="}, "course.toml"),
+     ({"a/course.toml": "", "b/course.toml": ""}, "несколько курсов"),
+     ({"course.toml": "", "COURSE.toml": ""}, "не один"),
+     (dict.fromkeys(map(str, range(2001)), ""), "слишком много файлов")],
+)  # fmt: skip
+def test_a_zip_is_refused_whole(files, why, tmp_path):
+    with pytest.raises(InputError, match=why):
+        import_upload("a.zip", zipped(files), tmp_path / "b")
+    assert not any(tmp_path.iterdir())
