@@ -10,6 +10,7 @@ from grader.common.files import file_errors, made_folder, move_in, staging, writ
 from grader.common.text import clean_text
 from grader.course.course import load_course
 from grader.course.folder import CourseFolder
+from grader.course.formula import Values
 from grader.course.importing.course import draft_problems, write_course
 from grader.course.importing.drafts import ProblemDraft, StepDraft
 from grader.course.importing.starter import starter_workbook
@@ -22,8 +23,7 @@ from grader.solving import solve
 
 __all__ = ["ImportedCourse", "import_upload", "import_workbook", "new_workbook", "starter_workbook"]
 
-_FLOOR_SHARES = (0.01, 0.03)
-"""The absolute tolerances to try for a small difference, as shares of its largest key."""
+_NOISE, _FLOOR_SHARE = 1e-12, 0.005
 
 
 @dataclass(frozen=True)
@@ -115,37 +115,37 @@ def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None
     problem = rewritten()
     _check_against_excel(draft, problem)
     solutions = [solve(problem, data).values for data in problem.rows.values()]
-    keys = {
-        name: [
-            each[name]
-            for each in solutions
-            if isinstance(each[name], float) and math.isfinite(each[name])
-        ]
-        for name in draft.steps
-    }
-    for name, values in keys.items():
-        if any(not problem.steps[name].possible(value) for value in values):
-            draft.steps[name].fields["signed"] = True
-    for share in (*_FLOOR_SHARES, None):
-        faults = [each for each in audit_problem(rewritten()) if each.is_fault]
-        # A step with no key in some variant is the author's to mend.
-        failing = {each.step for each in faults if len(keys.get(each.step, ())) == len(solutions)}
-        if not failing or not share:
-            break
-        for name in failing:
-            step = draft.steps[name]
-            if largest := max(map(abs, keys[name])) * step.row.scale:
-                step.fields["floor"] = float(f"{largest * share:.1g}")
-    draft.notes += (
-        f"{_named(step)}: это малая разность, поэтому допуск расширен до "
-        f"±{problem.steps[name].unit.format(floor / step.row.scale)}."
-        for name, step in draft.steps.items()
-        if isinstance(floor := step.fields.get("floor"), float)
-    )
-    for fault in faults:
-        where = _named(draft.steps[fault.step]) if fault.step in draft.steps else f"«{draft.title}»"
-        rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
-        draft.notes.append(f"Выдать задание пока нельзя. {where}{rows}: {fault.text}.")
+    for step in draft.steps.values():
+        _set_range(step, problem, solutions)
+    for fault in audit_problem(rewritten()):
+        if fault.is_fault:
+            where = (
+                _named(draft.steps[fault.step]) if fault.step in draft.steps else f"«{draft.title}»"
+            )
+            rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
+            draft.notes.append(f"Выдать задание пока нельзя. {where}{rows}: {fault.text}.")
+
+
+def _set_range(step: StepDraft, problem: Problem, solutions: list[Values]) -> None:
+    """A key below zero is allowed. One that is zero, as a check of balance is, gets a floor."""
+    keys = _numbers(solutions, [step.id])
+    if not all(map(problem.steps[step.id].possible, keys)):
+        step.fields["signed"] = True
+    alike = [
+        name
+        for name, each in problem.quantities.items()
+        if name == step.id
+        or (name in step.names and each.unit.dimension == step.row.unit.dimension)
+    ]
+    size = max(map(abs, _numbers(solutions, alike)), default=0)
+    if any(abs(key) <= _NOISE * size for key in keys):
+        floor = size * step.row.scale * _FLOOR_SHARE or _FLOOR_SHARE
+        step.fields |= {"signed": True, "floor": float(f"{floor:.1g}")}
+
+
+def _numbers(solutions: list[Values], names: list[str]) -> list[float]:
+    values = (solution[name] for solution in solutions for name in names)
+    return [value for value in values if isinstance(value, float) and math.isfinite(value)]
 
 
 def _mark_empirical(draft: ProblemDraft, problem: Problem) -> None:

@@ -159,13 +159,12 @@ def test_looks_carry_over(imported):
     assert "{{" not in problem.spec.statement
 
 
-def test_a_small_difference_passes_the_audit(imported):
-    rows = [SIDE, ["Диагональ", "d", "=C1*SQRT(2)", "см"], ["Запас", "z", "=C2-C1*1.4", "см"]]
-    book = table_book(Решение=rows, Варианты=SIDES)
-    book.active.row_dimensions[2].hidden = True
-    result, _ = imported(book)
+def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported):
+    rows = [SIDE, ["Треть", "b", "=C1/3", "см"], ["Невязка", "e", "=C1-C2-2*C2", "см"]]
+    rows.append(["Запас", "z", "=C2-C1", "см"])
+    result, problem = imported(table_book(Решение=rows, Варианты=SIDES))
     assert lint(result.folder).faults == ()
-    assert "допуск расширен" in result.notes[0]
+    assert [step.floor > 0 for step in problem.asked] == [False, True, False]
 
 
 @pytest.mark.parametrize(
