@@ -18,13 +18,14 @@ if TYPE_CHECKING:
     from grader.workflows.demo import demo
     from grader.workflows.generate import generate
     from grader.workflows.grade import grade
+    from grader.workflows.importing import import_workbook
     from grader.workflows.keys import courses, solve
     from grader.workflows.lint import lint
 
 __version__ = "1.1.0"
 __all__ = [
     "InputError", "Options", "Settings",
-    "check", "courses", "demo", "generate", "grade", "lint", "solve",
+    "check", "courses", "demo", "generate", "grade", "import_workbook", "lint", "solve",
 ]  # fmt: skip
 
 _MODULES = {
@@ -35,6 +36,7 @@ _MODULES = {
     "demo": "workflows.demo",
     "generate": "workflows.generate",
     "grade": "workflows.grade",
+    "import_workbook": "workflows.importing",
     "lint": "workflows.lint",
     "solve": "workflows.keys",
 }

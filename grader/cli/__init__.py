@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from keyword import iskeyword
 
 from grader.cli.arguments import build_parser
 from grader.errors import InputError
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 2
         from grader.cli import commands
 
-        return getattr(commands, call.command)(call) or 0
+        return getattr(commands, call.command + "_" * iskeyword(call.command))(call) or 0
     except InputError as error:
         print(f"Ошибка. {error}", file=sys.stderr)
         return 2

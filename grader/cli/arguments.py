@@ -32,7 +32,8 @@ def build_parser() -> ArgumentParser:
     _moodle(command("moodle", "подготовить отзывы и ведомость для Moodle"))
     _check(command("check", "самопроверка заполненного бланка", json=True))
     _serve(command("serve", "открыть страницы для преподавателя и студентов"))
-    _new(command("new", "создать папку своего курса"))
+    _new(command("new", "создать папку своего курса или образец книги Excel"))
+    _import(command("import", "сделать курс из задачи, решённой в Excel"))
     _course_and_problems(command("lint", "проверить все варианты курса", json=True))
     _preview(command("preview", "напечатать пробное задание и его решение"))
     _table(command("table", "составить новую таблицу вариантов"))
@@ -152,8 +153,15 @@ def _serve(sub: ArgumentParser) -> None:
 
 
 def _new(sub: ArgumentParser) -> None:
-    sub.add_argument("folder", metavar="ПАПКА", help="новая папка курса")
+    sub.add_argument(
+        "folder", metavar="ПАПКА", help="новая папка курса; ИМЯ.xlsx даст образец книги для import"
+    )
     sub.add_argument("--from", dest="like", metavar="КУРС", help="начать с копии этого курса")
+
+
+def _import(sub: ArgumentParser) -> None:
+    sub.add_argument("workbook", metavar="КНИГА", help="расчёт с формулами и таблица вариантов")
+    _out(sub, "output/courses/ИМЯ-КНИГИ")
 
 
 def _preview(sub: ArgumentParser) -> None:

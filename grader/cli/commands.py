@@ -107,8 +107,20 @@ def serve(call: Namespace) -> None:
 
 def new(call: Namespace) -> None:
     from grader.workflows.authoring import new_course
+    from grader.workflows.importing import new_workbook
 
-    reports.show_new_course(new_course(call.folder, call.like))
+    if call.folder.lower().endswith(".xlsx") and not call.like:
+        reports.show_new_workbook(new_workbook(call.folder))
+    else:
+        reports.show_new_course(new_course(call.folder, call.like))
+
+
+def import_(call: Namespace) -> None:
+    from grader.workflows.importing import import_workbook
+
+    out = call.out or Path("output", "courses", Path(call.workbook).stem)
+    imported = import_workbook(call.workbook, out)
+    reports.show_new_course(imported.folder, imported.notes)
 
 
 def lint(call: Namespace) -> int:

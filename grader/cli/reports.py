@@ -159,10 +159,16 @@ def show_moodle(files: "MoodleFiles") -> None:
         say("", "Укажите, кто это: --tie НОМЕР=ЗАЧЁТКА; не из вашего списка: --tie НОМЕР=-")
 
 
-def show_new_course(folder: Path) -> None:
+def show_new_workbook(path: Path) -> None:
+    say(f"Образец книги создан: {path}. Замените в нём задачу своей.")
+    table([("Сделать курс", f'rgr import "{path}" -o ПАПКА')])
+
+
+def show_new_course(folder: Path, notes: Iterable[str] = ()) -> None:
     say(f"Курс создан: {folder}. Правьте его файлы в любом текстовом редакторе.")
     name = f'"./{folder}"' if len(folder.parts) == 1 else f'"{folder}"'
     table([("Проверить", f"rgr lint {name}"), ("Посмотреть задание", f"rgr preview {name}")])
+    _notices(notes)
 
 
 def show_tables(tables: list["NewTable"]) -> None:
