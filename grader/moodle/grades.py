@@ -49,7 +49,8 @@ def filling(row: WorksheetRow, account: Account, result: StudentResult, comment:
     is_comment_ours = (
         not said
         or _fingerprint(said) in (*account.sent_comments, _fingerprint(comment))
-        or _OPENING.sub("", said, 1).strip() in ("", clean_text(result.override.comment))
+        or _fingerprint(_OPENING.sub("", said, 1))
+        in map(_fingerprint, ("", result.override.comment))
     )
     is_grade_ours = _is_grade_ours(row, account, result, is_comment_ours)
     if points is None and not comment:
@@ -62,7 +63,9 @@ def filling(row: WorksheetRow, account: Account, result: StudentResult, comment:
     if points is not None and is_grade_ours and points not in account.sent_grades:
         account.sent_grades.append(points)
     if not is_comment_ours:
-        return Filling(MoodleGrade(score), "комментарий")
+        # A row that Moodle takes loses its comment's formatting, so it goes only with a new grade.
+        is_new = points is not None and not _shows(row, points)
+        return Filling(MoodleGrade(score) if is_new else None, "комментарий")
     if _fingerprint(comment) not in account.sent_comments:
         account.sent_comments.append(_fingerprint(comment))
     return Filling(MoodleGrade(score, comment if is_grade_ours or points is None else ""))
@@ -100,4 +103,5 @@ def _plain(comment_html: str) -> str:
 
 
 def _fingerprint(comment: str) -> str:
-    return hashlib.sha256(clean_text(comment).encode()).hexdigest()[:12]
+    """Moodle's download drops each line break, and leaves no space for it."""
+    return hashlib.sha256(clean_text(comment).replace(" ", "").encode()).hexdigest()[:12]

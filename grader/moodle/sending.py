@@ -83,7 +83,8 @@ class Sending:
         )
         self._is_outdated |= is_regraded_unseen or (row.has_nothing_in and key in self._uploads)
         if kept:
-            self._kept.append(f"{name} — {kept}")
+            book = result.paper.student.printed_record_book
+            self._kept.append(f"{name} ({book}) — {kept}" if book else f"{name} — {kept}")
         if sent and sent.comment and row.comment is not None:
             del self._untold[key]
         return sent

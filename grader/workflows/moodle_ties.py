@@ -54,7 +54,7 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     uploaders, lookup = Uploaders(assignment, ledger), Lookup(assignment, ledger.moodle)
     register = Register(assignment)
     unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
-    found = []
+    holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
     for key, account in (unlisted | ledger.moodle.accounts).items():
         who = (key, account.name or "Участник", account.email, account.id_number)
         if serial := uploaders.tied.get(key):
@@ -67,7 +67,7 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
             named = lookup.students(account, "name")
             authors = _authors(opened.folder, register, uploaders.uploads.get(key, ()))
             likely = {each.serial: each for each in (*keyed, *authors, *named)}
-            why = _obstacle(account, keyed, named)
+            why = _obstacle(account, keyed, named, holders)
             if authors:
                 why += f"; сдан бланк: {', '.join(dict.fromkeys(map(_title, authors)))}"
             found.append(MoodleParticipant(*who, None, False, why, tuple(likely.values())))
@@ -137,13 +137,17 @@ def _authors(
     return authors
 
 
-def _obstacle(account: Account, keyed: list[Student], named: list[Student]) -> str:
+def _obstacle(
+    account: Account, keyed: list[Student], named: list[Student], holders: Mapping[int, str]
+) -> str:
     if not account.name:
         return "имя скрыто: оценивание вслепую"
     if keyed:
         return f"на студента {_title(keyed[0])} претендует и другой участник"
     if len(named) > 1:
         return f"в списке есть тёзки: {', '.join(map(_title, named))}"
+    if named and named[0].serial in holders:
+        return f"студент {_title(named[0])} — это уже участник № {holders[named[0].serial]}"
     if named:
         return f"имя как у студента {_title(named[0])}, но это может быть тёзка"
     return "такого имени нет в списке"

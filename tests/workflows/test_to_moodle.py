@@ -92,7 +92,8 @@ def test_a_changed_grade_goes_with_a_date_that_moodle_reads(tmp_path, unprinted)
     )
     course.download({VERA: course.form(2)})
     graded = "среда, 5 мая 2027, 9:05"
-    course.send(VERA._replace(grade=grade, comment=f"<p>{comment}</p>", graded=graded))
+    as_downloaded = comment.replace("<br>", "") + "   "
+    course.send(VERA._replace(grade=grade, comment=as_downloaded, graded=graded))
     (row,) = course.rows
     assert (row["Оценка"], row["Последнее изменение (оценка)"]) == ("100,00", "2027-05-05 09:05")
     assert not [each for each in course.files.notices if "Оставлено" in each]
@@ -120,7 +121,7 @@ def test_what_the_teacher_set_is_kept_and_reported(tmp_path, unprinted, grade, c
     assert course.send(VERA._replace(grade=grade, comment=comment))[VERA.id] == sent
     reported = [each for each in course.files.notices if "Оставлено" in each]
     assert len(reported) == bool(kept)
-    assert all(f"Вера Сифонова — {kept}" in each for each in reported)
+    assert all(f"Вера Сифонова (210533) — {kept}" in each for each in reported)
 
 
 def test_an_outdated_worksheet_is_pointed_out(tmp_path, unprinted):
