@@ -55,7 +55,8 @@ def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
     """The form's marks against what was issued, whatever givens the form holds."""
     problems = [solution.problem for solution in paper.solutions]
     codes = [each.code(q) for each in problems for q in (*paper.to_measure(each), *each.asked)]
-    return mark_form(paper.solutions, form.answers_to(codes), settings, paper.stamp.measured)
+    answers, points = form.answers_to(codes), form.points if paper.diagrams else None
+    return mark_form(paper.solutions, answers, settings, paper.stamp.measured, points)
 
 
 @dataclass(frozen=True)

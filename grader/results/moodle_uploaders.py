@@ -17,8 +17,6 @@ Other = TypeVar("Other")
 _Claim = tuple[str, int]
 """A participant's id, and the serial of a student whose form they uploaded."""
 
-_SETTLE = "Передайте программе ведомость из Moodle или укажите, кто это, среди «Участников Moodle»."
-
 
 class Uploaders:
     def __init__(self, assignment: Assignment, ledger: Ledger) -> None:
@@ -66,7 +64,7 @@ class Uploaders:
             if self.owner_of(who) == serial:
                 if who.id in self._presumed and not is_anonymous(self._name(who)):
                     doubt = f"Работа зачтена по бланку: кто такой {_title(who)}, не установлено."
-                    self.flags.append((serial, f"{doubt} {_SETTLE}"))
+                    self.flags.append((serial, f"{doubt} {self._mend(who)}"))
             elif self._keeps_old_grade(handed, who, serial, is_taken=serial in taken):
                 self._presumed.setdefault(who.id, serial)
             else:
@@ -76,6 +74,11 @@ class Uploaders:
     def _name(self, who: Participant) -> str:
         account = self._ties.accounts.get(who.id)
         return (account and account.name) or who.name
+
+    def _mend(self, who: Participant) -> str:
+        is_listed = who.id in self._ties.accounts or is_anonymous(who.name)
+        first = "Укажите" if is_listed else "Передайте программе ведомость из Moodle или укажите"
+        return f"{first}, кто это: на странице «Участники Moodle» или через rgr moodle --tie."
 
     def _may_be(self, who: Participant, serial: int) -> bool:
         return self._students[serial - 1] in self._register.bearing(self._name(who))
@@ -129,7 +132,9 @@ class Uploaders:
         if who.id in self._outsiders:
             return f"Это бланк студента {author}, а {_title(who)} не из вашего списка."
         if not (uploader := self.owner_of(who)):
-            return f"Не установлено, кто такой {_title(who)}; в бланке — {author}. {_SETTLE}"
+            return (
+                f"Не установлено, кто такой {_title(who)}; в бланке — {author}. {self._mend(who)}"
+            )
         file = PurePosixPath(handed.name).name
         self.flags += [
             (serial, f"Бланк этого студента загрузил в Moodle другой: {who.name}. Файл не зачтён."),

@@ -15,6 +15,7 @@ from grader.quantities.notation import prose_text
 from grader.settings import Settings
 from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
+from grader.workbooks.diagram_sheet import add_diagram_sheet
 from grader.workbooks.quantities import described, given_value, unit_text
 from grader.workbooks.rows import Styled
 from grader.workbooks.sheet import Column, Sheet
@@ -56,7 +57,9 @@ def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None
 def _written(blank: _Blank) -> dict[str, bytes]:
     """openpyxl takes ten times longer over a form than `filled_in` does."""
     workbook = writer.new_workbook()
-    _add_answers(workbook, blank.paper, blank.settings, blank.typed)
+    answer_cells = _add_answers(workbook, blank.paper, blank.settings, blank.typed)
+    if blank.paper.diagrams:
+        add_diagram_sheet(workbook, blank.paper, blank.typed, answer_cells)
     _add_givens(workbook, blank.paper)
     return writer.saved_parts(workbook)
 

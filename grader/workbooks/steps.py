@@ -8,12 +8,14 @@ from itertools import islice
 from grader.common.wording import format_number
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks
 from grader.quantities.notation import prose_text
+from grader.quantities.units import parse_unit
 from grader.results.model import Report
 from grader.solving import Solution
+from grader.solving.diagrams import key_points
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.quantities import rounded, unit_text
+from grader.workbooks.quantities import in_unit, rounded, unit_text
 from grader.workbooks.rows import Styled, Value
 from grader.workbooks.sheet import Column
 from grader.workbooks.students import STUDENT_COLUMNS, student_cells
@@ -45,7 +47,7 @@ _COLUMNS = (
 def add_steps(book: Book, report: Report) -> None:
     sheet = book.sheet(layout.STEPS_SHEET, _COLUMNS, landscape=True)
     works = [result.counted.marks for result in report.students if result.counted]
-    is_brief = sum(len(each.steps) for marks in works for each in marks.problems) > MOST_ROWS
+    is_brief = sum(len(marks.steps) + len(marks.diagrams) for marks in works) > MOST_ROWS
     if is_brief:
         sheet.line(
             f"Работ много, поэтому верные шаги опущены, а строк — не больше "
@@ -57,17 +59,67 @@ def add_steps(book: Book, report: Report) -> None:
 
 def _rows(report: Report, is_brief: bool) -> Iterator[tuple[Value, ...]]:
     for result in report.students:
+        if not (counted := result.counted):
+            continue
         student = student_cells(result.paper)
-        for marks in result.counted.marks.problems if result.counted else ():
-            yield from (student + row for row in _measurement_rows(marks))
-            asked = _asked(marks.solution)
-            for code, step, verdict, raw, value, hint in marks.steps:
-                if is_brief and verdict == "correct":
-                    continue
-                name, key, unit = asked[step.id]
-                read = None if value is None else rounded(step, value, 7)
-                typed = _unless_bare(raw, value)
-                yield *student, code, name, VERDICT_CELLS[verdict], read, key, unit, typed, hint
+        for marks in counted.marks.problems:
+            for rows in (
+                _measurement_rows(marks),
+                _step_rows(marks, counted.accepted, is_brief),
+                _point_rows(marks, is_brief),
+            ):
+                yield from (student + row for row in rows)
+
+
+def _step_rows(
+    marks: ProblemMarks, accepted: frozenset[str], is_brief: bool
+) -> Iterator[tuple[Value, ...]]:
+    for code, step, verdict, raw, value, hint in marks.steps:
+        remark = "Принят преподавателем." if code in accepted else marks.doubts.get(code, hint)
+        if verdict != "correct" or remark or not is_brief:
+            name, key, unit = _asked(marks.solution)[step.id]
+            read = None if value is None else rounded(step, value, 7)
+            yield (
+                code,
+                name,
+                VERDICT_CELLS[verdict],
+                read,
+                key,
+                unit,
+                _unless_bare(raw, value),
+                remark,
+            )
+
+
+def _point_rows(marks: ProblemMarks, is_brief: bool) -> Iterator[tuple[Value, ...]]:
+    for line in marks.lines:
+        if line.fault:
+            title = prose_text(line.title)
+            yield line.code, title, VERDICT_CELLS["wrong"], None, None, None, None, line.fault
+        for point in line.points:
+            if is_brief and point.verdict == "correct":
+                continue
+            unit, name = parse_unit(point.unit), prose_text(point.name)
+            read = None if point.value is None else in_unit(unit, point.value, 7)
+            key = _ordinates(marks.solution).get((point.code, point.x))
+            if key is None and point.x is not None:  # The student chose the place.
+                name += f", при {parse_unit(point.x_unit).format(point.x, 5)}"
+            typed = _unless_bare(point.raw, point.value)
+            yield (
+                point.code,
+                name,
+                VERDICT_CELLS[point.verdict],
+                read,
+                key,
+                unit.text,
+                typed,
+                point.hint,
+            )
+
+
+@lru_cache(maxsize=512)
+def _ordinates(solution: Solution) -> dict[tuple[str, float | None], float]:
+    return {(each.code, each.x): in_unit(each.y_unit, each.y) for each in key_points(solution)}
 
 
 @lru_cache(maxsize=512)

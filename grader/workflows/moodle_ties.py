@@ -32,6 +32,7 @@ _TIED_BY: dict[Ground | None, str] = {
 class MoodleParticipant:
     id: str
     name: str
+    """Empty under blind marking."""
     email: str
     id_number: str
     student: Student | None
@@ -45,7 +46,7 @@ class MoodleParticipant:
     @property
     def title(self) -> str:
         """`№ 123 Иван Образцов (s1@example.invalid)`."""
-        return f"№ {self.id} {self.name}" + (f" ({self.email})" if self.email else "")
+        return f"№ {self.id} {self.name}".strip() + (f" ({self.email})" if self.email else "")
 
 
 def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
@@ -56,7 +57,7 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
     holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
     for key, account in (unlisted | ledger.moodle.accounts).items():
-        who = (key, account.name or "Участник", account.email, account.id_number)
+        who = (key, account.name, account.email, account.id_number)
         if serial := uploaders.tied.get(key):
             student = assignment.students[serial - 1]
             found.append(MoodleParticipant(*who, student, True, _TIED_BY[account.ground]))

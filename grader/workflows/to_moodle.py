@@ -66,8 +66,8 @@ def hand_out(
     entries: list[FeedbackFile] = []
     for done, (who, student) in enumerate(students.items()):
         progress("Задания для Moodle", done, len(students))
-        page = [folder.self_check(student)] if assignment.options.self_check else []
-        for path in (folder.sheet(student), folder.form(student), *page):
+        sheet, form, page = folder.handed_out(student)
+        for path in (sheet, form, page) if assignment.options.self_check else (sheet, form):
             if not path.is_file():
                 raise InputError("файла нет в папке задания", "Перепечатайте задания.", path)
             entries.append((who, path.name, path.read_bytes()))
@@ -134,8 +134,11 @@ def _to_settle(unsettled: Sequence[MoodleParticipant]) -> Iterator[str]:
         if each.likely:
             lead = f"Участник {each.title} ничего не получит, пока вы не укажете, кто это"
             yield f"{lead}: {each.why}."
+    unknown = [each for each in unsettled if not each.likely]
     lead = "Участники Moodle, которых не удалось найти в вашем списке, ничего не получат"
-    yield from listed(lead, [each.title for each in unsettled if not each.likely])
+    yield from listed(lead, [each.title for each in unknown if each.name])
+    lead = "При оценивании вслепую участника узнают по сданному бланку; пока не узнаны"
+    yield from listed(lead, [each.title for each in unknown if not each.name])
 
 
 def _write(path: Path, content: bytes) -> None:

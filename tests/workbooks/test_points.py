@@ -1,0 +1,29 @@
+"""The diagrams' points in the key, the gradebook and Moodle's comment."""
+
+from grader.moodle.grades import comment_for
+from grader.simulation.diagrams import with_diagrams
+from tests.support.gradebooks import opened, values_of
+from tests.support.groups import Group
+
+
+def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
+    group = Group(tmp_path, students=2, diagrams=True)
+    drawn = group.returns(0)
+    drawn.write_bytes(with_diagrams(drawn.read_bytes(), group.papers[0].solutions))
+    report = group.grade(drawn, group.returns(1))
+
+    book = opened(group.folder.gradebook.read_bytes(), data_only=True)
+    assert values_of(book["Сводка"], "Балл", "Графики", "Оценка") == [
+        (100, 100, "зачтено"),
+        (100, 0, "на доработку"),
+    ]
+    findings = values_of(book.worksheets[6], "Итог проверки")[1]
+    assert findings == ("решено 1 из 1\nграфики: 0, нужно 60",)
+    assert "Графики: 0 из 100.\nБалл за графики 0 ниже" in comment_for(report.students[1], [])
+
+    name = group.student(0).name
+    keys = values_of(opened(group.folder.key.read_bytes())["Графики"], "Студент", "Код", "Ключ")
+    points = [row for row in keys if row[0] == name]
+    marked = values_of(book["Шаги"], "Студент", "Код", "Ключ", "Итог")
+    assert points
+    assert all((*point, "верно") in marked for point in points)
