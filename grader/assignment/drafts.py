@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from grader.assignment.corrections import changes_between, corrected_by
 from grader.assignment.enrolling import enrol
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Assignment, Options, Student
@@ -24,6 +25,8 @@ class Draft:
     joins: Path | None
     """The folder of the assignment that the students are added to; None for a new one."""
     id: str = field(default_factory=lambda: secrets.token_hex(8))
+    changes: tuple[str, ...] = ()
+    """The names and groups that the roster corrects, as sentences."""
 
 
 def new_assignment(course: str, roster: Roster, options: Options) -> Draft:
@@ -33,11 +36,15 @@ def new_assignment(course: str, roster: Roster, options: Options) -> Draft:
     return Draft(course, main.spec.title, roster, options, *tried, joins=None)
 
 
-def latecomers(opened: OpenAssignment, roster: Roster) -> Draft:
-    """The folder's own copy of the course serves even when the original is gone."""
-    tried = _try(opened.assignment, opened.courses, roster)
+def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> Draft:
+    """The draft that adds the roster's new students and, with `update`, corrects the others."""
+    assignment = corrected_by(opened.assignment, roster) if update else opened.assignment
+    changes = tuple(changes_between(opened.assignment, assignment))
+    tried = _try(assignment, opened.courses, roster)
+    # The folder's own copy of the course serves even when the original is gone.
     copy = opened.folder.courses / opened.assignment.course
-    return Draft(copy, opened.course.spec.title, roster, Options(), *tried, opened.folder.root)
+    root = opened.folder.root
+    return Draft(copy, opened.title, roster, Options(), *tried, root, changes=changes)
 
 
 def _try(

@@ -1,53 +1,63 @@
 """The Flask application: its routes, filters and error pages put together."""
 
-import time
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 
-from flask import Flask, Response, send_from_directory
+from flask import Flask, Response, send_from_directory, url_for
 from jinja2 import StrictUndefined
 
 from grader import __version__
 from grader.common import resources
-from grader.common.wording import count, format_number
-from grader.documents.print_templates import unit_html
-from grader.documents.statement import value_text
-from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
-from grader.marking.model import VERDICT_NAMES
-from grader.quantities.cells import MAX_ANSWER_LENGTH
-from grader.quantities.notation import prose_html, prose_text, symbol_html
-from grader.results.model import receipt_of
-from grader.web import downloads, failures, first, group, preferences, starting, student, working
-from grader.web.desk import Desk
+from grader.web import (
+    courses,
+    downloads,
+    entrance,
+    failures,
+    general,
+    group,
+    issuing,
+    progress,
+    returns,
+    review,
+    semester,
+    settings,
+    student,
+)
 from grader.web.guards import INSTRUCTOR_ROOT, MAX_STUDENT_BYTES, add_headers, is_instructor
+from grader.web.site import ASSIGNMENT_ROOT, Site, name_assignments_in_urls
+from grader.workflows.pages import wording
 
 _PAGES = resources.TEMPLATES / "web"
 _DAY = 24 * 60 * 60
 
 
 def create_app(folder: str | Path | None = None) -> Flask:
-    """With no folder, the instructor starts by picking a course, and assignments go to output/.
+    """The pages of the assignment in `folder`; with none, of every assignment in output/.
 
     `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link.
     """
     app = Flask(
         __name__, template_folder=_PAGES, static_folder=_PAGES / "static", static_url_path="/static"
     )
-    app.extensions["desk"] = desk = Desk(folder)
+    site = Site(folder)
+    app.extensions.update(site=site, desk=site)  # Release 1.0 had the second name.
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_STUDENT_BYTES,
         SEND_FILE_MAX_AGE_DEFAULT=_DAY,
-        INSTRUCTOR_PATH=f"/t/{desk.keys.secret}",
+        INSTRUCTOR_PATH=site.keys.path,
     )
-    app.before_request(desk.keys.guard)
+    app.before_request(lambda: site.keys.guard())
     app.after_request(add_headers)
     app.add_url_rule("/fonts/<name>.ttf", "font", _font)
-    for module in (first, student):
+    for module in (entrance, student):
         app.register_blueprint(module.pages)
-    for module in (starting, working, group, preferences, downloads):
+    for module in (semester, general, courses, issuing, progress):
         app.register_blueprint(module.pages, url_prefix=INSTRUCTOR_ROOT)
+    for module in (group, review, returns, settings, downloads):
+        app.register_blueprint(module.pages, url_prefix=ASSIGNMENT_ROOT)
+    name_assignments_in_urls(app)
     failures.explain_in(app)
-    _set_up_templates(app, desk)
+    _set_up_templates(app, site)
     return app
 
 
@@ -55,28 +65,12 @@ def _font(name: str) -> Response:
     return send_from_directory(resources.FONTS, f"{name}.ttf")
 
 
-def _set_up_templates(app: Flask, desk: Desk) -> None:
+def _set_up_templates(app: Flask, site: Site) -> None:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    # These take a course's texts, which are the same for every student.
-    remembered = lru_cache(maxsize=4096)
-    app.jinja_env.filters.update(
-        prose=remembered(prose_html),
-        plain=remembered(prose_text),
-        symbol=remembered(symbol_html),
-        unit=remembered(unit_html),
-        valued=value_text,
-        number=format_number,
-        counted=count,
-        megabytes=megabytes,
-        moment=lambda seconds: time.strftime("%d.%m.%Y, %H:%M", time.localtime(seconds)),
-        receipt=receipt_of,
-    )
+    app.jinja_env.filters.update(wording.FILTERS)
+    # Browsers keep the styles and scripts for a day, but must not keep them past an update.
+    changed = max(int(file.stat().st_mtime) for file in (_PAGES / "static").iterdir())
+    static = cache(lambda name: url_for("static", filename=name, v=f"{__version__}-{changed}"))
     app.jinja_env.globals.update(
-        desk=desk,
-        is_instructor=is_instructor,
-        version=__version__,
-        VERDICT_NAMES=VERDICT_NAMES,
-        MAX_ANSWER_LENGTH=MAX_ANSWER_LENGTH,
-        MAX_FILE_BYTES=MAX_FILE_BYTES,
-        MAX_UNPACKED_BYTES=MAX_UNPACKED_BYTES,
+        wording.NAMES, site=site, is_instructor=is_instructor, static=static
     )

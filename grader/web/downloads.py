@@ -1,31 +1,28 @@
 """The files that the instructor takes away."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path, PurePosixPath
-from tempfile import TemporaryFile
-from zipfile import ZipFile
+from pathlib import Path
 
-from flask import Blueprint, Response, abort, render_template, send_file, url_for
+from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
-from grader.common.files import file_errors
-from grader.web.desk import current, paper_of
+from grader.web.site import named_assignment, paper_of, site
 from grader.web.student import BY_LINK
-from grader.web.uploads import attachment
-from grader.workbooks.book import Book
-from grader.workbooks.gradebook import gradebook_bytes
-from grader.workbooks.sheet import Column
+from grader.web.uploads import attachment, download
+from grader.workflows.defence import defence_cards
+from grader.workflows.pages import files
+from grader.workflows.pages.listing import Listing
 
 pages = Blueprint("downloads", __name__)
 
-_LINK_COLUMNS = (("ФИО", 36), ("Номер зачётки", 16), ("Группа", 12), ("Личная ссылка", 60))
 
-
-def issue_links() -> dict[str, str]:
+def issue_links(assignment: str = "") -> dict[str, str]:
+    """The buttons that follow an issue, by label; for the named assignment, or this page's."""
+    name = assignment or named_assignment().name
     return {
-        "Скачать всё одним архивом": url_for("downloads.everything"),
-        "Задания для печати": url_for("downloads.all_sheets"),
+        "Скачать все файлы": url_for("downloads.everything", assignment=name),
+        "Задания для печати": url_for("downloads.all_sheets", assignment=name),
     }
 
 
@@ -37,80 +34,83 @@ def personal_link(opened: OpenAssignment, paper: Paper) -> str:
 
 @pages.get("/files")
 def page() -> str:
-    return render_template("files.html", opened=current().opened)
+    return render_template("files.html", opened=named_assignment().opened)
 
 
 @pages.get("/files/all.zip")
 def everything() -> Response:
-    folder = current().opened.folder
-    fresh = {folder.gradebook.name: gradebook_bytes(current().report())}
+    served = named_assignment()
+    folder = served.opened.folder
+    fresh = {folder.gradebook.name: files.current_gradebook(served.report())}
     return _zipped("Задание.zip", [folder.students, folder.all_sheets, folder.instructor], fresh)
 
 
 @pages.get("/files/students.zip")
 def for_students() -> Response:
-    return _zipped("Задания и бланки.zip", [current().opened.folder.students])
+    return _zipped("Задания и бланки.zip", [named_assignment().opened.folder.students])
 
 
 @pages.get("/files/feedback.zip")
 def feedback() -> Response:
-    return _zipped("Отзывы.zip", [current().opened.folder.feedbacks])
+    return _zipped("Отзывы.zip", [named_assignment().opened.folder.feedbacks])
 
 
 @pages.get("/files/print.pdf")
 def all_sheets() -> Response:
-    return attachment(current().opened.folder.all_sheets, "Все задания.pdf")
+    return attachment(named_assignment().opened.folder.all_sheets, "Все задания.pdf")
 
 
 @pages.get("/files/key.xlsx")
 def key() -> Response:
-    return attachment(current().opened.folder.key, "Ключ.xlsx")
+    return attachment(named_assignment().opened.folder.key, "Ключ.xlsx")
 
 
 @pages.get("/files/gradebook.xlsx")
 def gradebook() -> Response:
-    """As things stand now, even while the folder's own copy is open in Excel."""
-    return attachment(gradebook_bytes(current().report()), "Журнал.xlsx")
+    return attachment(files.current_gradebook(named_assignment().report()), "Журнал.xlsx")
 
 
 @pages.get("/files/links.xlsx")
 def links() -> Response:
-    opened, book = current().opened, Book()
-    book.sheet("Ссылки", [Column(*each) for each in _LINK_COLUMNS], landscape=True).table(
-        (p.student.name, p.student.record_book, p.student.group, personal_link(opened, p))
-        for p in opened.papers
+    opened = named_assignment().opened
+    listed = (
+        (p.student, personal_link(opened, p)) for p in opened.papers if not p.student.expelled
     )
-    return attachment(book.to_bytes(), "Личные ссылки.xlsx")
+    return attachment(files.links_workbook(listed), "Личные ссылки.xlsx")
+
+
+@pages.get("/files/cards.pdf")
+def cards() -> Response:
+    """The defence cards of one student, of one group, or of all."""
+    report, with_answers = named_assignment().report(), "answers" in request.args
+    if serial := request.args.get("student", type=int):
+        students = [paper_of(serial).student]
+    else:
+        listed = Listing(group=request.args.get("group", "")).of(report)
+        students = [each.paper.student for each in listed if not each.paper.student.expelled]
+    with site().jobs.alone():
+        content = defence_cards(report, [each.serial for each in students], with_answers)
+    return attachment(content, "Карточки с ответами.pdf" if with_answers else "Карточки.pdf")
 
 
 @pages.get("/files/moodle/<name>")
 def moodle(name: str) -> Response:
-    files = {path.name: path for path in current().opened.folder.moodle.glob("*")}
-    return attachment(files.get(name) or abort(404))
+    made = {path.name: path for path in named_assignment().opened.folder.moodle.glob("*")}
+    return attachment(made.get(name) or abort(404))
 
 
 @pages.get("/students/<int:serial>/<any(sheet, form):kind>")
 def issued(serial: int, kind: str) -> Response:
-    folder, student = current().opened.folder, paper_of(serial).student
+    folder, student = named_assignment().opened.folder, paper_of(serial).student
     return attachment(folder.sheet(student) if kind == "sheet" else folder.form(student))
 
 
 @pages.get("/files/handed/<digest>")
 def handed(digest: str) -> Response:
-    folder = current().opened.folder
-    file = {each.digest: each for each in folder.read_ledger().files}.get(digest) or abort(404)
-    return attachment(folder.copy_of(file), PurePosixPath(file.name).name)
+    """A stranger made it, so it is saved and never opened. A picture still shows in an `img`."""
+    return download(*files.handed_file(named_assignment(), digest) or abort(404))
 
 
-@file_errors()
 def _zipped(name: str, paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> Response:
-    """Built on disk, since a faculty's sheets are large, and stored, since they are compressed."""
-    spool = TemporaryFile()  # noqa: SIM115  The response closes it.
-    with ZipFile(spool, "w", strict_timestamps=False) as archive:
-        for path in paths:
-            for file in filter(Path.is_file, [path, *sorted(path.rglob("*"))]):
-                archive.write(file, file.relative_to(path.parent))
-        for inner_name, content in (made or {}).items():
-            archive.writestr(inner_name, content)
-    spool.seek(0)
-    return send_file(spool, "application/zip", as_attachment=True, download_name=name)
+    archive = files.zip_of(paths, made)
+    return send_file(archive, "application/zip", as_attachment=True, download_name=name)

@@ -6,9 +6,9 @@ from flask import Flask, render_template, request
 from werkzeug.exceptions import HTTPException, InternalServerError
 
 from grader.errors import InputError
-from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.web.guards import is_instructor
 from grader.web.jobs import UNFORESEEN
+from grader.workflows.pages.uploads import MEGABYTE, megabytes
 
 Page = tuple[str, int]
 
@@ -16,13 +16,15 @@ _MESSAGES = {
     400: ("Запрос не понят", "Вернитесь назад, обновите страницу и повторите."),
     403: (
         "Сюда нет доступа",
-        "Страницы преподавателя открываются по секретной ссылке, которую печатает rgr serve; "
-        "после перезапуска откройте её заново. Формы с других сайтов не принимаются.",
+        "Страницы преподавателя открываются по секретной ссылке. Запустите программу ещё раз, "
+        "и она сама их откроет. Формы с других сайтов не принимаются.",
     ),
     404: (
         "Страница не найдена",
-        "Проверьте, целиком ли скопирована ссылка. Студент может войти и по коду доступа с бланка.",
+        "Проверьте, целиком ли скопирована ссылка. Если преподаватель её заменил, попросите новую. "
+        "Студент может войти и по коду доступа с бланка.",
     ),
+    413: ("Слишком большой файл", "Ничего не принято. Отправьте файлы по частям или уменьшите их."),
     500: ("Что-то пошло не так", UNFORESEEN),
     503: ("Сейчас не получается", "Задание недоступно. Сообщите преподавателю и зайдите позже."),
 }
@@ -35,12 +37,21 @@ def explain_in(app: Flask) -> None:
     app.register_error_handler(Exception, _unforeseen)
 
 
+def bare_page(status: int) -> str:
+    """The HTML for a request that the server refuses before it reaches the pages."""
+    title, text = _MESSAGES.get(status, _MESSAGES[400])
+    return (
+        '<!DOCTYPE html><html lang="ru"><meta name="viewport" content="width=device-width">'
+        f"<title>{title}</title><h1>{title}</h1><p>{text}</p></html>"
+    )
+
+
 def _refused(error: HTTPException) -> Page:
     status = error.code or 400
     if status == 413:
-        limit = megabytes(MAX_UNPACKED_BYTES if is_instructor() else MAX_FILE_BYTES)
-        mend = "Отправьте частями." if is_instructor() else "Уберите из файла рисунки."
-        return _page(413, "Слишком большой файл", f"Ничего не принято: предел — {limit}. {mend}")
+        limit = megabytes(max((request.max_content_length or 0) - MEGABYTE, 0))
+        title, text = _MESSAGES[413]
+        return _page(413, title, f"Предел — {limit}. {text}")
     return _page(status, *_MESSAGES.get(status, _MESSAGES[400]))
 
 

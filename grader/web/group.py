@@ -1,68 +1,107 @@
-"""The group as a table, and one student's work beside the key."""
+"""One assignment's students: the table, one student's work beside the key, and the drawings."""
 
-from dataclasses import fields
+from datetime import date
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.assignment.overrides import Override
-from grader.assignment.tries import Allowance
-from grader.errors import InputError
-from grader.web.desk import current, paper_of
 from grader.web.downloads import personal_link
-from grader.workflows.overrides import set_override
+from grader.web.forms import (
+    DefenceForm,
+    ExtensionForm,
+    LatecomersForm,
+    ListingForm,
+    OverrideForm,
+    StudentForm,
+)
+from grader.web.issuing import roster_page
+from grader.web.site import named_assignment, paper_of
+from grader.workflows.diagram_pages import drawn_problems, group_drawings, overlays
+from grader.workflows.overrides import change_settings, release_marks
+from grader.workflows.pages.issuing import latecomers
+from grader.workflows.pages.listing import Listing
+from grader.workflows.pages.review import reviewed_steps
+from grader.workflows.pages.student_work import StudentWork
 
 pages = Blueprint("group", __name__)
 
+CHECKS_GRANTED = 3
 _STEPS_IN_CHART = 6
-_CHECKS_GRANTED = 3
 
 
 @pages.get("/")
 def table() -> str:
-    report = current().report()
+    served = named_assignment()
+    report, form = served.report(), ListingForm.asked(served.groups)
     return render_template(
         "group.html",
         report=report,
+        form=form,
+        listed=form.listing.of(report),
+        flagged=len(Listing(show="flagged").of(report)),
         tallies=[each for each in report.step_tallies() if each.failing][:_STEPS_IN_CHART],
     )
 
 
 @pages.get("/students/<int:serial>")
 def work(serial: int, fault: str = "") -> str:
-    served, paper = current(), paper_of(serial)
-    result = served.report().students[serial - 1]
-    attempt = result.counted
+    """After a fault, the form that was posted keeps what was typed into it."""
+    served, paper = named_assignment(), paper_of(serial)
+    report, listing = served.report(), ListingForm.asked(served.groups)
+    result = report.students[serial - 1]
+    attempt, defence = result.counted, result.defence
     if digest := request.args.get("attempt"):
         attempt = {each.digest: each for each in result.attempts}.get(digest) or abort(404)
+    outcome = "" if not defence else "passed" if defence.passed else "failed"
     return render_template(
         "work.html",
         result=result,
         paper=paper,
+        settings=report.settings,
         attempt=attempt,
-        override=_posted_override() if fault else result.override,
+        query=listing.query,
+        neighbours=listing.listing.neighbours(report, result),
+        reviewed_steps=reviewed_steps,
+        overlays=overlays,
+        override=OverrideForm.of(result.override).offer(
+            report.settings.grades, result.override.grade
+        ),
+        defence=DefenceForm.of(defence, outcome=outcome, day=date.today()),
+        extension=ExtensionForm.of(due=served.ledger().extensions.get(serial)),
+        details=StudentForm.of(paper.student),
         link=personal_link(served.opened, paper),
-        balance=Allowance(served.opened, serial).balance(),
-        granted=_CHECKS_GRANTED,
+        balance=StudentWork(served, paper).allowance.balance(),
+        granted=CHECKS_GRANTED,
         fault=fault,
     )
 
 
-@pages.post("/students/<int:serial>")
-def override(serial: int) -> ResponseReturnValue:
-    try:
-        set_override(current().opened, paper_of(serial).student.serial, _posted_override())
-    except InputError as error:
-        return work(serial, str(error)), 400
-    return redirect(url_for(".work", serial=serial, saved=1), 303)
+@pages.get("/drawings")
+def drawings() -> str:
+    served = named_assignment()
+    report, form = served.report(), ListingForm.asked(served.groups)
+    listed = form.listing.applied_to(report)
+    problems = {problem.id: problem for problem in drawn_problems(listed)}
+    problem = problems.get(request.args.get("problem", "")) or next(iter(problems.values()), None)
+    students = group_drawings(listed, problem.id) if problem else []
+    shown = {"problems": problems.values(), "problem": problem, "students": students}
+    return render_template("drawings.html", form=form, **shown)
 
 
-@pages.post("/students/<int:serial>/checks")
-def grant_checks(serial: int) -> ResponseReturnValue:
-    Allowance(current().opened, paper_of(serial).student.serial).grant(_CHECKS_GRANTED)
-    return redirect(url_for(".work", serial=serial, _anchor="access"), 303)
+@pages.route("/add", methods=["GET", "POST"])
+def add() -> ResponseReturnValue:
+    opened, form = named_assignment().opened, LatecomersForm.of()
+    return roster_page("add.html", form, lambda each: latecomers(opened, each, form.update.data))
 
 
-def _posted_override() -> Override:
-    typed = (request.form.get(field.name, "") for field in fields(Override))
-    return Override(*(text.strip().replace("\r\n", "\n") for text in typed))
+@pages.post("/release")
+def release() -> ResponseReturnValue:
+    release_marks(named_assignment().opened, "hide" not in request.form)
+    return redirect(url_for(".table"), 303)
+
+
+@pages.post("/close")
+def close() -> ResponseReturnValue:
+    opened, closed = named_assignment().opened, "reopen" not in request.form
+    change_settings(opened, opened.settings.model_copy(update={"closed": closed}))
+    return redirect(url_for(".table"), 303)

@@ -6,18 +6,24 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from flask import Response, abort, g, request
+from werkzeug import Response as BaseResponse
 
-from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
+from grader.workflows.backup import MAX_BACKUP_BYTES
+from grader.workflows.pages.served import blinded
+from grader.workflows.pages.uploads import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
 
 MAX_STUDENT_BYTES = MAX_FILE_BYTES + MEGABYTE
 MAX_INSTRUCTOR_BYTES = MAX_UNPACKED_BYTES + MEGABYTE
+MAX_RESTORE_BYTES = MAX_BACKUP_BYTES + MEGABYTE
 INSTRUCTOR_ROOT = "/teacher"
 
 _MAX_UPLOADED_FILES = 5000
 _ASSETS = ("static", "font")
-_OPEN_BLUEPRINTS = ("first", "student")
+_OPEN_BLUEPRINTS = ("entrance", "student")
+# Typeset formulas and figures give their sizes in style attributes, and hold their pictures.
 _POLICY = (
-    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; font-src 'self'; "
+    "default-src 'none'; style-src 'self'; style-src-attr 'unsafe-inline'; script-src 'self'; "
+    "img-src 'self' data:; font-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 
@@ -27,6 +33,11 @@ class Keys:
     """The instructor's secret, and what is derived from it for the browser to hold."""
 
     secret: str
+
+    @property
+    def path(self) -> str:
+        """The path of the secret link."""
+        return f"/t/{self.secret}"
 
     @property
     def cookie_name(self) -> str:
@@ -41,6 +52,18 @@ class Keys:
     def form_token(self) -> str:
         return self._derived("form")
 
+    def let_in(self, response: BaseResponse) -> BaseResponse:
+        """The response, with the cookie that opens the instructor's pages."""
+        response.set_cookie(
+            self.cookie_name,
+            self.cookie,
+            path=INSTRUCTOR_ROOT,
+            secure=request.is_secure,
+            httponly=True,
+            samesite="Lax",
+        )
+        return response
+
     def guard(self) -> None:
         """Runs before each request. A route is the instructor's unless it is listed as open."""
         is_post = request.method == "POST"
@@ -51,7 +74,8 @@ class Keys:
         if not is_same(request.cookies.get(self.cookie_name, ""), self.cookie):
             abort(403)
         g.form_token = self.form_token
-        request.max_content_length = MAX_INSTRUCTOR_BYTES
+        is_restore = request.endpoint == "general.restore"
+        request.max_content_length = MAX_RESTORE_BYTES if is_restore else MAX_INSTRUCTOR_BYTES
         request.max_form_memory_size = MAX_FILE_BYTES
         request.max_form_parts = _MAX_UPLOADED_FILES
         if is_post and not is_same(request.form.get("form_token", ""), self.form_token):
@@ -64,11 +88,6 @@ class Keys:
 def is_instructor() -> bool:
     """Whether this request has passed the guard of an instructor's route."""
     return "form_token" in g
-
-
-def blinded(secret: str) -> bytes:
-    """How long a look-up by this takes tells nothing of the secret itself."""
-    return hashlib.sha256(secret.encode(errors="replace")).digest()
 
 
 def is_same(offered: str, secret: str) -> bool:

@@ -5,12 +5,18 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.intake.model import Rejection
 
 UNFORESEEN = "В программе произошёл сбой. Записанное раньше цело; попробуйте ещё раз."
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,10 @@ class Outcome:
     rejected: Sequence[Rejection] = ()
     downloads: Mapping[str, str] = field(default_factory=dict)
     """Each button's label, with the address of its file."""
+    faults: Sequence[str] = ()
+    """What the work found wrong, though it ran to its end."""
+    onward: Link | None = None
+    """Where to go next, if not back."""
 
 
 @dataclass
@@ -30,6 +40,8 @@ class Job:
     outcome: Outcome | None = None
     failure: str = ""
     finished: threading.Event = field(default_factory=threading.Event)
+    back: Link | None = None
+    """The page that it was started from."""
 
     def run(self, work: Callable[[Progress], Outcome]) -> None:
         try:
@@ -58,15 +70,17 @@ class Jobs:
 
     @contextmanager
     def alone(self) -> Iterator[None]:
-        """No job runs meanwhile. Formulas can't be typeset by two threads at once."""
+        """No job runs meanwhile, so that only one thread prints at a time."""
         with self._starting:
             if job := self.running:
                 raise InputError(f"ещё идёт другая работа: «{job.title}»", "Дождитесь её конца.")
             yield
 
-    def start(self, title: str, work: Callable[[Progress], Outcome]) -> Job:
+    def start(
+        self, title: str, work: Callable[[Progress], Outcome], back: Link | None = None
+    ) -> Job:
         with self.alone():
-            self.latest = job = Job(title)
+            self.latest = job = Job(title, back=back)
             # The folder survives a kill at any moment, so Ctrl+C need not wait for the thread.
             threading.Thread(target=job.run, args=(work,), daemon=True).start()
         return job

@@ -1,59 +1,117 @@
-"""`rgr serve`: the pages on Waitress."""
+"""`rgr serve`: starting the server, or finding the one that already runs."""
 
 import errno
 import gc
-import logging
 import socket
+import threading
+import time
+import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 
+from filelock import FileLock, Timeout
 from flask import Flask
-from waitress.server import create_server
 
+from grader.common.files import file_errors, write_whole
 from grader.errors import InputError
-from grader.intake.limits import MEGABYTE
+from grader.web import hosting
 from grader.web.app import create_app
-from grader.web.guards import MAX_INSTRUCTOR_BYTES
+from grader.web.network import LocalNetwork, url_of
+from grader.web.site import Site
+from grader.workflows.pages.statements import prepare_tasks
 
-_THREADS = 8
-_WARMED_SOLUTIONS = 1000
-_CONNECTIONS = 480  # Windows can watch no more than 512.
+_SPARE_PORTS = 10
+_WAIT_SECONDS = 10
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(folder: str | Path | None, host: str, port: int) -> None:
-    """Print the links, and run until interrupted."""
-    with _listening(host, port) as listener:
-        app = create_app(folder)
-        _warm_up(app)
-        # Its messages quote request paths, which hold secrets.
-        logging.getLogger("waitress").setLevel(logging.CRITICAL)
-        server = create_server(
-            app,
-            sockets=[listener],
-            threads=_THREADS,
-            connection_limit=_CONNECTIONS,
-            # Somewhat over the pages' own limit, so that their Russian message is the one seen.
-            max_request_body_size=MAX_INSTRUCTOR_BYTES + 50 * MEGABYTE,
-            # A proxy on this computer may say that the browser came by HTTPS.
-            trusted_proxy="127.0.0.1",
-            trusted_proxy_headers={"x-forwarded-proto"},
-            ident="rgr",
-        )
-        host, port = listener.getsockname()[:2]
-        print(_greeting(host, port, app.config["INSTRUCTOR_PATH"]), flush=True)
-        server.run()
+def serve(folder: str | Path | None, host: str, port: int, open_browser: bool = False) -> None:
+    """Print the links, and run until interrupted.
+
+    `open_browser` is for a double-click. It opens the instructor's page, of the server that
+    already runs on this folder if there is one, and takes the next port if this one is busy.
+    """
+    if not open_browser:
+        with _listening(host, port) as listener:
+            _run(create_app(folder), listener, False)
+        return
+    app = create_app(folder)
+    with _claimed(app.extensions["site"].home.root) as (is_first, address_file):
+        if not is_first:
+            print("Программа уже запущена: открываю её страницу.", flush=True)
+            webbrowser.open(_awaited(address_file) + app.config["INSTRUCTOR_PATH"])
+            return
+        with _listening_near(host, port) as listener:
+            write_whole(address_file, _own_url(listener).encode(), durable=False)
+            _run(app, listener, True)
 
 
-def _warm_up(app: Flask) -> None:
-    """What the first checks would have to work out, while a whole group waited."""
+def _run(app: Flask, listener: socket.socket, open_browser: bool) -> None:
+    site: Site = app.extensions["site"]
+    host, port = listener.getsockname()[:2]
+    is_local = ip_address(host).is_loopback
+    site.network = network = LocalNetwork(host, port, partial(hosting.run, app), not is_local)
+    _warm_up(app, site)
+    if is_local and site.home.is_semester and site.home.semester().open_to_network:
+        with suppress(InputError):  # With no network now, the switch shows as off.
+            network.open()
+    link = _own_url(listener) + site.keys.path
+    print(_greeting(link, network.urls or [_own_url(listener)], not network.urls), flush=True)
+    if open_browser:
+        # Some browsers return only when they are closed.
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+    threading.Thread(target=site.home.mark_all, daemon=True).start()
+    try:
+        with suppress(KeyboardInterrupt):
+            hosting.run(app, [listener], threading.Event())
+    finally:
+        network.close()
+
+
+def _warm_up(app: Flask, site: Site) -> None:
+    """Work out what the first checks would have to, while a whole group waited."""
     for name in app.jinja_env.list_templates(["html"]):
         app.jinja_env.get_template(name)
-    served = app.extensions["desk"].served()
-    for solution in served.opened.solutions[:_WARMED_SOLUTIONS] if served else ():
-        _ = solution.keys
+    prepare_tasks(served.opened for served in site.home.assignments()[0][-1:])
     # All this lives as long as the server does, so the collector need not go through it again.
     gc.freeze()
+
+
+@contextmanager
+def _claimed(home: Path) -> Iterator[tuple[bool, Path]]:
+    """Whether no other server holds this folder, and the file with the holder's address.
+
+    The lock dies with its process. Asking the port would tell the secret to whoever is on it.
+    """
+    lock, address_file = FileLock(home / ".server.lock"), home / ".server-address"
+    with file_errors():
+        home.mkdir(parents=True, exist_ok=True)
+        with suppress(Timeout):
+            lock.acquire(blocking=False)
+            address_file.unlink(missing_ok=True)
+    try:
+        yield lock.is_locked, address_file
+    finally:
+        lock.release()
+
+
+def _awaited(address_file: Path) -> str:
+    """The other server may be only starting."""
+    for _ in range(10 * _WAIT_SECONDS):
+        with suppress(OSError):
+            return address_file.read_text("ascii")
+        time.sleep(0.1)
+    raise InputError("программа уже запущена, но не отвечает", "Закройте её окно и повторите.")
+
+
+def _listening_near(host: str, port: int) -> socket.socket:
+    for spare in range(port, min(port + _SPARE_PORTS, 2**16)):
+        with suppress(InputError):
+            return _listening(host, spare)
+    return _listening(host, port)
 
 
 def _listening(host: str, port: int) -> socket.socket:
@@ -73,26 +131,19 @@ def _listening(host: str, port: int) -> socket.socket:
         raise InputError(f"у этого компьютера нет адреса «{host}»", other_host) from None
 
 
-def _own_address() -> str:
-    """Phones can't find a computer by its name, so its number is better where it is known."""
-    name = socket.gethostname()
-    try:
-        numbers = socket.gethostbyname_ex(name)[2]
-    except (OSError, UnicodeError):
-        return name
-    return next((each for each in numbers if not ip_address(each).is_loopback), name)
+def _own_url(listener: socket.socket) -> str:
+    """The address at which this computer reaches the server."""
+    host, port = listener.getsockname()[:2]
+    return url_of(_EVERY_ADDRESS.get(host, host), port)
 
 
-def _greeting(host: str, port: int, instructor_path: str) -> str:
-    def url(name: str) -> str:
-        return f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
-
+def _greeting(link: str, student_urls: list[str], is_local: bool) -> str:
     lines = [
         "Страница преподавателя (ссылка секретная, студентам её не давайте):",
-        f"  {url(_EVERY_ADDRESS.get(host, host))}{instructor_path}",
+        f"  {link}",
         "Страница для студентов:",
-        f"  {url(_own_address() if host in _EVERY_ADDRESS else host)}/",
+        *(f"  {url}/" for url in student_urls),
     ]
-    if ip_address(host).is_loopback:
-        lines.append("Она видна только на этом компьютере. Открыть её в сети: --host 0.0.0.0.")
+    if is_local:
+        lines.append("Она видна только на этом компьютере. Открыть её в сети: «Общие настройки».")
     return "\n".join([*lines, "Не закрывайте это окно. Остановить: Ctrl+C."])

@@ -35,12 +35,12 @@ class Site(Group):
 
     @property
     def form_token(self):
-        return self.app.extensions["desk"].keys.form_token
+        return self.app.extensions["site"].keys.form_token
 
     def order(self, path, **fields):
         """The instructor posts a form; returns the page that stands when all work has ended."""
         response = self.instructor.post(path, data=fields | {"form_token": self.form_token})
-        if job := self.app.extensions["desk"].jobs.latest:
+        if job := self.app.extensions["site"].jobs.latest:
             assert job.finished.wait(120)
         return self.instructor.get(response.location) if response.location else response
 

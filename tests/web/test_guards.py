@@ -31,6 +31,8 @@ def test_no_route_gives_away_the_key_or_another_student(site, holds):
         "secret": [held, site.student(0).record_book, "1", str(site.papers[0].stamp)],
         "door": ["s", "c"],
         "serial": [1, 2],
+        "assignment": [site.root.name],
+        "suffix": ["xlsx", "pdf"],
         "kind": ["sheet", "form"],
         "number": [digest[:12]],
         "digest": [digest],

@@ -49,7 +49,8 @@ def test_students_go_on_while_a_command_holds_the_folder(site):
 
 
 def test_dropped_files_are_marked_and_the_rejected_are_named(site):
-    archive = zipped({"а/бланк.xlsx": site.filled(0), "скан.pdf": b"%PDF-1.7"})
+    forms = {"а/бланк.xlsx": site.filled(0), "б/бланк.xlsx": site.filled(2)}
+    archive = zipped(forms | {"скан.pdf": b"%PDF-1.7"})
     files = [file(archive, "волна.zip"), file(site.filled(2), "../x.xlsx")]
     outcome = site.order("/teacher/returns", files=files).text
     assert "2 из 3" in outcome
@@ -166,7 +167,7 @@ def test_one_job_runs_at_a_time_and_shows_its_progress(site):
         may_end.wait(60)
         return Outcome("")
 
-    site.app.extensions["desk"].jobs.start("Выдача", work)
+    site.app.extensions["site"].jobs.start("Выдача", work)
     reported.wait(60)
     page = site.instructor.get("/teacher/job")
     refused = site.instructor.post("/teacher/feedback", data={"form_token": site.form_token})
@@ -180,7 +181,7 @@ def test_with_no_folder_an_earlier_assignment_is_opened_again(unprinted, tmp_pat
     generate("pipeline", invented_roster(1))
     app = create_app(None)
     client = app.test_client()
-    assert "ещё не открыто" in client.get("/").text
+    assert "Войти по коду" in client.get("/").text
     assert "Продолжить" in client.get(app.config["INSTRUCTOR_PATH"], follow_redirects=True).text
-    fields = {"name": "pipeline", "form_token": app.extensions["desk"].keys.form_token}
+    fields = {"name": "pipeline", "form_token": app.extensions["site"].keys.form_token}
     assert "Баков" in client.post("/teacher/open", data=fields, follow_redirects=True).text

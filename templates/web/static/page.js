@@ -6,13 +6,14 @@ function dressFileField(input) {
   const chosen = box.appendChild(document.createElement("output"));
   const show = () => {
     const files = [...input.files];
-    const isTooLarge = files.reduce((size, file) => size + file.size, 0) > input.dataset.limit;
-    input.setCustomValidity(isTooLarge ? `Слишком много: предел — ${input.dataset.limitText}.` : "");
+    const together = [...input.form.querySelectorAll("[type=file]")].flatMap((each) => [...each.files]);
+    const isTooLarge = together.reduce((size, file) => size + file.size, 0) > input.dataset.limit;
+    input.setCustomValidity(isTooLarge ? `За один раз можно отправить ${input.dataset.limitText}.` : "");
     const prompt = input.multiple ? "Выбрать файлы" : "Выбрать файл";
     chosen.textContent = files.length > 1 ? `Выбрано файлов: ${files.length}` : files[0]?.name ?? prompt;
   };
   show();
-  input.addEventListener("change", show);
+  input.form.addEventListener("change", show);
   for (const kind of ["dragenter", "dragleave", "drop"]) {
     input.addEventListener(kind, () => box.classList.toggle("dragged", kind === "dragenter"));
   }
@@ -22,19 +23,17 @@ function dressFileField(input) {
   });
 }
 
-function dressAnswer(input, index, inputs) {
-  input.addEventListener("input", () => input.closest(".answer").classList.add("edited"));
-  input.addEventListener("keydown", ({ key }) => key === "Enter" && inputs[index + 1]?.focus());
-}
+// On the document, so that it runs after a form's own handlers.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  const isRepeated = form.classList.contains("sending");
+  if (isRepeated || (form.dataset.confirm && !confirm(form.dataset.confirm))) return event.preventDefault();
+  form.classList.add("sending");
+  setTimeout(() => form.classList.remove("sending"), 5000);
+});
 
-function guardAgainstDoubleClick(form) {
-  form.addEventListener("submit", (event) => {
-    if (form.classList.contains("sending")) return event.preventDefault();
-    form.classList.add("sending");
-    setTimeout(() => form.classList.remove("sending"), 5000);
-  });
+for (const list of document.querySelectorAll("[data-submit-on-change] select")) {
+  list.addEventListener("change", () => list.form.requestSubmit());
 }
-
 document.querySelectorAll(".drop input").forEach(dressFileField);
-document.querySelectorAll(".answer input").forEach(dressAnswer);
-document.querySelectorAll("form[method=post]").forEach(guardAgainstDoubleClick);

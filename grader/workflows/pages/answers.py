@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from grader.assignment.model import Paper
-from grader.common.wording import format_number
 from grader.course.model import Problem
 from grader.course.step_model import Quantity
 from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
-from grader.quantities.answers import read_entry
-from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading
+from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading, Value, cell_text
+from grader.workflows.diagram_pages import point_texts, typed_points
 
 
 class Field(NamedTuple):
@@ -30,34 +29,57 @@ class Answers:
 
     @classmethod
     def typed(cls, paper: Paper, posted: Mapping[str, str]) -> "Answers":
+        """The answers in the page's fields, which are named by their codes."""
         # One character over the limit is kept, so that a long text is refused and not cut to fit.
-        texts = {code: posted.get(code, "")[: MAX_ANSWER_LENGTH + 1] for code, _ in _asked(paper)}
-        return cls(paper, FilledForm(answers={code: Entry(text) for code, text in texts.items()}))
+        texts = {name: text[: MAX_ANSWER_LENGTH + 1] for name, text in posted.items()}
+        entries = {code: Entry(texts.get(code, "")) for code, _ in _asked(paper)}
+        return cls(paper, FilledForm(answers=entries, points=typed_points(paper, texts)))
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
         entries = self.form.answers
-        return {code: read_entry(entries.get(code), each.unit) for code, each in _asked(self.paper)}
+        return {code: each.kind.read(entries.get(code)) for code, each in _asked(self.paper)}
+
+    @cached_property
+    def points(self) -> dict[str, str]:
+        """The diagrams' fields that are filled in, by name."""
+        return {name: text for name, text in point_texts(self.paper, self.form).items() if text}
 
     @property
     def texts(self) -> dict[str, str]:
-        return {code: reading.raw for code, reading in self.readings.items()}
+        """What stands in each field of the page, by name."""
+        return {code: reading.raw for code, reading in self.readings.items()} | self.points
 
     @property
     def numbers(self) -> int:
+        """How many answers were read, the diagrams aside."""
         return sum(reading.value is not None for reading in self.readings.values())
 
     @property
+    def has_values(self) -> bool:
+        """Without any, the marks say nothing of the key."""
+        return bool(self.numbers or self.points)
+
+    @property
+    def filled(self) -> int:
+        """How many fields are filled in, readable or not."""
+        return sum(each.status != "missing" for each in self.readings.values()) + len(self.points)
+
+    @property
     def fingerprint(self) -> str:
-        """Of the answers and not of their verdicts, or a refusal would itself be a verdict."""
-        numbers = [
-            (code, f"{r.value:.10g}") for code, r in self.readings.items() if r.value is not None
-        ]
-        return hashlib.sha256(repr(numbers).encode()).hexdigest()[:20]
+        """A hash of the answers and not of their verdicts, or a refusal would be a verdict."""
+        values = ((code, reading.value) for code, reading in self.readings.items())
+        said = [(code, _digits(value)) for code, value in values if value is not None]
+        return hashlib.sha256(repr([*said, *self.points.items()]).encode()).hexdigest()[:20]
 
     @property
     def is_blank(self) -> bool:
         return all(reading.status == "missing" for reading in self.readings.values())
+
+    def choice(self, code: str) -> str:
+        """The word to select in a list: as it was read, or else the text that stood there."""
+        reading = self.readings[code]
+        return reading.value if isinstance(reading.value, str) else reading.raw
 
     def fields(self, marks: Marks | None = None) -> list[tuple[Problem, list[Field]]]:
         """Each problem's rows. Without marks, they tell only why an answer can't be read."""
@@ -69,13 +91,17 @@ class Answers:
             text = mark.raw
             if self.readings[mark.code].status == "date" and mark.value is not None:
                 # Sent back from the page, the date itself would no longer be read.
-                text = format_number(mark.step.unit.from_si(mark.value))
-            fields[mark.code] = Field(mark.code, mark.step, text, mark.verdict, mark.hint)
+                text = cell_text(mark.step.kind.cell(mark.value, 12))
+            fields[mark.code] = Field(mark.code, mark.step, text, mark.verdict, mark.advice)
         problems = (solution.problem for solution in self.paper.solutions)
         return [
             (problem, [fields[problem.code(each)] for each in _quantities(self.paper, problem)])
             for problem in problems
         ]
+
+
+def _digits(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
 
 
 def _quantities(paper: Paper, problem: Problem) -> tuple[Quantity, ...]:

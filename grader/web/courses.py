@@ -1,0 +1,82 @@
+"""Picking a course, and bringing one's own: upload, audit and sample."""
+
+from collections.abc import Callable, Sequence
+
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from grader.common.parallel import Progress
+from grader.errors import InputError
+from grader.web.jobs import Link, Outcome
+from grader.web.progress import start
+from grader.web.site import site
+from grader.web.uploads import attachment, uploaded
+from grader.workflows import keys
+from grader.workflows.importing import starter_workbook
+from grader.workflows.pages import courses
+
+pages = Blueprint("courses", __name__)
+
+
+@pages.get("/courses")
+def page() -> str:
+    check_may_issue()
+    own = courses.own_courses(site().home.root)
+    return render_template("courses.html", bundled=keys.courses(), own=own)
+
+
+@pages.get("/sample")
+def sample() -> Response:
+    asked = request.args
+    with site().jobs.alone():
+        name, content = courses.sample(asked["course"], asked.getlist("problem"), "solved" in asked)
+    return attachment(content, name)
+
+
+@pages.get("/courses/starter.xlsx")
+def starter() -> Response:
+    return attachment(starter_workbook(), "Образец задачи.xlsx")
+
+
+@pages.post("/courses")
+def upload() -> ResponseReturnValue:
+    check_may_issue()
+    if not (file := uploaded("file")):
+        raise InputError("файл не выбран", "Выберите книгу Excel или архив с курсом.")
+    folder = courses.own_course_folder(site().home.root, file)
+    return _start_audit(str(folder), lambda: courses.add_course(file, folder).notes)
+
+
+@pages.post("/courses/audit")
+def audit() -> ResponseReturnValue:
+    return _start_audit(request.form["course"], list)
+
+
+@pages.post("/courses/remove")
+def remove() -> ResponseReturnValue:
+    check_may_issue()
+    with site().jobs.alone():
+        courses.remove_course(site().home.root, request.form["name"])
+    return redirect(url_for(".page"), 303)
+
+
+def check_may_issue() -> None:
+    if not site().home.may_issue:
+        abort(redirect(url_for("group.table"), 303))
+
+
+def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseReturnValue:
+    """`prepare` runs first, and gives its own notes."""
+    samples = {
+        "Образец задания": url_for(".sample", course=course),
+        "Решение": url_for(".sample", course=course, solved=1),
+    }
+    issue = Link("Выдать группе", url_for("issuing.new", course=course))
+
+    def work(progress: Progress) -> Outcome:
+        notes = prepare()
+        summary, faults, warnings = courses.audit_course(course, progress)
+        onward = None if faults else issue
+        return Outcome(summary, [*notes, *warnings], (), samples, faults, onward)
+
+    return start("Проверка курса", work, Link("К курсам", url_for(".page")))

@@ -1,0 +1,262 @@
+"""The instructor's forms. A field that a post leaves out keeps the value that it had."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+import wtforms
+from flask import request
+from wtforms import (
+    BooleanField,
+    SelectChoice,
+    SelectField,
+    SelectMultipleField,
+    StringField,
+    TextAreaField,
+)
+from wtforms.validators import DataRequired, Length, Optional, ValidationError
+
+from grader.assignment.model import Options
+from grader.common.toml_files import validate
+from grader.common.wording import format_number
+from grader.course.course import Course
+from grader.errors import InputError
+from grader.settings import Settings
+from grader.workflows.pages.courses import RULES
+from grader.workflows.pages.listing import FILTERS, ORDERS, Listing
+from grader.workflows.pages.wording import parse_number
+
+_ADDRESS = re.compile(r"(https?://[\w.:\[\]-]+/?)?")
+
+
+class Form(wtforms.Form):
+    class Meta:
+        locales = ("ru",)
+
+    @classmethod
+    def of(cls, before: object = None, **values: Any) -> Self:
+        """The form as it was just posted; on other requests, filled from `before` and `values`."""
+        return cls(request.form if request.method == "POST" else None, before, **values)
+
+    def checked(self) -> dict[str, Any]:
+        """The fields' values by name. The first fault among them is raised as an InputError."""
+        if not self.validate():
+            field = next(field for field in self if field.errors)
+            typed = " ".join(field.raw_data or ()).strip()
+            fault = f"не может стоять «{typed[:100]}»" if typed else "ничего нет"
+            raise InputError(f"в поле «{field.label.text}» {fault}", field.errors[0])
+        return self.data
+
+
+def _trimmed(text: str | None) -> str:
+    return (text or "").strip().replace("\r\n", "\n")
+
+
+def _text(label: str, help: str = "", example: str = "", most: int = 300) -> StringField:
+    keywords = {"placeholder": example} if example else {}
+    return StringField(label, [Length(max=most)], [_trimmed], help, render_kw=keywords)
+
+
+def _choices(labels: dict[str, str]) -> list[SelectChoice]:
+    return [SelectChoice(value, label) for value, label in labels.items()]
+
+
+def _choice(label: str, choices: dict[str, str], help: str = "") -> SelectField:
+    return SelectField(label, choices=_choices(choices), description=help, default="")
+
+
+class DayField(wtforms.DateField):
+    def __init__(self, label: str, description: str = "", **options: Any) -> None:
+        spellings = ["%Y-%m-%d", "%d.%m.%Y"]
+        super().__init__(label, [Optional()], spellings, description=description, **options)
+
+
+class NumberSetting(StringField):
+    """A number as people type it, within the bounds of the setting of the same name."""
+
+    data: Any
+
+    def __init__(self, label: str, description: str = "", **options: Any) -> None:
+        keywords = {"inputmode": "decimal"}
+        super().__init__(label, description=description, render_kw=keywords, **options)
+
+    def _value(self) -> str:
+        if self.raw_data:
+            return str(self.raw_data[0])
+        return "" if self.data is None else format_number(self.data)
+
+    def process_formdata(self, valuelist: list[str]) -> None:
+        if valuelist:
+            self.data = parse_number(valuelist[0])
+            may_be_empty = Settings.model_fields[self.name].default is None
+            if self.data is None and (valuelist[0].strip() or not may_be_empty):
+                raise ValueError("Впишите число.")
+
+    def pre_validate(self, form: wtforms.form.BaseForm) -> None:
+        try:
+            validate(Settings, {self.name: self.data}, "")
+        except InputError as error:
+            raise ValidationError(error.mend) from None
+
+
+class DetailsForm(Form):
+    """What all of an instructor's assignments share."""
+
+    university = _text("Вуз")
+    department = _text("Кафедра")
+    instructor = _text("Преподаватель")
+    server_url = _text(
+        "Адрес сервера для студентов",
+        "С ним на задании печатаются личная ссылка и QR-код. Он впишется сам, когда вы откроете "
+        "доступ из сети в общих настройках.",
+    )
+
+    def validate_server_url(self, field: StringField) -> None:
+        if field.data != field.object_data and not _ADDRESS.fullmatch(field.data or ""):
+            raise ValidationError("Нужен адрес вида http://192.168.1.5:8000, без пути после него.")
+
+
+class SettingsForm(DetailsForm):
+    title = _text("Название работы", "Его видят студенты, и оно стоит в ведомости.")
+    due = DayField("Последний день сдачи")
+    deadline = _text("Срок словами", "Печатается, пока не выбрана дата.")
+    late = _choice(
+        "Если работа опоздала",
+        {"flag": "Только пометить", "penalty": "Снизить балл", "refuse": "Не принимать"},
+        "Снижение и отказ действуют при сдаче через личную страницу.",
+    )
+    late_penalty = NumberSetting("На сколько баллов снизить")
+    hand_in = _text("Куда сдавать работу", "Эта фраза печатается на листе задания.")
+    pass_mark = NumberSetting("Проходной балл")
+    solved_share = NumberSetting(
+        "Сколько задач нужно решить, %", "При 60 это 3 задачи из 5. При 0 хватает проходного балла."
+    )
+    diagram_pass_mark = NumberSetting("Проходной балл за графики", "Если пусто, он тот же.")
+    scale = _choice("Шкала", {"зачтено": "Зачтено или на доработку", "2-5": "От 2 до 5"})
+    four_from = NumberSetting("Оценка 4 — с балла")
+    five_from = NumberSetting("Оценка 5 — с балла")
+    attempt = _choice("В зачёт идёт", {"latest": "Последняя попытка", "best": "Лучшая попытка"})
+    checks = NumberSetting("Самопроверок на студента")
+    tolerance = NumberSetting("Допуск, %")
+    carried_credit = NumberSetting(
+        "Доля балла за следствие ошибки", "От 0 до 1: шаг сделан верно, но из неверного числа."
+    )
+
+    def applied_to(self, before: Settings) -> Settings:
+        """The settings with this form's values, and the rest as they were."""
+        return validate(Settings, before.model_dump() | self.checked(), "")
+
+
+class RosterForm(Form):
+    pasted = TextAreaField(
+        "Или вставьте список",
+        description="Нужны столбцы «ФИО» и «Номер зачётки»; можно добавить «Группа» и «Вариант». "
+        "Ячейки из Excel вставляются как есть.",
+        render_kw={
+            "rows": 6,
+            "spellcheck": "false",
+            "placeholder": "ФИО; Номер зачётки; Группа\nОбразцов Иван Петрович; 26-0401; ГС-21",
+        },
+    )
+    group = _text("Группа", "Для студентов, у которых она не указана в списке.", most=60)
+    saved = SelectMultipleField("Сохранённые группы", choices=())
+
+    def take_from(self, saved: Iterable[str]) -> None:
+        self.saved.choices = list(map(SelectChoice, saved))
+
+
+class LatecomersForm(RosterForm):
+    update = BooleanField(
+        "Исправить по этому списку ФИО и группы",
+        description="Студенты узнаются по номеру зачётки; их данные и работы сохраняются.",
+    )
+
+
+class IssueForm(RosterForm):
+    unique = BooleanField(
+        "Каждому студенту свои числа", description="Иначе данные берутся из таблицы вариантов."
+    )
+    measured = BooleanField(
+        "Показания приборов студент снимает сам",
+        description="Работа проверяется по его измерениям.",
+    )
+    diagrams = BooleanField(
+        "Проверять и графики",
+        default=True,
+        description="В бланке появится лист «Графики»: студент вписывает точки и видит чертёж.",
+    )
+    self_check = BooleanField("Дать каждому файл для самопроверки без интернета")
+    assign = _choice("Выбор варианта", {})
+    problem = SelectMultipleField("Задачи", choices=())
+
+    def offer(self, course: Course) -> Self:
+        usual = RULES.get(course.spec.assign, "по номеру зачётки")
+        others = {str(r): name.capitalize() for r, name in RULES.items() if r != course.spec.assign}
+        self.assign.choices = _choices({"": f"Как в курсе: {usual}", **others})
+        # The course itself refuses a problem that it lacks, and takes one of another course.
+        self.assign.validate_choice = self.problem.validate_choice = False
+        return self
+
+    @property
+    def options(self) -> Options:
+        rule = next((rule for rule in RULES if rule == self.assign.data), None)
+        boxes = ("unique", "measured", "diagrams", "self_check")
+        ticked = {name: self[name].data for name in boxes}
+        return Options(assign=rule, problems=tuple(self.problem.data or ()), **ticked)
+
+
+class OverrideForm(Form):
+    score = _text("Свой балл", most=20)
+    grade = _choice("Своя оценка", {})
+    comment = TextAreaField("Комментарий студенту", [Length(max=5000)], [_trimmed])
+
+    def offer(self, grades: tuple[str, ...], own: str) -> Self:
+        """A grade off the scale stays on offer if it was already set, as from the gradebook."""
+        offered = dict.fromkeys(filter(None, (*grades, own)))
+        self.grade.choices = [SelectChoice("", "по баллу"), *map(SelectChoice, offered)]
+        return self
+
+
+class AcceptanceForm(Form):
+    code = StringField("Шаг", [DataRequired()])
+    raw = StringField("Ответ", default="")
+    withdraw = BooleanField()
+
+
+class ExtensionForm(Form):
+    due = DayField("Продлить срок до", "Пустое поле возвращает общий срок.")
+
+
+class DefenceForm(Form):
+    outcome = _choice("Итог", {"": "не было", "passed": "защищена", "failed": "не защищена"})
+    day = DayField("Дата")
+    note = _text("Заметка для себя")
+
+
+class StudentForm(Form):
+    name = StringField("ФИО", [DataRequired(), Length(max=150)], [_trimmed])
+    group = _text("Группа", most=60)
+
+
+class ListingForm(Form):
+    """It stands in the query, so that a student's page knows who comes next."""
+
+    search = _text("Поиск", example="Фамилия")
+    group = _choice("Группа", {})
+    show = _choice("Показать", {"": "Всех"} | {name: each.label for name, each in FILTERS.items()})
+    sort = _choice("Порядок", {"": "По списку"} | {name: o.label for name, o in ORDERS.items()})
+
+    @classmethod
+    def asked(cls, groups: Sequence[str] = ()) -> Self:
+        form = cls(request.args)
+        form.group.choices = [SelectChoice("", "Все группы"), *map(SelectChoice, groups)]
+        return form
+
+    @property
+    def listing(self) -> Listing:
+        return Listing(**{name: value or "" for name, value in self.data.items()})
+
+    @property
+    def query(self) -> dict[str, Any]:
+        """The fields that are set, for `url_for`."""
+        return {name: value for name, value in self.data.items() if value}

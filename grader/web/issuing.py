@@ -1,0 +1,97 @@
+"""From a course and a roster to an issued assignment; and latecomers to one."""
+
+from collections.abc import Callable
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from grader.common.parallel import Progress
+from grader.errors import InputError
+from grader.intake.model import Roster
+from grader.settings import Settings
+from grader.web.courses import check_may_issue
+from grader.web.downloads import issue_links
+from grader.web.forms import IssueForm, RosterForm, SettingsForm
+from grader.web.guards import INSTRUCTOR_ROOT
+from grader.web.jobs import Link, Outcome
+from grader.web.progress import start
+from grader.web.site import OPENED_COOKIE, site
+from grader.web.uploads import uploaded
+from grader.workflows.pages import issuing
+from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_rule
+from grader.workflows.pages.issuing import Draft
+
+pages = Blueprint("issuing", __name__)
+
+
+@pages.route("/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    check_may_issue()
+    name = request.args["course"].strip('" ')
+    course = course_named(name)
+    form = IssueForm.of().offer(course)
+    form.self_check.description = SELF_CHECK_WARNING
+    return roster_page(
+        "issue.html",
+        form,
+        lambda roster: issuing.new_assignment(name, roster, form.options),
+        course=course,
+        own_rule=own_rule(course),
+        has_diagrams=has_diagrams(course),
+    )
+
+
+@pages.route("/draft/<draft_id>", methods=["GET", "POST"])
+def review(draft_id: str) -> ResponseReturnValue:
+    if (draft := site().drafts.get(draft_id)) is None:
+        raise InputError("этот список уже выдан или устарел", "Загрузите его снова.")
+    home, fault = site().home, ""
+    before, title = home.new_settings(), issuing.first_title(home, draft)
+    form = SettingsForm.of(before.model_copy(update={"title": title}))
+    if request.method == "POST":
+        try:
+            return _start_issue(draft, None if draft.joins else form.applied_to(before))
+        except InputError as error:
+            fault = str(error)
+    page = render_template("draft.html", draft=draft, form=form, fault=fault)
+    return page, 400 if fault else 200
+
+
+def roster_page(
+    template: str, form: RosterForm, draft_of: Callable[[Roster], Draft], **shown: object
+) -> ResponseReturnValue:
+    """A page that takes a roster, and goes on to show how it was read."""
+    fault = ""
+    if request.method == "POST":
+        try:
+            site().drafts.add(draft := draft_of(posted_roster(form)))
+            return redirect(url_for("issuing.review", draft_id=draft.id), 303)
+        except InputError as error:
+            fault = str(error)
+    return render_template(template, form=form, fault=fault, **shown), 400 if fault else 200
+
+
+def posted_roster(form: RosterForm) -> Roster:
+    home = site().home
+    form.take_from(home.groups)
+    given = form.checked()
+    saved, pasted = given["saved"] or (), given["pasted"] or ""
+    return issuing.roster_from(home, saved, uploaded("file"), pasted, given["group"])
+
+
+def _start_issue(draft: Draft, settings: Settings | None) -> ResponseReturnValue:
+    home, drafts = site().home, site().drafts
+    out = draft.joins or home.place_for(course_named(str(draft.course)).name)
+    links, onward = issue_links(out.name), url_for("group.table", assignment=out.name)
+
+    def work(progress: Progress) -> Outcome:
+        issue = issuing.issue(home, draft, out, settings, progress)
+        drafts.pop(draft.id, None)
+        summary = f"Выдано заданий: {len(issue.added)}. Всего студентов: {len(issue.students)}."
+        notices = [*issue.changes, *issue.notices]
+        return Outcome(summary, notices, downloads=links, onward=Link("К группе", onward))
+
+    response = start("Выдача заданий", work, Link("К списку", request.path))
+    if not draft.joins:
+        response.delete_cookie(OPENED_COOKIE, path=INSTRUCTOR_ROOT)
+    return response

@@ -1,0 +1,119 @@
+"""The courses that the pages offer: the bundled ones, and those that the instructor uploaded."""
+
+import re
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from grader.audit.model import Finding
+from grader.common.files import file_errors, portable_name
+from grader.common.parallel import Progress
+from grader.course.course import Course, load_course
+from grader.course.diagrams import diagrams_of
+from grader.course.schema import AssignRule
+from grader.course.selectors import VARIANT
+from grader.errors import InputError
+from grader.quantities.notation import prose_text
+from grader.workflows.importing import ImportedCourse, import_upload
+from grader.workflows.lint import lint
+from grader.workflows.pages.uploads import Upload
+from grader.workflows.preview import preview
+
+RULES: dict[AssignRule, str] = {
+    "list": "по месту в списке",
+    "last_digit": "по последней цифре зачётки",
+    "last_two_digits": "по двум последним цифрам зачётки",
+}
+"""The ways to deal variants that the instructor may choose among."""
+SELF_CHECK_WARNING = (
+    "Ключа в нём нет, но и попытки не считаются, а умелый студент может подобрать ответы "
+    "программой. Это подсказка, а не защита."
+)
+
+
+class CourseAudit(NamedTuple):
+    """An audit in sentences, which name a problem by its title and not by its file."""
+
+    summary: str
+    faults: list[str]
+    warnings: list[str]
+
+
+def course_named(name: str) -> Course:
+    """A bundled course, or the one in a folder. Windows puts quotes around a copied path."""
+    return load_course(name.strip('" '))
+
+
+def has_diagrams(course: Course) -> bool:
+    """Whether any of its problems has a diagram that can be asked."""
+    return any(map(diagrams_of, course.problems))
+
+
+def own_rule(course: Course) -> str:
+    """How the course's tables pick a student's data, if they leave no choice; else empty."""
+    if not course.space or VARIANT in course.space.selectors:
+        return ""
+    return ", ".join(f"по {selector.wording}" for selector in course.space.selectors)
+
+
+def own_courses(home: Path) -> list[Course]:
+    """Those that were uploaded, the latest first. One that no longer loads is left out."""
+    courses = []
+    for file in sorted(home.glob("courses/*/course.toml"), key=lambda f: -f.stat().st_mtime):
+        with suppress(InputError):
+            courses.append(load_course(file.parent))
+    return courses
+
+
+def own_course_folder(home: Path, upload: Upload) -> Path:
+    """A new folder for this upload. An earlier course stays, since assignments follow it."""
+    stem = portable_name(re.sub(r"[^\w-]+", "-", PurePosixPath(upload[0]).stem), 60)
+    folders = (home / "courses" / (stem + (f"-{n}" if n > 1 else "")) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+@file_errors()
+def add_course(upload: Upload, folder: Path) -> ImportedCourse:
+    """The course made from a workbook, or unpacked from a zip."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    return import_upload(*upload, folder)
+
+
+@file_errors()
+def remove_course(home: Path, name: str) -> None:
+    """Assignments that were issued from it keep their own copies."""
+    for course in own_courses(home):
+        if course.name == name:
+            shutil.rmtree(course.folder.root)
+
+
+def audit_course(name: str, progress: Progress) -> CourseAudit:
+    course = course_named(name)
+    audit = lint(course.folder.root, progress=progress)
+    problems = {problem.file: problem for problem in course.problems}
+
+    def told(finding: Finding) -> str:
+        if not (problem := problems.get(finding.file)):
+            return str(finding)
+        step = problem.steps.get(finding.step)
+        step_name = prose_text(step.name) if step else finding.step
+        return str(replace(finding, file=prose_text(problem.spec.title), step=step_name))
+
+    summary = (
+        f"«{prose_text(course.spec.title)}». Задач: {audit.problems}, проверено вариантов: "
+        f"{audit.rows}, ответов: {audit.answers}. Ошибок: {len(audit.faults) or 'нет'}."
+    )
+    warnings = [*map(told, audit.warnings), *audit.notices]
+    return CourseAudit(summary, list(map(told, audit.faults)), warnings)
+
+
+@file_errors()
+def sample(name: str, problems: list[str], is_solved: bool) -> Upload:
+    """The name and content of a sample sheet, or of its worked solution."""
+    with TemporaryDirectory(prefix="rgr-") as scratch:
+        file = preview(course_named(name), problems=problems, out=Path(scratch))[is_solved]
+        return file.name, file.read_bytes()

@@ -1,0 +1,80 @@
+"""The files that the instructor takes away from the pages."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO, NamedTuple
+from zipfile import ZipFile
+
+from grader.assignment.model import Student
+from grader.common.files import file_errors
+from grader.intake.attachments import attachment_kind
+from grader.results.model import Report
+from grader.workbooks.book import Book
+from grader.workbooks.gradebook import gradebook_bytes
+from grader.workbooks.sheet import Column
+from grader.workflows.backup import write_backup
+from grader.workflows.pages.served import Served
+
+_LINK_COLUMNS = (("ФИО", 36), ("Номер зачётки", 16), ("Группа", 12), ("Личная ссылка", 60))
+
+
+class StoredFile(NamedTuple):
+    content: bytes
+    name: str
+    media_type: str
+
+
+@file_errors()
+def handed_file(served: Served, digest: str) -> StoredFile | None:
+    """A file that was handed in. An attachment is named and typed by its content."""
+    if not (handed := next((f for f in served.ledger().files if f.digest == digest), None)):
+        return None
+    content, name = served.opened.folder.copy_of(handed).read_bytes(), PurePosixPath(handed.name)
+    if kind := attachment_kind(content):
+        return StoredFile(content, name.stem + kind.suffix, kind.media_type)
+    return StoredFile(content, name.name, "application/octet-stream")
+
+
+def backup_of(home: Path) -> tuple[int, Iterator[bytes]]:
+    """The size of a full backup, and its pieces. It lies on disk only until they are read."""
+    scratch = TemporaryDirectory(prefix="rgr-")
+    write_backup(home, archive := Path(scratch.name, "backup.zip"))
+
+    def pieces() -> Iterator[bytes]:
+        with scratch, archive.open("rb") as file:
+            while piece := file.read(2**20):
+                yield piece
+
+    return archive.stat().st_size, pieces()
+
+
+def current_gradebook(report: Report) -> bytes:
+    """The gradebook as things stand now, even while the folder's own copy is open in Excel."""
+    return gradebook_bytes(report)
+
+
+def links_workbook(links: Iterable[tuple[Student, str]]) -> bytes:
+    """A workbook with a row for each student and their personal link."""
+    book = Book()
+    book.sheet("Ссылки", [Column(*each) for each in _LINK_COLUMNS], landscape=True).table(
+        (student.name, student.printed_record_book, student.group, link) for student, link in links
+    )
+    return book.to_bytes()
+
+
+@file_errors()
+def zip_of(paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> IO[bytes]:
+    """An open temporary zip of these files and folders, and of the `made` files by name.
+
+    It is built on disk, since a faculty's sheets are large, and stored, since they are compressed.
+    """
+    spool = TemporaryFile()  # noqa: SIM115  The response closes it.
+    with ZipFile(spool, "w", strict_timestamps=False) as archive:
+        for path in paths:
+            for file in filter(Path.is_file, [path, *sorted(path.rglob("*"))]):
+                archive.write(file, file.relative_to(path.parent))
+        for inner_name, content in (made or {}).items():
+            archive.writestr(inner_name, content)
+    spool.seek(0)
+    return spool

@@ -1,0 +1,85 @@
+"""An assignment's students as the instructor lists them: filtered, searched and sorted."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from grader.results.model import Report, StudentResult
+
+
+class Filter(NamedTuple):
+    label: str
+    holds: Callable[[StudentResult], bool]
+
+
+class Order(NamedTuple):
+    label: str
+    key: Callable[[StudentResult], float | str]
+
+
+FILTERS = {
+    "missing": Filter("Не сдали", lambda each: not each.counted),
+    "failed": Filter("Без зачёта", lambda each: bool(each.grade) and not each.passed),
+    "late": Filter("С опозданием", lambda each: each.is_late),
+    "resubmitted": Filter("Сдали повторно", lambda each: len(each.attempts) > 1),
+    "flagged": Filter("С пометками", lambda each: each.is_flagged or each.is_override_stale),
+    "undefended": Filter("Без защиты", lambda each: not (each.defence and each.defence.passed)),
+}
+ORDERS = {
+    "name": Order("По фамилии", lambda each: _folded(each.paper.student.name)),
+    "lowest": Order("Сначала низкий балл", lambda each: _score(each)),
+    "highest": Order("Сначала высокий балл", lambda each: -_score(each)),
+    "recent": Order("Сначала недавние", lambda each: -_received(each)),
+}
+
+
+class Listing(NamedTuple):
+    """What is asked for. The defaults give everyone, in the order of the roster."""
+
+    group: str = ""
+    show: str = ""
+    search: str = ""
+    sort: str = ""
+
+    def of(self, report: Report) -> list[StudentResult]:
+        """The students to list. The expelled come last, and pass no filter."""
+        return self._sorted(filter(self._takes, report.students))
+
+    def applied_to(self, report: Report) -> Report:
+        """The report with the listed students alone."""
+        return replace(report, students=tuple(self.of(report)))
+
+    def neighbours(
+        self, report: Report, result: StudentResult
+    ) -> tuple[StudentResult | None, StudentResult | None]:
+        """The students before and after this one, who may have left the list by now."""
+        listed = self._sorted(e for e in report.students if e is result or self._takes(e))
+        place = next(at for at, each in enumerate(listed) if each is result)
+        return listed[place - 1] if place else None, next(iter(listed[place + 1 :]), None)
+
+    def _takes(self, result: StudentResult) -> bool:
+        student = result.paper.student
+        if self.show in FILTERS and (student.expelled or not FILTERS[self.show].holds(result)):
+            return False
+        known_by = _folded(f"{student.name} {student.printed_record_book}")
+        is_found = all(word in known_by for word in _folded(self.search).split())
+        return is_found and self.group in ("", student.group)
+
+    def _sorted(self, results: Iterable[StudentResult]) -> list[StudentResult]:
+        if self.sort in ORDERS:
+            results = sorted(results, key=ORDERS[self.sort].key)
+            if self.sort != "name":
+                results.sort(key=lambda each: each.final_score is None)
+        return sorted(results, key=lambda each: each.paper.student.expelled)
+
+
+def _folded(text: str) -> str:
+    return text.casefold().replace("ё", "е")
+
+
+def _score(result: StudentResult) -> float:
+    return result.final_score or 0
+
+
+def _received(result: StudentResult) -> float:
+    return result.attempts[-1].received if result.attempts else 0

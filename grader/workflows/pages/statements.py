@@ -1,0 +1,34 @@
+"""A problem as the student's page shows it: all that the sheet says, and nothing of the key."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from grader.assignment.loaded import OpenAssignment
+from grader.documents.sheet import problem_notes
+from grader.documents.statement import Statement, statement
+from grader.solving import Solution
+
+_MOST_PREPARED = 300
+
+
+class Task(NamedTuple):
+    told: Statement
+    notes: tuple[Markup, ...]
+    """The rules, the printed formulas and the handbook tables."""
+
+
+@lru_cache(maxsize=2048)
+def task_of(solution: Solution, measured: bool) -> Task:
+    notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
+    return Task(statement(solution, measured), notes)
+
+
+def prepare_tasks(assignments: Iterable[OpenAssignment]) -> None:
+    """Work out ahead the statements and keys that the first students to come will need."""
+    for opened in assignments:
+        for solution in opened.solutions[:_MOST_PREPARED]:
+            _ = solution.keys
+            task_of(solution, opened.assignment.options.measured)
