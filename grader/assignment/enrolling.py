@@ -27,7 +27,10 @@ _ADD_NUMBERS = "Добавьте в список столбец «Номер з�
 def enrol(
     assignment: Assignment, courses: Mapping[str, Course], roster: Roster, notices: list[str]
 ) -> list[Student]:
-    """A latecomer takes the next place in their group, wherever the roster lists them."""
+    """The roster's students who are not yet in the assignment, each with a variant and its data.
+
+    A latecomer takes the next place in their group, wherever the roster lists them.
+    """
     main = courses[assignment.course]
     places = Counter(label_key(student.group) for student in assignment.students)
     stems = {student.stem.casefold() for student in assignment.students}

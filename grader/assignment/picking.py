@@ -12,7 +12,7 @@ from grader.errors import InputError
 
 
 def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:
-    """All that the options draw on, the main one first; and the options with plain course names."""
+    """The courses needed, by name, the main one first; and the options, with names for paths."""
     first = load_course(main)
     courses = {first.name: first}
 
@@ -35,7 +35,10 @@ def problems_of(
     variant: str,
     person: Person | None = None,
 ) -> list[tuple[str, Problem, str]]:
-    """Each problem with the name of its course and the row of its table."""
+    """Each problem with the name of its course and the row of its table.
+
+    `person` is needed for another course's problem whose tables say what picks their rows.
+    """
     picked: list[tuple[str, Problem, str]] = []
     for reference in options.problems or main.rows_in(variant):
         name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")

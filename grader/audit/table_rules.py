@@ -29,9 +29,6 @@ def dealing_findings(course: Course) -> list[Finding]:
     except InputError as error:
         return [as_finding(error, file)]
     findings = [finding for part in course.parts for finding in _gaps(course, part)]
-    if not variants:
-        text = "ни для одного студента не находится строк во всех таблицах сразу"
-        findings.append(Finding(True, file, "", text, "Сверьте цифры и буквы в таблицах."))
     for variant, names in variants.items():
         for problem in map(course.problem, names):
             try:

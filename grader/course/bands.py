@@ -20,7 +20,7 @@ DITTO = re.compile(
 VARIANT_WORD = re.compile(r"вар|variant|digit|цифр|шифр|№|номер", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BandColumn:
     id: str | None
     """None where the header names none of the wanted quantities."""
@@ -35,6 +35,11 @@ class BandColumn:
     @property
     def header(self) -> str:
         return " ".join(self.levels)
+
+    @property
+    def own_header(self) -> str:
+        """The lowest level that is not just a unit."""
+        return next((text for text in self.levels[::-1] if not as_unit(text)), self.header)
 
 
 @dataclass(frozen=True)

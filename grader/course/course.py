@@ -37,6 +37,7 @@ class Course:
         return self.folder.root.parent == resources.COURSES
 
     def problem(self, problem_id: str) -> Problem:
+        """One of its problems, read and checked on the first call."""
         if problem_id not in self._loaded:
             if problem_id not in self.spec.problems:
                 mend = suggest(problem_id, self.spec.problems)
@@ -200,11 +201,13 @@ def _check_by_last_digit(header: str, cipher_digits: int) -> None:
 
 
 def bundled_names() -> list[str]:
+    """The names of the courses that come with the program, sorted."""
     return sorted(path.parent.name for path in resources.COURSES.glob("*/course.toml"))
 
 
 def load_course(name_or_folder: str | Path) -> Course:
-    """A bundled name wins over a folder of that name; `./name` means the folder."""
+    """The course, with its problems not yet read. A bundled name wins over a folder of that name;
+    `./name` means the folder."""
     if isinstance(name_or_folder, str) and name_or_folder in bundled_names():
         root = resources.COURSES / name_or_folder
     else:

@@ -1,4 +1,4 @@
-"""A course folder: the only door to its files, and one that does not open outward."""
+"""A course folder. Every file of a course is read through it, and none from outside it."""
 
 import hashlib
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class CourseFolder:
         return parse_toml(self.read(name), self.label(name))
 
     def files(self) -> list[str]:
-        """All that a copy of the course needs. Assignments kept inside the folder are left out."""
+        """The paths of the course's files, sorted. Assignments kept inside it are left out."""
         found: list[str] = []
         folders = [self.root]
         while folders:

@@ -24,6 +24,7 @@ def read_variant_table(
 
 
 def build_given(spec: GivenSpec, table: Table) -> Given:
+    """The given in SI. `table` is the one that holds its column, if any does."""
     unit = table.unit(spec.id, spec.unit)
     is_text = spec.text or bool(spec.labels)
     value: Value | None = None if spec.id in table.cells else spec.value

@@ -1,13 +1,22 @@
 """The blocks of a problem's tables → its parts and its rows."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from grader.course.givens import check_label, given_value, plain_variant
 from grader.course.model import Data, Given
 from grader.course.schema import CourseSpec
 from grader.course.selector_phrases import parse_selector
-from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_TWO_DIGITS, PLACE, VARIANT, Selector
+from grader.course.selectors import (
+    DEALT_BY,
+    DIGIT_BEFORE_LAST,
+    LAST_TWO_DIGITS,
+    PLACE,
+    VARIANT,
+    Selector,
+)
 from grader.course.tables import kind_of
 from grader.course.variant_rows import CombinedRows, Part, filled
 from grader.course.variant_tables import Block, VariantTables
@@ -99,11 +108,28 @@ def _from_blocks(given: Given, blocks: list[Block], course: CourseSpec) -> Part:
         raise InputError("в таблице нет ни одного варианта", "Добавьте данные.", first.table.file)
     refusal = next(filter(None, (block.refusal for block in blocks)), None)
     try:
+        if selector == VARIANT and not refusal:
+            selector = _implied_by(list(rows), course)
         labels = _labels(selector, list(rows), course)
     except InputError as error:
         selector, refusal, labels = VARIANT, error.at(first.table.file), {row: row for row in rows}
     vague = first.vague_header if selector == VARIANT else ""
     return Part(selector, first.table.file, rows, labels, refusal=refusal, vague_header=vague)
+
+
+def _implied_by(rows: list[str], course: CourseSpec) -> Selector:
+    """Under a plain «Вариант», labels such as `1–5` or `1, 6` list values of the course's rule."""
+    if spans := [label for label in rows if re.fullmatch(r"[А-Я](\W+[А-Я])+", label)]:
+        fault = f"строка подписана буквами «{spans[0]}», но не сказано, чьи это буквы"
+        raise InputError(fault, "Назовите их в шапке: «Первая буква фамилии».")
+    if not any(re.search(r"\d\s*[-–—,]\s*\d", label) for label in rows):
+        return VARIANT
+    selector = DEALT_BY[course.assign]
+    with suppress(InputError):
+        values = sorted(int(v) for label in rows for v in selector.values_in(label))
+        if values[0] < 2 and values == list(range(values[0], values[0] + len(values))):
+            return selector
+    return VARIANT
 
 
 def _labels(selector: Selector, rows: list[str], course: CourseSpec) -> dict[str, str]:

@@ -121,6 +121,13 @@ PLACE = Selector(Source.PLACE)
 LAST_DIGIT = Selector(Source.RECORD_BOOK, positions=(-1,))
 DIGIT_BEFORE_LAST = Selector(Source.RECORD_BOOK, positions=(-2,))
 LAST_TWO_DIGITS = Selector(Source.RECORD_BOOK, positions=(-2, -1))
+DEALT_BY = {
+    "list": PLACE,
+    "last_digit": LAST_DIGIT,
+    "last_two_digits": LAST_TWO_DIGITS,
+    "problem_table": DIGIT_BEFORE_LAST,
+}
+"""What picks a plainly numbered row under each value of a course's `assign`."""
 
 
 def _span(match: re.Match[str], end: int) -> range:

@@ -23,6 +23,7 @@ class ProblemDocument:
 
 
 def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
+    """The fields, givens and steps of the file `name`, not yet checked."""
     document = _Reader(folder).read(name, ())
     lists = document.fields.pop("each", {})
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]

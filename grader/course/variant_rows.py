@@ -98,6 +98,7 @@ def filled(
 
 
 def selectors_of(parts: Sequence[Part]) -> tuple[Selector, ...]:
+    """Each once, in the order in which a variant's name lists them."""
     return tuple(sorted({part.selector for part in parts}))
 
 

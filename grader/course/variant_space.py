@@ -47,6 +47,7 @@ class VariantSpace:
 
     @property
     def is_sampled(self) -> bool:
+        """Whether `listed` leaves some variants out."""
         return len(covering(self._axes)) < self.size
 
     @cached_property
@@ -58,6 +59,9 @@ class VariantSpace:
                 found[self.name_of(picks)] = self.rows_for(picks)
             except InputError:
                 continue
+        if not found:
+            fault = "ни для одного студента не находится строк во всех таблицах сразу"
+            raise InputError(fault, "Сверьте цифры и буквы в таблицах.", self.parts[0].file)
         if all(map(str.isdecimal, found)):
             return dict(sorted(found.items(), key=lambda variant: int(variant[0])))
         return found

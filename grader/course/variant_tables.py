@@ -3,27 +3,26 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
-from grader.course.bands import VARIANT_WORD, Band, BandColumn, read_bands
+from grader.course.bands import VARIANT_WORD, Band, read_bands
 from grader.course.digit_squares import square_bands
 from grader.course.folder import CourseFolder
-from grader.course.grids import Grid, number_in, read_grids
+from grader.course.grids import Grid, read_grids
 from grader.course.headers import Headers, aliases_of
+from grader.course.label_columns import groups, is_unknown, label_columns
 from grader.course.schema import GivenSpec, TableSpec
-from grader.course.selector_phrases import clauses_on_picking, parse_selector, speaks_of_picking
-from grader.course.selectors import ORDINALS, VARIANT, Selector
+from grader.course.selector_phrases import parse_selector, speaks_of_picking
+from grader.course.selectors import VARIANT, Selector
+from grader.course.stated_rules import (
+    phrases_around,
+    phrases_near,
+    stated_selector,
+    with_cipher_letters,
+)
 from grader.course.tables import Table, no_header, table_of
 from grader.errors import InputError, suggest
 from grader.quantities.cells import cell_text
-
-_PLAIN_WORD = re.compile(
-    r"n|п|пп|по|номер\w*|поряд\w+|вар\w*|строк\w*|услови\w+|задани\w+|variant|digit|величин\w+"
-    r"|параметр\w*"
-)
-_PERSONAL = re.compile(
-    r"(?i)(?:номер|№) групп|^(?:группа|год|месяц)$|поступлени|рождени|^(?:сумма|остаток|разность)\b"
-)
-_CIPHER_LETTERS = "абвгде"
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ class VariantTables:
             holders |= dict.fromkeys(found, grid)
             self.doubts += [InputError(text, "", file, place) for place, text in grid.doubts]
             for band in bands:
-                self.blocks += self._blocks(file, _with_cipher_letters(band), grid, source)
+                self.blocks += self._blocks(file, with_cipher_letters(band), grid, source)
         if len(self.blocks) == before:
             raise no_header(file, self._headers)
 
@@ -114,158 +113,39 @@ class VariantTables:
         )
 
     def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
-        keys = self._keys(band, source)
-        self.unknown += [
-            (file, column.header)
-            for column in band.columns
-            if column.levels and not column.id and not any(column is key for key in keys)
-            if not _is_plain(column) and column.header not in source.skip
-        ]
-        titles = self._title_clauses(band, grid.notes)
+        digits = [id for id, spec in self.specs.items() if self._is_rule(spec.name)]
+        labels = label_columns(band, source.skip, digits)
+        unknown = (each.own_header for each in band.columns if is_unknown(each, labels))
+        self.unknown += [(file, header) for header in unknown if header not in source.skip]
+        around = phrases_around(band, grid.notes, self._headers)
         declared = {id: spec.unit for id, spec in self.specs.items()}
-        for own_keys, columns in _under_keys(band.columns, keys):
-            key = max(own_keys, key=_rank, default=None)
-            labels = [replace(key, id=None)] if key else []
-            table = table_of(file, band, [*labels, *columns], declared)
+        for own, columns in groups(band, labels):
+            first = [replace(each, id=None) for each in own[:1]]
+            table = table_of(file, band, [*first, *columns], declared)
             for column in columns:
-                given = str(column.id)
-                block = Block(given, table, VARIANT)
+                spec = self.specs[str(column.id)]
+                said = [*phrases_near(column, spec.name, own, self._headers), around]
+                by = spec.by or source.by
                 try:
-                    said = self._said(column, own_keys, titles, source)
-                    block = self._picked(block, said)
+                    yield self._block(spec.id, table, [[by]] if by else said)
                 except InputError as error:
-                    block = replace(block, refusal=error.at(file, band.place))
-                yield block
+                    yield Block(spec.id, table, VARIANT, error.at(file, band.place))
 
-    def _keys(self, band: Band, source: TableSpec) -> list[BandColumn]:
-        """The columns that label the rows."""
-        others = [each for each in band.columns if not each.id and each.header not in source.skip]
-        keys = [each for each in band.columns if each.id and self._is_own_label(each)]
-        keys += [
-            each for each in others if _tells(each) or (_is_plain(each) and _is_distinct(each))
-        ]
-        if keys or not others:
-            return keys
-        return [max(others, key=lambda c: (_is_distinct(c), bool(VARIANT_WORD.search(c.header))))]
+    def _block(self, given: str, table: Table, said: list[list[str]]) -> Block:
+        selector = stated_selector(said, self.cipher_digits)
+        if not selector:
+            return Block(given, table, VARIANT, vague_header=next(chain(*said), ""))
+        if not table.others and selector != VARIANT:
+            fault = f"строки выбираются по {selector.wording}, но не подписаны"
+            raise InputError(fault, "Добавьте столбец с их цифрами или буквами.")
+        return Block(given, table, selector)
 
-    def _is_own_label(self, column: BandColumn) -> bool:
-        """A given that is the digit itself, such as N under «Последняя цифра шифра»."""
-        name = self.specs[str(column.id)].name
+    def _is_rule(self, name: str) -> bool:
+        """Whether a given is the digit itself, as one named «Последняя цифра шифра» is."""
         try:
             return speaks_of_picking(name) and bool(parse_selector(name, self.cipher_digits))
         except InputError:
             return False
-
-    def _said(
-        self, column: BandColumn, keys: list[BandColumn], titles: list[str], source: TableSpec
-    ) -> list[str]:
-        """The phrases that say what picks a column. The nearest to it prevail."""
-        spec = self.specs[str(column.id)]
-        if by := spec.by or source.by:
-            return [by]
-        own = [
-            clause
-            for text in column.levels
-            for clause in (clauses_on_picking(text) if self._headers.read(text)[0] else [text])
-            if speaks_of_picking(clause) and clause.casefold() not in spec.name.casefold()
-        ]
-        of_keys = [self.specs[k.id].name if k.id else k.header for k in keys if k.id or _tells(k)]
-        above = list(filter(speaks_of_picking, column.headings))[-1:]
-        is_subheading = bool(keys and above and above[0] not in keys[0].headings)
-        of_subheading = clauses_on_picking(above[0]) if is_subheading else []
-        vague: list[str] = []
-        for phrases in filter(
-            None, [[" ".join(own)] if own else [], of_subheading, of_keys, titles]
-        ):
-            if any(parse_selector(each, self.cipher_digits) for each in phrases):
-                return phrases
-            vague = vague or phrases
-        return vague
-
-    def _title_clauses(self, band: Band, notes: list[str]) -> list[str]:
-        """What the title and the notes say. One that singles out some of the table's givens is
-        left whole, so that it is refused; one about other tables' givens is passed over."""
-        held = {column.id for column in band.columns if column.id}
-        titles = list(filter(speaks_of_picking, band.columns[0].headings))[-1:]
-        clauses = []
-        for text in (*titles, *filter(speaks_of_picking, notes)):
-            named = self._headers.named_in(text)
-            is_one_rule = len(re.findall(r"(?i)\bпо\b", text)) < 2
-            if not named or (named >= held and is_one_rule):
-                clauses += clauses_on_picking(text)
-            elif named & held:
-                clauses.append(text)
-        return clauses
-
-    def _picked(self, block: Block, phrases: list[str]) -> Block:
-        named = {parse_selector(each, self.cipher_digits) for each in phrases}
-        selectors = [each for each in named if each]
-        if not selectors:
-            return replace(block, vague_header=phrases[0] if phrases else "")
-        if len(selectors) > 1:
-            raise InputError(
-                f"названо несколько правил выбора строки: «{'», «'.join(phrases)}»",
-                'Укажите у каждой величины своё: by = "последняя цифра шифра".',
-            )
-        if not block.table.others and selectors[0] != VARIANT:
-            fault = f"строки выбираются по {selectors[0].wording}, но не подписаны"
-            raise InputError(fault, "Добавьте столбец с их цифрами или буквами.")
-        return replace(block, selector=selectors[0])
-
-
-def _tells(column: BandColumn) -> bool:
-    """Whether its header says that something of the student's picks the row."""
-    return any(speaks_of_picking(text) or _PERSONAL.search(text) for text in column.levels)
-
-
-def _is_plain(column: BandColumn) -> bool:
-    """Whether it is headed «Вариант», «№ п/п» or the like, or not at all."""
-    words = re.findall(r"\w+", re.sub("- ?", "", column.header.casefold()))
-    return all(map(_PLAIN_WORD.fullmatch, words))
-
-
-def _rank(key: BandColumn) -> tuple[bool, bool]:
-    return _tells(key), "вар" in key.header.casefold()
-
-
-def _is_distinct(column: BandColumn) -> bool:
-    filled = list(filter(None, map(cell_text, column.cells)))
-    return len(set(filled)) > len(filled) / 2
-
-
-def _under_keys(
-    columns: Sequence[BandColumn], keys: list[BandColumn]
-) -> Iterator[tuple[list[BandColumn], list[BandColumn]]]:
-    """The givens' columns in groups, each with the label columns that stand next to it."""
-    runs: list[list[BandColumn]] = [[]]
-    for column in columns:
-        # Runs of labels are at even indexes, and runs of givens at odd ones.
-        for is_key in [True] * any(column is key for key in keys) + [False] * bool(column.id):
-            if is_key != (len(runs) % 2 == 1):
-                runs.append([])
-            runs[-1].append(column)
-    labels, givens = runs[::2], runs[1::2]
-    if not labels[0] and len(labels) > len(givens):
-        labels = labels[1:]
-    elif not labels[0]:
-        labels[0] = [key for run in labels for key in run]
-    elif len(labels) > len(givens):
-        labels[-2] = labels[-2] + labels[-1]
-    yield from zip(labels, givens, strict=False)
-
-
-def _with_cipher_letters(band: Band) -> Band:
-    """A last line such as `е д г` ties each column to a digit of the «шифр»: а is its first."""
-    named = [column.cells for column in band.columns if column.id]
-    is_marked = all(cells and cell_text(cells[-1]) in list(_CIPHER_LETTERS) for cells in named)
-    if not is_marked or all(number_in(cell) is None for cells in named for cell in cells):
-        return band
-    columns = []
-    for column in band.columns:
-        mark = cell_text(column.cells[-1])
-        told = (f"по {ORDINALS[_CIPHER_LETTERS.index(mark)]} цифре шифра",) if column.id else ()
-        columns.append(replace(column, levels=column.levels + told, cells=column.cells[:-1]))
-    return replace(band, columns=columns, rows=band.rows[:-1])
 
 
 def _in_two_tables(file: str, given: str, first: Grid, second: Grid) -> InputError:

@@ -39,7 +39,10 @@ class Statement:
 
 
 def statement(solution: Solution, measured: bool = False) -> Statement:
-    """Its templates see no step, so it can't hold the key. `measured` blanks the readings."""
+    """A problem's texts, figure and data as the sheet shows them.
+
+    Its templates see no step, so it can't hold the key. `measured` blanks the measurements.
+    """
     return _statement(solution, measured and bool(solution.problem.measured))
 
 
@@ -86,7 +89,7 @@ def _unbreakable(sign: re.Match[str]) -> str:
 
 
 def givens_in_use(solution: Solution) -> list[Given]:
-    """Without the constants that only a listed mistake reads: they would lead a student into it."""
+    """The givens to print. A constant that only a listed mistake reads would lead into it."""
     problem = solution.problem
     steps, handbooks = problem.steps.values(), problem.handbooks.values()
     formulas = [formula for step in steps for formula in step.also]
@@ -101,6 +104,7 @@ def givens_in_use(solution: Solution) -> list[Given]:
 
 
 def is_present(given: Given, values: Values) -> bool:
+    """False for an optional given that this variant lacks."""
     return not given.optional or bool(values[given.id])
 
 
@@ -122,7 +126,7 @@ def value_text(quantity: Quantity, value: float | str) -> str:
 
 
 def unit_prose(text: str) -> str:
-    """`м^0.5/с` has a power that Unicode can't raise."""
+    """The text with a power such as that of `м^0.5/с`, which Unicode can't raise, as a symbol."""
     return _FRACTIONAL_POWER.sub(r"$^{\1,\2}$", text)
 
 

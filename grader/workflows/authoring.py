@@ -17,17 +17,10 @@ from grader.common.parallel import Progress, map_over_cores, no_progress
 from grader.course.course import Course, load_course
 from grader.course.folder import CourseFolder
 from grader.course.model import Given, Problem
-from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, LAST_TWO_DIGITS, PLACE, VARIANT
+from grader.course.selectors import DEALT_BY, VARIANT
 from grader.course.variant_rows import selectors_of
 from grader.course.variant_space import dealt_parts
 from grader.errors import InputError
-
-_DEALT_BY = {
-    "list": PLACE,
-    "last_digit": LAST_DIGIT,
-    "last_two_digits": LAST_TWO_DIGITS,
-    "problem_table": DIGIT_BEFORE_LAST,
-}
 
 
 class _Order(NamedTuple):
@@ -94,7 +87,7 @@ def new_tables(
 def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | None:
     """None where numbered rows would be dealt otherwise than the problem's own are."""
     selectors = selectors_of(dealt_parts(problem))
-    if problem.spec.schemes or selectors not in ((VARIANT,), (_DEALT_BY[course.spec.assign],)):
+    if problem.spec.schemes or selectors not in ((VARIANT,), (DEALT_BY[course.spec.assign],)):
         return None
     # The digit before the last of a record book picks the row, and it may be 0.
     first = 0 if course.spec.assign == "problem_table" else 1

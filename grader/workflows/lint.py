@@ -31,7 +31,7 @@ class Audit:
 def lint(
     course: str | Path, problems: Sequence[str] = (), progress: Progress = no_progress
 ) -> Audit:
-    """Check every variant of every problem. A file that can't be read raises InputError."""
+    """The faults and warnings of a course. A file that can't be read raises InputError."""
     loaded = load_course(course)
     checked: list[Problem] = [loaded.problem(name) for name in problems] or loaded.problems
     audits = map_over_cores(audit_problem, checked, "Проверка курса", progress, worth_from=6)

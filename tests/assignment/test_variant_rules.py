@@ -39,6 +39,8 @@ def picked(root, **student):
         {"table": TWO_DIGITS, "course": 'assign = "last_two_digits"'},
         {"table": by_digits("a, м;Последняя цифра;F, кН;Предпоследняя цифра", "{1};{0};{2};{0}")},
         {"table": by_digits("Вариант;По последней цифре;По предпоследней цифре\n;a, м;F, кН")},
+        {"table": by_digits("Вариант;По последней цифре;;По предпоследней цифре\n;a, м;n;F, кН",
+            "{0};{1};1{0};{2}")},
         {"table": by_digits("Цифра шифра;a, м (по последней цифре);F, кН (по предпоследней)")},
         {"table": f"Последняя цифра шифра;{DIGITS}\n{LENGTHS}\nПредпоследняя;{DIGITS}\n{FORCES}"},
         {"table": f"Последняя цифра;{DIGITS}\n{LENGTHS}\nПо предпоследней цифре\n{FORCES}"},
@@ -96,6 +98,7 @@ def test_a_header_picks_its_digit_whatever_the_course_s_rule(tmp_path, header, d
         ("Сумма цифр шифра", ["до 10", "11…19", "20 и более"], {"record_book": "190027"}, 2),
         ("Сумма цифр шифра", ["0–18", "свыше 18"], {"record_book": "19-0027"}, 2),
         ("Номер по списку", ["1", "2", "3"], {"place": 5}, 2),
+        ("Вариант", ["1–5", "6–10"], {"place": 2}, 1),
         ("№ в журнале", ["1–10", "11–20"], {"place": 11, "record_book": "1"}, 2),
         ("Первая буква фамилии", ["АБВ", "ГДЕ"], {"name": "Ёлкин Пётр"}, 2),
         ("Первая буква фамилии", ["а, б", "с"], {"name": "Cидоров Антон"}, 2),
@@ -144,6 +147,7 @@ def test_a_header_may_stand_over_its_digits(tmp_path, write):
         ),
         (by_digits("Вариант;a, м;F, кН") + "\nПримечание. F берут по последней цифре", "не ясно"),
         ("Первая буква фамилии;a, м;F, кН\nА–К;2;10\nК–Я;3;20", "К относится к двум строкам"),
+        ("Вариант;a, м;F, кН\nА–К;2;10\nЛ–Я;3;20", "чьи это буквы"),
         ("Фамилия;a, м;F, кН\nПетров;2;10\nИванов;3;20", "подписана «Петров»"),
     ],
 )
@@ -209,6 +213,19 @@ def test_a_table_of_problems_goes_with_ruled_tables(tmp_path, unprinted):
     assert (lint(root).faults, len(solve(root).variants)) == ((), 200)
     root = beam_course(tmp_path, table, course=course, problems=problems.replace("Пос", "Предпос"))
     assert "в её шапке стоит «Предпоследняя цифра шифра»" in str(lint(root).faults[0])
+
+
+def test_labels_of_another_problem_s_columns_pick_nothing_here(tmp_path):
+    head = "Вариант;a, м;Последняя цифра;q;Предпоследняя цифра;F, кН;Буква фамилии;m"
+    root = beam_course(tmp_path, by_digits(head, "{1};{1};{0};5;{0};{2};А;5"))
+    assert picked(root, record_book="190027", place=4) == ("4-2", 4, 30)
+
+
+def test_a_column_of_labels_may_be_a_given_too(tmp_path):
+    givens = '\n[given]\nN = { name = "Последняя цифра шифра" }\na = { name = "Длина" }\n'
+    table = by_digits("Последняя цифра шифра;a, м", "{0};{1}")
+    root = write_course(tmp_path, step("x", 'formula = "a * (N + 1)"', "м"), givens, table)
+    assert solve(root, record_book="27").variants["7"][0].answers == {"x": 64}
 
 
 def test_a_given_may_be_the_digit_itself(tmp_path):
