@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# `web` is last because it loads the product into this process: see `timing.measure`.
-NAMES = ("starting", "marking", "generating", "scaling", "web")
+# The last two stand there because they load the product into this process: see `timing.measure`.
+NAMES = ("starting", "marking", "generating", "scaling", "web", "semester")
 
 
 def main(wanted: list[str]) -> None:

@@ -150,6 +150,11 @@ def _serve(sub: ArgumentParser) -> None:
         metavar="ПОРТ",
         help="по умолчанию 8000",
     )
+    sub.add_argument(
+        "--open",
+        action="store_true",
+        help="открыть страницу в браузере, в том числе уже запущенную",
+    )
 
 
 def _new(sub: ArgumentParser) -> None:

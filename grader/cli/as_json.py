@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from grader.audit.model import Finding
     from grader.course.course import Course
-    from grader.marking import Marks, StepMark
     from grader.marking.diagram_model import PointMark
+    from grader.marking.model import Marks, StepMark
     from grader.results.model import Report, StudentResult
     from grader.solving import Solution
     from grader.workflows.check import SelfCheck

@@ -102,7 +102,7 @@ def check(call: Namespace) -> None:
 def serve(call: Namespace) -> None:
     from grader.web import serve
 
-    serve(call.folder, call.host, call.port)
+    serve(call.folder, call.host, call.port, open_browser=call.open)
 
 
 def new(call: Namespace) -> None:

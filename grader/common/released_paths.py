@@ -46,6 +46,12 @@ MOVED_MODULES = {
     "web.allowance": "assignment.tries",
     "web.drafts": "assignment.drafts",
     "wording": "common.wording",
+    "web.answers": "workflows.pages.answers",
+    "web.desk": "web.site",
+    "web.first": "web.entrance",
+    "web.preferences": "web.settings",
+    "web.starting": "web.issuing",
+    "web.working": "web.progress",
     "workflows.last_word": "workflows.overrides",
 }
 """A package takes its modules along."""
@@ -78,5 +84,8 @@ MOVED_NAMES = {
     "intake.model.Entry": "quantities.cells.Entry",
     "intake.model.Reading": "quantities.cells.Reading",
     "intake.model.ShownNumber": "quantities.cells.ShownNumber",
+    "web.site.Desk": "web.site.Site",
+    "web.site.current": "web.site.named_assignment",
+    "web.site.desk": "web.site.site",
 }
 """By the name that the old module has today."""
