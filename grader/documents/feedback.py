@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from grader.course.step_model import Quantity
+from grader.documents.diagrams import diagram_feedback_blocks
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block, unit_html
 from grader.documents.problem_blocks import problem_label
@@ -67,7 +68,7 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
         readings = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
         yield block("feedback.readings", readings)
     yield from (block("feedback.warning", warning) for warning in marks.warnings)
-    yield from _own_plots(marks)
+    yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:

@@ -28,7 +28,7 @@ def running_text(text: str) -> Markup:
 
 def paragraph_html(text: str) -> Markup:
     """`running_text` for a statement or a rule, whose units and spans of nodes stay whole too."""
-    return Markup(_KEPT_WHOLE.sub(_WHOLE.format(r"\g<0>"), running_text(text)))
+    return Markup(_KEPT_WHOLE.sub(_WHOLE.format(r"\g<0>"), str(running_text(text))))
 
 
 def _terms(formula: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ from grader.assignment.model import Paper, Student
 from grader.common.wording import NO_BREAK_SPACE, count, format_number
 from grader.course.model import Problem
 from grader.course.step_model import Step
+from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
 from grader.documents.handbooks import handbook_block
 from grader.documents.print_templates import block
 from grader.documents.printed_steps import printed_step
@@ -35,6 +36,8 @@ def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
         problem = solution.problem
         blocks += [problem_heading(number, problem), *statement_blocks(solution, measured)]
         blocks.append(_asked(problem, statement(solution, measured).diagrams, settings.tolerance))
+        if paper.diagrams:
+            blocks += diagram_task_blocks(solution)
         if notes := problem_notes(solution, measured):
             blocks += [block("sheet.notes_title", heading=True), *notes]
     return Document(path, student.name, blocks, student_footer(student))
@@ -52,6 +55,7 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
         paper,
         settings,
         rule_text(len(problems), settings, paper.diagrams),
+        diagrams_rule(paper),
         _roundings(problems),
         any(problem.spec.diagrams for problem in problems),
         paper.stamp.measured and any(problem.measured for problem in problems),
