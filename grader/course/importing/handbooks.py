@@ -68,6 +68,10 @@ class Handbooks:
                 Column(identifier(row.symbol or "key", ()), row, keys),
             )
         handbook, start = self._found[identity], found.values.places[first]
+        if found.values == found.search.keys:
+            if result:
+                handbook.keys.row = self._described(found.values, start, result)
+            return handbook.id, handbook.keys, handbook.keys
         if start not in handbook.columns:
             row = self._described(found.values, start, result)
             ids = {each.id for each in (handbook.keys, *handbook.columns.values())}
@@ -140,13 +144,14 @@ class Handbooks:
     def _described(self, line: Area, start: Place, lender: Row | None) -> Row:
         texts = _header_texts(self.book, line, start)
         row = described_row(start, *_name_and_unit(texts))
-        if lender and not row.unit.text:
-            return Row(start, row.name or lender.name, row.symbol or lender.symbol, lender.unit)
+        if lender:
+            unit = row.unit if row.unit.text else lender.unit
+            return Row(start, row.name or lender.name, row.symbol or lender.symbol, unit)
+        if row.name or row.symbol:
+            return row.named()
         # In a table of two entries, a column is headed by the other entry's value.
         label = cell_text(self.book.value(start._replace(row=start.row - 1))) if start.row else ""
-        return (
-            row if row.name else Row(start, f"При {label}" if label else "Значение", "", row.unit)
-        )
+        return Row(start, f"При {label}" if label else "Значение", "", row.unit)
 
     def _title(self, values: Area) -> str:
         table = region(self.book, values)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, permutations
 
 from grader.common.text import clean_text, label_key
@@ -42,6 +42,10 @@ class Row:
         """The cell's number for one SI unit."""
         return 1 / self.unit.factor
 
+    def named(self) -> "Row":
+        """The same, with a name made of the symbol if it has none."""
+        return replace(self, name=self.name or f"Величина ${self.symbol}$")
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -72,7 +76,7 @@ def described_row(place: Place, name: str, symbol: str, unit_text: str) -> Row:
     if not looks_like_symbol(symbol):
         name, symbol = _split_symbol(name or symbol)
     symbol = notation(symbol)
-    name = _with_symbols(name) or (f"Величина ${symbol}$" if symbol else "")
+    name = _with_symbols(name)
     unit = unit_in(unit_text)
     if unit is None:
         return Row(place, f"{name}, {unit_text}", symbol, NO_UNIT, unit_text)
@@ -227,7 +231,7 @@ class _Finder:
         # Under a percent format the cell already holds the fraction.
         if isinstance(cell, ShownNumber) and cell.shown.endswith("%"):
             name, unit_text = name.removesuffix(", %"), "—"
-        return described_row(place, name, symbol, unit_text) if name or symbol else None
+        return described_row(place, name, symbol, unit_text).named() if name or symbol else None
 
     def _label(self, at: Position) -> str:
         if at in self._values or at not in self._cells:

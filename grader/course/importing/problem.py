@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from grader.common.text import label_key
 from grader.course.importing import scaling
@@ -173,6 +174,8 @@ class ProblemReader(Translation):
         source = self.draft.givens.get(name) or self.draft.steps.get(name)
         if not source or dimension_of(source.row.unit) != dimension_of(row.unit):
             return ""
+        if name in self.variant_lines and source.row.place not in self.survey.rows:
+            source.row = replace(row, place=source.row.place, unit=source.row.unit)
         is_same = row.symbol == source.row.symbol or label_key(row.name) == label_key(
             source.row.name
         )
@@ -217,7 +220,7 @@ class ProblemReader(Translation):
     def _of_variant_line(self, line: VariantLine) -> Terms:
         name = next((name for name, known in self.variant_lines.items() if known == line), "")
         if not name:
-            row = described_row(line.first, line.header, "", "")
+            row = described_row(line.first, line.header, "", "").named()
             is_text = isinstance(self._saved(line.first), str)
             name = self._new_id(row, "x")
             self.draft.givens[name] = GivenDraft(name, row, "" if is_text else None)

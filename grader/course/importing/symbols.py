@@ -58,7 +58,7 @@ def notation(typed: str) -> str:
 
 def identifier(symbol: str, taken: Container[str]) -> str:
     """A free name that formulas can use: `p_vak` for `p_{вак}`."""
-    spelt = "".join(map(_spelt, symbol))
+    spelt = "".join(map(_spelt, re.sub("^[Δ∆](?=_|$)", "Delta", symbol)))
     stem = re.sub(r"(?<=[A-Za-z])_(?=\d+$)", "", re.sub("[^A-Za-z0-9]+", "_", spelt).strip("_"))
     stem = stem if stem[:1].isalpha() else f"x{stem}"
     if keyword.iskeyword(stem) or stem in FUNCTIONS or stem in ("pi", "scheme"):

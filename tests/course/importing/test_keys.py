@@ -16,7 +16,7 @@ pytestmark = needs_libreoffice
 # The builder, its variants and steps, and the columns of the names and of the values.
 BOOKS = {
     "orifice": (books.orifice, 10, 4, "A", "C"),
-    "pipe": (books.pipe, 4, 12, "D", "A"),
+    "pipe": (books.pipe, 4, 11, "D", "A"),
     "functions": (books.functions, 3, len(books.FORMULAS), "B", "D"),
 }
 
