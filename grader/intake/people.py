@@ -22,7 +22,7 @@ _OFFICE = re.compile(
     r"(староста|куратор|преподаватель|экзаменатор|лектор|ассистент|доцент|профессор|декан|директор"
     r"|подпис[ьи]|примечание|дата|зав\.? ?каф\w*|заведующ\w+|зам|заместитель|секретарь|методист"
     r"|начальник|исполнитель|составил\w?|проверил\w?|утверждаю|бюджет\w*|внебюджет\w*|договор\w*"
-    r"|контракт\w*|платн\w+|целев(ики|ое|ой)|отчислен\w*|должники|(\d+ )?(бригада|курс|поток))\b",
+    r"|м\.\s?п|контракт\w*|платн\w+|целев(ики|ое|ой)|отчислен\w*|должники|(\d+ )?(бригада|курс|поток))\b",
     re.IGNORECASE,
 )
 _CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
@@ -37,9 +37,13 @@ def is_full_name(text: str) -> bool:
 def could_be_a_name(text: str) -> bool:
     """A full name, or words of which one ends as surnames do and stands as a surname would."""
     words = enumerate(_words(text)[:3])
-    return is_full_name(text) or any(
-        _SURNAME.fullmatch(word) and (not place or text.islower() or not word.islower())
-        for place, word in words
+    return (
+        is_full_name(" ".join(_words(text)[:2]))
+        or is_full_name(text)
+        or any(
+            _SURNAME.fullmatch(word) and (not place or text.islower() or not word.islower())
+            for place, word in words
+        )
     )
 
 

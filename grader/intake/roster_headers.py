@@ -62,7 +62,7 @@ _GROUP_TITLE = re.compile(
     re.IGNORECASE,
 )
 _GROUP_NAME = rf"[А-ЯЁA-Z][^\W\d_]{{0,5}}-\d[-\w./]{{0,12}}{_BRACKETS}"
-_BARE_GROUP = re.compile(rf"({_GROUP_NAME}|\d{{1,4}}(?= группа$))(?: группа)?")
+_BARE_GROUP = re.compile(rf"({_GROUP_NAME}|\d{{1,4}}(?= группа$))(?: группа)?(?: \(.*\))?")
 _SHORT_GROUP = re.compile(rf"[^\W\d_]{{0,6}}[- ]?\d[-\w./]{{0,12}}{_BRACKETS}")
 _KIND_OF_WORK = re.compile(
     r"(лр|дз|ргр|кр|пз|тест|модуль|сем\w*|неделя|лаб\w*|тема)[- ]?\d|20\d\d([-/]\d+)?$",

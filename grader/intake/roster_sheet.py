@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from functools import cached_property
 
 from grader.errors import InputError
 from grader.intake import people
@@ -21,6 +22,7 @@ _DASHES = "-–— "
 _HAS_LEFT = re.compile(
     r"\b(отчислен|выбыл|переведен|переведён|академ\w*\.? ?отпуск)", re.IGNORECASE
 )
+_RECORD_BOOK = re.compile(r"\d{3}(?![\d., ]*%)")
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 
 
@@ -121,7 +123,7 @@ class RosterSheet:
             return None  # The row of column numbers under a printed header.
         if self._is_second_row_of_a_name(index):
             return None
-        if self._is_other_line(line, filled[0]):
+        if self._is_other_line(index, filled[0]):
             self._warnings.append(f"Пропущена {self._place(index)}: «{_start(line)}».")
             return None
         if self._is_split_by_comma(index, line):
@@ -153,14 +155,16 @@ class RosterSheet:
             name, record_book, fields.get(GROUP) or group, variant, place, email * ("@" in email)
         )
 
-    def _is_other_line(self, line: list[str], first_cell: str) -> bool:
+    def _is_other_line(self, index: int, first_cell: str) -> bool:
         """Whether it is a total, a signature or a subheading."""
+        line = self._lines[index]
         name = _name({role: _cell(line, column) for role, column in self.columns.roles.items()})
-        if people.is_total(name or first_cell):
-            return True
         number = _cell(line, self.columns.roles.get(RECORD_BOOK))
         has_number = any(map(str.isdigit, number)) and not _DATE.match(number)
-        if has_number and (re.search(r"\d{3}", number) or people.is_full_name(name)):
+        has_record_book = has_number and bool(_RECORD_BOOK.search(number))
+        if people.is_total(name or first_cell):
+            return not (has_record_book and people.is_full_name(name))
+        if has_record_book or (has_number and people.is_full_name(name)):
             return False
         if _cell(line, self.columns.count).rstrip(".)").isdigit():
             return False
@@ -168,9 +172,16 @@ class RosterSheet:
             return True
         if not name:
             return people.is_phrase(first_cell)
-        if self._counts_rows:
+        is_below_the_list = 0 <= self._last_record_book < index and not re.search(r"\d", name)
+        if self._counts_rows or is_below_the_list:
             return not people.could_be_a_name(name)
         return not has_number and people.is_phrase(name)
+
+    @cached_property
+    def _last_record_book(self) -> int:
+        """The index of the last line that has one; −1 if none has."""
+        column, indexes = self.columns.roles.get(RECORD_BOOK), reversed(range(len(self._lines)))
+        return next((n for n in indexes if _RECORD_BOOK.search(_cell(self._lines[n], column))), -1)
 
     def _is_second_row_of_a_name(self, index: int) -> bool:
         """The name is merged over two rows, with nobody else's number in the second."""

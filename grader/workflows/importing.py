@@ -155,8 +155,8 @@ def _mark_empirical(draft: ProblemDraft, problem: Problem) -> None:
             step.fields |= {"empirical": True, "print": True}
             draft.notes.append(
                 f"{_named(step)}: размерности в формуле не сходятся, поэтому "
-                "она напечатана на листе как эмпирическая. Проверьте единицы, а число, у которого есть размерность, "
-                "вынесите в свою строку."
+                "она напечатана на листе как эмпирическая. Проверьте единицы, а число "
+                "с размерностью вынесите в свою строку."
             )
     for name, step in draft.steps.items():
         written = sum(text.count("273") for case in step.cases for text in case)

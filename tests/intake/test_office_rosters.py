@@ -112,6 +112,15 @@ def test_other_lines_are_skipped_by_name(line):
     assert read(text).warnings[0].startswith("Пропущена строка 4: «")
 
 
+def test_counts_under_a_list_that_does_not_number_its_rows():
+    text = f"ФИО;Шифр\n{PETR};2101\n{ANNA};2102\nПрисутствовало;2\nСдали;100%\nОтсутствовали;"
+    assert (fields(text), len(read(text).warnings)) == (TWO, 3)
+
+
+def test_a_surname_that_is_a_word_of_the_footer():
+    assert fields("ФИО;Шифр\nХорошо Иван;2101") == [("Хорошо Иван", "2101")]
+
+
 def test_subheadings_among_bare_names():
     text = f"ФИО\n1 подгруппа\n{PETR}\nВторая половина\nхорошев иван\nАлиев Али оглы\nСредний балл"
     assert fields(text, "name") == [(PETR,), ("хорошев иван",), ("Алиев Али оглы",)]
@@ -126,7 +135,8 @@ def test_a_student_with_no_number_is_not_taken_for_a_footer():
 @pytest.mark.parametrize(
     ("title", "group"),
     [("Группа СТ-21(1)", "СТ-21(1)"), ("Группа 2 ПГС", "2 ПГС"), ("Группа ПГС 2", "ПГС 2"),
-     ("СТ-21(2)", "СТ-21(2)"), ("Список группы ГС-21 (2 курс)", "ГС-21"), ("301 группа", "301")],
+     ("СТ-21(2)", "СТ-21(2)"), ("Список группы ГС-21 (2 курс)", "ГС-21"), ("301 группа", "301"),
+     ("ГС-23 (бюджет)", "ГС-23")],
 )  # fmt: skip
 def test_a_groups_whole_name(title, group):
     assert fields(f"{title}\nФИО;Шифр\n{PETR};2101", "group") == [(group,)]
