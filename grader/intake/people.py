@@ -22,7 +22,7 @@ _OFFICE = re.compile(
     r"(староста|куратор|преподаватель|экзаменатор|лектор|ассистент|доцент|профессор|декан|директор"
     r"|подпис[ьи]|примечание|дата|зав\.? ?каф\w*|заведующ\w+|зам|заместитель|секретарь|методист"
     r"|начальник|исполнитель|составил\w?|проверил\w?|утверждаю|бюджет\w*|внебюджет\w*|договор\w*"
-    r"|м\.\s?п|контракт\w*|платн\w+|целев(ики|ое|ой)|отчислен\w*|должники|(\d+ )?(бригада|курс|поток))\b",
+    r"|контракт\w*|платн\w+|целев(ики|ое|ой)|отчислен\w*|должники|(\d+ )?(бригада|курс|поток))\b",
     re.IGNORECASE,
 )
 _CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
@@ -54,7 +54,7 @@ def is_total(text: str) -> bool:
 
 def is_office_line(text: str) -> bool:
     """A signature or a subheading. A student may be named so, but then has a number."""
-    return bool(_OFFICE.match(text)) or text.endswith(":") or "___" in text
+    return bool(_OFFICE.match(text)) or text.endswith(":") or "___" in text or text == "М.П."
 
 
 def is_phrase(text: str) -> bool:
