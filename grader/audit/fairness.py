@@ -1,38 +1,24 @@
 """Whether one set of givens can be issued: it has a key, and the marking of it is fair."""
 
-import math
 from collections.abc import Iterator
 
 from grader.audit.careful import careful_students
+from grader.audit.key_values import key_faults as key_faults
 from grader.audit.model import Finding
 from grader.course.formula import Values, leaning
-from grader.course.step_model import Cases, Step
+from grader.course.step_model import Step
 from grader.marking.following import Follower
-from grader.marking.hints import mistaken_value
+from grader.marking.slips import mistaken_value, without
 from grader.marking.tolerance import DEFAULT_TOLERANCE, matches
+from grader.quantities.cells import Value
 from grader.quantities.notation import prose_text
 from grader.solving.solution import Solution, right_values, work_out
 
 _FAR_OFF = 0.15
 
 
-def key_faults(solution: Solution) -> Iterator[Finding]:
-    steps = solution.problem.steps.values()
-    unsolved = {step.id for step in steps if math.isnan(solution.values[step.id])}
-    causes = [step for step in steps if step.id in unsolved and not step.names & unsolved]
-    for step in causes or [step for step in steps if step.id in unsolved][:1]:
-        mend = "Проверьте данные варианта, формулу и границы between."
-        yield Finding(True, step.file, step.id, "у шага нет решения", mend)
-    for step in steps:
-        value = solution.values[step.id]
-        if step.id not in unsolved and not step.possible(value):
-            mend = "Проверьте данные; если так и должно быть, задайте signed, min или max."
-            text = "значение вне допустимых пределов"
-            yield Finding(True, step.file, step.id, text, mend, step.unit.format(value, 4))
-
-
 def marking_faults(solution: Solution) -> Iterator[Finding]:
-    """The solution must have no `key_faults`."""
+    """Where a careful student loses a point, or a far miss passes. The key must have no faults."""
     follower = Follower(solution, DEFAULT_TOLERANCE)
     key = solution.answers
     for answers in careful_students(solution):
@@ -41,11 +27,13 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
             if verdicts[step.id] == "wrong":
                 text = "аккуратный студент, округляя каждое значение, теряет балл"
                 mend = "Задайте шагу floor или tolerance либо спросите промежуточную величину."
-                figures = (step.unit.format(each[step.id], 4) for each in (answers, key))
+                figures = (step.kind.text(each[step.id], 4) for each in (answers, key))
                 yield Finding(True, step.file, step.id, text, mend, " вместо ".join(figures))
     for step in solution.problem.asked:
-        for off in (key[step.id] * (1 + _FAR_OFF), key[step.id] * (1 - _FAR_OFF)):
-            if step.floor or not key[step.id] or _is_across_edge(solution, step, off):
+        if step.floor or not step.kind.size(key[step.id]):
+            continue
+        for off in (step.kind.spoiled(key[step.id], 1 + miss) for miss in (_FAR_OFF, -_FAR_OFF)):
+            if _is_across_edge(solution, step, off):
                 continue
             if follower.verdicts(key | {step.id: off})[step.id] == "correct":
                 text = "ответ с ошибкой в 15 % засчитывается"
@@ -66,20 +54,20 @@ def edge_steps(solution: Solution) -> Iterator[Step]:
 
 
 def warnings(solution: Solution) -> Iterator[Finding]:
+    """Values on an edge, and listed mistakes that the tolerance lets through."""
     for step in edge_steps(solution):
         text = "значение лежит на границе, поэтому засчитываются обе стороны"
         yield Finding(False, step.file, step.id, text)
     follower = Follower(solution, DEFAULT_TOLERANCE)
     key = solution.answers
     for step in solution.problem.asked:
-        others = {name: value for name, value in key.items() if name != step.id}
-        case = step.rule.pick(solution.values) if isinstance(step.rule, Cases) else None
+        others, taken = without(key, step), step.rule.taken(solution.values)
         for mistake in step.mistakes:
-            if mistake.is_other_case and case and mistake.formula is case.formula:
+            if mistake.is_other_case and mistake.formula is taken:
                 continue
             value = mistaken_value(solution, step, mistake, others)
             # In this variant the slip changes nothing: a sine of 90°, a term that is zero.
-            if math.isclose(value, key[step.id], rel_tol=1e-9, abs_tol=1e-12):
+            if step.kind.distance(value, key[step.id]) <= 1e-9 * step.kind.size(value) + 1e-12:
                 continue
             if follower.verdicts(key | {step.id: value})[step.id] == "correct":
                 text = f"допуск не отличает от ключа ошибку «{prose_text(mistake.hint)}»"
@@ -90,9 +78,9 @@ def _outcome(solution: Solution, step: Step, values: Values) -> object:
     problem = solution.problem
     others = {name: values[name] for name in problem.steps if name != step.id}
     solved = work_out(problem, values, others, [step.id])
-    return [f"{value:.6g}" for value in right_values(problem, step, solved)]
+    return [step.kind.text(value, 6) for value in right_values(problem, step, solved)]
 
 
-def _is_across_edge(solution: Solution, step: Step, value: float) -> bool:
+def _is_across_edge(solution: Solution, step: Step, value: Value) -> bool:
     fits = [matches(step, value, key[step.id]) for key in solution.keys]
     return any(fits) and not any(fits[: len(solution.conventions)])

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from grader.marking.diagrams import accepted_lines
 from grader.marking.model import Marks, ProblemMarks
 from grader.marking.scoring import scored, share_of
 from grader.settings import Settings
@@ -16,6 +17,7 @@ def with_accepted(marks: Marks, codes: Collection[str], settings: Settings) -> M
 
 def _accepted(marks: ProblemMarks, codes: Collection[str], settings: Settings) -> ProblemMarks:
     accepted = {mark.step.id for mark in marks.steps if mark.code in codes}
+    marks = replace(marks, lines=accepted_lines(marks.lines, codes, settings))
     if not accepted:
         return marks
     slips = {mark.step.id for mark in marks.steps if mark.verdict == "wrong"}

@@ -86,5 +86,5 @@ def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]
                 if is_rounding and each is not step and not (each.exact or each.level):
                     values[each.id] = each.kind.rounded(values[each.id], _USUAL_DIGITS)
             yield values[step.id]
-            yield from (way(values) for way in step.also if way.names <= values.keys())
+            yield from (way.value(values) for way in step.also if way.names <= values.keys())
     yield from (key[step.id] for key in solution.keys)

@@ -61,15 +61,22 @@ def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: fl
     ]
     best = min((distance for distance, _ in fitting), default=0)
     alike = [slip for distance, slip in fitting if distance <= blur + max(_ALIKE * size, 3 * best)]
-    # A slip of method tells more than one of writing, and a listed one more than its general twin.
+    return distinct_causes(step, alike, slips)
+
+
+def distinct_causes(step: Step, alike: Sequence[Slip], known: Sequence[Slip]) -> list[Slip]:
+    """Of slips that fit alike, those worth naming. `known` are all the step's slips.
+
+    A slip of method tells more than one of writing, and a listed one more than its general twin.
+    """
     listed = [slip.value for slip in alike if slip.source == "listed"]
     twins = {
         slip.hint
-        for slip in slips
+        for slip in (known if any(each.source == "general" for each in alike) else ())
         if slip.source == "general" and any(_is_same(step, slip.value, each) for each in listed)
     }
     of_method = [slip for slip in alike if slip.source != "writing" and slip.hint not in twins]
-    return of_method or alike[:1]
+    return of_method or list(alike[:1])
 
 
 def causes_text(slips: Iterable[Slip]) -> str:

@@ -40,8 +40,8 @@ def mistaken_value(solution: Solution, step: Step, mistake: Mistake, known: Know
     read = {name for formula in formulas for name in formula.names if name in problem.steps}
     values = work_out(problem, start, known, read - known.keys())
     if mistake.formula:
-        return mistake.formula.text_value(values)
-    taken = {name: formula.text_value(values) for name, formula in mistake.replace.items()}
+        return mistake.formula.value(values)
+    taken = {name: formula.value(values) for name, formula in mistake.replace.items()}
     steps = {name: value for name, value in taken.items() if name in problem.steps}
     return work_out(problem, start | taken, {**known, **steps}, [step.id])[step.id]
 

@@ -1,7 +1,6 @@
 """What an invented student writes into a form."""
 
 import io
-import math
 from collections.abc import Mapping, Sequence
 from random import Random
 
@@ -10,24 +9,29 @@ from openpyxl import load_workbook
 from grader.audit.careful import careful_answers
 from grader.course.step_model import Step
 from grader.intake import form_layout
-from grader.marking.hints import mistaken_value
+from grader.marking.slips import listed_slips, without
 from grader.marking.tolerance import matches
+from grader.quantities.cells import Value
+from grader.quantities.kind import has_value
+from grader.simulation.diagrams import PointCells, fill_diagrams
 from grader.solving import Solution
 
 Cells = dict[str, float | str | None]
 """By code, in the units of the form."""
 
 
-def as_cells(solution: Solution, answers: Mapping[str, float]) -> Cells:
+def as_cells(solution: Solution, answers: Mapping[str, Value]) -> Cells:
+    """What is typed for these answers, which are in SI by step id."""
     problem = solution.problem
     return {
-        problem.code(step): step.unit.from_si(answers[step.id])
+        problem.code(step): step.kind.cell(answers[step.id])
         for step in problem.asked
-        if math.isfinite(answers[step.id])
+        if has_value(answers[step.id])
     }
 
 
 def careful_cells(solutions: Sequence[Solution]) -> Cells:
+    """What a careful student types for these problems."""
     return {
         code: value
         for solution in solutions
@@ -45,8 +49,13 @@ def slipped_cells(solution: Solution, random: Random) -> Cells:
     return as_cells(solution, careful_answers(solution, picks=slip))
 
 
-def filled_form(form: bytes, cells: Mapping[str, float | str | None]) -> bytes:
-    """`cells` may also hold identity labels, such as «Студент», to retype their values."""
+def filled_form(
+    form: bytes, cells: Mapping[str, float | str | None], points: PointCells | None = None
+) -> bytes:
+    """The form with these cells and points typed in.
+
+    `cells` may also hold identity labels, such as «Студент», to retype their values.
+    """
     book = load_workbook(io.BytesIO(form))
     rows = list(book.worksheets[0].iter_rows())
     answer = next(cell.column for row in rows for cell in row if cell.value == form_layout.ANSWER)
@@ -55,18 +64,18 @@ def filled_form(form: bytes, cells: Mapping[str, float | str | None]) -> bytes:
         if filled and (key := str(filled[0].value)) in cells:
             target = filled[1] if key in form_layout.IDENTITY_LABELS else row[answer - 1]
             target.value = cells[key]
+    if points:
+        fill_diagrams(book, points)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
 
 
-def _plain_slips(solution: Solution) -> dict[Step, list[float]]:
+def _plain_slips(solution: Solution) -> dict[Step, list[Value]]:
     key = solution.answers
-    slips: dict[Step, list[float]] = {}
+    slips: dict[Step, list[Value]] = {}
     for step in solution.problem.asked:
-        others = {name: value for name, value in key.items() if name != step.id}
-        for mistake in step.mistakes:
-            value = mistaken_value(solution, step, mistake, others)
+        for value, *_ in listed_slips(solution, step, without(key, step)):
             if step.possible(value) and not matches(step, value, key[step.id], 0.03):
                 slips.setdefault(step, []).append(value)
     return slips

@@ -49,7 +49,6 @@ def test_a_work_from_an_invented_first_number_goes_back():
     ]
 
 
-@pytest.mark.xfail
 def test_zeros_earn_nothing():
     solution = bundled("head-lines", "rig", "1")
     marks = mark_numbers(solution, dict.fromkeys(solution.answers, 0.0))
