@@ -13,6 +13,7 @@ from grader.course.folder import CourseFolder
 from grader.course.formula import Values
 from grader.course.importing.course import draft_problems, write_course
 from grader.course.importing.drafts import ProblemDraft, StepDraft
+from grader.course.importing.finishing import add_rule_on_units
 from grader.course.importing.starter import starter_workbook
 from grader.course.model import Problem
 from grader.errors import InputError
@@ -112,6 +113,7 @@ def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None
     """Set the fields that an author of TOML would set after reading the audit."""
     problem = rewritten()
     _mark_empirical(draft, problem)
+    add_rule_on_units(draft)
     problem = rewritten()
     _check_against_excel(draft, problem)
     solutions = [solve(problem, data).values for data in problem.rows.values()]

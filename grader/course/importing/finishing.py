@@ -3,9 +3,10 @@
 import re
 from collections.abc import Collection, Iterator
 
-from grader.course.importing.drafts import ProblemDraft
+from grader.course.importing.drafts import GivenDraft, ProblemDraft, StepDraft
 from grader.course.importing.survey import Survey
 from grader.course.importing.workbook import Place
+from grader.quantities.units import ANGLE
 
 _LONGEST_TITLE = 90
 
@@ -26,6 +27,17 @@ def add_statement(survey: Survey, draft: ProblemDraft, first_row: int) -> None:
     if details.picture:
         draft.fields["figure"] = figure = f"figures/{draft.id}{details.picture[0]}"
         draft.files[figure] = details.picture[1]
+
+
+def add_rule_on_units(draft: ProblemDraft) -> None:
+    """A printed formula holds in SI, while the data and the answers may be in other units."""
+    printed = [step for step in draft.steps.values() if step.fields.get("print")]
+    shown = {name for step in printed for name in (step.id, *step.names)}
+    quantities: dict[str, GivenDraft | StepDraft] = {**draft.givens, **draft.steps}
+    units = [each.row.unit for name, each in quantities.items() if name in shown]
+    if any(unit.factor != 1 for unit in units):
+        angles = ", углы в них — в радианах" * any(unit.dimension == ANGLE for unit in units)
+        draft.fields["rules"] = [f"Приведённые формулы записаны для единиц СИ{angles}."]
 
 
 def mark_main(survey: Survey, draft: ProblemDraft) -> None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from grader.course.importing.drafts import ProblemDraft, csv_bytes
 from grader.course.importing.layout import Row, described_row, is_unit_text
-from grader.course.importing.look_ups import AT_LEAST, EXACT, LookUp, region
+from grader.course.importing.look_ups import ABOVE, AT_LEAST, AT_MOST, EXACT, LookUp, region
 from grader.course.importing.symbols import identifier
 from grader.course.importing.workbook import Area, Place, Workbook
 from grader.errors import InputError
@@ -15,6 +15,12 @@ from grader.quantities.cells import cell_text, number_text
 from grader.quantities.numbers import parse_number
 
 Figure = float | str
+
+_NEAREST = {
+    AT_MOST: "равное или ближайшее меньшее табличное значение",
+    AT_LEAST: "равное или ближайшее большее табличное значение",
+    ABOVE: "ближайшее большее табличное значение",
+}
 
 
 @dataclass
@@ -34,6 +40,18 @@ class _Handbook:
     title: str
     keys: Column
     columns: dict[Place, Column] = field(default_factory=dict)
+    searches: set[str] = field(default_factory=set)
+
+    @property
+    def heading(self) -> dict[str, str]:
+        """Its title, and how to take a value that is not in it: a student would interpolate."""
+        shown = list(self.columns.values()) or [self.keys]
+        is_plain = len(shown) == 1 and not shown[0].row.name.startswith(("Величина $", "При "))
+        title = self.title or (shown[0].row.name if is_plain else "Справочные данные")
+        ways = [way for search, way in _NEAREST.items() if search in self.searches]
+        return {"title": title} | (
+            {"note": f"Берите {ways[0]}, без интерполяции."} if len(ways) == 1 else {}
+        )
 
 
 @dataclass
@@ -68,6 +86,7 @@ class Handbooks:
                 Column(identifier(row.symbol or "key", ()), row, keys),
             )
         handbook, start = self._found[identity], found.values.places[first]
+        handbook.searches.add(found.search.function)
         if found.values == found.search.keys:
             if result:
                 handbook.keys.row = self._described(found.values, start, result)
@@ -84,7 +103,7 @@ class Handbooks:
                 [handbook.keys, *handbook.columns.values()],
                 f"tables/{problem.id}_{handbook.id}.csv",
             )
-            problem.handbooks[handbook.id] = {"file": file, "title": handbook.title} | {
+            problem.handbooks[handbook.id] = {"file": file, **handbook.heading} | {
                 f"columns.{each.id}": {"name": each.row.name}
                 | ({"symbol": each.row.symbol} if each.row.symbol else {})
                 | ({"text": True} if each.is_text else {})
@@ -163,7 +182,7 @@ class Handbooks:
                 and re.search("[а-я]{4}", texts[0])
             ):
                 return filled[0]
-        return "Справочные данные"
+        return ""
 
 
 def _header_texts(book: Workbook, line: Area, start: Place) -> list[tuple[Place, str]]:

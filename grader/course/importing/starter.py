@@ -67,6 +67,7 @@ def _write_solution(book: Any, sheet: Any) -> None:
     def boxed(**look: object) -> Any:
         return book.add_format({"border": 1, **look})
 
+    sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 36)
     sheet.set_column(1, 3, 14)
     sheet.write("A1", "Давление воды на дно бака", book.add_format({"bold": True, "font_size": 14}))

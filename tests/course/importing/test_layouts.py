@@ -142,6 +142,15 @@ def test_each_worked_sheet_is_a_problem_with_its_own_table(imported):
     assert keys(first, "S") + keys(second, "V") == pytest.approx([0.04, 0.09, 0.001, 0.125])
 
 
+def test_the_sheet_states_what_a_student_could_not_guess(imported):
+    table = [["a, см", "k"], [10, 0.5], [25, 0.7]]
+    book = square("=0.93*C1^2*VLOOKUP(C1,Таблица!A2:B3,2)", Лист2=SIDES, Таблица=table)
+    _, problem = imported(book)
+    assert keys(problem, "S") == pytest.approx([0.93 * 0.04 * 0.5, 0.93 * 0.09 * 0.7])
+    assert problem.steps["S"].printed and "СИ" in problem.spec.rules[0]
+    assert "ближайшее меньшее" in problem.handbooks["table1"].note
+
+
 def test_looks_carry_over(imported):
     book, picture = orifice(), io.BytesIO()
     Image.new("RGB", (60, 40), "blue").save(picture, "PNG")
