@@ -1,5 +1,6 @@
 """The diagrams' points in the key, the gradebook and Moodle's comment."""
 
+from grader.assignment.model import Options
 from grader.moodle.grades import comment_for
 from grader.simulation.diagrams import with_diagrams
 from tests.support.gradebooks import opened, values_of
@@ -7,7 +8,7 @@ from tests.support.groups import Group
 
 
 def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
-    group = Group(tmp_path, students=2, diagrams=True)
+    group = Group(tmp_path, students=2, options=Options(diagrams=True))
     drawn = group.returns(0)
     drawn.write_bytes(with_diagrams(drawn.read_bytes(), group.papers[0].solutions))
     report = group.grade(drawn, group.returns(1))

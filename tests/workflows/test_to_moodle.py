@@ -1,5 +1,6 @@
 import pytest
 
+from grader.assignment.model import Options
 from grader.workflows.to_moodle import to_moodle, worksheet_name
 from tests.support.groups import Group, roster
 from tests.support.moodle import EVERYONE, OUTSIDER, SLIP, VERA, Course
@@ -42,7 +43,7 @@ def test_a_download_goes_back_as_a_worksheet_and_a_feedback_zip(tmp_path, unprin
 
 
 def test_each_participant_is_handed_their_own_files(tmp_path, unprinted):
-    course = Course(tmp_path, self_check=True)
+    course = Course(tmp_path, options=Options(self_check=True))
     files = course.hand_out(*EVERYONE, OUTSIDER)
     assert files.tasks_zip == course.group.root / "moodle" / "tasks.zip"
     folder, expected = course.group.folder, {}
