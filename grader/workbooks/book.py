@@ -80,7 +80,7 @@ def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
                 worksheet.write_formula(row, column, storable(value.text), look, saved)
             elif isinstance(value, Rich):
                 _write_rich(worksheet, row, column, value, style, formats)
-            else:
+            elif style.fill or style.border:
                 worksheet.write_blank(row, column, None, look)
 
 

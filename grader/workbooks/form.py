@@ -1,182 +1,63 @@
-"""A student's answer form. It holds the givens, and nothing of the key."""
+"""A student's answer form. openpyxl is slow, so each distinct blank is written only once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from openpyxl import Workbook
-
 from grader.assignment.model import Paper
-from grader.common.wording import count, format_number
-from grader.course.model import Given, Problem
-from grader.course.step_model import Quantity, Step
+from grader.common.cache import recall, remember
 from grader.intake import form_layout as layout
-from grader.quantities.notation import prose_text
 from grader.settings import Settings
-from grader.workbooks import form_writer as writer
-from grader.workbooks import styles
-from grader.workbooks.diagram_sheet import add_diagram_sheet
-from grader.workbooks.quantities import described, given_value, unit_text
-from grader.workbooks.rows import Styled
-from grader.workbooks.sheet import Column, Sheet
+from grader.solving import Solution
+from grader.workbooks.form_gaps import filled_in
 
-_ROW_HEIGHT = 24
-_LEVEL_PRECISION = 0.01
-_LABEL = styles.NOTE._replace(size=9)
-_IDENTITY = styles.PLAIN._replace(wrap=True, number_format="@")
-_INSTRUCTION = styles.PLAIN._replace(size=10, wrap=True)
+_KIND = "blank form"
 
 
 @dataclass(frozen=True)
 class _Blank:
-    """A form that names nobody yet. Students with the same `content` share one."""
-
-    content: tuple[object, ...]
+    solutions: tuple[Solution, ...]
+    key: str
+    """All else that the blank depends on."""
+    is_kept: bool
+    """Whether it is worth keeping between runs, and `key` alone tells it from any other."""
     paper: Paper = field(compare=False)
     settings: Settings = field(compare=False)
     typed: Mapping[str, str] = field(compare=False)
 
 
-def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None = None) -> bytes:
-    """The form as an .xlsx file. `typed` answers, by code, go in as text cells."""
-    student, typed = paper.student, typed or {}
-    tasks = (paper.solutions, paper.stamp.measured, paper.diagrams, paper.course_label)
-    content = (*tasks, _title(paper, settings), settings.deadline_text, *typed.items())
+def form_bytes(
+    paper: Paper,
+    settings: Settings,
+    typed: Mapping[str, str] | None = None,
+    fingerprints: Sequence[str] = (),
+) -> bytes:
+    """The form as an .xlsx file. `typed` answers, by code, go in as text cells.
+
+    With the `fingerprints` of the assignment's courses, the blank is cached between runs.
+    """
+    student, stamp, typed = paper.student, paper.stamp, typed or {}
+    headings = (settings.title, paper.course.spec.title, paper.course_label, settings.deadline_text)
+    key = repr((fingerprints, student.tasks, stamp.measured, paper.diagrams, headings, typed))
+    is_kept = bool(fingerprints) and not typed and not stamp.unique
     own = {
         layout.NAME: student.name,
         layout.GROUP: student.group,
         layout.RECORD_BOOK: student.printed_record_book,
         layout.VARIANT: student.variant,
-        layout.STAMP: str(paper.stamp),
+        layout.STAMP: str(stamp),
         layout.ACCESS_CODE: paper.access_code,
     }
-    return writer.filled_in(_written(_Blank(content, paper, settings, typed)), own)
+    return filled_in(_parts(_Blank(paper.solutions, key, is_kept, paper, settings, typed)), own)
 
 
 @lru_cache(maxsize=128)
-def _written(blank: _Blank) -> dict[str, bytes]:
-    """openpyxl takes ten times longer over a form than `filled_in` does."""
-    workbook = writer.new_workbook()
-    answer_cells = _add_answers(workbook, blank.paper, blank.settings, blank.typed)
-    if blank.paper.diagrams:
-        add_diagram_sheet(workbook, blank.paper, blank.typed, answer_cells)
-    _add_givens(workbook, blank.paper)
-    return writer.saved_parts(workbook)
+def _parts(blank: _Blank) -> dict[str, bytes]:
+    known: dict[str, dict[str, bytes]] = recall(_KIND, [blank.key]) if blank.is_kept else {}
+    if known:
+        return known[blank.key]
+    from grader.workbooks.blank_form import blank_form
 
-
-def _title(paper: Paper, settings: Settings) -> str:
-    return f"{settings.title or paper.course.spec.title}: бланк ответов"
-
-
-def _new_sheet(name: str, paper: Paper, headers: tuple[str, ...], value: styles.Style) -> Sheet:
-    """Narrow enough for a phone."""
-    longest_id = max((len(solution.problem.id) for solution in paper.solutions), default=0)
-    widths = (max(12.5, 0.75 * longest_id + 7), 31, 11.5, 14, 9)
-    looks = (styles.CODE, styles.PROSE, styles.CENTRED, value, styles.UNIT)
-    return Sheet(name, list(map(Column, headers, widths, looks)))
-
-
-def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
-    sheet.line(_title(paper, settings), styles.TITLE._replace(wrap=True))
-    faint = _IDENTITY._replace(size=9, colour=styles.GREY)
-    looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
-    for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
-        value = paper.course_label if label == layout.COURSE else writer.gap_for(label)
-        sheet.line(value, style, Styled(label, _LABEL))
-    sheet.gap()
-    due = settings.deadline_text.rstrip(".")
-    deadline = f" Срок сдачи: {due}." if due else ""
-    for instruction in (
-        "Впишите ответы в жёлтые ячейки: в указанных единицах, с десятичной запятой, "
-        "не меньше трёх значащих цифр. Главные ответы выделены жирным шрифтом.",
-        f"Можно писать формулы: числа для них есть на листе «{layout.GIVENS_SHEET}».",
-        f"Коды и заголовки не меняйте. Сдайте сам этот файл.{deadline}",
-    ):
-        sheet.line(instruction, _INSTRUCTION)
-    sheet.gap()
-
-
-def _add_answers(
-    workbook: Workbook, paper: Paper, settings: Settings, typed: Mapping[str, str]
-) -> dict[str, str]:
-    """Returns the address of each answer's cell, by code."""
-    sheet = _new_sheet(layout.ANSWERS_SHEET, paper, layout.ANSWER_HEADERS, writer.ANSWER_STYLE)
-    _introduce(sheet, paper, settings)
-    sheet.header(writer.HEADER_STYLE)
-    sheet.repeat_last_row()
-    cells, numbers, checks = {}, [], []
-    for number, solution in enumerate(paper.solutions, 1):
-        problem = solution.problem
-        _heading(sheet, number, problem)
-        asked: list[tuple[Quantity, str]] = [
-            *((given, _range_note(given)) for given in paper.to_measure(problem)),
-            *((step, _typing_note(step)) for step in problem.asked),
-        ]
-        for quantity, note in asked:
-            code = problem.code(quantity)
-            cell = cells[code] = f"{sheet.letters(layout.ANSWER)}{sheet.next_row}"
-            answer = typed.get(code, "")
-            look = writer.ANSWER_STYLE if quantity.kind.is_real else writer.TEXT_ANSWER_STYLE
-            name, symbol = described(quantity, note)
-            title = Styled(name, styles.PROSE._replace(bold=quantity in problem.main_steps))
-            row = (code, title, symbol, Styled(answer, look), unit_text(quantity))
-            sheet.add(*row, least_height=_ROW_HEIGHT)
-            if quantity.kind.choices:
-                checks.append((cell, quantity.kind.choices))
-            elif quantity.kind.is_real:
-                numbers.append(cell)
-    worksheet = writer.add_sheet(workbook, sheet)
-    if numbers:
-        worksheet.add_data_validation(writer.date_warning(numbers))
-    for cell, words in checks:
-        writer.add_drop_down(worksheet, cell, words)
-    return cells
-
-
-def _add_givens(workbook: Workbook, paper: Paper) -> None:
-    sheet = _new_sheet(layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
-    sheet.line("Исходные данные", styles.TITLE)
-    sheet.line(
-        "Числа даны в указанных единицах: в формулах переводите их в СИ. "
-        "Лист защищён от случайной правки; для черновика заведите новый.",
-        _INSTRUCTION,
-    )
-    sheet.gap()
-    sheet.header(writer.HEADER_STYLE)
-    sheet.repeat_last_row()
-    for number, solution in enumerate(paper.solutions, 1):
-        problem = solution.problem
-        _heading(sheet, number, problem)
-        for given in problem.givens.values():
-            if given.id in solution.data and given not in paper.to_measure(problem):
-                value = given_value(given, solution.data[given.id])
-                cell = Styled(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
-                row = (problem.code(given), *described(given), cell, unit_text(given))
-                sheet.add(*row, least_height=18)
-    protection = writer.add_sheet(workbook, sheet).protection
-    protection.sheet = True
-    protection.formatColumns = protection.formatRows = False
-
-
-def _heading(sheet: Sheet, number: int, problem: Problem) -> None:
-    """A row with no code. Its text runs on over the empty cells, or else wraps in its own."""
-    text = f"Задача {number}. {prose_text(problem.spec.title)}"
-    is_long = len(text) > sum(column.width for column in sheet.columns[1:])
-    band = Styled(None, styles.SECTION)
-    title = Styled(text, styles.SECTION._replace(size=10, wrap=is_long))
-    sheet.add(band, title, band, band, band, least_height=_ROW_HEIGHT)
-
-
-def _range_note(given: Given) -> str:
-    assert given.measured
-    low, high = given.measured
-    return f"измерьте: от {format_number(given.unit.from_si(low))} до {given.unit.format(high)}"
-
-
-def _typing_note(step: Step) -> str:
-    notes = [step.kind.how_to_type] if step.kind.how_to_type else []
-    if step.level:
-        notes.append(f"до {step.unit.format(_LEVEL_PRECISION)}")
-    if step.digits > 3:
-        notes.append(count(step.digits, "значащая цифра", "значащие цифры", "значащих цифр"))
-    return ", ".join(notes)
+    parts = blank_form(blank.paper, blank.settings, blank.typed)
+    remember(_KIND, {blank.key: parts} if blank.is_kept else {})
+    return parts

@@ -2,11 +2,10 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache, partial
-from html import escape
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZipFile
 from zlib import crc32
 
 from openpyxl import Workbook
@@ -20,7 +19,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from grader.workbooks import styles
-from grader.workbooks.rows import Formula, Rich, Styled, column_letters, storable
+from grader.workbooks.form_gaps import spelt
+from grader.workbooks.rows import Formula, Rich, Styled, column_letters
 from grader.workbooks.sheet import AUTHOR, MARGINS, NO_DATE, Sheet
 from grader.workbooks.styles import FONT_NAME, GREY, Style
 
@@ -32,8 +32,7 @@ TEXT_ANSWER_STYLE = ANSWER_STYLE._replace(shrink=True, number_format="@")
 
 _LISTS_SHEET = "Списки"
 _LONGEST_LIST = 255
-_SPELT = re.compile(rb"&#([0-9]{4});")
-_EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_LETTER_CODE = re.compile(rb"&#([0-9]{4});")
 _LEVELS: dict[str, Any] = {"base": None, "sub": "subscript", "sup": "superscript"}
 
 
@@ -54,26 +53,9 @@ def saved_parts(workbook: Workbook) -> dict[str, bytes]:
         parts = {name: archive.read(name) for name in archive.namelist()}
     # With lxml, each Russian letter is written as `&#1040;`: thrice the bytes to pack and to read.
     letter = cache(lambda number: chr(int(number)).encode())
-    return {name: _SPELT.sub(lambda code: letter(code[1]), part) for name, part in parts.items()}
-
-
-def gap_for(label: str) -> str:
-    """A cell's text that `filled_in` replaces. It is ASCII, so XML spells it in one way."""
-    return f"rgr-gap-{crc32(label.encode()):08x}"
-
-
-def filled_in(parts: Mapping[str, bytes], texts: Mapping[str, str]) -> bytes:
-    """The .xlsx file with these texts, by label, in its gaps, and with no clock in its zip."""
-    by_gap = {
-        gap_for(label).encode(): escape(_text(text)).encode() for label, text in texts.items()
+    return {
+        name: _LETTER_CODE.sub(lambda code: letter(code[1]), part) for name, part in parts.items()
     }
-    gaps = re.compile(b"|".join(by_gap))
-    buffer = io.BytesIO()
-    with ZipFile(buffer, "w") as archive:
-        for name, part in parts.items():
-            filled = gaps.sub(lambda gap: by_gap[gap[0]], part)
-            archive.writestr(ZipInfo(name), filled, ZIP_DEFLATED, compresslevel=1)
-    return buffer.getvalue()
 
 
 def add_sheet(workbook: Workbook, sheet: Sheet) -> Worksheet:
@@ -149,12 +131,8 @@ def _fill(cell: Any, content: object, style: Style, style_name: str) -> None:
     elif not isinstance(content, str):
         cell.value = content
     elif content:
-        cell.value = _text(content)
+        cell.value = spelt(content)
         cell.data_type = "s"  # Even if it starts with `=`.
-
-
-def _text(text: str) -> str:
-    return _EXCEL_ESCAPE.sub("_x005F_", storable(text))
 
 
 def _named_style(workbook: Workbook, style: Style) -> str:
@@ -187,7 +165,7 @@ def _rich_text(rich: Rich, style: Style) -> CellRichText:
     def block(text: str, size: float, colour: str, italic: bool, level: str) -> TextBlock:
         font = InlineFont(FONT_NAME, b=style.bold, i=italic, color=Color(f"FF{colour}"), sz=size)
         font.vertAlign = _LEVELS[level]
-        return TextBlock(font, _text(text))
+        return TextBlock(font, spelt(text))
 
     runs = [(run.text, style.size, style.colour, run.italic, run.level) for run in rich.runs]
     note = [(f"\n{rich.note}", 9.0, GREY, False, "base")] if rich.note else []

@@ -30,6 +30,7 @@ VERDICT_CELLS = {
     for verdict, name in VERDICT_NAMES.items()
 }
 _REFUSED = Styled("не принято", VERDICT_CELLS["unreadable"].style)
+_NOT_AT_FAULT = ("correct", "carried")
 _BARE_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _COLUMNS = (
     *STUDENT_COLUMNS,
@@ -50,7 +51,7 @@ def add_steps(book: Book, report: Report) -> None:
     is_brief = sum(len(marks.steps) + len(marks.diagrams) for marks in works) > MOST_ROWS
     if is_brief:
         sheet.line(
-            f"Работ много, поэтому верные шаги опущены, а строк — не больше "
+            f"Работ много, поэтому верные шаги и следствия ошибок опущены, а строк — не больше "
             f"{format_number(_MOST_FAULTS)}. Все шаги студента есть в его отзыве.",
             styles.NOTE,
         )
@@ -76,7 +77,7 @@ def _step_rows(
 ) -> Iterator[tuple[Value, ...]]:
     for code, step, verdict, raw, value, hint in marks.steps:
         remark = "Принят преподавателем." if code in accepted else marks.doubts.get(code, hint)
-        if verdict != "correct" or remark or not is_brief:
+        if verdict not in _NOT_AT_FAULT or remark or not is_brief:
             name, key, unit = _asked(marks.solution)[step.id]
             read = None if value is None else rounded(step, value, 7)
             yield (
@@ -97,7 +98,7 @@ def _point_rows(marks: ProblemMarks, is_brief: bool) -> Iterator[tuple[Value, ..
             title = prose_text(line.title)
             yield line.code, title, VERDICT_CELLS["wrong"], None, None, None, None, line.fault
         for point in line.points:
-            if is_brief and point.verdict == "correct":
+            if is_brief and point.verdict in _NOT_AT_FAULT:
                 continue
             unit, name = parse_unit(point.unit), prose_text(point.name)
             read = None if point.value is None else in_unit(unit, point.value, 7)

@@ -9,6 +9,7 @@ from grader.intake.forms import read_form
 from grader.marking.form import mark_form
 from grader.quantities.answers import read_entry
 from grader.settings import Settings
+from grader.workbooks import form as form_module
 from grader.workbooks.form import form_bytes
 from grader.workbooks.form_writer import add_drop_down
 from tests.support.gradebooks import make_paper, opened, table_of, values_of
@@ -141,6 +142,15 @@ def test_students_who_share_a_variant_get_their_own_lines():
     assert (form.name, form.group, form.record_book, form.stamp.serial) == (
         "Котов Лев", "ГС-22", "", 18,
     )  # fmt: skip
+
+
+def test_a_cached_blank_gives_the_same_form_and_names_nobody(empty_cache):
+    settings = Settings(deadline="15 мая 2027 г.")
+    for _ in ("written", "recalled"):
+        form_module._parts.cache_clear()
+        assert form_bytes(PAPER, settings, fingerprints=("a",)) == FORM
+    assert "Ёлкина".encode() not in empty_cache.read_bytes()
+    assert form_bytes(PAPER, Settings(), fingerprints=("a",)) != FORM
 
 
 def test_main_answers_are_bold():
