@@ -55,7 +55,7 @@ def enrol(
         stem = free_stem(row.name, record_book, serial, stems)
         stems.add(stem.casefold())
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
-        problems = [problem for _, problem, _ in picked]
+        problems = {problem: problem.rows[line] for _, problem, line in picked}
         added.append(
             replace(
                 Student(serial, row.name, record_book, row.group, variant, stem, tasks),

@@ -1,19 +1,19 @@
 """The sheet's sentence on what picked a student's data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from grader.assignment.model import Options
 from grader.assignment.variants import RULE_WORDING, Person, numbered_picks, own_picks
 from grader.course.course import Course
-from grader.course.model import Problem
+from grader.course.model import Data, Problem
 from grader.course.selectors import PLACE, VARIANT, Selector
 from grader.course.variant_rows import selectors_of
 
 
 def how_picked(
-    course: Course, problems: Sequence[Problem], person: Person, variant: str, options: Options
+    course: Course, problems: Mapping[Problem, Data], person: Person, variant: str, options: Options
 ) -> str:
-    """`Данные выбраны по последней цифре номера зачётки (7) — $a$; по первой букве…`"""
+    """The sentence, as prose: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`"""
     is_drawn = options.unique and any(problem.spec.draw for problem in problems)
     sentence = _by_rule(course, problems, person, variant, options, is_drawn)
     return f"{sentence}; числа подобраны лично для вас." if is_drawn else f"{sentence}."
@@ -21,7 +21,7 @@ def how_picked(
 
 def _by_rule(
     course: Course,
-    problems: Sequence[Problem],
+    problems: Mapping[Problem, Data],
     person: Person,
     variant: str,
     options: Options,
@@ -48,15 +48,16 @@ def _by_rule(
             clause = f"по {RULE_WORDING[rule]}"
         else:
             clause = f"по {selector.wording} ({picks[selector].lstrip('#')})"
-        if selectors[1:] and not problems[1:] and not is_drawn:
-            clause += f" — {_symbols(problems[0], selector)}"
+        if selectors[1:] and len(problems) == 1 and not is_drawn:
+            clause += f" — {_symbols(*next(iter(problems.items())), selector)}"
         clauses.append(clause)
     subject = f"{of_problems}данные —" if of_problems else "Данные выбраны"
     return f"{'Вариант выбран' if is_drawn else subject} {'; '.join(clauses)}"
 
 
-def _symbols(problem: Problem, selector: Selector) -> str:
+def _symbols(problem: Problem, data: Data, selector: Selector) -> str:
     names = (name for part in problem.parts if part.selector == selector for name in part.givens)
-    givens = map(problem.givens.__getitem__, names)
+    givens = [problem.givens[name] for name in names]
+    givens = [each for each in givens if data[each.id] or not each.optional] or givens
     is_worded = ((each, not each.symbol or each.id == problem.spec.scheme) for each in givens)
     return ", ".join(each.name.lower() if word else f"${each.symbol}$" for each, word in is_worded)

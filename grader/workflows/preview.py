@@ -8,6 +8,7 @@ from grader.assignment.how_picked import how_picked
 from grader.assignment.model import Options, Paper, Student, Task
 from grader.assignment.variants import Person
 from grader.course.course import Course, load_course
+from grader.course.diagrams import diagrams_of
 from grader.documents.sheet import sheet_document
 from grader.documents.worked import solution_documents
 from grader.intake.form_layout import Stamp
@@ -26,7 +27,8 @@ def preview(
 
     The sheet asks the diagrams, so that their datum and signs can be read over.
     """
-    paper = replace(sample_paper(course, variant, problems), diagrams=True)
+    paper = sample_paper(course, variant, problems)
+    paper = replace(paper, diagrams=any(diagrams_of(each.problem) for each in paper.solutions))
     documents = [
         sheet_document(paper, Settings(), out / "Задание.pdf"),
         *solution_documents({out / "Решение.pdf": [paper]}),
@@ -45,7 +47,10 @@ def sample_paper(
     solutions = tuple(solve(each, each.rows[course.row_of(each, variant)]) for each in chosen)
     tasks = tuple(Task(course.name, each.problem.id, each.data) for each in solutions)
     student = Student(1, "Образцов Иван (вымышленный студент)", "0000", "", variant, "", tasks)
-    student = replace(student, picked=how_picked(course, chosen, Person(), variant, Options()))
+    data = {each.problem: each.data for each in solutions}
+    picked = how_picked(course, data, Person(), variant, Options())
+    # The invented number would not agree with the digits that the sentence names.
+    student = replace(student, picked=picked, has_record_book=not course.space)
     return Paper(student, course, solutions, Stamp("00000000", 1), course.name)
 
 
