@@ -32,10 +32,11 @@ def open_assignment(folder: AssignmentFolder) -> OpenAssignment:
     opened = OpenAssignment(folder, assignment, folder.read_settings(), courses)
     for name in assignment.sources if opened.settings.follow_course else ():
         opened = _following(opened, name)
+    fingerprints = tuple(course.folder.fingerprint() for course in opened.courses.values())
+    opened = replace(opened, fingerprints=fingerprints)
     opened.check_keys()
     opened.check_weights()
-    fingerprints = tuple(course.folder.fingerprint() for course in opened.courses.values())
-    return replace(opened, fingerprints=fingerprints)
+    return opened
 
 
 def keep_courses(opened: OpenAssignment) -> bool:

@@ -50,6 +50,8 @@ class Ledger:
     """As of the last gradebook."""
     feedback: dict[int, str] = field(default_factory=dict)
     """A fingerprint of what each feedback PDF says."""
+    gradebook_digest: str = ""
+    """The SHA-256 of the gradebook as it was written: while it holds, nothing was typed in."""
     gradebook_wave: int | None = None
     """The last wave that the gradebook shows."""
     released_wave: int | None = None

@@ -144,7 +144,8 @@ def _started(
     assignment = Assignment(
         secrets.token_hex(4), secrets.token_hex(32), main.name, options, sources
     )
-    return OpenAssignment(folder, assignment, folder.read_settings(), courses)
+    fingerprints = tuple(source.fingerprint for source in sources.values())
+    return OpenAssignment(folder, assignment, folder.read_settings(), courses, (), fingerprints)
 
 
 def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:

@@ -1,5 +1,6 @@
 """`rgr grade`: take in returned files, mark all again, write the gradebook and the feedback."""
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -53,11 +54,13 @@ def grade(
         marked_wave = ledger.last_wave
         report = gather(opened, ledger, progress)
         _keep_mended_course(opened)
-        write_whole(folder.gradebook, gradebook_bytes(report))
+        gradebook = gradebook_bytes(report)
+        write_whole(folder.gradebook, gradebook)
         with folder.changing_ledger() as ledger:
             scored = ((each.paper.student.serial, each.score) for each in report.students)
             ledger.scores = {serial: score for serial, score in scored if score is not None}
             ledger.gradebook_wave = marked_wave
+            ledger.gradebook_digest = hashlib.sha256(gradebook).hexdigest()
         notices += update_feedback(folder, report, feedback, progress)
     return replace(report, notices=(*report.notices, *notices))
 

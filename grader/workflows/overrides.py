@@ -92,12 +92,15 @@ def typed_edits(opened: OpenAssignment, set_aside: bool) -> tuple[Edits, list[st
     if not path.is_file():
         return {}, []
     content = path.read_bytes()
+    digest = hashlib.sha256(content).hexdigest()
+    if digest == opened.folder.read_ledger().gradebook_digest:
+        return {}, []
     try:
         return read_edits(content, path.name, opened.assignment.id), []
     except InputError as error:
         notice = f"Новые записи из журнала не прочитаны. {error}"
     if set_aside:
-        aside = path.with_stem(f"{path.stem}-unread-{hashlib.sha256(content).hexdigest()[:8]}")
+        aside = path.with_stem(f"{path.stem}-unread-{digest[:8]}")
         write_whole(aside, content)
         notice += f" Прежний журнал сохранён как {aside.name}."
     return {}, [notice]
