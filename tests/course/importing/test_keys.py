@@ -42,8 +42,9 @@ def test_the_key_equals_the_workbooks(name, saved_by, recalculated, tmp_path):
         excel = {a.value: b.value for a, b in zip(sheet[names], sheet[values], strict=True)}
         key = solve(problem, data).values
         for step in problem.steps.values():
-            found = key[step.id]
-            found = found if isinstance(found, str) else step.unit.from_si(found)
-            assert found == pytest.approx(excel[step.name], rel=1e-9), (variant, step.name)
+            found, expected = key[step.id], excel[step.name]
+            if not isinstance(expected, str):
+                found, expected = step.unit.from_si(found), pytest.approx(expected, rel=1e-9)
+            assert found == expected, (variant, step.name)
     if saved_by == "LibreOffice":
         assert lint(tmp_path).faults == ()

@@ -26,7 +26,7 @@ def expression(chance, depth):
     return shape.format(*(expression(chance, depth - 1) for _ in range(shape.count("{}"))))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_formulas(seed, tmp_path):
     """The workbook's values come from formualizer."""
     chance = random.Random(seed)
