@@ -1,6 +1,7 @@
 """The bundled text font: its faces, and the glyphs of each."""
 
 from functools import cache
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from grader.common.resources import FONTS
@@ -17,11 +18,16 @@ class Glyph(NamedTuple):
     width: int
 
 
+def font_file(face: Face) -> Path:
+    return FONTS / f"RGRSerif-{face.title()}.ttf"
+
+
 @cache
 def glyphs(face: Face) -> dict[str, Glyph]:
+    """The glyph of each character that the face has."""
     from fontTools.ttLib import TTFont
 
-    with TTFont(FONTS / f"RGRSerif-{face.title()}.ttf") as font:
+    with TTFont(font_file(face)) as font:
         return {
             chr(code): Glyph(font.getGlyphID(name), font["hmtx"][name][0])
             for code, name in font.getBestCmap().items()

@@ -1,9 +1,13 @@
 """Long work spread over the cores, with progress reported."""
 
+import gc
 import os
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -64,6 +68,59 @@ def map_in_chunks(
         yield from results
 
 
+@contextmanager
+def alongside(work: Callable[[], Result], is_worth: bool = True) -> Iterator[Callable[[], Result]]:
+    """Starts `work` on another core, and gives a function that waits for its result.
+
+    Where a process cannot start at once, by a fork, that function does the work itself.
+    """
+    if not (is_worth and worker_count() > 1 and _start_method() == "fork"):
+        yield work
+        return
+    import multiprocessing
+
+    def run() -> None:
+        _die_with_parent()
+        # After any failure the parent does the work again, and so meets the error itself.
+        with suppress(Exception):
+            sender.send(work())
+
+    def result() -> Result:
+        try:
+            return cast(Result, receiver.recv())
+        except EOFError:
+            return work()
+
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=run)
+    with receiver:
+        with sender:
+            process.start()
+        try:
+            yield result
+        finally:
+            process.kill()
+            process.join()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that keeps nearly all that it allocates until its end: collecting is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _start_method() -> str:
+    """A fork of a threaded process, such as the web server, may inherit a held lock."""
+    may_fork = sys.platform == "linux" and threading.active_count() == 1
+    return os.environ.get("RGR_START_METHOD") or ("fork" if may_fork else "spawn")
+
+
 def _listed(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     return list(map(work, items))
 
@@ -72,14 +129,10 @@ def _in_processes(
     work: Callable[[Item], Result], items: Sequence[Item], workers: int
 ) -> Iterator[Result]:
     import multiprocessing
-    import threading
     from concurrent.futures import ProcessPoolExecutor
 
-    # A fork of a threaded process, such as the web server, may inherit a held lock.
-    method = os.environ.get("RGR_START_METHOD") or (
-        "spawn" if threading.active_count() > 1 else None
-    )
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(method), _start, (work,))
+    context = multiprocessing.get_context(_start_method())
+    pool = ProcessPoolExecutor(workers, context, _start, (work,))
     try:
         yield from pool.map(_work_on, items)
     finally:
@@ -93,6 +146,8 @@ _work: Callable[[Any], Any]
 def _start(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
+    # Else each collection would walk, and so copy, all that a fork has inherited.
+    gc.freeze()
     _die_with_parent()
 
 
@@ -104,7 +159,6 @@ def _die_with_parent() -> None:
     """An orphaned worker would go on writing files and would keep the folder's lock."""
     import multiprocessing
     import signal
-    import threading
     import time
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

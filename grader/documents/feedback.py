@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,7 +61,8 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     ]
     problem, percent = marks.problem, 100 * marks.share
     label = problem_label(problem)
-    yield block("feedback.heading", number, problem, label, percent, marks.solved, heading=True)
+    heading = block("feedback.heading", number, problem, label, percent, marks.solved, heading=True)
+    yield replace(heading, section=f"Задача {number}")
     # Whole tables seldom repeat between students, but their rows do.
     for row in rows:
         yield block("feedback.step", row, row is rows[0], heading=row is not rows[-1])

@@ -33,7 +33,8 @@ class Datum(NamedTuple):
 @lru_cache(maxsize=1024)
 def problem_heading(number: int, problem: Problem) -> Block:
     """«Задача 2» with the problem's title and label."""
-    return block("problem.heading", number, problem, problem_label(problem), heading=True)
+    heading = block("problem.heading", number, problem, problem_label(problem), heading=True)
+    return replace(heading, section=f"Задача {number}")
 
 
 def problem_label(problem: Problem) -> str:
@@ -54,8 +55,7 @@ def statement_blocks(
         )
         for given in (givens_in_use(solution) if all_givens else told.listed)
     ]
-    *kept, last = _arranged(told, data)
-    return (*(replace(each, keep_with_next=True) for each in kept), last)
+    return tuple(_arranged(told, data))
 
 
 def _written(given: Given, value: float | str | None) -> Markup:
@@ -75,14 +75,14 @@ def _value_ems(data: list[Datum]) -> int:
 def _arranged(told: Statement, data: list[Datum]) -> Iterator[Block]:
     figure = told.figure
     if not figure or figure.width_mm > _WIDEST_BESIDE:
-        yield block("problem.wide_text", told.paragraphs)
+        yield block("problem.wide_text", told.paragraphs, heading=bool(figure or data))
         if figure:
             yield block("problem.figure", figure, "centred")
     else:
         room = figure.width_mm + _GAP
-        yield replace(block("problem.figure", figure, "beside"), aside=True)
+        yield replace(block("problem.figure", figure, "beside", heading=True), aside=True)
         if data and _is_shorter_beside(told, len(data)):
-            yield block("problem.narrow_text", told.paragraphs, room, 0)
+            yield block("problem.narrow_text", told.paragraphs, room, 0, heading=True)
             yield block("problem.narrow_data", data, _value_ems(data), room)
             return
         yield block("problem.narrow_text", told.paragraphs, room, figure.height_mm)

@@ -43,5 +43,5 @@ def _terms(formula: str) -> Iterator[str]:
 
 
 def _term_html(term: str) -> str:
-    may_break = ("/" in term or " " in term) and len(term) <= _LONGEST_WHOLE_TERM
+    may_break = re.search("[/ ^]", term) and len(term) <= _LONGEST_WHOLE_TERM
     return _WHOLE.format(symbol_html(term)) if may_break else symbol_html(term)

@@ -40,7 +40,7 @@ def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
             blocks += diagram_task_blocks(solution)
         if notes := problem_notes(solution, measured):
             blocks += [block("sheet.notes_title", heading=True), *notes]
-    return Document(path, student.name, blocks, student_footer(student))
+    return Document(path, student.name, blocks, student_footer(student), is_cached=True)
 
 
 def student_footer(student: Student) -> str:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=8192)
 def typeset(latex: str, display: bool = True, size: float = 11) -> Markup:
-    """`size` is in points. Latin letters are italic; Greek and Cyrillic ones stand upright."""
+    """The SVG at `size` points. Latin letters are italic; Greek and Cyrillic ones are upright."""
     from grader.documents.formula.layout import lay_out
 
     try:
@@ -38,13 +38,14 @@ def width_of(svg: Markup) -> float:
 
 
 def _svg(layout: "Layout", size: float) -> str:
-    """grader/render/ink reads this markup back, to draw it faster."""
+    """grader.pdf.ink reads this markup back, to draw it faster."""
     scale, height = size / EM, layout.ascent + layout.descent
     parts = [
         f'<svg class="typeset" style="width:{layout.width * scale:.2f}pt;'
         f'height:{height * scale:.2f}pt;vertical-align:{-layout.descent * scale:.2f}pt" '
         f'viewBox="0 {-layout.ascent} {layout.width} {height}" fill="currentColor" '
-        'font-family="RGR Serif,serif" font-weight="400" overflow="visible">'
+        'font-family="RGR Serif,serif" font-weight="400" overflow="visible" '
+        f'aria-label="{escape(layout.text)}">'
     ]
     runs = groupby(layout.letters, key=lambda letter: (letter.y, letter.size, letter.italic))
     for (y, font_size, italic), run in runs:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from grader.pdf.engines import Engine
 from grader.pdf.model import Cut
+from grader.pdf.slots import with_images
 
 # What a block's own page costs, in characters of HTML.
 _PAGE_COST = 600
@@ -20,7 +21,7 @@ class Batch:
 
 
 def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
-    """The cut does not depend on the number of cores, so neither does the output."""
+    """Batches of about `size` characters. They do not depend on the number of cores."""
     batch: list[str] = []
     filled = 0
     for fragment in fragments:
@@ -43,7 +44,7 @@ def lay_out(batch: Batch) -> list[list[Cut]]:
         f"{_anchor(ends[number])}</div>"
         for number, fragment in enumerate(batch.fragments)
     )
-    return cut_blocks(batch.engine.print(_anchor("start") + body), "start", ends)
+    return cut_blocks(batch.engine.print(_anchor("start") + with_images(body)), "start", ends)
 
 
 def _anchor(name: str) -> str:

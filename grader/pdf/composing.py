@@ -1,59 +1,42 @@
 """Pieces stacked on A4 pages and saved."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
+from io import BytesIO
 from pathlib import Path
+
+import pikepdf
+from pikepdf import Dictionary, Name, Object, OutlineItem, Pdf
 
 from grader.common.files import write_whole
 from grader.errors import InputError
-from grader.pdf.model import PAGE_HEIGHT, PAGE_WIDTH, TOP_MARGIN, Page
-from grader.pdf.objects import File, Part, stream, text
+from grader.pdf.embedding import pdf_with_fonts, saved
+from grader.pdf.model import MM, PAGE_HEIGHT, PAGE_WIDTH, TOP_MARGIN, Page, Piece
 
 Bookmark = tuple[str, int]
 """A title, and its page counted from 0."""
+
+# Strokes and accents may reach a little outside a block.
+_OVERHANG = 3 * MM
+_FORM = b"<</Type/XObject/Subtype/Form/Filter/FlateDecode/BBox[0 %.2f %.2f %.2f]>>"
+_PAGE = b"<</Type/Page/MediaBox[0 0 %.2f %.2f]>>" % (PAGE_WIDTH, PAGE_HEIGHT)
 
 
 def write_pdf(
     path: Path, title: str, pages: Sequence[Page], bookmarks: Sequence[Bookmark] = ()
 ) -> None:
-    file = File()
-    tree = file.reserve()
-    numbers = [_page(file, page, tree) for page in pages]
-    kids = b" ".join(b"%d 0 R" % number for number in numbers)
-    file.put(tree, b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(numbers), kids))
-    outline = _outline(file, [(name, numbers[page]) for name, page in bookmarks])
-    catalog = file.add(b"<</Type/Catalog/Lang(ru)/Pages %d 0 R%b>>" % (tree, outline))
-    _save(file.to_bytes(catalog, info=file.add(b"<</Title%b>>" % text(title))), path)
-
-
-def _page(file: File, page: Page, tree: int) -> int:
-    forms: list[Part] = []
-    content = b""
-    for number, (piece, offset) in enumerate(page):
-        forms += [b"/P%d" % number, piece.form]
-        content += b"q 1 0 0 1 0 %.2f cm /P%d Do Q\n" % (PAGE_HEIGHT - TOP_MARGIN - offset, number)
-    return file.add(
-        b"<</Type/Page/Parent %d 0 R/MediaBox[0 0 %.2f %.2f]" % (tree, PAGE_WIDTH, PAGE_HEIGHT),
-        *(b"/Resources<</XObject<<", *forms, b">>>>"),
-        *(b"/Contents", stream(content), b">>"),
-    )
-
-
-def _outline(file: File, bookmarks: Sequence[tuple[str, int]]) -> bytes:
-    """The catalog's entries for bookmarks, each of which has its page's object number."""
-    if not bookmarks:
-        return b""
-    root, items = file.reserve(), [file.reserve() for _ in bookmarks]
-    for index, (title, page) in enumerate(bookmarks):
-        before = b"/Prev %d 0 R" % items[index - 1] if index else b""
-        after = b"/Next %d 0 R" % items[index + 1] if index + 1 < len(items) else b""
-        entries = b"/Title%b/Parent %d 0 R/Dest[%d 0 R/Fit]" % (text(title), root, page)
-        file.put(items[index], b"<<", entries, before, after, b">>")
-    ends = b"/First %d 0 R/Last %d 0 R" % (items[0], items[-1])
-    file.put(root, b"<</Type/Outlines/Count %d%b>>" % (len(items), ends))
-    return b"/PageMode/UseOutlines/Outlines %d 0 R" % root
-
-
-def _save(content: bytes, path: Path) -> None:
+    """Save the pages as one file, in which a piece that repeats is stored once."""
+    with Pdf.open(BytesIO(pdf_with_fonts())) as pdf, ExitStack() as sources:
+        composer = _Composer(pdf, sources)
+        added = [composer.add_page(page) for page in pages]
+        pdf.Root.Lang, pdf.docinfo.Title = "ru", _storable(title)
+        if bookmarks:
+            pdf.Root.PageMode = Name.UseOutlines
+            with pdf.open_outline() as outline:
+                for name, page in bookmarks:
+                    place = pikepdf.Array([added[page], Name.Fit])
+                    outline.root.append(OutlineItem(_storable(name), place))
+        content = saved(pdf)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content, durable=False)
@@ -63,3 +46,48 @@ def _save(content: bytes, path: Path) -> None:
             "Закройте его, если он открыт, и проверьте место на диске и права на папку.",
             path,
         ) from error
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+class _Composer:
+    def __init__(self, pdf: Pdf, sources: ExitStack) -> None:
+        self._pdf, self._sources = pdf, sources
+        self._fonts = dict(pdf.Root.Fonts.items())
+        del pdf.Root.Fonts
+        self._forms: dict[tuple[bytes, bytes, float], Object] = {}
+        self._resources: dict[bytes, Object] = {}
+
+    def add_page(self, pieces: Page) -> Object:
+        forms, content = Dictionary(), []
+        for number, (piece, offset) in enumerate(pieces):
+            forms[f"/P{number}"], scale = self._form(piece), piece.scale
+            x, y = (1 - scale) * PAGE_WIDTH / 2, PAGE_HEIGHT - TOP_MARGIN - offset
+            content.append(b"q %.4g 0 0 %.4g %.2f %.2f cm /P%d Do Q" % (scale, scale, x, y, number))
+        page = self._pdf.make_indirect(Object.parse(_PAGE))
+        page.Resources = Dictionary(XObject=forms)
+        page.Contents = self._pdf.make_stream(b"\n".join(content))
+        self._pdf.pages.append(pikepdf.Page(page))
+        return page
+
+    def _form(self, piece: Piece) -> Object:
+        key = (piece.form, piece.resources, piece.height)
+        if key not in self._forms:
+            form = self._forms[key] = self._pdf.make_stream(piece.form)
+            box = (-piece.height - _OVERHANG, PAGE_WIDTH, _OVERHANG)
+            form.stream_dict = Object.parse(_FORM % box)
+            form.Resources = self._copied(piece.resources)
+        return self._forms[key]
+
+    def _copied(self, resources: bytes) -> Object:
+        if resources not in self._resources:
+            copy = self._pdf.make_indirect(Dictionary())
+            if resources:
+                # Its streams are read only when the file is saved.
+                source = self._sources.enter_context(Pdf.open(BytesIO(resources)))
+                copy = self._pdf.copy_foreign(source.Root.Resources)
+            copy.Font = Dictionary({**self._fonts, **copy.get("/Font", {})})
+            self._resources[resources] = copy
+        return self._resources[resources]

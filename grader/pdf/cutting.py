@@ -1,24 +1,24 @@
 """An engine's pages cut into pieces that can be placed on any page of any document."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from io import BytesIO
 
 import pikepdf
-from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
+from pikepdf import Dictionary, Name, Object, Pdf
 
-from grader.pdf.model import MM, PAGE_WIDTH, TEXT_HEIGHT, TOP_MARGIN, Cut
-from grader.pdf.objects import Indirect, Part, encoded_stream, stream
+from grader.pdf.embedding import bundled_face, saved
+from grader.pdf.model import TEXT_HEIGHT, TOP_MARGIN, Cut
+from grader.pdf.slots import slot_comment, slot_of_image
 
-# Strokes and accents may reach a little outside a block.
-_OVERHANG = 3 * MM
 _NAME = re.compile(rb"/[^\s/\[\]()<>]+")
+_FONT_OR_IMAGE = re.compile(rb"(/[^\s/]+)\s+(?:Do\b|(?=[\d.]+\s+Tf\b))")
 
 
 def cut_blocks(printed: bytes, start: str, ends: Sequence[str]) -> list[list[Cut]]:
-    """Each block runs from a new page down to its anchor in `ends`."""
+    """The cuts of each block, which runs from a new page down to its anchor in `ends`."""
     with Pdf.open(BytesIO(printed)) as source:
-        pages, anchors, copier = list(source.pages), _anchors(source), _Copier()
+        pages, anchors, cutter = list(source.pages), _anchors(source), _Cutter(source)
         # Heights are told from the first anchor, since a browser leaves the margin out of all.
         first_page, start_y = anchors[start]
         blocks = []
@@ -26,7 +26,7 @@ def cut_blocks(printed: bytes, start: str, ends: Sequence[str]) -> list[list[Cut
             last_page, end_y = anchors[end]
             heights = [TEXT_HEIGHT] * (last_page - first_page) + [round(start_y - end_y, 2)]
             own = zip(pages[first_page : last_page + 1], heights, strict=True)
-            blocks.append([_cut(page, height, copier) for page, height in own if height > 0.5])
+            blocks.append([cutter.cut(page, height) for page, height in own if height > 0.5])
             first_page = last_page + 1
     return blocks
 
@@ -43,69 +43,61 @@ def _anchors(pdf: Pdf) -> dict[str, tuple[int, float]]:
     return {name: (numbers[place[0].objgen], float(place[3])) for name, place in places.items()}
 
 
-def _cut(page: pikepdf.Page, height: float, copier: "_Copier") -> Cut:
-    page.contents_coalesce()
-    content = page.obj.Contents.read_bytes()
-    top = float(page.mediabox[3]) - TOP_MARGIN
-    box = b"0 %.2f %.2f %.2f" % (top - height - _OVERHANG, PAGE_WIDTH, top + _OVERHANG)
-    entries = b"/Type/XObject/Subtype/Form/BBox[%b]/Matrix[1 0 0 1 0 %.2f]/Resources" % (box, -top)
-    return Cut(content, (entries, copier.resources(page.obj.Resources, content)), height)
+class _Cutter:
+    """Reads the pages of one PDF, in which a name means the same on every page."""
+
+    def __init__(self, source: Pdf) -> None:
+        self._source = source
+        self._stand_ins: dict[bytes, bytes] = {}
+        self._packs: dict[bytes, bytes] = {}
+
+    def cut(self, page: pikepdf.Page, height: float) -> Cut:
+        def own(found: re.Match[bytes]) -> bytes:
+            if found[0] not in self._stand_ins:
+                self._stand_ins[found[0]] = _stand_in(found[1], page.obj.Resources) or found[0]
+            return self._stand_ins[found[0]]
+
+        page.contents_coalesce()
+        content = _FONT_OR_IMAGE.sub(own, page.obj.Contents.read_bytes())
+        to_top = b"1 0 0 1 0 %.2f cm\n" % (TOP_MARGIN - float(page.mediabox[3]))
+        return Cut(to_top + content, self._packed(_in_use(page.obj.Resources, content)), height)
+
+    def _packed(self, resources: Object) -> bytes:
+        key = resources.unparse()
+        if key not in self._packs:
+            with Pdf.new() as pack:
+                pack.Root.Resources = pack.copy_foreign(self._source.make_indirect(resources))
+                self._packs[key] = saved(pack)
+        return self._packs[key]
 
 
-class _Copier:
-    """Reads objects out of one PDF."""
-
-    def __init__(self) -> None:
-        self._copies: dict[tuple[int, int], Indirect] = {}
-
-    def resources(self, resources: Object, content: bytes) -> Indirect:
-        """Those in use. WeasyPrint's one list would carry one student's images to another."""
-        names = sorted(name.decode("latin-1") for name in set(_NAME.findall(content)))
-        parts: list[Part] = [b"<<"]
-        for kind, entries in sorted(resources.items()):
-            if isinstance(entries, Dictionary):
-                known = entries.keys()
-                used = {name: entries[name] for name in names if name in known}
-                parts += [Name(kind).unparse(), b"<<", *self._entries(used), b">>"]
-        return _joined([*parts, b">>"])
-
-    def _entries(self, entries: dict[str, Object]) -> Iterator[Part]:
-        for name in sorted(entries):
-            yield Name(name).unparse() + b" "
-            yield from self._value(entries[name])
-
-    def _value(self, value: object) -> list[Part]:
-        if not isinstance(value, Object) or not value.is_indirect:
-            return self._direct(value)
-        if value.objgen not in self._copies:
-            copy = self._stream(value) if isinstance(value, Stream) else self._direct(value)
-            self._copies[value.objgen] = _joined(copy)
-        return [self._copies[value.objgen]]
-
-    def _direct(self, value: object) -> list[Part]:
-        if isinstance(value, Dictionary):
-            return [b"<<", *self._entries(dict(value.items())), b">>"]
-        if isinstance(value, Array):
-            return [b"[", *(part for each in value for part in (*self._value(each), b" ")), b"]"]
-        # Numbers come as Python's own, which only an array can spell.
-        return [Array([value]).unparse()[1:-1].strip()]
-
-    def _stream(self, source: Object) -> list[Part]:
-        entries, data = dict(source.stream_dict.items()), source.read_raw_bytes()
-        del entries["/Length"]
-        resources = entries.pop("/Resources", None)
-        parts = list(self._entries(entries))
-        if resources is not None:
-            parts += [b"/Resources", self.resources(resources, source.read_bytes())]
-        return list((encoded_stream if "/Filter" in entries else stream)(data, *parts).parts)
+def _stand_in(name: bytes, resources: Object) -> bytes | None:
+    """The name of the bundled face for an engine's copy of it, or a comment for a slot's image."""
+    key = name.decode("latin-1")
+    if (font := resources.get("/Font", {}).get(key)) is not None:
+        return f"/{face} ".encode() if (face := bundled_face(font)) else None
+    image = resources.get("/XObject", {}).get(key, {})
+    number = slot_of_image(image.get("/Width", 0), image.get("/Height", 0))
+    return None if number is None else slot_comment(number)
 
 
-def _joined(parts: list[Part]) -> Indirect:
-    """Few parts make an object quick to compare and to write."""
-    joined: list[Part] = []
-    for part in parts:
-        if isinstance(part, bytes) and joined and isinstance(joined[-1], bytes):
-            joined[-1] += part
-        else:
-            joined.append(part)
-    return Indirect(tuple(joined))
+def _in_use(resources: Object, content: bytes) -> Object:
+    """Those that `content` names. WeasyPrint's one list would carry a picture to every file."""
+    names = sorted(name.decode("latin-1") for name in set(_NAME.findall(content)))
+    kept = Dictionary()
+    for kind, entries in resources.items():
+        if isinstance(entries, Dictionary):
+            used = {name: entries[name] for name in names if name in entries}
+            for entry in used.values():
+                _prune(entry)
+            if used:
+                kept[kind] = Dictionary(used)
+    return kept
+
+
+def _prune(entry: object) -> None:
+    """Groups, patterns and masks have lists of resources of their own."""
+    if isinstance(entry, pikepdf.Stream) and "/Resources" in entry:
+        entry.Resources = _in_use(entry.Resources, entry.read_bytes())
+    elif isinstance(entry, Dictionary) and isinstance(mask := entry.get("/SMask"), Dictionary):
+        _prune(mask.get("/G"))

@@ -6,10 +6,13 @@ import sys
 import threading
 from contextlib import redirect_stdout
 from functools import cache
+from importlib.util import find_spec
 from typing import Protocol
 
+from grader.common.cache import recall, remember
 from grader.errors import InputError
 from grader.pdf.browser import Browser, find_browser
+from grader.pdf.weasy import Weasy
 
 _IMPORT_LOCK = threading.Lock()
 
@@ -31,6 +34,10 @@ class Engine(Protocol):
     def name(self) -> str: ...
 
     @property
+    def identity(self) -> str:
+        """Differs between any two engines that might lay a block out differently."""
+
+    @property
     def notice(self) -> str:
         """What the user should be told about this way of printing, if anything."""
 
@@ -49,13 +56,8 @@ class Engine(Protocol):
 def engine() -> Engine:
     """WeasyPrint where it loads, or else a browser; RGR_PDF_ENGINE=browser forces the latter."""
     forced = os.environ.get("RGR_PDF_ENGINE") == "browser"
-    if not forced:
-        with _IMPORT_LOCK:
-            loads = _weasyprint_loads()
-        if loads:
-            from grader.pdf.weasy import Weasy
-
-            return Weasy()
+    if not forced and _weasyprint_loads():
+        return Weasy()
     if program := find_browser():
         return Browser(program)
     elsewhere = "Если браузер уже есть, укажите путь к нему в переменной RGR_BROWSER."
@@ -70,12 +72,32 @@ def engine() -> Engine:
     )
 
 
-@cache
+def ready_engine() -> Engine:
+    """`engine`, loaded now, so that workers need not each load it."""
+    if isinstance(engine(), Weasy):
+        _try_weasyprint()
+    return engine()
+
+
 def _weasyprint_loads() -> bool:
+    """Finding out takes half a second, so a run that may lay nothing out trusts the last one."""
+    place = _weasyprint_place()
+    is_trusted = not _try_weasyprint.cache_info().currsize and recall("loads", [place]).get(place)
+    return bool(is_trusted) or _try_weasyprint()
+
+
+def _weasyprint_place() -> str:
+    return str(getattr(find_spec("weasyprint"), "origin", ""))
+
+
+@cache
+def _try_weasyprint() -> bool:
     try:
         # Without Pango it prints a banner, which would spoil --json.
-        with redirect_stdout(io.StringIO()):
+        with _IMPORT_LOCK, redirect_stdout(io.StringIO()):
             import weasyprint  # noqa: F401
+        loads = True
     except (ImportError, OSError):
-        return False
-    return True
+        loads = False
+    remember("loads", {_weasyprint_place(): loads})
+    return loads

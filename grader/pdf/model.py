@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from grader.pdf.objects import Indirect, Part
-
 # In points. templates/print/frame.css lays blocks out in the same frame.
 MM = 72 / 25.4
 PAGE_WIDTH, PAGE_HEIGHT = 210 * MM, 297 * MM
-TOP_MARGIN = 12 * MM
+TOP_MARGIN, SIDE_MARGIN = 12 * MM, 15 * MM
 TEXT_HEIGHT = 269 * MM
 
 
@@ -27,6 +25,8 @@ class Block:
     keep_with_next: bool = False
     aside: bool = False
     """The blocks that it is kept with start level with it, and must leave it room at one side."""
+    section: str = ""
+    """The name of the part that it opens. Pages break between parts where they can."""
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,29 @@ class Document:
     blocks: Sequence[Block]
     footer: str
     """Plain text for the left of each page's footer; the page number stands on the right."""
+    is_cached: bool = False
+    """Whether its layout is kept between runs. Then only its slots may name a student."""
+    in_bundle: bool = True
 
 
 class Cut(NamedTuple):
     """A block as an engine laid it out, or one page of a tall block."""
 
     content: bytes
-    entries: tuple[Part, ...]
-    """Those of a form XObject with this content, whose origin is at its top left."""
+    """PDF operators, with the origin at the left edge of the page, level with the block's top."""
+    resources: bytes
+    """A small PDF whose catalog holds what the operators name, but for the bundled fonts."""
     height: float
 
 
 class Piece(NamedTuple):
     """A cut with its slots filled, ready to be placed."""
 
-    form: Indirect
+    form: bytes
+    """The operators, deflated."""
     height: float
+    resources: bytes = b""
+    scale: float = 1
 
 
 Page = list[tuple[Piece, float]]

@@ -1,43 +1,109 @@
 """Where each piece goes: arithmetic on heights, with no PDF in sight."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from grader.pdf.model import TEXT_HEIGHT, Block, Page, Piece
+from grader.pdf.model import MM, TEXT_HEIGHT, Block, Page, Piece
 
 LaidOut = Mapping[str, Sequence[Piece]]
 """The pieces of each fragment of HTML."""
+
+# Pages break where the sum of these is least. A page's blank share costs its square, so a section
+# is split sooner than a quarter of a page is left blank.
+_PAGE_COST, _SPLIT_COST, _SHRINK_COST, _LONE_TAIL_COST = 0.05, 0.07, 0.02, 0.4
+_SMALLEST_SCALE = 0.95
+_WIDEST_GAP = 5 * MM
+_CONTINUATION_TOP = -8 * MM
+
+
+class _Unit(NamedTuple):
+    """Pieces that share a page, each with its distance from the top of the first."""
+
+    pieces: Page
+    height: float
+    new_page: bool
+    opens: str
+    continues: str
+    """The names of the section that it opens, or else of the one that it lies in."""
 
 
 def join_tall_runs(blocks: Sequence[Block], laid_out: LaidOut) -> list[Block]:
     """Blocks that are kept together yet overflow a page become one, which flows over pages."""
     joined = []
     for run in _runs(blocks):
-        if len(run) > 1 and _height(run, laid_out) > TEXT_HEIGHT:
+        if len(run) > 1 and _stacked(run, laid_out)[1] > TEXT_HEIGHT:
             html = "".join(f'<div class="frame-content">{block.html}</div>' for block in run)
-            joined.append(Block(html, new_page=run[0].new_page))
+            joined.append(replace(run[0], html=html, keep_with_next=False, aside=False))
         else:
             joined += run
     return joined
 
 
-def paginate(blocks: Sequence[Block], laid_out: LaidOut) -> list[Page]:
-    pages: list[Page] = [[]]
-    filled = 0.0
-    for run in _runs(blocks):
-        starts_page = run[0].new_page or filled + _height(run, laid_out) > TEXT_HEIGHT
-        aside_foot = 0.0
-        for block, piece in _pieces(run, laid_out):
-            if pages[-1] and (starts_page or filled + piece.height > TEXT_HEIGHT):
-                pages.append([])
-                filled = 0.0
-            pages[-1].append((piece, filled))
-            if block.aside:
-                aside_foot = filled + piece.height
+def paginate(
+    blocks: Sequence[Block],
+    laid_out: LaidOut,
+    continuation: Callable[[str], Piece | None] = lambda section: None,
+) -> list[Page]:
+    """The pages. One that starts inside a section has its `continuation` in the top margin."""
+    pages = []
+    for units in _best_breaks(list(_units(blocks, laid_out))):
+        spare = TEXT_HEIGHT - sum(unit.height for unit in units)
+        scale = min(1, TEXT_HEIGHT / (TEXT_HEIGHT - spare))
+        openings = sum(bool(unit.opens) for unit in units[1:])
+        gap = min(max(spare, 0) / max(openings, 1), _WIDEST_GAP)
+        page: Page = []
+        filled = 0.0
+        for unit in units:
+            filled += gap if page and unit.opens else 0
+            for piece, top in unit.pieces:
+                page.append(
+                    (piece._replace(scale=scale) if scale < 1 else piece, filled + scale * top)
+                )
+            filled += scale * unit.height
+        if units[0].continues and (head := continuation(units[0].continues)):
+            page.append((head, _CONTINUATION_TOP))
+        pages.append(page)
+    return pages or [[]]
+
+
+def _best_breaks(units: Sequence[_Unit]) -> Iterator[Sequence[_Unit]]:
+    """The units of each page. The cheapest way on from each unit is found from the end back."""
+    has_sections = any(unit.opens for unit in units)
+    tallest = TEXT_HEIGHT / (_SMALLEST_SCALE if has_sections else 1)
+    costs, ends = [0.0] * (len(units) + 1), [0] * len(units)
+    for start in reversed(range(len(units))):
+        options, height, is_tail = [], 0.0, bool(units[start].continues)
+        for end, unit in enumerate(units[start:], start + 1):
+            height += unit.height
+            if options and (height > tallest or unit.new_page):
+                break
+            is_tail = is_tail and not unit.opens
+            blank = 1 - height / TEXT_HEIGHT
+            if blank < 0:
+                cost = _SHRINK_COST
             else:
-                filled += piece.height
-            starts_page = False
-        filled = max(filled, aside_foot)
-    return pages
+                cost = blank**2 * (1 if end < len(units) else _LONE_TAIL_COST * is_tail)
+            options.append((cost + costs[end], end))
+        least, ends[start] = min(options)
+        costs[start] = least + _PAGE_COST + _SPLIT_COST * bool(units[start].continues)
+    start = 0
+    while start < len(units):
+        yield units[start : ends[start]]
+        start = ends[start]
+
+
+def _units(blocks: Sequence[Block], laid_out: LaidOut) -> Iterator[_Unit]:
+    section = ""
+    for run in _runs(blocks):
+        new_page, opens, (pieces, height) = run[0].new_page, run[0].section, _stacked(run, laid_out)
+        section = opens or section
+        parts = [(pieces, height)] if pieces else []
+        if height > TEXT_HEIGHT:
+            parts = [([(piece, 0)], piece.height) for piece, _ in pieces]
+        for own, own_height in parts:
+            yield _Unit(own, own_height, new_page, opens, "" if opens else section)
+            new_page, opens = False, ""
 
 
 def _runs(blocks: Sequence[Block]) -> Iterator[list[Block]]:
@@ -52,13 +118,13 @@ def _runs(blocks: Sequence[Block]) -> Iterator[list[Block]]:
         yield run
 
 
-def _pieces(run: Sequence[Block], laid_out: LaidOut) -> list[tuple[Block, Piece]]:
-    return [(block, piece) for block in run for piece in laid_out[block.html]]
-
-
-def _height(run: Sequence[Block], laid_out: LaidOut) -> float:
+def _stacked(run: Sequence[Block], laid_out: LaidOut) -> tuple[Page, float]:
+    """The run's pieces, each with its distance from the run's top, and the height of them all."""
+    pieces: Page = []
     filled = lowest = 0.0
-    for block, piece in _pieces(run, laid_out):
-        lowest = max(lowest, filled + piece.height)
-        filled += 0 if block.aside else piece.height
-    return lowest
+    for block in run:
+        for piece in laid_out[block.html]:
+            pieces.append((piece, filled))
+            lowest = max(lowest, filled + piece.height)
+            filled += 0 if block.aside else piece.height
+    return pieces, lowest

@@ -1,22 +1,24 @@
 """The whole job: lay the blocks out, fill the pages, write the files."""
 
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from pathlib import Path
 
+from markupsafe import escape
+
+from grader.common.cache import recall, remember
 from grader.common.parallel import Progress, map_in_chunks, map_over_cores, no_progress
 from grader.pdf.batches import Batch, lay_out, split
-from grader.pdf.composing import write_pdf
-from grader.pdf.engines import engine
+from grader.pdf.engines import engine, ready_engine
+from grader.pdf.ink.lines import with_raised_digits
+from grader.pdf.margins import margin_line
 from grader.pdf.model import TEXT_HEIGHT, Cut, Document, Page, Piece
-from grader.pdf.objects import stream
 from grader.pdf.paging import join_tall_runs, paginate
-from grader.pdf.slots import Parted, filled, part, slot
+from grader.pdf.slots import Parted, filled, holds_slot_text, part
 
 Skeletons = dict[str, list[Cut]]
 """What an engine has laid out, by its HTML."""
-
-_FOOTER_EMS = 53
 
 
 def print_documents(
@@ -32,6 +34,7 @@ def print_documents(
     """
     if not documents:
         return
+    from grader.pdf.composing import write_pdf
 
     def share(start: float, end: float) -> Progress:
         """Several passes fill one bar, which counts documents."""
@@ -44,72 +47,80 @@ def print_documents(
 
     paged = _fill_pages(documents, _Stock({} if skeletons is None else skeletons), share)
     if bundle:
-        starts = accumulate(map(len, paged), initial=0)
-        bookmarks = [(each.title, start) for each, start in zip(documents, starts, strict=False)]
-        write_pdf(bundle, bundle.stem, [page for pages in paged for page in pages], bookmarks)
-    for done, (document, pages) in enumerate(zip(documents, paged, strict=True), 1):
-        write_pdf(document.path, document.title, pages)
-        share(80, 100)(stage, done, len(documents))
+        bound = [each for each in zip(documents, paged, strict=True) if each[0].in_bundle]
+        starts = accumulate((len(pages) for _, pages in bound), initial=0)
+        bookmarks = [(each.title, start) for (each, _), start in zip(bound, starts, strict=False)]
+        write_pdf(bundle, bundle.stem, [page for _, pages in bound for page in pages], bookmarks)
+    files = [(each.path, each.title, pages) for each, pages in zip(documents, paged, strict=True)]
+    list(map_in_chunks(_write, files, 25, stage, share(80, 100), worth_from=200))
+
+
+def _write(file: tuple[Path, str, list[Page]]) -> None:
+    from grader.pdf.composing import write_pdf
+
+    write_pdf(*file)
 
 
 class _Stock:
     """The fragments of HTML laid out so far."""
 
     def __init__(self, skeletons: Skeletons) -> None:
-        self.engine = engine()
         self.pieces: dict[str, list[Piece]] = {}
         self._skeletons = skeletons
 
-    def add(self, fragments: Iterable[str], progress: Progress) -> None:
+    def add(self, fragments: Iterable[str], cached: set[str], progress: Progress) -> None:
+        """The skeletons of the `cached` ones are also kept between runs."""
         new = [html for html in dict.fromkeys(fragments) if html not in self.pieces]
-        if self.engine.marks_slots:
+        if engine().marks_slots:
             parted = dict(zip(new, map_in_chunks(part, new, 100, worth_from=1000), strict=True))
         else:
-            parted = {html: Parted(html, ()) for html in new}
-        self._lay_out((each.skeleton for each in parted.values()), progress)
+            parted = {html: Parted(with_raised_digits(html), ()) for html in new}
+        lasting = {each.skeleton for html, each in parted.items() if html in cached}
+        self._lay_out([each.skeleton for each in parted.values()], lasting, progress)
         for html, (skeleton, inks) in parted.items():
             self.pieces[html] = [
-                Piece(stream(filled(cut.content, inks), *cut.entries), cut.height)
+                Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources)
                 for cut in self._skeletons[skeleton]
             ]
 
-    def _lay_out(self, skeletons: Iterable[str], progress: Progress) -> None:
+    def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
+        lasting = {html for html in lasting - self._skeletons.keys() if not holds_slot_text(html)}
+        self._skeletons |= recall(engine().identity, lasting)
         new = [html for html in dict.fromkeys(skeletons) if html not in self._skeletons]
         if not new:
             return
-        batches = [Batch(self.engine, some) for some in split(new, self.engine.batch_size)]
+        ready = ready_engine()
+        batches = [Batch(ready, some) for some in split(new, ready.batch_size)]
         results = map_over_cores(lay_out, batches, progress=progress)
         for batch, cuts in zip(batches, results, strict=True):
             self._skeletons.update(zip(batch.fragments, cuts, strict=True))
+        remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})
 
 
 def _fill_pages(
     documents: Sequence[Document], stock: _Stock, share: Callable[[float, float], Progress]
 ) -> list[list[Page]]:
-    footers = [_footer(document.footer) for document in documents]
+    cached = {block.html for each in documents if each.is_cached for block in each.blocks}
     fragments = [block.html for document in documents for block in document.blocks]
-    # Most documents are short, and their page numbers laid out now save another run.
-    likely = [_page_number(page, total) for total in range(1, 5) for page in range(1, total + 1)]
-    stock.add([*fragments, *footers, *likely], share(0, 70))
+    footers = [margin_line(document.footer) or _footer(document) for document in documents]
+    unusual = [footer for footer in footers if isinstance(footer, str)]
+    stock.add([*fragments, *unusual], cached, share(0, 70))
 
     flows = [join_tall_runs(document.blocks, stock.pieces) for document in documents]
-    stock.add((block.html for flow in flows for block in flow), share(70, 78))
+    stock.add((block.html for flow in flows for block in flow), set(), share(70, 80))
 
-    paged = [paginate(flow, stock.pieces) for flow in flows]
-    footed = [
-        (page, footer, _page_number(number, len(pages)))
-        for pages, footer in zip(paged, footers, strict=True)
-        for number, page in enumerate(pages, 1)
-    ]
-    stock.add((number for _, _, number in footed), share(78, 80))
-    for page, footer, number in footed:
-        page += [(piece, TEXT_HEIGHT) for piece in stock.pieces[footer] + stock.pieces[number]]
+    paged = [paginate(flow, stock.pieces, _continuation) for flow in flows]
+    for pages, footer in zip(paged, footers, strict=True):
+        left = stock.pieces[footer] if isinstance(footer, str) else [footer]
+        for number, page in enumerate(pages, 1):
+            right = margin_line(f"{number} / {len(pages)}", flush_right=True)
+            page += [(piece, TEXT_HEIGHT) for piece in (*left, right) if piece]
     return paged
 
 
-def _footer(text: str) -> str:
-    return f'<div class="frame-footer">{slot(text, _FOOTER_EMS)}</div>'
+def _footer(document: Document) -> str:
+    return f'<div class="frame-footer">{escape(document.footer)}</div>'
 
 
-def _page_number(page: int, total: int) -> str:
-    return f'<div class="frame-number">{page} / {total}</div>'
+def _continuation(section: str) -> Piece | None:
+    return margin_line(f"{section}, продолжение")

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from grader import generate
 from grader.errors import InputError
 from grader.pdf import engine, engines
 from grader.pdf.browser import Browser, find_browser
+from tests.support.groups import roster
 from tests.support.pdfs import needs_browser, page_texts
 
 
@@ -77,6 +79,32 @@ def test_a_misnamed_browser_is_reported(tmp_path, monkeypatch):
         find_browser()
 
 
-def test_a_program_that_prints_nothing_is_reported():
+def test_a_program_that_prints_nothing_is_reported(monkeypatch):
+    monkeypatch.setattr("grader.pdf.browser._RESTART_WAIT", 0.1)
     with pytest.raises(InputError, match="не смог напечатать"):
         Browser(Path(sys.executable)).print("Текст")
+
+
+@needs_browser
+@pytest.mark.skipif(os.name == "nt", reason="the launcher is a shell script")
+def test_a_launcher_that_restarts_itself_and_exits_still_prints(tmp_path, monkeypatch, empty_cache):
+    launcher, starts = tmp_path / "msedge", tmp_path / "starts.txt"
+    launcher.write_text(
+        f"""#!/bin/sh
+        if [ "$1" = again ]; then shift; sleep 0.5; exec "{find_browser()}" "$@"; fi
+        echo "$@" >> "{starts}"
+        "$0" again "$@" &
+        exit 38
+        """
+    )
+    launcher.chmod(0o755)
+    monkeypatch.setenv("RGR_PDF_ENGINE", "browser")
+    monkeypatch.setenv("RGR_BROWSER", str(launcher))
+    for group in ("ДЕМО-1", "ДЕМО-2"):
+        issue = generate("pipeline", roster(("Баков Илья", "26-0401", group)), tmp_path / group)
+        assert group in page_texts(issue.folder.all_sheets)[0]
+    # One start lays out the sheets and the solutions, and the second group needs none.
+    # A browser that prints nothing as a guest is started once more.
+    first, *again = (set(line.split()) for line in starts.read_text().splitlines())
+    assert {"--guest", "--do-not-de-elevate", "--edge-skip-compat-layer-relaunch"} <= first
+    assert ["--guest" in flags for flags in again] in ([], [False])

@@ -96,7 +96,7 @@ def test_both_engines_give_the_same_text(tmp_path, weasyprint, monkeypatch):
     by_weasyprint = page_texts(printed(tmp_path, *blocks))
     monkeypatch.setenv("RGR_PDF_ENGINE", "browser")
     by_browser = page_texts(printed(tmp_path, *blocks))
-    assert by_weasyprint[1].replace(" ", "") == "ζ0,5v=2·9,81ζкрНиз2/2"
+    assert by_weasyprint[1].replace(" ", "") == "ζ0,5v=√((2·9,81)/ζкр)Низ2/2"
     assert [text.replace(" ", "") for text in by_browser] == [
         text.replace(" ", "") for text in by_weasyprint
     ]

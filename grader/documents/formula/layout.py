@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 
 from grader.common.fonts import EM, glyphs
 from grader.documents.formula.mathml import to_mathml
+from grader.documents.formula.plain import plain_text
 
 # ziamath finds its font by a call that Python 3.11 deprecates.
 with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -44,11 +45,14 @@ class Layout(NamedTuple):
     letters: list[Letter]
     path: str
     """SVG path data, in M, L, Q and Z alone: bars, roots, big brackets and rare signs."""
+    text: str = ""
+    """The formula in one line of plain text."""
 
 
 def lay_out(latex: str, display: bool) -> Layout:
     """Raises ValueError for malformed LaTeX."""
     mathml = to_mathml(latex, display)
+    text = plain_text(mathml)
     # All digits are equally wide, so formulas that differ only in them share one layout.
     # Each digit is told by its token's number, as ziamath may draw tokens out of order.
     texts = []
@@ -61,7 +65,7 @@ def lay_out(latex: str, display: bool) -> Layout:
     letters = list(layout.letters)
     for index, token_number, place in sources:
         letters[index] = Letter(texts[token_number][place], *letters[index][1:])
-    return layout._replace(letters=letters)
+    return layout._replace(letters=letters, text=text)
 
 
 @lru_cache(maxsize=4096)

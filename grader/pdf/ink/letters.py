@@ -12,23 +12,24 @@ class Unsupported(ValueError):
 
 @cache
 def known_letters(face: Face) -> dict[str, Glyph]:
-    """An accent has no width, and needs an engine."""
+    """The letters that ink can draw. An accent has no width, and needs an engine."""
     return {letter: glyph for letter, glyph in glyphs(face).items() if glyph.width}
 
 
 def advance(text: str, face: Face) -> int:
+    """The width of a text, in thousandths of the font size."""
     return sum(width for _, width in _glyphs_of(text, face))
 
 
 def show(text: str, face: Face, size: float, places: Sequence[float], baseline: float) -> str:
-    """`places` are the x of the first letters; the rest follow on, unkerned."""
+    """Operators for a text. `places` are the x of its first letters; the rest follow unkerned."""
     shown, reached = [], places[0]
     for index, (glyph, width) in enumerate(_glyphs_of(text, face)):
         x = places[index] if index < len(places) else reached
         shown.append(f"{round((reached - x) * EM / size) or ''}<{glyph:04x}>")
         reached = x + width * size / EM
     letters = "".join(shown).replace("><", "")
-    return f"BT /%({face})s {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [{letters}]TJ ET"
+    return f"BT /{face} {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [{letters}]TJ ET"
 
 
 def _glyphs_of(text: str, face: Face) -> list[Glyph]:

@@ -11,10 +11,11 @@ from fontTools.pens.basePen import BasePen
 from fontTools.svgLib.path import parse_path
 
 from grader.common.fonts import Face
+from grader.pdf.ink.formulas import formula_text
 from grader.pdf.ink.letters import Unsupported, show
 
 _STROKE = {"stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin", "stroke-linecap"}
-_FRAME = {"class", "style", "viewBox", "width", "height", "overflow"}
+_FRAME = {"class", "style", "viewBox", "width", "height", "overflow", "aria-label"}
 _ATTRIBUTES = {
     "svg": {"fill", "font-family", "font-size", "font-weight", *_FRAME},
     "g": {"transform"},
@@ -42,6 +43,7 @@ class Drawing(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def draw_svg(svg: str) -> Drawing:
+    """The drawing's operators and its size. Raises Unsupported for any richer SVG."""
     try:
         root = fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', ""))
         left, top, width, height = map(float, root.attrib["viewBox"].split())
@@ -49,7 +51,10 @@ def draw_svg(svg: str) -> Drawing:
         if width <= 0 or not is_bundled_font or root.get("font-weight", "400") != "400":
             raise Unsupported(svg)
         clip = "" if root.get("overflow") == "visible" else f"0 0 {width:f} {height:f} re W n "
-        parts = " ".join(_group(root, {"fill": "#000", "font-size": "16"}))
+        text = ""
+        if root.get("class") == "typeset":
+            text, root[:] = formula_text(root, width), root.findall("path")
+        parts = " ".join([*_group(root, {"fill": "#000", "font-size": "16"}), text])
     # A length with a unit, a named colour, a missing attribute: valid SVG, but not ours.
     except (ValueError, LookupError, ArithmeticError, SyntaxError) as error:
         raise Unsupported(svg) from error
@@ -93,7 +98,7 @@ def _text(text: str, look: Mapping[str, str]) -> str:
     if look["fill"] == "none":
         raise Unsupported(text)
     face, places = _FACES[look.get("font-style", "normal")], list(map(float, look["x"].split()))
-    # A formula places each of its spaces; elsewhere they collapse.
+    # Spaces collapse, unless each has its own place.
     text = text if len(places) == len(text) else re.sub(" +", " ", text).strip(" ")
     return show(text, face, float(look["font-size"]), places, float(look["y"]))
 
