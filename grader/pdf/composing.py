@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from io import BytesIO
 from pathlib import Path
+from typing import cast
 
 import pikepdf
 from pikepdf import Dictionary, Name, Object, OutlineItem, Pdf
@@ -77,13 +78,13 @@ class _Composer:
         if key not in self._forms:
             form = self._forms[key] = self._pdf.make_stream(piece.form)
             box = (-piece.height - _OVERHANG, PAGE_WIDTH, _OVERHANG)
-            form.stream_dict = Object.parse(_FORM % box)
+            form.stream_dict = cast(Dictionary, Object.parse(_FORM % box))
             form.Resources = self._copied(piece.resources)
         return self._forms[key]
 
     def _copied(self, resources: bytes) -> Object:
         if resources not in self._resources:
-            copy = self._pdf.make_indirect(Dictionary())
+            copy: Object = self._pdf.make_indirect(Dictionary())
             if resources:
                 # Its streams are read only when the file is saved.
                 source = self._sources.enter_context(Pdf.open(BytesIO(resources)))

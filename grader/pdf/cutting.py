@@ -74,10 +74,12 @@ class _Cutter:
 def _stand_in(name: bytes, resources: Object) -> bytes | None:
     """The name of the bundled face for an engine's copy of it, or a comment for a slot's image."""
     key = name.decode("latin-1")
-    if (font := resources.get("/Font", {}).get(key)) is not None:
-        return f"/{face} ".encode() if (face := bundled_face(font)) else None
-    image = resources.get("/XObject", {}).get(key, {})
-    number = slot_of_image(image.get("/Width", 0), image.get("/Height", 0))
+    fonts, images = (resources.get(kind, Dictionary()) for kind in ("/Font", "/XObject"))
+    if key in fonts:
+        return f"/{face} ".encode() if (face := bundled_face(fonts[key])) else None
+    if key not in images or "/Width" not in images[key]:
+        return None
+    number = slot_of_image(int(images[key].Width), int(images[key].Height))
     return None if number is None else slot_comment(number)
 
 

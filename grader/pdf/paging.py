@@ -73,7 +73,8 @@ def _best_breaks(units: Sequence[_Unit]) -> Iterator[Sequence[_Unit]]:
     tallest = TEXT_HEIGHT / (_SMALLEST_SCALE if has_sections else 1)
     costs, ends = [0.0] * (len(units) + 1), [0] * len(units)
     for start in reversed(range(len(units))):
-        options, height, is_tail = [], 0.0, bool(units[start].continues)
+        options: list[tuple[float, int]] = []
+        height, is_tail = 0.0, bool(units[start].continues)
         for end, unit in enumerate(units[start:], start + 1):
             height += unit.height
             if options and (height > tallest or unit.new_page):
