@@ -90,7 +90,9 @@ class Assignment:
         return self._link_secret("instructor", self.links_replaced)[:32]
 
     def stamp(self, student: Student) -> Stamp:
-        return Stamp(self.id, student.serial, self.options.unique, self.options.measured)
+        options = self.options
+        modes = options.unique, options.measured
+        return Stamp(self.id, student.serial, *modes, diagrams=options.diagrams)
 
     def token(self, student: Student) -> str:
         """The unguessable part of a student's personal link."""
