@@ -30,7 +30,7 @@ class Sending:
     def __init__(
         self, assignment: Assignment, ledger: Ledger, report: Report, rows: Sequence[WorksheetRow]
     ) -> None:
-        by_form = _by_form(report)
+        self._by_form = by_form = _by_form(report)
         tie_rows(assignment, ledger.moodle, rows, by_form)
         uploaders = Uploaders(assignment, ledger)
         self._accounts, self._uploads = ledger.moodle.accounts, uploaders.uploads
@@ -60,7 +60,7 @@ class Sending:
     def notices(self) -> Iterator[str]:
         yield from listed("Без оценки в ведомости Moodle", self._ungraded)
         yield from (f"Оставлено так, как вы задали в Moodle: {each}." for each in self._kept)
-        lead = "В Moodle стоит прежняя оценка программы, но работы за ней теперь нет; уберите её"
+        lead = "В Moodle стоит прежняя оценка программы, но работы за ней теперь нет; проверьте"
         yield from listed(lead, self._misplaced)
         if self._is_outdated:
             yield _OUTDATED
@@ -69,7 +69,8 @@ class Sending:
         key = row.participant_id
         result = self._results[key][1] if key in self._results else None
         name = row.name or (result.paper.student.name if result else f"№ {key}")
-        if (not result or result.final_score is None) and has_our_grade(row):
+        has_work = result.final_score is not None if result else key in self._by_form
+        if not has_work and has_our_grade(row):
             self._misplaced.append(name)
         if not result:
             return None

@@ -83,6 +83,11 @@ def test_namesakes_wait_for_the_instructor_who_settles_them_once(no_emails):
     course.download({IVAN: course.form(0), OTHER_IVAN: course.form(1, SLIP), ILYA: course.form(3)})
     assert course.grades(IVAN, OTHER_IVAN, ILYA) == ["", "", "100,00"]
     assert {each.id: each.likely[0].serial for each in course.files.unsettled} == {"5": 1, "1": 2}
+    graded_by_release_1 = IVAN._replace(
+        grade="100,00", comment="Балл: 100 из 100. Оценка: зачтено."
+    )
+    assert course.grades(graded_by_release_1, OTHER_IVAN) == ["100,00", ""]
+    assert "прежняя оценка" not in str(course.files.notices)
     settle_typed(course.group.root, ["5=0407", "1=Образцов Иван Львович"])
     assert course.grades(IVAN, OTHER_IVAN) == ["100,00", "87,50"]
     in_another_activity = (IVAN._replace(id="15"), OTHER_IVAN._replace(id="11"))
@@ -135,7 +140,7 @@ def test_settling_moves_a_student_from_the_wrong_participant(no_emails):
     settle(course.group.root, {LATIN.id: 3})
     assert course.grades(OUTSIDER._replace(grade=grade, comment=comment), LATIN)[1] == "100,00"
     assert course.unsettled() == [OUTSIDER.id]
-    assert "уберите её: Вера Сифонова" in course.files.notices[0]
+    assert "проверьте: Вера Сифонова" in course.files.notices[0]
 
 
 @pytest.mark.parametrize(

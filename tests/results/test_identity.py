@@ -6,6 +6,9 @@ from grader.intake.form_layout import Stamp
 from grader.intake.model import FilledForm
 from grader.quantities.cells import Entry
 from grader.results.identity import Register
+from tests.support.gradebooks import opened
+from tests.support.groups import Group, roster
+from tests.support.workbooks import saved
 
 STUDENTS = [
     ("Напоров Пётр Львович", "0401", "А"),
@@ -78,3 +81,13 @@ def test_a_doubt_is_never_settled_by_a_guess(form, piece):
 )  # fmt: skip
 def test_whose_name_a_moodle_account_may_bear(account, serials):
     assert [each.serial for each in Register(ASSIGNMENT).bearing(account)] == serials
+
+
+def test_a_changed_surname_is_marked_and_flagged(tmp_path, unprinted):
+    group = Group(tmp_path, students=roster(("Сифонова Вера Ивановна", "0402")))
+    book = opened(group.filled(0))
+    book.active["B2"] = "Новикова Вера Ивановна"
+    (group.inbox / "а.xlsx").write_bytes(saved(book))
+    (result,) = group.grade(group.inbox).students
+    assert result.score == 100
+    assert result.flags == ("В файле «а.xlsx» стоит другое имя: Новикова Вера Ивановна.",)
