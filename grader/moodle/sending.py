@@ -1,6 +1,6 @@
 """Who gets which grade, comment and feedback file in Moodle."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
 from grader.assignment.folder import AssignmentFolder
@@ -30,11 +30,11 @@ class Sending:
     def __init__(
         self, assignment: Assignment, ledger: Ledger, report: Report, rows: Sequence[WorksheetRow]
     ) -> None:
-        self._by_form = by_form = _by_form(report)
-        tie_rows(assignment, ledger.moodle, rows, by_form)
+        self._by_form = _by_form(report)
+        tie_rows(assignment, ledger.moodle, rows, self._by_form)
         uploaders = Uploaders(assignment, ledger)
         self._accounts, self._uploads = ledger.moodle.accounts, uploaders.uploads
-        recipients = recipients_in(uploaders, rows) if rows else _confirmed(uploaders, by_form)
+        recipients = recipients_in(uploaders, rows) if rows else _confirmed(uploaders, report)
         self._results = {w.id: (w, report.students[n - 1]) for w, n in recipients.items()}
         self._untold = {
             key: _refusals(key, self._uploads.get(key, []), result, report)
@@ -111,12 +111,12 @@ def recipients_in(uploaders: Uploaders, rows: Sequence[WorksheetRow]) -> dict[Pa
     }
 
 
-def _confirmed(uploaders: Uploaders, by_form: Mapping[str, int]) -> dict[Participant, int]:
-    """With no worksheet: the tied uploaders, and the anonymous ones by their forms."""
-    graded, found = set(by_form.values()), {}
+def _confirmed(uploaders: Uploaders, report: Report) -> dict[Participant, int]:
+    """With no worksheet: the tied and the anonymous uploaders, but none for work sent by others."""
+    by_form, found = _by_form(report), {}
     for key, who in uploaders.seen.items():
         serial = uploaders.tied.get(key) or (by_form.get(key) if is_anonymous(who.name) else None)
-        if serial and (by_form.get(key) == serial or serial not in graded):
+        if serial and (by_form.get(key) == serial or not report.students[serial - 1].attempts):
             found[who] = serial
     return found
 

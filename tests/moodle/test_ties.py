@@ -103,6 +103,12 @@ def test_a_namesake_outside_the_roster_gets_nothing(no_emails):
     assert (course.grades(OUTSIDER, VERA), course.unsettled()) == (["", "100,00"], [])
 
 
+def test_a_name_in_a_download_is_not_enough_for_anothers_feedback(course):
+    course.group.grade(course.group.returns(2))
+    course.download({OUTSIDER: b"not a form"})
+    assert to_moodle(course.group.root).feedback_zip is None
+
+
 def test_a_name_does_not_outweigh_an_email_unless_the_form_agrees(course):
     course.group.grade(course.group.returns(2))
     assert course.grades(OUTSIDER, ILYA) == ["", ""]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 from typing import NamedTuple
 
 from grader.intake.model import Roster, RosterRow
@@ -42,12 +43,26 @@ IVAN, OTHER_IVAN, VERA, ILYA = EVERYONE = (
 )
 OUTSIDER = Row("9", "Вера Сифонова", "other@example.invalid")
 
+# Issuing and filling in would take most of these tests' time, so each is done once.
+_ISSUED, _FORMS = {}, {}
+
 
 class Course:
     def __init__(self, base, emails=True, **options):
         rows = (RosterRow(name, book, email=email * emails) for name, book, email in STUDENTS)
+        self._issue = repr((emails, options))
+        if self._issue in _ISSUED:
+            shutil.copytree(_ISSUED[self._issue], base / "out")
         self.group = Group(base, students=Roster("список.csv", tuple(rows)), **options)
-        self.form = self.group.filled
+        if self._issue not in _ISSUED:
+            copy = base.parent / f"issued-for-moodle-{len(_ISSUED)}"
+            _ISSUED[self._issue] = shutil.copytree(self.group.root, copy)
+
+    def form(self, index, changes=None):
+        key = repr((self._issue, index, changes))
+        if key not in _FORMS:
+            _FORMS[key] = self.group.filled(index, changes)
+        return _FORMS[key]
 
     def download(self, uploads):
         """Grades "Download all submissions", and returns each student's score."""
