@@ -219,7 +219,7 @@ def _mend(text: str) -> str:
         if found := re.search(pattern, bare):
             return mend.format(found[0].strip())
     if bare.count("(") != bare.count(")"):
-        return f"Открывающих скобок — {bare.count('(')}, а закрывающих — {bare.count(')')}."
+        return f"Проверьте скобки: открывающих {bare.count('(')}, закрывающих {bare.count(')')}."
     return "Проверьте скобки и знаки: умножение пишется как *, степень как **, равенство как ==."
 
 
