@@ -47,7 +47,8 @@ def _document(
         blocks += [*statement_blocks(solution, all_givens=True), *workings[solution]]
     whose = f"вариант {paper.student.variant}"
     whose = f"{paper.student.name}, {whose}" if paper.stamp.unique else whose
-    return Document(path, f"Решение: {whose}", blocks, f"Для преподавателя · {whose}")
+    title, footer = f"Решение: {whose}", f"Для преподавателя · {whose}"
+    return Document(path, title, blocks, footer, is_cached=True, in_bundle=False)
 
 
 def _working(solution: Solution) -> tuple[Block, ...]:

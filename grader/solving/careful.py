@@ -1,0 +1,63 @@
+"""A simulated careful student, who rounds every value and may make any allowed choice."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from grader.course.formula import Values
+from grader.course.step_model import Step
+from grader.quantities.cells import Value
+from grader.solving.actions import Action, Search
+from grader.solving.plan import plan
+from grader.solving.solution import Solution, right_values
+
+_USUAL_DIGITS = 3
+
+
+def careful_answers(
+    solution: Solution, start: Values | None = None, picks: Mapping[str, Value] | None = None
+) -> dict[str, Value]:
+    """In SI, by step id. `start` is one of the conventions; `picks` are taken, not worked out."""
+    problem = solution.problem
+    values = dict(start or solution.conventions[0])
+    _work(plan(problem, frozenset(problem.steps)).actions, values, picks or {})
+    return {step.id: values[step.id] for step in problem.asked}
+
+
+def careful_students(solution: Solution) -> Iterator[dict[str, Value]]:
+    """One for each convention and each allowed option, and one who rounds only the answers."""
+    problem = solution.problem
+    yield {step.id: as_written(step, solution.values[step.id]) for step in problem.asked}
+    for start in solution.conventions:
+        for picks in [{}, *other_picks(solution)]:
+            yield careful_answers(solution, start, picks)
+
+
+def other_picks(solution: Solution) -> list[dict[str, Value]]:
+    problem = solution.problem
+    return [
+        {step.id: option}
+        for step in problem.steps.values()
+        if step.rule.is_choice
+        for option in right_values(problem, step, solution.values)[1:]
+    ]
+
+
+def as_written(step: Step, value: Value) -> Value:
+    """Rounded as the form asks."""
+    if step.exact:
+        return value
+    if step.level:
+        return round(value, 2)
+    digits = step.digits if step.asked else _USUAL_DIGITS
+    return step.kind.rounded(value, digits)
+
+
+def _work(actions: Sequence[Action], values: Values, picks: Mapping[str, Value]) -> None:
+    for action in actions:
+        name = action.step.id
+        if name in picks:
+            values[name] = picks[name]
+        else:
+            action(values)
+        values[name] = as_written(action.step, values[name])
+        if isinstance(action, Search):
+            _work(action.others, values, picks)
