@@ -2,6 +2,7 @@
 
 MOVED_MODULES = {
     "assignment.opened": "assignment.loaded",
+    "audit.careful": "solving.careful",
     "audit.drawing": "audit.fresh_data",
     "course.documents": "course.sharing",
     "files": "common.files",
