@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 # The last two stand there because they load the product into this process: see `timing.measure`.
-NAMES = ("starting", "group", "marking", "generating", "scaling", "web", "semester")
+NAMES = ("starting", "group", "marking", "diagrams", "generating", "scaling", "web", "semester")
 
 
 def main(wanted: list[str]) -> None:
