@@ -23,6 +23,10 @@ from grader.common.resources import FONTS, TEMPLATES
 MAX_BYTES = 100 * 2**20
 _LOCK_WAIT_SECONDS = 2
 _SEAL_BYTES = sha256().digest_size
+_SET_UP = """
+    PRAGMA auto_vacuum = FULL;
+    CREATE TABLE IF NOT EXISTS entries (name BLOB PRIMARY KEY, entry BLOB);
+"""
 
 
 def cache_file() -> Path:
@@ -65,10 +69,9 @@ def _database() -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(file, _LOCK_WAIT_SECONDS)) as database, database:
             database.text_factory = bytes
-            database.executescript(
-                "PRAGMA synchronous = OFF; PRAGMA auto_vacuum = FULL;"
-                "CREATE TABLE IF NOT EXISTS entries (name BLOB PRIMARY KEY, entry BLOB)"
-            )
+            database.execute("PRAGMA synchronous = OFF")
+            if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+                database.executescript(_SET_UP)
             yield database
     # A damaged table's name comes back in the text of the error, which then fails to decode.
     except (sqlite3.DatabaseError, UnicodeDecodeError) as error:

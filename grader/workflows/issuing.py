@@ -9,16 +9,15 @@ from grader.assignment.folder import AssignmentFolder
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
 from grader.common.files import portable_name
-from grader.common.parallel import Progress, map_in_chunks
+from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.documents.sheet import sheet_document
 from grader.documents.worked import solution_documents
-from grader.pdf import Skeletons, engine, print_documents
+from grader.pdf import Document, Skeletons, engine, print_documents
 from grader.settings import Settings
 from grader.workbooks.form import form_bytes
-from grader.workbooks.key import key_workbook
 
 SHEETS_STAGE, FORMS_STAGE, SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
-_FORMS_PER_TASK = 40
+_FORMS_PER_TASK, _MANY_FORMS = 40, 120
 _SOLUTIONS_IN_MEMORY = 100
 
 
@@ -46,14 +45,15 @@ def write_issue(
         engine()
     stage.students.mkdir()
     (stage.instructor / "solutions").mkdir(parents=True)
-    _write_forms(fresh, settings, stage, progress)
-    skeletons: Skeletons = {}
-    if needs_sheets:
-        sheets = [sheet_document(paper, settings, stage.sheet(paper.student)) for paper in papers]
-        print_documents(sheets, progress, SHEETS_STAGE, stage.all_sheets, skeletons)
-    if fresh or not folder.key.exists():
-        stage.key.write_bytes(key_workbook(papers, settings))
-    _print_solutions(solutions, stage.instructor, skeletons, progress)
+    needs_key = bool(fresh) or not folder.key.exists()
+    is_few = len(fresh) < _MANY_FORMS
+    workbooks = partial(
+        _write_workbooks, opened, fresh, needs_key, stage, no_progress if is_few else progress
+    )
+    with alongside(workbooks, is_few and needs_key) as wait_for_workbooks:
+        _print(papers if needs_sheets else (), settings, solutions, stage, progress)
+        wait_for_workbooks()
+    progress(FORMS_STAGE, len(fresh), len(fresh))
     return needs_sheets or bool(solutions)
 
 
@@ -72,30 +72,57 @@ def _solution_files(papers: Sequence[Paper]) -> dict[Path, list[Paper]]:
     return files
 
 
-def _print_solutions(
-    files: dict[Path, list[Paper]], folder: Path, skeletons: Skeletons, progress: Progress
+def _print(
+    papers: Sequence[Paper],
+    settings: Settings,
+    solutions: dict[Path, list[Paper]],
+    stage: AssignmentFolder,
+    progress: Progress,
 ) -> None:
-    """Some at a time: with unique data, a faculty's solutions would take gigabytes."""
+    """Solutions go some at a time: with unique data, a faculty's would take gigabytes.
 
-    def report(earlier: int, stage: str, done: int, _: int) -> None:
-        progress(stage, earlier + done, len(files))
+    The first of them go with the sheets, since each run of a browser means a start.
+    """
 
-    paths = list(files)
-    for start in range(0, len(paths), _SOLUTIONS_IN_MEMORY):
+    def worked(start: int) -> list[Document]:
         progress(SOLUTIONS_STAGE, start, len(paths))
         some = paths[start : start + _SOLUTIONS_IN_MEMORY]
-        worked = solution_documents({folder / path: files[path] for path in some})
-        print_documents(worked, partial(report, start), SOLUTIONS_STAGE, skeletons=skeletons)
+        return solution_documents({stage.instructor / path: solutions[path] for path in some})
+
+    def report(earlier: int, stage: str, done: int, _: int) -> None:
+        progress(stage, earlier + done, len(paths))
+
+    paths, printed = list(solutions), 0
+    skeletons: Skeletons = {}
+    if papers:
+        progress(SHEETS_STAGE, 0, len(papers))
+        sheets = [sheet_document(paper, settings, stage.sheet(paper.student)) for paper in papers]
+        first = worked(0) if paths else []
+        print_documents([*sheets, *first], progress, SHEETS_STAGE, stage.all_sheets, skeletons)
+        if printed := len(first):
+            progress(SOLUTIONS_STAGE, printed, len(paths))
+    for start in range(printed, len(paths), _SOLUTIONS_IN_MEMORY):
+        print_documents(worked(start), partial(report, start), SOLUTIONS_STAGE, skeletons=skeletons)
 
 
-def _write_forms(
-    papers: Sequence[Paper], settings: Settings, stage: AssignmentFolder, progress: Progress
+def _write_workbooks(
+    opened: OpenAssignment,
+    fresh: Sequence[Paper],
+    with_key: bool,
+    stage: AssignmentFolder,
+    progress: Progress,
 ) -> None:
+    from grader.workbooks.key import key_workbook
+
     # Students with the same data share one written form, if they come to the same worker.
-    papers = sorted(papers, key=lambda paper: paper.student.variant)
-    write = partial(_write_form, settings, stage)
-    list(map_in_chunks(write, papers, _FORMS_PER_TASK, FORMS_STAGE, progress, worth_from=120))
+    fresh = sorted(fresh, key=lambda paper: paper.student.variant)
+    write = partial(_write_form, opened.settings, opened.fingerprints, stage)
+    list(map_in_chunks(write, fresh, _FORMS_PER_TASK, FORMS_STAGE, progress, _MANY_FORMS))
+    if with_key:
+        stage.key.write_bytes(key_workbook(opened.papers, opened.settings))
 
 
-def _write_form(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:
-    stage.form(paper.student).write_bytes(form_bytes(paper, settings))
+def _write_form(
+    settings: Settings, fingerprints: Sequence[str], stage: AssignmentFolder, paper: Paper
+) -> None:
+    stage.form(paper.student).write_bytes(form_bytes(paper, settings, fingerprints=fingerprints))

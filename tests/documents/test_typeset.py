@@ -1,11 +1,16 @@
 import re
 from collections import namedtuple
+from io import BytesIO
 from xml.etree.ElementTree import fromstring
 
 import pytest
+from PIL import Image, ImageChops, ImageFilter
 
+from grader.documents.formula import layout, ziamath_adapter
 from grader.documents.typeset import typeset
 from grader.errors import InputError
+from grader.pdf import Block, Document, print_documents
+from tests.support.pdfs import needs_poppler, poppler
 
 Letter = namedtuple("Letter", "char x y size slant")
 
@@ -83,3 +88,34 @@ def test_signs_of_markup_stay_text():
 def test_malformed_latex_is_refused(latex):
     with pytest.raises(InputError, match="формулу"):
         typeset(latex)
+
+
+@needs_poppler
+def test_a_changed_ziamath_falls_back_to_outlines_that_give_the_same_page(
+    tmp_path, monkeypatch, empty_cache
+):
+    def page():
+        for cached in (typeset, layout._blank_layout, ziamath_adapter._tree_is_readable):
+            cached.cache_clear()
+        formula = typeset(r"h = λ \left(\frac{l}{d}\right)^{2} + \sqrt{0{,}62 \cdot x_{1}}")
+        print_documents([Document(path, "", [Block(f"<p>Дано {formula}.</p>")], "")])
+        picture = Image.open(BytesIO(poppler("pdftoppm", "-r", 200, "-gray", "-H", 300, path)))
+        return (
+            "<text" in formula,
+            "".join(poppler("pdftotext", path, "-").decode().split()),
+            picture,
+        )
+
+    path = tmp_path / "a.pdf"
+    with monkeypatch.context() as patch:
+        patch.setattr(ziamath_adapter, "_leaves", lambda node, x, y: node.renamed)
+        has_letters, outlined_text, outlined = page()
+    assert not has_letters
+    empty_cache.unlink()
+    has_letters, text, lettered = page()
+    assert has_letters and lettered.getextrema()[0] < 50
+    assert outlined_text == text == "Даноh=λ(l/d)²+√(0,62·x1).1/1"
+    for one, other in ((lettered, outlined), (outlined, lettered)):
+        # Nothing dark in one is more than a quarter of a millimetre from the other's.
+        stray = ImageChops.subtract(other.filter(ImageFilter.MinFilter(5)), one)
+        assert stray.getextrema()[1] < 128
