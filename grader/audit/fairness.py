@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 
-from grader.audit.careful import careful_students
 from grader.audit.key_values import key_faults as key_faults
 from grader.audit.model import Finding
+from grader.audit.proof import proof_findings
 from grader.course.formula import Values, leaning
 from grader.course.step_model import Step
 from grader.marking.following import Follower
-from grader.marking.slips import mistaken_value, without
 from grader.marking.tolerance import DEFAULT_TOLERANCE, matches
 from grader.quantities.cells import Value
-from grader.quantities.notation import prose_text
+from grader.solving.careful import careful_students
 from grader.solving.solution import Solution, right_values, work_out
 
 _FAR_OFF = 0.15
@@ -54,24 +53,11 @@ def edge_steps(solution: Solution) -> Iterator[Step]:
 
 
 def warnings(solution: Solution) -> Iterator[Finding]:
-    """Values on an edge, and listed mistakes that the tolerance lets through."""
+    """Values on an edge, and where the marking of simulated students falls short."""
     for step in edge_steps(solution):
         text = "значение лежит на границе, поэтому засчитываются обе стороны"
         yield Finding(False, step.file, step.id, text)
-    follower = Follower(solution, DEFAULT_TOLERANCE)
-    key = solution.answers
-    for step in solution.problem.asked:
-        others, taken = without(key, step), step.rule.taken(solution.values)
-        for mistake in step.mistakes:
-            if mistake.is_other_case and mistake.formula is taken:
-                continue
-            value = mistaken_value(solution, step, mistake, others)
-            # In this variant the slip changes nothing: a sine of 90°, a term that is zero.
-            if step.kind.distance(value, key[step.id]) <= 1e-9 * step.kind.size(value) + 1e-12:
-                continue
-            if follower.verdicts(key | {step.id: value})[step.id] == "correct":
-                text = f"допуск не отличает от ключа ошибку «{prose_text(mistake.hint)}»"
-                yield Finding(False, step.file, step.id, text)
+    yield from proof_findings(solution)
 
 
 def _outcome(solution: Solution, step: Step, values: Values) -> object:

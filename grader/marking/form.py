@@ -14,6 +14,8 @@ from grader.marking.following import Answers, Follower
 from grader.marking.hints import hint_for
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
 from grader.marking.scoring import scored, share_of
+from grader.marking.slips import expected_value, without
+from grader.marking.tolerance import matches
 from grader.quantities.answers import THOUSANDS_MARK, thousands_value
 from grader.quantities.cells import Entry, Reading, Value
 from grader.quantities.kind import has_value
@@ -127,8 +129,14 @@ def _hint(follower: Follower, step: Step, reading: Reading, answers: Answers) ->
     meant = thousands_value(reading)
     if meant is not None and follower.verdicts({**answers, step.id: meant})[step.id] != "wrong":
         return THOUSANDS_MARK
+    solution, answer = follower.solution, answers[step.id]
     known = follower.usable(answers)
-    return hint_for(follower.solution, step, answers[step.id], known, follower.tolerance)
+    if len(known) < len(answers):
+        # An impossible value earns no credit, but if it merely follows, the slip lies earlier.
+        follows = expected_value(solution, step, without(answers, step))
+        if matches(step, answer, follows, follower.tolerance):
+            return ""
+    return hint_for(solution, step, answer, known, follower.tolerance)
 
 
 def _without_value(reading: Reading) -> tuple[Verdict, str]:

@@ -43,6 +43,9 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
     for basis in (own, keyed) if own != keyed else (own,):
         slips += method_slips(solution, step, basis)
         slips += _writing_slips(step, answer, expected_value(solution, step, basis))
+        blur = last_digit_blur(step, answer)
+        if any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
+            break
     if fitting := best_fitting(step, answer, slips, tolerance):
         return causes_text(_confirmed(solution, step, fitting, known, tolerance) or fitting)
     if options := step.rule.among(solution.values):

@@ -6,7 +6,6 @@ from random import Random
 
 from openpyxl import load_workbook
 
-from grader.audit.careful import careful_answers
 from grader.course.step_model import Step
 from grader.intake import form_layout
 from grader.marking.slips import listed_slips, without
@@ -15,6 +14,7 @@ from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.simulation.diagrams import PointCells, fill_diagrams
 from grader.solving import Solution
+from grader.solving.careful import careful_answers
 
 Cells = dict[str, float | str | None]
 """By code, in the units of the form."""

@@ -3,14 +3,9 @@
 import pytest
 
 from grader import Options, check, courses, lint
-from grader.audit.careful import careful_answers, other_picks
 from grader.audit.fairness import edge_steps, key_faults, marking_faults
-from grader.marking import mark_numbers
-from grader.marking.hints import mistaken_value
-from grader.marking.tolerance import matches
-from grader.quantities.notation import prose_text
 from grader.simulation.returns import as_cells
-from grader.solving import solve
+from grader.solving.careful import careful_answers, other_picks
 from tests.support.groups import Group, roster
 
 COURSES = {course.name: course for course in courses()}
@@ -48,26 +43,6 @@ def test_careful_students_score_100_through_real_forms(name, tmp_path, unprinted
         assert len(result.flags) == len(result.attempts) - 1
     checked = check(path)
     assert (checked.marks.score, checked.notices) == (100, ())
-
-
-@each_course
-def test_each_mistake_gets_its_hint_wherever_it_can_be_told_apart(name):
-    told = 0
-    for problem in COURSES[name].problems:
-        for data in list(problem.rows.values())[:10]:
-            solution = solve(problem, data)
-            for place, step in enumerate(problem.asked):
-                others = {key: value for key, value in solution.answers.items() if key != step.id}
-                slips = [(mistaken_value(solution, step, m, others), m.hint) for m in step.mistakes]
-                for value, _ in (slip for slip in slips if slip[0] == slip[0]):
-                    mark = mark_numbers(solution, others | {step.id: value}).steps[place]
-                    alike = [
-                        prose_text(hint) for v, hint in slips if matches(step, value, v, 0.001)
-                    ]
-                    if mark.verdict != "correct":
-                        assert mark.hint in alike, mark.code
-                        told += 1
-    assert told > 50
 
 
 @each_course

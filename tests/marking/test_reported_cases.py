@@ -2,12 +2,12 @@
 
 import pytest
 
-from grader.audit.careful import careful_answers
 from grader.course.course import load_course
 from grader.marking import general_slips, mark_numbers
 from grader.marking.passing import shortfalls
 from grader.marking.scoring import scored
 from grader.settings import Settings
+from grader.solving.careful import careful_answers
 from tests.support.courses import bundled
 
 SCALED_POINT = (
