@@ -84,7 +84,7 @@ def generate(
             opened = _with_self_check(opened)
         opened, added = _enrolled(opened, roster, notices, progress)
         new = opened.papers[len(opened.papers) - len(added) :]
-        audit_papers(new, progress)
+        audit_papers(new, progress, opened.fingerprints)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
         outdated = _outdated(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
