@@ -96,7 +96,7 @@ def restore() -> ResponseReturnValue:
             try:
                 restored = restore_backup(home.root, archive)
             except InputError as error:
-                raise as_uploaded(error, archive, name) from None
+                raise as_uploaded(error.at(archive), archive, name) from None
         titles = f": {'; '.join(restored.added)}" if restored.added else ""
         summary = f"Восстановлено работ — {len(restored.added)}{titles}."
         return Outcome(summary, restored.notices, onward=onward)

@@ -3,11 +3,23 @@ import re
 
 import pytest
 from openpyxl import load_workbook
+from playwright.sync_api import expect, sync_playwright
 
+from grader import Settings
+from grader.assignment.folder import AssignmentFolder
 from grader.common.wording import format_number
+from grader.pdf.browser import find_browser
 from grader.simulation.returns import careful_cells
 from grader.web import create_app
-from tests.support.groups import Group
+from tests.support.groups import Group, roster
+from tests.web.browsing import PATIENCE
+
+# Invented students.
+ROSTER = roster(
+    ("Баков Алексей", "0401", "ГС-21"),
+    ("Вентилева Вера", "0402", "ГС-21"),
+    ("Азимутов Лев", "0403", "ГС-22"),
+)
 
 
 class Site(Group):
@@ -56,6 +68,49 @@ class Site(Group):
         return dict(re.findall(r'name="(\w+\.\w+)" value="(.*?)"', response.text))
 
 
+class SemesterSite:
+    """Two assignments of the same three students in output/, as plain `rgr serve` serves them."""
+
+    def __init__(self, base):
+        self.home = base / "output"
+        self.first, self.second = self.issued("РГР № 1"), self.issued("РГР № 2")
+        self.restart()
+
+    def issued(self, title):
+        group = Group(self.home, students=ROSTER, settings=Settings(title=title))
+        group.inbox.rmdir()
+        root = group.root.rename(self.home / f"rgr{title[-1]}")
+        group.folder, group.root, group.inbox = AssignmentFolder(root), root, self.home.parent
+        group.url = f"/teacher/work/{root.name}"
+        return group
+
+    def restart(self):
+        self.app = create_app()
+        self.anyone, self.instructor = self.app.test_client(), self.app.test_client()
+        self.instructor.get(self.app.config["INSTRUCTOR_PATH"])
+
+    form_token, order, upload, workbook = Site.form_token, Site.order, Site.upload, Site.workbook
+
+    @staticmethod
+    def link(group, index):
+        assignment = group.folder.read_assignment()
+        return f"/s/{assignment.token(assignment.students[index])}"
+
+    def hand_in(self, group, index, changes=None):
+        return self.upload(f"{self.link(group, index)}/hand-in", group.filled(index, changes))
+
+    def listed(self, group, /, **query):
+        """The surnames in the group's table."""
+        page = self.instructor.get(f"{group.url}/", query_string=query).text
+        return re.findall(r'<td class="name"><a [^>]*>(\w+)', page)
+
+
+@pytest.fixture
+def semester(tmp_path, unprinted, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return SemesterSite(tmp_path)
+
+
 @pytest.fixture
 def make_site(tmp_path, unprinted):
     return lambda **options: Site(tmp_path, **options)
@@ -64,3 +119,28 @@ def make_site(tmp_path, unprinted):
 @pytest.fixture
 def site(make_site):
     return make_site()
+
+
+@pytest.fixture
+def new_page():
+    """Each has its own cookies. A script's error or a blocked resource fails the test."""
+    complaints = []
+
+    def note(said):
+        # Tests do ask for what is refused, and do cut the connection.
+        if said.type == "error" and not re.search("status of 40[39]|ERR_INTERNET", said.text):
+            complaints.append(said.text)
+
+    def make(**options):
+        page = browser.new_page(**options)
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", complaints.append)
+        page.on("console", note)
+        return page
+
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_browser())
+        yield make
+        browser.close()
+    assert complaints == []

@@ -3,82 +3,40 @@
 import io
 import re
 import socket
-import subprocess
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 from zipfile import ZipFile
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.cli import main
-from grader.pdf.browser import find_browser
 from grader.simulation.group import invented_roster, roster_csv
 from grader.simulation.returns import careful_cells, filled_form
 from tests.support.gradebooks import opened
 from tests.support.pdfs import needs_browser, page_texts
 from tests.support.workbooks import zipped
+from tests.web.browsing import (
+    PATIENCE,
+    PHONE,
+    choose,
+    download,
+    fits_the_screen,
+    press,
+    serving,
+    wait_for_job,
+)
 
 Q = "scheme1.Q"
-PATIENCE = 120_000
-PHONE = {"width": 390, "height": 800}
 
 
 @pytest.fixture
 def links(tmp_path):
-    """The two that `rgr serve` prints: the instructor's and the students'."""
-    command = [sys.executable, "-m", "grader", "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, encoding="utf-8") as run:
-        try:
-            printed = (line.strip() for line in run.stdout if "http://" in line)
-            yield next(printed), next(printed)
-        finally:
-            run.terminate()
-
-
-@pytest.fixture
-def new_page():
-    """Each has its own cookies. A script's error or a blocked resource fails the test."""
-    complaints = []
-
-    def make(**options):
-        page = browser.new_page(**options)
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", complaints.append)
-        page.on("console", lambda said: said.type == "error" and complaints.append(said.text))
-        return page
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_browser())
-        yield make
-        browser.close()
-    assert complaints == []
-
-
-def press(page, name):
-    page.locator("button, a").get_by_text(name, exact=True).first.click()
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        press(page, name)
-    return started.value.path().read_bytes()
-
-
-def choose(page, name, content):
-    page.set_input_files("[type=file]", {"name": name, "mimeType": "", "buffer": content})
-
-
-def wait_for_job(page, summary):
-    expect(page.locator(".note.good, .note.bad")).to_contain_text(summary, timeout=PATIENCE)
-
-
-def fits_the_screen(page):
-    return page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    with serving(tmp_path) as printed:
+        yield printed
 
 
 @needs_browser
@@ -95,7 +53,12 @@ def test_from_an_empty_folder_to_the_gradebook(links, new_page, tmp_path):
     receipt = check_and_hand_in(new_page(viewport=PHONE), link, papers[0])
     check_by_form(new_page(java_script_enabled=False), first_page, forms[1], papers[1])
     slipped = filled_form(forms[1], careful_cells(papers[1].solutions) | {Q: 77.7})
-    mark(instructor, zipped({"бланк.xlsx": slipped, "скан.pdf": b"%PDF-1.7"}), papers, receipt)
+    mark(
+        instructor,
+        zipped({"бланк.xlsx": slipped, "скан.rar": b"Rar!\x1a\x07\x00"}),
+        papers,
+        receipt,
+    )
 
 
 def issue(page, address):
@@ -110,7 +73,7 @@ def issue(page, address):
     page.get_by_label("Адрес сервера").fill(address)
     press(page, "Выдать задания")
     wait_for_job(page, "Выдано заданий: 2")
-    return ZipFile(io.BytesIO(download(page, "Скачать всё одним архивом")))
+    return ZipFile(io.BytesIO(download(page, "Скачать все файлы")))
 
 
 def check_and_hand_in(page, link, paper):
@@ -118,7 +81,7 @@ def check_and_hand_in(page, link, paper):
     assert page.request.get(f"{link}/sheet").body().startswith(b"%PDF")
     cells = careful_cells(paper.solutions)
     choose(page, "мой.xlsx", filled_form(download(page, "Бланк ответов"), cells | {Q: -cells[Q]}))
-    press(page, "Проверить файл")
+    press(page, "Проверить ответы")
     row = page.locator(f'[id="{Q}"]')
     expect(row).to_contain_text("Проверьте знак")
     assert fits_the_screen(page)
@@ -127,7 +90,7 @@ def check_and_hand_in(page, link, paper):
     expect(page.locator(".bar")).to_contain_text("4 из 5")
     press(page, "Проверить ответы")
     expect(page.locator(".result")).to_contain_text("100 из 100")
-    press(page, "Сдать ответы")
+    press(page, "Сдать работу")
     expect(page.get_by_role("heading", level=1)).to_have_text("Работа принята")
     assert fits_the_screen(page)
     return page.inner_text("#receipt")
@@ -140,7 +103,7 @@ def check_by_form(page, first_page, form, paper):
     page.fill(f'[name="{Q}"]', str(careful_cells(paper.solutions)[Q]))
     press(page, "Проверить ответы")
     expect(page.locator(".result")).to_contain_text("Верно 1 из")
-    expect(page.get_by_text("Сдать ответы")).to_have_count(0)
+    expect(page.get_by_role("button", name="Сдать работу")).to_have_count(0)
 
 
 def mark(page, returned, papers, receipt):
@@ -149,12 +112,12 @@ def mark(page, returned, papers, receipt):
     choose(page, "работы.zip", returned)
     press(page, "Проверить")
     wait_for_job(page, "2 из 2")
-    expect(page.locator(".lines")).to_contain_text("работы.zip/скан.pdf")
+    expect(page.locator(".lines")).to_contain_text("работы.zip/скан.rar")
     press(page, "К группе")
-    expect(page.locator(".tally").first).to_contain_text(Q)
+    expect(page.locator(".tally").first).to_contain_text("Расход воды")
     press(page, papers[0].student.name)
     expect(page.locator("aside")).to_contain_text(receipt)
-    press(page, "Группа")
+    page.locator(".steps > a").click()
     press(page, papers[1].student.name)
     key = page.get_by_role("row").filter(has_text="77,7").locator(".key").inner_text()
     litres = float(key.split()[0].replace(",", "."))
@@ -162,6 +125,7 @@ def mark(page, returned, papers, receipt):
     page.get_by_label("Свой балл").fill("64")
     page.get_by_label("Комментарий").fill("Защитила устно")
     press(page, "Сохранить")
+    page.locator(".steps > a").click()
     press(page, "Файлы")
     rows = [row for sheet in opened(download(page, "Журнал")) for row in sheet.values]
     assert any({papers[1].student.name, 64, "Защитила устно"} <= set(row) for row in rows)
