@@ -1,6 +1,5 @@
 """An assignment with its settings and courses at hand, and each student's problems solved."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ from grader.assignment.model import Assignment, Paper, Student, Task
 from grader.course.course import Course
 from grader.errors import InputError, suggest
 from grader.intake.form_layout import OWN_COURSE
+from grader.quantities.kind import has_value
 from grader.settings import Settings
 from grader.solving import Solution, solve
 
@@ -64,7 +64,7 @@ class OpenAssignment:
         """A course edited since the issue must still solve all that was issued."""
         for solution in self.solutions:
             for step in solution.problem.asked:
-                if math.isnan(solution.values[step.id]):
+                if not has_value(solution.values[step.id]):
                     fault = "для выданных данных у шага нет решения"
                     raise InputError(fault, "Исправьте формулу.", step.file, f"шаг «{step.id}»")
 
