@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from grader.course.formula import Formula
-from grader.course.rules.cases import Cases as Cases
 from grader.course.rules.cases import plain
 from grader.course.rules.rule import Rule
 from grader.course.step_schema import StepSpec
