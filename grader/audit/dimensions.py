@@ -45,7 +45,7 @@ def dimension_faults(problem: Problem) -> Iterator[Finding]:
                 _check(step, known)
         except _Clash as clash:
             # The unknowns of a system share its equations.
-            if not step.spec.system or str(clash) not in told:
+            if not step.rule.routes or str(clash) not in told:
                 told.add(str(clash))
                 yield Finding(True, step.file, step.id, str(clash), _MEND)
 

@@ -3,6 +3,7 @@
 import ast
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from grader.audit.model import Finding
 from grader.course.formula import Formula, parse_formula
@@ -46,8 +47,10 @@ def _idle_comparisons(formula: Formula, words: Words) -> Iterator[tuple[str, str
     for node in ast.walk(formula.tree):
         if not isinstance(node, ast.Compare):
             continue
-        for one, sign, other in zip([node.left, *node.comparators], node.ops, node.comparators):  # noqa: B905
-            if isinstance(one, ast.Constant) or not words_of(one, words):
+        for sign, (one, other) in zip(
+            node.ops, pairwise([node.left, *node.comparators]), strict=True
+        ):
+            if isinstance(one, ast.Constant):
                 one, other = other, one
             own, others, name = words_of(one, words), words_of(other, words), ast.unparse(one)
             place = f"в условии «{ast.unparse(node)}»"
@@ -113,7 +116,9 @@ def _converted_by(number: float, units: list[Unit]) -> Unit | None:
 def _doubtful_degrees(step: Step, scales: Scales) -> Iterator[tuple[str, str]]:
     if CELSIUS not in scales.of_name.values():
         return
-    written = step.rule.formulas if step.spec.system else parse_rule(step.spec, step.unit).formulas
+    # A system's equations are not the step's own, so only their present form is at hand.
+    is_shared = bool(step.rule.routes)
+    written = (step.rule if is_shared else parse_rule(step.spec, step.unit)).formulas
     for own, taken in zip(written, step.rule.formulas, strict=False):
         if own.text != taken.text and scales.doubtful(own.tree):
             yield (

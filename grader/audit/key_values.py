@@ -39,7 +39,7 @@ def key_faults(solution: Solution) -> Iterator[Finding]:
     searched = [step for step in unsolved if step.between or step.rule.is_choice]
     told: set[Failure] = set()
     for step in first or searched[:1] or unsolved[:1]:
-        if (failure := _failure(solution, step)) not in told or not step.spec.system:
+        if (failure := _failure(solution, step)) not in told or not step.rule.routes:
             told.add(failure)
             text = f"у шага нет решения: {failure.cause}"
             yield Finding(True, step.file, step.id, text, failure.mend)

@@ -2,12 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from grader.course.formula import Formula
+from grader.course.model import Problem
 from grader.course.step_model import Quantity, Step
 
 _PIECE = re.compile(r"[^\W\d][\w.]*|\d[\d.]*(?:e[-+]?\d+)?| ?\*\* ?| ?\* ?")
 _SIGNS = {"**": "^", "*": "·", "pi": "π", "sqrt": "√", "tan": "tg", "atan": "arctg"}
+
+
+def with_laws(problem: Problem) -> dict[str, Step]:
+    """The asked steps that name no law, each with a plain one."""
+    unnamed = (step for step in problem.asked if not step.law)
+    return {step.id: replace(step, law=plain_law(step, problem.quantities)) for step in unnamed}
 
 
 def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:

@@ -127,7 +127,7 @@ class Scales:
         kelvins += sum(1 if below else -1 for below, x in parts if self._is_gas_constant(x))
         if kelvins == 1:
             return _OF_SCALE[KELVIN]
-        is_unknown = any(self.doubtful(ast.BinOp(x, ast.Mult(), ast.Name(""))) for _, x in parts)
+        is_unknown = any(self.scale(x) == CELSIUS for _, x in parts)
         return _Weights(math.nan, math.nan) if is_unknown else _Weights()
 
     def is_ice_point(self, node: ast.expr) -> bool:
@@ -167,15 +167,12 @@ class Scales:
     def _converted_inside(self, node: ast.expr, wanted: Unit | None) -> ast.expr:
         convert = self.converted
         match node:
-            case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
-                left, right = convert(left), convert(right)
-                plain = ast.BinOp(left, sign, right)
-                scales = {self.scale(left), self.scale(right)}
-                is_spelt_out = self.is_ice_point(left) or self.is_ice_point(right)
-                if scales == {CELSIUS, KELVIN} and isinstance(sign, ast.Sub) and not is_spelt_out:
-                    # `t - T` may yet be `t - T + 273`, which the sum above then shows.
-                    return ast.BinOp(convert(left, KELVIN), sign, convert(right, KELVIN))
-                return plain
+            case ast.BinOp(op=ast.Add() | ast.Sub()):
+                terms = _terms(node)
+                is_mixed = {CELSIUS, KELVIN} <= set(map(self.scale, terms))
+                is_sound = round(abs(sum(self._weights(node))), 6) in (0, 1)
+                by_hand = any(map(self.is_ice_point, terms))
+                return self._sum(node, KELVIN if is_mixed and is_sound and not by_hand else None)
             case ast.BinOp(base, ast.Pow(), ast.Constant(4) as power):
                 return ast.BinOp(self._product(base, in_kelvins=True), ast.Pow(), power)
             case ast.BinOp(base, ast.Pow(), power):
@@ -200,6 +197,11 @@ class Scales:
                 return ast.Call(function, list(map(convert, arguments)), [])
         return node
 
+    def _sum(self, node: ast.expr, wanted: Unit | None) -> ast.expr:
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+            return ast.BinOp(self._sum(node.left, wanted), node.op, self._sum(node.right, wanted))
+        return self.converted(node, wanted)
+
     def _product(self, node: ast.expr, in_kelvins: bool) -> ast.expr:
         scale = KELVIN if in_kelvins else None
         (_, product), *rest = ((below, self.converted(x, scale)) for below, x in factors(node))
@@ -218,6 +220,12 @@ class Scales:
             for each in _multiplied(tree)
             if self.scale(each) == CELSIUS and not any(map(_is_shifted, ast.walk(each)))
         ]
+
+
+def _terms(node: ast.expr) -> list[ast.expr]:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        return _terms(node.left) + _terms(node.right)
+    return [node]
 
 
 def _multiplied(tree: ast.expr) -> Iterator[ast.expr]:

@@ -3,11 +3,12 @@
 import ast
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from grader.common.wording import round_to_digits
 from grader.course.formula import parse_formula
 from grader.course.functions import ROW_FUNCTIONS, TABLE_FUNCTIONS, interp2, lines_around
+from grader.course.rules.trees import value_of
 from grader.documents.formula import tex
 from grader.documents.formula.tex import Tex
 from grader.documents.formula.writers import Numbers, Symbols
@@ -42,6 +43,26 @@ def looked_up(numbers: Numbers, name: str, arguments: list[ast.expr]) -> list[Te
     return [*forms, numbers(ast.parse(line, mode="eval").body)] if line else forms
 
 
+def lead_ins(numbers: Numbers, formula: ast.expr) -> Iterator[list[Tex]]:
+    """For a two-way interpolation: the equalities that give its value on each of two lines."""
+    if not isinstance(formula, ast.Call) or ast.unparse(formula.func) != "interp2":
+        return
+    names = [ast.unparse(each) for each in formula.args[2:] if isinstance(each, ast.Attribute)]
+    x, y = (value_of(key, numbers.values) for key in formula.args[:2])
+    if len(names) < 3 or math.isnan(value_of(formula, numbers.values)):
+        return
+    columns = [numbers.values[name] for name in names]
+    units = [numbers.problem.quantities[name].unit for name in names]
+    function, lines = numbers.function_name("interp2", formula.args), lines_around(x, *columns)
+    for key, line in lines.items() if len(lines) > 1 else ():
+        worked = _between_rows("interp", y, line, RESULT_DIGITS)
+        yield [
+            tex.called(function, list(map(_key, (key, y), units))),
+            *([numbers(ast.parse(worked, mode="eval").body)] if worked else []),
+            tex.number(interp2(key, y, *columns), RESULT_DIGITS + 1),
+        ]
+
+
 def _key(value: Value, unit: Unit) -> Tex:
     if isinstance(value, str):
         return tex.value(value)
@@ -62,7 +83,7 @@ def _between_rows(name: str, x: float, columns: Sequence[Sequence[float]], digit
 
 
 def _two_ways(at: Sequence[float], columns: Sequence[Sequence[float]], digits: int) -> str:
-    """The values on the two nearest lines are found along the second key, and given as numbers."""
+    """The interpolation between the values that `lead_ins` works out."""
     x, y = at
     lines = lines_around(x, *columns)
     if len(lines) == 1:

@@ -70,13 +70,17 @@ def _answer_lines(solution: Solution) -> list[Markup]:
     lines, asked = [Markup("<b>Ответ:</b>")], solution.problem.asked
     for step in asked:
         value = prose_html(value_text(step, solution.values[step.id]))
-        subject = symbol_html(step.symbol) + " = " if step.symbol else Markup()
+        subject = symbol_html(step.symbol) + " = " if step.symbol else _named(step)
         answer = subject + value + ("." if step is asked[-1] else ";")
         if ems_wide(longer := lines[-1] + " " + answer) <= _ANSWER_EMS:
             lines[-1] = longer
         else:
             lines.append(answer)
     return lines
+
+
+def _named(step: Step) -> Markup:
+    return prose_html(f"{step.name[:1].lower()}{step.name[1:]} — ")
 
 
 @lru_cache(maxsize=256)

@@ -17,7 +17,7 @@ from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Numbers, Symbols
-from grader.documents.look_ups import looked_up
+from grader.documents.look_ups import lead_ins, looked_up
 from grader.documents.print_templates import block, unit_html
 from grader.documents.printed_steps import equality, options_text
 from grader.documents.statement import RESULT_DIGITS, digits_of, is_present, value_text
@@ -80,6 +80,8 @@ class Working:
         if isinstance(formula, ast.Constant) and isinstance(value, str):
             self.result()
             return
+        for forms_before in lead_ins(self._numbers, formula):
+            self._chain(forms_before)
         digits = digits_of(self.step, value)
         # A substitution that is the result already, as in `α = 1`, is not written twice.
         repeats = {tex.value(value, digits).text, tex.value(value).text}
@@ -195,7 +197,14 @@ class Working:
         compared = (self.values.get(name) for name in parse_formula(ast.unparse(true)).names)
         if all(isinstance(value, str) for value in compared):
             return stated
-        return stated + " " + inline(self._numbers(true).held(Binding.ATOM))
+        # Angles go in degrees, unless a side is computed or is a number in radians.
+        is_plain = all(
+            isinstance(node, ast.Name | ast.Compare | ast.BoolOp) or ast.unparse(node) == "0"
+            for node in ast.walk(true)
+            if isinstance(node, ast.expr)
+        )
+        numbers = replace(self._numbers, degrees=is_plain)
+        return stated + " " + inline(numbers(true).held(Binding.ATOM))
 
 
 def _si_unit(unit: Unit) -> Unit:

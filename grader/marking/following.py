@@ -26,8 +26,8 @@ Rounding adds up. Here v₁ is 1.5 % off and its head 3 %, yet the head follows 
 
 What can't be computed from the student's own numbers is never carried, as ζ = 0/0 here:
 
->>> follower.verdicts({"v2": 0.0, "hv2": 0.0, "h45": 0.0, "zeta45": 0.0})
-{'v2': 'wrong', 'hv2': 'wrong', 'h45': 'wrong', 'zeta45': 'wrong'}
+>>> follower.verdicts({"v1": 1.0, "v2": 0.0, "hv2": 0.0, "h45": 0.0, "zeta45": 0.0})
+{'v1': 'correct', 'v2': 'wrong', 'hv2': 'wrong', 'h45': 'wrong', 'zeta45': 'wrong'}
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -70,6 +70,9 @@ class Follower:
         right = {name for name in answers if self._is_key(steps[name], answers)}
         if len(right) == len(answers):
             return dict.fromkeys(answers, "correct")
+        # Zeros all through satisfy many formulas, and show no work.
+        if {value for value in answers.values() if not isinstance(value, str)} == {0}:
+            return {name: "correct" if name in right else "wrong" for name in answers}
         usable = self.usable(answers)
         # The key stands in for an impossible answer, but the student had only their own.
         written = answers if len(usable) < len(answers) else None

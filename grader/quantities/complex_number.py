@@ -17,6 +17,9 @@ _DEGREES_OR_RADIANS = "Не ясно, в градусах ли угол. Пос�
 _FORMS_DIFFER = "В ячейке два разных числа. Оставьте одно."
 _FORMS_AGREE = 0.02
 _NOISE = 1e-10
+_TYPED_DIGITS = 8
+_NO_ANGLE = complex(math.nan, math.nan)
+"""Stands for `5e^(j0,87)`, whose angle may be in degrees or in radians."""
 
 _J = "[jiJјі]"
 _TIMES = "[*·⋅∙×]"
@@ -64,7 +67,8 @@ class Complex(Kind):
         if typed_unit and not typed_unit.lstrip("([")[:1].isalpha():
             return Reading("unreadable", raw, None, _HOW)
         if not cmath.isfinite(number):
-            return Reading("unreadable", raw, None, _DEGREES_OR_RADIANS if number.imag else _HOW)
+            why = _DEGREES_OR_RADIANS if number is _NO_ANGLE else _HOW
+            return Reading("unreadable", raw, None, why)
         one = read_entry(Entry(f"1 {typed_unit}", unit_cell), self.unit)
         value = one.value and number * one.value
         if value and not math.hypot(value.real, value.imag) < 1e200:
@@ -80,6 +84,8 @@ class Complex(Kind):
     def text(self, value: Value, digits: int = 12) -> str:
         if not has_value(value):
             return "—"
+        if digits > _TYPED_DIGITS and (polar := self._as_typed_polar(value)):
+            return f"{polar}{NO_BREAK_SPACE}{self.unit.text}".strip(NO_BREAK_SPACE)
         real, imaginary = parts(value / self.unit.factor)
         text = format_number(real, digits) if real or not imaginary else ""
         if imaginary:
@@ -89,6 +95,14 @@ class Complex(Kind):
         if not self.unit.text:
             return text
         return f"{f'({text})' if real and imaginary else text}{NO_BREAK_SPACE}{self.unit.text}"
+
+    def _as_typed_polar(self, value: Value) -> str:
+        """`220∠30°` for a number that is round in this form only, as a table's often is."""
+        shown = complex(*parts(value / self.unit.factor))
+        size, angle = abs(shown), math.degrees(cmath.phase(shown))
+        if all(map(_is_round, parts(shown))) or not (_is_round(size) and _is_round(angle)):
+            return ""
+        return f"{format_number(size, _TYPED_DIGITS)}∠{format_number(angle, _TYPED_DIGITS)}°"
 
     def other_text(self, value: Value, digits: int) -> str:
         """The polar form, where it says something new."""
@@ -102,6 +116,8 @@ class Complex(Kind):
     def cell(self, value: Value, digits: int = 14) -> str:
         if not has_value(value):
             return "—"
+        if digits > _TYPED_DIGITS and (polar := self._as_typed_polar(value)):
+            return polar
         real, imaginary = (float(f"{x:.{digits}g}") for x in parts(value / self.unit.factor))
         return f"{number_text(real)}{'-' if imaginary < 0 else '+'}j{number_text(abs(imaginary))}"
 
@@ -133,6 +149,10 @@ def parts(value: complex) -> tuple[float, float]:
     return real, imaginary
 
 
+def _is_round(number: float) -> bool:
+    return math.isclose(number, round_to_digits(number, _TYPED_DIGITS), rel_tol=1e-12)
+
+
 def parse_complex(text: str) -> complex | None:
     """A bare complex number in any of the three forms; None for anything else.
 
@@ -160,7 +180,7 @@ def _polar(text: str) -> tuple[complex, str] | None:
     angle, mark = float(match["angle"].replace(",", ".")), match["mark"] or ""
     in_radians = mark.endswith(("рад", "rad")) and "град" not in mark
     if not mark and match.re is _EXPONENTIAL and 0 < angle <= math.tau:
-        return complex(math.nan, math.nan), ""
+        return _NO_ANGLE, ""
     if mark.endswith(tuple("'′’")):
         angle = degrees_and_minutes(match["angle"] + mark) or math.nan
     angle = (angle if in_radians else math.radians(angle)) * (-1) ** match["signs"].count("-")

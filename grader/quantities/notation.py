@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 Level = Literal["base", "sub", "sup"]
 
 _SCRIPT = re.compile(r"([_^])(?:\{([^{}]*)\}|(.))")
-_UPRIGHT_WORDS = ("Re", "max", "min", "sin", "cos", "ctg", "arctg", "tg", "ln", "lg")
+_UPRIGHT_WORDS = ("Re", "Im", "max", "min", "sin", "cos", "ctg", "arctg", "tg", "ln", "lg")
 _PIECE = re.compile(rf"({'|'.join(_UPRIGHT_WORDS)})|([A-Za-z])|(.)", re.DOTALL)
 _GREEK = {
     "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "Delta": "Δ", "eps": "ε", "epsilon": "ε",

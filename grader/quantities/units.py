@@ -201,6 +201,9 @@ def convert(value: float, typed: Unit, asked: Unit) -> float | None:
         return typed.to_si(value)
     if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
         return typed.to_si(value) * _PASCALS_IN_METRE_OF_WATER
+    # `100°` and `100 С` are plain enough where degrees Celsius are asked.
+    if asked == CELSIUS and typed.text in ("°", "с"):
+        return value
     if typed.text == "См" and asked.dimension == _LENGTH:
         return _UNITS["см"].to_si(value)
     if {typed.dimension, asked.dimension} == _RATES_OF_TURNING:

@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from grader.course.model import Problem
+from grader.course.step_graph import DEEPEST_NESTING, Graph, loop_of, reached, tear_of
+from grader.course.step_graph import Names as Names
 from grader.course.step_model import Step
 from grader.errors import InputError
 from grader.solving.actions import Action, Choose, Compute, Search
-
-Names = frozenset[str]
-Graph = Mapping[str, Names]
-"""For each step, the steps that it reads."""
-
-_DEEPEST_NESTING = 3
 
 
 @dataclass(frozen=True)
@@ -29,10 +25,10 @@ class Plan:
 
 @lru_cache(maxsize=20_000)
 def plan(problem: Problem, targets: Names, known: Names = frozenset()) -> Plan:
-    """How to find the targets. Other steps in `known` are taken as they are."""
+    """The actions that find the targets. Other steps in `known` are taken as they are."""
     graph, choices = _structure(problem)
     known -= targets
-    needed = _reached(graph, targets, known)
+    needed = reached(graph, targets, known)
     actions = _ordered(problem, graph, choices, needed - known, 0)
     formulas = [formula for step in _steps(actions) for formula in step.formulas]
     inputs = frozenset(name for formula in formulas for name in formula.names)
@@ -40,6 +36,7 @@ def plan(problem: Problem, targets: Names, known: Names = frozenset()) -> Plan:
 
 
 def choice_of(problem: Problem, step: Step) -> Choose:
+    """The action that makes this step's choice, and can try any of its options."""
     return _structure(problem)[1][step.id]
 
 
@@ -75,10 +72,10 @@ def _structure(problem: Problem) -> tuple[Graph, dict[str, Choose]]:
     rules = {name: step.rule for name, step in steps.items() if step.rule.is_choice}
     probes: dict[str, Names] = {}
     for name in rules:
-        loop = _loop_of(graph, name, frozenset(steps)) | {name}
+        loop = loop_of(graph, name, frozenset(steps)) | {name}
         probes[name] = loop - {name}
         graph[name] = frozenset().union(*(graph[member] for member in loop)) - loop
-        if len(loop & rules.keys()) > _DEEPEST_NESTING:
+        if len(loop & rules.keys()) > DEEPEST_NESTING:
             fault = "слишком много выборов зависят один от другого"
             raise InputError(fault, "Разделите их.", steps[name].file, f"шаг «{name}»")
     choices: dict[str, Choose] = {}
@@ -93,7 +90,7 @@ def _ordered(
 ) -> list[Action]:
     actions: list[Action] = []
     left = set(among)
-    rings = {name: _loop_of(graph, name, among) for name in problem.steps if name in among}
+    rings = {name: loop_of(graph, name, among) for name in problem.steps if name in among}
     while left:
         name, members = next(
             (name, loop | {name})
@@ -117,9 +114,7 @@ def _search(
     members = [step for step in problem.steps.values() if step.id in loop]
     listed = ", ".join(step.id for step in members)
     place = f"шаг «{members[0].id}»"
-    # An equation needs a search anyway, so the loop is torn there if it has one.
-    bounded = (step for step in members if step.between)
-    tear = min(bounded, key=lambda step: not step.rule.is_implicit, default=None)
+    tear = tear_of(members)
     if not tear or tear.rule.is_choice:
         raise InputError(
             f"шаги зависят друг от друга по кругу: {listed}",
@@ -127,31 +122,11 @@ def _search(
             members[0].file,
             place,
         )
-    if depth >= _DEEPEST_NESTING:
+    if depth >= DEEPEST_NESTING:
         fault = f"слишком много уравнений вложено одно в другое: {listed}"
-        raise InputError(fault, "Выразите часть величин явно.", members[0].file, place)
+        mend = "Запишите их системой в разделе [system] или выразите часть величин явно."
+        raise InputError(fault, mend, members[0].file, place)
     if any(bound.names & loop for bound in tear.between or ()):
         fault = "границы between зависят от искомой величины"
         raise InputError(fault, "Выразите их через данные.", tear.file, f"шаг «{tear.id}»")
     return Search(tear, tear.rule, _ordered(problem, graph, choices, loop - {tear.id}, depth + 1))
-
-
-def _reached(graph: Graph, start: Iterable[str], stop: Names) -> Names:
-    """The start and all that it reads, going no further than the names in `stop`."""
-    seen: set[str] = set()
-    ahead = list(start)
-    while ahead:
-        name = ahead.pop()
-        if name not in seen:
-            seen.add(name)
-            ahead += () if name in stop else graph[name]
-    return frozenset(seen)
-
-
-def _loop_of(graph: Graph, name: str, among: Names) -> Names:
-    """The steps that both feed this one and follow from it; empty where there is no loop."""
-    outside = frozenset(graph) - among
-    feeding = _reached(graph, graph[name], outside) & among
-    if name not in feeding:
-        return frozenset()
-    return frozenset(each for each in feeding if name in _reached(graph, graph[each], outside))

@@ -27,6 +27,12 @@ SPELLINGS = {
     "kW*hour": "кВт·ч", "1/s": "1/с|с-1|с⁻¹|Гц", "1/min": "об/мин|мин⁻¹|rpm", "ms": "мс",
     "mA": "мА", "kV": "кВ", "kohm": "кОм", "uF": "мкФ", "mH": "мГн", "K": "К",
     "degree": "°|град|град.|deg", "radian": "рад", "percent": "%", "permille": "‰",
+    "VA": "ВА|В·А|вар|ВАр", "kVA": "кВА|квар|кВАр", "tesla": "Тл", "mWb": "мВб", "uC": "мкКл",
+    "mS": "мСм", "pF": "пФ", "mohm": "мОм", "Mohm": "МОм|Мом", "mol": "моль", "kg/kmol": "кг/кмоль",
+    "1000 * cal_it/hour": "ккал/ч", "3.6e6 * J": "кВтч", "metric_horsepower": "л. с.",
+    "hectare": "га",
+    "delta_degC": "°C|°С|ºC|℃|0С|град. С|градусов Цельсия", "1/K": "1/°C|°С⁻¹|1/°К",
+    "W/m**2/K": "Вт/(м²·°C)|Вт/(м2·град)|Вт/м²·К", "kJ/kg/K": "кДж/(кг·ºС)",
 }  # fmt: skip
 
 
@@ -34,7 +40,7 @@ SPELLINGS = {
     ("text", "name"), [(text, name) for name, all_ in SPELLINGS.items() for text in all_.split("|")]
 )
 def test_size_and_dimension_agree_with_pint(text, name):
-    expected = PINT.Quantity(1, name).to_base_units()
+    expected = PINT.Quantity(1 * PINT(name)).to_base_units()
     unit = parse_unit(text)
     assert unit.factor == pytest.approx(expected.magnitude, rel=5e-6, abs=0)
     assert unit.dimension[:5] == tuple(expected.dimensionality[axis] for axis in AXES)

@@ -1,0 +1,90 @@
+"""Steps joined into systems of equations: those that the author named, and those that must be."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from grader.course.formula import Formula, parse_formula
+from grader.course.model import Problem
+from grader.course.rules.system import MOST_UNKNOWNS, Equations, System, equations_of
+from grader.course.step_graph import DEEPEST_NESTING, Graph, Names, loop_of, tear_of
+from grader.course.step_kinds import complex_names
+from grader.course.step_model import Step
+from grader.errors import InputError, suggest
+
+
+def with_named_systems(problem: Problem) -> dict[str, Step]:
+    """The steps that name a `[system]`, each with its equations."""
+    members: dict[str, list[Step]] = {name: [] for name in problem.spec.system}
+    for step in problem.steps.values():
+        if name := step.spec.system:
+            if name not in members:
+                mend = suggest(name, members) or f'Добавьте [system] и в нём {name} = ["…", "…"].'
+                raise InputError(f"нет системы «{name}»", mend, step.file, f"шаг «{step.id}»")
+            members[name].append(step)
+    changed: dict[str, Step] = {}
+    for name, steps in members.items():
+        unknowns, bounds = [step.id for step in steps], [step.between for step in steps]
+        try:
+            equations = equations_of(problem.spec.system[name], unknowns, bounds)
+        except InputError as error:
+            raise error.at(problem.file, f"система «{name}»") from None
+        changed |= _as_system(name, steps, equations)
+    return changed
+
+
+def with_found_systems(problem: Problem) -> dict[str, Step]:
+    """Steps with an equation each, as one system: if linear, complex, or nested too deeply."""
+    graph = {name: step.names.intersection(problem.steps) for name, step in problem.steps.items()}
+    changed: dict[str, Step] = {}
+    for steps in _loops(problem.steps, _with_ties(problem.steps, graph), frozenset(graph)):
+        balances = tuple(each for step in steps for each in _balances(step))
+        if len(balances) != len(steps) or len(steps) > MOST_UNKNOWNS:
+            continue
+        unknowns, bounds = zip(*((step.id, step.between) for step in steps), strict=True)
+        equations = Equations(balances, unknowns, bounds)
+        if (
+            _is_too_deep(problem.steps, graph, steps, DEEPEST_NESTING)
+            or not complex_names(problem).isdisjoint(unknowns)
+            or (sum(step.rule.is_implicit for step in steps) > 1 and equations.is_linear)
+        ):
+            changed |= _as_system("", steps, equations)
+    return changed
+
+
+def _with_ties(steps: Mapping[str, Step], graph: Graph) -> Graph:
+    """An equation that lacks its own unknown needs the equations that hold it."""
+    equations = [name for name, step in steps.items() if step.rule.is_implicit]
+    return {**graph} | {
+        name: graph[name] | {other for other in equations if name in graph[other]}
+        for name in equations
+        if name not in graph[name]
+    }
+
+
+def _loops(steps: Mapping[str, Step], graph: Graph, among: Names) -> Iterator[list[Step]]:
+    """Those that hold a step with `between`, as every loop that can be solved does."""
+    seen: set[str] = set()
+    for name, step in steps.items():
+        if step.between and name in among - seen and (loop := loop_of(graph, name, among)):
+            seen |= loop
+            yield [each for each in steps.values() if each.id in loop]
+
+
+def _is_too_deep(steps: Mapping[str, Step], graph: Graph, loop: list[Step], room: int) -> bool:
+    tear = tear_of(loop)
+    if not tear or not room:
+        return bool(tear)
+    rest = frozenset(step.id for step in loop) - {tear.id}
+    return any(_is_too_deep(steps, graph, inner, room - 1) for inner in _loops(steps, graph, rest))
+
+
+def _balances(step: Step) -> list[tuple[Formula, Formula]]:
+    """A plain formula is an equation too; cases and choices are none."""
+    rule = step.rule
+    if len(rule.formulas) == 1 and rule.results:
+        return [(parse_formula(step.id), rule.results[0])]
+    return rule.balances if rule.is_implicit else []
+
+
+def _as_system(name: str, steps: Sequence[Step], equations: Equations) -> dict[str, Step]:
+    return {step.id: replace(step, rule=System(name, step.id, equations)) for step in steps}
