@@ -3,6 +3,9 @@
 import hashlib
 import hmac
 from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer
 
 from grader.course.course import Course
 from grader.course.model import Data, Given, Problem
@@ -37,11 +40,16 @@ class Source:
     fingerprint: str
 
 
+def _as_stored(data: Data) -> dict[str, Any]:
+    """JSON has no complex numbers. `Problem.completed` reads their text back."""
+    return {name: str(x) if isinstance(x, complex) else x for name, x in data.items()}
+
+
 @dataclass(frozen=True)
 class Task:
     course: str
     problem: str
-    data: Data
+    data: Annotated[Data, PlainSerializer(_as_stored)]
 
 
 @dataclass(frozen=True)
