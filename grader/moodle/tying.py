@@ -74,6 +74,11 @@ def tie_rows(
         for key, each in accounts.items()
         if each.activity == activity and (each.serial or not each.ground)
     }
+    # A tie that was settled before any worksheet may prove to have a rival in this activity.
+    chosen = {each.serial for each in peers.values() if each.ground == "instructor"}
+    for account in peers.values():
+        if account.serial in chosen and account.ground != "instructor":
+            account.serial = account.ground = None
     lookup, everyone = Lookup(assignment, ties), list(peers.values())
     taken = {each.serial for each in everyone}
 

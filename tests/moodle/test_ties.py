@@ -162,6 +162,14 @@ def test_a_faulty_tie_changes_nothing(no_emails, ties, piece):
     assert no_emails.group.folder.ledger_file.read_bytes() == before
 
 
+def test_the_instructors_word_on_a_download_outweighs_an_earlier_tie(no_emails):
+    course = no_emails
+    course.send(OUTSIDER)
+    course.download({LATIN: course.form(2)})
+    settle(course.group.root, {LATIN.id: 3})
+    assert course.grades(OUTSIDER, LATIN) == ["", "100,00"]
+
+
 def test_what_release_1_counted_rightly_stays(course):
     course.download({LATIN: course.form(2), ILYA: course.form(3)})
     course.download({Row("8", "John Smith"): course.form(3, SLIP)})

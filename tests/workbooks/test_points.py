@@ -8,7 +8,7 @@ from tests.support.groups import Group
 
 
 def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
-    group = Group(tmp_path, students=2, options=Options(diagrams=True))
+    group = Group(tmp_path, "hydraulics", 2, options=Options(problems=("p06",), diagrams=True))
     drawn = group.returns(0)
     drawn.write_bytes(with_diagrams(drawn.read_bytes(), group.papers[0].solutions))
     report = group.grade(drawn, group.returns(1))
