@@ -150,9 +150,7 @@ class Follower:
             found.append(reads if fits else None)
         return Routes(found[0], tuple(reads for reads in found[1:] if reads is not None))
 
-    def _follow(
-        self, step: Step, way: Rule | None, known: Answers
-    ) -> tuple[Names, Iterator[Value]]:
+    def _follow(self, step: Step, way: Rule | None, known: Values) -> tuple[Names, Iterator[Value]]:
         """The answers that a route reads, and the values that it gives. None is the step's rule."""
         problem = self.solution.problem
         if way is None:
@@ -161,15 +159,13 @@ class Follower:
             return work.reads, (x for each in solved for x in right_values(problem, step, each))
         names = way.names
         work = plan(problem, names.intersection(problem.steps).difference(known), frozenset(known))
-        compares = work.compares or any(formula.compares for formula in way.formulas)
+        compares = work.compares or way.compares
         solved = self._solved(work, known, work.inputs | names, compares)
         return work.reads | names.intersection(known), map(way, solved)
 
-    def _solved(
-        self, work: Plan, known: Answers, inputs: Names, compares: bool
-    ) -> Iterator[Values]:
+    def _solved(self, work: Plan, known: Values, inputs: Names, compares: bool) -> Iterator[Values]:
         for start in self.solution.starts_for(inputs, compares):
-            yield run(work.actions, start | dict(known))
+            yield run(work.actions, start | known)
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:

@@ -6,6 +6,8 @@ from grader.quantities.units import parse_unit
 
 DEFAULT_TOLERANCE = 0.02
 _EXACT = 1e-6
+# Lets a value on the very edge pass, whatever binary rounding did to it.
+_ON_THE_EDGE = 1 - 1e-9
 
 
 def relative_tolerance(step: Step, setting: float = DEFAULT_TOLERANCE) -> float:
@@ -32,6 +34,7 @@ def tolerance_text(step: Step, expected: Value, setting: float = DEFAULT_TOLERAN
 
 
 def matches(step: Step, answer: Value, expected: Value, setting: float = DEFAULT_TOLERANCE) -> bool:
-    allowed = allowance(step, expected, setting)
-    # The last terms let a value on the very edge pass, whatever binary rounding did to it.
-    return step.kind.distance(answer, expected) <= allowed * (1 + 1e-9) + 1e-14
+    """Whether the answer lies within the `allowance` of the expected value."""
+    kind = step.kind
+    gap = kind.distance(answer, expected) * _ON_THE_EDGE - 1e-14
+    return gap <= relative_tolerance(step, setting) * kind.size(expected) or gap <= step.floor

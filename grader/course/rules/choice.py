@@ -1,6 +1,7 @@
 """A choice from a list or a catalogue: the first option that meets a condition."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from grader.course.formula import Formula, Values
@@ -36,7 +37,7 @@ class Choice(Rule):
     def formulas(self) -> list[Formula]:
         return [self.first, self.allowed] if self.allowed else [self.first]
 
-    @property
+    @cached_property
     def names(self) -> frozenset[str]:
         return super().names | ({self.catalogue} if self.catalogue else set())
 

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 from grader.course.formula import Formula, Values, parse_formula
@@ -40,7 +41,12 @@ class Rule(ABC):
     def formulas(self) -> list[Formula]:
         """All that it holds, conditions included."""
 
-    @property
+    @cached_property
+    def compares(self) -> bool:
+        """Whether it holds a comparison, which may go either way on an edge."""
+        return any(formula.compares for formula in self.formulas)
+
+    @cached_property
     def names(self) -> frozenset[str]:
         """The givens, columns and steps that it reads."""
         return frozenset(name for formula in self.formulas for name in formula.names)

@@ -88,7 +88,7 @@ class System(Rule):
     def formulas(self) -> list[Formula]:
         return self.equations.formulas
 
-    @property
+    @cached_property
     def names(self) -> frozenset[str]:
         return frozenset(self.equations.reads)
 
