@@ -17,6 +17,7 @@ from grader.settings import Settings
 from grader.workbooks.form import form_bytes
 
 SHEETS_STAGE, FORMS_STAGE, SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
+SELF_CHECK_STAGE = "Самопроверка"
 _FORMS_PER_TASK, _MANY_FORMS = 40, 120
 _SOLUTIONS_IN_MEMORY = 100
 
@@ -54,6 +55,9 @@ def write_issue(
         _print(papers if needs_sheets else (), settings, solutions, stage, progress)
         wait_for_workbooks()
     progress(FORMS_STAGE, len(fresh), len(fresh))
+    write_page = partial(_write_self_check, settings, stage)
+    if checked := [paper for paper in fresh if paper.self_check]:
+        list(map_in_chunks(write_page, checked, 3, SELF_CHECK_STAGE, progress, worth_from=6))
     return needs_sheets or bool(solutions)
 
 
@@ -126,3 +130,9 @@ def _write_form(
     settings: Settings, fingerprints: Sequence[str], stage: AssignmentFolder, paper: Paper
 ) -> None:
     stage.form(paper.student).write_bytes(form_bytes(paper, settings, fingerprints=fingerprints))
+
+
+def _write_self_check(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:
+    from grader.documents.self_check import self_check_page
+
+    stage.self_check(paper.student).write_bytes(self_check_page(paper, settings))
