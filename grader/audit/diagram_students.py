@@ -1,5 +1,6 @@
 """Simulated drawings: a careful student's, and the same spoilt in the usual ways."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Literal
@@ -37,11 +38,18 @@ def drawn_points(
 
 def as_entries(solution: Solution, points: Points) -> dict[str, PointEntry]:
     """The points as a returned form holds them."""
+    cells = in_form_units(solution, points)
+    return {code: PointEntry(Entry(x), Entry(y)) for code, (x, y) in cells.items()}
+
+
+def in_form_units(solution: Solution, points: Points) -> dict[str, tuple[float, float]]:
+    """The abscissa and the ordinate of each point that has both, as they are typed."""
     return {
-        key.code: PointEntry(Entry(key.x_unit.from_si(x)), Entry(key.y_unit.from_si(y)))
-        for key in key_points(solution)
-        if key.code in points
-        for x, y in [points[key.code]]
+        row.code: (blank.diagram.x_unit.from_si(point[0]), blank.y_unit.from_si(point[1]))
+        for blank in blank_diagrams(solution)
+        for line in blank.lines
+        for row in line.asked
+        if (point := points.get(row.code)) and math.isfinite(sum(point))
     }
 
 

@@ -102,13 +102,14 @@ def _careful_faults(solution: Solution) -> Iterator[Finding]:
 
 
 def _lenience(solution: Solution) -> Iterator[Finding]:
-    right = drawn_points(solution, solution.answers)
+    """Spoilt lines that pass, as they would be written down."""
+    exact = {point.code: (point.x, point.y) for point in key_points(solution)}
+    written = drawn_points(solution, solution.answers)
     for how, adjective in _SPOILS.items():
-        points = spoilt(solution, right, how)
-        if points == right:
-            continue
-        for line in marked(solution, solution.answers, points):
-            is_spoilt = any(points[mark.code] != right[mark.code] for mark in line.points)
+        changed = {code for code, at in spoilt(solution, exact, how).items() if at != exact[code]}
+        points = spoilt(solution, written, how)
+        for line in marked(solution, solution.answers, points) if changed else ():
+            is_spoilt = any(mark.code in changed for mark in line.points)
             if is_spoilt and 100 * line.share >= Settings().least_diagram_score:
                 text = f"{adjective} линия «{line.code}» получает зачёт"
                 mend = "Уменьшите её tolerance или добавьте точки."

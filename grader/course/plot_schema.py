@@ -109,4 +109,6 @@ class PlotSpec(Schema):
         texts += [text for dot in self.dot for text in (dot.when, *dot.at)]
         yield from ((text, self.place, ()) for text in texts if text)
         for line in self.line:
+            if line.t and not line.y:
+                raise InputError("кривая не задана", "Задайте её формулу в поле y.", "", self.place)
             yield from ((text, self.place, ("t",)) for text in line.running_formulas())

@@ -134,10 +134,13 @@ def _wrong_gaps(targets: Targets, partner: Targets, right: set[int]) -> Iterator
     for a, b in _twins(drawing, other):
         if not all(_is_gap_off(*pair, a, b) for pair in zip(targets, partner, strict=False)):
             continue
-        # Of two points that both fit, the piezometric one is worked out from the other.
-        is_second = drawing.line.role == "piezo" or b not in other.typed
-        if a not in right or (is_second and any(target.fits(b) for target in partner)):
+        # Of two points that both fit, the farther from its place is at fault.
+        if a not in right or b not in other.typed or _miss(targets, a) >= _miss(partner, b):
             yield Flaw(a, GAP)
+
+
+def _miss(targets: Targets, row: int) -> float:
+    return min(abs(target.drawing.ys[row] - target.ys[row]) for target in targets)
 
 
 def _is_gap_off(target: Target, twin: Target, a: int, b: int) -> bool:

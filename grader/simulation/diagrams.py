@@ -1,17 +1,15 @@
 """What an invented student draws on the sheet «Графики»."""
 
 import io
-import math
 from collections.abc import Mapping, Sequence
 
 from openpyxl import Workbook, load_workbook
 
-from grader.audit.diagram_students import Spoil, drawn_points, spoilt
+from grader.audit.diagram_students import Spoil, drawn_points, in_form_units, spoilt
 from grader.intake import form_layout as layout
 from grader.intake.forms import read_form
 from grader.quantities.cells import Value
 from grader.solving import Solution
-from grader.solving.diagrams import key_points
 
 PointCells = dict[str, tuple[float, float]]
 """By code: the abscissa and the ordinate, in the units of the form."""
@@ -22,13 +20,7 @@ def careful_points(
 ) -> PointCells:
     """The lines that follow from these answers, by step id and in SI; spoilt on request."""
     points = drawn_points(solution, answers)
-    points = spoilt(solution, points, spoil) if spoil else points
-    return {
-        key.code: (key.x_unit.from_si(x), key.y_unit.from_si(y))
-        for key in key_points(solution)
-        for x, y in [points[key.code]]
-        if math.isfinite(x + y)
-    }
+    return in_form_units(solution, spoilt(solution, points, spoil) if spoil else points)
 
 
 def fill_diagrams(workbook: Workbook, points: PointCells) -> None:
