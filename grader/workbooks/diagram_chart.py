@@ -7,6 +7,7 @@ from typing import Any
 from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import NumFmt
+from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.drawing.line import LineProperties
 from openpyxl.utils import get_column_letter
@@ -17,8 +18,8 @@ from grader.documents.diagram_texts import axis_label
 from grader.quantities.notation import prose_text
 from grader.solving.diagrams import BlankDiagram
 
-CHART_HEIGHT = 250
-"""In points."""
+LEAST_HEIGHT, _MOST_HEIGHT = 260, 380
+"""Of a chart, in points."""
 _WIDTH_CM, _CM_PER_POINT = 15, 2.54 / 72
 _EMU_PER_POINT = 12_700
 _COLOURS = ("17406D", "A8391F", "2C6E49", "6A4690", "8A6410")
@@ -32,17 +33,25 @@ def add_chart(
     corner: tuple[int, int],
     columns: Sequence[int],
     rows: Sequence[range],
+    table_height: float,
 ) -> None:
-    """`corner` is a row and a column. The abscissas and the ordinates stand in the two `columns`,
-    and each line in its own `rows`."""
+    """Put the chart at `corner`, a row and a column.
+
+    The abscissas and the ordinates stand in the two `columns`, and each line in its own `rows`.
+    """
     chart: Any = ScatterChart(scatterStyle="lineMarker", varyColors=False)
-    chart.height, chart.width = CHART_HEIGHT * _CM_PER_POINT, _WIDTH_CM
+    chart.height, chart.width = (
+        min(max(table_height, LEAST_HEIGHT), _MOST_HEIGHT) * _CM_PER_POINT,
+        _WIDTH_CM,
+    )
     chart.display_blanks, chart.roundedCorners = "span", False
     chart.legend.position, chart.legend.overlay = "b", False
     turn = -1 if blank.diagram.spec.upright else 1
     axes = (blank.diagram.x, blank.diagram.y)[::turn]
     for axis, spec, side in zip((chart.x_axis, chart.y_axis), axes, "bl", strict=True):
         _set_axis(axis, spec, side)
+    if axes[1].reverse:
+        chart.x_axis.tickLblPos = "high"  # Or the numbers would stand apart from their title.
 
     def add_series(label: str, columns: Sequence[int], rows: range, pen: LineProperties) -> Any:
         xs, ys = (Reference(worksheet, at, rows[0], at, rows[-1]) for at in columns[::turn])
@@ -52,8 +61,12 @@ def add_chart(
         chart.series.append(series)
         return series
 
+    labels = []
     for label, cells, lines in _write_backdrop(worksheet, blank, corner):
         add_series(label or "схема", cells, lines, _pen(_BACKDROP_COLOUR, 4))
+        labels.append(label)
+    repeated = [index for index, label in enumerate(labels) if label in labels[:index]]
+    chart.legend.legendEntry = [LegendEntry(index, delete=True) for index in repeated]
     for line, lines, colour in zip(blank.lines, rows, cycle(_COLOURS)):
         pen = _pen(colour, 1.75, dashed=line.line.spec.style in ("dashed", "dotted"))
         marker = add_series(line.title, columns, lines, pen).marker

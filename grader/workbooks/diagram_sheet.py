@@ -16,7 +16,7 @@ from grader.quantities.units import Unit
 from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, Row, blank_diagrams
 from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
-from grader.workbooks.diagram_chart import CHART_HEIGHT, add_chart
+from grader.workbooks.diagram_chart import LEAST_HEIGHT, add_chart
 from grader.workbooks.rows import Formula, Styled, Value, prose
 from grader.workbooks.sheet import Column, Sheet
 
@@ -48,8 +48,8 @@ def add_diagram_sheet(
     worksheet = writer.add_sheet(workbook, table.sheet)
     worksheet.add_data_validation(writer.date_warning(table.inputs))
     columns = [table.sheet.index(header) + 1 for header in (layout.ABSCISSA, layout.ANSWER)]
-    for blank, top, rows in charts:
-        add_chart(worksheet, blank, (top, len(table.sheet.columns) + 2), columns, rows)
+    for blank, top, rows, height in charts:
+        add_chart(worksheet, blank, (top, len(table.sheet.columns) + 2), columns, rows, height)
 
 
 def _new_sheet(blanks: list[BlankDiagram]) -> Sheet:
@@ -77,8 +77,10 @@ class _Table:
     inputs: list[str] = field(default_factory=list)
     """The addresses of the cells to type in."""
 
-    def add(self, number: int, problem: Problem, blank: BlankDiagram) -> tuple[int, list[range]]:
-        """Returns the diagram's first row, and the rows of each of its lines."""
+    def add(
+        self, number: int, problem: Problem, blank: BlankDiagram
+    ) -> tuple[int, list[range], float]:
+        """Returns the diagram's first row, the rows of each of its lines, and its height."""
         sheet, top, rows = self.sheet, self.sheet.next_row, []
         self._heading(f"Задача {number}. {blank.title}", _DIAGRAM)
         self._heading(frame_text(blank.diagram), _NOTE._replace(size=9, colour=styles.GREY))
@@ -92,8 +94,8 @@ class _Table:
             for row in line.rows:
                 self._point(row, blank.diagram.x_unit, blank.diagram.y_unit)
         height = sum(row.height for row in sheet.rows[top - 1 :])
-        sheet.gap(max(CHART_HEIGHT - height, 0) + 12)
-        return top, rows
+        sheet.gap(max(LEAST_HEIGHT - height, 0) + 12)
+        return top, rows, height
 
     def _heading(self, text: str, style: styles.Style) -> None:
         """The column of codes holds nothing else."""

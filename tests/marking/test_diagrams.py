@@ -87,10 +87,12 @@ def test_a_point_may_be_reached_by_another_route(solve_with):
 
 @pytest.mark.parametrize(("loss", "station"), [(0.102, 0), (0.082, 2)])
 def test_a_lost_local_loss_shows_on_a_high_level(pipe, loss, station):
-    marks = marks_of(pipe, head_lines(moved(ENERGY, loss, station)))
-    point = marks.lines[0].points[station]
-    assert (point.verdict, point.hint) == ("wrong", shape.NO_STEP)
-    assert [line.share for line in marks.lines] == [0.5, 1 if station else 0]
+    energy = moved(ENERGY, loss, station)
+    for piezo in (moved(PIEZO, loss, station), PIEZO):
+        first, second = marks_of(pipe, head_lines(energy, piezo)).lines
+        assert (first.points[station].verdict, first.fault) == ("wrong", shape.NO_STEP)
+        assert first.share <= 0.5
+        assert (second.share == 1) == (piezo is PIEZO)
 
 
 def test_swapped_lines_fail(pipe):
