@@ -131,7 +131,7 @@ CURVES = {
         "pipe": lambda q: 40 + 57090 * q**2,
         "slow": lambda q: 0.64 * 55 * (1.15 - 0.15 * (q / 0.8 / 0.0125) ** 2),
     },
-    # One metre of head drives 22.72, 14.29 and 11.10 times 0.7071 l/s through the three pipes.
+    # One metre of head drives 16.07, 10.10 and 7.85 l/s through the three pipes.
     ("practicum", "long_parallel", "0"): {
         "pipe1": darcy(500, 0.2),
         "pipe2": darcy(300, 0.15),

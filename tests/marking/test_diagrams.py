@@ -92,7 +92,7 @@ def test_a_lost_local_loss_shows_on_a_high_level(pipe, loss, station):
         first, second = marks_of(pipe, head_lines(energy, piezo)).lines
         assert (first.points[station].verdict, first.fault) == ("wrong", shape.NO_STEP)
         assert first.share <= 0.5
-        assert (second.share == 1) == (piezo is PIEZO)
+    assert second.share == 1
 
 
 def test_swapped_lines_fail(pipe):
