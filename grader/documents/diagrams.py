@@ -67,10 +67,12 @@ def diagram_feedback_blocks(marks: ProblemMarks) -> Iterator[Block]:
     lines = {line.code: line for line in marks.lines}
     for blank in blank_diagrams(marks.solution) if lines else ():
         yield block("diagrams.heading", blank.title, heading=True)
-        for line in (line for line in blank.lines if line.code in lines):
+        asked = [line for line in blank.lines if line.code in lines]
+        for line in asked:
             yield block("diagrams.line", line.title, lines[line.code], _remarks(line, lines))
         if drawing := drawing_svg(blank, marks.lines):
-            yield block("diagrams.drawing", drawing)
+            points = (mark for line in asked for mark in lines[line.code].points)
+            yield block("diagrams.drawing", drawing, any(m.verdict == "wrong" for m in points))
 
 
 def _remarks(line: BlankLine, lines: dict[str, LineMarks]) -> list[Remark]:
