@@ -104,7 +104,7 @@ def drawing_svg(
         if key:
             label = spec.label or "линия студента"
             right = line_points(spec, key.values)
-            curves.append(Curve(right, f"ключ: {spec.label}".rstrip(": "), shade=shade, faint=True))
+            curves.append(Curve(right, "" if shade else "ключ", shade=shade, faint=True))
         points = _own_points(line, placed)
         if any(row.code in placed for row in line.rows) or not line.asked:
             curves.append(Curve(points, label, spec.style, spec.fill, dots=True, shade=shade))

@@ -26,6 +26,7 @@ Point = tuple[float, float]
 ABSCISSA_FIELD = ":x"
 """After a point's code, it names the text typed for the abscissa."""
 _CURVE_SEGMENTS = 48
+_SHARP_BEND = 0.012
 _HALVINGS = 24
 _INNER_STOPS = (0.15, 0.3, 0.45, 0.6, 0.8)
 """The key's points between a curve's ends. Uneven, so that a symmetric curve repeats none."""
@@ -149,8 +150,17 @@ def line_points(spec: LineSpec, values: Values) -> list[Point]:
         return [(parse_formula(x)(values), parse_formula(y)(values)) for x, y in spec.points]
     x, y = parse_formula(spec.x), parse_formula(spec.y)
     start, end = (parse_formula(text)(values) for text in spec.t)
-    places = (values | {"t": t} for t in _evenly(start, end, _CURVE_SEGMENTS))
-    return [(x(place), y(place)) for place in places]
+    stops = _evenly(start, end, _CURVE_SEGMENTS)
+    ys = [y(values | {"t": t}) for t in stops]
+    sharp = _SHARP_BEND * (max(ys) - min(ys))
+    found = dict(zip(stops, ys, strict=True))
+    for n in range(1, _CURVE_SEGMENTS):
+        # A corner, such as the peak of a moment diagram, would be cut off.
+        if abs(ys[n - 1] - 2 * ys[n] + ys[n + 1]) > sharp:
+            found |= {
+                t: y(values | {"t": t}) for t in _evenly(stops[n - 1], stops[n + 1], 16)[1:-1]
+            }
+    return [(x(values | {"t": t}), found[t]) for t in sorted(found, reverse=end < start)]
 
 
 def ordinate(curve: Curve, x: float, values: Values) -> float:
