@@ -44,7 +44,9 @@ def add_chart(
         min(max(table_height, LEAST_HEIGHT), _MOST_HEIGHT) * _CM_PER_POINT,
         _WIDTH_CM,
     )
-    chart.display_blanks, chart.roundedCorners = "span", False
+    # A curve's spare rows are passed over; a broken line stops at a station that is not typed.
+    chart.display_blanks = "span" if any(each.line.curve for each in blank.lines) else "gap"
+    chart.roundedCorners = False
     chart.legend.position, chart.legend.overlay = "b", False
     turn = -1 if blank.diagram.spec.upright else 1
     axes = (blank.diagram.x, blank.diagram.y)[::turn]

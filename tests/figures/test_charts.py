@@ -97,3 +97,15 @@ def test_any_data_stays_on_the_paper(points, fill, y_range):
     data = "".join(path.get("d") for path in found(chart, "path"))
     placed = re.findall(r"[ML]([^ ]+) ([^MLhZ]+)", data)
     assert all(0 <= float(x) <= 600 and 0 <= float(y) <= 300 for x, y in placed)
+
+
+def test_vectors_on_equal_axes_keep_their_angles_and_end_in_heads():
+    vectors = [Curve([(0, 0), tip], "$U$", arrow=True) for tip in ((30, 40), (120, 0))]
+    svg = render_chart(Axis("Re"), Axis("Im"), vectors, [], equal_axes=True)
+    shafts = re.findall(
+        r'<path d="M([\d.]+)[ ,]([\d.]+)[^"]*"[^>]*/><path d="M([\d.]+)[ ,]([\d.]+)[^"]*z"', svg
+    )
+    (dx, dy), (across, _) = (
+        (float(x1) - float(x0), float(y0) - float(y1)) for x0, y0, x1, y1 in shafts
+    )
+    assert (dy / dx, across / dx) == pytest.approx((4 / 3, 4), rel=0.01)

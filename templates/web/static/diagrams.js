@@ -17,15 +17,15 @@
     return number(field ? field.value : cell.textContent);
   }
 
+  const isKnown = (at) => at !== undefined && at.every(Number.isFinite);
+
   function readLine(table) {
     const points = [...table.querySelectorAll(".point")].map((row) => ({
       at: [...row.querySelectorAll("td")].map(cellNumber),
       isWrong: row.matches(".wrong:not(.edited)"),
     }));
-    if (table.matches(".curve")) {
-      points.sort((a, b) => (a.at[0] || 0) - (b.at[0] || 0));
-    }
-    return { look: table.className, points };
+    const sorted = () => points.filter((point) => isKnown(point.at)).sort((a, b) => a.at[0] - b.at[0]);
+    return { look: table.className, points: table.matches(".curve") ? sorted() : points };
   }
 
   // Round ticks that take in the values, and the place of a value between two ends on screen.
@@ -67,7 +67,9 @@
       scale(all.map((at) => at[index]), ...(frame.axes[index].reverse ? ends.reverse() : ends), divisions);
     const [x, y] = [axis(across, [left, right], 5), axis(up, [bottom, top], 5)];
     const place = (at) => [x.place(at[across]), y.place(at[up])];
-    const trace = (points) => (points.length ? `M${points.map(place).join("L")}` : "");
+    // A line stops at a station that is not typed yet.
+    const trace = (points) =>
+      points.map((at, n) => (isKnown(at) ? (isKnown(points[n - 1]) ? "L" : "M") + place(at) : "")).join("");
     const tickText = (value) => String(Number(value.toPrecision(8))).replace(".", ",").replace("-", "−");
 
     holder.replaceChildren();
@@ -84,10 +86,9 @@
     add(svg, "text", { x: 2, y: 12 }, frame.axes[up].label);
     frame.backdrop.forEach((points) => add(svg, "path", { class: "backdrop", d: trace(points) }));
     for (const line of lines) {
-      const points = line.points.filter((point) => point.at.every(Number.isFinite));
       const group = add(svg, "g", { class: line.look });
-      add(group, "path", { d: trace(points.map((point) => point.at)) });
-      for (const point of points) {
+      add(group, "path", { d: trace(line.points.map((point) => point.at)) });
+      for (const point of line.points.filter((each) => isKnown(each.at))) {
         const [cx, cy] = place(point.at);
         add(group, "circle", { class: "dot", cx, cy, r: 3 });
         if (point.isWrong) add(group, "circle", { class: "ring", cx, cy, r: 8 });
