@@ -3,21 +3,27 @@
 import math
 import re
 
+from grader.common.wording import NO_BREAK_SPACE
 from grader.course.diagrams import Diagram, Line
 from grader.course.formula import Formula
 from grader.course.model import Problem
 from grader.course.plot_schema import AxisSpec
 from grader.quantities.units import parse_unit
 
-HOW_TO_TYPE = "Ординаты записывайте с четырьмя значащими цифрами."
+HOW_TO_TYPE = "В ординатах оставляйте не меньше четырёх значащих цифр."
+HOW_TO_PICK = (
+    "Точки кривой берите у обоих концов диапазона и равномерно между ними; "
+    "лишние строки можно не заполнять."
+)
 
+_GREATER = re.compile(r"^max\((\w+), *(\w+)\)$")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 
 
 def axis_label(axis: AxisSpec) -> str:
     """`$Q$, л/с`."""
     symbol = axis.symbol if "$" in axis.symbol else f"${axis.symbol}$"
-    return ", ".join(filter(None, (symbol, parse_unit(axis.unit).text)))
+    return f",{NO_BREAK_SPACE}".join(filter(None, (symbol, parse_unit(axis.unit).text)))
 
 
 def frame_text(diagram: Diagram) -> str:
@@ -25,7 +31,8 @@ def frame_text(diagram: Diagram) -> str:
     x, y = (
         " — ".join(filter(None, (axis_label(axis), axis.name))) for axis in (diagram.x, diagram.y)
     )
-    return f"Абсцисса: {x}. Ордината: {y}. {diagram.spec.datum}".strip()
+    down, across = (" (откладывается вниз)", " (вправо)") if diagram.spec.upright else ("", "")
+    return f"Абсцисса{down}: {x}. Ордината{across}: {y}. {diagram.spec.datum}".strip()
 
 
 def span_text(problem: Problem, diagram: Diagram, line: Line) -> str:
@@ -45,7 +52,8 @@ def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
         return diagram.x_unit.format(value, 4) if value else "0"
     if step := problem.steps.get(bound.text):
         return f"${step.symbol}$ ({step.name[:1].lower()}{step.name[1:]})"
-    text = re.sub(r"(?<=\d)\.", ",", bound.text.replace(",", ";"))
+    text = _GREATER.sub(r"большего из \1 и \2", bound.text)
+    text = re.sub(r"(?<=\d)\.", ",", text.replace(",", ";"))
     text = re.sub(r" *\* *", "·", re.sub(r" *\*\* *", "^", text)).replace(" / ", "/")
     symbols = {name: f"${each.symbol}$" for name, each in problem.quantities.items()}
     return _NAME.sub(lambda name: symbols.get(name[0], name[0]), text).replace("-", "−")

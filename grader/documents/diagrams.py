@@ -8,9 +8,10 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.assignment.model import Paper
+from grader.common.wording import NO_BREAK_SPACE, format_number
 from grader.course.diagrams import Diagram, Line
 from grader.course.model import Problem
-from grader.documents.diagram_texts import HOW_TO_TYPE, frame_text, span_text
+from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
 from grader.documents.plots import plot_svg
 from grader.documents.print_templates import block
 from grader.figures.charts import Curve, Dot
@@ -33,13 +34,16 @@ class Remark(NamedTuple):
 
 
 def diagrams_rule(paper: Paper) -> str:
-    """A sentence for the sheet on handing diagrams in; empty where none is asked."""
-    if not (paper.diagrams and any(map(blank_diagrams, paper.solutions))):
+    """A few sentences for the sheet on handing diagrams in; empty where none is asked."""
+    blanks = [blank for solution in paper.solutions for blank in blank_diagrams(solution)]
+    if not (paper.diagrams and blanks):
         return ""
+    has_curves = any(each.line.curve for blank in blanks for each in blank.lines)
     return (
         f"Точки графиков впишите на лист «Графики» того же бланка. {HOW_TO_TYPE} "
-        "Допуск точки отсчитывается от перепада всей линии; каждый скачок должен быть виден."
-    )
+        "Допуск для них — те же проценты, но от перепада линии (от её высшей точки до низшей). "
+        "Пропущенный скачок линии — ошибка, даже если он меньше допуска."
+    ) + f" {HOW_TO_PICK}" * has_curves
 
 
 def diagram_task_blocks(solution: Solution) -> list[Block]:
@@ -58,6 +62,8 @@ def _task_block(problem: Problem, diagram: Diagram, lines: tuple[Line, ...]) -> 
         where = "в точках: " + "; ".join(station.name for station in line.stations)
         if span := span_text(problem, diagram, line):
             where = f"не меньше пяти своих точек {span}"
+        if line.spec.tolerance:
+            where += f" (допуск {format_number(line.spec.tolerance)}{NO_BREAK_SPACE}%)"
         titles.setdefault(where, []).append(line.title)
     return block("diagrams.task", diagram.spec.title, frame_text(diagram), titles)
 

@@ -72,6 +72,8 @@ class BlankDiagram(NamedTuple):
     lines: tuple[BlankLine, ...]
     backdrop: tuple[tuple[str, list[Point]], ...]
     """Each line of the pipe or the wall, with its label."""
+    lowest: float | None
+    """Where the ordinates' axis starts, if the author says so from the givens alone."""
 
     @property
     def title(self) -> str:
@@ -115,7 +117,11 @@ def blank_diagrams(solution: Solution) -> tuple[BlankDiagram, ...]:
             if applies(spec.when, values)
         )
         if any(line.asked for line in lines):
-            blanks.append(BlankDiagram(diagram, lines, backdrop))
+            limit = diagram.y.min if is_open(solution.problem, diagram.y.min) else ""
+            lowest = parse_formula(limit)(values) if limit else math.nan
+            blanks.append(
+                BlankDiagram(diagram, lines, backdrop, None if math.isnan(lowest) else lowest)
+            )
     return tuple(blanks)
 
 

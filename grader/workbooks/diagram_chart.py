@@ -1,5 +1,6 @@
 """A form's own scatter chart of one diagram. It draws the student's cells, and holds no key."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import NumFmt
+from openpyxl.chart.error_bar import ErrorBars
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.drawing.line import LineProperties
@@ -52,6 +54,8 @@ def add_chart(
     axes = (blank.diagram.x, blank.diagram.y)[::turn]
     for axis, spec, side in zip((chart.x_axis, chart.y_axis), axes, "bl", strict=True):
         _set_axis(axis, spec, side)
+    if blank.lowest is not None and not blank.diagram.spec.upright:
+        chart.y_axis.scaling.min = math.floor(blank.y_unit.from_si(blank.lowest))
     if axes[1].reverse:
         chart.x_axis.tickLblPos = "high"  # Or the numbers would stand apart from their title.
 
@@ -71,7 +75,12 @@ def add_chart(
     chart.legend.legendEntry = [LegendEntry(index, delete=True) for index in repeated]
     for line, lines, colour in zip(blank.lines, rows, cycle(_COLOURS)):
         pen = _pen(colour, 1.75, dashed=line.line.spec.style in ("dashed", "dotted"))
-        marker = add_series(line.title, columns, lines, pen).marker
+        series = add_series(line.title, columns, lines, pen)
+        if blank.diagram.spec.upright and line.line.spec.fill:
+            # Error bars of 100 % run from each point to the wall, and so close the diagram.
+            thin = GraphicalProperties(ln=_pen(colour, 0.75))
+            series.errBars = ErrorBars("x", "minus", "percentage", True, val=100, spPr=thin)
+        marker = series.marker
         marker.symbol, marker.size = "circle", 5
         marker.graphicalProperties = GraphicalProperties(solidFill=colour, ln=_pen(colour, 0.75))
     worksheet.column_dimensions[get_column_letter(corner[1] - 1)].width = 2

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from openpyxl import Workbook
+from openpyxl.worksheet.pagebreak import Break
 
 from grader.assignment.model import Paper
 from grader.common.wording import round_to_digits
 from grader.course.model import Problem
-from grader.documents.diagram_texts import HOW_TO_TYPE, frame_text, span_text
+from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
 from grader.intake import form_layout as layout
 from grader.quantities.notation import prose_text
 from grader.quantities.numbers import parse_number
@@ -48,6 +49,8 @@ def add_diagram_sheet(
     worksheet = writer.add_sheet(workbook, table.sheet)
     worksheet.add_data_validation(writer.date_warning(table.inputs))
     columns = [table.sheet.index(header) + 1 for header in (layout.ABSCISSA, layout.ANSWER)]
+    for _, top, *_ in charts[1:]:
+        worksheet.row_breaks.append(Break(top - 1))
     for blank, top, rows, height in charts:
         add_chart(worksheet, blank, (top, len(table.sheet.columns) + 2), columns, rows, height)
 
@@ -57,11 +60,12 @@ def _new_sheet(blanks: list[BlankDiagram]) -> Sheet:
     widths = (0.7 * longest + 3, 27, 10.5, 9, 12, 8)
     looks = (styles.CODE, styles.PROSE, styles.CENTRED, styles.UNIT, styles.CENTRED, styles.UNIT)
     columns = list(map(Column, layout.POINT_HEADERS, widths, looks))
-    sheet = Sheet(layout.DIAGRAMS_SHEET, columns, landscape=True)
+    sheet = Sheet(layout.DIAGRAMS_SHEET, columns)
+    has_curves = any(each.line.curve for blank in blanks for each in blank.lines)
     sheet.line(layout.DIAGRAMS_SHEET, styles.TITLE)
     sheet.line(
         f"Заполните жёлтые ячейки: график справа строится по вашим числам. {HOW_TO_TYPE} "
-        "Точки без кода уже даны, их не оценивают.",
+        "Точки без кода уже даны, их не оценивают." + f" {HOW_TO_PICK}" * has_curves,
         _NOTE,
     )
     sheet.gap()

@@ -15,7 +15,7 @@ from grader.marking import mark_form
 from grader.marking.diagram_model import diagram_score
 from grader.quantities.cells import Entry
 from grader.solving import solve
-from grader.solving.diagrams import blank_diagrams, key_points
+from grader.solving.diagrams import blank_diagrams
 
 # A scheme, a cross-section and velocity triangles are no graphs.
 ON_PAPER = {"scheme1", "scheme2", "scheme3", "canal", "euler_head"}
