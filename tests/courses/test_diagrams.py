@@ -4,8 +4,8 @@ from functools import cache
 from random import Random
 
 import pytest
-
 from grader.audit.careful import careful_answers
+
 from grader.audit.diagram_students import as_entries, drawn_points, spoilt
 from grader.audit.diagrams import diagram_faults, first_rise, marked
 from grader.audit.fresh_data import draw
