@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from grader.audit.careful import careful_answers, other_picks
 from grader.audit.diagram_students import Points, Spoil, as_entries, drawn_points, spoilt
 from grader.audit.model import Finding
 from grader.course.diagrams import applies
@@ -17,6 +16,7 @@ from grader.marking.form import mark_numbers
 from grader.quantities.cells import Value
 from grader.settings import Settings
 from grader.solving import Solution
+from grader.solving.careful import careful_answers, other_picks
 from grader.solving.diagrams import BlankLine, blank_diagrams, key_points
 
 _SPOILS: dict[Spoil, str] = {

@@ -4,7 +4,6 @@ from functools import cache
 from random import Random
 
 import pytest
-from grader.audit.careful import careful_answers
 
 from grader.audit.diagram_students import as_entries, drawn_points, spoilt
 from grader.audit.diagrams import diagram_faults, first_rise, marked
@@ -15,6 +14,7 @@ from grader.marking import mark_form
 from grader.marking.diagram_model import diagram_score
 from grader.quantities.cells import Entry
 from grader.solving import solve
+from grader.solving.careful import careful_answers
 from grader.solving.diagrams import blank_diagrams
 
 # A scheme, a cross-section and velocity triangles are no graphs.
