@@ -86,8 +86,11 @@ def _guesses(
     if wrong < 2:
         return
     for sibling in siblings:
-        if line.curve and (curve := sibling.key.drawing.line.curve):
-            yield [ordinate(curve, x, sibling.key.values) for x in drawing.xs], OTHER_LINE
+        other = sibling.key
+        if line.curve and (curve := other.drawing.line.curve):
+            yield [ordinate(curve, x, other.values) for x in drawing.xs], OTHER_LINE
+        elif other.drawing.xs == drawing.xs and not target.partner:
+            yield other.ys, OTHER_LINE
     yield from _moved(target)
 
 
