@@ -32,7 +32,7 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
         if step.floor or not step.kind.size(key[step.id]):
             continue
         for off in (step.kind.spoiled(key[step.id], 1 + miss) for miss in (_FAR_OFF, -_FAR_OFF)):
-            if _is_across_edge(solution, step, off):
+            if not _may_pass(solution, step, off) or _is_across_edge(solution, step, off):
                 continue
             if follower.verdicts(key | {step.id: off})[step.id] == "correct":
                 text = "ответ с ошибкой в 15 % засчитывается"
@@ -65,6 +65,13 @@ def _outcome(solution: Solution, step: Step, values: Values) -> object:
     others = {name: values[name] for name in problem.steps if name != step.id}
     solved = work_out(problem, values, others, [step.id])
     return [step.kind.text(value, 6) for value in right_values(problem, step, solved)]
+
+
+def _may_pass(solution: Solution, step: Step, value: Value) -> bool:
+    """A quick test that spares marking the value: whether a key, route or option lies near it."""
+    keys = solution.keys
+    near = [key[step.id] for key in keys] + [way.value(key) for way in step.also for key in keys]
+    return any(matches(step, value, each) for each in (*near, *step.rule.among(solution.values)))
 
 
 def _is_across_edge(solution: Solution, step: Step, value: Value) -> bool:

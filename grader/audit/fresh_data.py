@@ -1,17 +1,19 @@
 """Fresh givens from a problem's ranges: round, sensible, fair, and unlike the neighbours'."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from random import Random
 
-from grader.audit.fairness import edge_steps, key_faults, marking_faults
+from grader.audit.fairness import edge_steps, marking_faults
+from grader.audit.key_values import key_faults
 from grader.course.formula import parse_formula
 from grader.course.model import Data, Problem
 from grader.course.schema import DrawSpec
 from grader.errors import InputError
 from grader.marking.tolerance import DEFAULT_TOLERANCE, matches
+from grader.quantities.cells import Value
+from grader.quantities.kind import has_value
 from grader.quantities.units import NO_UNIT
 from grader.solving.solution import Solution, starting_values, work_out
 
@@ -23,17 +25,17 @@ _MOST_SENSIBLE_DRAWS = 200
 class Drawn:
     solution: Solution
     is_distinct: bool
-    """False when the ranges left no way to keep every main answer apart from the neighbours'."""
+    """False when the ranges left no way to keep the main answers apart from the neighbours'."""
 
 
 def draw(
     problem: Problem,
     base: Data,
     random: Random,
-    neighbours: Sequence[dict[str, float]] = (),
+    neighbours: Sequence[dict[str, Value]] = (),
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Drawn:
-    """`base` gives the givens that have no range; `neighbours` are groupmates' answers."""
+    """New givens, solved. `base` has those with no range; `neighbours` are groupmates' answers."""
     runners_up: list[tuple[int, Solution]] = []
     for solution in islice(_sensible(problem, base, random), _MOST_SENSIBLE_DRAWS):
         if clashes := _clashes(solution, neighbours, tolerance):
@@ -58,7 +60,7 @@ def _sensible(problem: Problem, base: Data, random: Random) -> Iterator[Solution
         for name, spec in problem.spec.draw.items():
             drawn[name] = _value(problem, name, spec, drawn, random)
         data = {name: drawn[name] for name in problem.givens}
-        if any(isinstance(value, float) and math.isnan(value) for value in data.values()):
+        if not all(map(has_value, data.values())):
             continue
         solution = Solution(problem, data, work_out(problem, starting_values(problem, data)))
         if all(each.holds(solution.values) for each in conditions) and not any(
@@ -67,7 +69,7 @@ def _sensible(problem: Problem, base: Data, random: Random) -> Iterator[Solution
             yield solution
 
 
-def _value(problem: Problem, name: str, spec: DrawSpec, above: Data, random: Random) -> float | str:
+def _value(problem: Problem, name: str, spec: DrawSpec, above: Data, random: Random) -> Value:
     unit = problem.givens[name].unit if name in problem.givens else NO_UNIT
     # Of Random's methods, only random() is promised to give the same numbers in every Python.
     if spec.one_of:
@@ -82,8 +84,8 @@ def _value(problem: Problem, name: str, spec: DrawSpec, above: Data, random: Ran
         fault = f"величина «{min(unknown)}» ещё не выбрана"
         raise InputError(fault, "Поставьте её выше.", problem.file, f"draw.{name}")
     steps = formula.names & problem.steps.keys()
-    result = formula.text_value(work_out(problem, starting_values(problem, above), targets=steps))
-    if isinstance(result, str) or math.isnan(result) or not spec.step:
+    result = formula.value(work_out(problem, starting_values(problem, above), targets=steps))
+    if not isinstance(result, float) or not has_value(result) or not spec.step:
         return result
     return unit.to_si(_clean(round(unit.from_si(result) / spec.step) * spec.step))
 
@@ -93,9 +95,9 @@ def _clean(value: float) -> float:
     return float(f"{round(value, 15):.12g}")
 
 
-def _clashes(solution: Solution, neighbours: Sequence[dict[str, float]], tolerance: float) -> int:
+def _clashes(solution: Solution, neighbours: Sequence[dict[str, Value]], tolerance: float) -> int:
     """How many of the neighbours' main answers would pass for this one's, or the other way."""
-    main = solution.problem.main_steps
+    main = [step for step in solution.problem.main_steps if step.apart]
     steps = [step for step in main if not step.exact] or main
     return sum(
         matches(step, own, other, tolerance) or matches(step, other, own, tolerance)

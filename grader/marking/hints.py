@@ -1,7 +1,7 @@
 """Which slip a wrong answer shows. A hint is true, or absent."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from grader.common.wording import round_to_digits
 from grader.course.step_model import Step
@@ -20,6 +20,7 @@ from grader.marking.slips import (
 from grader.marking.slips import mistaken_value as mistaken_value
 from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
 from grader.quantities.cells import Value
+from grader.solving.plan import loops
 from grader.solving.solution import Solution
 
 COARSE = "Ответ округлён слишком грубо: оставьте столько цифр, сколько просит бланк."
@@ -38,12 +39,12 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
 
     `known` holds the student's own usable answers, from which the slip would have been made.
     """
-    own, keyed = without(known, step), without(solution.answers, step)
+    own, blur = without(known, step), last_digit_blur(step, answer)
     slips: list[Slip] = []
-    for basis in (own, keyed) if own != keyed else (own,):
-        slips += method_slips(solution, step, basis)
-        slips += _writing_slips(step, answer, expected_value(solution, step, basis))
-        blur = last_digit_blur(step, answer)
+    for bases in _bases(solution, step, own):
+        for basis in bases:
+            slips += method_slips(solution, step, basis)
+            slips += _writing_slips(step, answer, expected_value(solution, step, basis))
         if any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
             break
     if fitting := best_fitting(step, answer, slips, tolerance):
@@ -54,7 +55,7 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
 
 
 def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
-    """The slips that explain the answer, and that its digits can't tell apart."""
+    """The slips that explain the answer, and that its digits can't tell apart; nearest first."""
     blur, size = last_digit_blur(step, answer), step.kind.size(answer)
     fitting = [
         (distance, slip)
@@ -62,7 +63,8 @@ def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: fl
         if (distance := step.kind.distance(answer, slip.value))
         <= reach(step, slip, tolerance, blur)
     ]
-    best = min((distance for distance, _ in fitting), default=0)
+    fitting.sort(key=lambda each: round(each[0] / (size or 1), 9))
+    best = fitting[0][0] if fitting else 0
     alike = [slip for distance, slip in fitting if distance <= blur + max(_ALIKE * size, 3 * best)]
     return distinct_causes(step, alike, slips)
 
@@ -106,6 +108,17 @@ def last_digit_blur(step: Step, answer: Value) -> float:
     return 0.5 * 10.0 ** (min(place, -2) if step.level else place) * step.unit.factor
 
 
+def _bases(solution: Solution, step: Step, own: Known) -> Iterator[list[Known]]:
+    """What the slip may have been made from: the student's own answers, or failing that the key.
+
+    A loop's other members may have been written down after the slip, so they are also left out.
+    """
+    loop = {each.id for members in loops(solution.problem) if step in members for each in members}
+    outside = {name: value for name, value in own.items() if name not in loop}
+    yield [own, outside] if len(outside) < len(own) else [own]
+    yield [without(solution.answers, step)]
+
+
 def _writing_slips(step: Step, answer: Value, expected: Value) -> Iterable[Slip]:
     if not step.kind.is_real:
         return ()
@@ -134,7 +147,7 @@ def _confirmed(
 
 def _is_coarse(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
     """One digit may as well be a guess. It is rounding only near the key, or as a habit."""
-    if not step.kind.is_real or step.exact:
+    if not step.kind.is_real or step.exact or not step.possible(answer):
         return False
     key, steps = solution.values, solution.problem.steps
     if _is_rounded(step, answer, expected_value(solution, step, own), 2):

@@ -34,6 +34,7 @@ def with_unique_data(
     notices: list[str],
     progress: Progress,
 ) -> list[Student]:
+    """The added students with drawn givens. Crowded and missing ranges go into `notices`."""
     lots: dict[tuple[str, str], _Lot] = {}
     for student in (*assignment.students, *added):
         for task in student.tasks:
