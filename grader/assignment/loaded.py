@@ -58,6 +58,7 @@ class OpenAssignment:
             assignment.access_code(student),
             assignment.options.diagrams,
             assignment.options.self_check,
+            self.fingerprints,
         )
 
     def check_keys(self) -> None:
