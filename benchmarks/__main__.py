@@ -7,8 +7,11 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# The last two stand there because they load the product into this process: see `timing.measure`.
-NAMES = ("starting", "group", "marking", "diagrams", "generating", "scaling", "web", "semester")
+# The last three stand there because they load the product into this process: see `timing.measure`.
+NAMES = (
+    "starting", "group", "marking", "diagrams", "unique", "generating", "scaling",
+    "self_check", "web", "semester",
+)  # fmt: skip
 
 
 def main(wanted: list[str]) -> None:
