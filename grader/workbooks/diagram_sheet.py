@@ -22,6 +22,8 @@ from grader.workbooks.rows import Formula, Styled, Value, prose
 from grader.workbooks.sheet import Column, Sheet
 
 _ROW_HEIGHT = 21
+_PAGE_HEIGHT = 1150
+"""In points, once the table and its chart are shrunk to the width of A4."""
 _GIVEN_DIGITS = 6
 _NOTE = styles.PLAIN._replace(size=10, wrap=True)
 _DIAGRAM = styles.SECTION._replace(size=10, wrap=True)
@@ -49,9 +51,12 @@ def add_diagram_sheet(
     worksheet = writer.add_sheet(workbook, table.sheet)
     worksheet.add_data_validation(writer.date_warning(table.inputs))
     columns = [table.sheet.index(header) + 1 for header in (layout.ABSCISSA, layout.ANSWER)]
-    for _, top, *_ in charts[1:]:
-        worksheet.row_breaks.append(Break(top - 1))
+    printed = 0.0
     for blank, top, rows, height in charts:
+        printed += max(height, LEAST_HEIGHT)
+        if printed > _PAGE_HEIGHT:
+            worksheet.row_breaks.append(Break(top - 1))
+            printed = max(height, LEAST_HEIGHT)
         add_chart(worksheet, blank, (top, len(table.sheet.columns) + 2), columns, rows, height)
 
 

@@ -119,3 +119,24 @@ def test_heads_added_for_flows_and_the_reverse_are_named(name, row, line, hint):
     (marks,) = [m for m in marked(solution, solution.answers, points) if m.code.endswith(line)]
     assert marks.share < 0.6
     assert any(mark.hint.startswith(hint) for mark in marks.points)
+
+
+@pytest.mark.parametrize(
+    ("name", "slip"),
+    [
+        ("rig", "v2"),
+        ("p06", "v"),
+        ("p08", "v"),
+        ("p10", "v1"),
+        ("stepped_pipe", "v3"),
+        ("short_pipe_head", "v"),
+        ("p16", "h12"),
+        ("p22", "B"),
+        ("tank_emptying", "mu"),
+    ],
+)
+def test_lines_drawn_from_a_wrong_number_are_carried(name, slip):
+    solution = solved(name, "1")
+    answers = careful_answers(solution, picks={slip: 1.2 * solution.values[slip]})
+    lines = marked(solution, answers, drawn_points(solution, answers))
+    assert {mark.verdict for line in lines for mark in line.points} - {"correct"} == {"carried"}
