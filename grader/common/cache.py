@@ -9,16 +9,18 @@ import os
 import pickle
 import sqlite3
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from platformdirs import user_cache_path
 
 from grader.common.resources import FONTS, TEMPLATES
+
+Value = TypeVar("Value")
 
 MAX_BYTES = 100 * 2**20
 _LOCK_WAIT_SECONDS = 2
@@ -59,6 +61,14 @@ def remember(kind: str, values: Mapping[str, object]) -> None:
             older_half = "DELETE FROM entries WHERE rowid <= (SELECT avg(rowid) FROM entries)"
             if not database.execute(older_half).rowcount:
                 break
+
+
+def cached(kind: str, key: str, work: Callable[[], Value]) -> Value:
+    """The known value, or else that of `work`, which is then kept."""
+    known: dict[str, Value] = recall(kind, [key])
+    if not known:
+        remember(kind, known := {key: work()})
+    return known[key]
 
 
 @contextmanager

@@ -13,7 +13,6 @@ from grader.course.model import Given, Problem
 from grader.documents.print_templates import block, unit_html
 from grader.documents.statement import Statement, givens_in_use, statement
 from grader.pdf import Block
-from grader.pdf.ink.lines import ems_wide
 from grader.quantities.notation import prose_html, symbol_html
 from grader.solving import Solution
 
@@ -21,7 +20,6 @@ from grader.solving import Solution
 _TEXT_WIDTH, _GAP = 180, 5
 _WIDEST_BESIDE = 85.5
 _LINE_HEIGHT, _ROW_HEIGHT, _LETTER_WIDTH = 4.6, 4.3, 1.9
-_EMS_STEP, _WIDEST_VALUE_EMS = 2, 12
 _NUMBERED_ID = re.compile(r"p0*(\d+)")
 
 
@@ -47,7 +45,7 @@ def problem_label(problem: Problem) -> str:
 def statement_blocks(
     solution: Solution, measured: bool = False, all_givens: bool = False
 ) -> tuple[Block, ...]:
-    """Text, figure and data are separate blocks, since most variants differ in the data alone."""
+    """The text, the figure and the data: separate blocks, as most variants differ only in data."""
     told = statement(solution, measured)
     data = [
         Datum(
@@ -66,12 +64,6 @@ def _written(given: Given, value: float | str | None) -> Markup:
     )
 
 
-def _value_ems(data: list[Datum]) -> int:
-    """The width of a column of values, rounded up so that most variants get the same."""
-    widest = max(ems_wide(datum.value) for datum in data)
-    return min(_EMS_STEP * math.ceil(widest / _EMS_STEP), _WIDEST_VALUE_EMS)
-
-
 def _arranged(told: Statement, data: list[Datum]) -> Iterator[Block]:
     figure = told.figure
     if not figure or figure.width_mm > _WIDEST_BESIDE:
@@ -83,11 +75,11 @@ def _arranged(told: Statement, data: list[Datum]) -> Iterator[Block]:
         yield replace(block("problem.figure", figure, "beside", heading=True), aside=True)
         if data and _is_shorter_beside(told, len(data)):
             yield block("problem.narrow_text", told.paragraphs, room, 0, heading=True)
-            yield block("problem.narrow_data", data, _value_ems(data), room)
+            yield block("problem.narrow_data", data, round(_TEXT_WIDTH - room, 2))
             return
         yield block("problem.narrow_text", told.paragraphs, room, figure.height_mm)
     if data:
-        yield block("problem.wide_data", data, _value_ems(data))
+        yield block("problem.wide_data", data)
 
 
 def _is_shorter_beside(told: Statement, rows: int) -> bool:

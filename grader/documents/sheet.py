@@ -9,6 +9,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from grader.assignment.model import Paper, Student
+from grader.common.cache import cached
 from grader.common.wording import NO_BREAK_SPACE, count, format_number
 from grader.course.model import Problem
 from grader.course.step_model import Step
@@ -29,23 +30,40 @@ _USUAL_DIGITS = 3
 
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     """The sheet. Each problem is whole in itself: statement, data, what to find, and rules."""
-    student, measured = paper.student, paper.stamp.measured
-    code = _qr_code(paper.link) if paper.link else None
+    student, code = paper.student, _qr_code(paper.link) if paper.link else None
     blocks = [block("sheet.head", paper, settings, code), _hand_in(paper, settings)]
+    # Unique data never comes again.
+    fingerprints = () if paper.stamp.unique else paper.fingerprints
+    options = (paper.stamp.measured, paper.diagrams, settings.tolerance, fingerprints)
     for number, solution in enumerate(paper.solutions, 1):
-        problem = solution.problem
-        blocks += [problem_heading(number, problem), *statement_blocks(solution, measured)]
-        blocks.append(_asked(problem, statement(solution, measured).diagrams, settings.tolerance))
-        if paper.diagrams:
-            blocks += diagram_task_blocks(solution)
-        if notes := problem_notes(solution, measured):
-            blocks += [block("sheet.notes_title", heading=True), *notes]
+        blocks += [problem_heading(number, solution.problem), *_problem_blocks(solution, *options)]
     return Document(path, student.name, blocks, student_footer(student), is_cached=True)
 
 
 def student_footer(student: Student) -> str:
     """The name, the group and the variant, for the foot of each page."""
     return " · ".join(filter(None, (student.name, student.group, f"вариант {student.variant}")))
+
+
+@lru_cache(maxsize=2048)
+def _problem_blocks(
+    solution: Solution,
+    measured: bool,
+    with_diagrams: bool,
+    tolerance: float,
+    fingerprints: tuple[str, ...],
+) -> list[Block]:
+    def made() -> list[Block]:
+        notes = problem_notes(solution, measured)
+        return [
+            *statement_blocks(solution, measured),
+            _asked(solution.problem, statement(solution, measured).diagrams, tolerance),
+            *(diagram_task_blocks(solution) if with_diagrams else ()),
+            *((block("sheet.notes_title", heading=True), *notes) if notes else ()),
+        ]
+
+    key = (fingerprints, solution.problem.file, solution.data, measured, with_diagrams, tolerance)
+    return cached("problem on a sheet", repr(key), made) if fingerprints else made()
 
 
 def _hand_in(paper: Paper, settings: Settings) -> Block:

@@ -1,7 +1,7 @@
 """A block parted into a skeleton, which an engine lays out, and the ink that fills its slots.
 
-An engine takes over a millisecond for each element. Formulas, drawings and the texts marked by
-`slot` need no layout, so each gives way to a small blank image, whose margins take the same room.
+An engine takes over a millisecond for each element. Formulas, drawings, lists and the texts marked
+by `slot` need little layout, so each gives way to a blank image, whose margins take its room.
 Blocks that differed only in those then share one skeleton, as the data tables of a problem's
 variants do. Any PDF draws an image in a unit square, so ink can take its place there.
 """
@@ -19,10 +19,12 @@ from markupsafe import Markup
 from grader.common.fonts import EM
 from grader.pdf.ink.letters import Unsupported
 from grader.pdf.ink.lines import POWER, set_line, with_raised_digits
-from grader.pdf.ink.shapes import draw_svg
+from grader.pdf.ink.shapes import Drawing, draw_svg
+from grader.pdf.ink.tables import LIST_SIZE, draw_list
 from grader.pdf.model import MM
 
 _TEXT = re.compile(r'<data class="slot" value="([\d.]+)">(.*?)</data>', re.DOTALL)
+_LIST = re.compile(r'<table class="list" data-mm="([\d.]+)">(.*?)</table>', re.DOTALL)
 # An SVG that holds another is cut short here, does not parse, and so stays as it is.
 _SVG = re.compile(r'(<svg [^<>]*(?:xmlns=|class="typeset")[^<>]*>).*?</svg>', re.DOTALL)
 _FORMULA_WIDTH = re.compile(r'class="typeset" style="width:([\d.]+)pt')
@@ -65,12 +67,20 @@ def part(html: str) -> Parted:
         style = f"width:{side}{unit};height:{side}{unit};vertical-align:{-descent:.3f}{unit}"
         return f'<img src="slot:{len(inks) - 1}" style="{style};margin:{margins}">'
 
+    def whole(drawn: Drawing, scale: float, ascent: float) -> str:
+        operators = f"1 0 0 1 0 {-ascent:f} cm {drawn.operators}"
+        return image(operators, scale, "pt", drawn.width, ascent, drawn.height - ascent)
+
     def text(found: re.Match[str]) -> str:
         line = set_line(found[2])
         if line.width > float(found[1]) * EM:
             raise Unsupported(found[0])
         ascent, descent = _rounded_up(max(line.ascent, 1)), _rounded_up(line.descent)
         return image(line.operators, 1 / EM, "em", EM, ascent, descent)
+
+    def table(found: re.Match[str]) -> str:
+        drawn = draw_list(found[2], float(found[1]))
+        return f'<div class="figure">{whole(drawn, LIST_SIZE / EM, drawn.height)}</div>'
 
     def power(found: re.Match[str]) -> str:
         """Copied from an engine's text, `d^5,3` would read `d5,3`."""
@@ -85,11 +95,10 @@ def part(html: str) -> Parted:
             scale, ascent = float(sides["width"]) * MM / drawn.width, drawn.height
         else:
             raise Unsupported(found[1])
-        operators = f"1 0 0 1 0 {-ascent:f} cm {drawn.operators}"
-        return image(operators, scale, "pt", drawn.width, ascent, drawn.height - ascent)
+        return whole(drawn, scale, ascent)
 
     skeleton = with_raised_digits(html)
-    for pattern, replace in ((_TEXT, text), (POWER, power), (_SVG, drawing)):
+    for pattern, replace in ((_LIST, table), (_TEXT, text), (POWER, power), (_SVG, drawing)):
         skeleton = _replaced(pattern, replace, skeleton)
     return Parted(skeleton, tuple(inks))
 

@@ -1,3 +1,5 @@
+from pytest import approx
+
 from grader.pdf import Block
 from grader.pdf.model import TEXT_HEIGHT, Piece
 from grader.pdf.paging import join_tall_runs, paginate
@@ -49,3 +51,36 @@ def test_blocks_start_level_with_an_aside_and_the_next_run_clears_it():
     assert placed(Block("rest"), figure, Block("half")) == [
         [("rest", 0), ("half", 362), ("half", 362)]
     ]
+
+
+def sections(*heights):
+    """Pages for sections of blocks, whose heights are given as shares of a page."""
+    laid_out = {str(share): [Piece(b"", share * TEXT_HEIGHT)] for own in heights for share in own}
+    blocks = [
+        Block(str(share), section="" if place else f"part {number}")
+        for number, own in enumerate(heights, 1)
+        for place, share in enumerate(own)
+    ]
+    return paginate(blocks, laid_out, lambda name: Piece(name, 0))
+
+
+def shares(pages):
+    return [[piece.form or round(piece.height / TEXT_HEIGHT, 2) for piece, _ in p] for p in pages]
+
+
+def test_a_section_stays_whole_at_the_cost_of_a_small_blank():
+    assert shares(sections([0.85], [0.1, 0.4])) == [[0.85], [0.1, 0.4]]
+
+
+def test_a_section_is_split_sooner_than_leave_a_large_blank_and_says_so():
+    assert shares(sections([0.6], [0.35, 0.3], [0.5])) == [[0.6, 0.35], [0.3, 0.5, "part 2"]]
+
+
+def test_a_page_shrinks_a_little_to_save_a_last_page_of_a_few_lines():
+    (page,) = sections([0.5], [0.45, 0.08])
+    last, top = page[-1]
+    assert last.scale == approx(1 / 1.03) and top + last.scale * last.height == approx(TEXT_HEIGHT)
+
+
+def test_the_last_page_is_not_the_tail_of_a_section_alone():
+    assert shares(sections([0.55], [0.42, 0.12])) == [[0.55], [0.42, 0.12]]

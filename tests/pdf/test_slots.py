@@ -1,5 +1,6 @@
 """Ink is checked against WeasyPrint's own drawing of the same HTML."""
 
+import re
 from io import BytesIO
 
 import pikepdf
@@ -81,3 +82,28 @@ def test_text_that_looks_like_operators_stays_text(tmp_path, each_engine):
     assert page_texts(path) == [f"{text} 1 / 1"]
     with pikepdf.open(path, attempt_recovery=False) as pdf:
         assert pdf.get_warnings() == []
+
+
+@needs_poppler
+def test_a_list_in_ink_has_the_words_and_the_height_of_weasyprints(
+    tmp_path, weasyprint, monkeypatch
+):
+    def words():
+        boxes = poppler("pdftotext", "-bbox", printed(tmp_path / "a.pdf", html), "-").decode()
+        found = re.findall(r'xMax="([\d.]+)" yMax="([\d.]+)">(\w{3,})<', boxes)
+        return {word: (float(right), float(foot)) for right, foot, word in found}
+
+    html = (
+        '<div style="width:70mm"><table class="list" data-mm="70">'
+        '<tr><td>Напор</td><td class="value"><i>H</i> = 100 м</td><td class="code">head</td></tr>'
+        '<tr><td class="main-answer">Расход через отверстие стенки закрытого резервуара</td>'
+        '<td class="value"><i>Q</i><sub>о</sub></td><td class="code">flow</td></tr>'
+        "</table></div><p>Конец</p>"
+    )
+    assert len(part(html).inks) == 1
+    inked = words()
+    monkeypatch.setattr("grader.pdf.weasy.Weasy.marks_slots", False)
+    laid_out = words()
+    assert inked.keys() == laid_out.keys() and inked["резервуара"][1] > inked["Расход"][1]
+    for word in ("Напор", "head", "Расход", "flow", "Конец"):
+        assert inked[word] == pytest.approx(laid_out[word], abs=1), word

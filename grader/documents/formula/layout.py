@@ -3,7 +3,7 @@
 from functools import lru_cache
 from xml.etree.ElementTree import tostring
 
-from grader.common.cache import recall, remember
+from grader.common.cache import cached
 from grader.documents.formula.mathml import to_mathml
 from grader.documents.formula.placed import Digits
 from grader.documents.formula.placed import Layout as Layout
@@ -37,9 +37,9 @@ def lay_out(latex: str, display: bool) -> Layout:
 
 @lru_cache(maxsize=4096)
 def _blank_layout(mathml: str) -> tuple[Layout, Digits] | None:
-    known: dict[str, tuple[Layout, Digits] | None] = recall("formula", [mathml])
-    if not known:
+    def laid_out() -> tuple[Layout, Digits] | None:
         from grader.documents.formula.ziamath_adapter import lettered
 
-        remember("formula", known := {mathml: lettered(mathml)})
-    return known[mathml]
+        return lettered(mathml)
+
+    return cached("formula", mathml, laid_out)
