@@ -73,11 +73,15 @@ def _column_widths(rows: list[list[_Cell]], width: float) -> list[float]:
         raise Unsupported("an empty list")
     asked = [max(row[at].width for row in rows if row[at:]) for at in range(len(rows[0]))]
     names = [at for at, cell in enumerate(rows[0]) if cell.kind in _NAMES]
-    wanted, spare = sum(asked[at] for at in names), width - sum(asked)
-    if spare < -wanted / 2:
+    spare = width - sum(asked)
+    if spare < -sum(asked[at] for at in names) / 2:
         raise Unsupported("the values leave the names too little room")
-    for at in names:
-        asked[at] += spare * (asked[at] / wanted if spare < 0 else 1 / len(names))
+    room = spare + sum(asked[at] for at in names)
+    for served, at in enumerate(sorted(names, key=asked.__getitem__)):
+        # Where there is too little, the longer names wrap first.
+        fair = room / (len(names) - served)
+        asked[at] = asked[at] + spare / len(names) if spare > 0 else min(asked[at], fair)
+        room -= asked[at]
     return asked
 
 
@@ -92,7 +96,7 @@ def _wrapped(cell: _Cell, room: float) -> Iterator[str]:
                 raise Unsupported(word)
             yield line
             line = ""
-        line = f"{line} {word}"
+        line = f"{line} {word}".lstrip(" ")
     yield line
 
 
