@@ -53,8 +53,9 @@ class Leaning(dict[str, Any]):
     lean: int
 
     def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
-        joined = leaning(self, self.lean)
+        joined = Leaning(self)
         joined.update(more)
+        joined.lean = self.lean
         return joined
 
 
@@ -82,26 +83,39 @@ class Formula:
 
     def __call__(self, values: Values) -> float:
         """The real value; NaN where there is none. A condition gives 1 or 0."""
-        result = self.value(values)
+        try:
+            result = self._compiled(values)
+            if type(result) is bool or type(result) is float:
+                return result + 0.0 if math.isfinite(result) else math.nan
+        except (ArithmeticError, ValueError, IndexError):
+            return math.nan
+        except TypeError:
+            pass
+        result = self._unusual(values)
         return result if type(result) is float else math.nan
 
     def value(self, values: Values) -> Value:
         """The value of any kind: a float, a complex number or a word. NaN where there is none."""
         try:
-            try:
-                result = self._compiled(values)
-            except TypeError:
-                # Only complex numbers pay for the functions that take them.
-                result = self._compiled_for_complex(values)
-            if type(result) is not float:
-                if isinstance(result, str):
-                    return result
-                if isinstance(result, complex):
-                    return result if cmath.isfinite(result) else math.nan
-                result = float(result)
+            result = self._compiled(values)
+            if type(result) is float:
+                return result if math.isfinite(result) else math.nan
+        except (ArithmeticError, ValueError, IndexError):
+            return math.nan
+        except TypeError:
+            pass
+        return self._unusual(values)
+
+    def _unusual(self, values: Values) -> Value:
+        """Computed again, so that plain numbers don't pay for complex ones and words."""
+        try:
+            result = self._compiled_for_complex(values)
+            if isinstance(result, str):
+                return result
+            result = result if isinstance(result, complex) else float(result)
         except (ArithmeticError, ValueError, TypeError, IndexError):
             return math.nan
-        return result if math.isfinite(result) else math.nan
+        return result if cmath.isfinite(result) else math.nan
 
     def __reduce__(self) -> tuple[Callable[..., "Formula"], tuple[str, float | None]]:
         return parse_formula, (self.text, self.edge)
@@ -193,7 +207,9 @@ def _ordered(low: float, high: float, or_equal: bool, values: Values, edge: floa
     if math.isnan(low - high):
         raise ValueError
     size = max(abs(low), abs(high))
-    gap = high - low + lean_of(values) * (RELATIVE_EDGE * size if edge is None else edge)
+    gap = high - low
+    if type(values) is Leaning:
+        gap += values.lean * (RELATIVE_EDGE * size if edge is None else edge)
     return or_equal if abs(gap) <= 1e-12 * size else gap > 0
 
 

@@ -57,6 +57,14 @@ def test_a_nonlinear_system(tmp_path):
     assert solved(tmp_path, steps).answers == pytest.approx({"x": 1, "y": 2})
 
 
+def test_nonlinear_equations_too_deep_for_nested_searches(tmp_path):
+    # The right sides are the left ones at 1, 2, 3 and 4.
+    totals = {"w": 11, "x": 14, "y": 19, "z": 26}
+    rule = 'equation = "{}**2 + w + x + y + z == {}"\nbetween = [0, 9]'
+    steps = "".join(step(name, rule.format(name, total)) for name, total in totals.items())
+    assert solved(tmp_path, steps).answers == pytest.approx({"w": 1, "x": 2, "y": 3, "z": 4})
+
+
 def test_marking_follows_the_student_through_a_system(tmp_path):
     steps = system(("x + y == S", "x - y == a"), "xy", unit="м")
     solution = solved(tmp_path, steps + step("S", 'formula = "a + b"', "м"))
