@@ -13,11 +13,12 @@ from grader.course.step_model import Step
 from grader.marking.form import mark_numbers
 from grader.marking.hints import OTHER_CAUSE
 from grader.marking.model import ProblemMarks
-from grader.marking.slips import listed_slips, without
+from grader.marking.slips import mistaken_value, without
 from grader.marking.tolerance import allowance, matches
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
-from grader.solving.careful import as_written, careful_answers, careful_students
+from grader.quantities.notation import prose_text
+from grader.solving.careful import careful_answers, careful_students
 from grader.solving.solution import Solution, right_values, solve
 
 Outcome = Literal[
@@ -94,13 +95,12 @@ def _wrong_main(solution: Solution, step: Step, careful: dict[str, Value]) -> It
 
 def _mistakes(solution: Solution, step: Step, careful: dict[str, Value]) -> Iterator[Trial]:
     """Each student rounds as a careful one does, and works the later steps from the slip."""
-    others = without(careful, step)
-    key = solution.values[step.id]
-    exact = listed_slips(solution, step, without(solution.answers, step))
-    # In this variant such a slip changes nothing: a sine of 90°, the case that applies.
-    effective = {slip.hint for slip in exact if not _is_same(step, slip.value, key)}
-    for value, hint, _ in listed_slips(solution, step, others):
-        if hint in effective and as_written(step, value) != careful[step.id]:
+    others, keyed = without(careful, step), without(solution.answers, step)
+    for mistake in step.mistakes:
+        value, hint = mistaken_value(solution, step, mistake, others), prose_text(mistake.hint)
+        # In some variants a slip changes nothing: a sine of 90°, the case that applies.
+        exact = mistaken_value(solution, step, mistake, keyed)
+        if has_value(value) and not _is_same(step, exact, solution.values[step.id]):
             answers = careful_answers(solution, picks={step.id: value})
             answers = {name: each for name, each in answers.items() if has_value(each)}
             yield Trial(_outcome(mark_numbers(solution, answers), step, hint), step, hint)

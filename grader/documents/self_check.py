@@ -26,7 +26,7 @@ from grader.solving.solution import Solution
 
 _FOLDER = TEMPLATES / "self-check"
 _SCRIPTS = ("pbkdf2.js", "reading.js", "lookup.js", "page.js")
-_HASHES_FOR_A_FORM = 160_000
+_HASHES_FOR_A_FORM = 100_000
 """What a form whose every answer is wrong costs the browser; a right one costs half."""
 _MOST_PEPPERS = 16_384
 _UNITS = (

@@ -17,8 +17,19 @@ def test_there_are_five():
 
 
 @each_course
-def test_lint_finds_no_fault(name):
-    assert list(map(str, lint(name).faults)) == []
+def test_lint_finds_no_fault_and_each_simulated_student_is_marked_rightly(name):
+    audit = lint(name)
+    assert list(map(str, audit.faults)) == []
+    of_students = ("аккуратного студента", "считается решённой", "без подсказки", "чужую подсказку")
+    assert [str(each) for each in audit.warnings if any(x in each.text for x in of_students)] == []
+
+
+@each_course
+def test_every_problem_names_its_main_answers_and_its_laws(name):
+    for problem in COURSES[name].problems:
+        assert problem.asked[-1].main, problem.id
+        for step in problem.asked:
+            assert step.spec.law and not any(map(str.isdigit, step.law)), problem.code(step)
 
 
 @each_course

@@ -105,3 +105,17 @@ def test_a_guess_that_rounds_other_guesses_is_not_called_rounding():
     guesses = {"v": 2, "Re": 1500, "lam": 0.04, "dp_friction": 0.5e6, "dp": 1e6}
     marks = mark_numbers(bundled("hydraulics", "p13", "3"), guesses)
     assert [mark_of(marks, name).hint for name in ("lam", "dp")] == ["", ""]
+
+
+@pytest.mark.parametrize(
+    ("problem", "row", "name", "worked", "cause"),
+    [
+        ("p22", "6", "H_new", lambda key: 0.81 * key["H"], "законам подобия"),
+        ("p23", "3", "H_new", lambda key: key["H"], "оставлен прежним"),
+        ("p07", "2", "h_vac", lambda key: key["h_vac"] - key["v"] ** 2 / 19.62, "скоростной напор"),
+    ],
+)
+def test_a_small_slip_is_either_wrong_or_doubted(problem, row, name, worked, cause):
+    solution = bundled("hydraulics", problem, row)
+    marks = mark_numbers(solution, solution.answers | {name: worked(solution.answers)})
+    assert cause in mark_of(marks, name).hint + marks.doubts.get(f"{problem}.{name}", "")
