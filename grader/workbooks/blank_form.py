@@ -14,8 +14,8 @@ from grader.settings import Settings
 from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
 from grader.workbooks.diagram_sheet import add_diagram_sheet
-from grader.workbooks.form_gaps import gap_for
-from grader.workbooks.quantities import described, given_value, unit_text
+from grader.workbooks.form_gaps import text_gap
+from grader.workbooks.quantities import described, unit_text
 from grader.workbooks.rows import Styled
 from grader.workbooks.sheet import Column, Sheet
 
@@ -26,13 +26,15 @@ _IDENTITY = styles.PLAIN._replace(wrap=True, number_format="@")
 _INSTRUCTION = styles.PLAIN._replace(size=10, wrap=True)
 
 
-def blank_form(paper: Paper, settings: Settings, typed: Mapping[str, str]) -> dict[str, bytes]:
+def blank_form(
+    paper: Paper, settings: Settings, givens: Mapping[str, float | str], typed: Mapping[str, str]
+) -> dict[str, bytes]:
     """The files inside the form's .xlsx, with a gap for each line that names the student."""
     workbook = writer.new_workbook()
     answer_cells = _add_answers(workbook, paper, settings, typed)
     if paper.diagrams:
         add_diagram_sheet(workbook, paper, typed, answer_cells)
-    _add_givens(workbook, paper)
+    _add_givens(workbook, paper, givens)
     return writer.saved_parts(workbook)
 
 
@@ -50,7 +52,7 @@ def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
     faint = _IDENTITY._replace(size=9, colour=styles.GREY)
     looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
     for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
-        value = paper.course_label if label == layout.COURSE else gap_for(label)
+        value = paper.course_label if label == layout.COURSE else text_gap(label)
         sheet.line(value, style, Styled(label, _LABEL))
     sheet.gap()
     due = settings.deadline_text.rstrip(".")
@@ -102,7 +104,7 @@ def _add_answers(
     return cells
 
 
-def _add_givens(workbook: Workbook, paper: Paper) -> None:
+def _add_givens(workbook: Workbook, paper: Paper, givens: Mapping[str, float | str]) -> None:
     sheet = _new_sheet(layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
     sheet.line("Исходные данные", styles.TITLE)
     sheet.line(
@@ -117,8 +119,7 @@ def _add_givens(workbook: Workbook, paper: Paper) -> None:
         problem = solution.problem
         _heading(sheet, number, problem)
         for given in problem.givens.values():
-            if given.id in solution.data and given not in paper.to_measure(problem):
-                value = given_value(given, solution.data[given.id])
+            if (value := givens.get(problem.code(given))) is not None:
                 cell = Styled(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
                 row = (problem.code(given), *described(given), cell, unit_text(given))
                 sheet.add(*row, least_height=18)

@@ -1,4 +1,4 @@
-"""A student's own lines, put into a form that was written once for all who share its data."""
+"""A student's own lines and numbers, put into a form written once for all with those problems."""
 
 import io
 import re
@@ -10,23 +10,30 @@ from zlib import crc32
 from grader.workbooks.rows import storable
 
 _EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_FIRST_NUMBER_GAP = 731_942_857_000_000
+_GAP = re.compile(rb"rgr-gap-[0-9a-f]{8}|731942857[0-9]{6}")
 
 
-def gap_for(label: str) -> str:
+def text_gap(label: str) -> str:
     """A cell's text that `filled_in` replaces. It is ASCII, so XML spells it in one way."""
     return f"rgr-gap-{crc32(label.encode()):08x}"
 
 
-def filled_in(parts: Mapping[str, bytes], texts: Mapping[str, str]) -> bytes:
-    """The .xlsx file with these texts, by label, in its gaps, and with no clock in its zip."""
+def number_gap(place: int) -> int:
+    """A cell's number that `filled_in` replaces."""
+    return _FIRST_NUMBER_GAP + place
+
+
+def filled_in(parts: Mapping[str, bytes], fillings: Mapping[str | float, str | float]) -> bytes:
+    """The .xlsx file with each gap replaced by its filling, and with no clock in its zip."""
     by_gap = {
-        gap_for(label).encode(): escape(spelt(text)).encode() for label, text in texts.items()
+        str(gap).encode(): (escape(spelt(own)) if isinstance(own, str) else f"{own:.16g}").encode()
+        for gap, own in fillings.items()
     }
-    gaps = re.compile(b"|".join(by_gap))
     buffer = io.BytesIO()
     with ZipFile(buffer, "w") as archive:
         for name, part in parts.items():
-            filled = gaps.sub(lambda gap: by_gap[gap[0]], part)
+            filled = _GAP.sub(lambda gap: by_gap.get(gap[0], gap[0]), part)
             archive.writestr(ZipInfo(name), filled, ZIP_DEFLATED, compresslevel=1)
     return buffer.getvalue()
 

@@ -65,9 +65,12 @@ def test_givens_are_numbers_on_a_sheet_protected_with_no_password():
     assert (sheet.protection.sheet, sheet.protection.password) == (True, None)
 
 
-def test_every_given_reads_back():
-    cells = read_form(form_bytes(HYDRAULICS, Settings()), with_givens=True).givens
-    for solution in HYDRAULICS.solutions:
+@pytest.mark.parametrize("variant", ["07", "17", "27", "37", "97"])
+def test_every_given_reads_back(variant):
+    """These variants have the same problems, so some share a blank."""
+    paper = make_paper(course=HYDRAULICS.course, variant=variant)
+    cells = read_form(form_bytes(paper, Settings()), with_givens=True).givens
+    for solution in paper.solutions:
         for name, value in solution.data.items():
             given, entry = solution.problem.givens[name], cells.pop(f"{solution.problem.id}.{name}")
             if isinstance(value, str):
@@ -88,6 +91,7 @@ def test_readings_are_either_given_or_asked_first(measured):
 
 def test_the_form_does_not_depend_on_the_key():
     solution = PAPER.solutions[0]
+    form_module._parts.cache_clear()
     spoilt = type(solution)(solution.problem, solution.data, {})
     paper = type(PAPER)(PAPER.student, PAPER.course, (spoilt,), PAPER.stamp, PAPER.course_label)
     assert form_bytes(paper, Settings(deadline="15 мая 2027 г.")) == FORM
