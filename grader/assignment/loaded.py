@@ -1,11 +1,13 @@
 """An assignment with its settings and courses at hand, and each student's problems solved."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.model import Assignment, Paper, Student, Task
+from grader.assignment.stored_json import stored_bytes
 from grader.course.course import Course
 from grader.errors import InputError, suggest
 from grader.intake.form_layout import OWN_COURSE
@@ -31,6 +33,13 @@ class OpenAssignment:
     @property
     def title(self) -> str:
         return self.settings.title or self.course.spec.title
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that marks depend on: what was issued, the settings and the courses."""
+        settings = self.settings.model_dump_json(exclude={"closed", "checks"})
+        stored = stored_bytes(self.assignment) + f"{settings}{self.fingerprints}".encode()
+        return hashlib.sha256(stored).hexdigest()
 
     @cached_property
     def papers(self) -> list[Paper]:

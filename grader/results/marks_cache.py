@@ -1,13 +1,11 @@
 """The marks of files that an earlier run has read, so that a new wave costs only its own files."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from grader.assignment.ledger import Handed
 from grader.assignment.loaded import OpenAssignment
-from grader.assignment.stored_json import stored_bytes
 from grader.common.cache import recall, remember
 from grader.intake.model import Rejection
 from grader.results.file_marking import Stored
@@ -24,13 +22,18 @@ def reusing_marks(
     uploader_of: Callable[[Handed], object],
 ) -> list[Outcome]:
     """What `mark` gives for each file, in order. It is called only for those not yet known."""
-    if not opened.fingerprints:
+    if not opened.fingerprints or not files:
         return list(mark(files))
-    issue = stored_bytes(opened.assignment) + opened.settings.model_dump_json().encode()
-    context = hashlib.sha256(issue + repr(opened.fingerprints).encode()).hexdigest()
     keys = [
         repr(
-            (context, handed.digest, handed.name, handed.sender, uploader_of(handed), _state(path))
+            (
+                opened.digest,
+                handed.digest,
+                handed.name,
+                handed.sender,
+                uploader_of(handed),
+                _state(path),
+            )
         )
         for handed, path in files
     ]

@@ -29,7 +29,9 @@ _SETTINGS = Settings(
 )
 _OPTIONS = Options(diagrams=True, self_check=True)
 _UNFINISHED, _BROKEN, _BORROWER, _UNSURE, _ABSENT = 9, 14, 20, 23, (17, 28)
-_DRAWING_SLIPS: dict[int, Spoil] = {2: "no_step", 10: "swapped"}
+_SLIPS_BY_SERIAL = {1: 1, 3: 4, 6: 2, 8: 1}
+"""By the serial's last digit: in how many problems the student slips."""
+_DRAWING_SLIPS: dict[int, Spoil] = {2: "no_step", 10: "flat"}
 """By serial: students whose numbers are right, and whose lines are not."""
 
 
@@ -46,12 +48,14 @@ def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> D
     """Issue to an invented group, fill in its forms and mark them. It can be run again."""
     folder, roster = AssignmentFolder(Path(out)), invented_roster()
     is_new = not folder.assignment_file.exists()
+    course = "hydraulics"
     if not is_new:
-        names = {student.name for student in folder.read_assignment().students}
+        stored = folder.read_assignment()
+        course, names = stored.course, {student.name for student in stored.students}
         if names != {row.name for row in roster.rows}:
             raise InputError("в папке лежит настоящее задание", "Укажите другую: -o ПАПКА.", out)
     options, settings = (_OPTIONS, _SETTINGS) if is_new else (None, None)
-    issue = generate("pipeline", roster, out, options, settings, progress)
+    issue = generate(course, roster, out, options, settings, progress)
     (folder.root / "roster.csv").write_bytes(roster_csv(roster))
     returned = folder.root / "returned"
     returned.mkdir(exist_ok=True)
@@ -93,18 +97,18 @@ def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tupl
 
 
 def _cells(paper: Paper) -> Cells:
-    serial, (solution,) = paper.student.serial, paper.solutions
+    serial, random = paper.student.serial, Random(paper.student.serial)
+    cells = careful_cells(paper.solutions)
+    first, second, *_ = cells
     if serial == _UNFINISHED:
-        return dict(list(careful_cells([solution]).items())[:3])
-    has_slip = serial % 5 in (1, 3) and serial != _UNSURE
-    cells = slipped_cells(solution, Random(serial)) if has_slip else careful_cells([solution])
+        return dict(list(cells.items())[: len(cells) // 3])
+    slips = _SLIPS_BY_SERIAL.get(serial % 10, 0)
+    for solution in random.sample(paper.solutions, min(slips, len(paper.solutions))):
+        cells |= slipped_cells(solution, random)
     if serial % 4 == 0:
-        cells = {code: format_number(float(value or 0)) for code, value in cells.items()}
-    if serial % 7 == 0:
-        problem = solution.problem.id
-        cells[f"{problem}.Hp"] = f"={cells[f'{problem}.H']}+{cells[f'{problem}.H0']}".replace(
-            ",", "."
-        )
+        cells = {code: format_number(x) if isinstance(x, float) else x for code, x in cells.items()}
+    elif serial % 7 == 0:
+        cells[first] = f"={cells[first]}*2/2"
     if serial == _UNSURE:
-        cells[f"{solution.problem.id}.lam"] = "0,024 или 0,025"
+        cells[second] = "0,024 или 0,025"
     return cells

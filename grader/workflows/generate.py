@@ -21,6 +21,7 @@ from grader.intake.model import Roster
 from grader.intake.roster import read_roster
 from grader.pdf import engine
 from grader.settings import Settings, parse_settings
+from grader.solving.diagrams import blank_diagrams
 from grader.workflows.generate_audit import audit_papers
 from grader.workflows.issuing import write_issue
 from grader.workflows.unique import with_unique_data
@@ -84,6 +85,8 @@ def generate(
             opened = _with_self_check(opened)
         opened, added = _enrolled(opened, roster, notices, progress)
         new = opened.papers[len(opened.papers) - len(added) :]
+        if options.diagrams and new and not any(map(blank_diagrams, opened.solutions)):
+            notices.append("В этих задачах нет графиков, которые проверяет программа.")
         audit_papers(new, progress, opened.fingerprints)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
         outdated = _outdated(before, opened.assignment)
