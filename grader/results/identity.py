@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from difflib import SequenceMatcher
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from grader.assignment.model import Assignment, Student
 from grader.common.text import clean_text, label_key
@@ -33,15 +33,27 @@ class Register:
 
     def __init__(self, assignment: Assignment) -> None:
         self._assignment = assignment
-        self._by_name: dict[tuple[str, ...], list[Student]] = defaultdict(list)
-        self._by_number: dict[str, list[Student]] = defaultdict(list)
-        self._by_surname: dict[str, list[Student]] = defaultdict(list)
-        for student in assignment.students:
-            for key in {tuple(sorted(_words(name))) for name in _names(student)}:
-                self._by_name[key].append(student)
-            for surname in {_words(name)[0] for name in _names(student)}:
-                self._by_surname[surname].append(student)
-            self._by_number[_number_key(student.record_book)].append(student)
+
+    @cached_property
+    def _by_name(self) -> dict[Hashable, list[Student]]:
+        return self._index(lambda each: {tuple(sorted(_words(name))) for name in _names(each)})
+
+    @cached_property
+    def _by_surname(self) -> dict[Hashable, list[Student]]:
+        return self._index(lambda each: {_words(name)[0] for name in _names(each)})
+
+    @cached_property
+    def _by_number(self) -> dict[Hashable, list[Student]]:
+        return self._index(lambda each: [_number_key(each.record_book)])
+
+    def _index(
+        self, keys_of: Callable[[Student], Iterable[Hashable]]
+    ) -> dict[Hashable, list[Student]]:
+        index = defaultdict(list)
+        for student in self._assignment.students:
+            for key in keys_of(student):
+                index[key].append(student)
+        return index
 
     def author(self, form: FilledForm) -> Student:
         """The student whom the form names, even if it was issued to another."""

@@ -80,7 +80,7 @@ def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
     sheet.line(f"{title}: исходные данные", styles.TITLE)
     sheet.table(_by_holder(holders, _given_rows), frozen=2)
 
-    if any(paper.diagrams for paper in papers):
+    if any(paper.diagrams and any(map(key_points, paper.solutions)) for _, paper in holders):
         sheet = book.sheet("Графики", [*STUDENT_COLUMNS, *_POINT_COLUMNS], landscape=True)
         sheet.line(f"{title}: точки графиков", styles.TITLE)
         sheet.line("Точки кривой студент выбирает сам; здесь они даны для образца.", styles.NOTE)

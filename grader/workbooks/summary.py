@@ -85,7 +85,7 @@ def _columns(report: Report) -> Iterator[Column]:
     yield Column("Статус", 11, styles.CENTRED)
     yield Column(_COMPUTED, 8, styles.SCORE)
     yield from (Column(f"Задача {number + 1}", 8, styles.SHARE) for number in range(problems))
-    if any(result.paper.diagrams for result in results):
+    if any(result.counted and result.counted.marks.lines for result in results):
         yield Column("Графики", 9, styles.SCORE)
     if any(result.counted and result.counted.penalty for result in results):
         yield Column(_PENALTY, 8, styles.SCORE)

@@ -4,7 +4,7 @@ from grader.assignment.model import Options
 from grader.moodle.grades import comment_for
 from grader.simulation.diagrams import with_diagrams
 from tests.support.gradebooks import opened, values_of
-from tests.support.groups import Group
+from tests.support.groups import Group, workbook_values
 
 
 def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
@@ -28,3 +28,10 @@ def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
     marked = values_of(book["Шаги"], "Студент", "Код", "Ключ", "Итог")
     assert points
     assert all((*point, "верно") in marked for point in points)
+
+
+def test_a_course_with_no_diagram_says_nothing_of_them(tmp_path, unprinted):
+    group = Group(tmp_path, students=1, options=Options(diagrams=True))
+    group.grade(group.returns(0))
+    for path in (group.folder.form(group.student(0)), group.folder.key, group.folder.gradebook):
+        assert "рафик" not in str(workbook_values(path))
