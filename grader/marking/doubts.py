@@ -33,11 +33,8 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     answer, kind = answers[step.id], step.kind
     if not (miss := _miss(solution, step, answer, sound)):
         return ""
-    own, keyed, main = (
-        without(sound, step),
-        without(solution.answers, step),
-        solution.problem.main_steps,
-    )
+    own, keyed = without(sound, step), without(solution.answers, step)
+    main = solution.problem.main_steps
     slips = [slip for basis in (own, keyed) for slip in listed_slips(solution, step, basis)]
     if step in main and len(sound) < len(answers) and all(each.id in sound for each in main):
         carried = expected_value(solution, step, without(answers, step))

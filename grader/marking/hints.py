@@ -31,6 +31,8 @@ _ROUNDING_ON_THE_WAY = {"listed": 0.01, "general": 0.005, "writing": 0.01}
 """How far rounding may move a slip's value. General slips are many, so they must fit closer."""
 _ALIKE = 0.001
 _MOST_CAUSES = 3
+_HUGE = 1e250
+"""Beyond this, a value may overflow in the form's unit."""
 _FARTHEST_ROUNDING = 0.1
 
 
@@ -99,7 +101,7 @@ def reach(step: Step, slip: Slip, tolerance: float, blur: float) -> float:
 
 def last_digit_blur(step: Step, answer: Value) -> float:
     """Half a unit of the answer's last digit, in SI; zeros are added up to the digits asked."""
-    if step.exact or not step.kind.size(answer):
+    if step.exact or not 0 < step.kind.size(answer) < _HUGE:
         return 0
     if not step.kind.is_real:
         return 5 * 10.0**-step.digits * step.kind.size(answer)
@@ -159,7 +161,7 @@ def _is_coarse(solution: Solution, step: Step, answer: Value, own: Known) -> boo
 
 
 def _is_rounded(step: Step, answer: Value, exact: Value, fewest_digits: int) -> bool:
-    if not step.kind.is_real or not abs(exact) > step.floor:
+    if not step.kind.is_real or not step.floor < abs(exact) < _HUGE:
         return False
     shown, typed = step.unit.from_si(exact), step.unit.from_si(answer)
     if step.level:

@@ -1,12 +1,15 @@
 """Wrong work on the bundled courses. The wrong values are from a hand calculation."""
 
+from random import Random
+
 import pytest
 
-from grader.course.course import load_course
+from grader.course.course import bundled_names, load_course
 from grader.marking import general_slips, mark_numbers
 from grader.marking.passing import shortfalls
 from grader.marking.scoring import scored
 from grader.settings import Settings
+from grader.solving import solve
 from grader.solving.careful import careful_answers
 from tests.support.courses import bundled
 
@@ -119,3 +122,17 @@ def test_a_small_slip_is_either_wrong_or_doubted(problem, row, name, worked, cau
     solution = bundled("hydraulics", problem, row)
     marks = mark_numbers(solution, solution.answers | {name: worked(solution.answers)})
     assert cause in mark_of(marks, name).hint + marks.doubts.get(f"{problem}.{name}", "")
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_wild_answers_are_marked_without_an_error(name):
+    random = Random(name)
+    wild = [0.0, -0.0, 1.0, -1.0, 5e-324, 1e-300, 1e-9, 1e9, 1e200, 1.7e308, -1.7e308]
+    for problem in load_course(name).problems:
+        solution = solve(problem, next(iter(problem.rows.values())))
+        for _ in range(5):
+            answers = solution.answers
+            numbers = [step.id for step in problem.asked if step.kind.is_real]
+            spoilt = random.sample(numbers, min(3, len(numbers)))
+            marks = mark_numbers(solution, answers | {each: random.choice(wild) for each in spoilt})
+            assert 0 <= marks.share < 1
