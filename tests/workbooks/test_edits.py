@@ -151,7 +151,9 @@ def test_words_are_never_lost_or_misplaced_in_silence(book, message):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"text", CONTENT[:3000], saved(table_book(rgr=[]))], ids=len
+    "content",
+    [b"", b"text", CONTENT[:3000], saved(table_book(rgr=[]))],
+    ids=["empty", "text", "cut short", "another"],
 )
 def test_another_file_is_refused_by_name(content):
     with pytest.raises(InputError, match=r"^ж\.xlsx"):
