@@ -79,7 +79,7 @@ def _database() -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(file, _LOCK_WAIT_SECONDS)) as database, database:
             database.text_factory = bytes
-            database.execute("PRAGMA synchronous = OFF")
+            database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
             if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
                 database.executescript(_SET_UP)
             yield database

@@ -67,8 +67,8 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     for row in rows:
         yield block("feedback.step", row, row is rows[0], heading=row is not rows[-1])
     if marks.measurements:
-        readings = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
-        yield block("feedback.readings", readings)
+        measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
+        yield block("feedback.measurements", measured)
     yield from (block("feedback.warning", warning) for warning in marks.warnings)
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
