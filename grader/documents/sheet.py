@@ -68,12 +68,13 @@ def _problem_blocks(
 
 def _hand_in(paper: Paper, settings: Settings) -> Block:
     problems = [solution.problem for solution in paper.solutions]
+    on_diagrams = diagrams_rule(paper)
     return block(
         "sheet.hand_in",
         paper,
         settings,
-        rule_text(len(problems), settings, paper.diagrams),
-        diagrams_rule(paper),
+        rule_text(len(problems), settings, bool(on_diagrams)),
+        on_diagrams,
         _roundings(problems),
         any(problem.spec.diagrams for problem in problems),
         paper.stamp.measured and any(problem.measured for problem in problems),

@@ -15,6 +15,7 @@ from grader.documents.worked import solution_documents
 from grader.pdf import Document, Skeletons, engine, print_documents
 from grader.settings import Settings
 from grader.workbooks.form import form_bytes
+from grader.workbooks.key import key_workbook
 
 SHEETS_STAGE, FORMS_STAGE, SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
 SELF_CHECK_STAGE = "Самопроверка"
@@ -116,8 +117,6 @@ def _write_workbooks(
     stage: AssignmentFolder,
     progress: Progress,
 ) -> None:
-    from grader.workbooks.key import key_workbook
-
     # Students with the same data share one written form, if they come to the same worker.
     fresh = sorted(fresh, key=lambda paper: paper.student.variant)
     write = partial(_write_form, opened.settings, opened.fingerprints, stage)

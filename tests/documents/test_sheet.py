@@ -105,3 +105,11 @@ def test_a_formula_in_a_rule_does_not_break_inside_a_fraction():
     assert running_text("где $λ = 8/(1 + a)$") == (
         'где λ = <span class="whole">8/(1 + <i>a</i>)</span>'
     )
+
+
+def test_a_sheet_speaks_of_diagrams_only_where_some_are_asked():
+    asked, none = (
+        replace(sample_paper(name), diagrams=True) for name in ("head-lines", "pipeline")
+    )
+    assert "за графики" in sheet_text(asked) and "лист «Графики»" in sheet_text(asked)
+    assert "рафик" not in sheet_text(none)
