@@ -1,14 +1,14 @@
-"""A hundred students at once, against `rgr serve` on loopback."""
+"""A hundred students at once, against `rgr serve` on loopback, beside release 1.0."""
 
 import hashlib
 import io
 import subprocess
-import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 from random import Random
@@ -19,11 +19,12 @@ from urllib.parse import urlsplit
 from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
-from grader import generate
+from benchmarks.released import released_rgr
+from benchmarks.timing import Command, measure, rgr
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.model import Paper
-from grader.simulation.group import invented_roster
+from grader.simulation.group import invented_roster, roster_csv
 from grader.simulation.returns import careful_cells, filled_form, slipped_cells
 
 STUDENTS = 100
@@ -38,16 +39,27 @@ class Reply(NamedTuple):
 
 
 def run(work: Path) -> list[str]:
-    issue = generate(COURSE, invented_roster(STUDENTS), work / "assignment", solutions=False)
-    return _measure(issue.folder)
+    roster, lines = work / "roster.csv", []
+    roster.write_bytes(roster_csv(invented_roster(STUDENTS)))
+    contestants: dict[str, Callable[..., Command]] = {
+        "now": rgr,
+        "1.0": partial(released_rgr, work),
+    }
+    for name, program in contestants.items():
+        folder = AssignmentFolder(work / name)
+        measure(program("generate", COURSE, roster, "-o", folder.root, "--no-solutions"))
+        serve = program("serve", folder.root, "--port", 0)
+        lines += [f"{name:>3}: {line}" for line in _measure(folder, serve)]
+    return lines
 
 
-def _measure(folder: AssignmentFolder) -> list[str]:
+def _measure(folder: AssignmentFolder, serve: Command) -> list[str]:
     opened = open_assignment(folder)
     links = [f"/s/{opened.assignment.token(paper.student)}" for paper in opened.papers]
     forms = [_returned(folder, paper) for paper in opened.papers]
-    with _server(folder) as address:
-        handed = _at_once(address, [f"{link}/hand-in" for link in links], forms)
+    with serving(serve) as link:
+        address = urlsplit(link).netloc
+        handed = _at_once(address, [f"{each}/hand-in" for each in links], forms)
         checked = _at_once(address, links, forms)
     matched = _matched_receipts(folder, handed, forms)
     marked = sum(each.status == 200 and b'class="verdict' in each.page for each in checked)
@@ -68,12 +80,12 @@ def _returned(folder: AssignmentFolder, paper: Paper) -> bytes:
 
 
 @contextmanager
-def _server(folder: AssignmentFolder) -> Iterator[str]:
-    command = [sys.executable, "-m", "grader", "serve", str(folder.root), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
+def serving(command: Command) -> Iterator[str]:
+    """The instructor's link of a running server."""
+    arguments = list(map(str, command))
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
-            link = next(line for line in server.stdout or () if "http://" in line)
-            yield urlsplit(link.strip()).netloc
+            yield next(line for line in server.stdout or () if "http://" in line).strip()
         finally:
             server.terminate()
 

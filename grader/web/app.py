@@ -1,6 +1,6 @@
 """The Flask application: its routes, filters and error pages put together."""
 
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from flask import Flask, Response, send_from_directory, url_for
@@ -26,6 +26,7 @@ from grader.web import (
 from grader.web.guards import INSTRUCTOR_ROOT, MAX_STUDENT_BYTES, add_headers, is_instructor
 from grader.web.site import ASSIGNMENT_ROOT, Site, name_assignments_in_urls
 from grader.workflows.pages import wording
+from grader.workflows.pages.statements import task_of
 
 _PAGES = resources.TEMPLATES / "web"
 _DAY = 24 * 60 * 60
@@ -71,6 +72,12 @@ def _set_up_templates(app: Flask, site: Site) -> None:
     # Browsers keep the styles and scripts for a day, but must not keep them past an update.
     changed = max(int(file.stat().st_mtime) for file in (_PAGES / "static").iterdir())
     static = cache(lambda name: url_for("static", filename=name, v=f"{__version__}-{changed}"))
+    remembered = lru_cache(maxsize=4096)(lambda macro, *arguments: macro(*arguments))
     app.jinja_env.globals.update(
-        wording.NAMES, site=site, is_instructor=is_instructor, static=static
+        wording.NAMES,
+        site=site,
+        is_instructor=is_instructor,
+        static=static,
+        task_of=task_of,
+        remembered=remembered,
     )

@@ -25,7 +25,6 @@ from grader.web.site import site
 from grader.web.uploads import all_uploaded, attachment, uploaded
 from grader.workflows.pages.answers import Answers
 from grader.workflows.pages.served import Served
-from grader.workflows.pages.statements import task_of
 from grader.workflows.pages.student_work import Sent, StudentWork
 
 pages = Blueprint("student", __name__)
@@ -70,7 +69,6 @@ class Visit(StudentWork):
             settings=self.served.opened.settings,
             balance=self.allowance.balance(),
             result=self.result if self.is_personal else None,
-            tasks=[task_of(solution, paper.stamp.measured) for solution in paper.solutions],
             answers=answers,
             tables=self.tables(answers, marks),
             marks=marks,
@@ -120,10 +118,9 @@ def check(door: str, secret: str) -> ResponseReturnValue:
         return visit.page(Answers.typed(visit.paper, request.form), fault=str(error)), 400
     if not visit.may_check(sent.answers):
         return visit.page(sent.answers, fault=_NO_CHECKS), 429
-    # The page asks to be sent back, so that a reload or the back button posts nothing again.
+    # With no script, only a redirect keeps a reload or the back button from posting again.
     if "come_back" in request.form and sent.answers.has_values:
-        is_left_out = any(file.filename for file in request.files.getlist("attachments"))
-        url = visit.url + ("?unsent=1" if is_left_out else "")
+        url = visit.url + ("?unsent=1" if request.files.get("attachments") else "")
         return visit.keep_checked(sent, redirect(url, 303))
     return visit.keep_checked(sent, visit.page(sent.answers, visit.marks(sent.answers)))
 

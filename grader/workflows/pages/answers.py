@@ -10,7 +10,7 @@ from grader.course.model import Problem
 from grader.course.step_model import Quantity
 from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
-from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading, Value, cell_text
+from grader.quantities.cells import MAX_ANSWER_LENGTH, DateCell, Entry, Reading, Value, cell_text
 from grader.workflows.diagram_pages import point_texts, typed_points
 
 
@@ -70,7 +70,12 @@ class Answers:
         """A hash of the answers and not of their verdicts, or a refusal would be a verdict."""
         values = ((code, reading.value) for code, reading in self.readings.items())
         said = [(code, _digits(value)) for code, value in values if value is not None]
-        return hashlib.sha256(repr([*said, *self.points.items()]).encode()).hexdigest()[:20]
+        # A date's text hides the number under it, which could otherwise be varied for free.
+        cells = (entry.cell for point in self.form.points.values() for entry in point)
+        hidden = [cell.stored for cell in cells if isinstance(cell, DateCell)]
+        return hashlib.sha256(repr([*said, *self.points.items(), *hidden]).encode()).hexdigest()[
+            :20
+        ]
 
     @property
     def is_blank(self) -> bool:

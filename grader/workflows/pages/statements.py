@@ -1,7 +1,6 @@
 """A problem as the student's page shows it: all that the sheet says, and nothing of the key."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -20,7 +19,6 @@ class Task(NamedTuple):
     """The rules, the printed formulas and the handbook tables."""
 
 
-@lru_cache(maxsize=2048)
 def task_of(solution: Solution, measured: bool) -> Task:
     notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
     return Task(statement(solution, measured), notes)
