@@ -1,7 +1,7 @@
 """The files of an issue: sheets, forms, the PDF for the printer, the key and worked solutions."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -29,10 +29,12 @@ def write_issue(
     stage: AssignmentFolder,
     progress: Progress,
     with_solutions: bool = True,
+    audit: Callable[[], None] = lambda: None,
 ) -> bool:
     """Write into `stage` all that the `fresh` papers touch, or that the folder has lost.
 
-    Returns whether any PDF was printed.
+    Returns whether any PDF was printed. `audit` runs before any is, while another core may
+    already be writing the workbooks.
     """
     folder, papers, settings = opened.folder, opened.papers, opened.settings
     serials = {paper.student.serial for paper in fresh}
@@ -43,8 +45,6 @@ def write_issue(
         or any(paper.student.serial in serials for paper in sharing)
     }
     needs_sheets = bool(fresh) or not folder.all_sheets.exists()
-    if needs_sheets or solutions:
-        engine()
     stage.students.mkdir()
     (stage.instructor / "solutions").mkdir(parents=True)
     needs_key = bool(fresh) or not folder.key.exists()
@@ -53,6 +53,9 @@ def write_issue(
         _write_workbooks, opened, fresh, needs_key, stage, no_progress if is_few else progress
     )
     with alongside(workbooks, is_few and needs_key) as wait_for_workbooks:
+        audit()
+        if needs_sheets or solutions:
+            engine()
         _print(papers if needs_sheets else (), settings, solutions, stage, progress)
         wait_for_workbooks()
     progress(FORMS_STAGE, len(fresh), len(fresh))
