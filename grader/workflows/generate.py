@@ -1,8 +1,9 @@
 """`rgr generate` and `rgr reprint`: from a roster to sheets, forms, the key and solutions."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from grader.assignment.copies import keep_courses, open_assignment, source_of
@@ -87,11 +88,11 @@ def generate(
         new = opened.papers[len(opened.papers) - len(added) :]
         if options.diagrams and new and not any(map(blank_diagrams, opened.solutions)):
             notices.append("В этих задачах нет графиков, которые проверяет программа.")
-        audit_papers(new, progress, opened.fingerprints)
+        audit = partial(audit_papers, new, progress, opened.fingerprints)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
         outdated = _outdated(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
-        notices += _write(opened, due, bool(settings), progress, outdated, solutions)
+        notices += _write(opened, due, bool(settings), progress, outdated, solutions, audit)
     changes = tuple(changes_between(before, opened.assignment))
     students = opened.assignment.students
     return Issue(folder, students, tuple(added), tuple(notices), changes, roster.summary)
@@ -198,12 +199,15 @@ def _write(
     progress: Progress,
     outdated: Sequence[Student],
     solutions: bool = True,
+    audit: Callable[[], None] = lambda: None,
 ) -> list[str]:
     """All is made aside first. A kill while it moves in leaves gaps, which the next run fills."""
     folder, replaced = opened.folder, {student.serial for student in outdated}
     kept = [each for each in opened.assignment.students if each.serial not in replaced]
     with staging(folder.root) as stage:
-        has_printed = write_issue(opened, papers, AssignmentFolder(stage), progress, solutions)
+        has_printed = write_issue(
+            opened, papers, AssignmentFolder(stage), progress, solutions, audit
+        )
         for student in kept if folder.assignment_file.exists() else ():
             for issued in filter(Path.exists, folder.handed_out(student)):
                 (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
