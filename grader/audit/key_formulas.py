@@ -74,7 +74,11 @@ def _unit_factors(problem: Problem, step: Step) -> Iterator[tuple[str, str]]:
     for formula in step.rule.formulas:
         read = (problem.quantities[name] for name in formula.names if name in problem.quantities)
         units = [each.unit for each in (step, *read) if each.unit.factor != 1]
-        for number in _factors_in(formula.tree) if units else ():
+        numbers = set(_factors_in(formula.tree)) if units else set()
+        # Beside the 60 that undoes it, such a number is 2π and converts nothing.
+        if numbers & {60, 60_000} and numbers & {*_OF_TURNING}:
+            numbers -= {60, 60_000, *_OF_TURNING}
+        for number in sorted(numbers):
             if unit := _converted_by(number, units):
                 yield (
                     f"множитель {number:g} в формуле «{formula.text}» похож на перевод единиц "

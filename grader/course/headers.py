@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from grader.common.text import label_key
 from grader.course.selector_phrases import speaks_of_picking
 from grader.errors import InputError
+from grader.quantities.notation import default_symbol
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import Unit, parse_unit
 
@@ -122,7 +123,12 @@ class Headers:
 
     def _whole(self, text: str) -> str | None:
         exact = self._exact.get(text.translate(_LOOKALIKES))
-        return exact or self._names.get(label_key(text))
+        return exact or self._names.get(label_key(text)) or self._numbered(text)
+
+    def _numbered(self, text: str) -> str | None:
+        """`№ схемы` for «Схема»."""
+        match = re.fullmatch(r"(?i)(?:№|номер) ?((?!вар|строк)\w+)", text)
+        return match and next((id for id, own in self._stems if own == _stems(match[1])), None)
 
     def _by_symbol(self, text: str) -> str | None:
         """`Длина пролёта l`, `Длина, l` or `l — длина`."""
@@ -146,7 +152,7 @@ class Headers:
 
 def aliases_of(quantities: Mapping[str, tuple[str, str]]) -> dict[str, str]:
     """Ids with their names and symbols → each spelling's id. One that two share means neither."""
-    aliases: dict[str, str] = {}
+    aliases = {default_symbol(id): id for id, (_, symbol) in quantities.items() if not symbol}
     for spellings in zip(*quantities.values(), strict=True):
         pairs = zip(spellings, quantities, strict=True)
         aliases |= {text: id for text, id in pairs if text and spellings.count(text) == 1}

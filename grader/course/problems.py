@@ -1,5 +1,6 @@
 """A problem's files → a Problem."""
 
+import ast
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,6 +14,7 @@ from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
 from grader.course.parts import build_parts, rows_of, with_kinds
 from grader.course.references import check_references, loose_formulas, step_names
+from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, TableSpec
 from grader.course.schemes import of_own_schemes, with_scheme_cases
 from grader.course.sharing import ORIGIN, Section, read_problem
@@ -46,7 +48,9 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
         tables = VariantTables(folder, specs, course.cipher_digits)
         tables.read(sources)
         givens: dict[str, Given] = {}
-        for name, given_spec in specs.items():
+        essential = _factors_of_last(steps)
+        for name, written in specs.items():
+            given_spec = written if name in essential else tables.with_dashes_read(written)
             with _located(sections[name][ORIGIN], f"величина «{name}»"):
                 givens[name] = build_given(given_spec, tables.holding(name))
         tables.check_unknown_columns()
@@ -120,6 +124,13 @@ def _used_names(spec: ProblemSpec, steps: Mapping[str, Step]) -> set[str]:
         with suppress(InputError):
             names |= parse_formula(text).names
     return names | set(re.findall(r"{{\s*(\w+)", " ".join((spec.statement, *spec.rules))))
+
+
+def _factors_of_last(steps: Mapping[str, Step]) -> set[str]:
+    """What multiplies or divides the final answer, so that a dash can hardly mean zero."""
+    formulas = [each for step in list(steps.values())[-1:] for each in step.rule.results]
+    parts = factors(formulas[0].tree) if len(formulas) == 1 else []
+    return {ast.unparse(part) for _, part in parts}
 
 
 def _table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:

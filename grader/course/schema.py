@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from grader.common.toml_files import Schema
-from grader.course.field_types import Name, Positive, ProblemId, Text
+from grader.course.field_types import Equality, Name, Positive, ProblemId, Text
 from grader.course.plot_schema import PlotSpec
 
 COURSE_FORMAT = 1
@@ -85,7 +85,7 @@ class ProblemSpec(Schema):
     plot: tuple[PlotSpec, ...] = ()
     draw: dict[Name, DrawSpec] = Field(default_factory=dict)
     require: tuple[str, ...] = ()
-    system: dict[Name, tuple[str, ...]] = Field(default_factory=dict)
+    system: dict[Name, tuple[Equality, ...]] = Field(default_factory=dict)
 
 
 class CourseSpec(Schema):

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from grader.common.toml_files import Schema
-from grader.course.field_types import Name, Positive, Text
+from grader.course.field_types import Equality, Name, Positive, Text
 
 
 class CaseSpec(Schema):
@@ -35,7 +35,7 @@ class StepSpec(Schema):
 
     formula: Text = ""
     cases: tuple[CaseSpec, ...] = ()
-    equation: str = ""
+    equation: Equality = ""
     between: tuple[Text, Text] | None = None
     choose: str | tuple[float, ...] = ""
     first: str = ""

@@ -1,5 +1,6 @@
 """A step's fields → a Step."""
 
+import ast
 import math
 
 from grader.course.formula import parse_formula
@@ -17,7 +18,8 @@ def build_step(spec: StepSpec, file: str) -> Step:
     mistakes = list(map(_mistake, spec.mistakes))
     if spec.other_case:
         mistakes += [Mistake(spec.other_case, formula, {}, True) for formula in rule.results]
-    low = unit.to_si(spec.min) if spec.min is not None else -math.inf if spec.signed else None
+    signed = spec.signed or any(_has_a_sign(formula.tree) for formula in rule.results)
+    low = unit.to_si(spec.min) if spec.min is not None else -math.inf if signed else None
     return Step(
         spec.id,
         spec.name,
@@ -45,6 +47,11 @@ def build_step(spec: StepSpec, file: str) -> Step:
         difference=spec.difference,
         spec=spec,
     )
+
+
+def _has_a_sign(tree: ast.expr) -> bool:
+    """A phase or a projection may be negative, whether or not its author says so."""
+    return isinstance(tree, ast.Call) and ast.unparse(tree.func) in ("arg", "atan2", "re", "im")
 
 
 def _mistake(spec: MistakeSpec) -> Mistake:

@@ -9,7 +9,7 @@ from grader.course.bands import VARIANT_WORD, Band, read_bands
 from grader.course.digit_squares import square_bands
 from grader.course.folder import CourseFolder
 from grader.course.grids import Grid, read_grids
-from grader.course.headers import Headers, aliases_of
+from grader.course.headers import DASHES, Headers, aliases_of
 from grader.course.label_columns import groups, is_unknown, label_columns
 from grader.course.schema import GivenSpec, TableSpec
 from grader.course.selector_phrases import parse_selector, speaks_of_picking
@@ -64,6 +64,18 @@ class VariantTables:
         """The first table that has a given's column; an empty one if none has."""
         absent = Table(self._file, {}, {}, [(header, []) for _, header in self.unknown], [])
         return next((each.table for each in self.blocks if given in each.table.cells), absent)
+
+    def with_dashes_read(self, spec: GivenSpec) -> GivenSpec:
+        """The given, made optional if its column has a dash and its author has not said."""
+        if "optional" not in spec.model_fields_set:
+            for table in (each.table for each in self.blocks if each.given == spec.id):
+                for cell, place in zip(table.cells[spec.id], table.places, strict=True):
+                    if cell_text(cell) in DASHES:
+                        text = f"прочерк понят так: величины «{spec.id}» в варианте нет, это ноль"
+                        mend = "Иначе впишите значение. Если всё верно, задайте optional = true."
+                        self.doubts.append(InputError(text, mend, table.file, place))
+                        return spec.model_copy(update={"optional": True})
+        return spec
 
     def check_unknown_columns(self) -> None:
         """A misspelt header must not let a constant or a zero stand in for its column."""

@@ -89,7 +89,7 @@ _ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
     ("Па", "Pa", "", 1, _PRESSURE, "г к М Г"),
     ("бар", "bar", "", 1e5, _PRESSURE, ""),
     ("атм", "atm", "", 101325, _PRESSURE, ""),
-    ("ат", "at", "", 98066.5, _PRESSURE, ""),
+    ("ат", "at", "ата", 98066.5, _PRESSURE, ""),
     ("Ст", "St", "", 1e-4, _dimension(m=2, s=-1), "с"),
     ("П", "P", "", 0.1, _VISCOSITY, "с"),
     ("Дж", "J", "", 1, _ENERGY, "мк м к М Г"),
@@ -120,7 +120,7 @@ _SMALL_WATER_COLUMN = Unit("мм вод. ст.", 1e-3, _LENGTH)
 # Spellings that are no product of atoms, keyed without case, spaces and dots.
 _PHRASES = {
     **dict.fromkeys(("", "-", "–", "—", "1", "б/р", "безразм", "доли", "долиед"), NO_UNIT),
-    **dict.fromkeys(("ед", "безразмерная", "безразмерный", "долиединицы", "нет"), NO_UNIT),
+    **dict.fromkeys(("ед", "безразмерная", "безразмерный", "долиединицы", "нет", "ое"), NO_UNIT),
     **dict.fromkeys(("мводст", "мвст", "мвс", "mh2o"), WATER_COLUMN),
     **dict.fromkeys(("ммводст", "ммвст", "mmh2o"), _SMALL_WATER_COLUMN),
     **dict.fromkeys(("ммртст", "mmhg"), Unit("мм рт. ст.", 133.322, _PRESSURE)),
@@ -130,7 +130,8 @@ _PHRASES = {
     ),
     "rpm": Unit("об/мин", 1 / 60, _dimension(s=-1)),
     "лс": Unit("л. с.", 735.49875, _POWER),
-    "шт": Unit("шт.", 1, DIMENSIONLESS),
+    **{word: Unit(f"{word}.", 1, DIMENSIONLESS) for word in ("шт", "чел")},
+    **{word: Unit(word, 1, DIMENSIONLESS) for word in ("витков", "зубьев", "раз")},
     # A raised zero or letter о stands for the degree sign, and comes down when it is copied.
     **dict.fromkeys((sign + letter for sign in "0oо" for letter in "cс"), CELSIUS),
 }
@@ -178,6 +179,7 @@ def parse_unit(text: str) -> Unit:
         return phrase
     plain = re.sub(r"\b(кв|куб)\.?\s*([смд]?м)\b", _power_word_to_digit, plain.replace("−", "-"))
     plain = re.sub(r"\^\((-?[\d.]+)\)", r"^\1", re.sub(r"(?<=\d),(?=\d)", ".", plain))
+    plain = re.sub(r"(?<=м[23])(?=[^\W\d_]|℃)", "·", plain)
     above, *below = re.sub(r"[()]", " ", _GLUED.sub(r"\1\3·\2\4", plain)).split("/")
     numerator = [] if above.strip() == "1" else _factors(above, text)
     denominator = [factor for part in below for factor in _factors(part, text)]

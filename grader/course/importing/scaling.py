@@ -21,6 +21,7 @@ ROUND_FACTOR, ODD_FACTOR, CLASH = 10, 15, 100
 """The cost of a factor that has to be added, and of dimensions that disagree."""
 _MOST_TERMS = 60
 _OF_TIME_AND_ANGLE = (60, 3600, 86_400, 24, 3.6, 3.6e6, 6e4, 180)
+_OF_TURNING = {30: 60, 9.55: 60, 9550: 60_000, 9549: 60_000}
 
 
 class Term(NamedTuple):
@@ -95,6 +96,10 @@ def number(value: float) -> Terms:
     for scale in (1e2, 1e3, 1e4, 1e6):
         if not converts and (rest := value / scale).is_integer() and rest < 100:
             terms.append(Term(literal(rest), scale, cost=0.5))
+    # `π n / 30` and `9550 N / n` hold the minute of об/мин.
+    if minute := _OF_TURNING.get(value):
+        above, below = (1, 2) if value == 30 else (value, minute)
+        terms.append(Term(ast.BinOp(literal(above), ast.Div(), literal(below)), minute, cost=2))
     if 273 <= value <= 273.2:
         terms.append(Term(literal(value), dimension=dimension_of(parse_unit("К"))))
     return terms + list(_as_constants(value))
@@ -198,6 +203,8 @@ def _product_tree(left: ast.expr | None, right: ast.expr | None, divide: bool) -
             return _product_tree(
                 _product_tree(left, first, False), second, isinstance(sign, ast.Div)
             )
+        case ast.BinOp(ast.Constant(1), ast.Div(), ast.Constant() as second):
+            return _product_tree(second, left, False)
         case ast.Constant(1):
             return left or right
     return ast.BinOp(left or literal(1), ast.Div() if divide else ast.Mult(), right)
