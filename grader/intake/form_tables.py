@@ -22,6 +22,7 @@ _COLUMNS_BESIDE = 3
 _SPLIT_BY_COMMA = "Запятая разбила ячейку CSV на две. Возьмите число в кавычки или пришлите .xlsx."
 _STEP_CODE = re.compile(r"[A-Za-z][A-Za-z0-9_-]*\.[A-Za-z][A-Za-z0-9_]*")
 _POINT_CODE = re.compile(r"[A-Za-z][A-Za-z0-9_-]*(?:\.[A-Za-z0-9_-]+){2,}")
+_SYMBOL_EQUALS = re.compile(r"^\w{1,6} ?[=≈] ?")
 _ABSCISSA, _ABSCISSA_UNIT = label_key(layout.ABSCISSA), label_key(layout.ABSCISSA_UNIT)
 _SYMBOL = label_key(layout.SYMBOL)
 
@@ -98,6 +99,8 @@ def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
         if table.code in row and table.value in row
     }
     rows = list(_rows(sheet, headers, table)) if headers else []
+    if table is POINTS:
+        rows = _with_point_codes(sheet, rows)
     coded = [row for row in rows if row.code]
     if not coded:
         return None
@@ -155,6 +158,29 @@ def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Ite
                 yield _Row(number, header, columns, code)
 
 
+def _with_point_codes(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
+    """A line's points are numbered in order, so an erased code follows from those around it."""
+    taken = {row.code for row in rows}
+    rows = rows.copy()
+    for step, indexes in ((-1, range(len(rows) - 2, -1, -1)), (1, range(1, len(rows)))):
+        for index in indexes:
+            row, known = rows[index], rows[index - step]
+            if row.code or row.columns is not known.columns or not _is_point(sheet, row):
+                continue
+            line, _, number = known.code.rpartition(".")
+            place = int(number[:9]) + step if number.isdigit() else 0
+            if place > 0 and (code := f"{line}.{place}") not in taken:
+                taken.add(code)
+                rows[index] = row._replace(code=code)
+    return rows
+
+
+def _is_point(sheet: Sheet, row: _Row) -> bool:
+    """Unlike a heading or a scratch calculation, it has an abscissa and a unit."""
+    cells, places = sheet.rows[row.number], (row.columns.abscissa, row.columns.unit)
+    return all(column is not None and cells[column] is not None for column in places)
+
+
 def _entry(sheet: Sheet, row: _Row, column: int, unit_column: int | None) -> Entry:
     cells = sheet.rows[row.number]
     cell = cells[column]
@@ -168,11 +194,15 @@ def _entries(sheet: Sheet, row: _Row) -> list[Entry]:
     unit = row.columns.unit
     entries = [_entry(sheet, row, column, unit) for column in row.columns.values]
     # The dash of a dimensionless quantity looks like a blank to fill in.
-    if unit is not None and _is_number(sheet.rows[row.number][unit]):
+    if unit is None:
+        return entries
+    if _is_number(sheet.rows[row.number][unit]):
         typed_over = _entry(sheet, row, unit, None)
         if all(map(is_blank, entries)):
             return [typed_over]
         return [replace(each, unit="") if _repeats(each) else each for each in entries]
+    if all(map(is_blank, entries)) and _is_number_and_unit(entries[0].unit):
+        return [_misplaced(_entry(sheet, row, unit, None))]
     return entries
 
 
@@ -193,13 +223,15 @@ def _add_misplaced(copy: Copy, rows: list[_Row]) -> None:
     has_slipped = not answered and len({column for _, column in found}) == 1
     for row, column in found:
         entry = _entry(copy.sheet, row, column, row.columns.unit)
-        if not has_slipped:
-            reason = (
-                f"Число стоит в ячейке {entry.address}, а столбец «{layout.ANSWER}» в этой строке "
-                "пуст. Если это ответ, перенесите его туда."
-            )
-            entry = replace(entry, cell=Misplaced(cell_text(entry.cell), reason))
-        copy.entries.append((row.code, entry))
+        copy.entries.append((row.code, entry if has_slipped else _misplaced(entry)))
+
+
+def _misplaced(entry: Entry) -> Entry:
+    reason = (
+        f"Число стоит в ячейке {entry.address}, а столбец «{layout.ANSWER}» в этой строке "
+        "пуст. Если это ответ, перенесите его туда."
+    )
+    return replace(entry, cell=Misplaced(cell_text(entry.cell), reason))
 
 
 def _uncoded(sheet: Sheet, rows: list[_Row]) -> Iterator[UncodedRow]:
@@ -219,10 +251,16 @@ def _is_number(cell: Cell) -> bool:
     """Whether it is one, alone or with its unit; `1/с` and `2α` are not."""
     if not isinstance(cell, str):
         return isinstance(cell, float | DateCell)
+    cell = _SYMBOL_EQUALS.sub("", cell)
     if not re.match(r"[-+−–≈' ]*\d", cell):
         return False
     number, rest = leading_number(normalize(cell.lstrip("≈ "))) or (None, "")
     return number is not None and (not rest or (" " in cell.strip() and _is_unit(rest)))
+
+
+def _is_number_and_unit(text: str) -> bool:
+    """A number typed into a unit's cell beside what stood there: `155м`, `— 22400`."""
+    return bool(re.search(r"(?<![\w/^(-])[0-9]", text)) and not _is_unit(text)
 
 
 def _is_unit(text: str) -> bool:

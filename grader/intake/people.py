@@ -5,7 +5,8 @@ import re
 _NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?")
 _PARTICLES = frozenset(
     ("оглы", "оглу", "кызы", "гызы", "угли", "уулу", "улы", "заде", "де", "да", "ди", "дос", "ван",
-     "фон", "аль", "эль", "ибн", "бен", "бин", "de", "da", "van", "von", "al", "el", "bin")
+     "фон", "аль", "эль", "ибн", "бен", "бин", "бинт", "абд", "абу", "ла", "ле", "дель", "дер",
+     "тхи", "кизи", "оол", "de", "da", "van", "von", "al", "el", "bin", "la", "del", "der", "thi")
 )  # fmt: skip
 _SURNAME = re.compile(
     r"\w{2,}(?:[оеё]ва?|[иы]на?|[сц]к(?:ий|ая|ой)|[еи]нко|[чй]ко|[ую]к|ян|дзе|швили|ич|вна|[иы]х"
@@ -25,6 +26,9 @@ _OFFICE = re.compile(
     r"|контракт\w*|платн\w+|целев(ики|ое|ой)|отчислен\w*|должники|(\d+ )?(бригада|курс|поток))\b",
     re.IGNORECASE,
 )
+_PATRONYMIC = re.compile(r"\w+(?:ич|вна|чна)")
+ORDINAL = re.compile(r"^(?:\d{1,5}[.)] ?|[1-9]\d{0,2} )(?=[^\W\d])")
+_DUTY = re.compile(r"(?<=[\w.])[ ,(–—-]+(?:зам\w*\.? ?)?(?:старост[аы]|профорг)(?: группы)?\)?$")
 _CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
 
 
@@ -45,6 +49,19 @@ def could_be_a_name(text: str) -> bool:
             for place, word in words
         )
     )
+
+
+def is_split_name(start: str, end: str) -> bool:
+    """Whether the two are one surname, first name and patronymic: «Ким», «Ян Ильич»."""
+    words = f"{start} {end}".split()
+    return (
+        len(words) == 3 and is_full_name(" ".join(words)) and bool(_PATRONYMIC.fullmatch(words[2]))
+    )
+
+
+def bare_name(text: str) -> str:
+    """`Ким Ян` from «3. Ким Ян (староста)»."""
+    return _DUTY.sub("", ORDINAL.sub("", text))
 
 
 def is_total(text: str) -> bool:

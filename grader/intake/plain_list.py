@@ -5,16 +5,16 @@ from itertools import takewhile
 
 from grader.errors import InputError
 from grader.intake import roster_headers as headers
-from grader.intake.people import is_full_name
+from grader.intake.people import ORDINAL, is_full_name
 
 _WORD = r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?"
 _PERSON = re.compile(rf"{_WORD}(?:,? {_WORD}){{0,5}}")
-_ORDINAL = re.compile(r"^(?:\d{1,5}[.)] ?|[1-9]\d{0,2} )(?=[^\W\d])")
 # A group such as «ГС 21», an address, or any word with a digit.
 _NOT_A_NAME = re.compile(r"((?<=[а-яё.\d] )[А-ЯЁ]{2,5} \d\d?(?!\S)|\S+@\S+|[^\s№]*\d\S*)")
 _WORD_GROUP = re.compile(r"(?<= )(?:группа|гр\.) ?:?", re.IGNORECASE)
 _EMAIL = re.compile(r"\S+@\S+")
-_RECORD_BOOK = re.compile(r"\S*\d{3}\S*")
+# Neither a date of birth nor a mobile number.
+_RECORD_BOOK = re.compile(r"(?!\d\d?\.\d\d\.(?:19|20)\d\d$|(?:\+?7|8)9\d{9}$)\S*\d{3}\S*")
 _GROUP = re.compile(r"(?:[^\W\d_]{1,6}[- ]?\d|\d{1,2}[- ]?[^\W\d_]{1,6})[-\w./()]*")
 _TITLE = re.compile(
     r"(список|ведомость|студенты|курс|факультет|кафедра|(№.{0,6})?ф\.? ?и\.? ?о)\b", re.IGNORECASE
@@ -26,7 +26,7 @@ def split_pasted_line(line: list[str]) -> list[str]:
     filled = [cell for cell in line if cell]
     if len(filled) != 1 or len(filled[0]) > 300 or _is_title(filled[0]):
         return line
-    pieces = _NOT_A_NAME.split(_WORD_GROUP.sub("", _ORDINAL.sub("", filled[0])))
+    pieces = _NOT_A_NAME.split(_WORD_GROUP.sub("", ORDINAL.sub("", filled[0])))
     cells = filter(None, (piece.strip(" ,;:№–—-") for piece in pieces))
     return [*line[: line.index(filled[0])], *cells]
 
@@ -54,6 +54,7 @@ def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
     names = mostly(_PERSON)
     if not names or any(headers.is_header_word(cell) for cell in sample[0]):
         return {}, 0
+    _check_one_list(columns[names[0] :])
     roles = {headers.NAME: names[0]}
     if not any(" " in cell for cell in columns[names[0]]):
         beside = takewhile(
@@ -95,6 +96,18 @@ def looks_like_record_books(cells: list[str]) -> bool:
     return _are_all(_RECORD_BOOK, list(filter(None, cells)))
 
 
+def _check_one_list(columns: list[list[str]]) -> None:
+    """A teacher's name repeats and a transcription is in Latin letters; other names are a list."""
+    first, *others = (
+        [cell for cell in cells if is_full_name(cell) and not cell.isascii()] for cells in columns
+    )
+    if any(0 < len(first) < 2 * len(each) and len(set(each)) == len(each) for each in others):
+        raise InputError(
+            "имена стоят в нескольких столбцах",
+            "Поставьте их в один столбец с заголовком «ФИО», по студенту в строке.",
+        )
+
+
 def _are_all(pattern: re.Pattern[str], cells: list[str]) -> bool:
     return bool(cells) and all(pattern.fullmatch(cell[:200]) for cell in cells)
 
@@ -103,5 +116,5 @@ def _is_title(text: str) -> bool:
     """«Иванов Иван, группа ГС-21» is a student's line."""
     if _TITLE.match(text):
         return True
-    lead = _WORD_GROUP.split(_ORDINAL.sub("", text[:300]))[0].split()[:2]
+    lead = _WORD_GROUP.split(ORDINAL.sub("", text[:300]))[0].split()[:2]
     return bool(headers.group_in_title(text)) and not is_full_name(" ".join(lead).rstrip(",;"))

@@ -8,8 +8,8 @@ from grader.errors import InputError
 from grader.intake import people
 from grader.intake.limits import MAX_ROSTER_ROWS
 from grader.intake.model import Roster, RosterRow
-from grader.intake.roster_checks import check_length, check_record_books, listed
-from grader.intake.roster_headers import EMAIL, GROUP, RECORD_BOOK
+from grader.intake.roster_checks import check_length, check_record_books, listed, note_repeats
+from grader.intake.roster_headers import EMAIL, GROUP, RECORD_BOOK, is_survey
 from grader.intake.roster_merging import merged_sheets, with_even_spelling, without_earlier_answers
 from grader.intake.roster_sheet import ROWS_FOR_TITLES, RosterSheet
 from grader.intake.tables import read_tables
@@ -17,7 +17,7 @@ from grader.intake.workbooks import Sheet
 
 _MOST_WARNINGS, _MOST_COLUMNS = 60, 12
 _NEEDS_HEADERS = "В первой строке таблицы напишите заголовки «ФИО» и «Номер зачётки»."
-_SURVEY_TIME = re.compile("отметка времени|время (создания|начала|выполнения)|timestamp", re.I)
+_STAFF_SHEET = re.compile("преподаватели|кураторы|сотрудники", re.IGNORECASE)
 _MOODLE_EMAILS = ("Адрес электронной почты", "Email address")
 _MOODLE_GROUPS = ("Группы", "Groups")
 _MOODLE_NUMBERS = (
@@ -41,12 +41,14 @@ def _read(content: bytes, file: str) -> Roster:
     if not rows:
         raise InputError("в списке нет студентов", f"{_NEEDS_HEADERS} Ниже перечислите студентов.")
     check_length(len(rows))
-    if any(_SURVEY_TIME.fullmatch(title) for each in lists for title in each.columns.titles):
+    if has_answers := any(is_survey(each.columns.titles) for each in lists):
         rows = without_earlier_answers(rows, warnings)
     if is_participants := _is_moodle_participants(lists[0]):
         rows = _moodle_students(rows, warnings)
     rows = with_even_spelling(rows, warnings)
     has_numbers = any(row.record_book for row in rows)
+    if has_answers or not has_numbers:
+        note_repeats(rows, warnings)
     if has_numbers:
         check_record_books(rows)
     elif is_participants:
@@ -69,9 +71,12 @@ def _read(content: bytes, file: str) -> Roster:
 def _lists(sheets: list[Sheet], warnings: list[str]) -> list[RosterSheet]:
     """The sheets that hold a list. Where some have a header, only those."""
     warnings += (f"Скрытый лист «{sheet.name}» пропущен." for sheet in sheets if sheet.hidden)
-    filled, all_lines = [], 0
+    filled: list[Sheet] = []
+    all_lines = 0
     for sheet in sheets:
-        if not sheet.hidden and (lines := sum(map(any, sheet.rows))):
+        if filled and _STAFF_SHEET.fullmatch(sheet.name):
+            warnings.append(f"Лист «{sheet.name}» пропущен: это не студенты.")
+        elif not sheet.hidden and (lines := sum(map(any, sheet.rows))):
             all_lines += lines
             check_length(max(lines - 1, all_lines - ROWS_FOR_TITLES))
             filled.append(sheet)

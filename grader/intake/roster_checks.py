@@ -1,7 +1,7 @@
 """What makes a roster unusable."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from grader.common.wording import format_number
 from grader.errors import InputError
@@ -48,6 +48,15 @@ def check_record_books(rows: list[RosterRow]) -> None:
             for same in repeated[:5]
         )
         raise InputError("; ".join(faults), "У каждого студента должен быть свой номер.")
+
+
+def note_repeats(rows: list[RosterRow], warnings: list[str]) -> None:
+    """Namesakes in one group may be one student who is listed twice."""
+    counts = Counter((row.name.casefold(), row.group) for row in rows)
+    if same := [row for row in rows if counts[row.name.casefold(), row.group] > 1]:
+        warnings.append(
+            f"Имя повторяется: {listed(same)}. Если это один человек, удалите лишнюю строку."
+        )
 
 
 def listed(rows: list[RosterRow]) -> str:

@@ -97,7 +97,12 @@ def _columns(titles: list[str], rows: range, below: Lines) -> Columns:
     count = None
     for column, title in enumerate(titles):
         cells = [line[column] for line in below]
-        if headers.is_number_header(title) and looks_like_record_books(cells[:3]):
+        is_answer_id = title.upper() == "ID" and headers.is_survey(titles)
+        if (
+            headers.is_number_header(title)
+            and looks_like_record_books(cells[:3])
+            and not is_answer_id
+        ):
             roles.setdefault(RECORD_BOOK, column)
         elif count is None and headers.is_count_header(title):
             count = column

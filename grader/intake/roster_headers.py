@@ -1,6 +1,7 @@
 """What a roster's headers, titles and sheet names mean."""
 
 import re
+from collections.abc import Iterable
 
 from grader.common.text import clean_text, label_key
 
@@ -46,31 +47,37 @@ _WORDINGS = tuple(
             "|(?:личный|индивидуальный)номер|student(?:id|number)|idnumber",
         ),
         (GROUP, f"{_GROUP_LEAD}(?:групп[аыу]|гр){_NUMBER}{_STUDENT}?|groups?"),
+        (GROUP, "(?:из|в)какой(?:вы|ты)?групп[ые](?:вы|ты)?(?:учитесь|учишься|обучаетесь)?"),
         (VARIANT, f"{_NUMBER}{_VARIANT}(?:задания|ргр)?{_NUMBER}|variant(?:number|no)?"),
         (VARIANT, rf"{_NUMBER}{_VARIANT}(?:для|по)?{_WORK}{_NUMBER}\d*"),
         (EMAIL, r"e?mail(?:address)?|емаil.*|.*почт[аы].*|эладрес|электронныйадрес|[еи]м[аеэ]йл"),
     )
 )
+_SURVEY_TIME = re.compile("отметка времени|время (создания|начала|выполнения)|timestamp", re.I)
 _LATIN_LOOKALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
 _CAPITALS = "(?-i:[А-ЯЁA-Z])"
 _PIECE = r"[^\s,;:«»\"()]*"
 _BRACKETS = r"(?:\([^\s()]{1,8}\)| \(\w{1,2}\))?"
 _GROUP_TITLE = re.compile(
     r"(?:^|\s)(?:групп[аы]|гр\.|group)\s*[:№]?\s*№?\s*[«\"]?"
-    rf"((?:\d{{1,3}} {_CAPITALS}{{2}}{_PIECE}|{_PIECE}\d{_PIECE}|[^\W\d]+ \d{_PIECE}){_BRACKETS}"
+    rf"((?:\d{{1,3}} {_CAPITALS}{{2}}{_PIECE}|{_PIECE}\d{_PIECE}"
+    rf"|(?!(?-i:за|на|от|по|из|в|с) )[^\W\d]+(?: [-–])? \d{_PIECE}){_BRACKETS}"
     rf"|{_CAPITALS}+$)",
     re.IGNORECASE,
 )
 _GROUP_NAME = rf"[А-ЯЁA-Z][^\W\d_]{{0,5}}-\d[-\w./]{{0,12}}{_BRACKETS}"
 _BARE_GROUP = re.compile(rf"({_GROUP_NAME}|\d{{1,4}}(?= группа$))(?: группа)?(?: \(.*\))?")
+_GROUP_BEFORE_WORD = re.compile(r"(?:список|студенты)\b.*? (\S*\d\S*) группы\b", re.IGNORECASE)
+_SCHOOL_YEAR = re.compile(r"20\d\d[-–_ ]20\d\d")
 _SHORT_GROUP = re.compile(rf"[^\W\d_]{{0,6}}[- ]?\d[-\w./]{{0,12}}{_BRACKETS}")
 _KIND_OF_WORK = re.compile(
     r"(лр|дз|ргр|кр|пз|тест|модуль|сем\w*|неделя|лаб\w*|тема)[- ]?\d|20\d\d([-/]\d+)?$",
     re.IGNORECASE,
 )
 _DEFAULT_SHEET = re.compile(
-    r"(лист|sheet|worksheet|таблица|table|аркуш|страница|книга|список|студенты|списокстудентов|"
-    r"списокгруппы|группа|группы|данные|ведомость|журнал|roster|students|list|data|export)?\d*"
+    r"(лист|sheet|worksheet|таблица|table|аркуш|страница|стр|page|книга|список|студенты|"
+    r"списокстудентов|списокгруппы|группа|группы|данные|ведомость|журнал|"
+    r"roster|students|list|data|export)?\d*"
 )
 
 
@@ -98,6 +105,11 @@ def is_count_header(cell: str) -> bool:
     return is_number_header(cell) or _header_key(cell) in ("n", "nо", "no", "пп", "nпп", "номерпп")
 
 
+def is_survey(titles: Iterable[str]) -> bool:
+    """Whether they head a survey's answers, which have a column of times."""
+    return any(map(_SURVEY_TIME.fullmatch, titles))
+
+
 def is_header_word(cell: str) -> bool:
     """Whether it names a column that a roster uses."""
     key = _header_key(cell)
@@ -106,7 +118,12 @@ def is_header_word(cell: str) -> bool:
 
 def group_in_title(title: str) -> str:
     """`ГС-21` from «Список студентов группы ГС-21»."""
-    match = _GROUP_TITLE.search(title[:300]) or _BARE_GROUP.fullmatch(title)
+    title = title[:300]
+    match = (
+        _GROUP_TITLE.search(title)
+        or _BARE_GROUP.fullmatch(title)
+        or _GROUP_BEFORE_WORD.match(title)
+    )
     return match[1].rstrip(".") if match else ""
 
 
@@ -116,7 +133,7 @@ def group_in_sheet_name(name: str, is_only_sheet: bool) -> str:
     if group := group_in_title(name):
         return group
     key = label_key(name)
-    if _DEFAULT_SHEET.fullmatch(key) and not key.isdigit():
+    if _SCHOOL_YEAR.match(name) or (_DEFAULT_SHEET.fullmatch(key) and not key.isdigit()):
         return ""
     return name if _SHORT_GROUP.fullmatch(name) or not is_only_sheet else ""
 

@@ -12,6 +12,7 @@ from grader.intake.model import RosterRow
 from grader.intake.roster_checks import listed
 
 _MOST_NAMESAKES = 50
+_WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
 
 NamedRows = tuple[str, list[RosterRow]]
 """A sheet's name and its students."""
@@ -74,7 +75,12 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
     for counts in spellings.values():
         best = max(
             counts,
-            key=lambda each: (each == people.in_cyrillic(each), not each.islower(), counts[each]),
+            key=lambda each: (
+                each == people.in_cyrillic(each),
+                not each.islower(),
+                not _WORD_GROUP.match(each),
+                counts[each],
+            ),
         )
         chosen |= dict.fromkeys(counts, people.in_one_script(best))
     warnings += (
@@ -163,6 +169,5 @@ def _words(name: str) -> tuple[str, ...]:
 
 def _group_key(group: str) -> str:
     """«СТ-2-11» and «СТ-21-1» stay apart."""
-    return "-".join(
-        map(label_key, re.split(r"(?<=\d)\W+(?=\d)", people.in_cyrillic(group.upper())))
-    )
+    name = people.in_cyrillic(_WORD_GROUP.sub("", group).upper())
+    return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))

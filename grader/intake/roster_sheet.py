@@ -23,6 +23,11 @@ _HAS_LEFT = re.compile(
     r"\b(отчислен|выбыл|переведен|переведён|академ\w*\.? ?отпуск)", re.IGNORECASE
 )
 _RECORD_BOOK = re.compile(r"\d{3}(?![\d., ]*%)")
+_DITTO = re.compile(r"[-–— ]*(?://|\|\||[\"«»„“”〃]+|то же|та же)[-–— ]*", re.IGNORECASE)
+_NO_NUMBER = re.compile(
+    r"б[/\\.]? ?н\.?|н/[да]|нет(?: .*)?|не выдан\w*|отсутствует|\?+", re.IGNORECASE
+)
+_WORD_VARIANT = re.compile(r"^вар(?:иант|\.)? ?(?=[№\d])", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 
 
@@ -44,6 +49,7 @@ class RosterSheet:
         self.has_header = self._first_row is not None
         self.columns = Columns({})
         self._counts_rows = False
+        self._subheading = ""
 
     def find_columns(self) -> bool:
         """Whether the sheet holds a list; with no header, the columns are told by content."""
@@ -69,11 +75,13 @@ class RosterSheet:
                 self._note_columns(earlier, filled_columns)
                 filled_columns = set()
             elif title_group := self._group_title(line, is_above):
-                group = title_group
+                group, self._subheading = title_group, ""
             elif is_above:
                 self.title_lines.append(f"{self._place(index)} «{_start(line)}»")
+            elif rows and self._ends_name_of(rows[-1], index):
+                rows[-1] = replace(rows[-1], name=f"{rows[-1].name} {_start(line)}")
             elif row := self._student(index, line, group):
-                rows.append(row)
+                rows.append(_without_dittos(row, rows[-1]) if rows else row)
                 filled_columns.update(column for column, cell in enumerate(line) if cell)
         self._note_columns(self.columns, filled_columns)
         return self._spread_groups(rows) if GROUP in self.columns.roles else rows
@@ -125,6 +133,7 @@ class RosterSheet:
             return None
         if self._is_other_line(index, filled[0]):
             self._warnings.append(f"Пропущена {self._place(index)}: «{_start(line)}».")
+            self._subheading = filled[0] if len(filled) == 1 else ""
             return None
         if self._is_split_by_comma(index, line):
             raise InputError(
@@ -133,7 +142,7 @@ class RosterSheet:
                 place=self._place(index),
             )
         fields = {role: self._field(index, line, role) for role in self.columns.roles}
-        name, record_book = _name(fields), _bare(fields.get(RECORD_BOOK, ""))
+        name, record_book = people.bare_name(_name(fields)), _bare(fields.get(RECORD_BOOK, ""))
         if not name and record_book:
             raise InputError(
                 f"у зачётки {record_book} нет ФИО",
@@ -150,7 +159,7 @@ class RosterSheet:
                 "Если он выбыл, удалите строку."
             )
         email = fields.get(EMAIL, "")
-        variant, place = _bare(fields.get(VARIANT, "")), self._place(index)
+        variant, place = _bare(_WORD_VARIANT.sub("", fields.get(VARIANT, ""))), self._place(index)
         return RosterRow(
             name, record_book, fields.get(GROUP) or group, variant, place, email * ("@" in email)
         )
@@ -191,13 +200,23 @@ class RosterSheet:
         is_covered = own[column] is None and self._cells[index][column] is not None
         return is_covered and not any(own[each] for each in self.columns.roles.values())
 
+    def _ends_name_of(self, above: RosterRow, index: int) -> bool:
+        """The line holds only the rest of a name that was typed over two rows."""
+        line = self._lines[index]
+        return (
+            self._counts_rows
+            and above.place == self._place(index - 1)
+            and _cell(line, self.columns.roles.get(NAME)) == _start(line)
+            and people.is_split_name(above.name, _start(line))
+        )
+
     def _sign_of_leaving(self, index: int, line: list[str]) -> str:
         looks = self.sheet.looks
         if index in looks.hidden_rows:
             return "строка скрыта"
         if any((index, column) in looks.struck for column in self.columns.of_names):
             return "имя зачёркнуто"
-        remark = next(filter(_HAS_LEFT.search, line), "")
+        remark = next(filter(_HAS_LEFT.search, [*line, self._subheading]), "")
         return f"есть пометка «{remark[:40]}»" if remark else ""
 
     def _field(self, index: int, line: list[str], role: str) -> str:
@@ -242,7 +261,16 @@ def _cell(line: list[str], column: int | None) -> str:
 
 def _name(fields: dict[str, str]) -> str:
     parts = (fields.get(role, "") for role in NAME_PARTS)
-    return fields.get(NAME) or " ".join(part for part in parts if part.strip(_DASHES))
+    name = fields.get(NAME) or " ".join(part for part in parts if part.strip(_DASHES))
+    # A journal's formula that refers to an empty cell shows a zero.
+    return name if name.strip("0 ") else ""
+
+
+def _without_dittos(row: RosterRow, above: RosterRow) -> RosterRow:
+    """`-//-` or `»` in place of a group or a variant repeats the one above."""
+    if _DITTO.fullmatch(row.group):
+        row = replace(row, group=above.group)
+    return replace(row, variant=above.variant) if _DITTO.fullmatch(row.variant) else row
 
 
 def _start(line: list[str]) -> str:
@@ -251,5 +279,7 @@ def _start(line: list[str]) -> str:
 
 def _bare(number: str) -> str:
     """Without `№`, the apostrophe that keeps a zero, an export's `.0`, or a dash for "none"."""
+    if _NO_NUMBER.fullmatch(number):
+        return ""
     digits = unicodedata.normalize("NFKC", number.lstrip("'’№ ")).strip(_DASHES)
     return re.sub(r"^(\d+)[.,]0$", r"\1", digits)

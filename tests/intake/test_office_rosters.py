@@ -183,6 +183,70 @@ def test_the_last_answer_to_a_survey_counts():
     assert "строка 2" in notices(text)
 
 
+def test_a_surveys_own_ids_are_no_record_books():
+    text = f"ID;Время создания;ФИО;Из какой вы группы?\n19123456;01.09.2026;{PETR};ГС-21"
+    assert fields(text, "record_book", "group") == [("", "ГС-21")]
+
+
+@pytest.mark.parametrize("text", ["ФИО\n{0}\n{0}", "Timestamp;ФИО;Шифр\n1;{0};2110\n2;{0};2101"])
+def test_a_student_who_may_be_listed_twice_is_named(text):
+    assert "Имя повторяется: строка 2" in notices(text.format(PETR))
+
+
+@pytest.mark.parametrize("mark", ["-//-", "»", "то же"])
+def test_a_ditto_repeats_the_cell_above(mark):
+    text = f"ФИО;Группа;Вариант\n{PETR};ГС-21;вар. 7\n{ANNA};{mark};{mark}\n{LEV};гр. ГС-21;9"
+    assert fields(text, "group", "variant") == [("ГС-21", "7")] * 2 + [("ГС-21", "9")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"ФИО\n1. {PETR} (староста)\n2) {ANNA} - зам. старосты",
+        "№;ФИО\n1;Образцов\n;Пётр Ильич\n2;Примерова Анна\n;Юрьевна",
+        f"№;ФИО\n1;{PETR}\n2;{ANNA}\n3;0",
+        f"{PETR};89001112233\n{ANNA};+79001112234",
+        f"{PETR};01.02.2005;Ведущий П.П.\n{ANNA};03.04.2005;Ведущий П.П.",
+    ],
+)
+def test_what_stands_around_a_name_is_neither_name_nor_number(text):
+    assert fields(text) == [(PETR, ""), (ANNA, "")]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (f"ФИО;Шифр\n{PETR};2101\n{ANNA};б/н", "(?i)нет номера зачётки: строка 3"),
+        (f"ГС-21;ГС-22\n{PETR};{LEV}\n{ANNA};Ким Ян", "в нескольких столбцах"),
+        (f"{PETR}, {ANNA}, {LEV}", "в нескольких столбцах"),
+    ],
+)
+def test_a_list_that_would_be_misread_is_refused(text, reason):
+    with pytest.raises(InputError, match=reason):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "title", "group"),
+    [
+        ("2026-2027", "Журнал группы за 2026 год", ""),
+        ("Page 1", "", ""),
+        ("Лист1", "Список 21 группы", "21"),
+        ("Лист1", "Группа ГС - 21", "ГС - 21"),
+    ],
+)
+def test_a_year_or_a_page_is_no_group(sheet, title, group):
+    assert fields(table_book(**{sheet: [[title], ["ФИО"], [PETR]]}), "group") == [(group,)]
+
+
+def test_teachers_are_left_out_and_the_expelled_are_named():
+    students = [["ФИО"], ["де ла Крус Хуан"], ["Отчисленные"], [ANNA]]
+    book = table_book(Список=students, Преподаватели=[["ФИО"], [LEV]])
+    assert fields(book, "name") == [("де ла Крус Хуан",), (ANNA,)]
+    assert "«Преподаватели» пропущен" in notices(book)
+    assert "строка 4): есть пометка «Отчисленные»" in notices(book)
+
+
 def test_hidden_struck_and_marked_students_are_named():
     book = table_book(Лист1=[["ФИО", "Примечание"], [PETR], [ANNA], [LEV, "отчислен"]])
     book.active.row_dimensions[2].hidden = True

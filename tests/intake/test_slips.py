@@ -186,3 +186,23 @@ def test_busy_sheets_share_one_budget_and_spare_the_answers():
     parts = parts_of(patched(content, b"<sheetData>", busy))
     parts |= {f"xl/worksheets/sheet{n}.xml": parts["xl/worksheets/sheet1.xml"] for n in (2, 3)}
     assert read_form(zipped(parts)).answers["p01.Q"].cell == 1.057
+
+
+@pytest.mark.parametrize(("place", "text"), [("E12", "— 22400"), ("E12", "155м"), ("F12", "Q = 1")])
+def test_a_number_among_other_text_beside_the_answer_names_its_cell(place, text):
+    assert place in changed(D13=0.37, **{place: text}).answers["p01.Q"].cell.reason
+
+
+def points_of(*rows):
+    book = form_book()
+    sheet = book.create_sheet("Графики")
+    for row in (POINT_HEADERS, *rows):
+        sheet.append(row)
+    return {code: point.y.cell for code, point in read_form(saved(book)).points.items()}
+
+
+def test_a_points_erased_code_follows_from_its_neighbours():
+    codes = [None, "p.h.e.2", None, "p.h.e.4", None]
+    rows = [[code, "точка", n, "м", 10 + n, "м"] for n, code in enumerate(codes, 1)]
+    points = points_of(["Напорная линия"], *rows, [None, "черновик", 1, None, 2])
+    assert points == {f"p.h.e.{n}": 10 + n for n in range(1, 6)}
