@@ -19,6 +19,7 @@ class Glyph(NamedTuple):
 
 
 def font_file(face: Face) -> Path:
+    """The face's TrueType file."""
     return FONTS / f"RGRSerif-{face.title()}.ttf"
 
 

@@ -41,7 +41,7 @@ class Figure:
 
 
 def render_figure(name: str, read: Reader, values: Mapping[str, Shown]) -> Figure:
-    """`name` and whatever it includes are paths in the course folder, which `read` opens."""
+    """The figure with its size. `read` opens `name`, and what it includes, in the course folder."""
     suffix = PurePosixPath(name).suffix.lower()
     try:
         if suffix == ".svg":

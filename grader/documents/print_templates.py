@@ -15,7 +15,7 @@ from grader.quantities.notation import prose_html, symbol_html
 
 
 def block(macro: str, *arguments: object, heading: bool = False) -> Block:
-    """`macro` is `file.name`. A heading stays on the page of the block that follows it."""
+    """The block that the macro `file.name` gives. A heading stays on the page of the next one."""
     file, name = macro.split(".")
     html = getattr(_environment().get_template(f"{file}.html").module, name)(*arguments)
     return Block(str(html).strip(), keep_with_next=heading)

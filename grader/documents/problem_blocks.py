@@ -36,7 +36,7 @@ def problem_heading(number: int, problem: Problem) -> Block:
 
 
 def problem_label(problem: Problem) -> str:
-    """Ties a problem's place on a sheet to the form's codes, and to its number in the course."""
+    """«№ 8 в курсе · код p08»: what ties a problem on a sheet to the course and to the form."""
     numbered = _NUMBERED_ID.fullmatch(problem.id)
     return f"{f'№ {numbered[1]} в курсе · ' if numbered else ''}код {problem.id}"
 

@@ -29,7 +29,7 @@ class _Unit(NamedTuple):
 
 
 def join_tall_runs(blocks: Sequence[Block], laid_out: LaidOut) -> list[Block]:
-    """Blocks that are kept together yet overflow a page become one, which flows over pages."""
+    """The blocks, with those that are kept together yet overflow a page made one, which flows."""
     joined = []
     for run in _runs(blocks):
         if len(run) > 1 and _stacked(run, laid_out)[1] > TEXT_HEIGHT:

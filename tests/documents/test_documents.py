@@ -107,6 +107,11 @@ def test_typed_answers_stay_text_in_feedback(printed):
         assert f"«{typed}»" in printed.feedback
 
 
+def test_feedback_says_what_is_solved_and_why_the_work_goes_back(printed):
+    assert f"решено 0 из {len(printed.paper.solutions)}" in printed.feedback
+    assert "Почему работа возвращена." in printed.feedback
+
+
 def test_no_page_starts_with_the_answer_box(printed):
     assert printed.worked.count("Ответ:") == len(printed.paper.solutions)
     assert not any(page.startswith("Ответ:") for page in printed.worked_pages)

@@ -17,7 +17,7 @@ Link = tuple[str, Tex]
 
 
 def inline(formula: Tex, size: float = FORMULA_SIZE, width: float = LINE_WIDTH) -> Markup:
-    """For running text, which breaks by itself between the parts of a long formula."""
+    """The formula as HTML for running text, in parts between which a line may break."""
     pieces = _fitted([("", formula)], size, width)
     return Markup("").join(_spaced(sign) + svg for sign, svg in pieces)
 
