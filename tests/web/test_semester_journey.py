@@ -29,7 +29,7 @@ PRODUCTS = {"Excel", "Google", "LibreOffice", "Moodle", "PDF", "Word"}
 
 _WORDS = """() => {
   const page = document.body.cloneNode(true);
-  page.querySelectorAll("code, svg, math, .symbol, i, sub").forEach((each) => each.remove());
+  page.querySelectorAll("noscript, code, svg, math, .symbol, i, sub").forEach((each) => each.remove());
   return page.textContent;
 }"""
 _WEAKEST_BORDER = """() => {
