@@ -29,7 +29,8 @@ PRODUCTS = {"Excel", "Google", "LibreOffice", "Moodle", "PDF", "Word"}
 
 _WORDS = """() => {
   const page = document.body.cloneNode(true);
-  page.querySelectorAll("noscript, code, svg, math, .symbol, i, sub").forEach((each) => each.remove());
+  const notProse = "noscript, code, svg, math, .symbol, i, sub";
+  page.querySelectorAll(notProse).forEach((each) => each.remove());
   return page.textContent;
 }"""
 _WEAKEST_BORDER = """() => {
