@@ -61,6 +61,8 @@ class Pile:
     def counted(self) -> Attempt | None:
         """The latest attempt, or the best: one that passes is better than any that does not."""
         latest_first = list(reversed(self.attempts.values()))
+        # A form with diagrams alone never replaces one that has answers.
+        latest_first = [each for each in latest_first if _has_answers(each.marks)] or latest_first
         if self.settings.attempt == "best":
             latest_first.sort(key=lambda each: (bool(self._shortfalls(each)), -each.net_score))
         return next(iter(latest_first), None)
@@ -110,6 +112,10 @@ class Pile:
         if counted.is_late:
             notes.append(_lateness(counted))
         return notes
+
+
+def _has_answers(marks: Marks) -> bool:
+    return any(mark.verdict != "missing" for mark in marks.steps)
 
 
 def _still_accepted(marks: Marks, accepted: dict[str, str]) -> frozenset[str]:

@@ -7,12 +7,15 @@ from types import SimpleNamespace
 import pytest
 from PIL import Image
 
-from grader import InputError, Settings, generate
+from grader import InputError, Options, Settings, generate
 from grader.assignment.copies import open_assignment
 from grader.assignment.deadlines import check_may_hand_in
 from grader.assignment.ledger import Defence
 from grader.assignment.overrides import Override
+from grader.intake.model import HandedFile
 from grader.results.register import semester_register
+from grader.simulation.diagrams import with_diagrams
+from grader.simulation.returns import careful_cells, filled_form
 from grader.workflows import overrides, semester, students
 from grader.workflows.grade import result_of, standing
 from grader.workflows.handing_in import hand_in
@@ -257,3 +260,14 @@ def test_drawings_beside_a_form_are_kept_as_that_students_attachments(group):
     ]  # fmt: skip
     assert [each.file for each in report.rejected] == ["ничей.png"]
     assert [(each.score, len(each.attempts)) for each in report.students] == [(100, 1), (100, 1)]
+
+
+def test_a_form_with_diagrams_alone_never_replaces_one_with_answers(tmp_path):
+    group = Group(tmp_path, "hydraulics", students=1, options=Options(diagrams=True))
+    solutions = group.papers[0].solutions
+    whole = with_diagrams(group.filled(0), solutions)
+    drawn_only = filled_form(whole, dict.fromkeys(careful_cells(solutions)))
+    for wave, (content, score) in enumerate([(drawn_only, 0), (whole, 100), (drawn_only, 100)]):
+        hand_in_file = HandedFile(f"{wave}.xlsx", content + bytes(wave), 0)
+        marks = group.grade(uploads=[hand_in_file]).students[0].counted.marks
+        assert (marks.score, marks.diagram_score) == (score, 100)
