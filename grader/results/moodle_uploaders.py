@@ -152,8 +152,11 @@ def attachment_owners(
     """
     register = Register(assignment)
     neighbours: dict[PurePosixPath, set[int]] = defaultdict(set)
-    for name, serial in forms:
-        for folder in PurePosixPath(name).parents[:-1]:
+    paths = [(PurePosixPath(name), serial) for name, serial in forms]
+    # A student's folder holds their form itself, not somewhere below it.
+    with_forms = {path.parent for path, _ in paths}
+    for path, serial in paths:
+        for folder in with_forms.intersection(path.parents[:-1]):
             neighbours[folder].add(serial)
 
     def owner_of(handed: Handed) -> int | None:

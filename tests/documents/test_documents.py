@@ -46,7 +46,7 @@ def printed(request, tmp_path_factory):
         group = Group(tmp_path_factory.mktemp("printed"), request.param, listed)
         (paper,) = group.papers
         key = {k: v for each in paper.solutions for k, v in as_cells(each, each.answers).items()}
-        typed = {code: str(1.37 * value) for code, value in key.items()}
+        typed = {code: x if isinstance(x, str) else str(1.37 * x) for code, x in key.items()}
         typed |= zip(key, TYPED, strict=False)
         (group.inbox / "form.xlsx").write_bytes(form_bytes(paper, Settings(), typed))
         group.grade(group.inbox, feedback=True)
