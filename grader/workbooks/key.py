@@ -96,8 +96,8 @@ def _holders(papers: Sequence[Paper]) -> list[_Holder]:
     """Whose keys to list, with their first cells. A long list gives a shared variant once."""
     sharing: dict[object, list[Paper]] = {}
     for paper in papers:
-        is_shared = len(papers) > MOST_LISTED
-        sharing.setdefault(paper.solutions if is_shared else paper, []).append(paper)
+        data = tuple((each.problem.id, *each.data.items()) for each in paper.solutions)
+        sharing.setdefault(data if len(papers) > MOST_LISTED else paper, []).append(paper)
     return [
         (("", f"{paper.student.name} и ещё {len(others)}", "", paper.student.variant), paper)
         if others

@@ -54,7 +54,7 @@ def printed(request, tmp_path_factory):
     worked_pages = page_texts(worked)
     return SimpleNamespace(
         paper=paper,
-        key=key,
+        key={code: value for code, value in key.items() if not isinstance(value, str)},
         sheet=" ".join(page_texts(group.folder.sheet(paper.student))),
         feedback=" ".join(page_texts(group.folder.feedback(paper.student))),
         worked=" ".join(worked_pages),
