@@ -1,5 +1,6 @@
 """Runs the benchmarks named on the command line, or all of them."""
 
+import compileall
 import os
 import platform
 import sys
@@ -18,6 +19,8 @@ def main(wanted: list[str]) -> None:
     if unknown := set(wanted) - set(NAMES):
         sys.exit(f"No such benchmark: {', '.join(unknown)}. There are: {', '.join(NAMES)}.")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    # As an install does. Under PYTHONDONTWRITEBYTECODE each run would compile the product anew.
+    compileall.compile_dir(Path(__file__).parents[1] / "grader", quiet=1)
     for name in NAMES:
         if name in wanted or not wanted:
             with TemporaryDirectory(prefix="rgr-benchmark-") as work:

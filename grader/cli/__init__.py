@@ -1,5 +1,6 @@
 """The `rgr` command: thin, over the functions of `grader.workflows`."""
 
+import atexit
 import gc
 import io
 import os
@@ -15,6 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0, 1 for faults that `lint` found, 2 for unusable input."""
     if arguments is None:
         _restart_in_utf8()
+        # Else Python would spend a quarter of a second collecting garbage on its way out.
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows, or under the C locale, could not hold Russian or λ.
         if isinstance(stream, io.TextIOWrapper):

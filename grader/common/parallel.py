@@ -64,23 +64,29 @@ def map_in_chunks(
 
     chunks = [items[at : at + chunk_size] for at in range(0, len(items), chunk_size)]
     each_of = partial(_listed, work)
-    for results in map_over_cores(each_of, chunks, stage, count_items, worth_from // chunk_size):
+    least_chunks = 2 if len(items) >= worth_from else len(chunks) + 1
+    for results in map_over_cores(each_of, chunks, stage, count_items, least_chunks):
         yield from results
 
 
 @contextmanager
-def alongside(work: Callable[[], Result], is_worth: bool = True) -> Iterator[Callable[[], Result]]:
+def alongside(
+    work: Callable[[], Result], is_worth: bool = True, gives_way: bool = False
+) -> Iterator[Callable[[], Result]]:
     """Starts `work` on another core, and gives a function that waits for its result.
 
-    Where a process cannot start at once, by a fork, that function does the work itself.
+    Where a process cannot start at once, by a fork, that function does the work itself. Work that
+    is wanted last `gives_way`: it runs mostly while a core is idle.
     """
-    if not (is_worth and worker_count() > 1 and _start_method() == "fork"):
+    if not (is_worth and worker_count() > 1 and forks()):
         yield work
         return
     import multiprocessing
 
     def run() -> None:
         _die_with_parent()
+        if gives_way:
+            os.nice(10)
         # After any failure the parent does the work again, and so meets the error itself.
         with suppress(Exception):
             sender.send(work())
@@ -113,6 +119,11 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def forks() -> bool:
+    """Whether a worker would start at once. One that starts afresh takes about a second."""
+    return _start_method() == "fork"
 
 
 def _start_method() -> str:

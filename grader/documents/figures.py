@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
+from grader.common.compiled_templates import CompiledTemplates
 from grader.documents.sandbox import make_environment, printed_names, render_marked
 from grader.documents.template_limits import MAX_SIZE
 from grader.errors import InputError
@@ -86,6 +87,7 @@ def _environment(read: Reader) -> Environment:
 
     environment = make_environment(FunctionLoader(load), escaped=True)
     environment.globals["draw"] = KIT
+    environment.bytecode_cache = CompiledTemplates("figure")
     return environment
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from grader.common.compiled_templates import CompiledTemplates
 from grader.common.wording import format_number
 from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
@@ -35,6 +36,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=CompiledTemplates("page"),
     )
     environment.filters.update(prose=running_text, symbol=symbol_html, number=format_number)
     environment.filters.update(unit=unit_html, uncapitalised=_uncapitalised, slot=slot)

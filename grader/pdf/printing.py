@@ -8,7 +8,7 @@ from pathlib import Path
 from markupsafe import escape
 
 from grader.common.cache import recall, remember
-from grader.common.parallel import Progress, map_in_chunks, map_over_cores, no_progress
+from grader.common.parallel import Progress, forks, map_in_chunks, map_over_cores, no_progress
 from grader.pdf.batches import Batch, lay_out, split
 from grader.pdf.engines import engine, ready_engine
 from grader.pdf.ink.lines import with_raised_digits
@@ -52,7 +52,7 @@ def print_documents(
         bookmarks = [(each.title, start) for (each, _), start in zip(bound, starts, strict=False)]
         write_pdf(bundle, bundle.stem, [page for _, pages in bound for page in pages], bookmarks)
     files = [(each.path, each.title, pages) for each, pages in zip(documents, paged, strict=True)]
-    list(map_in_chunks(_write, files, 25, stage, share(80, 100), worth_from=200))
+    list(map_in_chunks(_write, files, 10, stage, share(80, 100), 50 if forks() else 200))
 
 
 def _write(file: tuple[Path, str, list[Page]]) -> None:

@@ -9,7 +9,7 @@ from grader.common.cache import recall, remember
 from grader.course.model import Problem
 from grader.intake import form_layout as layout
 from grader.settings import Settings
-from grader.workbooks.form_gaps import filled_in, number_gap, text_gap
+from grader.workbooks.form_gaps import filled_in, number_gap, text_gap, words_gap
 from grader.workbooks.quantities import given_value
 
 _KIND = "blank form"
@@ -41,7 +41,7 @@ def form_bytes(
     student, stamp, typed = paper.student, paper.stamp, typed or {}
     values = _given_values(paper)
     givens = {
-        code: value if isinstance(value, str) else number_gap(place)
+        code: words_gap(code, value) if isinstance(value, str) else number_gap(place)
         for place, (code, value) in enumerate(values.items())
     }
     # The diagrams' tables and charts are worked out from the data, so they can't have gaps.
@@ -60,7 +60,7 @@ def form_bytes(
         layout.ACCESS_CODE: paper.access_code,
     }
     fillings: dict[str | float, str | float] = {text_gap(label): own[label] for label in own}
-    fillings |= {gap: values[code] for code, gap in givens.items() if not isinstance(gap, str)}
+    fillings |= {gap: values[code] for code, gap in givens.items()}
     return filled_in(parts, fillings)
 
 

@@ -11,12 +11,18 @@ from grader.workbooks.rows import storable
 
 _EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _FIRST_NUMBER_GAP = 731_942_857_000_000
-_GAP = re.compile(rb"rgr-gap-[0-9a-f]{8}|731942857[0-9]{6}")
+_GAP = re.compile(rb"gap-[0-9a-f]{8}|731942857[0-9]{6}")
 
 
 def text_gap(label: str) -> str:
     """A cell's text that `filled_in` replaces. It is ASCII, so XML spells it in one way."""
-    return f"rgr-gap-{crc32(label.encode()):08x}"
+    return f"gap-{crc32(label.encode()):08x}"
+
+
+def words_gap(code: str, words: str) -> str:
+    """A gap for a given's words, or the words themselves where they may make the row taller."""
+    gap = text_gap(code)
+    return gap if len(words) <= len(gap) and "\n" not in words else words
 
 
 def number_gap(place: int) -> int:

@@ -52,7 +52,7 @@ def write_issue(
     workbooks = partial(
         _write_workbooks, opened, fresh, needs_key, stage, no_progress if is_few else progress
     )
-    with alongside(workbooks, is_few and needs_key) as wait_for_workbooks:
+    with alongside(workbooks, is_few and needs_key, gives_way=True) as wait_for_workbooks:
         audit()
         if needs_sheets or solutions:
             engine()
