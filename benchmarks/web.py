@@ -2,9 +2,11 @@
 
 import hashlib
 import io
+import shutil
 import subprocess
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -29,6 +31,7 @@ from grader.simulation.returns import careful_cells, filled_form, slipped_cells
 
 STUDENTS = 100
 COURSE = "hydraulics"
+_ROUNDS = 7
 
 
 class Reply(NamedTuple):
@@ -39,21 +42,26 @@ class Reply(NamedTuple):
 
 
 def run(work: Path) -> list[str]:
-    roster, lines = work / "roster.csv", []
+    roster = work / "roster.csv"
     roster.write_bytes(roster_csv(invented_roster(STUDENTS)))
     contestants: dict[str, Callable[..., Command]] = {
         "now": rgr,
         "1.0": partial(released_rgr, work),
     }
     for name, program in contestants.items():
-        folder = AssignmentFolder(work / name)
-        measure(program("generate", COURSE, roster, "-o", folder.root, "--no-solutions"))
-        serve = program("serve", folder.root, "--port", 0)
-        lines += [f"{name:>3}: {line}" for line in _measure(folder, serve)]
-    return lines
+        measure(program("generate", COURSE, roster, "-o", work / name, "--no-solutions"))
+    rounds: dict[str, list[list[Reply]]] = defaultdict(list)
+    for number in range(_ROUNDS):
+        for name, program in contestants.items():
+            copy = shutil.copytree(work / name, work / f"{name}-{number}")
+            handed, checked = _round(AssignmentFolder(copy), program("serve", copy, "--port", 0))
+            rounds[f"{name}: {STUDENTS} hand-ins at once"].append(handed)
+            rounds[f"{name}: {STUDENTS} checks at once (aim: under 1 s)"].append(checked)
+    return [f"{what:<44}{_timing(each)}" for what, each in rounds.items()]
 
 
-def _measure(folder: AssignmentFolder, serve: Command) -> list[str]:
+def _round(folder: AssignmentFolder, serve: Command) -> tuple[list[Reply], list[Reply]]:
+    """The replies to everyone's hand-in, and then to everyone's check."""
     opened = open_assignment(folder)
     links = [f"/s/{opened.assignment.token(paper.student)}" for paper in opened.papers]
     forms = [_returned(folder, paper) for paper in opened.papers]
@@ -65,11 +73,7 @@ def _measure(folder: AssignmentFolder, serve: Command) -> list[str]:
     marked = sum(each.status == 200 and b'class="verdict' in each.page for each in checked)
     if (matched, marked) != (STUDENTS, STUDENTS):
         raise RuntimeError(f"of {STUDENTS}, {matched} receipts match and {marked} checks came back")
-    return [
-        f"{STUDENTS} hand-ins at once ({COURSE}): {_timing(handed)}; "
-        f"{matched} receipts match a stored file",
-        f"{STUDENTS} checks at once ({COURSE}): {_timing(checked)} (aim: under 1 s)",
-    ]
+    return handed, checked
 
 
 def _returned(folder: AssignmentFolder, paper: Paper) -> bytes:
@@ -122,6 +126,10 @@ def _matched_receipts(
     )
 
 
-def _timing(replies: Sequence[Reply]) -> str:
-    seconds = [reply.seconds for reply in replies]
-    return f"median {median(seconds):.2f} s, 95th percentile {quantiles(seconds, n=20)[-1]:.2f} s"
+def _timing(rounds: Sequence[Sequence[Reply]]) -> str:
+    seconds = [[reply.seconds for reply in replies] for replies in rounds]
+    slow = [quantiles(each, n=20)[-1] for each in seconds]
+    return (
+        f"median {median(map(median, seconds)):.2f} s, 95th percentile {median(slow):.2f} s "
+        f"({min(slow):.2f} to {max(slow):.2f})"
+    )

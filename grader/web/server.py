@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from flask import Flask
@@ -75,7 +76,10 @@ def _warm_up(app: Flask, site: Site) -> None:
     """Work out what the first checks would have to, while a whole group waited."""
     for name in app.jinja_env.list_templates(["html"]):
         app.jinja_env.get_template(name)
-    prepare_tasks(served.opened for served in site.home.assignments()[0][-1:])
+    macros = vars(app.jinja_env.get_template("student_parts.html").module)
+    remembered: Any = app.jinja_env.globals["remembered"]
+    latest = (served.opened for served in site.home.assignments()[0][-1:])
+    prepare_tasks(latest, partial(remembered, macros["task_text"]))
     # All this lives as long as the server does, so the collector need not go through it again.
     gc.freeze()
 

@@ -1,6 +1,9 @@
 """A student's page: /s/<token> gives all of it, and /c/<access code> the self-check alone."""
 
 import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -34,6 +37,17 @@ MOST_HAND_INS = 50
 _NO_CHECKS = "Самопроверок не осталось. Сдать работу по-прежнему можно."
 _TICKET_COOKIE = "rgr-answers"
 _TICKET_SECONDS = 180 * 24 * 60 * 60
+_TURNS = threading.Semaphore(2)
+
+
+@contextmanager
+def _in_turn() -> Iterator[None]:
+    """Threads that all compute take a third longer together than one after another.
+
+    There are two turns, so that a slow file or disk does not hold everyone up.
+    """
+    with _TURNS:
+        yield
 
 
 @dataclass(frozen=True)
@@ -110,6 +124,7 @@ def page(door: str, secret: str) -> str:
 
 
 @pages.post("/<any(s, c):door>/<secret>")
+@_in_turn()
 def check(door: str, secret: str) -> ResponseReturnValue:
     visit = _visit(door, secret)
     try:
@@ -126,6 +141,7 @@ def check(door: str, secret: str) -> ResponseReturnValue:
 
 
 @pages.post("/s/<secret>/hand-in")
+@_in_turn()
 def hand_in(secret: str) -> ResponseReturnValue:
     visit = _visit(BY_LINK, secret)
     typed = Answers.typed(visit.paper, request.form)

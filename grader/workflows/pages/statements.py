@@ -1,6 +1,6 @@
 """A problem as the student's page shows it: all that the sheet says, and nothing of the key."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -24,9 +24,11 @@ def task_of(solution: Solution, measured: bool) -> Task:
     return Task(statement(solution, measured), notes)
 
 
-def prepare_tasks(assignments: Iterable[OpenAssignment]) -> None:
-    """Work out ahead the statements and keys that the first students to come will need."""
+def prepare_tasks(
+    assignments: Iterable[OpenAssignment], show: Callable[[Solution, bool], object]
+) -> None:
+    """Work out ahead the keys that the first students to come will need, and `show` the tasks."""
     for opened in assignments:
         for solution in opened.solutions[:_MOST_PREPARED]:
             _ = solution.keys
-            task_of(solution, opened.assignment.options.measured)
+            show(solution, opened.assignment.options.measured)
