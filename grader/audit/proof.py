@@ -66,7 +66,7 @@ def proof_findings(solution: Solution) -> Iterator[Finding]:
     """A warning for each trial that ends otherwise than an author would wish."""
     for outcome, step, hint in trials(solution):
         if outcome in _WARNINGS:
-            yield Finding(False, step.file, step.id, _WARNINGS[outcome].format(hint))
+            yield Finding(False, step.file, step.id, _WARNINGS[outcome].format(hint.rstrip(".")))
 
 
 def _careful(marks: ProblemMarks) -> Trial:

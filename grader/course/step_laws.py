@@ -34,7 +34,7 @@ def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:
     if is_plain and not rule.results[0].compares and not step.kind.choices:
         return f"Шаг опирается на формулу ${step.symbol}$ = {written(rule.results[0])}."
     read = sorted(symbol for name, symbol in symbols.items() if name != step.id)
-    return f"Ответ зависит от величин {', '.join(read)}." if read else ""
+    return f"Ответ зависит от {', '.join(read)}." if read else ""
 
 
 def _named(quantity: Quantity) -> str:

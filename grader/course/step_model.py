@@ -11,6 +11,7 @@ from grader.course.step_schema import StepSpec
 from grader.quantities.angle import Angle
 from grader.quantities.cells import Value
 from grader.quantities.kind import Kind, has_value
+from grader.quantities.notation import prose_text, symbol_in_sentence
 from grader.quantities.real import Real
 from grader.quantities.units import ANGLE, Unit
 
@@ -30,6 +31,11 @@ class Quantity:
     def kind(self) -> Kind:
         """How its values are read, compared and shown."""
         return self.own_kind or (Angle if self.unit.dimension == ANGLE else Real)(self.unit)
+
+    @property
+    def mention(self) -> str:
+        """How a plain sentence names it: by its symbol, if it has one."""
+        return symbol_in_sentence(self.symbol) or f"«{prose_text(self.name)}»"
 
 
 @dataclass(frozen=True)

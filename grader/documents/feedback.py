@@ -1,6 +1,7 @@
 """What a student is told of their marked work. It holds their own numbers, and never the key."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -79,8 +80,13 @@ def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     if value is None:
         return typed
     read = quantity.kind.text(value, _SHOWN_DIGITS)
-    is_plain = not raw or parse_number(raw) is not None or raw.split() == read.split()
+    is_repeated = _bare(read) in (_bare(raw), _bare(raw + quantity.unit.text))
+    is_plain = not raw or parse_number(raw) is not None or is_repeated
     return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\s()]", "", text).replace("−", "-")
 
 
 def _own_plots(marks: ProblemMarks) -> Iterator[Block]:

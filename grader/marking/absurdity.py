@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from grader.course.step_model import Step
 from grader.marking.model import StepMark
-from grader.quantities.notation import symbol_text
 from grader.quantities.units import parse_unit
 from grader.solving.solution import Solution
 
@@ -20,7 +19,7 @@ def absurd_results(solution: Solution, marks: Sequence[StepMark]) -> Iterator[st
         if mark.verdict in ("wrong", "carried") and value is not None and step.kind.is_real:
             key = solution.values[step.id]
             if (why := _why_absurd(step, value, key)) and not _why_absurd(step, key, key):
-                symbols.setdefault(why, []).append(symbol_text(step.symbol))
+                symbols.setdefault(why, []).append(step.mention)
     for why, listed in symbols.items():
         yield f"Результат физически невозможен ({', '.join(listed)}): {why}."
 

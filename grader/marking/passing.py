@@ -4,7 +4,6 @@ import math
 
 from grader.common.wording import count, format_number
 from grader.marking.model import Marks, ProblemMarks
-from grader.quantities.notation import symbol_text
 from grader.settings import Settings
 
 
@@ -62,4 +61,4 @@ def _too_few_solved(marks: Marks, needed: int) -> str:
 
 
 def _symbols(problem: ProblemMarks) -> str:
-    return ", ".join(symbol_text(mark.step.symbol) for mark in problem.unsolved)
+    return ", ".join(mark.step.mention for mark in problem.unsolved)

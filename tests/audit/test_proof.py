@@ -28,5 +28,5 @@ def test_each_student_is_counted_by_what_marking_makes_of_them(tmp_path):
 
 def test_mistakes_inside_the_tolerance_are_warned_of(tmp_path):
     assert [finding.text for finding in proof_findings(solved(tmp_path, STEPS))] == [
-        f"допуск не отличает от ключа ошибку «{hint}»" for hint in ("Близко.", "Неотличимо.")
+        f"допуск не отличает от ключа ошибку «{hint}»" for hint in ("Близко", "Неотличимо")
     ]

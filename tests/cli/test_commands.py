@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -7,6 +8,8 @@ import pytest
 from grader.cli import main
 from tests.support.courses import step, write_course
 from tests.support.groups import Group, snapshot
+from tests.support.moodle import EVERYONE, Course
+from tests.support.workbooks import parts_of
 
 
 @pytest.fixture
@@ -63,6 +66,36 @@ def test_a_new_course_works_at_once(rgr, tmp_path, like):
     rgr("new", tmp_path / "мой курс", *like)
     assert "Ошибок: 0" in rgr("lint", tmp_path / "мой курс")
     assert "не пуста" in rgr("new", tmp_path / "мой курс", status=2)
+
+
+def test_the_starter_workbook_becomes_a_course(rgr, tmp_path):
+    rgr("new", tmp_path / "задача.xlsx")
+    rgr("import", tmp_path / "задача.xlsx", "-o", tmp_path / "курс")
+    assert "Ошибок: 0" in rgr("lint", tmp_path / "курс")
+
+
+def test_an_update_says_what_it_changed(rgr, tmp_path, unprinted):
+    listed = tmp_path / "list.csv"
+    call = ("generate", "pipeline", listed, "-o", tmp_path / "out", "--update", "--json")
+    for name in ("Бакав Илья", "Баков Илья"):
+        listed.write_text(f"ФИО,Номер зачётки\n{name},7\n", "utf-8")
+        issue = rgr(*call)
+    assert [(s["name"], s["new"]) for s in issue["students"]] == [("Баков Илья", False)]
+    assert "Бакав Илья" in issue["changes"][0]
+
+
+def test_tasks_are_handed_out_through_moodle(rgr, tmp_path, unprinted):
+    course = Course(tmp_path)
+    said = rgr("moodle", course.group.root, course.worksheet(*EVERYONE), "--hand-out")
+    tasks = course.group.root / "moodle" / "tasks.zip"
+    assert str(tasks) in said and len(parts_of(tasks.read_bytes())) == 2 * len(EVERYONE)
+
+
+def test_russian_file_names_work_under_the_c_locale(tmp_path):
+    bare = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "grader", "new", tmp_path / "курс"]
+    subprocess.run(command, env=os.environ | bare, check=True, capture_output=True)
+    assert "курс" in (tmp_path / "курс" / "course.toml").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """What a release stored opens whole in every later one. The samples are never written again.
 
-Each zip holds an assignment of three invented students, without its PDFs, and one filled form.
+Format 1 is an assignment of three invented students, without its PDFs, and one filled form.
 """
 
 import json
@@ -35,6 +35,17 @@ def test_marks_settings_and_the_instructors_words_are_all_there(stored, tmp_path
     ]  # fmt: skip
     assert [s.counted.file for s in report.students[:2]] == ["первая.xlsx", "с сайта.xlsx"]
     assert report.rejected == ()
+
+
+def test_an_unsolved_problem_still_passes_until_the_instructor_sets_a_share(stored):
+    def first_passes():
+        stored.gradebook.unlink()  # It holds the instructor's own score.
+        return grade(stored.root, feedback=False).students[0].passed
+
+    assert first_passes()
+    settings = stored.read_settings().model_copy(update={"solved_share": 60})
+    stored.write_settings(settings)
+    assert not first_passes()
 
 
 def test_links_and_counts_of_checks_still_hold(stored):
