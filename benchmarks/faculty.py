@@ -4,20 +4,23 @@ The functions that load the product run in a process of their own: see `timing.m
 """
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
-from benchmarks.timing import Run, measure, python, rgr
+from benchmarks.timing import Command, Run, measure, python, rgr
 
 _SHARE_OF_PROBLEMS_WITH_A_SLIP = 0.3
 
 
-def issue(work: Path, size: int, *flags: str) -> tuple[Path, Run]:
+def issue(
+    work: Path, size: int, *flags: str, program: Callable[..., Command] = rgr
+) -> tuple[Path, Run]:
     """The assignment's folder, and what `rgr generate` took."""
     roster, folder = work / f"roster-{size}.csv", work / f"assignment-{size}"
     if not roster.exists():
         measure(python("-m", __name__, "roster", roster, size))
-    return folder, measure(rgr("generate", "hydraulics", roster, "-o", folder, *flags))
+    return folder, measure(program("generate", "hydraulics", roster, "-o", folder, *flags))
 
 
 def returned_forms(folder: Path) -> Path:

@@ -11,6 +11,7 @@ from benchmarks.timing import Command, Run, empty_cache, measure, medians, pytho
 
 _ROUNDS, _SIZE = 3, 30
 _SHEETS_ONLY = "--no-solutions"
+_AS_ON_WINDOWS = ("env", "RGR_START_METHOD=spawn", "RGR_PDF_ENGINE=browser")
 
 
 def run(work: Path) -> list[str]:
@@ -27,6 +28,9 @@ def run(work: Path) -> list[str]:
     def first(roster: Path, *flags: str) -> Run:
         empty_cache()
         return later(roster, *flags)
+
+    def as_on_windows(roster: Path) -> Run:
+        return timed([*_AS_ON_WINDOWS, *rgr("generate", "hydraulics", roster, "-o", folder)])
 
     def released(roster: Path) -> Run:
         return timed(released_rgr(work, "generate", "hydraulics", roster, "-o", folder))
@@ -50,6 +54,12 @@ def run(work: Path) -> list[str]:
     runs = medians(_ROUNDS, *jobs.values())
     cold, used, again, _, whole, one, _, old_whole, old_one, *latex = (r.seconds for r in runs)
     lines = [each.line(job) for job, each in zip(jobs, runs, strict=True)]
+    if shutil.which("chromium"):
+        empty_cache()
+        lines += [
+            as_on_windows(earlier).line("with solutions, by a browser, with no fork: first"),
+            as_on_windows(group).line("the same, once used"),
+        ]
     if has_latex:
         lines += [
             ratio_line("faster than pdflatex, the first time", latex[0] / cold, "at least 2"),

@@ -1,31 +1,42 @@
-"""From 300 to 3,000 students."""
+"""From 300 to 3,000 students, beside release 1.0."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmarks.faculty import issue, returned_forms
-from benchmarks.marking import first_grading
-from benchmarks.timing import Run, empty_cache, measure, ratio_line, rgr
+from benchmarks.released import released_rgr
+from benchmarks.timing import Command, Run, empty_cache, measure, ratio_line, rgr
 
 _FEW, _MANY = 300, 3000
 
 
 def run(work: Path) -> list[str]:
-    few, many = _whole_job(work, _FEW), _whole_job(work, _MANY)
+    old = partial(released_rgr, work)
+    few, old_few, many, old_many = (
+        _whole_job(work / f"{name}-{size}", size, program)
+        for size in (_FEW, _MANY)
+        for name, program in (("now", rgr), ("released", old))
+    )
     lines = []
     for command in few:
         lines += [
             few[command].line(f"{command}, {_FEW} students"),
+            old_few[command].line("  release 1.0"),
             many[command].line(f"{command}, {_MANY} students"),
+            old_many[command].line("  release 1.0"),
             ratio_line("growth", many[command].seconds / few[command].seconds, "at most 11"),
         ]
     return lines
 
 
-def _whole_job(work: Path, size: int) -> dict[str, Run]:
+def _whole_job(work: Path, size: int, program: Callable[..., Command]) -> dict[str, Run]:
+    work.mkdir()
     empty_cache()
-    folder, generating = issue(work, size)
+    folder, generating = issue(work, size, program=program)
+    inbox = returned_forms(folder)
     return {
         "rgr generate": generating,
-        "rgr grade --no-feedback": first_grading(folder, returned_forms(folder)),
-        "rgr grade, with feedback": measure(rgr("grade", folder)),
+        "rgr grade --no-feedback": measure(program("grade", folder, inbox, "--no-feedback")),
+        "rgr grade, with feedback": measure(program("grade", folder)),
     }
