@@ -18,23 +18,29 @@ def run(work: Path) -> list[str]:
     folder, _ = issue(work, _STUDENTS + 1, "--no-solutions")
     inbox = returned_forms(folder)
     latecomer = min(inbox.iterdir()).rename(work / "latecomer.xlsx")
-    opening, first, again = medians(
+    opening, first, again, first_printed, again_printed = medians(
         3,
         lambda: measure(python("-c", _OPENING, inbox)),
         lambda: first_grading(folder, inbox),
         lambda: measure(rgr("grade", folder, latecomer, "--no-feedback")),
+        lambda: first_grading(folder, inbox, feedback=True),
+        lambda: measure(rgr("grade", folder, latecomer)),
     )
     return [
         opening.line(f"openpyxl.load_workbook on {_STUDENTS} forms"),
         first.line("rgr grade --no-feedback, gradebook included"),
         again.line("the same folder with one new file"),
+        first_printed.line("rgr grade, with feedback"),
+        again_printed.line("the same folder with one new file"),
         ratio_line("faster than the loop", opening.seconds / first.seconds, "at least 3, aim 5"),
         ratio_line("one new file against the first run", again.seconds / first.seconds, "1/3"),
+        ratio_line("the same with feedback", again_printed.seconds / first_printed.seconds, "1/3"),
     ]
 
 
-def first_grading(folder: Path, inbox: Path) -> Run:
+def first_grading(folder: Path, inbox: Path, feedback: bool = False) -> Run:
     empty_cache()
-    shutil.rmtree(folder / "submissions", ignore_errors=True)
+    for made in ("submissions", "feedback"):
+        shutil.rmtree(folder / made, ignore_errors=True)
     (folder / "gradebook.xlsx").unlink(missing_ok=True)
-    return measure(rgr("grade", folder, inbox, "--no-feedback"))
+    return measure(rgr("grade", folder, inbox, *([] if feedback else ["--no-feedback"])))
