@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.faculty import issue, returned_forms
-from benchmarks.timing import measure, python, ratio_line, rgr
+from benchmarks.timing import empty_cache, measure, python, ratio_line, rgr
 
 _STUDENTS = 300
 
@@ -12,6 +12,7 @@ _STUDENTS = 300
 def run(work: Path) -> list[str]:
     folder, whole = issue(work, _STUDENTS)
     shutil.rmtree(folder)
+    empty_cache()
     _, sheets = issue(work, _STUDENTS, "--no-solutions")
     _, solutions = issue(work, _STUDENTS)
     _, again = issue(work, _STUDENTS)
