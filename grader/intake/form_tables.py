@@ -99,12 +99,11 @@ def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
         if table.code in row and table.value in row
     }
     rows = list(_rows(sheet, headers, table)) if headers else []
+    if not any(row.code for row in rows):
+        return None
     if table is POINTS:
         rows = _with_point_codes(sheet, rows)
-    coded = [row for row in rows if row.code]
-    if not coded:
-        return None
-    copy = Copy(sheet)
+    copy, coded = Copy(sheet), [row for row in rows if row.code]
     for row in coded:
         copy.entries.extend((row.code, entry) for entry in _entries(sheet, row))
         if (column := row.columns.abscissa) is not None:
@@ -149,13 +148,15 @@ def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Ite
         for columns in headers[header]:
             if table is ANSWERS and columns.abscissa is not None:
                 continue
-            code = cells[columns.code]
-            if not isinstance(code, str):
-                code = ""
-            elif not table.codes.fullmatch(code):
-                code = code if table.codes.fullmatch(code := clean_text(code)) else ""
+            cell = cells[columns.code]
+            code = _code(cell, table.codes) if isinstance(cell, str) else ""
             if code or number > header:
                 yield _Row(number, header, columns, code)
+
+
+@lru_cache(maxsize=1024)
+def _code(text: str, shape: re.Pattern[str]) -> str:
+    return code if shape.fullmatch(code := clean_text(text)) else ""
 
 
 def _with_point_codes(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
@@ -247,6 +248,7 @@ def _uncoded(sheet: Sheet, rows: list[_Row]) -> Iterator[UncodedRow]:
             waiting += (each for each in _entries(sheet, row) if each.unit and not is_blank(each))
 
 
+@lru_cache(maxsize=256)  # Mostly asked of units, which all forms share.
 def _is_number(cell: Cell) -> bool:
     """Whether it is one, alone or with its unit; `1/с` and `2α` are not."""
     if not isinstance(cell, str):

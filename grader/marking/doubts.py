@@ -1,11 +1,12 @@
 """Accepted answers that look like a wrong method. The verdict stays; the instructor is told."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from grader.course.step_model import Step
 from grader.marking.hints import causes_text, last_digit_blur
 from grader.marking.model import Verdict
-from grader.marking.slips import Known, Slip, expected_value, listed_slips, without
+from grader.marking.slips import Known, Slip, expected_value, listed_slips, slips_from_key, without
 from grader.marking.tolerance import allowance
 from grader.quantities.cells import Value
 from grader.solving.plan import plan
@@ -33,9 +34,8 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     answer, kind = answers[step.id], step.kind
     if not (miss := _miss(solution, step, answer, sound)):
         return ""
-    own, keyed = without(sound, step), without(solution.answers, step)
-    main = solution.problem.main_steps
-    slips = [slip for basis in (own, keyed) for slip in listed_slips(solution, step, basis)]
+    own, main = without(sound, step), solution.problem.main_steps
+    slips = [*listed_slips(solution, step, own), *slips_from_key(solution, step)]
     if step in main and len(sound) < len(answers) and all(each.id in sound for each in main):
         carried = expected_value(solution, step, without(answers, step))
         slips.append(Slip(carried, FROM_WRONG, "general"))
@@ -44,8 +44,8 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     accepted = f"ответ {kind.text(answer, 6)} засчитан"
     if near := [slip for slip in slips if kind.distance(answer, slip.value) <= room]:
         return f"{accepted}, но к ошибке он гораздо ближе, чем к ключу. {causes_text(near)}"
-    right = (solution.values[step.id], expected_value(solution, step, own))
-    if all(_passes_by_floor_alone(step, answer, value) for value in right):
+    is_far = partial(_passes_by_floor_alone, step, answer)
+    if is_far(solution.values[step.id]) and is_far(expected_value(solution, step, own)):
         return f"{accepted} по абсолютному допуску, но от ключа он далёк."
     return ""
 
@@ -71,7 +71,7 @@ def _miss(solution: Solution, step: Step, answer: Value, sound: Known) -> float:
 
 def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]:
     """The keys, and what the student's right answers give, with and without rounding on the way."""
-    yield solution.values[step.id]
+    yield from {key[step.id] for key in solution.keys}
     problem = solution.problem
     work = plan(problem, frozenset([step.id]), frozenset(own))
     for start in solution.starts_for(work.inputs):
@@ -84,4 +84,3 @@ def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]
                     values[each.id] = each.kind.rounded(values[each.id], _USUAL_DIGITS)
             yield values[step.id]
             yield from (way.value(values) for way in step.also if way.names <= values.keys())
-    yield from (key[step.id] for key in solution.keys)

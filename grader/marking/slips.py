@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from grader.course.step_model import Mistake, Step
@@ -51,6 +51,12 @@ def listed_slips(solution: Solution, step: Step, known: Known) -> Iterator[Slip]
     for mistake in step.mistakes:
         if has_value(value := mistaken_value(solution, step, mistake, known)):
             yield Slip(value, prose_text(mistake.hint), "listed")
+
+
+@lru_cache(maxsize=4096)
+def slips_from_key(solution: Solution, step: Step) -> tuple[Slip, ...]:
+    """The listed slips where all other answers are the key's, which a variant's forms share."""
+    return tuple(listed_slips(solution, step, without(solution.answers, step)))
 
 
 def method_slips(solution: Solution, step: Step, known: Known) -> Iterator[Slip]:
