@@ -32,41 +32,40 @@ def doubts_of(
 
 def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     answer, kind = answers[step.id], step.kind
-    if not (miss := _miss(solution, step, answer, sound)):
+    least, miss = _LEAST_MISS * kind.size(answer), kind.distance(answer, solution.values[step.id])
+    if miss <= least or (miss := miss - (blur := last_digit_blur(step, answer))) <= least:
         return ""
-    own, main = without(sound, step), solution.problem.main_steps
-    slips = [*listed_slips(solution, step, own), *slips_from_key(solution, step)]
+    own = without(sound, step)
+    near = _suspects(solution, step, answers, sound)
+    is_far = partial(_passes_by_floor_alone, step, answer)
+    by_floor = is_far(solution.values[step.id]) and is_far(expected_value(solution, step, own))
+    # The miss can only shrink, so the search ends as soon as no slip fits it.
+    for value in _right_values(solution, step, own):
+        miss = min(miss, kind.distance(answer, value) - blur)
+        # A small miss may be careless rounding, so the smaller it is, the closer the slip must fit.
+        room = blur + miss / 2 * miss / max(miss, allowance(step, answer))
+        near = [slip for slip in near if kind.distance(answer, slip.value) <= room]
+        if miss <= least or not (near or by_floor):
+            return ""
+    accepted = f"ответ {kind.text(answer, 6)} засчитан"
+    if near:
+        return f"{accepted}, но к ошибке он гораздо ближе, чем к ключу. {causes_text(near)}"
+    return f"{accepted} по абсолютному допуску, но от ключа он далёк."
+
+
+def _suspects(solution: Solution, step: Step, answers: Known, sound: Known) -> list[Slip]:
+    main = solution.problem.main_steps
+    slips = [*listed_slips(solution, step, without(sound, step)), *slips_from_key(solution, step)]
     if step in main and len(sound) < len(answers) and all(each.id in sound for each in main):
         carried = expected_value(solution, step, without(answers, step))
         slips.append(Slip(carried, FROM_WRONG, "general"))
-    # A small miss may be careless rounding, so the smaller it is, the closer the slip must fit.
-    room = last_digit_blur(step, answer) + miss / 2 * miss / max(miss, allowance(step, answer))
-    accepted = f"ответ {kind.text(answer, 6)} засчитан"
-    if near := [slip for slip in slips if kind.distance(answer, slip.value) <= room]:
-        return f"{accepted}, но к ошибке он гораздо ближе, чем к ключу. {causes_text(near)}"
-    is_far = partial(_passes_by_floor_alone, step, answer)
-    if is_far(solution.values[step.id]) and is_far(expected_value(solution, step, own)):
-        return f"{accepted} по абсолютному допуску, но от ключа он далёк."
-    return ""
+    return slips
 
 
 def _passes_by_floor_alone(step: Step, answer: Value, right: Value) -> bool:
     size = step.kind.size(right)
     is_far = _FAR * size < step.kind.distance(answer, right) <= step.floor
     return is_far and size > step.floor and not step.level
-
-
-def _miss(solution: Solution, step: Step, answer: Value, sound: Known) -> float:
-    """How far the answer lies from every right value, beyond its rounding; 0 if it is one."""
-    least = _LEAST_MISS * step.kind.size(answer)
-    if step.kind.distance(answer, solution.values[step.id]) <= least:
-        return 0
-    blur, miss = last_digit_blur(step, answer), float("inf")
-    for value in _right_values(solution, step, without(sound, step)):
-        miss = min(miss, step.kind.distance(answer, value) - blur)
-        if miss <= least:
-            return 0
-    return miss
 
 
 def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]:
