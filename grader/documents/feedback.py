@@ -39,6 +39,8 @@ def feedback_document(result: StudentResult, settings: Settings, path: Path) -> 
     """The score, why the work goes back if it does, and a verdict on each answer."""
     student = result.paper.student
     blocks = [block("feedback.head", result, settings)]
+    if (reasons := block("feedback.reasons", result)).html:
+        blocks.append(reasons)
     if result.counted:
         for number, marks in enumerate(result.counted.marks.problems, 1):
             blocks += _problem_blocks(number, marks)
@@ -80,8 +82,8 @@ def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     if value is None:
         return typed
     read = quantity.kind.text(value, _SHOWN_DIGITS)
-    is_repeated = _bare(read) in (_bare(raw), _bare(raw + quantity.unit.text))
-    is_plain = not raw or parse_number(raw) is not None or is_repeated
+    spellings = map(_bare, (raw, raw + quantity.unit.text))
+    is_plain = not raw or parse_number(raw) is not None or _bare(read) in spellings
     return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
 
 

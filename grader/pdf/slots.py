@@ -14,7 +14,7 @@ from functools import cache
 from io import BytesIO
 from typing import NamedTuple
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from grader.common.fonts import EM
 from grader.pdf.ink.letters import Unsupported
@@ -45,9 +45,12 @@ class Parted(NamedTuple):
     """PDF operators for each slot, to be run in the unit square of its image."""
 
 
-def slot(html: str, room: float) -> Markup:
-    """Marks a text that ends its line. It is laid out as usual if it is over `room` ems wide."""
-    return Markup('<data class="slot" value="{:g}">{}</data>').format(room, html)
+def slot(html: str, room: float = 0) -> Markup:
+    """Marks a text that ends its line. It is laid out as usual if it is over `room` ems wide.
+
+    With no `room` it may stand anywhere, and shares a skeleton with texts as wide, as numbers are.
+    """
+    return Markup(f'<data class="slot" value="{room:g}">{escape(html)}</data>')
 
 
 def holds_slot_text(skeleton: str) -> bool:
@@ -72,11 +75,11 @@ def part(html: str) -> Parted:
         return image(operators, scale, "pt", drawn.width, ascent, drawn.height - ascent)
 
     def text(found: re.Match[str]) -> str:
-        line = set_line(found[2])
-        if line.width > float(found[1]) * EM:
+        line, room = set_line(found[2]), float(found[1]) * EM
+        if 0 < room < line.width:
             raise Unsupported(found[0])
         ascent, descent = _rounded_up(max(line.ascent, 1)), _rounded_up(line.descent)
-        return image(line.operators, 1 / EM, "em", EM, ascent, descent)
+        return image(line.operators, 1 / EM, "em", EM if room else line.width, ascent, descent)
 
     def table(found: re.Match[str]) -> str:
         drawn = draw_list(found[2], float(found[1]))

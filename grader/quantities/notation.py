@@ -97,6 +97,8 @@ def symbol_html(symbol: str) -> Markup:
 
 def prose_html(text: str) -> Markup:
     """An author's text, escaped, with each `$…$` set as a symbol."""
+    if "$" not in text:
+        return escape(text)
     parts = text.split("$")
     return Markup("").join(
         symbol_html(part) if index % 2 else part for index, part in enumerate(parts)

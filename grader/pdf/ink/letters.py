@@ -23,11 +23,11 @@ def advance(text: str, face: Face) -> int:
 
 def show(text: str, face: Face, size: float, places: Sequence[float], baseline: float) -> str:
     """Operators for a text. `places` are the x of its first letters; the rest follow unkerned."""
-    shown, reached = [], places[0]
-    for index, (glyph, width) in enumerate(_glyphs_of(text, face)):
-        x = places[index] if index < len(places) else reached
+    found, shown, reached = _glyphs_of(text, face), [], places[0]
+    for (glyph, width), x in zip(found, places, strict=False):
         shown.append(f"{round((reached - x) * EM / size) or ''}<{glyph:04x}>")
         reached = x + width * size / EM
+    shown += [f"<{glyph:04x}>" for glyph, _ in found[len(places) :]]
     letters = "".join(shown).replace("><", "")
     return f"BT /{face} {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [{letters}]TJ ET"
 
