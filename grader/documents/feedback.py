@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from grader.course.step_model import Quantity
+from markupsafe import Markup
+
+from grader.course.step_model import Quantity, Step
 from grader.documents.diagrams import diagram_feedback_blocks
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block, unit_html
@@ -18,12 +20,14 @@ from grader.errors import InputError
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
 from grader.pdf import Block, Document
 from grader.quantities.cells import Value
+from grader.quantities.notation import symbol_html
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
 from grader.settings import Settings
 from grader.solving.solution import starting_values
 
 _SHOWN_DIGITS = 6
+_LISTED = re.compile(r"(, | — |; | \(|\)[.:]|\.(?= |$))")
 
 
 class Row(NamedTuple):
@@ -39,7 +43,9 @@ def feedback_document(result: StudentResult, settings: Settings, path: Path) -> 
     """The score, why the work goes back if it does, and a verdict on each answer."""
     student = result.paper.student
     blocks = [block("feedback.head", result, settings)]
-    if (reasons := block("feedback.reasons", result)).html:
+    steps = [mark.step for mark in result.counted.marks.steps] if result.counted else []
+    why = _with_symbols(" ".join(result.shortfalls), steps)
+    if (reasons := block("feedback.reasons", result, why)).html:
         blocks.append(reasons)
     if result.counted:
         for number, marks in enumerate(result.counted.marks.problems, 1):
@@ -72,8 +78,16 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     if marks.measurements:
         measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
         yield block("feedback.measurements", measured)
-    yield from (block("feedback.warning", warning) for warning in marks.warnings)
+    for warning in marks.warnings:
+        yield block("feedback.warning", _with_symbols(warning, problem.asked))
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
+
+
+def _with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
+    """Plain sentences as HTML, with each step that they list set as its symbol."""
+    symbols = {step.mention: step.symbol for step in steps if sentences and step.symbol}
+    parts = _LISTED.split(sentences)
+    return Markup().join(symbol_html(symbols[part]) if part in symbols else part for part in parts)
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
