@@ -107,3 +107,9 @@ def test_a_list_in_ink_has_the_words_and_the_height_of_weasyprints(
     assert inked.keys() == laid_out.keys() and inked["резервуара"][1] > inked["Расход"][1]
     for word in ("Напор", "head", "Расход", "flow", "Конец"):
         assert inked[word] == pytest.approx(laid_out[word], abs=1), word
+
+
+def test_a_slot_inside_a_line_shares_its_skeleton_only_with_texts_as_wide():
+    one, other, wider = (part(f"<p>{slot(x)} из 100</p>") for x in ("61,5", "88,7", "88,74"))
+    assert one.skeleton == other.skeleton != wider.skeleton
+    assert one.inks != other.inks
