@@ -1,5 +1,6 @@
 """From 300 to 3,000 students, beside release 1.0."""
 
+import shutil
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,15 +9,16 @@ from benchmarks.faculty import issue, returned_forms
 from benchmarks.released import released_rgr
 from benchmarks.timing import Command, Run, empty_cache, measure, ratio_line, rgr
 
-_FEW, _MANY = 300, 3000
+_FEW, _MANY, _ROUNDS = 300, 3000, 3
 
 
 def run(work: Path) -> list[str]:
     old = partial(released_rgr, work)
+    jobs = [(size, program) for size in (_FEW, _MANY) for program in (rgr, old)]
+    rounds = [[_whole_job(work / "job", *job) for job in jobs] for _ in range(_ROUNDS)]
     few, old_few, many, old_many = (
-        _whole_job(work / f"{name}-{size}", size, program)
-        for size in (_FEW, _MANY)
-        for name, program in (("now", rgr), ("released", old))
+        {command: sorted(each[command] for each in own)[_ROUNDS // 2] for command in own[0]}
+        for own in zip(*rounds, strict=True)
     )
     lines = []
     for command in few:
@@ -31,6 +33,7 @@ def run(work: Path) -> list[str]:
 
 
 def _whole_job(work: Path, size: int, program: Callable[..., Command]) -> dict[str, Run]:
+    shutil.rmtree(work, ignore_errors=True)
     work.mkdir()
     empty_cache()
     folder, generating = issue(work, size, program=program)
