@@ -33,7 +33,12 @@ def doubts_of(
 def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     answer, kind = answers[step.id], step.kind
     least, miss = _LEAST_MISS * kind.size(answer), kind.distance(answer, solution.values[step.id])
-    if miss <= least or (miss := miss - (blur := last_digit_blur(step, answer))) <= least:
+    # Most answers end here, before their digits need counting.
+    if miss <= least:
+        return ""
+    blur = last_digit_blur(step, answer)
+    miss -= blur
+    if miss <= least:
         return ""
     own = without(sound, step)
     near = _suspects(solution, step, answers, sound)
