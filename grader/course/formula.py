@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, cast
 
 from grader.course.functions import COMPLEX_FUNCTIONS, FUNCTIONS
 from grader.errors import InputError, suggest
@@ -51,11 +51,13 @@ class Leaning(dict[str, Any]):
     """Values among which every close comparison is settled one way. `|` keeps that way."""
 
     lean: int
+    met_edges: set[float | None]
+    """Empty until a comparison among them, or in a copy by `|`, turns out to be close."""
 
     def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
         joined = Leaning(self)
         joined.update(more)
-        joined.lean = self.lean
+        joined.lean, joined.met_edges = self.lean, self.met_edges
         return joined
 
 
@@ -64,8 +66,17 @@ def leaning(values: Values, lean: int) -> Values:
     if not lean:
         return dict(values)
     copy = Leaning(values)
-    copy.lean = lean
+    copy.lean, copy.met_edges = lean, set()
     return copy
+
+
+def each_lean(work: Callable[[Values], Values], start: Values) -> list[Values]:
+    """What `work` makes of `start` with the leans 0, +1 and −1; run once if nothing is close."""
+    leaned = cast(Leaning, leaning(start, 1))
+    done = work(leaned)
+    if not leaned.met_edges:
+        return [leaning(done, 0), done, leaning(done, -1)]
+    return [work(leaning(start, 0)), done, work(leaning(start, -1))]
 
 
 def lean_of(values: Values) -> int:
@@ -209,7 +220,10 @@ def _ordered(low: float, high: float, or_equal: bool, values: Values, edge: floa
     size = max(abs(low), abs(high))
     gap = high - low
     if type(values) is Leaning:
-        gap += values.lean * (RELATIVE_EDGE * size if edge is None else edge)
+        room = RELATIVE_EDGE * size if edge is None else edge
+        if abs(gap) <= room + 2e-12 * size:
+            values.met_edges.add(edge)
+        gap += values.lean * room
     return or_equal if abs(gap) <= 1e-12 * size else gap > 0
 
 

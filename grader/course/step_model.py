@@ -46,6 +46,12 @@ class Mistake:
     """What the student took in place of these names."""
     is_other_case: bool = False
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """All that its formulas read."""
+        formulas = [self.formula] if self.formula else self.replace.values()
+        return frozenset(name for formula in formulas for name in formula.names)
+
 
 @dataclass(frozen=True, eq=False)
 class Step(Quantity):

@@ -94,11 +94,11 @@ def row_keys(row: list[Cell]) -> list[str]:
 def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
     """What the sheet holds of `table`; None if no row has a code. `keys` are its `row_keys`."""
     headers = {
-        number: _columns(row, table)
+        number: _columns(tuple(row), table)
         for number, row in enumerate(keys)
         if table.code in row and table.value in row
     }
-    rows = list(_rows(sheet, headers, table)) if headers else []
+    rows = list(_rows(sheet, headers, table)) if _may_hold(sheet, headers, table) else []
     if not any(row.code for row in rows):
         return None
     if table is POINTS:
@@ -119,7 +119,8 @@ def _short_key(text: str) -> str:
     return label_key(text)
 
 
-def _columns(keys: list[str], table: Table) -> list[_Columns]:
+@lru_cache(maxsize=64)
+def _columns(keys: tuple[str, ...], table: Table) -> list[_Columns]:
     """The tables that start in a header row; copies may stand side by side."""
     starts = [column for column, key in enumerate(keys) if key == table.code]
     found = []
@@ -138,6 +139,13 @@ def _columns(keys: list[str], table: Table) -> list[_Columns]:
     return found
 
 
+def _may_hold(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> bool:
+    """The answers and the points have the same headers, and a sheet seldom holds both."""
+    places = {columns.code for found in headers.values() for columns in found}
+    cells = (row[place] for place in places for row in sheet.saved_rows)
+    return any(_code(cell, table.codes) for cell in cells if isinstance(cell, str))
+
+
 def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Iterator[_Row]:
     """The table's rows. Those above the header, where sorting may carry them, need a code."""
     header = min(headers)
@@ -154,7 +162,7 @@ def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Ite
                 yield _Row(number, header, columns, code)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _code(text: str, shape: re.Pattern[str]) -> str:
     return code if shape.fullmatch(code := clean_text(text)) else ""
 

@@ -32,7 +32,7 @@ _OPENING_ORDER = {layout.ANSWERS_SHEET: -2, layout.DIAGRAMS_SHEET: -1, layout.GI
 
 def read_form(content: bytes, with_givens: bool = False) -> FilledForm:
     """Whom the form names, and its entries as typed. A file that is no form is an InputError."""
-    sheets = read_sheets(content, MAX_FORM_ROWS, FORM_READING_SECONDS)
+    sheets = read_sheets(content, MAX_FORM_ROWS, FORM_READING_SECONDS, needs_looks=False)
     (copies, points, givens), refusal = _find_copies(sheets, with_givens)
     filled = [copy for copy in copies if copy.is_filled]
     # A spoilt scratch sheet does not matter, unless the answers may be on it.

@@ -83,7 +83,10 @@ class Sheet:
 
 
 def read_sheets(
-    content: bytes, max_rows: int = MAX_SHEET_ROWS, seconds: float | None = None
+    content: bytes,
+    max_rows: int = MAX_SHEET_ROWS,
+    seconds: float | None = None,
+    needs_looks: bool = True,
 ) -> list[Sheet]:
     """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order.
 
@@ -104,7 +107,7 @@ def read_sheets(
         return sparse_sheets(budget, _read_xlsb, content, max_rows)
     if xlsx_parts.WORKBOOK not in package.parts and _is_ods(package):
         return sparse_sheets(budget, _read_ods, content, max_rows)
-    return _xlsx_sheets(budget, package, max_rows)
+    return _xlsx_sheets(budget, package, max_rows, needs_looks)
 
 
 def isolated(
@@ -130,11 +133,13 @@ def sparse_sheets(
     ]
 
 
-def _xlsx_sheets(budget: TimeBudget, package: Package, max_rows: int) -> list[Sheet]:
-    book = xlsx.XlsxBook(package)
+def _xlsx_sheets(
+    budget: TimeBudget, package: Package, max_rows: int, needs_looks: bool
+) -> list[Sheet]:
+    book = xlsx.XlsxBook(package, needs_looks)
     if not (book.is_small and xlsx_parts.is_usual(package)):
         for moved in isolated(budget, _moved_if_unusual, package.content):
-            book = xlsx.XlsxBook(package := Package(moved))
+            book = xlsx.XlsxBook(package := Package(moved), needs_looks)
     content, formula_time = package.content, formulas.formula_budget()
 
     def load(index: int) -> SavedSheet:

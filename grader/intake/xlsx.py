@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from grader.intake import zips
 from grader.intake.cells import (
+    Looks,
     Overlay,
     Position,
     SavedSheet,
@@ -46,8 +47,8 @@ class SheetEntry(NamedTuple):
 
 
 class XlsxBook:
-    def __init__(self, package: Package) -> None:
-        self._package = package
+    def __init__(self, package: Package, with_looks: bool = True) -> None:
+        self._package, self._with_looks = package, with_looks
 
     @cached_property
     def is_small(self) -> bool:
@@ -68,7 +69,7 @@ class XlsxBook:
             return None
         xml = self._package.read(self.sheets()[index].part)
         # calamine copies a shared string into every cell that shows it.
-        most_text = xml.count(b'"s"') * len(self._shared_strings)
+        most_text = len(self._shared_strings) and len(self._shared_strings) * xml.count(b'"s"')
         if most_text > _SMALL_TEXT or _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
             return None
         return self._read(index, xml, max_rows)
@@ -101,7 +102,8 @@ class XlsxBook:
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
-        return SavedSheet(rows, scan.unsaved, (), read_looks(xml, struck_styles), had_strays)
+        looks = read_looks(xml, struck_styles) if self._with_looks else Looks()
+        return SavedSheet(rows, scan.unsaved, (), looks, had_strays)
 
     @cached_property
     def _layout(self) -> tuple[tuple[SheetEntry, ...], bool]:
@@ -156,7 +158,7 @@ def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
         b'"e"' in xml
         or b"'e'" in xml
         or b"<sheetData" not in xml
-        or len(_FORMULA.findall(xml)) != len(_FORMULA_WITH_VALUE.findall(xml))
+        or any(not _FORMULA_WITH_VALUE.match(xml, f.start()) for f in _FORMULA.finditer(xml))
         or "0" in formats
         or len(formats) > 50
         or any(f' s="{style}"'.encode() in xml for style in formats)

@@ -7,7 +7,7 @@ from grader.course.step_model import Step
 from grader.marking.hints import causes_text, last_digit_blur
 from grader.marking.model import Verdict
 from grader.marking.slips import Known, Slip, expected_value, listed_slips, slips_from_key, without
-from grader.marking.tolerance import allowance
+from grader.marking.tolerance import allowance, matches
 from grader.quantities.cells import Value
 from grader.solving.plan import plan
 from grader.solving.solution import Solution
@@ -17,6 +17,7 @@ FROM_WRONG = "Он вычислен из неверного ответа одн�
 _LEAST_MISS = 0.0015
 """A miss of the key under this share, beyond the last digit's rounding, tells nothing."""
 _FAR = 0.05
+_FAR_ALLOWANCES = 5
 _USUAL_DIGITS = 3
 
 
@@ -24,26 +25,31 @@ def doubts_of(
     solution: Solution, answers: Known, verdicts: Mapping[str, Verdict]
 ) -> dict[str, str]:
     """By step id, why a `correct` answer deserves the instructor's look."""
+    steps, key = solution.problem.steps, solution.values
     sound = {name: value for name, value in answers.items() if verdicts[name] == "correct"}
-    steps = (solution.problem.steps[name] for name in sound)
-    found = {step.id: _doubt(solution, step, answers, sound) for step in steps if not step.exact}
+    doubted = [steps[name] for name in sound if _misses(steps[name], sound[name], key[name])]
+    is_by_key = bool(doubted) and all(matches(steps[n], sound[n], key[n]) for n in sound)
+    found = {step.id: _doubt(solution, step, answers, sound, is_by_key) for step in doubted}
     return {name: doubt for name, doubt in found.items() if doubt}
 
 
-def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
+def _misses(step: Step, answer: Value, key: Value) -> bool:
+    """Whether the answer is far enough from the key to tell anything, were its digits exact."""
+    return not step.exact and step.kind.distance(answer, key) > _LEAST_MISS * step.kind.size(answer)
+
+
+def _doubt(solution: Solution, step: Step, answers: Known, sound: Known, is_by_key: bool) -> str:
     answer, kind = answers[step.id], step.kind
-    least, miss = _LEAST_MISS * kind.size(answer), kind.distance(answer, solution.values[step.id])
-    # Most answers end here, before their digits need counting.
-    if miss <= least:
-        return ""
-    blur = last_digit_blur(step, answer)
-    miss -= blur
+    least, blur = _LEAST_MISS * kind.size(answer), last_digit_blur(step, answer)
+    miss = kind.distance(answer, solution.values[step.id]) - blur
     if miss <= least:
         return ""
     own = without(sound, step)
-    near = _suspects(solution, step, answers, sound)
+    near = _suspects(solution, step, answers, sound, is_by_key)
     is_far = partial(_passes_by_floor_alone, step, answer)
     by_floor = is_far(solution.values[step.id]) and is_far(expected_value(solution, step, own))
+    if not (near or by_floor):
+        return ""
     # The miss can only shrink, so the search ends as soon as no slip fits it.
     for value in _right_values(solution, step, own):
         miss = min(miss, kind.distance(answer, value) - blur)
@@ -58,9 +64,21 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known) -> str:
     return f"{accepted} по абсолютному допуску, но от ключа он далёк."
 
 
-def _suspects(solution: Solution, step: Step, answers: Known, sound: Known) -> list[Slip]:
-    main = solution.problem.main_steps
-    slips = [*listed_slips(solution, step, without(sound, step)), *slips_from_key(solution, step)]
+def _suspects(
+    solution: Solution, step: Step, answers: Known, sound: Known, is_by_key: bool
+) -> list[Slip]:
+    """`is_by_key` says that the sound answers are the key's but for rounding."""
+    answer, main = answers[step.id], solution.problem.main_steps
+    far = _FAR_ALLOWANCES * allowance(step, answer)
+    # Then a slip that lands far off from the key's answers lands far off from the student's.
+    from_key = [
+        (mistake, slip)
+        for mistake, slip in zip(step.mistakes, slips_from_key(solution, step), strict=True)
+        if not (is_by_key and step.kind.distance(answer, slip.value) > far)
+    ]
+    mistakes = [mistake for mistake, _ in from_key]
+    slips = list(listed_slips(solution, step, without(sound, step), mistakes))
+    slips += (slip for _, slip in from_key)
     if step in main and len(sound) < len(answers) and all(each.id in sound for each in main):
         carried = expected_value(solution, step, without(answers, step))
         slips.append(Slip(carried, FROM_WRONG, "general"))

@@ -32,8 +32,9 @@ What can't be computed from the student's own numbers is never carried, as ζ = 
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
-from grader.course.formula import Values, lean_of
+from grader.course.formula import Values, each_lean, lean_of
 from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
 from grader.marking.model import Verdict
@@ -164,8 +165,11 @@ class Follower:
         return work.reads | names.intersection(known), map(way, solved)
 
     def _solved(self, work: Plan, known: Values, inputs: Names, compares: bool) -> Iterator[Values]:
-        for start in self.solution.starts_for(inputs, compares):
-            yield run(work.actions, start | known)
+        for start in self.solution.starts_for(inputs, compares=False):
+            if compares and self.solution.problem.has_edges:
+                yield from each_lean(partial(run, work.actions), start | known)
+            else:
+                yield run(work.actions, start | known)
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from grader.course.model import Problem
 from grader.course.step_model import Quantity, Step
@@ -101,12 +102,14 @@ def _inputs(problem: Problem, step: Step, known: Known) -> list[str]:
     return [name for name in (*problem.givens, *problem.steps) if name in inputs]
 
 
+@lru_cache(maxsize=4096)
 def _is_pressure(quantity: Quantity) -> bool:
     is_fluid = not quantity.symbol.startswith(_NO_FLUID_PRESSURES)
     is_air = "атмосфер" in quantity.name.lower()
     return quantity.unit.dimension == _PRESSURE and is_fluid and not is_air
 
 
+@lru_cache(maxsize=4096)
 def _is_gravity(quantity: Quantity) -> bool:
     value = getattr(quantity, "value", None)
     is_near = isinstance(value, float) and math.isclose(value, 9.81, abs_tol=0.03)

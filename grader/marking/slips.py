@@ -1,7 +1,7 @@
 """What a student gets who makes a known slip: one that the step lists, or a general one."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
@@ -36,9 +36,8 @@ class Slip(NamedTuple):
 def mistaken_value(solution: Solution, step: Step, mistake: Mistake, known: Known) -> Value:
     """What a student gets who makes this mistake, having these other answers."""
     problem, start = solution.problem, solution.conventions[0]
-    formulas = [mistake.formula] if mistake.formula else list(mistake.replace.values())
-    read = {name for formula in formulas for name in formula.names if name in problem.steps}
-    values = work_out(problem, start, known, read - known.keys())
+    unknown = (mistake.names & problem.steps.keys()) - known.keys()
+    values = work_out(problem, start, known, unknown) if unknown else start | dict(known)
     if mistake.formula:
         return mistake.formula.value(values)
     taken = {name: formula.value(values) for name, formula in mistake.replace.items()}
@@ -46,17 +45,23 @@ def mistaken_value(solution: Solution, step: Step, mistake: Mistake, known: Know
     return work_out(problem, start | taken, {**known, **steps}, [step.id])[step.id]
 
 
-def listed_slips(solution: Solution, step: Step, known: Known) -> Iterator[Slip]:
-    """One for each of the step's mistakes that gives a value."""
-    for mistake in step.mistakes:
+def listed_slips(
+    solution: Solution, step: Step, known: Known, among: Iterable[Mistake] | None = None
+) -> Iterator[Slip]:
+    """One for each of the step's mistakes, or of those `among` them, that gives a value."""
+    for mistake in step.mistakes if among is None else among:
         if has_value(value := mistaken_value(solution, step, mistake, known)):
             yield Slip(value, prose_text(mistake.hint), "listed")
 
 
 @lru_cache(maxsize=4096)
 def slips_from_key(solution: Solution, step: Step) -> tuple[Slip, ...]:
-    """The listed slips where all other answers are the key's, which a variant's forms share."""
-    return tuple(listed_slips(solution, step, without(solution.answers, step)))
+    """One for each mistake, NaN too, where the other answers are the key's. Forms share them."""
+    known = without(solution.answers, step)
+    return tuple(
+        Slip(mistaken_value(solution, step, each, known), prose_text(each.hint), "listed")
+        for each in step.mistakes
+    )
 
 
 def method_slips(solution: Solution, step: Step, known: Known) -> Iterator[Slip]:

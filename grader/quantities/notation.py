@@ -105,6 +105,7 @@ def prose_html(text: str) -> Markup:
     )
 
 
+@lru_cache(maxsize=4096)
 def prose_text(text: str) -> str:
     parts = text.split("$")
     return "".join(symbol_text(part) if index % 2 else part for index, part in enumerate(parts))

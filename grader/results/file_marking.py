@@ -88,7 +88,7 @@ class _Marker:
         return MarkedFile(author.serial, flags, packed(marks))
 
     def _mark(self, student: Student, form: FilledForm) -> Marks:
-        paper = self.opened.paper(student)
+        paper = self.opened.papers[student.serial - 1]
         return mark_paper(paper, form, self.opened.settings)
 
     def _candidates(self, handed: Handed, form: FilledForm, owner: Student | None) -> list[Student]:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import product
 
-from grader.course.formula import Values, lean_of, leaning, parse_formula
+from grader.course.formula import Values, each_lean, lean_of, leaning, parse_formula
 from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
 from grader.course.step_model import Step
@@ -61,7 +61,11 @@ class Solution:
     @cached_property
     def keys(self) -> list[Values]:
         """The solution under each of those starts: all are right."""
-        return [self.values, *(work_out(self.problem, start) for start in self.starts[1:])]
+        solved = partial(work_out, self.problem)
+        if not self.problem.has_edges:
+            return [self.values, *map(solved, self.conventions[1:])]
+        by_lean = zip(*(each_lean(solved, start) for start in self.conventions), strict=True)
+        return [self.values, *[key for keys in by_lean for key in keys][1:]]
 
     # The names that these two had in release 1.0.
     readings = property(lambda self: self.starts)

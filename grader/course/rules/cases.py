@@ -58,7 +58,8 @@ class Cases(Rule):
         return case.formula if case else None
 
     def __call__(self, values: Values) -> Value:
-        case = self.pick(values)
+        first = self.cases[0]
+        case = self.pick(values) if first.when else first
         return case.formula.value(values) if case else math.nan
 
     def rewritten(self, rewrite: Rewrite) -> Self:
