@@ -55,13 +55,17 @@ class AssignmentFolder:
     def key(self) -> Path:
         return self.instructor / "key.xlsx"
 
-    @property
+    @cached_property
     def submissions(self) -> Path:
         return self.root / "submissions"
 
     @property
     def ledger_file(self) -> Path:
         return self.submissions / "ledger.json"
+
+    @property
+    def _ledger_lock(self) -> Path:
+        return self.root / ".ledger.lock"
 
     @property
     def gradebook(self) -> Path:
@@ -155,11 +159,16 @@ class AssignmentFolder:
     def read_ledger(self) -> Ledger:
         return read_stored(self.ledger_file, Ledger) if self.ledger_file.is_file() else Ledger()
 
+    def settled_ledger(self) -> Ledger:
+        """Read between changes, since Windows can't replace a file that is being read."""
+        with locked(self._ledger_lock):
+            return self.read_ledger()
+
     @contextmanager
     def changing_ledger(self) -> Iterator[Ledger]:
         """Its own short lock lets students hand work in during a long run."""
         self.submissions.mkdir(exist_ok=True)
-        with locked(self.root / ".ledger.lock"):
+        with locked(self._ledger_lock):
             ledger = self.read_ledger()
             before = stored_bytes(ledger)
             yield ledger

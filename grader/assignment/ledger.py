@@ -70,7 +70,8 @@ class Ledger:
 
     def add_wave(self, files: list[Handed], refused: list[Rejection]) -> None:
         """Files that are known already change nothing, unless a student sends one again."""
-        known = {each.identity for each in self.files}
+        digests = {each.digest for each in files}
+        known = {each.identity for each in self.files if each.digest in digests}
         wave = self.last_wave + 1
         self.moodle.first_wave = self.moodle.first_wave or wave
         # Format 1 did not note when an override was set, but it was before this wave.

@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 
 NO_BREAK_SPACE = "\u00a0"
 SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -17,6 +18,7 @@ def round_to_digits(value: float, digits: int) -> float:
     return float(exact.quantize(last_place, ROUND_HALF_UP))
 
 
+@lru_cache(maxsize=4096)
 def split_number(value: float, digits: int = 12) -> tuple[str, int]:
     """A mantissa with a decimal comma, and a power of ten (0 where none is needed)."""
     if not math.isfinite(value):

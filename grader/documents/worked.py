@@ -1,14 +1,17 @@
 """The instructor's worked solution of one variant."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 from markupsafe import Markup
 
 from grader.assignment.model import Paper
-from grader.common.parallel import map_in_chunks
+from grader.common.fonts import EM
+from grader.common.parallel import map_over_cores
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.plots import render_plot
@@ -17,6 +20,7 @@ from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.statement import solved_text, value_text
 from grader.documents.worked_steps import Working
 from grader.pdf import Block, Document
+from grader.pdf.ink.letters import advance
 from grader.pdf.ink.lines import ems_wide
 from grader.quantities.notation import prose_html, symbol_html
 from grader.solving import Solution
@@ -24,16 +28,24 @@ from grader.solving.plan import loops
 from grader.solving.solution import remarks
 
 _ANSWER_EMS = 47
-_SOLUTIONS_PER_TASK = 10
+_SOLUTIONS_PER_TASK, _MANY_SOLUTIONS = 25, 30
 
 
 def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
     """The papers of one file have the same solutions: they share a variant, or there is one."""
     distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
     # A problem's variants go to one worker, which typesets their common formulas once.
-    solutions = sorted(distinct, key=lambda each: each.problem.id)
-    typeset = map_in_chunks(_working, solutions, _SOLUTIONS_PER_TASK, worth_from=30)
-    workings = dict(zip(solutions, typeset, strict=True))
+    by_problem: dict[Problem, list[Solution]] = defaultdict(list)
+    for solution in distinct:
+        by_problem[solution.problem].append(solution)
+    tasks = [
+        own[at : at + _SOLUTIONS_PER_TASK]
+        for own in by_problem.values()
+        for at in range(0, len(own), _SOLUTIONS_PER_TASK)
+    ]
+    worth_from = 2 if len(distinct) >= _MANY_SOLUTIONS else len(tasks) + 1
+    typeset = map_over_cores(_workings, tasks, worth_from=worth_from)
+    workings = dict(zip(chain(*tasks), chain(*typeset), strict=True))
     return [_document(papers, path, workings) for path, papers in files.items()]
 
 
@@ -49,6 +61,10 @@ def _document(
     whose = f"{paper.student.name}, {whose}" if paper.stamp.unique else whose
     title, footer = f"Решение: {whose}", f"Для преподавателя · {whose}"
     return Document(path, title, blocks, footer, is_cached=True, in_bundle=False)
+
+
+def _workings(solutions: Sequence[Solution]) -> list[tuple[Block, ...]]:
+    return list(map(_working, solutions))
 
 
 def _working(solution: Solution) -> tuple[Block, ...]:
@@ -68,14 +84,17 @@ def _working(solution: Solution) -> tuple[Block, ...]:
 
 def _answer_lines(solution: Solution) -> list[Markup]:
     lines, asked = [Markup("<b>Ответ:</b>")], solution.problem.asked
+    used, space = ems_wide(lines[0]), advance(" ", "regular") / EM
     for step in asked:
         value = prose_html(value_text(step, solution.values[step.id]))
         subject = symbol_html(step.symbol) + " = " if step.symbol else _named(step)
         answer = subject + value + ("." if step is asked[-1] else ";")
-        if ems_wide(longer := lines[-1] + " " + answer) <= _ANSWER_EMS:
-            lines[-1] = longer
+        width = ems_wide(answer)
+        if (used := used + space + width) <= _ANSWER_EMS:
+            lines[-1] += " " + answer
         else:
             lines.append(answer)
+            used = width
     return lines
 
 

@@ -3,13 +3,14 @@
 import ast
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from markupsafe import Markup
 
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
+from grader.course.model import Problem
 from grader.course.rules.trees import value_of, what_holds
 from grader.course.step_model import Step
 from grader.documents.formula import tex
@@ -140,16 +141,16 @@ class Working:
         self._passages.extend(("formula", line) for line in lines)
 
     def _forms(self, formula: ast.expr) -> list[Tex]:
-        numbers = self._precise_enough(formula)
+        parsed = parse_formula(ast.unparse(formula))
+        numbers = self._precise_enough(parsed)
         match formula:
             case ast.Call(ast.Name(name), arguments) if name in TABLE_FUNCTIONS or name in LIBRARY:
                 return looked_up(numbers, name, arguments)
-        return [self._symbols(formula), numbers(formula)]
+        return [_in_symbols(self.solution.problem, parsed), numbers(formula)]
 
-    def _precise_enough(self, formula: ast.expr) -> Numbers:
+    def _precise_enough(self, parsed: Formula) -> Numbers:
         """A small difference of large numbers needs more digits to come out on a calculator."""
         values, quantities = self.values, self.solution.problem.quantities
-        parsed = parse_formula(ast.unparse(formula))
         exact = parsed.value(values)
         if isinstance(exact, str):
             return self._numbers
@@ -207,6 +208,12 @@ class Working:
         return stated + " " + inline(numbers(true).held(Binding.ATOM))
 
 
+@lru_cache(maxsize=1024)
+def _in_symbols(problem: Problem, formula: Formula) -> Tex:
+    return Symbols(problem)(formula.tree)
+
+
+@lru_cache(maxsize=256)
 def _si_unit(unit: Unit) -> Unit:
     kindred = (names for part, names in _KINDRED_UNITS.items() if part in unit.text)
     for named in map(parse_unit, (*next(kindred, "").split(), *_NAMED_UNITS.split(), "")):

@@ -29,9 +29,12 @@ class Box(NamedTuple):
         height = min(self.bottom, other.bottom) - max(self.top, other.top)
         return max(width, 0) * max(height, 0)
 
-    def count(self, points: Points) -> int:
+    def inside(self, points: Points) -> Points:
         left, top, right, bottom = self
-        return sum(left < x < right and top < y < bottom for x, y in points)
+        return [(x, y) for x, y in points if left < x < right and top < y < bottom]
+
+    def count(self, points: Points) -> int:
+        return len(self.inside(points))
 
     def nearest(self, point: Point) -> Point:
         x, y = point
@@ -64,6 +67,8 @@ def label_dots(
 
 def _best_box(point: Point, extent: Point, ink: Points, taken: list[Box], field: Box) -> Box:
     width, height = extent
+    (x, y), across, upright = field.nearest(point), _GAPS[-1] + width, _GAPS[-1] + height
+    ink = Box(x - across, y - upright, x + across, y + upright).inside(ink)
     options: list[tuple[float, Box]] = []
     for gap, side in product(_GAPS, _PREFERRED):
         if options and min(options)[0] <= gap:

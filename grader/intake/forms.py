@@ -1,6 +1,7 @@
 """A returned answer form: who it is from and what stands in each coded row."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from grader.common.text import label_key
 from grader.errors import InputError
@@ -67,6 +68,12 @@ def read_form(content: bytes, with_givens: bool = False) -> FilledForm:
         },
         uncoded=tuple(row for copy in filled for row in copy.uncoded),
     )
+
+
+@lru_cache(maxsize=4)
+def read_shared_form(content: bytes) -> FilledForm:
+    """`read_form` for callers that change nothing: a hand-in is checked, marked and then shown."""
+    return read_form(content)
 
 
 def _find_copies(

@@ -87,6 +87,7 @@ def symbol_in_sentence(symbol: str) -> str:
     return symbol_text(re.sub(r"(?=_\{?[^\W\d_])", "\0", symbol)).replace("\0", "_")
 
 
+@lru_cache(maxsize=4096)
 def symbol_html(symbol: str) -> Markup:
     def tagged(run: Run) -> str:
         text = f"<i>{escape(run.text)}</i>" if run.italic else str(escape(run.text))

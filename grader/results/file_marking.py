@@ -12,7 +12,7 @@ from grader.assignment.model import Paper, Student
 from grader.common.parallel import Progress, map_in_chunks
 from grader.errors import InputError
 from grader.intake.attachments import attachment_kind
-from grader.intake.forms import read_form
+from grader.intake.forms import read_shared_form
 from grader.intake.model import FilledForm, Rejection
 from grader.intake.moodle import participant
 from grader.marking import Marks, mark_form
@@ -75,7 +75,7 @@ class _Marker:
             content = path.read_bytes()
             if self.with_attachments and (kind := attachment_kind(content)):
                 return AttachedFile(kind.media_type)
-            form = read_form(content)
+            form = read_shared_form(content)
             owner = issued_to(self.opened.assignment, form)
             candidates = self._candidates(handed, form, owner)
         except InputError as error:

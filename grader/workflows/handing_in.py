@@ -10,7 +10,7 @@ from grader.assignment.model import Paper
 from grader.common.files import file_errors
 from grader.errors import InputError
 from grader.intake.attachments import attachment_kind
-from grader.intake.forms import read_form
+from grader.intake.forms import read_shared_form
 from grader.intake.limits import check_file_size
 from grader.intake.model import FilledForm, HandedFile
 from grader.intake.names import safe_name
@@ -30,7 +30,7 @@ def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes)
     """The form in this file. If it can't be marked, an InputError that is fit for the student."""
     try:
         check_file_size(len(content))
-        form = read_form(content)
+        form = read_shared_form(content)
         issued_to(opened.assignment, form)
         own = {task.problem for task in paper.student.tasks}
         if not own & {code.partition(".")[0] for code in form.answers}:

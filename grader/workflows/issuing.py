@@ -49,14 +49,14 @@ def write_issue(
     (stage.instructor / "solutions").mkdir(parents=True)
     needs_key = bool(fresh) or not folder.key.exists()
     is_few = len(fresh) < _MANY_FORMS
-    workbooks = partial(
-        _write_workbooks, opened, fresh, needs_key, stage, no_progress if is_few else progress
-    )
-    with alongside(workbooks, is_few and needs_key, gives_way=True) as wait_for_workbooks:
+    workbooks = partial(_write_workbooks, opened, fresh if is_few else (), needs_key, stage)
+    with alongside(workbooks, needs_key, gives_way=True) as wait_for_workbooks:
         audit()
         if needs_sheets or solutions:
             engine()
         _print(papers if needs_sheets else (), settings, solutions, stage, progress)
+        if not is_few:
+            _write_workbooks(opened, fresh, False, stage, progress)
         wait_for_workbooks()
     progress(FORMS_STAGE, len(fresh), len(fresh))
     write_page = partial(_write_self_check, settings, stage)
@@ -118,7 +118,7 @@ def _write_workbooks(
     fresh: Sequence[Paper],
     with_key: bool,
     stage: AssignmentFolder,
-    progress: Progress,
+    progress: Progress = no_progress,
 ) -> None:
     # Students with the same data share one written form, if they come to the same worker.
     fresh = sorted(fresh, key=lambda paper: paper.student.variant)

@@ -95,7 +95,12 @@ def test_a_changed_ziamath_falls_back_to_outlines_that_give_the_same_page(
     tmp_path, monkeypatch, empty_cache
 ):
     def page():
-        for cached in (typeset, layout._blank_layout, ziamath_adapter._tree_is_readable):
+        for cached in (
+            typeset,
+            layout._shape,
+            layout._blank_layout,
+            ziamath_adapter._tree_is_readable,
+        ):
             cached.cache_clear()
         formula = typeset(r"h = λ \left(\frac{l}{d}\right)^{2} + \sqrt{0{,}62 \cdot x_{1}}")
         print_documents([Document(path, "", [Block(f"<p>Дано {formula}.</p>")], "")])

@@ -229,8 +229,8 @@ def test_reused_marks_equal_fresh_ones(group, empty_cache, monkeypatch):
     from grader.results import file_marking
 
     read = []
-    real = file_marking.read_form
-    monkeypatch.setattr(file_marking, "read_form", lambda *a: read.append(1) or real(*a))
+    real = file_marking.read_shared_form
+    monkeypatch.setattr(file_marking, "read_shared_form", lambda *a: read.append(1) or real(*a))
     off = {"scheme1.Hp": group.papers[0].solutions[0].values["Hp"] * 1.04}
     first = group.grade(group.returns(0, off)).students[0].counted.marks
     second = group.grade(group.returns(1)).students[0].counted.marks

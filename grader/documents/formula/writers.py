@@ -44,7 +44,9 @@ class Symbols:
                 return _J
             case ast.Name("pi"):
                 return tex.symbol("π")
-            case ast.Name() | ast.Attribute():
+            case ast.Name(name):
+                return self._quantity(self.problem.quantities[name])
+            case ast.Attribute():
                 return self._quantity(self.problem.quantities[ast.unparse(node)])
             case ast.BinOp(op=ast.Add() | ast.Sub()):
                 return tex.joined(self._terms(node), Binding.SUM)

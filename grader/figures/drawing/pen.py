@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import TypeVar
 
 from markupsafe import Markup
@@ -42,6 +43,7 @@ def choose(options: Mapping[str, _Option], name: str) -> _Option:
     return options[name]
 
 
+@lru_cache(maxsize=16_384)
 def number(value: float) -> str:
     if not math.isfinite(value):
         raise InputError("в рисунке бесконечная координата", "Проверьте выражение.")

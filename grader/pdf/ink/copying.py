@@ -1,6 +1,7 @@
 """Text that keeps its meaning when it is copied from a PDF, which knows nothing of raised text."""
 
 import re
+from functools import lru_cache
 
 from grader.common.fonts import EM
 from grader.pdf.ink.letters import show
@@ -28,6 +29,7 @@ def copied_as(text: str, operators: str, start: float, end: float) -> str:
     return f"{opening} {silent(' ', start, 0)} {operators} {silent(' ', end, 0)} EMC"
 
 
+@lru_cache(maxsize=4096)
 def silent(text: str, x: float, baseline: float) -> str:
     """Operators for signs that take no room and leave no mark, for the other readers."""
     return f"3 Tr 1 Tz {show(text, 'regular', EM, [x], baseline)} 100 Tz 0 Tr"

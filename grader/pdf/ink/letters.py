@@ -1,7 +1,7 @@
 """The bundled faces: how wide their letters are, and the operators that show them."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from grader.common.fonts import EM, Face, Glyph, glyphs
 
@@ -18,23 +18,26 @@ def known_letters(face: Face) -> dict[str, Glyph]:
 
 def advance(text: str, face: Face) -> int:
     """The width of a text, in thousandths of the font size."""
-    return sum(width for _, width in _glyphs_of(text, face))
+    return sum(_spelt(text, face)[1])
 
 
 def show(text: str, face: Face, size: float, places: Sequence[float], baseline: float) -> str:
     """Operators for a text. `places` are the x of its first letters; the rest follow unkerned."""
-    found, shown, reached = _glyphs_of(text, face), [], places[0]
-    for (glyph, width), x in zip(found, places, strict=False):
-        shown.append(f"{round((reached - x) * EM / size) or ''}<{glyph:04x}>")
+    (codes, widths), shown, reached = _spelt(text, face), [], places[0]
+    for code, width, x in zip(codes, widths, places, strict=False):
+        shift = round((reached - x) * EM / size)
+        shown.append(f">{shift}<{code}" if shift else code)
         reached = x + width * size / EM
-    shown += [f"<{glyph:04x}>" for glyph, _ in found[len(places) :]]
-    letters = "".join(shown).replace("><", "")
-    return f"BT /{face} {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [{letters}]TJ ET"
+    letters = "".join((*shown, *codes[len(places) :]))
+    return f"BT /{face} {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [<{letters}>]TJ ET"
 
 
-def _glyphs_of(text: str, face: Face) -> list[Glyph]:
+@lru_cache(maxsize=8192)
+def _spelt(text: str, face: Face) -> tuple[list[str], list[int]]:
+    """Its glyphs' numbers in hex, and their widths."""
     known = known_letters(face)
     try:
-        return [known[letter] for letter in text]
+        found = [known[letter] for letter in text]
     except KeyError as error:
         raise Unsupported(text) from error
+    return [f"{glyph.number:04x}" for glyph in found], [glyph.width for glyph in found]

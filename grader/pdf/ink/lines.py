@@ -16,7 +16,7 @@ _PART = re.compile(
     rf'(<svg class="typeset".*?</svg>)|{POWER.pattern}'
     r'|<(/?)(b|i|sub|span)(?: class="whole")?>|([^<]+)|<'
 )
-_WHITE_SPACE = re.compile(r"[ \t\r\n]+")
+_WHITE_SPACE = re.compile(r"[ \t\r\n]{2,}|[\t\r\n]")
 # As templates/print/style.css sets `sub` and `sup`.
 _SCRIPT_SCALE = 0.72
 _SUB_DROP, _SUP_DROP = 0.28 * _SCRIPT_SCALE * EM, -0.5 * _SCRIPT_SCALE * EM

@@ -33,7 +33,7 @@ class Served:
         self.report: Callable[[], Report] = Watched(
             self._mark, folder.ledger_file, folder.gradebook
         )
-        self.ledger: Callable[[], Ledger] = Watched(self._read_ledger, folder.ledger_file)
+        self.ledger: Callable[[], Ledger] = Watched(folder.settled_ledger, folder.ledger_file)
         self._results: dict[int, _Known] = {}
         self._by_token = {blinded(opened.assignment.token(p.student)): p for p in opened.papers}
         self._by_access_code = {blinded(paper.access_code): paper for paper in opened.papers}
@@ -79,11 +79,6 @@ class Served:
         for result in report.students:
             self._results[result.paper.student.serial] = _Known(ledger, gradebook, result)
         return report
-
-    def _read_ledger(self) -> Ledger:
-        # Under the lock, since Windows can't replace a file that is being read.
-        with self.opened.folder.changing_ledger() as ledger:
-            return ledger
 
 
 def _own_part(ledger: Ledger, serial: int) -> Ledger:

@@ -11,7 +11,7 @@ from grader.assignment.ledger import Handed
 from grader.assignment.model import Paper
 from grader.assignment.tries import Allowance, Kept, KeptAnswers, Purpose
 from grader.errors import InputError
-from grader.intake.forms import read_form
+from grader.intake.forms import read_shared_form
 from grader.marking import Marks
 from grader.marking.passing import shortfalls
 from grader.results.file_marking import mark_paper
@@ -115,7 +115,7 @@ class StudentWork:
         """Blank for an attachment, and where the stored copy is gone."""
         copy = self.served.opened.folder.submissions / PurePosixPath(arrived.stored).name
         try:
-            return Answers(self.paper, read_form(copy.read_bytes()))
+            return Answers(self.paper, read_shared_form(copy.read_bytes()))
         except (OSError, InputError):
             return Answers(self.paper)
 
@@ -176,6 +176,6 @@ class StudentWork:
 def access_code_in(name: str, content: bytes) -> str:
     """The access code that stands in this form; empty if it was erased."""
     try:
-        return read_form(content).access_code
+        return read_shared_form(content).access_code
     except InputError as error:
         raise error.at(name) from None
