@@ -3,12 +3,13 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.model import Assignment, Paper, Student, Task
 from grader.assignment.stored_json import stored_bytes
 from grader.course.course import Course
+from grader.course.model import Problem
 from grader.errors import InputError, suggest
 from grader.intake.form_layout import OWN_COURSE
 from grader.quantities.kind import has_value
@@ -92,4 +93,9 @@ class OpenAssignment:
 
     def _solution(self, task: Task) -> Solution:
         problem = self.courses[task.course].problem(task.problem)
-        return solve(problem, problem.completed(task.data))
+        return _solved(problem, *task.data.items())
+
+
+@lru_cache(maxsize=2048)
+def _solved(problem: Problem, *issued: tuple[str, float | str]) -> Solution:
+    return solve(problem, problem.completed(dict(issued)))

@@ -35,8 +35,9 @@ _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
 _HUGE_COUNT = re.compile(rb"""ount\s*=\s*["'](?!\d{1,6}["'])""")
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^<>/]*>(?!</)""")
-_FORMULA = re.compile(rb"<f[\s/>]")
-_FORMULA_WITH_VALUE = re.compile(rb"<f(?: [^<>]*)?(?:/>|>[^<]*</f>)<v>(?!0(?:\.0)?<)[^<\s]")
+_FORMULA_WITH_NO_VALUE = re.compile(
+    rb"<f(?=[\s/>])(?!(?: [^<>]*)?(?:/>|>[^<]*</f>)<v>(?!0(?:\.0)?<)[^<\s])"
+)
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d{1,9})")
 
 
@@ -158,7 +159,7 @@ def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
         b'"e"' in xml
         or b"'e'" in xml
         or b"<sheetData" not in xml
-        or any(not _FORMULA_WITH_VALUE.match(xml, f.start()) for f in _FORMULA.finditer(xml))
+        or _FORMULA_WITH_NO_VALUE.search(xml) is not None
         or "0" in formats
         or len(formats) > 50
         or any(f' s="{style}"'.encode() in xml for style in formats)

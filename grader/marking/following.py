@@ -30,9 +30,10 @@ What can't be computed from the student's own numbers is never carried, as ζ = 
 {'v1': 'correct', 'v2': 'wrong', 'hv2': 'wrong', 'h45': 'wrong', 'zeta45': 'wrong'}
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 from grader.course.formula import Values, each_lean, lean_of
 from grader.course.rules.rule import Rule
@@ -105,18 +106,11 @@ class Follower:
             return True
         asked = (each for each in solution.problem.asked if each is not step and each.id in answers)
         choices = [each for each in asked if each.rule.is_choice]
-        keys = (
-            key
-            for key in solution.keys
-            if not lean_of(key) or all(matches(c, answers[c.id], key[c.id]) for c in choices)
-        )
-        return self._is_among(step, answer, keys)
-
-    def _is_among(self, step: Step, answer: Value, solved: Iterable[Values]) -> bool:
         return any(
-            matches(step, answer, expected, self.tolerance)
-            for values in solved
-            for expected in right_values(self.solution.problem, step, values)
+            not lean_of(key) or all(matches(c, answers[c.id], key[c.id]) for c in choices)
+            for expected, keys in _keys_by_value(solution, step).items()
+            if matches(step, answer, expected, self.tolerance)
+            for key in keys
         )
 
     def _all_right(
@@ -156,6 +150,8 @@ class Follower:
         problem = self.solution.problem
         if way is None:
             work = plan(problem, frozenset([step.id]), frozenset(known))
+            if not work.reads:
+                return work.reads, iter(_keys_by_value(self.solution, step))
             solved = self._solved(work, known, work.inputs, work.compares)
             return work.reads, (x for each in solved for x in right_values(problem, step, each))
         names = way.names
@@ -170,6 +166,16 @@ class Follower:
                 yield from each_lean(partial(run, work.actions), start | known)
             else:
                 yield run(work.actions, start | known)
+
+
+@lru_cache(maxsize=4096)
+def _keys_by_value(solution: Solution, step: Step) -> dict[Value, list[Values]]:
+    """Each right value of the step, with the keys that give it. A variant's forms share them."""
+    found = defaultdict(list)
+    for key in solution.keys:
+        for value in right_values(solution.problem, step, key):
+            found[value].append(key)
+    return found
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:

@@ -8,7 +8,7 @@ from grader.course.model import Problem
 from grader.course.step_model import Quantity, Step
 from grader.quantities.cells import Value
 from grader.quantities.units import parse_unit
-from grader.solving.plan import loops, plan
+from grader.solving.plan import Names, loops, plan
 from grader.solving.solution import Solution, work_out
 
 ATMOSPHERE = "Похоже, перепутаны абсолютное и избыточное давление: они различаются на атмосферное."
@@ -98,7 +98,12 @@ def _first_guesses(solution: Solution, member: Step, loop: set[str]) -> Iterator
 
 def _inputs(problem: Problem, step: Step, known: Known) -> list[str]:
     """The givens and steps that go into the step, as far back as the known answers."""
-    inputs = plan(problem, frozenset([step.id]), frozenset(known)).inputs - {step.id}
+    return _inputs_beside(problem, step, frozenset(known))
+
+
+@lru_cache(maxsize=4096)
+def _inputs_beside(problem: Problem, step: Step, known: Names) -> list[str]:
+    inputs = plan(problem, frozenset([step.id]), known).inputs - {step.id}
     return [name for name in (*problem.givens, *problem.steps) if name in inputs]
 
 

@@ -1,7 +1,8 @@
 """Which slip a wrong answer shows. A hint is true, or absent."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from grader.common.wording import round_to_digits
 from grader.course.step_model import Step
@@ -43,12 +44,13 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
     """
     own, blur = without(known, step), last_digit_blur(step, answer)
     slips: list[Slip] = []
-    for bases in _bases(solution, step, own):
-        for basis in bases:
-            slips += method_slips(solution, step, basis)
-            slips += _writing_slips(step, answer, expected_value(solution, step, basis))
-        if any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
-            break
+    for basis in _bases(solution, step, own):
+        slips += method_slips(solution, step, basis)
+        slips += _writing_slips(step, answer, expected_value(solution, step, basis))
+    # Failing the student's own answers, the slip may have been made from the key's.
+    if not any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
+        from_key, expected = _from_key(solution, step)
+        slips += [*from_key, *_writing_slips(step, answer, expected)]
     if fitting := best_fitting(step, answer, slips, tolerance):
         return causes_text(_confirmed(solution, step, fitting, known, tolerance) or fitting)
     if options := step.rule.among(solution.values):
@@ -110,15 +112,21 @@ def last_digit_blur(step: Step, answer: Value) -> float:
     return 0.5 * 10.0 ** (min(place, -2) if step.level else place) * step.unit.factor
 
 
-def _bases(solution: Solution, step: Step, own: Known) -> Iterator[list[Known]]:
-    """What the slip may have been made from: the student's own answers, or failing that the key.
+def _bases(solution: Solution, step: Step, own: Known) -> list[Known]:
+    """The student's answers that the slip may have been made from.
 
     A loop's other members may have been written down after the slip, so they are also left out.
     """
     loop = {each.id for members in loops(solution.problem) if step in members for each in members}
     outside = {name: value for name, value in own.items() if name not in loop}
-    yield [own, outside] if len(outside) < len(own) else [own]
-    yield [without(solution.answers, step)]
+    return [own, outside] if len(outside) < len(own) else [own]
+
+
+@lru_cache(maxsize=4096)
+def _from_key(solution: Solution, step: Step) -> tuple[list[Slip], Value]:
+    """The slips of method, and the right value, where the other answers are the key's."""
+    basis = without(solution.answers, step)
+    return list(method_slips(solution, step, basis)), expected_value(solution, step, basis)
 
 
 def _writing_slips(step: Step, answer: Value, expected: Value) -> Iterable[Slip]:

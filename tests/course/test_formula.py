@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from grader import courses
-from grader.course.formula import leaning, parse_formula
+from grader.course.formula import each_lean, lean_of, leaning, parse_formula
 from grader.course.rules.cases import Cases
 from grader.course.symbolic import to_sympy
 from grader.errors import InputError
@@ -51,6 +51,24 @@ def test_a_formula_with_no_value_gives_nan(text):
 def test_a_comparison_within_one_percent_can_go_either_way(value, outcomes):
     formula = parse_formula("Re < 20000")
     assert [formula(leaning({"Re": value}, lean)) for lean in (0, 1, -1)] == outcomes
+
+
+@pytest.mark.parametrize(
+    ("value", "outcomes", "runs"),
+    [(19_700, [1, 1, 1], 1), (19_910, [1, 1, 0], 3), (20_150, [0, 1, 0], 3), (20_300, [0] * 3, 1)],
+)
+def test_work_is_repeated_for_each_lean_only_on_an_edge(value, outcomes, runs):
+    started = []
+
+    def work(values):
+        started.append(values)
+        # A choice compares in a copy, too.
+        return values | {"smooth": parse_formula("Re < limit")(values | {"limit": 20_000})}
+
+    found = each_lean(work, {"Re": value})
+    assert [each["smooth"] for each in found] == outcomes
+    assert [lean_of(each) for each in found] == [0, 1, -1]
+    assert len(started) == runs
 
 
 @pytest.mark.parametrize("course", courses(), ids=lambda course: course.name)

@@ -53,6 +53,20 @@ def test_formulas_of_one_shape_keep_their_own_digits(digits):
     assert "".join(letter.char for letter in found) == f"{a}{b}{c},{d}x{e}{f}п.{g}"
 
 
+def test_formulas_of_one_shape_are_copied_with_their_own_digits():
+    def copied(latex):
+        return fromstring(typeset(latex)).get("aria-label")
+
+    assert copied(r"\frac{1{,}25}{38} \cdot 10^{-12} + 4^{0{,}6}") == "(1,25/38)·10⁻¹²+4^0,6"
+    assert copied(r"\frac{9{,}07}{41} \cdot 10^{-35} + 2^{7{,}8}") == "(9,07/41)·10⁻³⁵+2^7,8"
+
+
+def test_a_formula_of_over_a_hundred_digits_keeps_them_all():
+    numbers = [str(number) for number in range(1001, 1031)]
+    found = letters(" + ".join(numbers))
+    assert "".join(letter.char for letter in found) == "+".join(numbers)
+
+
 def test_a_leading_equals_sign_is_spaced_and_a_unary_minus_is_not():
     def step(latex):
         *_, sign, digit = letters(latex)
