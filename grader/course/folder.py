@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -72,9 +73,13 @@ class CourseFolder:
             digest.update(name.encode(errors="replace") + hashlib.sha256(content).digest())
         return digest.hexdigest()
 
+    @cached_property
+    def _real_root(self) -> Path:
+        return self.root.resolve()
+
     def _holds(self, path: Path) -> bool:
         try:
-            return path.resolve().is_relative_to(self.root.resolve())
+            return path.resolve().is_relative_to(self._real_root)
         except (OSError, ValueError, RuntimeError):
             return False
 

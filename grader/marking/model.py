@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from grader.course.model import Given, Problem
@@ -62,7 +63,7 @@ class Measurement(NamedTuple):
     """Why it can't be used; then `value` is None."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ProblemMarks:
     solution: Solution
     """The key: for the instructor's eyes only."""
@@ -92,7 +93,7 @@ class ProblemMarks:
         main = self.problem.main_steps
         return [mark for mark in self.steps if mark.verdict != "correct" and mark.step in main]
 
-    @property
+    @cached_property
     def solved(self) -> bool:
         """Whether every main answer is `correct`; `carried` does not count."""
         return not self.unsolved
