@@ -11,7 +11,7 @@ from grader.documents.formula.placed import Layout as Layout
 from grader.documents.formula.placed import Letter as Letter
 from grader.documents.formula.plain import plain_text
 
-# The digits of ten Indian scripts: a parser takes them for digits, and no author types them.
+# The digits of ten South Asian scripts: the parser takes them for digits, and no author types them.
 _STAND_INS = "".join(chr(0x966 + 0x80 * tens + ones) for tens in range(10) for ones in range(10))
 _ZEROED = str.maketrans(dict.fromkeys(f"123456789{_STAND_INS}", "0"))
 # A whole power is copied in raised digits, so its own must stay.
