@@ -91,6 +91,7 @@ def read_sheets(
     """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order.
 
     All of them share `seconds` of processor time; by default it grows with the file.
+    Without `needs_looks`, a sheet's `looks` may be empty.
     """
     check_file_size(len(content))
     budget = TimeBudget(seconds or reading_seconds(len(content)))
