@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import accumulate, groupby
 from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
@@ -56,13 +57,19 @@ def map_in_chunks(
     stage: str = "",
     progress: Progress = no_progress,
     worth_from: int = 2,
+    kind_of: Callable[[Item], object] = lambda item: None,
 ) -> Iterator[Result]:
-    """`map_over_cores` for items so quick that each is not worth a message of its own."""
+    """`map_over_cores` for items so quick that each is not worth a message of its own.
+
+    A chunk ends early where `kind_of` changes.
+    """
 
     def count_items(stage: str, done: int, _: int) -> None:
-        progress(stage, min(done * chunk_size, len(items)), len(items))
+        progress(stage, ends[done], len(items))
 
-    chunks = [items[at : at + chunk_size] for at in range(0, len(items), chunk_size)]
+    runs = (list(run) for _, run in groupby(items, kind_of))
+    chunks = [run[at : at + chunk_size] for run in runs for at in range(0, len(run), chunk_size)]
+    ends = list(accumulate(map(len, chunks), initial=0))
     each_of = partial(_listed, work)
     least_chunks = 2 if len(items) >= worth_from else len(chunks) + 1
     for results in map_over_cores(each_of, chunks, stage, count_items, least_chunks):

@@ -15,12 +15,10 @@ _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOP
 
 def step_names(step: Step) -> set[str]:
     """All that a step reads, its other routes and its mistakes included."""
-    formulas = list(step.also)
-    names = set(step.names)
+    names = set(step.names).union(*(formula.names for formula in step.also))
     for mistake in step.mistakes:
-        formulas += filter(None, (mistake.formula, *mistake.replace.values()))
-        names |= mistake.replace.keys()
-    return names.union(*(formula.names for formula in formulas))
+        names.update(mistake.names, mistake.replace)
+    return names
 
 
 def loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[str]]]:

@@ -49,7 +49,7 @@ class Mistake:
     @cached_property
     def names(self) -> frozenset[str]:
         """All that its formulas read."""
-        formulas = [self.formula] if self.formula else self.replace.values()
+        formulas = filter(None, (self.formula, *self.replace.values()))
         return frozenset(name for formula in formulas for name in formula.names)
 
 

@@ -1,17 +1,16 @@
 """The instructor's worked solution of one variant."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 
 from markupsafe import Markup
 
 from grader.assignment.model import Paper
 from grader.common.fonts import EM
-from grader.common.parallel import map_over_cores
+from grader.common.parallel import map_in_chunks
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.plots import render_plot
@@ -28,24 +27,19 @@ from grader.solving.plan import loops
 from grader.solving.solution import remarks
 
 _ANSWER_EMS = 47
-_SOLUTIONS_PER_TASK, _MANY_SOLUTIONS = 25, 30
+_SOLUTIONS_PER_TASK = 25
 
 
 def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
     """The papers of one file have the same solutions: they share a variant, or there is one."""
     distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
     # A problem's variants go to one worker, which typesets their common formulas once.
-    by_problem: dict[Problem, list[Solution]] = defaultdict(list)
-    for solution in distinct:
-        by_problem[solution.problem].append(solution)
-    tasks = [
-        own[at : at + _SOLUTIONS_PER_TASK]
-        for own in by_problem.values()
-        for at in range(0, len(own), _SOLUTIONS_PER_TASK)
-    ]
-    worth_from = 2 if len(distinct) >= _MANY_SOLUTIONS else len(tasks) + 1
-    typeset = map_over_cores(_workings, tasks, worth_from=worth_from)
-    workings = dict(zip(chain(*tasks), chain(*typeset), strict=True))
+    problem_id = attrgetter("problem.id")
+    solutions = sorted(distinct, key=problem_id)
+    typeset = map_in_chunks(
+        _working, solutions, _SOLUTIONS_PER_TASK, worth_from=30, kind_of=problem_id
+    )
+    workings = dict(zip(solutions, typeset, strict=True))
     return [_document(papers, path, workings) for path, papers in files.items()]
 
 
@@ -61,10 +55,6 @@ def _document(
     whose = f"{paper.student.name}, {whose}" if paper.stamp.unique else whose
     title, footer = f"Решение: {whose}", f"Для преподавателя · {whose}"
     return Document(path, title, blocks, footer, is_cached=True, in_bundle=False)
-
-
-def _workings(solutions: Sequence[Solution]) -> list[tuple[Block, ...]]:
-    return list(map(_working, solutions))
 
 
 def _working(solution: Solution) -> tuple[Block, ...]:

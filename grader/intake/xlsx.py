@@ -48,8 +48,8 @@ class SheetEntry(NamedTuple):
 
 
 class XlsxBook:
-    def __init__(self, package: Package, with_looks: bool = True) -> None:
-        self._package, self._with_looks = package, with_looks
+    def __init__(self, package: Package, needs_looks: bool = True) -> None:
+        self._package, self._needs_looks = package, needs_looks
 
     @cached_property
     def is_small(self) -> bool:
@@ -70,7 +70,7 @@ class XlsxBook:
             return None
         xml = self._package.read(self.sheets()[index].part)
         # calamine copies a shared string into every cell that shows it.
-        most_text = len(self._shared_strings) and len(self._shared_strings) * xml.count(b'"s"')
+        most_text = xml.count(b'"s"') * len(self._shared_strings)
         if most_text > _SMALL_TEXT or _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
             return None
         return self._read(index, xml, max_rows)
@@ -103,7 +103,7 @@ class XlsxBook:
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
-        looks = read_looks(xml, struck_styles) if self._with_looks else Looks()
+        looks = read_looks(xml, struck_styles) if self._needs_looks else Looks()
         return SavedSheet(rows, scan.unsaved, (), looks, had_strays)
 
     @cached_property

@@ -49,14 +49,21 @@ def write_issue(
     (stage.instructor / "solutions").mkdir(parents=True)
     needs_key = bool(fresh) or not folder.key.exists()
     is_few = len(fresh) < _MANY_FORMS
-    workbooks = partial(_write_workbooks, opened, fresh if is_few else (), needs_key, stage)
-    with alongside(workbooks, needs_key, gives_way=True) as wait_for_workbooks:
+
+    def write_workbooks() -> None:
+        if is_few:
+            _write_forms(opened, fresh, stage, no_progress)
+        if needs_key:
+            stage.key.write_bytes(key_workbook(papers, settings))
+
+    with alongside(write_workbooks, needs_key, gives_way=True) as wait_for_workbooks:
         audit()
         if needs_sheets or solutions:
             engine()
         _print(papers if needs_sheets else (), settings, solutions, stage, progress)
         if not is_few:
-            _write_workbooks(opened, fresh, False, stage, progress)
+            # Many forms are worth every core, so they wait for their turn.
+            _write_forms(opened, fresh, stage, progress)
         wait_for_workbooks()
     progress(FORMS_STAGE, len(fresh), len(fresh))
     write_page = partial(_write_self_check, settings, stage)
@@ -113,19 +120,13 @@ def _print(
         print_documents(worked(start), partial(report, start), SOLUTIONS_STAGE, skeletons=skeletons)
 
 
-def _write_workbooks(
-    opened: OpenAssignment,
-    fresh: Sequence[Paper],
-    with_key: bool,
-    stage: AssignmentFolder,
-    progress: Progress = no_progress,
+def _write_forms(
+    opened: OpenAssignment, fresh: Sequence[Paper], stage: AssignmentFolder, progress: Progress
 ) -> None:
     # Students with the same data share one written form, if they come to the same worker.
     fresh = sorted(fresh, key=lambda paper: paper.student.variant)
     write = partial(_write_form, opened.settings, opened.fingerprints, stage)
     list(map_in_chunks(write, fresh, _FORMS_PER_TASK, FORMS_STAGE, progress, _MANY_FORMS))
-    if with_key:
-        stage.key.write_bytes(key_workbook(opened.papers, opened.settings))
 
 
 def _write_form(

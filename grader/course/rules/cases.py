@@ -58,8 +58,7 @@ class Cases(Rule):
         return case.formula if case else None
 
     def __call__(self, values: Values) -> Value:
-        first = self.cases[0]
-        case = self.pick(values) if first.when else first
+        case = self.pick(values)
         return case.formula.value(values) if case else math.nan
 
     def rewritten(self, rewrite: Rewrite) -> Self:
