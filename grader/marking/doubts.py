@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import chain
 
 from grader.course.step_model import Step
 from grader.marking.hints import causes_text, last_digit_blur
@@ -51,7 +52,7 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known, is_by_k
     if not (near or by_floor):
         return ""
     # The miss can only shrink, so the search ends as soon as no slip fits it.
-    for value in _right_values(solution, step, own):
+    for value in chain([solution.values[step.id]], _right_values(solution, step, own)):
         miss = min(miss, kind.distance(answer, value) - blur)
         # A small miss may be careless rounding, so the smaller it is, the closer the slip must fit.
         room = blur + miss / 2 * miss / max(miss, allowance(step, answer))

@@ -55,6 +55,8 @@ class Routes:
 
     main: Names | None
     others: tuple[Names, ...]
+    tried: Names = frozenset()
+    """All the answers that were read in looking for them."""
 
     def rests_on(self, settled: set[str]) -> bool:
         """Whether some route reads nothing but these answers."""
@@ -124,7 +126,8 @@ class Follower:
             found = {
                 name
                 for name in routes.keys() - right
-                if self._routes(steps[name], usable[name], sound).rests_on(right)
+                if not routes[name].tried <= sound.keys()
+                and self._routes(steps[name], usable[name], sound).rests_on(right)
             }
             if not found:
                 return right
@@ -135,15 +138,17 @@ class Follower:
     ) -> Routes:
         """The routes that lead from `known` to the answer, and have a value on all `written`."""
         known = {name: value for name, value in known.items() if name != step.id}
-        found = []
+        found, tried = [], frozenset[str]()
         for way in (None, *step.routes):
             reads, expected = self._follow(step, way, known)
+            tried |= reads
             fits = any(matches(step, answer, value, self.tolerance) for value in expected)
             if fits and written:
                 own = {name: value for name, value in written.items() if name != step.id}
-                fits = any(map(has_value, self._follow(step, way, own)[1]))
+                own_reads, expected = self._follow(step, way, own)
+                fits, tried = any(map(has_value, expected)), tried | own_reads
             found.append(reads if fits else None)
-        return Routes(found[0], tuple(reads for reads in found[1:] if reads is not None))
+        return Routes(found[0], tuple(reads for reads in found[1:] if reads is not None), tried)
 
     def _follow(self, step: Step, way: Rule | None, known: Values) -> tuple[Names, Iterator[Value]]:
         """The answers that a route reads, and the values that it gives. None is the step's rule."""

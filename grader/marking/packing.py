@@ -1,17 +1,17 @@
 """Marks as plain values, to cross between processes without the course that they point into."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from grader.course.model import Data
 from grader.marking.diagram_model import LineMarks
-from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
-from grader.quantities.cells import Value
+from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark
 from grader.solving import Solution, solve
 
 
 class _Problem(NamedTuple):
-    steps: list[tuple[str, Verdict, str, Value | None, str]]
+    steps: list[tuple[Any, ...]]
+    """A column for each field of StepMark but `step`: columns pickle faster than rows."""
     share: float
     measurements: list[tuple[str, str, float | None, str]]
     warnings: tuple[str, ...]
@@ -28,7 +28,7 @@ class PackedMarks(NamedTuple):
 def packed(marks: Marks) -> PackedMarks:
     problems = [
         _Problem(
-            [(m.code, m.verdict, m.raw, m.value, m.hint) for m in each.steps],
+            [column for at, column in enumerate(zip(*each.steps, strict=True)) if at != 1],
             each.share,
             [(m.code, m.raw, m.value, m.fault) for m in each.measurements],
             each.warnings,
@@ -47,11 +47,11 @@ def unpacked(marks: PackedMarks, issued: Sequence[Solution]) -> Marks:
 
 def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
     problem = issued.problem
-    steps = zip(problem.asked, marks.steps, strict=True)
+    codes, *rest = marks.steps
     taken = zip(problem.measured, marks.measurements, strict=False)
     return ProblemMarks(
         solve(problem, marks.measured_data) if marks.measured_data else issued,
-        tuple(StepMark(said[0], step, *said[1:]) for step, said in steps),
+        tuple(map(StepMark._make, zip(codes, problem.asked, *rest, strict=True))),
         marks.share,
         tuple(Measurement(said[0], given, *said[1:]) for given, said in taken),
         marks.warnings,
