@@ -86,7 +86,7 @@ class OpenAssignment:
             name = code.partition(".")[0]
             owners = [each for each in self.courses.values() if name in each.spec.problems]
             among = [course.problem(name) for course in owners] or problems
-            codes = [c for each in among for c in (each.id, *map(each.code, each.asked))]
+            codes = [c for each in among for c in (each.id, *each.asked_codes)]
             if code not in codes:
                 file, mend = self.folder.settings_file, suggest(code, sorted(codes))
                 raise InputError(f"нет такой задачи или шага: «{code}»", mend, file, "weights")

@@ -1,5 +1,6 @@
 """One function for each command. Each imports its own workflow, so that none pays for another."""
 
+import gc
 import json
 import sys
 from argparse import Namespace
@@ -71,6 +72,9 @@ def reprint(call: Namespace) -> None:
 def grade(call: Namespace) -> None:
     from grader.workflows.grade import grade
 
+    if call.no_feedback:
+        # Marking keeps nearly all that it builds: only printing leaves garbage worth collecting.
+        gc.set_threshold(1_000_000)
     with progress_bars() as progress:
         report = grade(call.folder, call.paths, not call.no_feedback, call.dry_run, progress)
     written = None if call.dry_run else Path(call.folder)

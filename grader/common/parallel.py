@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import accumulate, groupby
+from mmap import mmap
 from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
@@ -63,6 +64,20 @@ def map_in_chunks(
 
     A chunk ends early where `kind_of` changes.
     """
+    each_of = partial(_listed, work)
+    return map_chunks(each_of, items, chunk_size, stage, progress, worth_from, kind_of)
+
+
+def map_chunks(
+    work: Callable[[Sequence[Item]], list[Result]],
+    items: Sequence[Item],
+    chunk_size: int,
+    stage: str = "",
+    progress: Progress = no_progress,
+    worth_from: int = 2,
+    kind_of: Callable[[Item], object] = lambda item: None,
+) -> Iterator[Result]:
+    """`map_in_chunks` for `work` that takes a whole chunk."""
 
     def count_items(stage: str, done: int, _: int) -> None:
         progress(stage, ends[done], len(items))
@@ -70,9 +85,8 @@ def map_in_chunks(
     runs = (list(run) for _, run in groupby(items, kind_of))
     chunks = [run[at : at + chunk_size] for run in runs for at in range(0, len(run), chunk_size)]
     ends = list(accumulate(map(len, chunks), initial=0))
-    each_of = partial(_listed, work)
     least_chunks = 2 if len(items) >= worth_from else len(chunks) + 1
-    for results in map_over_cores(each_of, chunks, stage, count_items, least_chunks):
+    for results in map_over_cores(work, chunks, stage, count_items, least_chunks):
         yield from results
 
 
@@ -114,6 +128,31 @@ def alongside(
         finally:
             process.kill()
             process.join()
+
+
+@contextmanager
+def meanwhile(
+    results: Iterator[Result], is_worth: bool = True
+) -> Iterator[Callable[[], list[Result]]]:
+    """Draws on `results` on another core, and gives a function that stops it and has its yield.
+
+    This process never draws on them, so where `alongside` can't fork, the yield is empty.
+    """
+
+    def draw() -> list[Result]:
+        drawn: list[Result] = []
+        with suppress(StopIteration):
+            while not is_stopped[0]:
+                drawn.append(next(results))
+        return drawn
+
+    def stop() -> list[Result]:
+        is_stopped[0] = True
+        return wait()
+
+    # A fork shares this byte with its parent.
+    with mmap(-1, 1) as is_stopped, alongside(draw, is_worth) as wait:
+        yield stop
 
 
 @contextmanager

@@ -91,6 +91,11 @@ class Problem:
         return tuple(step for step in self.steps.values() if step.asked)
 
     @cached_property
+    def asked_codes(self) -> tuple[str, ...]:
+        """The `code` of each asked step. All forms' marks share these strings."""
+        return tuple(map(self.code, self.asked))
+
+    @cached_property
     def main_steps(self) -> tuple[Step, ...]:
         return tuple(step for step in self.asked if step.main) or self.asked[-1:]
 

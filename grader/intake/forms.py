@@ -139,8 +139,9 @@ def _identity(filled: list[Copy], copies: list[Copy]) -> dict[str, str]:
     for copy in filled:
         for label, value in _labelled(copy.sheet.saved_rows).items():
             known = identity.setdefault(label, value)
-            is_other = label_key(known).lstrip("0") != label_key(value).lstrip("0")
-            if is_other and label in (layout.NAME, layout.RECORD_BOOK, layout.STAMP):
+            if known == value or label not in (layout.NAME, layout.RECORD_BOOK, layout.STAMP):
+                continue
+            if label_key(known).lstrip("0") != label_key(value).lstrip("0"):
                 raise InputError(
                     f"в книге несколько заполненных бланков, и в поле «{label}» у них разное: "
                     f"«{known}» и «{value}»",

@@ -44,7 +44,7 @@ from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.solving.actions import run
 from grader.solving.plan import Names, Plan, plan
-from grader.solving.solution import Solution, right_values
+from grader.solving.solution import Solution, each_right
 
 Answers = Mapping[str, Value]
 
@@ -158,7 +158,7 @@ class Follower:
             if not work.reads:
                 return work.reads, iter(_keys_by_value(self.solution, step))
             solved = self._solved(work, known, work.inputs, work.compares)
-            return work.reads, (x for each in solved for x in right_values(problem, step, each))
+            return work.reads, (x for each in solved for x in each_right(problem, step, each))
         names = way.names
         work = plan(problem, names.intersection(problem.steps).difference(known), frozenset(known))
         compares = work.compares or way.compares
@@ -178,7 +178,7 @@ def _keys_by_value(solution: Solution, step: Step) -> dict[Value, list[Values]]:
     """Each right value of the step, with the keys that give it. A variant's forms share them."""
     found = defaultdict(list)
     for key in solution.keys:
-        for value in right_values(solution.problem, step, key):
+        for value in each_right(solution.problem, step, key):
             found[value].append(key)
     return found
 

@@ -68,7 +68,8 @@ def _mark_cells(
     if taken:
         typed = {each.given.id: math.nan if each.value is None else each.value for each in taken}
         solution = solve(problem, solution.data | typed)
-    readings = {step.id: step.kind.read(answers.get(problem.code(step))) for step in problem.asked}
+    coded = zip(problem.asked_codes, problem.asked, strict=True)
+    readings = {step.id: step.kind.read(answers.get(code)) for code, step in coded}
     return _mark(solution, readings, settings, taken)
 
 
@@ -107,12 +108,12 @@ def _mark(
         verdicts = follower.verdicts(answers)
 
     marks = []
-    for step in problem.asked:
+    for code, step in zip(problem.asked_codes, problem.asked, strict=True):
         reading, value = readings[step.id], answers.get(step.id)
         verdict, hint = (verdicts[step.id], "") if value is not None else _without_value(reading)
         if verdict == "wrong" and value is not None:
             hint = _hint(follower, step, reading, answers)
-        marks.append(StepMark(problem.code(step), step, verdict, reading.raw, value, hint))
+        marks.append(StepMark(code, step, verdict, reading.raw, value, hint))
 
     warnings = [f"{each.given.name}: {each.fault}" for each in taken if each.fault]
     warnings += [each.text for each in remarks(problem, solution.values) if each.to_student]

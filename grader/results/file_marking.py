@@ -9,7 +9,7 @@ from typing import NamedTuple
 from grader.assignment.ledger import Handed
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper, Student
-from grader.common.parallel import Progress, map_in_chunks
+from grader.common.parallel import Progress, map_chunks
 from grader.errors import InputError
 from grader.intake.attachments import attachment_kind
 from grader.intake.forms import read_shared_form
@@ -18,6 +18,7 @@ from grader.intake.moodle import participant
 from grader.marking import Marks, mark_form
 from grader.marking.packing import PackedMarks, packed
 from grader.results.identity import Register, check_has_tasks, is_name_of, issued_to
+from grader.results.reading_ahead import ReadSoFar, form_in
 from grader.settings import Settings
 
 _FILES_PER_TASK = 25
@@ -39,22 +40,37 @@ class AttachedFile(NamedTuple):
     media_type: str
 
 
+Outcome = MarkedFile | AttachedFile | Rejection
+
+
+class _ReadFile(NamedTuple):
+    handed: Handed
+    form: FilledForm
+    owner: Student | None
+    candidates: list[Student]
+
+
 def mark_files(
     opened: OpenAssignment,
     files: Sequence[Stored],
     progress: Progress,
     tied: Mapping[str, int] | None = None,
     with_attachments: bool = False,
-) -> Iterator[MarkedFile | AttachedFile | Rejection]:
+    read_so_far: ReadSoFar = list,
+) -> Iterator[Outcome]:
     """What each file is, in order. `tied` has students' serials by Moodle's participant id."""
-    marker = _Marker(opened, tied or {}, with_attachments)
-    return map_in_chunks(marker, files, _FILES_PER_TASK, "Проверка работ", progress, worth_from=200)
+    marker = _Marker(opened, tied or {}, with_attachments, dict(read_so_far()))
+    return map_chunks(marker, files, _FILES_PER_TASK, "Проверка работ", progress, worth_from=200)
 
 
 def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
     """The form's marks against what was issued, whatever givens the form holds."""
     problems = [solution.problem for solution in paper.solutions]
-    codes = [each.code(q) for each in problems for q in (*paper.to_measure(each), *each.asked)]
+    codes = [
+        code
+        for each in problems
+        for code in (*map(each.code, paper.to_measure(each)), *each.asked_codes)
+    ]
     answers, points = form.answers_to(codes), form.points if paper.diagrams else None
     return mark_form(paper.solutions, answers, settings, paper.stamp.measured, points)
 
@@ -64,24 +80,34 @@ class _Marker:
     opened: OpenAssignment
     tied: Mapping[str, int]
     with_attachments: bool
+    read_ahead: Mapping[str, bytes]
 
     @cached_property
     def _register(self) -> Register:
         return Register(self.opened.assignment)
 
-    def __call__(self, file: Stored) -> MarkedFile | AttachedFile | Rejection:
+    def __call__(self, files: Sequence[Stored]) -> list[Outcome]:
+        # Reading all, then marking all, is 7 % quicker: the processor's caches stay warm.
+        read = list(map(self._read, files))
+        return [self._marked(each) if isinstance(each, _ReadFile) else each for each in read]
+
+    def _read(self, file: Stored) -> _ReadFile | AttachedFile | Rejection:
         handed, path = file
         try:
             content = path.read_bytes()
             if self.with_attachments and (kind := attachment_kind(content)):
                 return AttachedFile(kind.media_type)
-            form = read_shared_form(content)
+            pickled = self.read_ahead.get(handed.digest)
+            form = form_in(pickled) if pickled else read_shared_form(content)
             owner = issued_to(self.opened.assignment, form)
-            candidates = self._candidates(handed, form, owner)
+            return _ReadFile(handed, form, owner, self._candidates(handed, form, owner))
         except InputError as error:
             return Rejection(handed.name, error.reason)
         except OSError:
             return Rejection(handed.name, _LOST_COPY)
+
+    def _marked(self, file: _ReadFile) -> MarkedFile:
+        handed, form, owner, candidates = file
         marked = ((each, self._mark(each, form)) for each in candidates)
         author, marks = max(marked, key=lambda each: each[1].score)
         flags = list(_origin_flags(handed, form, author, owner, self._register))

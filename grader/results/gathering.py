@@ -17,6 +17,7 @@ from grader.results.grading import Pile
 from grader.results.marks_cache import reusing_marks
 from grader.results.model import Move, Report, StudentResult
 from grader.results.moodle_uploaders import Uploaders, attachment_owners
+from grader.results.reading_ahead import ReadSoFar
 from grader.settings import Settings
 
 _NOBODYS = (
@@ -34,9 +35,10 @@ def gather(
     ledger: Ledger,
     progress: Progress = no_progress,
     elsewhere: Mapping[str, Path] | None = None,
+    read_so_far: ReadSoFar = list,
 ) -> Report:
     """The whole group's report. `elsewhere` has, by digest, the files that the folder lacks."""
-    piles, rejected = _piles(opened, ledger, opened.papers, progress, elsewhere or {})
+    piles, rejected = _piles(opened, ledger, opened.papers, progress, elsewhere or {}, read_so_far)
     counted = {serial: pile.counted() for serial, pile in piles.items()}
     marks = {serial: attempt.marks for serial, attempt in counted.items() if attempt}
     for serial, sign in copying_signs(opened.papers, marks):
@@ -67,6 +69,7 @@ def _piles(
     papers: Sequence[Paper],
     progress: Progress,
     elsewhere: Mapping[str, Path],
+    read_so_far: ReadSoFar = list,
 ) -> tuple[dict[int, Pile], list[Rejection]]:
     """These students' files by serial, and the files that were not taken."""
     piles = {paper.student.serial: Pile(paper, opened.settings, ledger) for paper in papers}
@@ -75,17 +78,28 @@ def _piles(
     stored = [(each, elsewhere.get(each.digest) or opened.folder.copy_of(each)) for each in files]
     uploaders = Uploaders(opened.assignment, ledger)
     mark = partial(
-        mark_files, opened, progress=progress, tied=uploaders.tied, with_attachments=True
+        mark_files,
+        opened,
+        progress=progress,
+        tied=uploaders.tied,
+        with_attachments=True,
+        read_so_far=read_so_far,
     )
-    outcomes = uploaders.sift(files, reusing_marks(opened, stored, mark, uploaders.serial_of))
+    found, marks_of = [], {}
+    for at, each in enumerate(reusing_marks(opened, stored, mark, uploaders.serial_of)):
+        found.append(each)
+        if isinstance(each, MarkedFile) and each.serial in piles:
+            marks_of[at] = unpacked(each.marks, piles[each.serial].paper.solutions)
+    outcomes = uploaders.sift(files, found)
     for serial, flag in uploaders.flags:
         if serial in piles:
             piles[serial].flags.append(flag)
     by_file = list(zip(files, outcomes, strict=True))
     forms = [(handed.name, each.serial) for handed, each in by_file if isinstance(each, MarkedFile)]
-    owner_of = attachment_owners(opened.assignment, uploaders, forms)
+    has_attachments = any(isinstance(each, AttachedFile) for each in outcomes)
+    owner_of = attachment_owners(opened.assignment, uploaders, forms if has_attachments else ())
     rejected = list(ledger.refused)
-    for handed, outcome in by_file:
+    for at, (handed, outcome) in enumerate(by_file):
         if isinstance(outcome, Rejection):
             rejected.append(outcome)
         elif isinstance(outcome, AttachedFile):
@@ -94,10 +108,9 @@ def _piles(
             elif owner in piles:
                 piles[owner].attach(handed, outcome.media_type)
         elif pile := piles.get(outcome.serial):
-            marks = unpacked(outcome.marks, pile.paper.solutions)
-            if marks.answered:
+            if marks_of[at].answered:
                 pile.flags += outcome.flags
-                pile.add(handed, marks)
+                pile.add(handed, marks_of[at])
             else:
                 rejected.append(Rejection(handed.name, _NO_ANSWERS))
     return piles, rejected

@@ -78,9 +78,10 @@ class Register:
                 f"студента нет в списке: {who}",
                 "Исправьте ФИО в бланке или добавьте студента в список и выдайте ему задание.",
             )
-        in_group = [each for each in named if label_key(each.group) == label_key(form.group)]
-        for clue in (numbered, [owner], in_group):
-            named = [each for each in named if each in clue] or named
+        if len(named) > 1:
+            in_group = [each for each in named if label_key(each.group) == label_key(form.group)]
+            for clue in (numbered, [owner], in_group):
+                named = [each for each in named if each in clue] or named
         # A number retyped under the old name must not put a stranger's work in the owner's place.
         if len(named) > 1 or (numbered and named[0] not in numbered and owner not in numbered):
             raise InputError(

@@ -1,6 +1,7 @@
 """The marks of files that an earlier run has read, so that a new wave costs only its own files."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,6 +14,8 @@ from grader.results.file_marking import Stored
 Outcome = TypeVar("Outcome")
 
 _KIND = "marks"
+_BATCH = 100
+"""Marks are kept and passed on as they come, while the workers go on with the rest."""
 
 
 def reusing_marks(
@@ -20,10 +23,11 @@ def reusing_marks(
     files: Sequence[Stored],
     mark: Callable[[Sequence[Stored]], Iterable[Outcome]],
     uploader_of: Callable[[Handed], object],
-) -> list[Outcome]:
+) -> Iterator[Outcome]:
     """What `mark` gives for each file, in order. It is called only for those not yet known."""
     if not opened.fingerprints or not files:
-        return list(mark(files))
+        yield from mark(files)
+        return
     keys = [
         repr(
             (
@@ -39,10 +43,13 @@ def reusing_marks(
     ]
     known = recall(_KIND, keys)
     unknown = {key: file for key, file in zip(keys, files, strict=True) if key not in known}
-    fresh = dict(zip(unknown, mark(list(unknown.values())), strict=True))
-    remember(_KIND, {key: outcome for key, outcome in fresh.items() if _names_nobody(outcome)})
-    known |= fresh
-    return [known[key] for key in keys]
+    fresh = zip(unknown, mark(list(unknown.values())), strict=True)
+    for key in keys:
+        if key not in known:
+            batch = dict(islice(fresh, _BATCH))
+            remember(_KIND, {name: each for name, each in batch.items() if _names_nobody(each)})
+            known |= batch
+        yield known[key]
 
 
 def _state(path: Path) -> tuple[int, int] | None:

@@ -1,7 +1,7 @@
 """A problem solved for one set of givens."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import product
@@ -108,10 +108,15 @@ def work_out(
 
 def right_values(problem: Problem, step: Step, values: Values) -> list[Value]:
     """The step's solved value, then the other options that a choice allows."""
-    if not step.rule.is_choice:
-        return [values[step.id]]
-    others = choice_of(problem, step).allowed(values)
-    return [values[step.id], *(option for option in others if option != values[step.id])]
+    return list(each_right(problem, step, values))
+
+
+def each_right(problem: Problem, step: Step, values: Values) -> Iterator[Value]:
+    """The `right_values`; the other options are tried only if they are asked for."""
+    yield values[step.id]
+    if step.rule.is_choice:
+        others = choice_of(problem, step).allowed(values)
+        yield from (option for option in others if option != values[step.id])
 
 
 def remarks(problem: Problem, values: Values) -> list[RemarkSpec]:

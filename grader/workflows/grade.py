@@ -11,11 +11,12 @@ from grader.assignment.folder import AssignmentFolder
 from grader.assignment.ledger import Handed
 from grader.assignment.loaded import OpenAssignment
 from grader.common.files import file_errors, write_whole
-from grader.common.parallel import Progress, no_progress
+from grader.common.parallel import Progress, meanwhile, no_progress
 from grader.intake.collect import collect
 from grader.intake.model import HandedFile, Rejection
 from grader.results.gathering import gather, gather_one
 from grader.results.model import Report, StudentResult
+from grader.results.reading_ahead import new_forms
 from grader.workbooks.gradebook import gradebook_bytes
 from grader.workflows.feedback import update_feedback
 from grader.workflows.overrides import check_gradebook_closed, typed_edits
@@ -43,7 +44,7 @@ def grade(
     returned = (item for source in (found, uploads) for item in source)
     if dry_run:
         return standing(open_assignment(folder), returned, progress)
-    with folder.locked():
+    with meanwhile(new_forms(folder, found), bool(named)) as read_so_far, folder.locked():
         opened = open_assignment(folder)
         check_gradebook_closed(folder)
         files, refused = _kept(folder, returned)
@@ -52,7 +53,7 @@ def grade(
             ledger.take_edits(edits)
             ledger.add_wave(files, refused)
         marked_wave = ledger.last_wave
-        report = gather(opened, ledger, progress)
+        report = gather(opened, ledger, progress, read_so_far=read_so_far)
         _keep_mended_course(opened)
         gradebook = gradebook_bytes(report)
         write_whole(folder.gradebook, gradebook)

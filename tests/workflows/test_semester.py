@@ -228,6 +228,7 @@ def test_details_reach_every_assignment_that_has_none_of_its_own(two):
 def test_reused_marks_equal_fresh_ones(group, empty_cache, monkeypatch):
     from grader.results import file_marking
 
+    monkeypatch.setenv("RGR_JOBS", "1")  # The reads of another process could not be counted.
     read = []
     real = file_marking.read_shared_form
     monkeypatch.setattr(file_marking, "read_shared_form", lambda *a: read.append(1) or real(*a))
