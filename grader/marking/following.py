@@ -39,6 +39,7 @@ from grader.course.formula import Values, each_lean, lean_of
 from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
 from grader.marking.model import Verdict
+from grader.marking.slips import without
 from grader.marking.tolerance import matches
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
@@ -137,15 +138,14 @@ class Follower:
         self, step: Step, answer: Value, known: Answers, written: Answers | None = None
     ) -> Routes:
         """The routes that lead from `known` to the answer, and have a value on all `written`."""
-        known = {name: value for name, value in known.items() if name != step.id}
+        known = without(known, step)
         found, tried = [], frozenset[str]()
         for way in (None, *step.routes):
             reads, expected = self._follow(step, way, known)
             tried |= reads
             fits = any(matches(step, answer, value, self.tolerance) for value in expected)
             if fits and written:
-                own = {name: value for name, value in written.items() if name != step.id}
-                own_reads, expected = self._follow(step, way, own)
+                own_reads, expected = self._follow(step, way, without(written, step))
                 fits, tried = any(map(has_value, expected)), tried | own_reads
             found.append(reads if fits else None)
         return Routes(found[0], tuple(reads for reads in found[1:] if reads is not None), tried)

@@ -36,7 +36,7 @@ class Slip(NamedTuple):
 def mistaken_value(solution: Solution, step: Step, mistake: Mistake, known: Known) -> Value:
     """What a student gets who makes this mistake, having these other answers."""
     problem, start = solution.problem, solution.conventions[0]
-    unknown = (mistake.names & problem.steps.keys()) - known.keys()
+    unknown = [name for name in mistake.names if name in problem.steps and name not in known]
     values = work_out(problem, start, known, unknown) if unknown else start | dict(known)
     if mistake.formula:
         return mistake.formula.value(values)
@@ -92,7 +92,9 @@ def expected_value(solution: Solution, step: Step, known: Known) -> Value:
 
 def without(answers: Known, step: Step) -> dict[str, Value]:
     """The answers of the other steps."""
-    return {name: value for name, value in answers.items() if name != step.id}
+    others = dict(answers)
+    others.pop(step.id, None)
+    return others
 
 
 @cache
