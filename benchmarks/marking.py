@@ -1,10 +1,11 @@
 """Marking 1,000 forms, beside a loop that merely opens them."""
 
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.faculty import issue, returned_forms
-from benchmarks.timing import Run, empty_cache, measure, medians, python, ratio_line, rgr
+from benchmarks.timing import Command, Run, empty_cache, measure, medians, python, ratio_line, rgr
 
 _STUDENTS = 1000
 _OPENING = """
@@ -38,9 +39,11 @@ def run(work: Path) -> list[str]:
     ]
 
 
-def first_grading(folder: Path, inbox: Path, feedback: bool = False) -> Run:
+def first_grading(
+    folder: Path, inbox: Path, feedback: bool = False, program: Callable[..., Command] = rgr
+) -> Run:
     empty_cache()
     for made in ("submissions", "feedback"):
         shutil.rmtree(folder / made, ignore_errors=True)
     (folder / "gradebook.xlsx").unlink(missing_ok=True)
-    return measure(rgr("grade", folder, inbox, *([] if feedback else ["--no-feedback"])))
+    return measure(program("grade", folder, inbox, *([] if feedback else ["--no-feedback"])))
