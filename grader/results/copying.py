@@ -1,11 +1,13 @@
 """Signs of copying. They are evidence for the instructor, and never change a score."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
 from grader.assignment.model import Paper
 from grader.course.model import Problem
+from grader.course.step_model import Step
 from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.marking.tolerance import allowance
 from grader.solving import Solution, solve
@@ -44,26 +46,43 @@ def _other_keys(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Signs:
 def _fitting_keys(
     problem: Problem, keys: Mapping[Solution, str], marked: Sequence[tuple[int, ProblemMarks]]
 ) -> Signs:
-    import numpy as np
-
     steps, names = [step for step in problem.asked if step.kind.is_real], list(keys.values())
-    values = np.array([[key.values[step.id] for step in steps] for key in keys])
-    widths = np.array([[allowance(step, key.values[step.id]) for step in steps] for key in keys])
-    for serial, each in marked if steps else ():
-        marks = [mark for mark in each.steps if mark.step.kind.is_real]
-        answers = np.array([np.nan if mark.value is None else mark.value for mark in marks])
-        missed = np.array([mark.verdict != "correct" for mark in marks])
-        gaps = np.abs(values - answers) / (widths + 1e-300)
-        fits = gaps <= 1
-        # Of the keys that fit the most answers, the nearest.
-        best = int(np.argmax(fits.sum(axis=1) - np.where(fits, gaps, 0).mean(axis=1) / 2))
-        fitting, given = int(fits[best].sum()), int(np.isfinite(answers).sum())
-        telling = [step.id for step, fit in zip(steps, fits[best] & missed, strict=True) if fit]
-        if fitting >= _SHARE_THAT_FITS * given and len(telling) >= min(2, len(steps)):
+    bands = {
+        step: [(key.values[step.id], allowance(step, key.values[step.id])) for key in keys]
+        for step in steps
+    }
+    for serial, each in marked:
+        given = [mark for mark in each.steps if mark.step in bands and mark.value is not None]
+        best, fitting = _nearest_key(bands, given)
+        telling = [mark.step.id for mark in fitting if mark.verdict != "correct"]
+        if fitting and len(telling) >= min(2, len(steps)):
             yield serial, (
-                f"Ответы задачи {problem.id} подходят к ключу {names[best]}: {fitting} из {given}, "
+                f"Ответы задачи {problem.id} подходят к ключу {names[best]}: "
+                f"{len(fitting)} из {len(given)}, "
                 f"в том числе {', '.join(telling)}, не подходящие к своему."
             )  # fmt: skip
+
+
+def _nearest_key(
+    bands: Mapping[Step, Sequence[tuple[float, float]]], given: Sequence[StepMark]
+) -> tuple[int, list[StepMark]]:
+    """Of the keys that fit the most answers, the nearest, with those answers; none if too few fit.
+
+    `bands` has each key's value and allowance for a step.
+    """
+    spare = len(given) - math.ceil(_SHARE_THAT_FITS * len(given))
+    gaps: dict[int, dict[StepMark, float]] = defaultdict(dict)
+    for seen, mark in enumerate(given):
+        column, answer = bands[mark.step], mark.value or 0.0
+        # A key drops out once it has missed more answers than it can spare.
+        running = [at for at in gaps if seen - len(gaps[at]) <= spare]
+        for at in range(len(column)) if seen <= spare else running:
+            value, width = column[at]
+            if (gap := abs(answer - value)) <= width:
+                gaps[at][mark] = gap / (width or 1)
+    enough = sorted(at for at in gaps if len(given) - len(gaps[at]) <= spare)
+    best = min(enough, key=lambda at: (-len(gaps[at]), sum(gaps[at].values())), default=-1)
+    return best, list(gaps[best])
 
 
 def _whose(papers: Sequence[Paper]) -> str:

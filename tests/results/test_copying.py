@@ -50,3 +50,14 @@ def test_a_borrowed_form_is_flagged_and_never_replaces_its_owners_work(group):
     assert (owner.score, len(owner.attempts), owner.flags) == (100, 1, ())
     assert borrower.score < 50
     assert "выданный другому студенту (Напоров Глеб" in borrower.flags[0]
+
+
+@pytest.mark.parametrize(("own", "is_sign"), [(1, True), (2, False)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_another_key_must_fit_85_percent_of_the_answers(group, own, is_sign, order):
+    copied = careful_cells(group.papers[0].solutions)
+    assert len(copied) == 8
+    copied |= dict.fromkeys(list(copied)[::order][:own], 12_345_678)
+    group.returns(2, copied)
+    assert ("ключу варианта 1 (Напоров Глеб, Баков Илья): 7 из 8" in flags(group)[2]) == is_sign
+    assert ("подходят к ключу" in flags(group)[2]) == is_sign
