@@ -21,6 +21,18 @@ def source_of(course: Course) -> Source:
     return Source("" if course.is_bundled else str(course.folder.root), course.folder.fingerprint())
 
 
+def with_fingerprints(opened: OpenAssignment, fingerprints: tuple[str, ...]) -> OpenAssignment:
+    """Lets the cache serve it. Of the problems, only bundled ones go there.
+
+    They are many, and an instructor's own table might name students.
+    """
+    sources, courses = opened.assignment.sources, dict(opened.courses)
+    for name, fingerprint in zip(courses, fingerprints, strict=True):
+        if sources[name] == Source("", fingerprint):
+            courses[name] = replace(courses[name], cached_as=fingerprint)
+    return replace(opened, courses=courses, fingerprints=fingerprints)
+
+
 def open_assignment(folder: AssignmentFolder) -> OpenAssignment:
     """Writes nothing. A course that was mended at its source is read from there."""
     assignment = folder.read_assignment()
@@ -33,7 +45,7 @@ def open_assignment(folder: AssignmentFolder) -> OpenAssignment:
     for name in assignment.sources if opened.settings.follow_course else ():
         opened = _following(opened, name)
     fingerprints = tuple(course.folder.fingerprint() for course in opened.courses.values())
-    opened = replace(opened, fingerprints=fingerprints)
+    opened = with_fingerprints(opened, fingerprints)
     opened.check_keys()
     opened.check_weights()
     return opened

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from grader.assignment.copies import keep_courses, open_assignment, source_of
+from grader.assignment.copies import keep_courses, open_assignment, source_of, with_fingerprints
 from grader.assignment.corrections import changes_between, corrected_by
 from grader.assignment.enrolling import enrol, with_emails
 from grader.assignment.folder import AssignmentFolder
@@ -148,8 +148,8 @@ def _started(
     assignment = Assignment(
         secrets.token_hex(4), secrets.token_hex(32), main.name, options, sources
     )
-    fingerprints = tuple(source.fingerprint for source in sources.values())
-    return OpenAssignment(folder, assignment, folder.read_settings(), courses, (), fingerprints)
+    opened = OpenAssignment(folder, assignment, folder.read_settings(), courses)
+    return with_fingerprints(opened, tuple(source.fingerprint for source in sources.values()))
 
 
 def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:
