@@ -18,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _restart_in_utf8()
         # Else Python would spend a quarter of a second collecting garbage on its way out.
         atexit.register(gc.freeze)
+        # openpyxl loads NumPy, whose idle threads would spin on the cores that the workers need.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows, or under the C locale, could not hold Russian or λ.
         if isinstance(stream, io.TextIOWrapper):

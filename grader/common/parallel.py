@@ -105,7 +105,7 @@ def alongside(
     import multiprocessing
 
     def run() -> None:
-        _die_with_parent()
+        _settle_in()
         if gives_way:
             os.nice(10)
         # After any failure the parent does the work again, and so meets the error itself.
@@ -203,6 +203,10 @@ _work: Callable[[Any], Any]
 def _start(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
+    _settle_in()
+
+
+def _settle_in() -> None:
     # Else each collection would walk, and so copy, all that a fork has inherited.
     gc.freeze()
     _die_with_parent()

@@ -1,8 +1,10 @@
 """Many blocks laid out in one run of an engine, each from the top of its own page."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate, groupby
 
 from grader.pdf.engines import Engine
 from grader.pdf.model import Cut
@@ -21,17 +23,16 @@ class Batch:
 
 
 def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
-    """Batches of about `size` characters. They do not depend on the number of cores."""
-    batch: list[str] = []
-    filled = 0
-    for fragment in fragments:
-        batch.append(fragment)
-        filled += len(fragment) + _PAGE_COST
-        if filled >= size:
-            yield batch
-            batch, filled = [], 0
-    if batch:
-        yield batch
+    """Like batches of about `size` characters or fewer: one, or an even number of them.
+
+    So two cores end together, though the batches do not depend on the number of cores.
+    """
+    fragments = list(fragments)
+    *starts, total = accumulate((len(each) + _PAGE_COST for each in fragments), initial=0)
+    count = 1 if total <= size else 2 * math.ceil(total / size / 2)
+    placed = zip(starts, fragments, strict=True)
+    for _, batch in groupby(placed, lambda each: each[0] * count // total):
+        yield [fragment for _, fragment in batch]
 
 
 def lay_out(batch: Batch) -> list[list[Cut]]:

@@ -22,7 +22,7 @@ _LAST_SPACE = re.compile(
 class Weasy:
     name = identity = "WeasyPrint"
     notice = ""
-    batch_size = 40_000
+    batch_size = 80_000
     marks_slots = True
 
     def print(self, body: str) -> bytes:
