@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.released import released_rgr
 from benchmarks.timing import Command, Run, empty_cache, measure, medians, python, ratio_line, rgr
 
-_ROUNDS, _SIZE = 3, 30
+_ROUNDS, _SIZE = 7, 30
 _SHEETS_ONLY = "--no-solutions"
 _AS_ON_WINDOWS = ("env", "RGR_START_METHOD=spawn", "RGR_PDF_ENGINE=browser")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.faculty import issue, returned_forms
 from benchmarks.timing import Command, Run, empty_cache, measure, medians, python, ratio_line, rgr
 
-_STUDENTS = 1000
+_ROUNDS, _STUDENTS = 7, 1000
 _OPENING = """
 import pathlib, sys, openpyxl
 for path in pathlib.Path(sys.argv[1]).iterdir():
@@ -20,7 +20,7 @@ def run(work: Path) -> list[str]:
     inbox = returned_forms(folder)
     latecomer = min(inbox.iterdir()).rename(work / "latecomer.xlsx")
     opening, first, again, first_printed, again_printed = medians(
-        3,
+        _ROUNDS,
         lambda: measure(python("-c", _OPENING, inbox)),
         lambda: first_grading(folder, inbox),
         lambda: measure(rgr("grade", folder, latecomer, "--no-feedback")),
