@@ -53,9 +53,11 @@ def _fitting_keys(
     }
     for serial, each in marked:
         given = [mark for mark in each.steps if mark.step in bands and mark.value is not None]
-        best, fitting = _nearest_key(bands, given)
+        if not (nearest := _nearest_key(bands, given)):
+            continue
+        best, fitting = nearest
         telling = [mark.step.id for mark in fitting if mark.verdict != "correct"]
-        if fitting and len(telling) >= min(2, len(steps)):
+        if len(telling) >= min(2, len(steps)):
             yield serial, (
                 f"Ответы задачи {problem.id} подходят к ключу {names[best]}: "
                 f"{len(fitting)} из {len(given)}, "
@@ -65,23 +67,27 @@ def _fitting_keys(
 
 def _nearest_key(
     bands: Mapping[Step, Sequence[tuple[float, float]]], given: Sequence[StepMark]
-) -> tuple[int, list[StepMark]]:
-    """Of the keys that fit the most answers, the nearest, with those answers; none if too few fit.
+) -> tuple[int, list[StepMark]] | None:
+    """Of the keys that fit the most answers, the nearest, with those answers; None if too few fit.
 
     `bands` has each key's value and allowance for a step.
     """
     spare = len(given) - math.ceil(_SHARE_THAT_FITS * len(given))
     gaps: dict[int, dict[StepMark, float]] = defaultdict(dict)
+
+    def running(seen: int) -> list[int]:
+        """A key drops out once it has missed more answers than it can spare."""
+        return [at for at, fitted in gaps.items() if seen - len(fitted) <= spare]
+
     for seen, mark in enumerate(given):
         column, answer = bands[mark.step], mark.value or 0.0
-        # A key drops out once it has missed more answers than it can spare.
-        running = [at for at in gaps if seen - len(gaps[at]) <= spare]
-        for at in range(len(column)) if seen <= spare else running:
+        for at in range(len(column)) if seen <= spare else running(seen):
             value, width = column[at]
             if (gap := abs(answer - value)) <= width:
                 gaps[at][mark] = gap / (width or 1)
-    enough = sorted(at for at in gaps if len(given) - len(gaps[at]) <= spare)
-    best = min(enough, key=lambda at: (-len(gaps[at]), sum(gaps[at].values())), default=-1)
+    if not (enough := running(len(given))):
+        return None
+    best = min(enough, key=lambda at: (-len(gaps[at]), sum(gaps[at].values()), at))
     return best, list(gaps[best])
 
 
