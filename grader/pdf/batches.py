@@ -23,7 +23,7 @@ class Batch:
 
 
 def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
-    """Like batches of about `size` characters or fewer: one, or an even number of them.
+    """Batches of nearly equal length, up to about `size`: one, or an even number of them.
 
     So two cores end together, though the batches do not depend on the number of cores.
     """
