@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from grader.intake import zips
 from grader.intake.cells import (
@@ -23,11 +23,9 @@ from grader.intake.package import Package, elements, relationship_targets, walk_
 from grader.intake.raised import with_exponents
 from grader.intake.strays import trimmed_sheet
 from grader.intake.xlsx_looks import read_looks, read_styles
+from grader.intake.xlsx_parts import with_only
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
-
-_SHARED_STRINGS = "xl/sharedStrings.xml"
+_SHARED_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
@@ -70,8 +68,10 @@ class XlsxBook:
             return None
         xml = self._package.read(self.sheets()[index].part)
         # calamine copies a shared string into every cell that shows it.
-        most_text = xml.count(b'"s"') * len(self._shared_strings)
-        if most_text > _SMALL_TEXT or _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
+        most_copies = _SMALL_TEXT // (len(self._shared_strings) + 1)
+        if len(xml) // 3 > most_copies and xml.count(b'"s"') > most_copies:
+            return None
+        if _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
             return None
         return self._read(index, xml, max_rows)
 
@@ -95,11 +95,16 @@ class XlsxBook:
             walk_xml(xml, scan.opened, scan.closed, scan.text)
         entry = self.sheets()[index]
         mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
-        if had_strays or mended != xml or strings != self._shared_strings:
-            changed = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
-            book = open_book(self._package.repacked(changed))
+        parts = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
+        if self.is_small:
+            # calamine reads a sheet again for its merged ranges, as far as the first list of them.
+            parts[entry.part] = mended.replace(b"<sheetData", b"<mergeCells/><sheetData", 1)
+            content = with_only(self._package, parts | ({_STYLES: self._styles} if formats else {}))
+        elif had_strays or mended != xml or strings != self._shared_strings:
+            content = self._package.repacked(parts)
         else:
-            book = self._calamine
+            content = self._package.content
+        book = open_book(content)
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
@@ -117,11 +122,7 @@ class XlsxBook:
 
     @cached_property
     def _styles(self) -> bytes:
-        return self._package.read("xl/styles.xml")
-
-    @cached_property
-    def _calamine(self) -> "CalamineWorkbook":
-        return open_book(self._package.content)
+        return self._package.read(_STYLES)
 
 
 def list_sheets(content: bytes) -> Iterator[SheetEntry]:
@@ -157,7 +158,7 @@ def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
     """Whether the sheet may hold anything for `_SheetScan`; most hold nothing."""
     return (
         b'"e"' in xml
-        or b"'e'" in xml
+        or (b"'" in xml and b"'e'" in xml)
         or b"<sheetData" not in xml
         or _FORMULA_WITH_NO_VALUE.search(xml) is not None
         or "0" in formats

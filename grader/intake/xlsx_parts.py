@@ -1,10 +1,13 @@
 """An .xlsx may keep its parts anywhere, and link to them; its readers look in the usual places."""
 
+import io
 import posixpath
+from collections.abc import Mapping
 from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 from urllib.parse import unquote
+from zipfile import ZipFile, ZipInfo
 
 from grader.intake.package import Package, elements
 
@@ -57,6 +60,15 @@ def moved_to_usual(package: Package) -> bytes:
     parts = {_usual_name(link): package.read(link.part) for link in links}
     parts |= {WORKBOOK: package.read(main), _WORKBOOK_LINKS: _written(links, "xl")}
     return package.repacked(parts | {"_rels/.rels": _written(root, ".")})
+
+
+def with_only(package: Package, parts: Mapping[str, bytes]) -> bytes:
+    """An uncompressed copy of a usual workbook, with just these parts: it is quicker to read."""
+    frame = {name: package.read(name) for name in ("_rels/.rels", WORKBOOK, _WORKBOOK_LINKS)}
+    with ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, part in (frame | dict(parts)).items():
+            archive.writestr(ZipInfo(name), part)
+    return buffer.getvalue()
 
 
 @lru_cache(maxsize=8)

@@ -69,6 +69,22 @@ def test_number_formats(code, text):
     assert (cell, cell_text(cell)) == (407, text)
 
 
+@pytest.mark.parametrize("padding", [0, 200_000], ids=["small", "read in the child"])
+@pytest.mark.parametrize("quote", [b'"', b"'"])
+def test_merged_ranges_and_dates_survive_in_any_size_of_book(padding, quote):
+    book = table_book(Первый=[[1]], Второй=[["шапка", None], [46143, 2.5]])
+    book["Второй"].merge_cells("A1:B1")
+    book["Второй"]["A2"].number_format = "d-mmm"
+    content = patched(
+        saved(book), b's="1"', b"s=%b1%b" % (quote, quote), "xl/worksheets/sheet2.xml"
+    )
+    content = zipped(parts_of(content) | {"xl/media/a.png": random.Random(1).randbytes(padding)})
+    assert read_sheets(content)[1].unmerged_rows == [
+        ["шапка", "шапка"],
+        [DateCell(46143, "01.05.2026"), 2.5],
+    ]
+
+
 def test_formulas_with_no_saved_value_are_computed():
     content = row_of("=Данные!B1+1", "=SQRT(A1+9)", "=-2^2", '="1,5"', '=""')
     assert first_rows(content) == [[7, 4, 4, "1,5", None]]
