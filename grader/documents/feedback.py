@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from grader.course.step_model import Quantity, Step
 from grader.documents.diagrams import diagram_feedback_blocks
@@ -17,7 +18,7 @@ from grader.documents.problem_blocks import problem_label
 from grader.documents.sheet import student_footer
 from grader.documents.statement import solved_text
 from grader.errors import InputError
-from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
 from grader.pdf import Block, Document
 from grader.quantities.cells import Value
 from grader.quantities.notation import symbol_html
@@ -56,31 +57,35 @@ def feedback_document(result: StudentResult, settings: Settings, path: Path) -> 
 
 
 def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
-    slip = marks.first_slip
-    rows = [
-        Row(
-            mark,
-            _answer(mark.step, mark.raw, mark.value),
-            VERDICT_NAMES[mark.verdict],
-            VERDICT_COLOURS[mark.verdict],
-            mark is slip,
-            mark.step in marks.problem.main_steps,
-        )
-        for mark in marks.steps
-    ]
-    problem, percent = marks.problem, 100 * marks.share
+    problem, percent, slip = marks.problem, 100 * marks.share, marks.first_slip
     label = problem_label(problem)
     heading = block("feedback.heading", number, problem, label, percent, marks.solved, heading=True)
     yield replace(heading, section=f"Задача {number}")
     # Whole tables seldom repeat between students, but their rows do.
-    for row in rows:
-        yield block("feedback.step", row, row is rows[0], heading=row is not rows[-1])
+    for mark in marks.steps:
+        is_main, is_first = mark.step in problem.main_steps, mark is marks.steps[0]
+        before, after = _around_answer(
+            mark.step, mark.verdict, mark.hint, mark is slip, is_main, is_first
+        )
+        answer = escape(_answer(mark.step, mark.raw, mark.value) or "…")
+        yield Block(f"{before}{answer}{after}", keep_with_next=mark is not marks.steps[-1])
     if marks.measurements:
         measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
         yield block("feedback.measurements", measured)
     for warning in marks.warnings:
         yield block("feedback.warning", _with_symbols(warning, problem.asked))
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
+
+
+@lru_cache(maxsize=4096)
+def _around_answer(
+    step: Step, verdict: Verdict, hint: str, is_first_slip: bool, is_main: bool, is_first: bool
+) -> tuple[str, str]:
+    """A row's HTML before the answer and after it. Students share these."""
+    mark, name = StepMark("", step, verdict, "", None, hint), VERDICT_NAMES[verdict]
+    row = Row(mark, "\0", name, VERDICT_COLOURS[verdict], is_first_slip, is_main)
+    before, _, after = block("feedback.step", row, is_first).html.rpartition(row.answer)
+    return before, after
 
 
 def _with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
@@ -98,7 +103,7 @@ def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     read = quantity.kind.text(value, _SHOWN_DIGITS)
     spellings = map(_bare, (raw, raw + quantity.unit.text))
     is_plain = not raw or parse_number(raw) is not None or _bare(read) in spellings
-    return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
+    return unit_html(read) if is_plain else unit_html(read) + f" (в бланке {typed})"
 
 
 def _bare(text: str) -> str:

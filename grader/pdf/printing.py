@@ -61,6 +61,13 @@ def _write(file: tuple[Path, str, list[Page]]) -> None:
     write_pdf(*file)
 
 
+def _pieces(unfilled: tuple[list[Cut], Sequence[str]]) -> list[Piece]:
+    cuts, inks = unfilled
+    return [
+        Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources) for cut in cuts
+    ]
+
+
 class _Stock:
     """The fragments of HTML laid out so far."""
 
@@ -77,11 +84,9 @@ class _Stock:
             parted = {html: Parted(with_raised_digits(html), ()) for html in new}
         lasting = {each.skeleton for html, each in parted.items() if html in cached}
         self._lay_out([each.skeleton for each in parted.values()], lasting, progress)
-        for html, (skeleton, inks) in parted.items():
-            self.pieces[html] = [
-                Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources)
-                for cut in self._skeletons[skeleton]
-            ]
+        unfilled = [(self._skeletons[skeleton], inks) for skeleton, inks in parted.values()]
+        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=5_000 if forks() else 50_000)
+        self.pieces.update(zip(parted, pieces, strict=True))
 
     def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
         lasting = {html for html in lasting - self._skeletons.keys() if not holds_slot_text(html)}
