@@ -105,7 +105,8 @@ def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
         rows = _with_point_codes(sheet, rows)
     copy, coded = Copy(sheet), [row for row in rows if row.code]
     for row in coded:
-        copy.entries.extend((row.code, entry) for entry in _entries(sheet, row))
+        for entry in _entries(sheet, row):
+            copy.entries.append((row.code, entry))
         if (column := row.columns.abscissa) is not None:
             copy.abscissas.append((row.code, _entry(sheet, row, column, row.columns.abscissa_unit)))
     if table is ANSWERS:
@@ -250,7 +251,8 @@ def _uncoded(sheet: Sheet, rows: list[_Row]) -> Iterator[UncodedRow]:
     for row in (*rows, None):
         if row is None or row.code:
             below = row.code if row else ""
-            yield from (UncodedRow(entry, above, below) for entry in waiting)
+            for entry in waiting:
+                yield UncodedRow(entry, above, below)
             above, waiting = below, []
         else:
             waiting += (each for each in _entries(sheet, row) if each.unit and not is_blank(each))

@@ -11,7 +11,7 @@ from grader.solving import Solution, solve
 
 class _Problem(NamedTuple):
     steps: list[tuple[Any, ...]]
-    """A column for each field of StepMark but `step`: columns pickle faster than rows."""
+    """A column for each field of StepMark from `verdict` on: columns pickle faster than rows."""
     share: float
     measurements: list[tuple[str, str, float | None, str]]
     warnings: tuple[str, ...]
@@ -28,7 +28,7 @@ class PackedMarks(NamedTuple):
 def packed(marks: Marks) -> PackedMarks:
     problems = [
         _Problem(
-            [column for at, column in enumerate(zip(*each.steps, strict=True)) if at != 1],
+            list(zip(*each.steps, strict=True))[2:],
             each.share,
             [(m.code, m.raw, m.value, m.fault) for m in each.measurements],
             each.warnings,
@@ -47,11 +47,11 @@ def unpacked(marks: PackedMarks, issued: Sequence[Solution]) -> Marks:
 
 def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
     problem = issued.problem
-    codes, *rest = marks.steps
+    steps = zip(problem.asked_codes, problem.asked, *marks.steps, strict=True)
     taken = zip(problem.measured, marks.measurements, strict=False)
     return ProblemMarks(
         solve(problem, marks.measured_data) if marks.measured_data else issued,
-        tuple(map(StepMark._make, zip(codes, problem.asked, *rest, strict=True))),
+        tuple(map(StepMark._make, steps)),
         marks.share,
         tuple(Measurement(said[0], given, *said[1:]) for given, said in taken),
         marks.warnings,

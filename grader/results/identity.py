@@ -68,8 +68,8 @@ class Register:
         if not form.name:
             named = numbered or likely
         else:
-            alike = [each for each in likely if is_name_of(form.name, each)]
-            named = self.exactly_named(form.name) or alike or self.named(form.name)
+            alike = (each for each in likely if is_name_of(form.name, each))
+            named = self.exactly_named(form.name) or list(alike) or self.named(form.name)
         if not named and owner and _has_new_surname(form, owner):
             named = [owner]
         who = f"«{form.name}», зачётка {form.record_book or 'не указана'}"
