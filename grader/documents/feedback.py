@@ -2,33 +2,32 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from markupsafe import Markup, escape
+from markupsafe import escape
 
 from grader.course.step_model import Quantity, Step
 from grader.documents.diagrams import diagram_feedback_blocks
 from grader.documents.plots import render_plot
 from grader.documents.print_templates import block, unit_html
 from grader.documents.problem_blocks import problem_label
+from grader.documents.prose import with_symbols
 from grader.documents.sheet import student_footer
 from grader.documents.statement import solved_text
 from grader.errors import InputError
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
 from grader.pdf import Block, Document
 from grader.quantities.cells import Value
-from grader.quantities.notation import symbol_html
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
 from grader.settings import Settings
 from grader.solving.solution import starting_values
 
 _SHOWN_DIGITS = 6
-_LISTED = re.compile(r"(, | — |; | \(|\)[.:]|\.(?= |$))")
 
 
 class Row(NamedTuple):
@@ -45,7 +44,7 @@ def feedback_document(result: StudentResult, settings: Settings, path: Path) -> 
     student = result.paper.student
     blocks = [block("feedback.head", result, settings)]
     steps = [mark.step for mark in result.counted.marks.steps] if result.counted else []
-    why = _with_symbols(" ".join(result.shortfalls), steps)
+    why = with_symbols(" ".join(result.shortfalls), steps)
     if (reasons := block("feedback.reasons", result, why)).html:
         blocks.append(reasons)
     if result.counted:
@@ -73,7 +72,7 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
         measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
         yield block("feedback.measurements", measured)
     for warning in marks.warnings:
-        yield block("feedback.warning", _with_symbols(warning, problem.asked))
+        yield block("feedback.warning", with_symbols(warning, problem.asked))
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
@@ -86,13 +85,6 @@ def _around_answer(
     row = Row(mark, "\0", name, VERDICT_COLOURS[verdict], is_first_slip, is_main)
     before, _, after = block("feedback.step", row, is_first).html.rpartition(row.answer)
     return before, after
-
-
-def _with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
-    """Plain sentences as HTML, with each step that they list set as its symbol."""
-    symbols = {step.mention: step.symbol for step in steps if sentences and step.symbol}
-    parts = _LISTED.split(sentences)
-    return Markup().join(symbol_html(symbols[part]) if part in symbols else part for part in parts)
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:

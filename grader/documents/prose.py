@@ -1,10 +1,11 @@
 """An author's running text as HTML, with the places where a line must not break."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from markupsafe import Markup, escape
 
+from grader.course.step_model import Step
 from grader.quantities.notation import symbol_html
 
 _WHOLE = '<span class="whole">{}</span>'
@@ -13,6 +14,7 @@ _KEPT_WHOLE = re.compile(
     r"|(?<=\s)(?:\d[\d,]*\xa0)?[А-яЁё·²³]+/[\w·()]+"  # a unit with a slash, `5 м³/с`
     r"|(?<= )[а-яё]+ (?:<i>|[Α-ω])\S*$"  # a closing symbol with its word, lest it stand alone
 )
+_LISTED = re.compile(r"(, | — |; | \(|\)[.:]|\.(?= |$))")
 # A longer term might not fit the column beside a figure.
 _LONGEST_WHOLE_TERM = 48
 
@@ -29,6 +31,13 @@ def running_text(text: str) -> Markup:
 def paragraph_html(text: str) -> Markup:
     """`running_text` for a statement or a rule, whose units and spans of nodes stay whole too."""
     return Markup(_KEPT_WHOLE.sub(_WHOLE.format(r"\g<0>"), str(running_text(text))))
+
+
+def with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
+    """Plain sentences as HTML, with each step that they list set as its symbol."""
+    symbols = {step.mention: step.symbol for step in steps if sentences and step.symbol}
+    parts = _LISTED.split(sentences)
+    return Markup().join(symbol_html(symbols[part]) if part in symbols else part for part in parts)
 
 
 def _terms(formula: str) -> Iterator[str]:

@@ -6,6 +6,8 @@ from grader.common.wording import count, format_number
 from grader.marking.model import Marks, ProblemMarks
 from grader.settings import Settings
 
+_AT_FAULT = "неверны или пропущены главные ответы"
+
 
 def problems_needed(problems: int, settings: Settings) -> int:
     """How many of that many problems must be solved: at 60 %, 3 of 5 and 1 of 1."""
@@ -50,14 +52,14 @@ def _too_low(what: str, score: float, least: float) -> str:
 
 def _too_few_solved(marks: Marks, needed: int) -> str:
     if len(marks.problems) == 1:
-        return f"Задача не решена: нет верных главных ответов ({_symbols(marks.problems[0])})."
+        return f"Задача не решена: {_AT_FAULT} ({_symbols(marks.problems[0])})."
     unsolved = "; ".join(
         f"задача {number} — {_symbols(problem)}"
         for number, problem in enumerate(marks.problems, 1)
         if not problem.solved
     )
     solved = marks.solved_text.capitalize()
-    return f"{solved}, а нужно {needed}. Нет верных главных ответов: {unsolved}."
+    return f"{solved}, а нужно {needed}. {_AT_FAULT.capitalize()}: {unsolved}."
 
 
 def _symbols(problem: ProblemMarks) -> str:

@@ -110,7 +110,7 @@ def test_typed_answers_stay_text_in_feedback(printed):
 def test_feedback_says_what_is_solved_and_why_the_work_goes_back(printed):
     assert f"решено 0 из {len(printed.paper.solutions)}" in printed.feedback
     reasons = re.search(r"Почему работа возвращена\.(.*?)(код\s|Задача 1\.)", printed.feedback)[1]
-    assert "главных ответов" in reasons
+    assert "главные ответы" in reasons
     assert "_" not in reasons
 
 

@@ -25,6 +25,11 @@ def test_typed_answers_get_verdicts_and_hints_and_stay_in_their_fields(site):
     assert site.field_values(page) == typed
 
 
+def test_the_main_answers_at_fault_are_named_by_their_symbols(site):
+    page = site.anyone.post(site.link(0), data={Q: site.typed(0)[Q]}).text
+    assert "главные ответы (<i>H</i>, <i>H</i><sub>н</sub>)." in page
+
+
 def test_a_check_tells_neither_the_key_nor_the_side(site):
     def page_for(guess):
         text = site.anyone.post(site.link(0), data={Q: guess}).text

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 from grader.common.wording import count, format_number
 from grader.documents.print_templates import unit_html
+from grader.documents.prose import with_symbols
 from grader.documents.statement import value_text
 from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
@@ -25,6 +26,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "plain": _remembered(prose_text),
     "symbol": _remembered(symbol_html),
     "unit": _remembered(unit_html),
+    "with_symbols": lambda text, marks: with_symbols(text, (mark.step for mark in marks.steps)),
     "valued": value_text,
     "number": format_number,
     "counted": count,
