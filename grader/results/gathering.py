@@ -96,8 +96,7 @@ def _piles(
             piles[serial].flags.append(flag)
     by_file = list(zip(files, outcomes, strict=True))
     forms = [(handed.name, each.serial) for handed, each in by_file if isinstance(each, MarkedFile)]
-    has_attachments = any(isinstance(each, AttachedFile) for each in outcomes)
-    owner_of = attachment_owners(opened.assignment, uploaders, forms if has_attachments else ())
+    owner_of = attachment_owners(opened.assignment, uploaders, forms)
     rejected = list(ledger.refused)
     for at, (handed, outcome) in enumerate(by_file):
         if isinstance(outcome, Rejection):

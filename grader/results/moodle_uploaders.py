@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from itertools import groupby
 from pathlib import PurePosixPath
 from typing import TypeVar
@@ -151,13 +152,7 @@ def attachment_owners(
     `forms` are the accepted ones, each as its file's name and its student's serial.
     """
     register = Register(assignment)
-    neighbours: dict[PurePosixPath, set[int]] = defaultdict(set)
-    paths = [(PurePosixPath(name), serial) for name, serial in forms]
-    # A student's folder holds their form itself, not somewhere below it.
-    with_forms = {path.parent for path, _ in paths}
-    for path, serial in paths:
-        for folder in with_forms.intersection(path.parents[:-1]):
-            neighbours[folder].add(serial)
+    neighbours = cache(partial(_by_folder, forms))  # Most runs have no attachment.
 
     def owner_of(handed: Handed) -> int | None:
         if who := _uploader(handed):
@@ -165,7 +160,7 @@ def attachment_owners(
         path = PurePosixPath(handed.name)
         clues = [
             *(register.mentioned_in(part) for part in (path.stem, *reversed(path.parent.parts))),
-            *(neighbours[folder] for folder in path.parents[:-1]),
+            *(neighbours()[folder] for folder in path.parents[:-1]),
         ]
         fitting: set[int] = set()
         for clue in filter(None, clues):
@@ -173,6 +168,17 @@ def attachment_owners(
         return handed.sender or (min(fitting) if len(fitting) == 1 else None)
 
     return owner_of
+
+
+def _by_folder(forms: Iterable[tuple[str, int]]) -> dict[PurePosixPath, set[int]]:
+    serials: dict[PurePosixPath, set[int]] = defaultdict(set)
+    paths = [(PurePosixPath(name), serial) for name, serial in forms]
+    # A student's folder holds their form itself, not somewhere below it.
+    with_forms = {path.parent for path, _ in paths}
+    for path, serial in paths:
+        for folder in with_forms.intersection(path.parents[:-1]):
+            serials[folder].add(serial)
+    return serials
 
 
 def _uploader(handed: Handed) -> Participant | None:
