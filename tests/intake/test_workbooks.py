@@ -44,6 +44,13 @@ def test_a_skipped_sheet_is_not_parsed():
         _ = spoilt.rows
 
 
+def test_a_sheet_that_ends_among_its_rows_is_refused():
+    parts, name = parts_of(saved(table_book(Лист=[[1], [2]]))), "xl/worksheets/sheet1.xml"
+    parts[name] = parts[name].partition(b'<row r="2"')[0]
+    with pytest.raises(InputError, match="повреждён"):
+        first_rows(zipped(parts))
+
+
 def test_errors_and_booleans_are_not_empty_cells():
     assert [cell.shown for cell in first_rows(row_of("#DIV/0!", True))[0]] == ["#DIV/0!", "ИСТИНА"]
 
