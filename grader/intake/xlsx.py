@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from grader.intake import zips
 from grader.intake.cells import (
@@ -25,10 +25,15 @@ from grader.intake.strays import trimmed_sheet
 from grader.intake.xlsx_looks import read_looks, read_styles
 from grader.intake.xlsx_parts import with_only
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
 _SHARED_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
+_FEW_SHEETS = 8
+"""With more, it costs less to open the whole book once than a part of it for each sheet."""
 _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="\w+")? ?/?>)[\s/>]')
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
 _HUGE_COUNT = re.compile(rb"""ount\s*=\s*["'](?!\d{1,6}["'])""")
@@ -96,15 +101,15 @@ class XlsxBook:
         entry = self.sheets()[index]
         mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
         parts = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
-        if self.is_small:
+        if self.is_small and len(self.sheets()) <= _FEW_SHEETS:
             # calamine reads a sheet again for its merged ranges, as far as the first list of them.
             parts[entry.part] = mended.replace(b"<sheetData", b"<mergeCells/><sheetData", 1)
-            content = with_only(self._package, parts | ({_STYLES: self._styles} if formats else {}))
+            parts |= {_STYLES: self._styles} if formats else {}
+            book = open_book(with_only(self._package, parts))
         elif had_strays or mended != xml or strings != self._shared_strings:
-            content = self._package.repacked(parts)
+            book = open_book(self._package.repacked(parts))
         else:
-            content = self._package.content
-        book = open_book(content)
+            book = self._calamine
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
@@ -123,6 +128,10 @@ class XlsxBook:
     @cached_property
     def _styles(self) -> bytes:
         return self._package.read(_STYLES)
+
+    @cached_property
+    def _calamine(self) -> "CalamineWorkbook":
+        return open_book(self._package.content)
 
 
 def list_sheets(content: bytes) -> Iterator[SheetEntry]:

@@ -76,10 +76,12 @@ def test_number_formats(code, text):
     assert (cell, cell_text(cell)) == (407, text)
 
 
-@pytest.mark.parametrize("padding", [0, 200_000], ids=["small", "read in the child"])
+@pytest.mark.parametrize(("padding", "more_sheets"), [(0, 0), (0, 20), (200_000, 0)])
 @pytest.mark.parametrize("quote", [b'"', b"'"])
-def test_merged_ranges_and_dates_survive_in_any_size_of_book(padding, quote):
+def test_merged_ranges_and_dates_survive_in_any_size_of_book(padding, more_sheets, quote):
     book = table_book(Первый=[[1]], Второй=[["шапка", None], [46143, 2.5]])
+    for _ in range(more_sheets):
+        book.create_sheet()
     book["Второй"].merge_cells("A1:B1")
     book["Второй"]["A2"].number_format = "d-mmm"
     content = patched(
