@@ -18,7 +18,7 @@ from grader.intake.form_tables import (
     copy_on,
     row_keys,
 )
-from grader.intake.limits import FORM_READING_SECONDS, MAX_FORM_ROWS
+from grader.intake.limits import FORM_READING_SECONDS, MAX_FORM_ROWS, check_cells_so_far
 from grader.intake.model import FilledForm, PointEntry
 from grader.intake.workbooks import Sheet, read_sheets
 from grader.quantities.answers import is_blank, same_answer
@@ -82,13 +82,15 @@ def _find_copies(
     """The copies of the answers, the points and the givens; and why a sheet could not be read."""
     found: dict[Table, list[Copy]] = {ANSWERS: [], POINTS: [], GIVENS: []}
     tables = (ANSWERS, POINTS, GIVENS) if with_givens else (ANSWERS, POINTS)
-    refusal = None
+    refusal, cells = None, 0
     for sheet in sorted(sheets, key=lambda sheet: _OPENING_ORDER.get(sheet.name, 0)):
         is_needless = sheet.name == layout.GIVENS_SHEET and not with_givens
         if is_needless and any(copy.is_filled for copy in found[ANSWERS]):
             continue
         try:
+            check_cells_so_far(cells)
             keys = list(map(row_keys, sheet.saved_rows))
+            cells += sum(map(len, keys))
             for table in tables:
                 found[table] += filter(None, [copy_on(sheet, keys, table)])
         except InputError as error:

@@ -51,6 +51,15 @@ def too_large_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> InputError
     )
 
 
+def check_cells_so_far(count: int) -> None:
+    """Searching a form's sheets takes time that the child's limit does not count."""
+    if count > MAX_SHEET_CELLS:
+        raise InputError(
+            f"в книге слишком много ячеек (предел — {format_number(MAX_SHEET_CELLS)})",
+            "Удалите лишние листы и ячейки вдали от таблицы (их найдёт Ctrl+End).",
+        )
+
+
 def check_sheet_count(count: int) -> None:
     if count > MAX_SHEETS:
         raise InputError(

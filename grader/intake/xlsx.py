@@ -32,6 +32,8 @@ _SHARED_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
+_SMALL_WORK = 1_000_000
+"""Bytes of XML and cells, over all sheets. Small sheets may be vast, or all be one part."""
 _FEW_SHEETS = 8
 """With more, it costs less to open the whole book once than a part of it for each sheet."""
 _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="\w+")? ?/?>)[\s/>]')
@@ -53,6 +55,7 @@ class SheetEntry(NamedTuple):
 class XlsxBook:
     def __init__(self, package: Package, needs_looks: bool = True) -> None:
         self._package, self._needs_looks = package, needs_looks
+        self._work_left = _SMALL_WORK
 
     @cached_property
     def is_small(self) -> bool:
@@ -69,16 +72,19 @@ class XlsxBook:
         return self._layout[0]
 
     def read_if_small(self, index: int, max_rows: int) -> SavedSheet | None:
-        if not self.is_small:
+        if not self.is_small or self._work_left <= 0:
             return None
         xml = self._package.read(self.sheets()[index].part)
+        self._work_left -= len(xml)
         # calamine copies a shared string into every cell that shows it.
         most_copies = _SMALL_TEXT // (len(self._shared_strings) + 1)
         if len(xml) // 3 > most_copies and xml.count(b'"s"') > most_copies:
             return None
         if _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
             return None
-        return self._read(index, xml, max_rows)
+        saved = self._read(index, xml, max_rows)
+        self._work_left -= sum(map(len, saved.rows))
+        return saved
 
     def read(self, index: int, max_rows: int) -> SavedSheet:
         saved = self._package.read(self.sheets()[index].part)

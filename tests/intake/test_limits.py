@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.support.oversize import ROSTERS, SUBMISSIONS
-from tests.support.workbooks import form_book, saved
+from tests.support.workbooks import form_book, saved, table_book
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
 
@@ -47,6 +47,23 @@ def test_a_submission_is_refused_by_name_and_the_next_is_read(name, tmp_path):
     assert refused.startswith(name)
     assert why in reason
     assert following == ["я.xlsx", 2]
+
+
+def test_a_small_form_with_many_vast_sheets_is_read(tmp_path):
+    book = form_book({"p01.Q": 2})
+    for _ in range(195):
+        book.create_sheet()["ZZ999"] = 1
+    (tmp_path / "я.xlsx").write_bytes(saved(book))
+    assert outcomes(tmp_path, "form") == [["я.xlsx", 2]]
+
+
+def test_the_search_for_a_form_ends_after_three_million_cells(tmp_path):
+    book = table_book(**{f"Лист{number}": [[1] * 702] for number in range(6)})
+    for sheet in book:
+        sheet["A999"] = 1
+    (tmp_path / "я.xlsx").write_bytes(saved(book))
+    [(_, reason)] = outcomes(tmp_path, "form")
+    assert "слишком много ячеек" in reason
 
 
 @pytest.mark.parametrize("name", ROSTERS)
