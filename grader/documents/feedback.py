@@ -95,7 +95,7 @@ def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     read = quantity.kind.text(value, _SHOWN_DIGITS)
     spellings = map(_bare, (raw, raw + quantity.unit.text))
     is_plain = not raw or parse_number(raw) is not None or _bare(read) in spellings
-    return unit_html(read) if is_plain else unit_html(read) + f" (в бланке {typed})"
+    return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
 
 
 def _bare(text: str) -> str:

@@ -78,7 +78,8 @@ class XlsxBook:
         self._work_left -= len(xml)
         # calamine copies a shared string into every cell that shows it.
         most_copies = _SMALL_TEXT // (len(self._shared_strings) + 1)
-        if len(xml) // 3 > most_copies and xml.count(b'"s"') > most_copies:
+        may_have_more = len(xml) // len(b'"s"') > most_copies  # Spares most sheets the count.
+        if may_have_more and xml.count(b'"s"') > most_copies:
             return None
         if _FAR_OR_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml):
             return None
@@ -173,7 +174,7 @@ def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
     """Whether the sheet may hold anything for `_SheetScan`; most hold nothing."""
     return (
         b'"e"' in xml
-        or (b"'" in xml and b"'e'" in xml)
+        or (b"'" in xml and b"'e'" in xml)  # One byte is far quicker to rule out.
         or b"<sheetData" not in xml
         or _FORMULA_WITH_NO_VALUE.search(xml) is not None
         or "0" in formats
