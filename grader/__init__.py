@@ -4,11 +4,9 @@ The names below are the Python API: the very functions that the commands and the
 Each loads when first used, so that importing the package costs nothing.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from grader.common.released_imports import ReleasedImports
 from grader.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,8 +38,6 @@ _MODULES = {
     "lint": "workflows.lint",
     "solve": "workflows.keys",
 }
-
-sys.meta_path.insert(0, ReleasedImports())
 
 if not TYPE_CHECKING:
 

@@ -42,7 +42,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
         __name__, template_folder=_PAGES, static_folder=_PAGES / "static", static_url_path="/static"
     )
     site = Site(folder)
-    app.extensions.update(site=site, desk=site)  # Release 1.0 had the second name.
+    app.extensions["site"] = site
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_STUDENT_BYTES,
         SEND_FILE_MAX_AGE_DEFAULT=_DAY,
