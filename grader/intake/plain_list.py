@@ -6,16 +6,22 @@ from itertools import takewhile
 from grader.errors import InputError
 from grader.intake import roster_headers as headers
 from grader.intake.people import ORDINAL, is_full_name
+from grader.intake.roster_groups import group_in_title
 
 _WORD = r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?"
 _PERSON = re.compile(rf"{_WORD}(?:,? {_WORD}){{0,5}}")
-# A group such as «ГС 21», an address, or any word with a digit.
-_NOT_A_NAME = re.compile(r"((?<=[а-яё.\d] )[А-ЯЁ]{2,5} \d\d?(?!\S)|\S+@\S+|[^\s№]*\d\S*)")
+# A group such as «ГС 21» or «СТР-21 б», an address, or any word with a digit.
+_NOT_A_NAME = re.compile(
+    r"((?:(?<=[а-яё.,\d] )|^)[А-ЯЁ]{2,5}[ -]\d\d?(?: [а-яё]| [А-ЯЁ](?= \d|$))?(?![^\s,;])"
+    r"|\S+@\S+|[^\s№]*\d\S*)"
+)
 _WORD_GROUP = re.compile(r"(?<= )(?:группа|гр\.) ?:?", re.IGNORECASE)
 _EMAIL = re.compile(r"\S+@\S+")
 # Neither a date of birth nor a mobile number.
 _RECORD_BOOK = re.compile(r"(?!\d\d?\.\d\d\.(?:19|20)\d\d$|(?:\+?7|8)9\d{9}$)\S*\d{3}\S*")
-_GROUP = re.compile(r"(?:[^\W\d_]{1,6}[- ]?\d|\d{1,2}[- ]?[^\W\d_]{1,6})[-\w./()]*")
+_GROUP = re.compile(
+    r"(?:[^\W\d_]{1,6}(?:\(\w{1,3}\))?[- ]?\d|\d{1,2}[- ]?[^\W\d_]{1,6})[-\w./()]*(?: [^\W\d_])?"
+)
 _TITLE = re.compile(
     r"(список|ведомость|студенты|курс|факультет|кафедра|(№.{0,6})?ф\.? ?и\.? ?о)\b", re.IGNORECASE
 )
@@ -117,4 +123,4 @@ def _is_title(text: str) -> bool:
     if _TITLE.match(text):
         return True
     lead = _WORD_GROUP.split(ORDINAL.sub("", text[:300]))[0].split()[:2]
-    return bool(headers.group_in_title(text)) and not is_full_name(" ".join(lead).rstrip(",;"))
+    return bool(group_in_title(text)) and not is_full_name(" ".join(lead).rstrip(",;"))

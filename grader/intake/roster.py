@@ -37,7 +37,8 @@ def read_roster(content: bytes, file: str) -> Roster:
 def _read(content: bytes, file: str) -> Roster:
     warnings: list[str] = []
     lists = _lists(read_tables(content, MAX_ROSTER_ROWS + ROWS_FOR_TITLES), warnings)
-    rows = merged_sheets([(each.sheet.name, each.read()) for each in lists], warnings)
+    years = {year for each in lists for year in each.years.values()}
+    rows = merged_sheets([(each.sheet.name, each.read(len(years) > 1)) for each in lists], warnings)
     if not rows:
         raise InputError("в списке нет студентов", f"{_NEEDS_HEADERS} Ниже перечислите студентов.")
     check_length(len(rows))

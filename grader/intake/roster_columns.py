@@ -7,6 +7,7 @@ from grader.errors import InputError
 from grader.intake import roster_headers as headers
 from grader.intake.cells import address
 from grader.intake.plain_list import looks_like_record_books
+from grader.intake.roster_groups import group_in_title
 from grader.intake.roster_headers import EMAIL, NAME, NAME_PARTS, RECORD_BOOK
 
 Lines = list[list[str]]
@@ -51,7 +52,7 @@ def header_at(lines: Lines, index: int) -> Columns | None:
         end += 1
     titles, top = _titles(lines[index:end]), index
     above = list(filter(None, lines[index - 1])) if index else []
-    if len(above) > 1 and not headers.group_in_title(" ".join(above)):
+    if len(above) > 1 and not group_in_title(" ".join(above)):
         higher = _titles(lines[index - 1 : end])
         gain = _count_roles(higher) - _count_roles(titles)
         if gain > 0 or (gain == 0 and any(map(headers.is_name_header, above))):

@@ -1,9 +1,9 @@
-"""What a roster's headers, titles and sheet names mean."""
+"""What a roster's headers mean."""
 
 import re
 from collections.abc import Iterable
 
-from grader.common.text import clean_text, label_key
+from grader.common.text import label_key
 
 NAME, SURNAME, FIRST_NAME, PATRONYMIC = "ФИО", "Фамилия", "Имя", "Отчество"
 NAME_PARTS = (SURNAME, FIRST_NAME, PATRONYMIC)
@@ -55,30 +55,6 @@ _WORDINGS = tuple(
 )
 _SURVEY_TIME = re.compile("отметка времени|время (создания|начала|выполнения)|timestamp", re.I)
 _LATIN_LOOKALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
-_CAPITALS = "(?-i:[А-ЯЁA-Z])"
-_PIECE = r"[^\s,;:«»\"()]*"
-_BRACKETS = r"(?:\([^\s()]{1,8}\)| \(\w{1,2}\))?"
-_GROUP_TITLE = re.compile(
-    r"(?:^|\s)(?:групп[аы]|гр\.|group)\s*[:№]?\s*№?\s*[«\"]?"
-    rf"((?:\d{{1,3}} {_CAPITALS}{{2}}{_PIECE}|{_PIECE}\d{_PIECE}"
-    rf"|(?!(?-i:за|на|от|по|из|в|с) )[^\W\d]+(?: [-–])? \d{_PIECE}){_BRACKETS}"
-    rf"|{_CAPITALS}+$)",
-    re.IGNORECASE,
-)
-_GROUP_NAME = rf"[А-ЯЁA-Z][^\W\d_]{{0,5}}-\d[-\w./]{{0,12}}{_BRACKETS}"
-_BARE_GROUP = re.compile(rf"({_GROUP_NAME}|\d{{1,4}}(?= группа$))(?: группа)?(?: \(.*\))?")
-_GROUP_BEFORE_WORD = re.compile(r"(?:список|студенты)\b.*? (\S*\d\S*) группы\b", re.IGNORECASE)
-_SCHOOL_YEAR = re.compile(r"20\d\d[-–_ ]20\d\d")
-_SHORT_GROUP = re.compile(rf"[^\W\d_]{{0,6}}[- ]?\d[-\w./]{{0,12}}{_BRACKETS}")
-_KIND_OF_WORK = re.compile(
-    r"(лр|дз|ргр|кр|пз|тест|модуль|сем\w*|неделя|лаб\w*|тема)[- ]?\d|20\d\d([-/]\d+)?$",
-    re.IGNORECASE,
-)
-_DEFAULT_SHEET = re.compile(
-    r"(лист|sheet|worksheet|таблица|table|аркуш|страница|стр|page|книга|список|студенты|"
-    r"списокстудентов|списокгруппы|группа|группы|данные|ведомость|журнал|"
-    r"roster|students|list|data|export)?\d*"
-)
 
 
 def header_columns(row: list[str]) -> dict[str, list[int]]:
@@ -114,36 +90,6 @@ def is_header_word(cell: str) -> bool:
     """Whether it names a column that a roster uses."""
     key = _header_key(cell)
     return any(wording.fullmatch(key) for _, wording in _WORDINGS)
-
-
-def group_in_title(title: str) -> str:
-    """`ГС-21` from «Список студентов группы ГС-21»."""
-    title = title[:300]
-    match = (
-        _GROUP_TITLE.search(title)
-        or _BARE_GROUP.fullmatch(title)
-        or _GROUP_BEFORE_WORD.match(title)
-    )
-    return match[1].rstrip(".") if match else ""
-
-
-def group_in_sheet_name(name: str, is_only_sheet: bool) -> str:
-    """The only sheet is often named after its file, so its name must look like a group's."""
-    name = clean_text(name)
-    if group := group_in_title(name):
-        return group
-    key = label_key(name)
-    if _SCHOOL_YEAR.match(name) or (_DEFAULT_SHEET.fullmatch(key) and not key.isdigit()):
-        return ""
-    return name if _SHORT_GROUP.fullmatch(name) or not is_only_sheet else ""
-
-
-def group_in_journal_sheet(name: str) -> str:
-    """`ГС-21` from «ГС-21 лекции»; nothing from «Посещения» or «ЛР 2»."""
-    name = clean_text(name)
-    found = re.search(_GROUP_NAME, name)
-    group = group_in_sheet_name(name, is_only_sheet=True) or (found[0] if found else "")
-    return "" if _KIND_OF_WORK.match(group) else group
 
 
 def is_name_header(cell: str) -> bool:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from grader.common.text import label_key
 from grader.intake import people
-from grader.intake import roster_headers as headers
 from grader.intake.model import RosterRow
 from grader.intake.roster_checks import listed
+from grader.intake.roster_groups import group_in_journal_sheet, group_in_sheet_name
 
 _MOST_NAMESAKES = 50
 _WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
@@ -32,7 +32,7 @@ def merged_sheets(sheets: Sequence[NamedRows], warnings: list[str]) -> list[Rost
         pairs = _pairs(rows, everyone) if everyone else {}
         repeated = {sheet for person in pairs.values() for sheet in person.sheets}
         least = min([len(rows), *(len(each) for sheet, each in sheets if sheet in repeated)])
-        groups = {headers.group_in_journal_sheet(sheet) for sheet in (name, *repeated)} - {""}
+        groups = {group_in_journal_sheet(sheet) for sheet in (name, *repeated)} - {""}
         # One name on the sheets of two groups is a namesake, and one number there is an error.
         if 2 * len(pairs) <= least - 1 or (len(pairs) < 2 and (len(groups) > 1 or least > 1)):
             pairs = {}
@@ -153,9 +153,9 @@ def _repeat_warning(sheet: str, rows: list[RosterRow], pairs: dict[int, _Person]
 
 def _sheet_groups(names: list[str], journal: set[str], everyone: list[_Person]) -> dict[str, str]:
     groups = {
-        name: headers.group_in_journal_sheet(name)
+        name: group_in_journal_sheet(name)
         if name in journal
-        else headers.group_in_sheet_name(name, len(names) == 1)
+        else group_in_sheet_name(name, len(names) == 1)
         for name in names
     }
     # Two names for the same people are no groups.

@@ -13,6 +13,7 @@ from grader.intake.model import RosterRow
 from grader.intake.plain_list import plain_list_columns, split_pasted_line
 from grader.intake.roster_checks import field_fault
 from grader.intake.roster_columns import Columns, header_at
+from grader.intake.roster_groups import group_in_title, year_in_title
 from grader.intake.roster_headers import EMAIL, GROUP, NAME, NAME_PARTS, RECORD_BOOK, VARIANT
 from grader.intake.workbooks import Sheet
 from grader.quantities.cells import cell_text
@@ -28,6 +29,9 @@ _NO_NUMBER = re.compile(
     r"б[/\\.]? ?н\.?|н/[да]|нет(?: .*)?|не выдан\w*|отсутствует|\?+", re.IGNORECASE
 )
 _WORD_VARIANT = re.compile(r"^вар(?:иант|\.)? ?(?=[№\d])", re.IGNORECASE)
+_TITLE_LABEL = re.compile(
+    r"(\S{1,4} )?(группа|курс|поток|факультет|институт|специальность|направление)\b", re.IGNORECASE
+)
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 
 
@@ -50,6 +54,8 @@ class RosterSheet:
         self.columns = Columns({})
         self._counts_rows = False
         self._subheading = ""
+        self._caption = sheet.caption.replace("\n", ", ")
+        self._titles: dict[str, str] = {}
 
     def find_columns(self) -> bool:
         """Whether the sheet holds a list; with no header, the columns are told by content."""
@@ -61,21 +67,36 @@ class RosterSheet:
             self._take_header(self._first_row)
         return bool(self.columns.roles)
 
-    def read(self) -> list[RosterRow]:
-        """The students, with the groups that the sheet itself gives them."""
-        group = headers.group_in_title(self.sheet.caption.replace("\n", ", "))
+    @cached_property
+    def years(self) -> dict[int, str]:
+        """The years of study that its lines name, by the line's index; the caption's is −1."""
+        texts = [self._caption, *(" ".join(filter(None, line)) for line in self._lines)]
+        return {
+            index: year for index, text in enumerate(texts, -1) if (year := year_in_title(text))
+        }
+
+    def read(self, has_several_years: bool) -> list[RosterRow]:
+        """The students, with the groups that the sheet itself gives them.
+
+        Each year has its own «группа 1», so among several years it is named «1 (2 курс)».
+        """
+        years = self.years if has_several_years else {}
+        year = years.get(-1, "")
+        group = _with_year(group_in_title(self._caption), year)
         rows: list[RosterRow] = []
         filled_columns: set[int] = set()
         for index, line in enumerate(self._lines):
             if not any(line) or index in self.columns.header_rows:
                 continue
+            year = years.get(index, year)
             is_above = index < (self._first_row or 0)
             earlier = self.columns
             if self.has_header and not is_above and self._take_header(index):
                 self._note_columns(earlier, filled_columns)
                 filled_columns = set()
             elif title_group := self._group_title(line, is_above):
-                group, self._subheading = title_group, ""
+                group, self._subheading = _with_year(title_group, year), ""
+                self._note_title(group, index)
             elif is_above:
                 self.title_lines.append(f"{self._place(index)} «{_start(line)}»")
             elif rows and self._ends_name_of(rows[-1], index):
@@ -119,11 +140,23 @@ class RosterSheet:
 
     def _group_title(self, line: list[str], is_above: bool) -> str:
         filled = list(filter(None, line))
-        if not is_above and len(filled) > 1 and filled[0].lower().rstrip(":") != "группа":
+        if not is_above and len(filled) > 1 and not _TITLE_LABEL.match(filled[0]):
             return ""
         text = " ".join(filled)
-        is_other = people.is_total(text) or people.is_office_line(text.rstrip(":"))
-        return "" if is_other else headers.group_in_title(text)
+        # «Староста группы ГС-21» is a signature, while «Дата 12.01, группа ГС-21» is a title.
+        is_title = _TITLE_LABEL.match(text) or re.search(r"\bгруппа\b", text, re.IGNORECASE)
+        is_signature = not is_title and people.is_office_line(text.rstrip(":"))
+        return "" if is_signature or people.is_total(text) else group_in_title(text)
+
+    def _note_title(self, group: str, index: int) -> None:
+        """Two lists may be of two groups whose titles differ in a way that is not understood."""
+        if index < (self._first_row or 0) or group not in self._titles:
+            self._titles[group] = _start(self._lines[index])
+        elif (title := _start(self._lines[index])) != self._titles[group]:
+            self._warnings.append(
+                f"«{self._titles[group]}» и «{title}» ({self._place(index)}) прочитаны как одна "
+                f"группа «{group}». Если группы разные, добавьте столбец «{GROUP}»."
+            )
 
     def _student(self, index: int, line: list[str], group: str) -> RosterRow | None:
         filled = list(filter(None, line))
@@ -264,6 +297,10 @@ def _name(fields: dict[str, str]) -> str:
     name = fields.get(NAME) or " ".join(part for part in parts if part.strip(_DASHES))
     # A journal's formula that refers to an empty cell shows a zero.
     return name if name.strip("0 ") else ""
+
+
+def _with_year(group: str, year: str) -> str:
+    return f"{group} ({year} курс)" if year and re.fullmatch(r"\d\d?|\w", group) else group
 
 
 def _without_dittos(row: RosterRow, above: RosterRow) -> RosterRow:
