@@ -32,6 +32,7 @@ _WORD_VARIANT = re.compile(r"^вар(?:иант|\.)? ?(?=[№\d])", re.IGNORECAS
 _TITLE_LABEL = re.compile(
     r"(\S{1,4} )?(группа|курс|поток|факультет|институт|специальность|направление)\b", re.IGNORECASE
 )
+_LABEL_AND_COMMA = re.compile(r"((?:^|, )курс|групп[аы]|гр\.|group|[:№]), ", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 
 
@@ -70,7 +71,7 @@ class RosterSheet:
     @cached_property
     def years(self) -> dict[int, str]:
         """The years of study that its lines name, by the line's index; the caption's is −1."""
-        texts = [self._caption, *(" ".join(filter(None, line)) for line in self._lines)]
+        texts = [self._caption, *map(_title_text, self._lines)]
         return {
             index: year for index, text in enumerate(texts, -1) if (year := year_in_title(text))
         }
@@ -142,7 +143,7 @@ class RosterSheet:
         filled = list(filter(None, line))
         if not is_above and len(filled) > 1 and not _TITLE_LABEL.match(filled[0]):
             return ""
-        text = " ".join(filled)
+        text = _title_text(filled)
         # «Староста группы ГС-21» is a signature, while «Дата 12.01, группа ГС-21» is a title.
         is_title = _TITLE_LABEL.match(text) or re.search(r"\bгруппа\b", text, re.IGNORECASE)
         is_signature = not is_title and people.is_office_line(text.rstrip(":"))
@@ -297,6 +298,11 @@ def _name(fields: dict[str, str]) -> str:
     name = fields.get(NAME) or " ".join(part for part in parts if part.strip(_DASHES))
     # A journal's formula that refers to an empty cell shows a zero.
     return name if name.strip("0 ") else ""
+
+
+def _title_text(line: list[str]) -> str:
+    """The cells as one text. A label runs on into its value; other cells are parted by commas."""
+    return _LABEL_AND_COMMA.sub(r"\1 ", ", ".join(filter(None, line)))
 
 
 def _with_year(group: str, year: str) -> str:

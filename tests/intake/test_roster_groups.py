@@ -37,6 +37,7 @@ def test_a_title_gives_the_whole_name(pair):
     for title in (
         "Группа {}", "Группа:;{}", "Список студентов группы {} на 2026 год", "Курс 2, группа {}",
         "Группа {} 2 курс", "Группа № {} курс 2", "Курс;2;Группа;{}", "Группа {} (очная форма)",
+        "Группа {};;25 человек",
     ):  # fmt: skip
         text = two_lists(*map(title.format, pair))
         assert (groups(text), read(text).warnings) == (pair, ()), title
