@@ -39,7 +39,7 @@ _DATE = (
 _LEAD = re.compile(
     r"(?:ответ ?: ?)?(?:(?:[∆∑]?[^\W\d][\w′'’.-]*(?: [^\W\d][\w.]*)? ?)?[=≈~≅≃]{1,2} ?)?", re.I
 )
-_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CС]|1 ?/ ?[^\W\d_])")
+_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CСKК]|1 ?/ ?[^\W\d_])")
 _TWICE = re.compile(r"([^=≈]+?) ?(?:(?:[=≈;]|или) ?([^=≈;]+)| \(([-+]?[0-9].*)\))")
 # In place of a unit cell, so that a number with no unit of its own is not read.
 _NO_SUCH_UNIT = "?"

@@ -31,6 +31,8 @@ _ENERGY = _dimension(m=2, kg=1, s=-2)
 _POWER = _dimension(m=2, kg=1, s=-3)
 _RATES_OF_TURNING = {_dimension(s=-1), _dimension(s=-1, rad=1)}
 _PASCALS_IN_METRE_OF_WATER = 9810.0
+_KELVINS, _RADIANS = BASE_UNITS.index("К"), BASE_UNITS.index("рад")
+_DEGREE_SIZE = math.pi / 180
 
 
 @dataclass(frozen=True)
@@ -106,11 +108,11 @@ _ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
     ("Кл", "coulomb", "", 1, _dimension(s=1, amp=1), "п н мк м"),
     ("Вб", "Wb", "", 1, _dimension(m=2, kg=1, s=-2, amp=-1), "мк м"),
     ("Тл", "tesla", "", 1, _dimension(kg=1, s=-2, amp=-1), "мк м"),
-    ("К", "K", "кельвин кельвина кельвинов", 1, KELVIN.dimension, ""),
+    ("К", "K", "", 1, KELVIN.dimension, ""),
     ("°C", "degC", "℃", 1, KELVIN.dimension, ""),
     ("моль", "mol", "", 1, _dimension(mol=1), "м к"),
     ("рад", "rad", "радиан радиана", 1, ANGLE, ""),
-    ("°", "deg", "º ˚ град градус градуса градусов", math.pi / 180, ANGLE, ""),
+    ("°", "deg", "º ˚ град градус градуса градусов", _DEGREE_SIZE, ANGLE, ""),
     ("%", "percent", "процент процента процентов", 0.01, DIMENSIONLESS, ""),
     ("‰", "permille", "", 0.001, DIMENSIONLESS, ""),
 )
@@ -134,12 +136,41 @@ _PHRASES = {
     **{word: Unit(word, 1, DIMENSIONLESS) for word in ("витков", "зубьев", "раз")},
     # A raised zero or letter о stands for the degree sign, and comes down when it is copied.
     **dict.fromkeys((sign + letter for sign in "0oо" for letter in "cс"), CELSIUS),
+    **dict.fromkeys((sign + letter for sign in "0oо" for letter in "kк"), KELVIN),
 }
 _LATIN_LOOKALIKES = str.maketrans("acekmopxABCEHKMOPT", "асекморхАВСЕНКМОРТ")
 _FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰℃])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
-_GLUED = re.compile(r"\b([кКМ]?Н|[кК]н|тс|кгс)(м)\b|\b([кМ]?Вт|А)(ч)\b")
-_CELSIUS = re.compile(r"(?:[°º˚]|\bград\w*\.?) ?(?:[CСcс]|[Цц]ельсия)\b")
-_DEGREES_KELVIN = re.compile(r"[°º˚] ?(?=[KК]\b)")
+_DEGREE = r"(?:[°º˚]|(?:гр|град|градус|градус[аы]|градусов|deg|degrees?)\.?)"
+_START, _SCALE = r"(^|\W|(?=[°º˚]))", rf"(?:{_DEGREE} ?)?(?:по )?"
+
+Respellings = tuple[tuple[re.Pattern[str], str], ...]
+"""Patterns and what each is replaced with, in order."""
+
+
+def _respellings(*rules: tuple[str, str], flags: int = 0) -> Respellings:
+    return tuple((re.compile(pattern, flags), spelling) for pattern, spelling in rules)
+
+
+_SIGNS = _respellings(
+    (r"\*\*", "^"),
+    (r"\s*[*·⋅∙×]\s*", "·"),
+    (rf"{_START}(?:{_DEGREE} ?[cсц]|{_SCALE}(?:цельси[яюй]|celsius))\b\.?", r"\1℃"),
+    (rf"{_START}(?:{_DEGREE} ?[kк]|{_SCALE}(?:кельвин|kelvin)\w{{0,2}})\b", r"\1К"),
+    flags=re.IGNORECASE,
+)
+"""One sign for a product, a power and each scale of temperature: «град. К» is «К»."""
+_PRODUCTS = _respellings(
+    ("−", "-"),
+    (r"(^|\W)кв\.?\s*([смд]?м)\b", r"\1\2^2"),
+    (r"(^|\W)куб\.?\s*([смд]?м)\b", r"\1\2^3"),
+    (r"(\d),(?=\d)", r"\1."),
+    (r"\^\((-?[\d.]+)\)", r"^\1"),
+    (r"(м[23])(?=[^\W\d_]|℃)", r"\1·"),
+    (r"(^|\W)([кКМ]?Н|[кК]н|тс|кгс)м\b", r"\1\2·м"),
+    (r"(^|\W)([кМ]?Вт|А)ч\b", r"\1\2·ч"),
+    ("[()]", " "),
+)
+"""Factors that stand apart, each with its power: «кНм» is «кН·м», and «кв. м» is «м^2»."""
 
 
 def _spellings() -> dict[str, Unit]:
@@ -172,15 +203,11 @@ _CASELESS_UNITS = _caseless(_UNITS) | {
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read `кН`, `м3/с`, `л/(с·м)`, `s2/m6`. All that follows a slash divides."""
-    plain = re.sub(r"\s*[*·⋅∙×]\s*", "·", text.replace("**", "^")).translate(FROM_SUPERSCRIPTS)
-    plain = _DEGREES_KELVIN.sub("", _CELSIUS.sub("℃", plain))
+    plain = _respelt(text.translate(FROM_SUPERSCRIPTS), _SIGNS)
     phrase = _PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
     if phrase:
         return phrase
-    plain = re.sub(r"\b(кв|куб)\.?\s*([смд]?м)\b", _power_word_to_digit, plain.replace("−", "-"))
-    plain = re.sub(r"\^\((-?[\d.]+)\)", r"^\1", re.sub(r"(?<=\d),(?=\d)", ".", plain))
-    plain = re.sub(r"(?<=м[23])(?=[^\W\d_]|℃)", "·", plain)
-    above, *below = re.sub(r"[()]", " ", _GLUED.sub(r"\1\3·\2\4", plain)).split("/")
+    above, *below = _respelt(plain, _PRODUCTS).split("/")
     numerator = [] if above.strip() == "1" else _factors(above, text)
     denominator = [factor for part in below for factor in _factors(part, text)]
     # In older books on heat, the «град» of Вт/(м·град) is a kelvin.
@@ -203,9 +230,11 @@ def convert(value: float, typed: Unit, asked: Unit) -> float | None:
         return typed.to_si(value)
     if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
         return typed.to_si(value) * _PASCALS_IN_METRE_OF_WATER
-    # `100°` and `100 С` are plain enough where degrees Celsius are asked.
-    if asked == CELSIUS and typed.text in ("°", "с"):
+    # `100 С`, `302 град` and `1/град` are plain enough where the asked unit has a temperature.
+    if asked == CELSIUS and typed.text == "с":
         return value
+    if "°" in typed.text and _with_kelvins_for_degrees(typed.dimension) == asked.dimension:
+        return float(f"{value * typed.factor / _DEGREE_SIZE ** typed.dimension[_RADIANS]:.14g}")
     if typed.text == "См" and asked.dimension == _LENGTH:
         return _UNITS["см"].to_si(value)
     if {typed.dimension, asked.dimension} == _RATES_OF_TURNING:
@@ -221,13 +250,21 @@ def si_unit_text(dimension: Dimension) -> str:
     return _spell(above, below) or "безразмерная"
 
 
+def _with_kelvins_for_degrees(dimension: Dimension) -> Dimension:
+    powers = list(dimension)
+    powers[_KELVINS], powers[_RADIANS] = powers[_KELVINS] + powers[_RADIANS], 0
+    return tuple(powers)
+
+
 def _radians_in(rate: Unit) -> float:
     """`об/мин` and `Гц` count turns; a bare `1/с` is how textbooks write `рад/с`."""
     return math.tau if "об" in rate.text or "Гц" in rate.text else 1.0
 
 
-def _power_word_to_digit(match: re.Match[str]) -> str:
-    return match[2] + ("2" if match[1] == "кв" else "3")
+def _respelt(text: str, rules: Respellings) -> str:
+    for pattern, spelling in rules:
+        text = pattern.sub(spelling, text)
+    return text
 
 
 def _factors(product: str, whole: str) -> list[tuple[Unit, float]]:

@@ -40,6 +40,31 @@ def test_a_temperature_is_brought_to_the_asked_scale(asked, typed, unit_cell, va
 
 
 @pytest.mark.parametrize(
+    ("spellings", "kelvins"),
+    [
+        ("град. К|град К|град.К|градК|Град. K|гр. К|°К|° K|⁰К|оК|deg K|градусов Кельвина|"
+         "градуса по Кельвину|по Кельвину|Кельвин|кельвина|kelvin|град|град.|°", 302.1),
+        ("град. С|град.C|гр. С|град. Ц|ГРАД. С|градусов по Цельсию|по Цельсию|Цельсия|deg C|"
+         "degrees Celsius|°с.", 575.25),
+    ],
+)  # fmt: skip
+def test_the_spellings_of_a_degree(spellings, kelvins):
+    kind = Temperature(parse_unit("К"))
+    for unit in spellings.split("|"):
+        assert kind.read(Entry(f"302,1 {unit}")).value == kelvins, unit
+        assert kind.read(Entry(302.1, unit)).value == kelvins, unit
+
+
+@pytest.mark.parametrize(
+    ("asked", "typed", "value"),
+    [("1/К", "2 1/град", 2), ("К/м", "2 град/см", 200), ("Дж/(кг·К)", "2 кДж/(кг·град. К)", 2000),
+     ("Вт/(м²·К)", "2 Вт/м²°С", 2), ("К", "2 рад", None), ("°", "2 град. К", None)],
+)  # fmt: skip
+def test_a_degree_is_a_kelvin_where_kelvins_are_asked(asked, typed, value):
+    assert Temperature(parse_unit(asked)).read(Entry(typed)).value == value
+
+
+@pytest.mark.parametrize(
     ("answer", "key", "degrees"),
     [
         (309.81, -50.19, 0),
