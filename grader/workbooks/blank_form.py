@@ -97,8 +97,7 @@ def _add_answers(
             elif quantity.kind.is_real:
                 numbers.append(cell)
     worksheet = writer.add_sheet(workbook, sheet)
-    if numbers:
-        worksheet.add_data_validation(writer.date_warning(numbers))
+    writer.add_date_warning(worksheet, numbers)
     for cell, words in checks:
         writer.add_drop_down(worksheet, cell, words)
     return cells

@@ -49,7 +49,7 @@ def add_diagram_sheet(
     table = _Table(_new_sheet([blank for *_, blank in blanks]), typed, answer_cells)
     charts = [(blank, *table.add(number, problem, blank)) for number, problem, blank in blanks]
     worksheet = writer.add_sheet(workbook, table.sheet)
-    worksheet.add_data_validation(writer.date_warning(table.inputs))
+    writer.add_date_warning(worksheet, table.inputs)
     columns = [table.sheet.index(header) + 1 for header in (layout.ABSCISSA, layout.ANSWER)]
     printed = 0.0
     for blank, top, rows, height in charts:

@@ -84,8 +84,20 @@ def add_sheet(workbook: Workbook, sheet: Sheet) -> Worksheet:
     return worksheet
 
 
-def date_warning(cells: list[str]) -> DataValidation:
-    """A check that warns of a date in these cells: Russian Excel turns `1.5` into 1 May."""
+def add_date_warning(worksheet: Worksheet, cells: Sequence[str]) -> None:
+    """Warn of a date in these cells, listed from the top: Russian Excel turns `1.5` into 1 May.
+
+    A check's formula is written for its first cell, and shifted for the others. Each column gets
+    its own check, so that there is no doubt which cell is the first.
+    """
+    columns: dict[str, list[str]] = {}
+    for cell in cells:
+        columns.setdefault(cell.rstrip("0123456789"), []).append(cell)
+    for column in columns.values():
+        worksheet.add_data_validation(_date_warning(column))
+
+
+def _date_warning(cells: list[str]) -> DataValidation:
     cell = cells[0]
     # Phones and browsers have no CELL("format"); there a whole number is judged by its year.
     no_date_format = f'IFERROR(LEFT(CELL("format",{cell}))<>"D",TRUE)'

@@ -1,4 +1,5 @@
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -115,6 +116,17 @@ def test_a_filled_form_survives_libreoffice(extension, tmp_path):
     assert form.answers["scheme1.L"].cell == 7 + 40 + 2 + 40 + 3 + 60 + 3
     verdicts = {mark.code: mark.verdict for mark in mark_form(PAPER.solutions, form.answers).steps}
     assert [verdicts[code] for code in answers] == ["correct", "correct", "correct", "wrong"]
+
+
+def test_the_date_warning_on_the_diagrams_sheet_tests_its_own_cell():
+    sheet = opened(form_bytes(replace(HYDRAULICS, diagrams=True), Settings()))["Графики"]
+    checks = sheet.data_validations.dataValidation
+    assert len(checks) == 2  # Ordinates, and a curve's own abscissas.
+    for check in checks:
+        cells = [sheet[address] for address in str(check.sqref).split()]
+        corner = sheet.cell(min(cell.row for cell in cells), min(cell.column for cell in cells))
+        assert corner is cells[0]
+        assert set(re.findall(r"[A-Z]\d+", check.formula1)) == {corner.coordinate}
 
 
 @needs_libreoffice
