@@ -57,7 +57,7 @@ class Looks(NamedTuple):
 class SavedSheet(NamedTuple):
     rows: Rows
     unsaved: dict[Position, str]
-    """The formulas that have no value yet."""
+    """The formulas that have no value yet, or whose value may be stale."""
     comma_fields: tuple[int, ...] = ()
     """How many fields each row had, if commas separated them."""
     looks: Looks = Looks()

@@ -1,19 +1,28 @@
-"""Formulas that were saved with no value, computed by formualizer in the child process."""
+"""Formulas with no saved value or a stale one, computed by formualizer in the child process."""
 
 import re
 from collections.abc import Iterator
 
-from grader.intake.cells import Overlay, Position, error_cell, truth_cell, unsaved_formula
+from grader.intake.cells import (
+    Overlay,
+    Position,
+    error_cell,
+    formatted,
+    truth_cell,
+    unsaved_formula,
+)
 from grader.intake.isolation import TimeBudget
 from grader.intake.limits import FORMULA_SECONDS
 from grader.intake.package import Package
 from grader.intake.strays import without_strays
-from grader.quantities.cells import BrokenCell, Cell
+from grader.quantities.cells import BrokenCell, Cell, DateCell, ShownNumber
 
 _ERROR_KINDS = {
     "Div": "#DIV/0!", "Value": "#VALUE!", "Ref": "#REF!", "Name": "#NAME?", "Num": "#NUM!",
     "Na": "#N/A",
 }  # fmt: skip
+_SURE_ERRORS = {error_cell(shown).reason for shown in ("#DIV/0!", "#NUM!", "#REF!")}
+"""The errors that Excel would give too. Any other may come of a function that formualizer lacks."""
 _TRIES = 2
 _STRICT_NAMESPACE = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)")
 
@@ -40,6 +49,22 @@ def compute(
         position: computed.get(position, unsaved_formula(formula, too_heavy))
         for position, formula in formulas.items()
     }
+
+
+def refreshed(saved: Cell, computed: Cell) -> Cell:
+    """The computed value in the saved one's format; the saved one if the formula is beyond us.
+
+    A circular formula is: Excel may have solved it by iterations.
+    """
+    if isinstance(computed, BrokenCell) and not isinstance(saved, BrokenCell):
+        return computed if computed.reason in _SURE_ERRORS else saved
+    if isinstance(computed, float) and isinstance(saved, DateCell):
+        return formatted(computed, "d")
+    if isinstance(computed, float) and isinstance(saved, ShownNumber):
+        if saved.shown.endswith("%"):
+            return formatted(computed, "%")
+        return saved if saved == computed else computed
+    return computed
 
 
 def _evaluate(

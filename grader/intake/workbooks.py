@@ -47,7 +47,7 @@ class Sheet:
             rows = [row.copy() for row in rows]
             computed = formulas.compute(self._content, self.name, unsaved, self._formula_time)
             for (row, column), cell in computed.items():
-                rows[row][column] = cell
+                rows[row][column] = formulas.refreshed(rows[row][column], cell)
         return rows
 
     @property

@@ -52,6 +52,14 @@ class SheetEntry(NamedTuple):
     part: str
 
 
+class _Layout(NamedTuple):
+    sheets: tuple[SheetEntry, ...]
+    zero_is_unsaved: bool
+    """Whether the writer left the formulas for Excel to compute: XlsxWriter saves 0 for each."""
+    is_manual: bool
+    """Whether formulas are computed only on request, so that a saved value may be stale."""
+
+
 class XlsxBook:
     def __init__(self, package: Package, needs_looks: bool = True) -> None:
         self._package, self._needs_looks = package, needs_looks
@@ -69,7 +77,7 @@ class XlsxBook:
         )
 
     def sheets(self) -> tuple[SheetEntry, ...]:
-        return self._layout[0]
+        return self._layout.sheets
 
     def read_if_small(self, index: int, max_rows: int) -> SavedSheet | None:
         if not self.is_small or self._work_left <= 0:
@@ -102,8 +110,8 @@ class XlsxBook:
         if not xml:
             raise zips.damaged()
         formats, struck_styles = read_styles(self._styles)
-        scan = _SheetScan(formats, zero_is_unsaved=self._layout[1])
-        if _has_details(xml, formats):
+        scan = _SheetScan(formats, self._layout)
+        if self._layout.is_manual or _has_details(xml, formats):
             walk_xml(xml, scan.opened, scan.closed, scan.text)
         entry = self.sheets()[index]
         mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
@@ -124,7 +132,7 @@ class XlsxBook:
         return SavedSheet(rows, scan.unsaved, (), looks, had_strays)
 
     @cached_property
-    def _layout(self) -> tuple[tuple[SheetEntry, ...], bool]:
+    def _layout(self) -> _Layout:
         read = self._package.read
         return _layout(read("xl/workbook.xml"), read("xl/_rels/workbook.xml.rels"))
 
@@ -153,8 +161,7 @@ def read_sheet(content: bytes, index: int, max_rows: int) -> Iterator[SavedSheet
 
 # The forms of one assignment share these parts, hence the cache.
 @lru_cache(maxsize=4)
-def _layout(workbook: bytes, relationships: bytes) -> tuple[tuple[SheetEntry, ...], bool]:
-    """The sheets, and whether the writer left the formulas for Excel to compute."""
+def _layout(workbook: bytes, relationships: bytes) -> _Layout:
     targets = relationship_targets(relationships)
     found = elements(workbook, "sheet", "calcPr")
     sheets = tuple(
@@ -167,7 +174,9 @@ def _layout(workbook: bytes, relationships: bytes) -> tuple[tuple[SheetEntry, ..
         if tag == "sheet"
     )
     check_sheet_count(len(sheets))
-    return sheets, any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in found)
+    calculation = next((each for tag, each in found if tag == "calcPr"), {})
+    zero_is_unsaved = calculation.get("fullCalcOnLoad") in ("1", "true")
+    return _Layout(sheets, zero_is_unsaved, calculation.get("calcMode") == "manual")
 
 
 def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
@@ -184,14 +193,14 @@ def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
 
 
 class _SheetScan:
-    """Finds errors, formulas with no value, and numbers whose format matters."""
+    """Finds errors, formulas to compute, and numbers whose format matters."""
 
-    def __init__(self, formats: dict[str, str], zero_is_unsaved: bool) -> None:
+    def __init__(self, formats: dict[str, str], layout: _Layout) -> None:
         self.overlay: Overlay = {}
         self.unsaved: dict[Position, str] = {}
         self._formats = formats
-        # XlsxWriter saves 0 for every formula.
-        self._no_value = ("", "0", "0.0") if zero_is_unsaved else ("",)
+        self._no_value = ("", "0", "0.0") if layout.zero_is_unsaved else ("",)
+        self._is_manual = layout.is_manual
         self._row = self._column = -1
         self._cell: dict[str, str] = {}
         self._texts: dict[str, str] = {}
@@ -224,8 +233,10 @@ class _SheetScan:
             raise zips.damaged()
         kind, value = self._cell.get("t", "n"), self._texts.get("v", "").strip()
         is_text = "is" in self._texts or (kind in ("s", "str") and "v" in self._texts)
-        if "f" in self._texts and value in self._no_value and not is_text:
+        has_no_value = "f" in self._texts and value in self._no_value and not is_text
+        if has_no_value or ("f" in self._texts and self._is_manual):
             self.unsaved[position] = "=" + self._texts["f"]
+        if has_no_value:
             self.overlay[position] = unsaved_formula(self.unsaved[position])
         elif kind == "e":
             self.overlay[position] = error_cell(value[:20])

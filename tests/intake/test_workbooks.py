@@ -1,9 +1,11 @@
+import io
 import random
 import struct
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_all_start_methods, get_context
 
 import pytest
+import xlsxwriter
 
 from grader.errors import InputError
 from grader.intake.forms import read_form
@@ -92,6 +94,31 @@ def test_merged_ranges_and_dates_survive_in_any_size_of_book(padding, more_sheet
         ["шапка", "шапка"],
         [DateCell(46143, "01.05.2026"), 2.5],
     ]
+
+
+def with_saved_sevens(mode, *formulas):
+    """A row of 3 and the formulas, each saved as 7. The last is in the percent format."""
+    book = xlsxwriter.Workbook(buffer := io.BytesIO())
+    book.set_calc_mode(mode)
+    sheet = book.add_worksheet()
+    sheet.write(0, 0, 3)
+    for column, formula in enumerate(formulas, 1):
+        look = book.add_format({"num_format": "0%"}) if column == len(formulas) else None
+        sheet.write_formula(0, column, formula, look, 7)
+    book.close()
+    return first_rows(buffer.getvalue())[0][1:]
+
+
+def test_a_stale_value_in_manual_calculation_is_computed():
+    formulas = ("=A1*2", "=B1+4", '="да"', "=1/(A1-3)", "=A1/4")
+    doubled, chained, word, broken, share = with_saved_sevens("manual", *formulas)
+    assert (doubled, chained, word, share, share.shown) == (6, 10, "да", 0.75, "75%")
+    assert "деление на ноль" in broken.reason
+    assert with_saved_sevens("auto", *formulas) == [7] * 5
+
+
+def test_a_saved_value_stands_where_the_formula_cannot_be_computed():
+    assert with_saved_sevens("manual", "=SQRT(B1+42)", "=OWN(A1)", "=C1") == [7] * 3
 
 
 def test_formulas_with_no_saved_value_are_computed():
