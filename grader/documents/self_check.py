@@ -11,31 +11,34 @@ from markupsafe import Markup
 
 from grader.assignment.model import Paper
 from grader.common.resources import TEMPLATES
-from grader.documents.self_check_hashes import ITERATIONS, Table, station_grid, step_grid
-from grader.intake.form_layout import ANSWER, ANSWER_HEADERS, POINT_HEADERS
+from grader.documents.self_check_hashes import (
+    FIRST_HINT,
+    ITERATIONS,
+    MARKS,
+    REACH,
+    UNSURE,
+    Table,
+    station_grid,
+    step_grid,
+)
+from grader.documents.self_check_spellings import reader_of, spellings
+from grader.intake.form_layout import ANSWER, ANSWER_HEADERS, POINT_HEADERS, UNIT
 from grader.marking.self_check import Check, checks_of
 from grader.quantities.answers import THOUSANDS_MARK
-from grader.quantities.cells import Entry
 from grader.quantities.kind import Kind
 from grader.quantities.notation import prose_html, symbol_html
 from grader.quantities.real import Real
-from grader.quantities.units import convert, parse_unit
 from grader.settings import Settings
-from grader.solving.diagrams import blank_diagrams
+from grader.solving.diagrams import Row, blank_diagrams
 from grader.solving.solution import Solution
 
 _FOLDER = TEMPLATES / "self-check"
-_SCRIPTS = ("pbkdf2.js", "reading.js", "lookup.js", "page.js")
+_SCRIPTS = ("pbkdf2.js", "units.js", "reading.js", "shape.js", "lookup.js", "pasting.js", "page.js")
 _HASHES_FOR_A_FORM = 100_000
 """What a form whose every answer is wrong costs the browser; a right one costs half."""
 _MOST_PEPPERS = 16_384
-_UNITS = (
-    "м мм см дм км м2 см2 мм2 м3 см3 дм3 л м4 см4 м3/с л/с м3/ч л/мин м/с см/с м/с2 Па кПа МПа "
-    "ГПа бар атм ат м.вод.ст. мм.рт.ст. мН Н кН МН кгс тс Н·м кН·м Н/м кН/м Дж кДж МДж кДж/кг "
-    "Дж/кг Вт мВт кВт МВт с сек мин ч ° град рад % об/мин рад/с 1/с с-1 Гц кг т кг/с кг/м3 А мА "
-    "кА В мВ кВ Ом кОм ВА кВА вар квар °C К m mm cm m2 m3 l l/s m3/s m/s Pa kPa MPa N kN W kW s "
-    "min deg rad"
-)
+_MEASURED = "Ответы зависят от ваших измерений, поэтому здесь не проверяются."
+_OWN_POINTS = "Абсциссы точек вы выбираете или находите сами, поэтому здесь линия не проверяется."
 
 
 class Field(NamedTuple):
@@ -48,12 +51,15 @@ class Field(NamedTuple):
     kind: Kind
     note: str = ""
     is_main: bool = False
+    is_given: bool = False
 
 
 class Section(NamedTuple):
     title: str
     fields: list[Field]
     note: str = ""
+    unchecked: int = 0
+    """How many of the answers or points that it stands for can't be checked here."""
 
 
 def self_check_page(paper: Paper, settings: Settings) -> bytes:
@@ -62,18 +68,20 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
     checks = {each: _checks(each, settings.tolerance, paper.diagrams) for each in checkable}
     count = sum(map(len, checks.values()))
     table = Table(min(_HASHES_FOR_A_FORM // max(count, 1) + 1, _MOST_PEPPERS))
-    sections, graphs = [], []
+    sections: list[Section] = []
+    graphs: list[Section] = []
+    lines: list[dict[str, Any]] = []
     specs: dict[str, dict[str, Any]] = {}
     readers: dict[Kind, int] = {}
     for number, solution in enumerate(paper.solutions, 1):
         title = f"Задача {number}. {solution.problem.spec.title}"
+        own = list(_graph_sections(solution, number, checks.get(solution, {})))
+        graphs += own if paper.diagrams else ()
         if solution not in checks:
-            note = "Ответы зависят от ваших измерений, поэтому здесь их проверить нельзя."
-            sections.append(Section(title, [], note))
+            sections.append(Section(title, [], _MEASURED, len(solution.problem.asked)))
             continue
         sections.append(Section(title, list(_step_fields(solution))))
-        own = list(_graph_sections(solution, number, checks[solution]))
-        graphs += own
+        lines += _lines(solution, checks[solution])
         fields = [each for section in (sections[-1], *own) for each in section.fields if each.code]
         specs |= _hashed(
             table, readers, solution, fields, checks[solution], settings.tolerance / 100
@@ -86,6 +94,10 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
         "table": b64encode(table.packed()).decode(),
         "hints": list(table.hints),
         "thousands": THOUSANDS_MARK,
+        "codes": {"unsure": UNSURE, "firstHint": FIRST_HINT, "marks": MARKS, "reach": REACH},
+        "headers": {"answer": ANSWER, "unit": UNIT},
+        "spellings": spellings(),
+        "lines": lines,
         "readers": list(map(reader_of, readers)),
         "fields": specs,
     }
@@ -94,20 +106,6 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
         paper=paper, title=title, sections=[*sections, *graphs], data=_script_json(data)
     )
     return page.encode()
-
-
-@cache
-def reader_of(kind: Kind) -> dict[str, Any]:
-    """How the page reads this kind: its words, or the scale and shift that make each unit SI."""
-    if kind.choices:
-        return {"kind": "word", "words": kind.choices}
-    units = {}
-    for text in ("", kind.unit.text, *_UNITS.split()):
-        if not text or convert(1, parse_unit(text), kind.unit):
-            zero, one = (kind.read(Entry(f"{number} {text}")).value for number in (0, 1))
-            if zero is not None and one is not None:
-                units[text] = (float(f"{(one - zero).real:.14g}"), zero.real)
-    return {"kind": "real" if kind.is_real else "complex", "units": units}
 
 
 @lru_cache(maxsize=512)
@@ -129,19 +127,42 @@ def _graph_sections(
 ) -> Iterator[Section]:
     for blank in blank_diagrams(solution):
         kind, x_unit = Real(blank.y_unit), blank.diagram.x_unit
-        for line in blank.lines:
-            if any(row.code in checks for row in line.rows):
-                fields = [
-                    Field(
-                        row.code if row.code in checks else "",
-                        row.name[:1].upper() + row.name[1:],
-                        "",
-                        kind,
-                        "" if row.x is None else f"абсцисса {x_unit.format(row.x, 4)}",
-                    )
-                    for row in line.rows
-                ]
-                yield Section(f"График к задаче {number}. {line.title}", fields)
+        for line in (each for each in blank.lines if each.asked):
+            title = f"График к задаче {number}. {line.title}"
+            if not any(row.code in checks for row in line.rows):
+                yield Section(title, [], _OWN_POINTS if checks else _MEASURED, len(line.asked))
+                continue
+            fields = [
+                Field(
+                    row.code if row.code in checks else "",
+                    row.name[:1].upper() + row.name[1:],
+                    "",
+                    kind,
+                    "" if row.x is None else f"абсцисса {x_unit.format(row.x, 4)}",
+                    is_given=not row.code,
+                )
+                for row in line.rows
+            ]
+            yield Section(title, fields, "", sum(row.code not in checks for row in line.asked))
+
+
+def _lines(solution: Solution, checks: Mapping[str, Check]) -> Iterator[dict[str, Any]]:
+    """The broken lines as `shape.js` takes them. They hold only what the student's form shows."""
+
+    def point(row: Row) -> str | float | None:
+        return row.code if row.code in checks else None if row.code else row.y
+
+    for blank in blank_diagrams(solution):
+        rows_of = {each.line: each.rows for each in blank.lines}
+        for line, rows in rows_of.items():
+            if any(row.code in checks for row in rows):
+                partner = blank.partner(line)
+                twins = {row.name: point(row) for row in rows_of[partner]} if partner else {}
+                yield {
+                    "points": list(map(point, rows)),
+                    "twins": [twins.get(row.name) for row in rows],
+                    "factor": blank.y_unit.factor,
+                }
 
 
 def _hashed(
@@ -162,6 +183,7 @@ def _hashed(
         specs[field.code] = {
             "reader": readers.setdefault(field.kind, len(readers)),
             "grid": grid,
+            "isPoint": not step,
             "column": (ANSWER_HEADERS if step else POINT_HEADERS).index(ANSWER),
             "choices": list(map(problem.code, check.choices)),
             "inputs": list(map(problem.code, check.inputs)),

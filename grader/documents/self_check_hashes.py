@@ -15,14 +15,17 @@ from typing import NamedTuple
 
 from grader.course.step_model import Step
 from grader.marking.hints import causes_text, distinct_causes
-from grader.marking.self_check import Check, Range
+from grader.marking.self_check import Check, Meaning
 from grader.marking.slips import Slip
 from grader.marking.tolerance import relative_tolerance
 from grader.quantities.cells import Value
 
 ITERATIONS = 8
-UNSURE, FIRST_HINT = 255, 256
-"""What an entry says: below UNSURE, a match and its option's number; from FIRST_HINT, a hint."""
+UNSURE, FIRST_HINT = 128, 256
+"""What an entry says. Below UNSURE: a match, and its option's number. From UNSURE: the same for a
+value that is only near. From FIRST_HINT: a hint's number or, for a right point, its exact place."""
+MARKS, REACH = 1024, 25
+"""That place is counted in MARKS to a cell, from REACH cells below the one that was hit."""
 
 _TAG_BYTES = 6
 _CELLS_IN_A_TOLERANCE = 3
@@ -37,8 +40,12 @@ class Grid(NamedTuple):
     floor: float
     is_circular: bool = False
 
-    def cells(self, centre: Value, radius: float, is_inner: bool = False) -> Iterator[str]:
-        """The names of the cells that a range touches; if `is_inner`, whose middles it holds."""
+    def cells(self, centre: Value, radius: float, meaning: Meaning) -> Iterator[str]:
+        """The names of a range's cells.
+
+        A `correct` range has those that lie wholly in it, a `slip` those whose middles it holds,
+        and an `unsure` one all that it touches.
+        """
         if isinstance(centre, str):
             yield centre
             return
@@ -50,7 +57,7 @@ class Grid(NamedTuple):
                 continue
             low, high = (math.frexp(max(self.floor, self.share * each))[1] - 1 for each in sizes)
             for power in range(low, high + 1):
-                yield from _cells_of_one_size(middle, radius + 1e-9 * size, power, is_inner)
+                yield from _cells_of_one_size(middle, radius, power, meaning)
 
     def _turns(self, centre: Value, radius: float) -> list[Value]:
         if not self.is_circular or abs(centre) > math.tau:
@@ -69,7 +76,7 @@ def step_grid(step: Step, tolerance: float) -> Grid:
 
 def station_grid(check: Check) -> Grid:
     """An even grid. It gives away the tolerance, but only to within a factor of two."""
-    side = min(each.radius for each in check.ranges) / _CELLS_IN_A_TOLERANCE
+    side = check.ranges[0].radius / _CELLS_IN_A_TOLERANCE
     return Grid(_FINEST_SHARE, 2.0 ** (math.frexp(side)[1] - 1) if side else 0)
 
 
@@ -102,13 +109,16 @@ class Table:
         unsure: dict[str, int] = {}
         correct: dict[str, int] = {}
         for each in check.ranges:
-            for cell in _cell_names(each, grid):
+            context = f"{','.join(map(str, each.picks))}|{_exact_text(each.inputs)}|"
+            context += "rounded|" * each.is_rounded
+            for name in grid.cells(each.centre, each.radius, each.meaning):
+                cell = context + name
                 if each.slip:
                     slips.setdefault(cell, []).append(each.slip)
                 elif each.meaning == "unsure":
-                    unsure[cell] = UNSURE
+                    unsure[cell] = UNSURE + each.option
                 else:
-                    correct[cell] = each.option
+                    correct[cell] = each.option if step else _place(each.centre, name)
         known = [each.slip for each in check.ranges if each.slip]
         hinted = {
             cell: self._number(
@@ -123,9 +133,10 @@ class Table:
         return FIRST_HINT + self.hints.setdefault(hint, len(self.hints))
 
 
-def _cell_names(span: Range, grid: Grid) -> list[str]:
-    context = f"{','.join(map(str, span.picks))}|{_exact_text(span.inputs)}"
-    return [f"{context}|{cell}" for cell in grid.cells(span.centre, span.radius, bool(span.slip))]
+def _place(ordinate: float, cell: str) -> int:
+    """Where a right point lies, as seen from a cell within its tolerance."""
+    power, index, _ = map(int, cell.split(":"))
+    return FIRST_HINT + round(math.ldexp(ordinate, -power) * MARKS) - (index - REACH) * MARKS
 
 
 def _exact_text(values: Sequence[Value]) -> str:
@@ -141,23 +152,27 @@ def _digits(number: float) -> str:
     return f"{mantissa}e{int(power):+d}"
 
 
-def _cells_of_one_size(centre: Value, radius: float, power: int, is_inner: bool) -> Iterator[str]:
-    side = 2.0**power
+def _cells_of_one_size(centre: Value, radius: float, power: int, meaning: Meaning) -> Iterator[str]:
+    side, noise = 2.0**power, 1e-9 * abs(centre)
     if radius / side > _MOST_CELLS:
         return
+    is_whole = meaning == "correct"
     # A slip's own cell always counts, however narrow its range.
-    radius = max(radius - side / 2, 1e-9 * abs(centre)) if is_inner else radius
+    radius = max(radius - side / 2, 0) if meaning == "slip" else radius
+    radius += -noise if is_whole else noise
 
     def along(middle: float) -> range:
-        return range(math.floor((middle - radius) / side), math.floor((middle + radius) / side) + 1)
+        low, high = math.floor((middle - radius) / side), math.floor((middle + radius) / side)
+        return range(low + 1, high) if is_whole else range(low, high + 1)
+
+    def gap(index: int, middle: float) -> float:
+        """To the cell's far edge if it must lie whole in the range, or else to its near one."""
+        below, above = middle - (index + 1) * side, index * side - middle
+        return max(below, above) + side if is_whole else max(below, above, 0)
 
     if not isinstance(centre, complex):
         yield from (f"{power}:{index}:0" for index in along(centre))
         return
     for x, y in product(along(centre.real), along(centre.imag)):
-        gaps = (
-            max(n * side - at, at - (n + 1) * side, 0)
-            for n, at in ((x, centre.real), (y, centre.imag))
-        )
-        if math.hypot(*gaps) <= radius:
+        if math.hypot(gap(x, centre.real), gap(y, centre.imag)) <= radius:
             yield f"{power}:{x}:{y}"

@@ -9,6 +9,7 @@ from grader.course.diagrams import Diagram
 from grader.intake.model import PointEntry
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Reading
+from grader.quantities.units import Unit
 from grader.solving.diagrams import BlankLine
 
 ASKED_DIGITS = 4
@@ -45,9 +46,10 @@ class Drawing:
             return 0
         digits, last_place = self._precision
         largest = max(abs(self.ys[n]) for n in self.typed)
-        forgiven = min(self._half_unit(largest, 3), _ROUNDING_OF_DROP * drop)
-        most = max(self._half_unit(largest, ASKED_DIGITS), forgiven)
-        return min(max(self._half_unit(self.ys[row], digits), last_place / 2), most) * (1 + 1e-6)
+        unit = self.diagram.y_unit
+        forgiven = min(half_digit(largest, unit, 3), _ROUNDING_OF_DROP * drop)
+        most = max(half_digit(largest, unit), forgiven)
+        return min(max(half_digit(self.ys[row], unit, digits), last_place / 2), most) * (1 + 1e-6)
 
     @cached_property
     def _precision(self) -> tuple[int, float]:
@@ -58,10 +60,11 @@ class Drawing:
         finest = min(int(shape.exponent) for shape in shapes)
         return max(len(shape.digits) for shape in shapes), unit.factor * 10.0 ** min(finest, 0)
 
-    def _half_unit(self, value: float, digits: int) -> float:
-        unit = self.diagram.y_unit
-        shown = abs(unit.from_si(value))
-        return shown and unit.factor * 10.0 ** (math.floor(math.log10(shown)) - digits + 1) / 2
+
+def half_digit(value: float, unit: Unit, digits: int = ASKED_DIGITS) -> float:
+    """In SI, the most that a value moves when it is written in this unit to so many digits."""
+    shown = abs(unit.from_si(value))
+    return shown and unit.factor * 10.0 ** (math.floor(math.log10(shown)) - digits + 1) / 2
 
 
 def _number(reading: Reading) -> float:

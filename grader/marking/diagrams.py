@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import tee
 
 from grader.course.diagrams import LEAST_POINTS
-from grader.course.formula import Values
 from grader.intake.model import PointEntry
 from grader.marking import diagram_hints as hints
 from grader.marking.diagram_drawing import Drawing
@@ -15,10 +14,7 @@ from grader.marking.diagram_targets import (
     Basis,
     Target,
     Targets,
-    allowance,
     bases,
-    line_tolerance,
-    stations_drop,
 )
 from grader.marking.model import StepMark, Verdict
 from grader.settings import Settings
@@ -66,28 +62,6 @@ def accepted_lines(
             _scored(line.code, line.title, marks, "" if is_mended else line.fault, settings)
         )
     return tuple(found)
-
-
-def station_ranges(
-    solution: Solution, settings: Settings, keys: Sequence[Values]
-) -> dict[str, list[tuple[float, float]]]:
-    """By code, the SI ranges of a right ordinate at each fixed station.
-
-    There is one for each of the `keys`, with room for rounding to four digits.
-    """
-    ranges: dict[str, list[tuple[float, float]]] = {}
-    for blank in blank_diagrams(solution):
-        for line, _, rows in (each for each in blank.lines if each.line.stations):
-            tolerance = line_tolerance(line, settings.tolerance / 100)
-            for values in keys:
-                ys = [station.y(values) for station in line.stations]
-                drop = stations_drop(blank, line, values)
-                for row, y in zip(rows, ys, strict=True):
-                    if row.code and row.x is not None and not math.isnan(y):
-                        room = allowance(line, y, drop, tolerance)
-                        room += min(0.0005 * abs(y), room / 2)
-                        ranges.setdefault(row.code, []).append((y - room, y + room))
-    return {code: sorted(set(found)) for code, found in ranges.items()}
 
 
 def _mark_diagram(

@@ -1,27 +1,31 @@
 """What an offline page must know to agree with marking: the ranges of values, and what each means.
 
-The page has no formulas, so it can't follow a student. It is told in advance of the two things that
-move a right answer away from the key: an allowed choice, and the rounding of earlier answers.
+The page has no formulas, so it can't follow a student. It confirms an answer in two cases. Either
+marking takes it whatever else was typed, because it lies within the tolerance of the key. Or it
+follows from earlier answers that are right and were typed as foreseen here: after an allowed
+choice, or with a careful student's rounding. Whatever else lies near a right value is `unsure`.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
-from math import prod
 from typing import Literal, NamedTuple
 
-from grader.course.formula import Values
+from grader.course.formula import Values, lean_of
 from grader.course.model import Problem
 from grader.course.step_model import Step
-from grader.marking.diagrams import station_ranges
-from grader.marking.following import Follower
+from grader.marking import diagram_targets
+from grader.marking.diagram_drawing import half_digit
 from grader.marking.hints import COARSE, last_digit_blur
-from grader.marking.slips import Slip, expected_value, method_slips, without, writing_slips
+from grader.marking.slips import Slip, method_slips, without, writing_slips
 from grader.marking.tolerance import allowance, matches
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
+from grader.quantities.real import Real
 from grader.settings import Settings
 from grader.solving.careful import as_written, careful_answers
+from grader.solving.diagrams import BlankDiagram, blank_diagrams
 from grader.solving.plan import plan
 from grader.solving.solution import Solution, right_values, work_out
 
@@ -30,25 +34,34 @@ _MOST_ROUNDINGS = 81
 _POWERS_OF_TEN = range(-3, 4)
 _SLIP_ROUNDING = 0.005
 """Half of what marking allows a slip: each cell of each slip costs a hash."""
-_FOR_OTHER_KEYS = 2 / 3
-"""The page's cells overhang a range, and another convention's already lies off the key."""
+_NEAR = 1.2
+"""An answer up to so many tolerances from a right value is `unsure`, not wrong."""
 _SENSITIVE = 0.5
 """A step is sensitive where rounding on the way uses up this share of its tolerance."""
+_OWN_LINE = 2 / 3
+"""The share of its tolerance in which a point drawn from the student's own answers is confirmed."""
+_WIDEST_ROUNDED = 4
+"""With rounding forgiven, a point is still confirmed only within so many tolerances."""
+_MORE_DIGITS = (4, 5, 14)
+"""What a student who calculates in a spreadsheet may write, beyond the digits that are asked."""
 
+Meaning = Literal["correct", "unsure", "slip"]
 Picks = tuple[int, ...]
 """For each choice that an answer depends on, the number of the option taken; 0 is the key's."""
 
 
 class Range(NamedTuple):
-    meaning: Literal["correct", "unsure", "slip"]
+    meaning: Meaning
     centre: Value
     radius: float
-    picks: Picks
+    picks: Picks = ()
     option: int = 0
     """Of a choice: this option's number."""
     inputs: tuple[Value, ...] = ()
-    """Where set, the range holds only if the `Check.inputs` were typed just so."""
+    """Where set, the range holds only if the `Check.inputs` are right and were typed just so."""
     slip: Slip | None = None
+    is_rounded: bool = False
+    """Of a point: the range holds only if its whole line was typed to the asked digits at most."""
 
 
 @dataclass
@@ -57,7 +70,7 @@ class Check:
 
     choices: tuple[Step, ...]
     inputs: tuple[Step, ...] = ()
-    """The answers that it is worked from, if it is sensitive to their rounding."""
+    """The answers that it is worked from, if some of its ranges depend on them."""
     ranges: list[Range] = field(default_factory=list)
 
 
@@ -71,44 +84,70 @@ class _Branch(NamedTuple):
         return tuple(self.numbers[choice.id] for choice in choices)
 
 
+class _Form(NamedTuple):
+    """The answers of one careful student, and the convention that they took."""
+
+    start: Values
+    answers: Mapping[str, Value]
+
+
 def checks_of(solution: Solution, settings: Settings, diagrams: bool = False) -> dict[str, Check]:
     """By code, the check of each asked step, and with `diagrams` of each fixed station."""
     problem, tolerance = solution.problem, settings.tolerance / 100
     choices = _choices(problem)
     checks = {problem.code(step): Check(_choices_behind(problem, step)) for step in problem.asked}
-    done: set[tuple[Step, Picks]] = set()
+    sure = {step: _sure_values(solution, step) for step in problem.asked}
+    done: set[tuple[Step, Picks, int]] = set()
     for branch in islice(_branches(solution, choices, _Branch({}, {})), _MOST_BRANCHES):
         keys = [work_out(problem, start, branch.taken) for start in solution.starts]
-        careful = [careful_answers(solution, start, branch.taken) for start in solution.conventions]
-        careful.append({step.id: as_written(step, keys[0][step.id]) for step in problem.asked})
+        forms = _careful_forms(solution, branch, keys[0])
         for step in problem.asked:
             check = checks[problem.code(step)]
-            picks = branch.picks(check.choices)
-            if step in choices:
-                option = branch.numbers[step.id]
-                check.ranges.append(Range("correct", branch.taken[step.id], 0, picks, option))
-            if (step, picks) in done:
+            picks, option = branch.picks(check.choices), branch.numbers.get(step.id, 0)
+            if (step, picks, option) in done:
                 continue
-            done.add((step, picks))
-            if step not in choices:
-                # Marking takes the key's own value after any choice.
-                right = {values[step.id] for values in (*keys, solution.values)}
-                for value in filter(has_value, right):
-                    share = 1 if value == keys[0][step.id] else _FOR_OTHER_KEYS
-                    radius = share * allowance(step, value, tolerance)
-                    check.ranges.append(Range("correct", value, radius, picks))
-                _add_roundings(check, Follower(solution, tolerance), step, keys[0], careful, picks)
+            done.add((step, picks, option))
+            right = set(filter(has_value, (key[step.id] for key in keys)))
+            for value in right & sure[step] if step in choices else sure[step]:
+                room = allowance(step, value, tolerance)
+                check.ranges.append(Range("correct", value, room, picks, option))
+            for value in right if step in choices else right | sure[step]:
+                room = _NEAR * allowance(step, value, tolerance)
+                check.ranges.append(Range("unsure", value, room, picks, option))
+            if step not in choices or not right <= sure[step]:
+                _add_followed(check, solution, step, keys[0], forms, picks, tolerance)
             # Few students take two unusual options at once, and such branches are many.
-            if sum(map(bool, picks)) < 2:
+            if not option and sum(map(bool, picks)) < 2:
                 check.ranges += _slips(solution, step, keys[0], tolerance, picks)
-        if diagrams:
-            rounded = [work_out(problem, solution.starts[0], answers) for answers in careful]
-            for code, spans in station_ranges(solution, settings, [*keys, *rounded]).items():
-                checks.setdefault(code, Check(choices)).ranges += (
-                    Range("correct", (low + high) / 2, (high - low) / 2, branch.picks(choices))
-                    for low, high in spans
-                )
+        for blank in blank_diagrams(solution) if diagrams else ():
+            for code, inputs, span in _stations(solution, blank, keys, forms, tolerance):
+                picks = () if span.inputs else branch.picks(choices)
+                check = checks.setdefault(code, Check(choices, inputs))
+                check.ranges.append(span._replace(picks=picks))
     return checks
+
+
+def _sure_values(solution: Solution, step: Step) -> set[Value]:
+    """The values that marking takes for the step, whatever the other answers are."""
+    problem = solution.problem
+    has_choices = any(each.rule.is_choice and each is not step for each in problem.asked)
+    keys = (key for key in solution.keys if not (has_choices and lean_of(key)))
+    return {value for key in keys for value in right_values(problem, step, key) if has_value(value)}
+
+
+def _careful_forms(solution: Solution, branch: _Branch, key: Values) -> list[_Form]:
+    """Rounded at each step under each convention; and rounded only when written down."""
+    asked, usual = solution.problem.asked, solution.conventions[0]
+    forms = [
+        _Form(start, careful_answers(solution, start, branch.taken))
+        for start in solution.conventions
+    ]
+    forms.append(_Form(usual, {step.id: as_written(step, key[step.id]) for step in asked}))
+    # With the key's own choices, these lie well within the key's tolerance.
+    for digits in _MORE_DIGITS if any(branch.numbers.values()) else ():
+        answers = {step.id: step.kind.rounded(key[step.id], digits) for step in asked}
+        forms.append(_Form(usual, answers))
+    return forms
 
 
 def _choices(problem: Problem) -> tuple[Step, ...]:
@@ -151,44 +190,121 @@ def _slips(
         yield Range("slip", coarse, 0, picks, slip=Slip(coarse, COARSE, "writing"))
 
 
-def _add_roundings(
+def _add_followed(
     check: Check,
-    follower: Follower,
+    solution: Solution,
     step: Step,
     key: Values,
-    careful: Sequence[Mapping[str, Value]],
+    forms: Sequence[_Form],
     picks: Picks,
+    tolerance: float,
 ) -> None:
-    """Where rounded earlier answers may lead out of the tolerance, as in a small difference."""
-    solution, right = follower.solution, key[step.id]
-    allowed = allowance(step, right, follower.tolerance)
-    drift = max(step.kind.distance(answers[step.id], right) for answers in careful)
-    if step.exact or not drift > _SENSITIVE * allowed:
+    """Where another option, or the rounding of a small difference, leads away from the key."""
+    problem, right = solution.problem, key[step.id]
+
+    def drift_from(value: Value) -> float:
+        """The farthest careful answer, if it uses up much of the value's tolerance; else 0."""
+        drift = max(step.kind.distance(form.answers[step.id], value) for form in forms)
+        return drift if drift > _SENSITIVE * allowance(step, value, tolerance) else 0
+
+    if not has_value(right) or not drift_from(solution.values[step.id]):
         return
-    problem = solution.problem
-    reads = plan(problem, frozenset([step.id]), frozenset(careful[0])).reads
+    others = frozenset(without(forms[0].answers, step))
+    reads = plan(problem, frozenset([step.id]), others).reads
     check.inputs = tuple(each for each in problem.asked if each.id in reads)
-    check.ranges.append(Range("unsure", right, drift + allowed, picks))
-    for answers in careful:
-        typed = tuple(answers[each.id] for each in check.inputs)
-        check.ranges.append(Range("correct", answers[step.id], 0, picks, inputs=typed))
-    spellings = [_written_near(each, key, careful, follower.tolerance) for each in check.inputs]
-    for typed in product(*spellings) if prod(map(len, spellings)) <= _MOST_ROUNDINGS else ():
-        known = {each.id: value for each, value in zip(check.inputs, typed, strict=True)}
-        value = expected_value(solution, step, known)
-        if step.kind.distance(value, right) > _SENSITIVE * allowed:
-            radius = _SENSITIVE * allowance(step, value, follower.tolerance)
-            check.ranges.append(Range("correct", value, radius, picks, inputs=typed))
+    foreseen = [(start, tuple(own[each.id] for each in check.inputs)) for start, own in forms]
+    if not step.exact and (drift := drift_from(right)):
+        check.ranges.append(
+            Range("unsure", right, drift + allowance(step, right, tolerance), picks)
+        )
+        spellings = [_written_near(each, key, forms, tolerance) for each in check.inputs]
+    else:
+        spellings = [{own[each.id] for _, own in forms} for each in check.inputs]
+    if math.prod(map(len, spellings)) <= _MOST_ROUNDINGS:
+        foreseen += ((solution.conventions[0], typed) for typed in product(*spellings))
+    for start, typed in foreseen:
+        if typed and all(map(Step.possible, check.inputs, typed)):
+            known = {each.id: value for each, value in zip(check.inputs, typed, strict=True)}
+            for value in right_values(problem, step, work_out(problem, start, known, [step.id])):
+                if has_value(value) and (room := _possible_room(step, value, tolerance)) >= 0:
+                    check.ranges.append(Range("correct", value, room, inputs=typed))
 
 
-def _written_near(
-    step: Step, key: Values, careful: Sequence[Mapping[str, Value]], tolerance: float
-) -> set[Value]:
+def _possible_room(step: Step, value: Value, tolerance: float) -> float:
+    """The tolerance, cut short by the step's range: an impossible answer follows from nothing.
+
+    An exact answer keeps its millionth, since it may stand on the very end of its range.
+    """
+    room = allowance(step, value, tolerance)
+    if not step.kind.is_real or (step.exact and step.possible(value)):
+        return room
+    return min(room, value - (step.low or 0), step.high - value)
+
+
+def _written_near(step: Step, key: Values, forms: Sequence[_Form], tolerance: float) -> set[Value]:
     """What careful students write for a step, and one unit of the last digit to either side."""
-    written = {answers[step.id] for answers in careful}
+    written = {as_written(step, form.answers[step.id]) for form in forms}
     if not step.kind.is_real or step.exact:
         return written
     rounded = as_written(step, key[step.id])
     unit = 2 * last_digit_blur(step, rounded)
     near = (as_written(step, rounded + shift) for shift in (unit, -unit))
     return written | {value for value in near if matches(step, value, key[step.id], tolerance)}
+
+
+def _stations(
+    solution: Solution,
+    blank: BlankDiagram,
+    keys: Sequence[Values],
+    forms: Sequence[_Form],
+    tolerance: float,
+) -> Iterator[tuple[str, tuple[Step, ...], Range]]:
+    """Each range of a diagram's points, with the point's code and the answers that it follows.
+
+    A point's first range is the key's. The page checks the line's shape itself, in `shape.js`.
+    """
+    problem, asked = solution.problem, frozenset(forms[0].answers)
+    steps = frozenset[str]().union(*(each.line.steps for each in blank.lines))
+    reads = steps | plan(problem, steps - asked, asked).reads
+    inputs = tuple(step for step in problem.asked if step.id in reads)
+    own = _right_points(blank, solution.values, tolerance)
+    ranges = [(code, Range("correct", y, room)) for code, (y, room) in own.items()]
+    kind = Real(blank.y_unit)
+    codes = ({row.code for row in line.asked} for line in blank.lines)
+    whole_lines = set[str]().union(*(line for line in codes if line <= own.keys()))
+    lines = [own, *(_right_points(blank, key, tolerance) for key in keys)]
+    for typed in {tuple(form.answers[step.id] for step in inputs) for form in forms}:
+        if typed and all(map(Step.possible, inputs, typed)):
+            known = {step.id: value for step, value in zip(inputs, typed, strict=True)}
+            values = work_out(problem, solution.starts[0], known, steps - asked)
+            lines.append(_right_points(blank, values, tolerance))
+            ranges += (
+                (code, Range("correct", y, _OWN_LINE * min(room, own[code][1]), inputs=typed))
+                for code, (y, room) in lines[-1].items()
+                if code in own
+            )
+    for code, span in list(ranges):
+        # Marking forgives the rounding to the asked digits, which on a high datum is not small.
+        widest = _WIDEST_ROUNDED * own[code][1]
+        blur = half_digit(max(abs(span.centre) - widest, 0), blank.y_unit)
+        if code in whole_lines and blur > span.radius / 2:
+            radius = min(span.radius + blur, widest)
+            ranges.append((code, span._replace(radius=radius, is_rounded=True)))
+    for code, y, room in {(code, *point) for line in lines for code, point in line.items()}:
+        ranges.append((code, Range("unsure", y, _NEAR * room)))
+        ranges += ((code, Range("unsure", kind.rounded(y, digits), 0)) for digits in (3, 4))
+    return ((code, inputs, span) for code, span in ranges if code in own)
+
+
+def _right_points(
+    blank: BlankDiagram, values: Values, setting: float
+) -> dict[str, tuple[float, float]]:
+    """By code, the ordinate at each fixed station and its tolerance, in SI."""
+    points = {}
+    for line, _, rows in (each for each in blank.lines if each.line.stations):
+        tolerance = diagram_targets.line_tolerance(line, setting)
+        drop = diagram_targets.stations_drop(blank, line, values)
+        for row, station in zip(rows, line.stations, strict=True):
+            if row.code and row.x is not None and has_value(y := station.y(values)):
+                points[row.code] = y, diagram_targets.allowance(line, y, drop, tolerance)
+    return points

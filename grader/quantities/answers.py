@@ -25,8 +25,8 @@ THOUSANDS_MARK = (
     "Тысячи не отделяйте или отделяйте пробелом: 12 345."
 )
 
-_THIRD_DIGIT = 5e-3
-_WHOLE_KELVINS = 0.65
+THIRD_DIGIT = 5e-3
+WHOLE_KELVINS = 0.65
 _MISSING = Reading("missing")
 _ONE_NUMBER = "Впишите одно число, например 12,34 или 5,6e-3."
 _OUT_OF_RANGE = "Число слишком велико или слишком мало."
@@ -36,17 +36,17 @@ _DATE = (
 )
 
 # `Q =`, `h_w1 ≈`, `p вак =`, `Ответ:`, `≈`
-_LEAD = re.compile(
+LEAD = re.compile(
     r"(?:ответ ?: ?)?(?:(?:[∆∑]?[^\W\d][\w′'’.-]*(?: [^\W\d][\w.]*)? ?)?[=≈~≅≃]{1,2} ?)?", re.I
 )
-_UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CСKК]|1 ?/ ?[^\W\d_])")
-_TWICE = re.compile(r"([^=≈]+?) ?(?:(?:[=≈;]|или) ?([^=≈;]+)| \(([-+]?[0-9].*)\))")
+UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CСKК]|1 ?/ ?[^\W\d_])")
+TWICE = re.compile(r"([^=≈]+?) ?(?:(?:[=≈;]|или) ?([^=≈;]+)| \(([-+]?[0-9].*)\))")
 # In place of a unit cell, so that a number with no unit of its own is not read.
 _NO_SUCH_UNIT = "?"
 _SEVERAL_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.,][0-9]{3})+[.,][0-9]+")
-_GROUPED = re.compile(r"[-+]? ?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?[^\W\deEеЕxXхХ].*)?")
+GROUPED = re.compile(r"[-+]? ?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?[^\W\deEеЕxXхХ].*)?")
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?) ?"
-_DEGREES_AND_MINUTES = re.compile(
+DEGREES_AND_MINUTES = re.compile(
     rf"([-+]?) ?([0-9]{{1,3}}) ?(?:[°º˚]|град\w*\.?) ?{_SIXTIETHS}(?:['′’ʹ´`]|мин\w*\.?)"
     rf"(?: ?{_SIXTIETHS}(?:[\"″”ʺ]|['′’]{{2}}|сек\w*\.?))?"
 )
@@ -111,9 +111,9 @@ def _agree(one: Reading, other: Reading) -> bool:
         return False
     if {one.unit, other.unit} == {CELSIUS, KELVIN}:
         above_celsius = (one.value - other.value) * (1 if one.unit == KELVIN else -1)
-        if abs(above_celsius - ICE_POINT) <= _WHOLE_KELVINS:
+        if abs(above_celsius - ICE_POINT) <= WHOLE_KELVINS:
             return True
-    return math.isclose(one.value, other.value, rel_tol=_THIRD_DIGIT * (one.unit != other.unit))
+    return math.isclose(one.value, other.value, rel_tol=THIRD_DIGIT * (one.unit != other.unit))
 
 
 def thousands_value(reading: Reading) -> float | None:
@@ -121,7 +121,7 @@ def thousands_value(reading: Reading) -> float | None:
     if reading.status != "number" or not isinstance(reading.value, float):
         return None
     text = without_lead(normalize(reading.raw))
-    return reading.value * 1000 if _GROUPED.fullmatch(text) else None
+    return reading.value * 1000 if GROUPED.fullmatch(text) else None
 
 
 def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
@@ -138,19 +138,19 @@ def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
     if found and not found[1]:
         return _in_cell_unit(found[0], unit_text, asked, raw)
     suffix = found[1].removeprefix(", ") if found else ""
-    if found and _UNIT_START.match(suffix) and (unit := _known_unit(suffix)):
+    if found and UNIT_START.match(suffix) and (unit := _known_unit(suffix)):
         return _converted(found[0], unit, asked, raw)
     return _given_twice(text, asked, raw) or _unreadable(raw, _why_unreadable(text, suffix, typed))
 
 
 def without_lead(text: str) -> str:
     """A normalized text less the `Q =`, `Ответ:` or `≈` before its number."""
-    return _LEAD.sub("", text, count=1)
+    return LEAD.sub("", text, count=1)
 
 
 def degrees_and_minutes(text: str) -> float | None:
     """The degrees in `52°07′`; None for any other text."""
-    angle = _DEGREES_AND_MINUTES.fullmatch(text)
+    angle = DEGREES_AND_MINUTES.fullmatch(text)
     if not angle:
         return None
     sign, *parts = angle.groups("0")
@@ -160,7 +160,7 @@ def degrees_and_minutes(text: str) -> float | None:
 
 def _given_twice(text: str, asked: Unit, raw: str) -> Reading | None:
     """`1,057 л/с = 0,00106 м³/с`: the reading of the part in the asked unit, or of the first."""
-    halves = _TWICE.fullmatch(text)
+    halves = TWICE.fullmatch(text)
     if not halves:
         return None
     one, other = (_read_text(half, _NO_SUCH_UNIT, asked) for half in halves.groups() if half)
@@ -178,7 +178,7 @@ def _why_unreadable(text: str, suffix: str, typed: str) -> str:
         return "Формула записана как текст и не вычислена. Впишите её результат."
     if _SEVERAL_GROUPS.fullmatch(text):
         return "Впишите одно число. Тысячи отделяют пробелом, а не запятой или точкой: 12 345,6."
-    if _UNIT_START.match(suffix) and not re.search(r"[\s=][-+]?\d", suffix):
+    if UNIT_START.match(suffix) and not re.search(r"[\s=][-+]?\d", suffix):
         return _unknown_unit(suffix)
     if len(re.findall(r"\d+(?:[.,]\d+)?", text)) > 1:
         return f"Запись не читается как одно число. {_ONE_NUMBER}"

@@ -15,7 +15,7 @@ from grader.quantities.numbers import leading_number, normalize
 _HOW = "Впишите комплексное число как 5+j8, 9,43∠58° или 9,43e^(j58°)."
 _DEGREES_OR_RADIANS = "Не ясно, в градусах ли угол. Поставьте после него знак ° или слово «рад»."
 _FORMS_DIFFER = "В ячейке два разных числа. Оставьте одно."
-_FORMS_AGREE = 0.02
+FORMS_AGREE = 0.02
 _NOISE = 1e-10
 _TYPED_DIGITS = 8
 _NO_ANGLE = complex(math.nan, math.nan)
@@ -23,17 +23,17 @@ _NO_ANGLE = complex(math.nan, math.nan)
 
 _J = "[jiJјі]"
 _TIMES = "[*·⋅∙×]"
-_IMAGINARY_UNIT = re.compile(rf" ?{_TIMES}? ?{_J}(?![^\W\d])")
-_TERM_START = re.compile(rf"([-+]?) ?({_J}(?![^\W\d]) ?{_TIMES}? ?)?")
+IMAGINARY_UNIT = re.compile(rf" ?{_TIMES}? ?{_J}(?![^\W\d])")
+TERM_START = re.compile(rf"([-+]?) ?({_J}(?![^\W\d]) ?{_TIMES}? ?)?")
 _ANGLE = (
     r"(?P<angle>[0-9]+(?:[.,][0-9]+)?)"
     r"(?P<mark> ?(?:[°º˚⁰]|град\w*\.?)(?: ?[0-9.,]+ ?['′’])?| ?(?:рад|rad)\b)?"
 )
 _SIGNS = r"(?P<signs>[-+ ({]*)"
-_POLAR = re.compile(rf"[∠∡∟<] ?{_SIGNS}{_ANGLE}[)}}]*")
-_EXPONENTIAL = re.compile(
+POLAR = re.compile(rf"[∠∡∟<] ?{_SIGNS}{_ANGLE}[)}}]*")
+EXPONENTIAL = re.compile(
     rf"{_TIMES}? ?(?:exp|[eе]) ?(?:\^|\*\*)?(?P<signs>[-+ ({{]*(?P<j>{_J} ?{_TIMES}?)?[-+ (]*)"
-    rf"{_ANGLE}(?(j)|\)? ?{_TIMES}? ?{_J})[)}}]*"
+    rf"{_ANGLE}(?P<last_j>\)? ?{_TIMES}? ?{_J})?[)}}]*"
 )
 
 
@@ -59,7 +59,7 @@ class Complex(Kind):
         if faulty := [each for each in readings if each.status != "number"]:
             return faulty[0]
         values: list[Value] = [each.value for each in readings]
-        if not all(cmath.isclose(each, values[0], rel_tol=_FORMS_AGREE) for each in values):
+        if not all(cmath.isclose(each, values[0], rel_tol=FORMS_AGREE) for each in values):
             return Reading("unreadable", raw, None, _FORMS_DIFFER)
         return readings[0]
 
@@ -174,12 +174,12 @@ def _leading(text: str) -> tuple[complex, str] | None:
 
 def _polar(text: str) -> tuple[complex, str] | None:
     size, rest = leading_number(text) or (1.0, text)
-    match = _POLAR.match(rest) or _EXPONENTIAL.match(rest)
-    if not match:
+    match = POLAR.match(rest) or EXPONENTIAL.match(rest)
+    if not match or (match.re is EXPONENTIAL and bool(match["j"]) == bool(match["last_j"])):
         return None
     angle, mark = float(match["angle"].replace(",", ".")), match["mark"] or ""
     in_radians = mark.endswith(("рад", "rad")) and "град" not in mark
-    if not mark and match.re is _EXPONENTIAL and 0 < angle <= math.tau:
+    if not mark and match.re is EXPONENTIAL and 0 < angle <= math.tau:
         return _NO_ANGLE, ""
     if mark.endswith(tuple("'′’")):
         angle = degrees_and_minutes(match["angle"] + mark) or math.nan
@@ -199,14 +199,14 @@ def _rectangular(text: str) -> tuple[complex, str] | None:
 
 def _term(text: str) -> tuple[complex, bool, str] | None:
     """`5`, `−j8`, `+8j` or `j`: its value, whether it is imaginary, and the rest."""
-    start = _TERM_START.match(text)
+    start = TERM_START.match(text)
     assert start
     rest = text[start.end() :]
     found = None if rest.startswith(("+", "-")) else leading_number(rest)
     if not found and not start[2]:
         return None
     size, rest = found or (1.0, rest)
-    after = None if start[2] else _IMAGINARY_UNIT.match(rest)
+    after = None if start[2] else IMAGINARY_UNIT.match(rest)
     size = -size if start[1] == "-" else size
     if start[2] or after:
         return complex(0, size), True, rest[after.end() if after else 0 :].strip()

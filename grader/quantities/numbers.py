@@ -8,13 +8,14 @@ from grader.quantities.cells import MAX_ANSWER_LENGTH
 
 _SPACES = "\t\u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _DASHES = "−‐‑‒–—―﹣－"
-_PLAIN = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys(_DASHES, "-"))
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+"}
+PLAIN = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys(_DASHES, "-") | _FULL_WIDTH)
+RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 
 _TIMES = r"[*·⋅∙•×∗xXхХ]"
 _POWER = r"""(?: [ ]?(?:\^|\*\*)[ ]? (?: [-+]?[ ]?[0-9]+ | \([-+]?[0-9]+\) | \{[-+]?[0-9]+\} )
                | [ ]?[-⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+ )"""
-_NUMBER = re.compile(
+NUMBER = re.compile(
     rf"""(?P<sign>[-+])?[ ]?
     (?: 10(?P<bare_power>{_POWER})
       | (?P<mantissa>
@@ -32,19 +33,19 @@ _NUMBER = re.compile(
 
 
 def normalize(text: str) -> str:
-    """One kind of space and of minus. Not NFKC, which would turn `10⁴` into 104."""
-    plain = INVISIBLE.sub("", text).translate(_PLAIN).strip().lstrip("'’‘`").strip()
+    """One kind of space, digit and minus. Not NFKC, which would turn `10⁴` into 104."""
+    plain = INVISIBLE.sub("", text).translate(PLAIN).strip().lstrip("'’‘`").strip()
     return re.sub("  +", " ", plain)
 
 
 def leading_number(text: str) -> tuple[float, str] | None:
     """The number that a normalized text starts with, and the rest; NaN if no float holds it."""
-    match = _NUMBER.match(text)
+    match = NUMBER.match(text)
     if not match:
         return None
     mantissa = (match["mantissa"] or "1").replace(" ", "").replace(",", ".")
     power = match["bare_power"] or match["e_power"] or match["power"] or match["flat_power"] or "0"
-    exponent = re.sub("[^-0-9]", "", power.translate(_RAISED))
+    exponent = re.sub("[^-0-9]", "", power.translate(RAISED))
     number = float(f"{match['sign'] or ''}{mantissa}e{exponent}")
     if math.isinf(number) or (number == 0 and mantissa.strip("0.")):
         number = math.nan

@@ -30,7 +30,7 @@ _VISCOSITY = _dimension(m=-1, kg=1, s=-1)
 _ENERGY = _dimension(m=2, kg=1, s=-2)
 _POWER = _dimension(m=2, kg=1, s=-3)
 _RATES_OF_TURNING = {_dimension(s=-1), _dimension(s=-1, rad=1)}
-_PASCALS_IN_METRE_OF_WATER = 9810.0
+PASCALS_IN_METRE_OF_WATER = 9810.0
 _KELVINS, _RADIANS = BASE_UNITS.index("К"), BASE_UNITS.index("рад")
 _DEGREE_SIZE = math.pi / 180
 
@@ -120,7 +120,7 @@ _ATOMS: tuple[tuple[str, str, str, float, Dimension, str], ...] = (
 WATER_COLUMN = Unit("м вод. ст.", 1, _LENGTH)
 _SMALL_WATER_COLUMN = Unit("мм вод. ст.", 1e-3, _LENGTH)
 # Spellings that are no product of atoms, keyed without case, spaces and dots.
-_PHRASES = {
+PHRASES = {
     **dict.fromkeys(("", "-", "–", "—", "1", "б/р", "безразм", "доли", "долиед"), NO_UNIT),
     **dict.fromkeys(("ед", "безразмерная", "безразмерный", "долиединицы", "нет", "ое"), NO_UNIT),
     **dict.fromkeys(("мводст", "мвст", "мвс", "mh2o"), WATER_COLUMN),
@@ -138,8 +138,8 @@ _PHRASES = {
     **dict.fromkeys((sign + letter for sign in "0oо" for letter in "cс"), CELSIUS),
     **dict.fromkeys((sign + letter for sign in "0oо" for letter in "kк"), KELVIN),
 }
-_LATIN_LOOKALIKES = str.maketrans("acekmopxABCEHKMOPT", "асекморхАВСЕНКМОРТ")
-_FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰℃])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
+LATIN_LOOKALIKES = str.maketrans("acekmopxABCEHKMOPT", "асекморхАВСЕНКМОРТ")
+FACTOR = re.compile(r"([^\W\d_]+|[°º˚%‰℃])\.?(?:\^?(-?[0-9]{1,2}(?:\.[0-9]+)?))?")
 _DEGREE = r"(?:[°º˚]|(?:гр|град|градус|градус[аы]|градусов|deg|degrees?)\.?)"
 _START, _SCALE = r"(^|\W|(?=[°º˚]))", rf"(?:{_DEGREE} ?)?(?:по )?"
 
@@ -151,7 +151,7 @@ def _respellings(*rules: tuple[str, str], flags: int = 0) -> Respellings:
     return tuple((re.compile(pattern, flags), spelling) for pattern, spelling in rules)
 
 
-_SIGNS = _respellings(
+SIGNS = _respellings(
     (r"\*\*", "^"),
     (r"\s*[*·⋅∙×]\s*", "·"),
     (rf"{_START}(?:{_DEGREE} ?[cсц]|{_SCALE}(?:цельси[яюй]|celsius))\b\.?", r"\1℃"),
@@ -159,7 +159,7 @@ _SIGNS = _respellings(
     flags=re.IGNORECASE,
 )
 """One sign for a product, a power and each scale of temperature: «град. К» is «К»."""
-_PRODUCTS = _respellings(
+PRODUCTS = _respellings(
     ("−", "-"),
     (r"(^|\W)кв\.?\s*([смд]?м)\b", r"\1\2^2"),
     (r"(^|\W)куб\.?\s*([смд]?м)\b", r"\1\2^3"),
@@ -193,21 +193,21 @@ def _caseless(units: dict[str, Unit]) -> dict[str, Unit]:
     return {name: found.pop() for name, found in meanings.items() if len(found) == 1}
 
 
-_UNITS = _spellings()
+UNITS = _spellings()
 # Where the case does matter, any other case means the commoner unit.
-_CASELESS_UNITS = _caseless(_UNITS) | {
-    name.lower(): _UNITS[name] for name in ("см", "МОм", "Mohm", "МДж", "MJ")
+CASELESS_UNITS = _caseless(UNITS) | {
+    name.lower(): UNITS[name] for name in ("см", "МОм", "Mohm", "МДж", "MJ")
 }
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read `кН`, `м3/с`, `л/(с·м)`, `s2/m6`. All that follows a slash divides."""
-    plain = _respelt(text.translate(FROM_SUPERSCRIPTS), _SIGNS)
-    phrase = _PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
+    plain = _respelt(text.translate(FROM_SUPERSCRIPTS), SIGNS)
+    phrase = PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
     if phrase:
         return phrase
-    above, *below = _respelt(plain, _PRODUCTS).split("/")
+    above, *below = _respelt(plain, PRODUCTS).split("/")
     numerator = [] if above.strip() == "1" else _factors(above, text)
     denominator = [factor for part in below for factor in _factors(part, text)]
     # In older books on heat, the «град» of Вт/(м·град) is a kelvin.
@@ -229,14 +229,14 @@ def convert(value: float, typed: Unit, asked: Unit) -> float | None:
     if typed.dimension == asked.dimension:
         return typed.to_si(value)
     if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
-        return typed.to_si(value) * _PASCALS_IN_METRE_OF_WATER
+        return typed.to_si(value) * PASCALS_IN_METRE_OF_WATER
     # `100 С`, `302 град` and `1/град` are plain enough where the asked unit has a temperature.
     if asked == CELSIUS and typed.text == "с":
         return value
     if "°" in typed.text and _with_kelvins_for_degrees(typed.dimension) == asked.dimension:
         return float(f"{value * typed.factor / _DEGREE_SIZE ** typed.dimension[_RADIANS]:.14g}")
     if typed.text == "См" and asked.dimension == _LENGTH:
-        return _UNITS["см"].to_si(value)
+        return UNITS["см"].to_si(value)
     if {typed.dimension, asked.dimension} == _RATES_OF_TURNING:
         return typed.to_si(value) * _radians_in(typed) / _radians_in(asked)
     return None
@@ -270,7 +270,7 @@ def _respelt(text: str, rules: Respellings) -> str:
 def _factors(product: str, whole: str) -> list[tuple[Unit, float]]:
     factors = []
     for word in product.replace("·", " ").split() or [""]:
-        match = _FACTOR.fullmatch(word)
+        match = FACTOR.fullmatch(word)
         unit = match and _atom(match[1])
         if not match or not unit or len(whole) > 40 or abs(float(match[2] or 1)) > 9:
             raise InputError(
@@ -282,12 +282,12 @@ def _factors(product: str, whole: str) -> list[tuple[Unit, float]]:
 
 
 def _atom(name: str) -> Unit | None:
-    cyrillic = name.translate(_LATIN_LOOKALIKES)
+    cyrillic = name.translate(LATIN_LOOKALIKES)
     return (
-        _UNITS.get(name)
-        or _UNITS.get(cyrillic)
-        or _CASELESS_UNITS.get(name.lower())
-        or _CASELESS_UNITS.get(cyrillic.lower())
+        UNITS.get(name)
+        or UNITS.get(cyrillic)
+        or CASELESS_UNITS.get(name.lower())
+        or CASELESS_UNITS.get(cyrillic.lower())
     )
 
 

@@ -8,12 +8,13 @@ from grader.quantities.answers import is_blank, shortened
 from grader.quantities.cells import BrokenCell, Entry, Reading, Value, cell_text
 from grader.quantities.kind import Kind
 
-_LOOKALIKES = str.maketrans("abcehkmoptxyё,", "авсенкмортхуе.")
+LOOKALIKES = str.maketrans("abcehkmoptxyё,", "авсенкмортхуе.")
+NOISE = re.compile(r"[\s«»\"'“”„№]")
 
 
 def word_key(text: str) -> str:
     """What stays the same however a word is typed: no case, spaces, quotes or Latin look-alikes."""
-    return re.sub(r"[\s«»\"'“”„№]", "", text.casefold().translate(_LOOKALIKES)).rstrip(".")
+    return NOISE.sub("", text.casefold().translate(LOOKALIKES)).rstrip(".")
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 // The form: its draft, pasting from the workbook, and showing the verdicts.
 
 (() => {
-  const NAMES = { correct: "совпало", wrong: "не совпало", unsure: "близко", unreadable: "не прочитано", missing: "нет ответа" };
+  const NAMES = { correct: "совпало", wrong: "не совпало", unsure: "под вопросом", unreadable: "не прочитано", missing: "нет ответа" };
 
   const data = JSON.parse(document.getElementById("data").textContent), judged = checker(data);
+  const reading = readingOf(data.spellings);
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
   const form = document.querySelector("form"), inputs = all("input[name]");
   const button = form.querySelector("[type=submit]"), status = document.getElementById("status");
@@ -15,8 +16,16 @@
     all(".verdict, .hint", row).forEach((element) => element.remove());
   }
 
+  // The verdict of an answer may rest on others: on a choice, or on the points beside it.
+  function restsOn(code, changed) {
+    const { choices, inputs: read, isPoint } = data.fields[code], problem = (each) => each.split(".")[0];
+    const isLinked = isPoint || choices.length || read.length;
+    return code === changed || (isLinked && problem(code) === problem(changed) && (isPoint || !data.fields[changed].isPoint));
+  }
+
+  // With no `changed`, any field may have been.
   function edited(changed) {
-    changed.forEach((input) => clear(input.closest(".answer")));
+    inputs.filter((input) => !changed || restsOn(input.name, changed.name)).forEach((input) => clear(input.closest(".answer")));
     status.textContent = "";
     try {
       localStorage.setItem(data.draft, JSON.stringify(typed()));
@@ -34,31 +43,38 @@
     }
   }
 
-  // Rows with their codes go to those fields; a bare column goes down the page from `start`.
-  function paste(text, start) {
-    const lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
-    const codeAt = (cells) => cells.findIndex((cell) => inputs.some((input) => input.name === cell.trim()));
-    const changed = [], put = (input, value) => { input.value = value.trim(); changed.push(input); };
-    if (lines.some((cells) => codeAt(cells) >= 0)) {
-      for (const cells of lines.filter((each) => codeAt(each) >= 0)) {
-        const code = cells[codeAt(cells)].trim(), rest = cells.slice(codeAt(cells) + 1);
-        put(form.elements[code], rest[Math.min(data.fields[code].column, rest.length) - 1] || "");
-      }
-    } else {
-      const header = lines.findIndex((cells) => cells[0].trim() === "Ответ");
-      const column = lines.slice(header + 1).map((cells) => cells[0]), rows = all("h2, .answer");
-      const first = rows.indexOf(start.closest(".answer"));
-      const spare = column.length > all(".answer", start.closest("section")).length && !column[0].trim();
-      for (const row of rows.slice(header >= 0 || (start === inputs[0] && spare) ? first - 1 : first)) {
-        if (!column.length) break;
-        // A problem's heading is an empty cell of that column.
-        if (row.matches("h2") && column[0].trim()) continue;
-        const value = column.shift(), input = row.querySelector("input[name]");
-        if (input) put(input, value);
-      }
+  // A bare column goes down the page from `start`. A problem's heading is an empty cell of it.
+  function* columnPlaces({ answers, hasHeader }, start) {
+    const rows = all("h2, .answer"), first = rows.indexOf(start.closest(".answer")), column = [...answers];
+    // An empty first cell is a heading, unless the column then ends just where some problem does.
+    const isEnd = (at) => rows[at] && rows[at].matches(".answer:last-child");
+    const hasHeading = hasHeader || (
+      rows[first - 1].matches("h2") && column.length && !column[0].answer && !isEnd(first + column.length - 1)
+    );
+    for (const row of rows.slice(hasHeading ? first - 1 : first)) {
+      if (!column.length) return;
+      if (row.matches("h2") && column[0].answer) continue;
+      const cells = column.shift(), input = row.querySelector("input[name]");
+      if (input) yield [input, cells];
     }
-    edited(changed);
-    status.textContent = `Вставлено ответов: ${changed.filter((input) => input.value).length}.`;
+  }
+
+  // Rows with their codes go to those fields. A column with no `start` replaces all the answers.
+  function paste(text, start) {
+    const copied = copiedAnswers(text, data), isWhole = !start && !copied.hasCodes;
+    const places = copied.hasCodes
+      ? copied.answers.filter(({ code }) => code).map((cells) => [form.elements[cells.code], cells])
+      : [...columnPlaces(copied, start || inputs[0])];
+    const emptied = isWhole && places.length ? inputs.filter((input) => !data.fields[input.name].isPoint) : [];
+    emptied.forEach((input) => { input.value = ""; });
+    for (const [input, { answer = "", unit = "" }] of places) {
+      // The student may have changed the unit's cell, and marking heeds it.
+      const isOther = !["", "-", "—", input.closest(".answer").querySelector(".unit").textContent].includes(unit);
+      const takesUnit = isOther && reading.lacksUnit(answer, data.readers[data.fields[input.name].reader]);
+      input.value = takesUnit ? `${answer} ${unit}` : answer;
+    }
+    edited();
+    status.textContent = `Вставлено ответов: ${places.filter(([input]) => input.value).length}.`;
   }
 
   function show(input, { verdict, hint }, isFirst, isAfterMiss) {
@@ -84,10 +100,15 @@
         isAfterMiss = isAfterMiss || isMiss;
       }
     }
-    const matched = [...results.values()].filter((result) => result.verdict === "correct").length;
+    const count = (verdict) => [...results.values()].filter((result) => result.verdict === verdict).length;
     const empty = inputs.length - results.size;
-    status.textContent = `Совпало ${matched} из ${results.size}.${empty ? ` Не заполнено: ${empty}.` : ""}`;
-    const first = document.querySelector(".first");
+    status.textContent = [
+      `Совпало ${count("correct")} из ${results.size}.`,
+      count("unsure") && `Под вопросом: ${count("unsure")}.`,
+      empty && `Не заполнено: ${empty}.`,
+      document.getElementById("unchecked") && "Не проверено то, что названо вверху страницы.",
+    ].filter(Boolean).join(" ");
+    const first = document.querySelector(".first") || document.querySelector(".unsure");
     if (first) first.scrollIntoView({ block: "center" });
   }
 
@@ -101,8 +122,8 @@
       results.set(input, judged(input.name, texts));
     }
     button.disabled = false;
-    filled.filter((input) => input.value !== texts[input.name]).forEach((input) => results.delete(input));
-    if (filled.length) showAll(results);
+    if (inputs.some((input) => input.value !== texts[input.name])) check();
+    else if (filled.length) showAll(results);
     else status.textContent = "Впишите хотя бы один ответ.";
   }
 
@@ -111,7 +132,7 @@
   restore();
   form.addEventListener("submit", (event) => { event.preventDefault(); check(); });
   for (const input of inputs) {
-    input.addEventListener("input", () => edited([input]));
+    input.addEventListener("input", () => edited(input));
     input.addEventListener("paste", (event) => {
       const text = event.clipboardData.getData("text/plain");
       if (!/[\t\n]/.test(text.trim())) return;
@@ -119,5 +140,11 @@
       paste(text, input);
     });
   }
-  document.getElementById("column").addEventListener("input", (event) => paste(event.target.value, inputs[0]));
+  // The box is emptied at once, so that the next paste is not read together with this one.
+  document.getElementById("column").addEventListener("input", ({ target: box }) => {
+    const text = box.value;
+    box.value = "";
+    if (/[\t\n]/.test(text) && text.trim()) paste(text);
+    else status.textContent = "Сюда вставляют столбец или таблицу. Один ответ впишите в его поле.";
+  });
 })();

@@ -8,7 +8,7 @@ from grader.intake.model import PointEntry
 from grader.marking import diagram_hints as hints
 from grader.marking import diagram_shape as shape
 from grader.marking import mark_form
-from grader.marking.diagrams import accepted_lines, station_ranges
+from grader.marking.diagrams import accepted_lines
 from grader.quantities.cells import DateCell, Entry
 from grader.settings import Settings
 from tests.support.diagrams import (
@@ -221,12 +221,6 @@ def test_the_instructor_may_accept_points(pipe):
     lines = marks_of(pipe, head_lines(moved(ENERGY, 0.082, 2), moved(PIEZO, 0.082, 2))).lines
     accepted = accepted_lines(lines, {"p.heads.energy.4"}, Settings())
     assert [line.share for line in accepted] == [1, 0.5]
-
-
-def test_a_station_s_range_is_two_percent_of_the_drop(pipe):
-    ((low, high),) = station_ranges(pipe, Settings(), [pipe.values])["p.heads.energy.3"]
-    assert (low + high) / 2 == pytest.approx(85.821, abs=0.001)
-    assert 0.02 * 8.542 < high - 85.821 < 0.03 * 8.542
 
 
 CELLS = st.one_of(st.none(), st.floats(), st.sampled_from([0.0, 1e-300, 1e199, "1e400", "—", "x"]))

@@ -17,6 +17,6 @@ def browser():
 def scripts(browser):
     """A blank page with the scripts that read and judge, and no form."""
     page = browser.new_page()
-    for name in ("pbkdf2.js", "reading.js", "lookup.js"):
+    for name in ("pbkdf2.js", "units.js", "reading.js", "shape.js", "lookup.js"):
         page.add_script_tag(path=TEMPLATES / "self-check" / name)
     return page

@@ -1,18 +1,25 @@
 """The page as a student has it: a file, opened in Chromium at a phone's size."""
 
+import csv
+import io
+from itertools import product
+
 import pytest
+from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from grader import Options
 from grader.course.course import load_course
+from grader.intake.form_layout import ANSWER_HEADERS
 from grader.marking import general_slips
 from grader.quantities.answers import THOUSANDS_MARK
+from grader.simulation.diagrams import with_diagrams
 from grader.solving import solve
-from grader.solving.careful import careful_answers
+from grader.solving.diagrams import blank_diagrams
 from tests.support.courses import bundled
 from tests.support.groups import Group
 from tests.support.pdfs import needs_browser
-from tests.support.self_check import data_of, page_of, typed
+from tests.support.self_check import data_of, page_of
 
 PATIENCE = 120_000
 
@@ -57,24 +64,81 @@ def checked(page, count):
     return [each.get_attribute("data-verdict") for each in page.locator("[data-verdict]").all()]
 
 
+def copied(rows):
+    """As Excel puts cells on the clipboard: with tabs, and a cell of two lines in quotes."""
+    text = io.StringIO()
+    for row in rows:
+        cells = [str(cell).replace(".", ",") if type(cell) is float else cell for cell in row]
+        csv.writer(text, "excel-tab").writerow(cells if any(cells) else [])
+    return text.getvalue()
+
+
+def paste(page, rows):
+    page.locator("details").evaluate("(details) => { details.open = true; }")
+    page.focus("#column")
+    page.keyboard.insert_text(copied(rows))
+
+
+def values(page):
+    return page.evaluate("Object.fromEntries(new FormData(document.forms[0]))")
+
+
+@pytest.fixture
+def issued(tmp_path, unprinted, opened):
+    """A student's page, and the rows of their filled form by the sheet's name."""
+    group = Group(tmp_path, "hydraulics", 1, options=Options(self_check=True, diagrams=True))
+    book = load_workbook(io.BytesIO(with_diagrams(group.filled(0), group.papers[0].solutions)))
+    page = opened(group.folder.self_check(group.student(0)).read_text("utf-8"))
+    return page, {sheet.title: [list(row) for row in sheet.values] for sheet in book}
+
+
 @needs_browser
-def test_a_pasted_form_matches_and_is_kept_as_a_draft(opened):
-    course, solutions = variant("hydraulics", "37")
-    page = opened(page_of(course, solutions))
-    texts = [typed(each, careful_answers(each)) for each in solutions]
-    asked = [[each.problem.code(step) for step in each.problem.asked] for each in solutions]
-    column = [
-        line for own, codes in zip(texts, asked, strict=True) for line in ("", *map(own.get, codes))
-    ]
-    page.click("summary")
-    page.fill("#column", "\r\n".join(column) + "\r\n")
-    stations = [(code, y) for own in texts for code, y in own.items() if code.count(".") > 1]
-    page.fill("#column", "\n".join(f"{code}\tточка\t1\tм\t{y}\tм" for code, y in stations))
+def test_a_pasted_form_matches_and_is_kept_as_a_draft(issued):
+    page, sheets = issued
+    paste(page, sheets["Ответы"])
+    paste(page, sheets["Графики"])
     page.reload()
     fields = page.locator("input[name]").count()
-    assert fields > sum(map(len, asked))
     assert checked(page, fields) == ["correct"] * fields
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+@needs_browser
+def test_any_part_of_the_table_is_read_and_replaces_the_paste_before_it(issued):
+    page, sheets = issued
+    header = sheets["Ответы"].index(list(ANSWER_HEADERS))
+    rows = sheets["Ответы"][header:]
+    rows[3][1] = 'Давление\nу "нижнего" края'
+    coded = [row for row in rows[1:] if row[0]]
+    parts = product((0, 1, 2), (slice(0, 5), slice(0, 4), slice(1, 5), slice(3, 5), slice(3, 4)))
+    for turn, (top, columns) in enumerate(parts):
+        # Each turn has other numbers, and leaves the first or the second answer empty.
+        for place, row in enumerate(coded):
+            row[3] = "" if place == turn % 2 else f"{turn},{place}"
+        paste(page, [row[columns] for row in rows[top:]])
+        shown = values(page)
+        assert [shown[row[0]] for row in coded] == [row[3] for row in coded], (top, columns)
+
+
+@needs_browser
+def test_a_changed_unit_cell_is_heeded_as_marking_heeds_it(opened):
+    page = opened(page_of(load_course("hydraulics"), [bundled("hydraulics", "p03", "3")]))
+    answers = {"p03.p_top": ("p = 2e4", "Па"), "p03.L": ("1,3 м", "см"), "p03.F": ("7", "кН")}
+    paste(page, [(code, "", "", *cells) for code, cells in answers.items()])
+    assert [values(page)[code] for code in answers] == ["p = 2e4 Па", "1,3 м", "7"]
+
+
+@needs_browser
+def test_curves_are_named_as_unchecked(opened):
+    solution = bundled("hydraulics", "p23", "3")
+    page = opened(page_of(load_course("hydraulics"), [solution]))
+    curves = [each for blank in blank_diagrams(solution) for each in blank.lines if each.asked]
+    assert page.locator("#unchecked li").count() == len(curves) > 0
+    for curve in curves:
+        assert curve.plain_title in page.inner_text("#unchecked")
+    field(page, "p23.Q").fill("1")
+    checked(page, 1)
+    assert "Не проверено" in page.inner_text("#status")
 
 
 @needs_browser

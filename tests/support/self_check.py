@@ -3,19 +3,21 @@
 import json
 import re
 from itertools import product
+from typing import get_args
 
 from grader.assignment.model import Paper, Student
+from grader.audit.diagram_students import Spoil, drawn_points, in_form_units, spoilt
 from grader.documents.self_check import self_check_page
 from grader.intake.form_layout import Stamp
 from grader.intake.model import PointEntry
-from grader.marking import mark_form
+from grader.marking import diagram_targets, mark_form
 from grader.marking.tolerance import allowance
 from grader.quantities.cells import Entry
 from grader.settings import Settings
-from grader.simulation.diagrams import careful_points
 from grader.simulation.returns import as_cells
 from grader.solving.careful import as_written, careful_answers, other_picks
-from grader.solving.solution import work_out
+from grader.solving.diagrams import blank_diagrams
+from grader.solving.solution import right_values, work_out
 
 SETTINGS = Settings()
 
@@ -31,11 +33,20 @@ def data_of(page):
     return json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
 
 
-def typed(solution, answers):
-    """By code, the texts of these answers and of the stations that follow from them."""
-    ordinates = {code: y for code, (_, y) in careful_points(solution, answers).items()}
+def typed(solution, answers, points=None):
+    """By code, the texts of these answers and points; by default, of the points that follow."""
+    points = drawn_points(solution, answers) if points is None else points
+    ordinates = {code: y for code, (_, y) in in_form_units(solution, points).items()}
     cells = as_cells(solution, answers) | ordinates
     return {code: str(cell).replace(".", ",") for code, cell in cells.items()}
+
+
+def graded(solution, texts):
+    """The verdicts that `grade` gives these texts, by code. Abscissas are the key's."""
+    entries = {code: Entry(text) for code, text in texts.items()}
+    key = in_form_units(solution, drawn_points(solution, solution.answers))
+    points = {code: PointEntry(Entry(key[code][0]), entries[code]) for code in key.keys() & texts}
+    return {mark.code: mark.verdict for mark in mark_form([solution], entries, points=points).cells}
 
 
 def careful_forms(solution):
@@ -52,20 +63,76 @@ def careful_forms(solution):
             yield typed(solution, careful_answers(solution, start, picks))
 
 
-def far_misses(solution):
-    """Forms with one answer off by twice its tolerance, each with that answer's code."""
-    for step, sign in product(solution.problem.asked, (1, -1)):
-        key = solution.values[step.id]
-        off = step.kind.spoiled(key, 1.25)
+def worked_by_hand(solution, random, write):
+    """Answers under any convention and options, each worked from what `write` left of others."""
+    problem, start, answers = solution.problem, random.choice(solution.conventions), {}
+    for step in problem.asked:
+        values = work_out(problem, start, answers, [step.id])
+        value = random.choice(right_values(problem, step, values))
+        answers[step.id] = value if step.exact else write(step, value)
+    return answers
+
+
+def unforeseen_forms(solution, random, count):
+    """Careful students who keep, at each step, the asked digits or one or two more."""
+
+    def write(step, value):
+        more = 0 if step.level else random.randrange(3)
+        return step.kind.rounded(value, step.digits + more) if more else as_written(step, value)
+
+    return [typed(solution, worked_by_hand(solution, random, write)) for _ in range(count)]
+
+
+def off_by(solution, share):
+    """Forms with one answer or point off by this share of its tolerance, each with its code."""
+    problem, key = solution.problem, drawn_points(solution, solution.answers, digits=12)
+    for step, sign in product(problem.asked, (1, -1)):
+        right = solution.values[step.id]
         if not step.exact:
-            off = key + sign * 2 * allowance(step, key)
-        answers = solution.answers | {step.id: off}
-        texts = {code: str(cell) for code, cell in as_cells(solution, answers).items()}
-        yield texts, solution.problem.code(step)
+            off = right + sign * share * allowance(step, right)
+        else:
+            off = step.kind.spoiled(right, 1.25**sign) if share > 1 else right
+        yield typed(solution, solution.answers | {step.id: off}, key), problem.code(step)
+    for (code, room), sign in product(_point_tolerances(solution).items(), (1, -1)):
+        moved = key | {code: (key[code][0], key[code][1] + sign * share * room)}
+        yield typed(solution, solution.answers, moved), code
 
 
-def graded(solution, texts):
-    """The verdicts that `grade` gives these texts, by code."""
-    entries = {code: Entry(text) for code, text in texts.items()}
-    points = {code: PointEntry(Entry(None), entry) for code, entry in entries.items()}
-    return {mark.code: mark.verdict for mark in mark_form([solution], entries, points=points).cells}
+def spoilt_forms(solution):
+    """Careful answers with lines that are swapped, flat, short of a step and so on."""
+    answers = careful_answers(solution)
+    for how, digits in product(get_args(Spoil), (3, 4)):
+        points = drawn_points(solution, answers, digits=digits)
+        yield typed(solution, answers, spoilt(solution, points, how))
+
+
+def sloppy_forms(solution, random, count):
+    """Errors near the tolerance that are carried on, mixed options, shaky points, empty cells."""
+
+    def write(step, value):
+        return value + random.uniform(-reach, reach) * allowance(step, value)
+
+    rooms = _point_tolerances(solution)
+    for _ in range(count):
+        reach, shake = random.choice((0, 0.5, 1.3)), random.choice((0, 0.1, 0.4, 1.2))
+        one, other = (worked_by_hand(solution, random, write) for _ in range(2))
+        answers = {name: other[name] if random.random() < 0.2 else one[name] for name in one}
+        points = {
+            code: (x, y + random.uniform(-shake, shake) * rooms.get(code, 0))
+            for code, (x, y) in drawn_points(solution, one).items()
+        }
+        texts = typed(solution, answers, points)
+        yield {code: text for code, text in texts.items() if random.random() > 0.05}
+
+
+def _point_tolerances(solution):
+    rooms, values = {}, solution.values
+    for blank in blank_diagrams(solution):
+        for line, _, rows in (each for each in blank.lines if each.line.stations):
+            share = diagram_targets.line_tolerance(line, SETTINGS.tolerance / 100)
+            drop = diagram_targets.stations_drop(blank, line, values)
+            for row, station in zip(rows, line.stations, strict=True):
+                if row.code and row.x is not None:
+                    y = station.y(values)
+                    rooms[row.code] = diagram_targets.allowance(line, y, drop, share)
+    return rooms
