@@ -75,8 +75,13 @@ def step_grid(step: Step, tolerance: float) -> Grid:
 
 
 def station_grid(check: Check) -> Grid:
-    """An even grid. It gives away the tolerance, but only to within a factor of two."""
-    side = check.ranges[0].radius / _CELLS_IN_A_TOLERANCE
+    """An even grid. It gives away the tolerance, but only roughly.
+
+    After other choices a line may be far flatter than the key's, and then needs finer cells.
+    """
+    radii = [each.radius for each in check.ranges if each.meaning == "correct"]
+    usual = radii[0] / _CELLS_IN_A_TOLERANCE
+    side = min(usual, max(min(radii), usual / 4))
     return Grid(_FINEST_SHARE, 2.0 ** (math.frexp(side)[1] - 1) if side else 0)
 
 
@@ -111,7 +116,9 @@ class Table:
         for each in check.ranges:
             context = f"{','.join(map(str, each.picks))}|{_exact_text(each.inputs)}|"
             context += "rounded|" * each.is_rounded
-            for name in grid.cells(each.centre, each.radius, each.meaning):
+            is_placed = not step and each.meaning == "correct"
+            radius = min(each.radius, (REACH - 1) * grid.floor) if is_placed else each.radius
+            for name in grid.cells(each.centre, radius, each.meaning):
                 cell = context + name
                 if each.slip:
                     slips.setdefault(cell, []).append(each.slip)

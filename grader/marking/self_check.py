@@ -39,9 +39,7 @@ _NEAR = 1.2
 _SENSITIVE = 0.5
 """A step is sensitive where rounding on the way uses up this share of its tolerance."""
 _OWN_LINE = 2 / 3
-"""The share of its tolerance in which a point drawn from the student's own answers is confirmed."""
-_WIDEST_ROUNDED = 4
-"""With rounding forgiven, a point is still confirmed only within so many tolerances."""
+"""A point drawn from the student's own answers gets at most this share of the key's tolerance."""
 _MORE_DIGITS = (4, 5, 14)
 """What a student who calculates in a spreadsheet may write, beyond the digits that are asked."""
 
@@ -213,13 +211,14 @@ def _add_followed(
     reads = plan(problem, frozenset([step.id]), others).reads
     check.inputs = tuple(each for each in problem.asked if each.id in reads)
     foreseen = [(start, tuple(own[each.id] for each in check.inputs)) for start, own in forms]
-    if not step.exact and (drift := drift_from(right)):
+    spellings: list[set[Value]] = []
+    if step.exact:
+        spellings = [{own[each.id] for _, own in forms} for each in check.inputs]
+    elif drift := drift_from(right):
         check.ranges.append(
             Range("unsure", right, drift + allowance(step, right, tolerance), picks)
         )
         spellings = [_written_near(each, key, forms, tolerance) for each in check.inputs]
-    else:
-        spellings = [{own[each.id] for _, own in forms} for each in check.inputs]
     if math.prod(map(len, spellings)) <= _MOST_ROUNDINGS:
         foreseen += ((solution.conventions[0], typed) for typed in product(*spellings))
     for start, typed in foreseen:
@@ -279,17 +278,16 @@ def _stations(
             values = work_out(problem, solution.starts[0], known, steps - asked)
             lines.append(_right_points(blank, values, tolerance))
             ranges += (
-                (code, Range("correct", y, _OWN_LINE * min(room, own[code][1]), inputs=typed))
+                (code, Range("correct", y, min(room, _OWN_LINE * own[code][1]), inputs=typed))
                 for code, (y, room) in lines[-1].items()
                 if code in own
             )
     for code, span in list(ranges):
         # Marking forgives the rounding to the asked digits, which on a high datum is not small.
-        widest = _WIDEST_ROUNDED * own[code][1]
-        blur = half_digit(max(abs(span.centre) - widest, 0), blank.y_unit)
+        least = abs(span.centre) - span.radius - half_digit(span.centre, blank.y_unit)
+        blur = half_digit(max(least, 0), blank.y_unit)
         if code in whole_lines and blur > span.radius / 2:
-            radius = min(span.radius + blur, widest)
-            ranges.append((code, span._replace(radius=radius, is_rounded=True)))
+            ranges.append((code, span._replace(radius=span.radius + blur, is_rounded=True)))
     for code, y, room in {(code, *point) for line in lines for code, point in line.items()}:
         ranges.append((code, Range("unsure", y, _NEAR * room)))
         ranges += ((code, Range("unsure", kind.rounded(y, digits), 0)) for digits in (3, 4))

@@ -106,7 +106,7 @@
       `Совпало ${count("correct")} из ${results.size}.`,
       count("unsure") && `Под вопросом: ${count("unsure")}.`,
       empty && `Не заполнено: ${empty}.`,
-      document.getElementById("unchecked") && "Не проверено то, что названо вверху страницы.",
+      document.getElementById("unchecked") && "Не проверено: см. вверху.",
     ].filter(Boolean).join(" ");
     const first = document.querySelector(".first") || document.querySelector(".unsure");
     if (first) first.scrollIntoView({ block: "center" });

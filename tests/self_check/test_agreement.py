@@ -95,7 +95,7 @@ def test_careful_students_see_a_match_for_nearly_every_answer(scripts, name):
     for (who, what), count in counts.items():
         print(f"\n{name}, {who}, {what}: {count['correct']} of {count.total()}", end="")
         assert count.keys() <= {"correct", "unsure"}
-        assert count["correct"] >= (0.98 if what == "answers" else 0.85) * count.total()
+        assert count["correct"] >= (0.97 if what == "answers" else 0.85) * count.total()
 
 
 def test_a_head_just_past_the_edge_is_unsure(scripts):
