@@ -113,7 +113,7 @@ class Table:
         slips: dict[str, list[Slip]] = {}
         unsure: dict[str, int] = {}
         correct: dict[str, int] = {}
-        for each in check.ranges:
+        for each in dict.fromkeys(check.ranges):
             context = f"{','.join(map(str, each.picks))}|{_exact_text(each.inputs)}|"
             context += "rounded|" * each.is_rounded
             is_placed = not step and each.meaning == "correct"

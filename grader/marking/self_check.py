@@ -290,7 +290,8 @@ def _stations(
             ranges.append((code, span._replace(radius=span.radius + blur, is_rounded=True)))
     for code, y, room in {(code, *point) for line in lines for code, point in line.items()}:
         ranges.append((code, Range("unsure", y, _NEAR * room)))
-        ranges += ((code, Range("unsure", kind.rounded(y, digits), 0)) for digits in (3, 4))
+        written = (kind.rounded(y, digits) for digits in (3, 4))
+        ranges += ((code, Range("unsure", each, 0)) for each in written if abs(each - y) > room)
     return ((code, inputs, span) for code, span in ranges if code in own)
 
 
