@@ -1,5 +1,6 @@
 """A loaded step: checked, in SI, with its formulas parsed."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,11 +12,13 @@ from grader.course.step_schema import StepSpec
 from grader.quantities.angle import Angle
 from grader.quantities.cells import Value
 from grader.quantities.kind import Kind, has_value
-from grader.quantities.notation import prose_text, symbol_in_sentence
+from grader.quantities.notation import prose_text, symbol_text
 from grader.quantities.real import Real
 from grader.quantities.units import ANGLE, Unit
 
 LEVEL_TOLERANCE = 0.15
+_DIGIT_INDEX = re.compile(r"_(\{[0-9–-]+\}|[0-9])")
+_LOWERED = str.maketrans("0123456789–-", "₀₁₂₃₄₅₆₇₈₉₋₋", "_{}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +37,13 @@ class Quantity:
 
     @property
     def mention(self) -> str:
-        """How a plain sentence names it: by its symbol, if it has one."""
-        return symbol_in_sentence(self.symbol) or f"«{prose_text(self.name)}»"
+        """How plain text names it: by its symbol, as in `Q₁`, or else by its name in quotes.
+
+        Plain text can't lower an index of letters, so `h_{вак}` goes by its name.
+        """
+        lowered = _DIGIT_INDEX.sub(lambda index: index[0].translate(_LOWERED), self.symbol)
+        is_legible = "_" not in lowered and any(map(str.isalpha, lowered))
+        return symbol_text(lowered) if is_legible else f"«{prose_text(self.name)}»"
 
 
 @dataclass(frozen=True)

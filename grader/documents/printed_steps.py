@@ -12,13 +12,12 @@ from grader.course.formula import Formula, Values
 from grader.course.model import Problem
 from grader.course.rules.cases import Cases
 from grader.course.rules.rule import Rule
-from grader.course.rules.trees import zone
+from grader.course.rules.trees import trimmed, zone
 from grader.course.rules.writer import OpenCase
 from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import LINE_WIDTH, inline
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Symbols
 from grader.documents.print_templates import block
 from grader.pdf import Block

@@ -1,6 +1,7 @@
 """An author's running text as HTML, with the places where a line must not break."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from markupsafe import Markup, escape
@@ -35,7 +36,10 @@ def paragraph_html(text: str) -> Markup:
 
 def with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
     """Plain sentences as HTML, with each step that they list set as its symbol."""
-    symbols = {step.mention: step.symbol for step in steps if sentences and step.symbol}
+    pairs = {(step.mention, step.symbol) for step in steps if sentences and step.symbol}
+    # Two steps may share a name, and then it does not tell which symbol is meant.
+    uses = Counter(mention for mention, _ in pairs)
+    symbols = {mention: symbol for mention, symbol in pairs if uses[mention] == 1}
     parts = _LISTED.split(sentences)
     return Markup().join(symbol_html(symbols[part]) if part in symbols else part for part in parts)
 

@@ -5,11 +5,11 @@ from xml.etree.ElementTree import tostring
 from markupsafe import Markup
 
 from grader.course.formula import Values
+from grader.course.rules.trees import trimmed
 from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.mathml import to_mathml
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Numbers, Symbols
 from grader.documents.statement import is_present
 from grader.marking import ProblemMarks

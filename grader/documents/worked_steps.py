@@ -11,12 +11,11 @@ from markupsafe import Markup
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
 from grader.course.model import Problem
-from grader.course.rules.trees import value_of, what_holds
+from grader.course.rules.trees import trimmed, value_of, what_holds
 from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.trees import trimmed
 from grader.documents.formula.writers import Numbers, Symbols
 from grader.documents.look_ups import lead_ins, looked_up
 from grader.documents.print_templates import block, unit_html

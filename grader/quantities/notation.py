@@ -78,15 +78,6 @@ def symbol_text(symbol: str) -> str:
     return "".join(map(plain, runs(symbol)))
 
 
-def symbol_in_sentence(symbol: str) -> str:
-    """As plain text. An index of letters is set off, or `p_{абс}` would read as a word.
-
-    >>> [symbol_in_sentence(each) for each in ("p_{абс}", "Q_0", "v^2")]
-    ['p_абс', 'Q0', 'v²']
-    """
-    return symbol_text(re.sub(r"(?=_\{?[^\W\d_])", "\0", symbol)).replace("\0", "_")
-
-
 @lru_cache(maxsize=4096)
 def symbol_html(symbol: str) -> Markup:
     def tagged(run: Run) -> str:

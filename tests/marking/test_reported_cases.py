@@ -48,7 +48,7 @@ def test_a_work_from_an_invented_first_number_goes_back():
     marks = scored([marked("pipeline", "scheme1", "1", carried=True, Q=0.002)], Settings())
     assert marks.score >= 60
     assert shortfalls(marks, Settings()) == [
-        "Задача не решена: неверны или пропущены главные ответы (Q, H, H_н)."
+        "Задача не решена: неверны или пропущены главные ответы (Q, H, «Напор насоса»)."
     ]
 
 

@@ -1,7 +1,7 @@
 """Formulas' trees: their values, their factors, and conditions as they apply to one student."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from grader.course.formula import Values, parse_formula
 
@@ -102,3 +102,43 @@ def factors(node: ast.expr) -> list[tuple[bool, ast.expr]]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
         return [*factors(node.left), (isinstance(node.op, ast.Div), node.right)]
     return [(False, node)]
+
+
+def trimmed(node: ast.expr, values: Values, absent: Collection[str], solved: bool) -> ast.expr:
+    """Without the terms of `absent` givens, and with each `if` decided where it can be.
+
+    Unless `solved`, only words decide: a number would give a part of the key away.
+    """
+
+    def trim(node: ast.expr) -> ast.expr:
+        match node:
+            case ast.IfExp(test, body, orelse):
+                holds = value_of(test, values) == 1 if solved else settled(test, values)
+                if isinstance(holds, bool):
+                    return trim(body if holds else orelse)
+                return ast.IfExp(holds, trim(body), trim(orelse))
+            case ast.BinOp(left, sign, right):
+                left, right = trim(left), trim(right)
+                if isinstance(sign, ast.Add | ast.Sub) and vanishes(right):
+                    return left
+                if isinstance(sign, ast.Add | ast.Sub) and vanishes(left):
+                    return right if isinstance(sign, ast.Add) else ast.UnaryOp(ast.USub(), right)
+                return ast.BinOp(left, sign, right)
+            case ast.UnaryOp(unary, operand):
+                return ast.UnaryOp(unary, trim(operand))
+            case ast.Call(function, arguments):
+                return ast.Call(function, list(map(trim, arguments)), [])
+        return node
+
+    def vanishes(node: ast.expr) -> bool:
+        match node:
+            case ast.Name(name):
+                return name in absent
+            case ast.BinOp(left, ast.Mult(), right):
+                return vanishes(left) or vanishes(right)
+            case ast.BinOp(left, ast.Div(), _) | ast.UnaryOp(ast.USub(), left):
+                return vanishes(left)
+        return False
+
+    whole = trim(node)
+    return ast.Constant(0) if vanishes(whole) else whole
