@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from grader.audit.graphs import reading_faults
 from grader.audit.key_values import key_faults as key_faults
 from grader.audit.model import Finding
 from grader.audit.proof import proof_findings
@@ -28,6 +29,7 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
                 mend = "Задайте шагу floor или tolerance либо спросите промежуточную величину."
                 figures = (step.kind.text(each[step.id], 4) for each in (answers, key))
                 yield Finding(True, step.file, step.id, text, mend, " вместо ".join(figures))
+    yield from reading_faults(solution)
     for step in solution.problem.asked:
         if step.floor or not step.kind.size(key[step.id]):
             continue

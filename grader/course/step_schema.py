@@ -46,6 +46,7 @@ class StepSpec(Schema):
     difference: bool | None = None
 
     tolerance: Annotated[float, Field(gt=0, le=50)] | None = None
+    graph: bool = False
     floor: Positive | None = None
     level: bool = False
     exact: bool = False

@@ -24,6 +24,7 @@ from grader.marking.tolerance import relative_tolerance
 from grader.pdf import Block, Document
 from grader.settings import Settings
 from grader.solving import Solution
+from grader.solving.graph_reading import steps_on_graphs
 
 _USUAL_DIGITS = 3
 
@@ -86,6 +87,8 @@ def problem_notes(solution: Solution, measured: bool) -> tuple[Block, ...]:
     """The rules, the printed formulas and the handbooks that a problem needs."""
     problem = solution.problem
     notes = [block("sheet.rule", rule) for rule in statement(solution, measured).rules]
+    if on_graphs := steps_on_graphs(problem):
+        notes.append(block("sheet.graph_rule", on_graphs))
     notes += [printed_step(solution, step) for step in problem.steps.values() if step.printed]
     notes += [handbook_block(handbook, solution.data) for handbook in problem.handbooks.values()]
     return tuple(dict.fromkeys(notes))

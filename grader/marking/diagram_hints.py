@@ -44,11 +44,11 @@ def line_hint(
     return ""
 
 
-def point_hint(targets: Targets, row: int, wrong: Sequence[int]) -> str:
+def point_hint(solution: Solution, targets: Targets, row: int, wrong: Sequence[int]) -> str:
     """For a wrong point that neither the line's shape nor one slip explains."""
     key, drawing = targets.key, targets.key.drawing
     if drawing.line.curve:
-        return NO_CURVE if math.isnan(key.ys[row]) else OFF_CURVE
+        return NO_CURVE if math.isnan(key.ys[row]) else _local_slip(solution, key, row) or OFF_CURVE
     if any(target.is_near(row, target.ys[row]) for target in targets):
         return ABSCISSA
     for target in targets if row - 1 in wrong else ():
@@ -69,6 +69,17 @@ def mistaken_ordinates(solution: Solution, target: Target, mistake: LineMistakeS
         return [station.y(values) for station in line.stations]
     curve = replace(line.curve, y=parse_formula(mistake.y)) if mistake.y else line.curve
     return [ordinate(curve, x, values) for x in target.drawing.xs]
+
+
+def _local_slip(solution: Solution, key: Target, row: int) -> str:
+    """A listed mistake that moves only a stretch of the curve, and gives this point there."""
+    typed = key.drawing.typed
+    for mistake in key.drawing.line.spec.mistakes:
+        ys = mistaken_ordinates(solution, key, mistake)
+        unmoved = sum(math.isclose(ys[each], key.ys[each]) for each in typed)
+        if 2 * unmoved >= len(typed) and key.is_near(row, ys[row]):
+            return prose_text(mistake.hint)
+    return ""
 
 
 def _guesses(

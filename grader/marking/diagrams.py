@@ -133,7 +133,7 @@ def _judge(
     slip = hints.line_hint(solution, targets, siblings, wrong) if wrong else ""
     for row in {*wrong, *flaws}:
         hint = _better_hint(flaws.get(row), slip, list(flaws.values()))
-        judged[row] = "wrong", hint or hints.point_hint(targets, row, wrong)
+        judged[row] = "wrong", hint or hints.point_hint(solution, targets, row, wrong)
     judged |= dict.fromkeys(unchecked, ("unreadable", _NO_KEY))
     return judged, next((flaw.hint for flaw in flaws.values() if flaw.spoils_line), "")
 

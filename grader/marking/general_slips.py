@@ -1,13 +1,17 @@
 """Slips of method that need no listing: they are found from a problem's units and loops."""
 
+import ast
+import copy
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
+from grader.course.formula import Formula
 from grader.course.model import Problem
 from grader.course.step_model import Quantity, Step
 from grader.quantities.cells import Value
-from grader.quantities.units import parse_unit
+from grader.quantities.units import ANGLE, parse_unit
 from grader.solving.plan import Names, loops, plan
 from grader.solving.solution import Solution, work_out
 
@@ -17,12 +21,14 @@ ONE_PASS = (
     "Похоже, это первое приближение, а итерации не закончены. "
     "Повторяйте расчёт, пока результат не перестанет меняться."
 )
+RADIANS = "Похоже, угол в градусах принят за угол в радианах. Проверьте режим калькулятора."
 
 _ATMOSPHERES = (100_000.0, 101_325.0, 98_100.0)
 _FIRST_FRICTION_FACTORS = (0.02, 0.025, 0.03)
 _PRESSURE, _FORCE, _AREA, _ACCELERATION = (
     parse_unit(text).dimension for text in ("Па", "Н", "м²", "м/с²")
 )
+_TRIGONOMETRY = ("sin", "cos", "tan")
 _NO_FLUID_PRESSURES = ("Δ", "∆", "σ", "τ", "[σ", "[τ", "E", "G")
 """How the symbols of a loss, a stress and a modulus begin. They have a pressure's unit."""
 
@@ -36,6 +42,9 @@ def values_with_hints(solution: Solution, step: Step, known: Known) -> Slipped:
         yield from ((value, ATMOSPHERE) for value in _other_zero(solution, step, known))
         yield from ((value, ROUND_GRAVITY) for value in _round_gravity(solution, step, known))
         yield from ((value, ONE_PASS) for value in _one_pass(solution, step, known))
+        for value in _degrees_as_radians(solution, step, known):
+            # Such a sine is often negative, and a student may just drop the minus.
+            yield from ((each, RADIANS) for each in {value, abs(value)})
 
 
 def _other_zero(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
@@ -67,6 +76,45 @@ def _round_gravity(solution: Solution, step: Step, known: Known) -> Iterator[Val
     for basis in (known, {name: known[name] for name in known if problem.steps[name].exact}):
         if taken.keys() & set(_inputs(problem, step, basis)):
             yield work_out(problem, start, basis, [step.id])[step.id]
+
+
+def _degrees_as_radians(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """The number of degrees put into a sine, or into any formula, where radians are due."""
+    problem, start = solution.problem, solution.conventions[0]
+    read = _inputs(problem, step, known)
+    slipped = _in_radian_mode(problem)
+    worked = [step.id, *(name for name in read if name in problem.steps and name not in known)]
+    if any(slipped.steps[name] is not problem.steps[name] for name in worked):
+        yield work_out(slipped, start, known, [step.id])[step.id]
+    angles = [name for name in read if _is_in_degrees(problem.quantities[name])]
+    if angles and not _is_in_degrees(step):
+        values = work_out(problem, start, known, [step.id])
+        taken = {name: math.degrees(values[name]) for name in angles}
+        steps = {name: value for name, value in taken.items() if name in problem.steps}
+        yield work_out(problem, start | taken, {**known, **steps}, [step.id])[step.id]
+
+
+@lru_cache(maxsize=512)
+def _in_radian_mode(problem: Problem) -> Problem:
+    """The problem as worked on a calculator that is set to radians and is given degrees."""
+
+    def rewrite(formula: Formula, _: bool) -> Formula:
+        tree = copy.deepcopy(formula.tree)
+        for call in _trigonometric_calls(tree):
+            call.args = [ast.BinOp(call.args[0], ast.Mult(), ast.Constant(math.degrees(1)))]
+        return replace(formula, tree=tree, text=ast.unparse(tree))
+
+    changed = {
+        name: replace(step, rule=step.rule.rewritten(rewrite))
+        for name, step in problem.steps.items()
+        if any(_trigonometric_calls(formula.tree) for formula in step.rule.formulas)
+    }
+    return replace(problem, steps={**problem.steps, **changed}) if changed else problem
+
+
+def _trigonometric_calls(tree: ast.expr) -> list[ast.Call]:
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [call for call in calls if ast.unparse(call.func) in _TRIGONOMETRY]
 
 
 def _one_pass(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
@@ -119,6 +167,10 @@ def _is_gravity(quantity: Quantity) -> bool:
     value = getattr(quantity, "value", None)
     is_near = isinstance(value, float) and math.isclose(value, 9.81, abs_tol=0.03)
     return is_near and (quantity.unit.dimension == _ACCELERATION or quantity.symbol == "g")
+
+
+def _is_in_degrees(quantity: Quantity) -> bool:
+    return quantity.unit.dimension == ANGLE and math.isclose(quantity.unit.factor, math.radians(1))
 
 
 def _is_friction_factor(solution: Solution, member: Step) -> bool:

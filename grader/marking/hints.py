@@ -19,13 +19,16 @@ from grader.marking.slips import (
     writing_slips,
 )
 from grader.marking.slips import mistaken_value as mistaken_value
+from grader.marking.swapped_digits import SWAPPED_DIGITS, has_swapped_digits
 from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
 from grader.quantities.cells import Value
+from grader.solving.graph_reading import reading_error, steps_on_graphs
 from grader.solving.plan import loops
-from grader.solving.solution import Solution
+from grader.solving.solution import Solution, work_out
 
 COARSE = "Ответ округлён слишком грубо: оставьте столько цифр, сколько просит бланк."
 NOT_LISTED = "Такого значения нет среди тех, из которых нужно выбирать."
+OFF_A_GRAPH = "Похоже, значение снято с графика. Здесь его точности не хватает: вычислите ответ."
 OTHER_CAUSE = " Возможна и другая причина. "
 
 _ROUNDING_ON_THE_WAY = {"listed": 0.01, "general": 0.005, "writing": 0.01}
@@ -42,6 +45,23 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
 
     `known` holds the student's own usable answers, from which the slip would have been made.
     """
+    own = without(known, step)
+    causes = [slip.hint for slip in _fitting_slips(solution, step, answer, known, tolerance)]
+    if not causes and _is_coarse(solution, step, answer, own):
+        causes = [COARSE]
+    # These two leave no trace but the number, so they are named beside any other cause.
+    if has_swapped_digits(solution, step, answer, own):
+        causes = [*list(dict.fromkeys(causes))[: _MOST_CAUSES - 1], SWAPPED_DIGITS]
+    if _is_read_off_a_graph(solution, step, answer, own):
+        causes = [OFF_A_GRAPH, *causes]
+    if not causes and (options := step.rule.among(solution.values)):
+        return "" if any(matches(step, answer, option) for option in options) else NOT_LISTED
+    return _joined(causes)
+
+
+def _fitting_slips(
+    solution: Solution, step: Step, answer: Value, known: Known, tolerance: float
+) -> list[Slip]:
     own, blur = without(known, step), last_digit_blur(step, answer)
     slips: list[Slip] = []
     for basis in _bases(solution, step, own):
@@ -51,11 +71,8 @@ def hint_for(solution: Solution, step: Step, answer: Value, known: Known, tolera
     if not any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
         from_key, expected = _from_key(solution, step)
         slips += [*from_key, *_writing_slips(step, answer, expected)]
-    if fitting := best_fitting(step, answer, slips, tolerance):
-        return causes_text(_confirmed(solution, step, fitting, known, tolerance) or fitting)
-    if options := step.rule.among(solution.values):
-        return "" if any(matches(step, answer, option) for option in options) else NOT_LISTED
-    return COARSE if _is_coarse(solution, step, answer, own) else ""
+    fitting = best_fitting(step, answer, slips, tolerance)
+    return _confirmed(solution, step, fitting, known, tolerance) or fitting
 
 
 def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
@@ -90,7 +107,11 @@ def distinct_causes(step: Step, alike: Sequence[Slip], known: Sequence[Slip]) ->
 
 def causes_text(slips: Iterable[Slip]) -> str:
     """The hint that names all these slips."""
-    return OTHER_CAUSE.join([*dict.fromkeys(slip.hint for slip in slips)][:_MOST_CAUSES])
+    return _joined(slip.hint for slip in slips)
+
+
+def _joined(hints: Iterable[str]) -> str:
+    return OTHER_CAUSE.join([*dict.fromkeys(hints)][:_MOST_CAUSES])
 
 
 def reach(step: Step, slip: Slip, tolerance: float, blur: float) -> float:
@@ -142,7 +163,7 @@ def _confirmed(
 ) -> list[Slip]:
     """Of several causes, those that another of the student's answers shows too."""
     hints = {slip.hint for slip in slips}
-    if len(hints) == 1:
+    if len(hints) < 2:
         return []
     shown: set[str] = set()
     for other in solution.problem.asked:
@@ -153,6 +174,15 @@ def _confirmed(
             fitting = {slip.hint for slip in best_fitting(other, answer, possible, tolerance)}
             shown |= set() if right.hint in fitting else fitting
     return [slip for slip in slips if slip.hint in shown]
+
+
+def _is_read_off_a_graph(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
+    """Whether it has too few digits for a calculation, and is as near as a graph would give."""
+    if step not in steps_on_graphs(solution.problem) or step.spec.graph:
+        return False
+    values = work_out(solution.problem, solution.conventions[0], own)
+    is_near = abs(answer - values[step.id]) < reading_error(solution.problem, step, values)
+    return is_near and math.isclose(answer, step.kind.rounded(answer, step.digits - 1))
 
 
 def _is_coarse(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
