@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+from grader.audit.cards import card_warnings
 from grader.audit.diagrams import diagram_faults
 from grader.audit.fairness import marking_faults, warnings
 from grader.audit.fresh_data import draw
+from grader.audit.graphs import reading_warnings
 from grader.audit.key_formulas import formula_faults, formula_warnings
 from grader.audit.key_values import key_faults
 from grader.audit.model import Finding, merged
@@ -25,7 +27,7 @@ _TRIAL_DRAWS = 3
 
 def audit_problem(problem: Problem) -> list[Finding]:
     """The findings in every row of its table, and in a few draws from its ranges."""
-    findings = [*problem_faults(problem), *formula_warnings(problem)]
+    findings = [*problem_faults(problem), *formula_warnings(problem), *reading_warnings(problem)]
     try:
         for row, data in problem.rows.items():
             solution = solve(problem, data)
@@ -35,6 +37,8 @@ def audit_problem(problem: Problem) -> list[Finding]:
                 *look_up_warnings(solution),
                 *(list(_plot_faults(solution)) or diagram_faults(solution)),
             ]
+            if row not in problem.example_rows and not any(each.is_fault for each in found):
+                found += card_warnings(solution)
             findings += [replace(finding, rows=(row,)) for finding in found]
         if problem.spec.draw and not any(finding.is_fault for finding in findings):
             for seed, data in zip(range(_TRIAL_DRAWS), [*problem.rows.values()] * 3, strict=False):

@@ -32,6 +32,8 @@ class Given(Quantity):
     """The range of a measurement, where a student may take it on a rig."""
     difference: bool | None = None
     """Whether a given in °C is a difference of temperatures; None leaves it to its name."""
+    what_if: bool = True
+    """Whether a defence card may ask what a change of it does."""
 
     def format(self, value: float | str) -> str:
         return self.labels.get(value, value) if isinstance(value, str) else self.kind.text(value)

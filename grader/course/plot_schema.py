@@ -53,6 +53,7 @@ class LineSpec(Schema):
     role: Role | None = None
     span: tuple[Text, Text] | None = None
     backwards: str = ""
+    explain: str = ""
     tolerance: Positive | None = None
     mistakes: tuple[LineMistakeSpec, ...] = ()
 
@@ -92,6 +93,7 @@ class PlotSpec(Schema):
     in_feedback: bool = False
     id: Name | None = None
     datum: str = ""
+    explain: str = ""
     upright: bool = False
     equal_axes: bool = False
 

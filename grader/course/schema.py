@@ -27,6 +27,7 @@ class GivenSpec(Schema):
     measured: tuple[float, float] | None = None
     difference: bool | None = None
     by: str = ""
+    what_if: bool = True
 
 
 class ColumnSpec(Schema):

@@ -18,13 +18,14 @@ def absurd_results(solution: Solution, marks: Sequence[StepMark]) -> Iterator[st
         step, value = mark.step, mark.value
         if mark.verdict in ("wrong", "carried") and value is not None and step.kind.is_real:
             key = solution.values[step.id]
-            if (why := _why_absurd(step, value, key)) and not _why_absurd(step, key, key):
+            if (why := why_absurd(step, value, key)) and not why_absurd(step, key, key):
                 symbols.setdefault(why, []).append(step.mention)
     for why, listed in symbols.items():
         yield f"Результат физически невозможен ({', '.join(listed)}): {why}."
 
 
-def _why_absurd(step: Step, value: float, key: float) -> str:
+def why_absurd(step: Step, value: float, key: float) -> str:
+    """Why the step can't have this value in nature, when `key` is right; empty if it can."""
     name = step.name.lower()
     if step.exact and value > 0:
         return ""

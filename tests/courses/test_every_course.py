@@ -22,6 +22,7 @@ def test_lint_finds_no_fault_and_each_simulated_student_is_marked_rightly(name):
     assert list(map(str, audit.faults)) == []
     of_students = ("аккуратного студента", "считается решённой", "без подсказки", "чужую подсказку")
     assert [str(each) for each in audit.warnings if any(x in each.text for x in of_students)] == []
+    assert [str(each) for each in audit.warnings if "карточке защиты" in each.text] == []
 
 
 @each_course
