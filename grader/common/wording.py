@@ -41,3 +41,8 @@ def count(number: int, one: str, few: str, many: str) -> str:
     if 11 <= number % 100 <= 14:
         return f"{number} {many}"
     return f"{number} { {1: one, 2: few, 3: few, 4: few}.get(number % 10, many) }"
+
+
+def uncapitalised(text: str) -> str:
+    """For the middle of a sentence; «КПД» stays as it is."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

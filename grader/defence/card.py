@@ -41,13 +41,11 @@ def _next_question(
     random = Random(f"{seed} {len(chosen)}")
     used = Counter(number for number, _ in chosen)
     numbered = sorted(enumerate(work, 1), key=lambda each: (used[each[0]], random.random()))
-    subjects = {(question.kind, question.subject) for _, question in chosen}
-    results = {question.result for _, question in chosen}
     second_best: list[tuple[int, Question]] = []
     for number, marks in numbered:
         for question in source(marks, random):
-            if (question.kind, question.subject) not in subjects:
-                if question.result not in results:
+            if not any(question.is_like(other) for _, other in chosen):
+                if all(question.result != other.result for _, other in chosen):
                     return [(number, question)]
                 second_best = second_best or [(number, question)]
     return second_best

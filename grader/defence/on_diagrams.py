@@ -6,13 +6,14 @@ from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
+from grader.common.wording import uncapitalised
 from grader.course.diagrams import Diagram, Line, Station, applies, diagrams_of
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
 from grader.course.plot_schema import DotSpec, PlotSpec
 from grader.course.step_model import Quantity
 from grader.defence.own_design import Design
-from grader.defence.question import DIGITS, Question, briefly, how_found, titled, written
+from grader.defence.question import DIGITS, Question, briefly, how_found, written
 from grader.quantities.units import NO_UNIT
 from grader.solving.diagrams import ordinate, right_points
 from grader.solving.graph_reading import drawn_plots
@@ -165,4 +166,5 @@ def _heading(diagram: Diagram, line: Line) -> str:
 def _legend(problem: Problem, names: Collection[str]) -> list[str]:
     """Names the steps that the sheet does not."""
     hidden = [step for step in problem.steps.values() if step.id in names and not step.asked]
-    return [f"Здесь {'; '.join(titled(step, False) for step in hidden)}."] if hidden else []
+    listed = "; ".join(f"{briefly(step)} — {uncapitalised(step.name)}" for step in hidden)
+    return [f"Здесь {listed}."] if hidden else []

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from grader.common.wording import NO_BREAK_SPACE
+from grader.common.wording import NO_BREAK_SPACE, uncapitalised
 from grader.course.formula import Values
 from grader.course.formula_prose import formula_prose
 from grader.course.model import Problem
@@ -16,6 +16,7 @@ from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 
 DIGITS = 3
+_SIGNS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "="}
 
 
 class Question(NamedTuple):
@@ -27,9 +28,14 @@ class Question(NamedTuple):
     answer: tuple[str, ...]
     """The lines of the instructor's copy: the answer itself, and then why."""
     subject: str
-    """What it starts from: a step, a changed given or a plot. Equal subjects are alike."""
+    """What it starts from: a step, a changed given or a plot."""
     result: str = ""
     """The quantity that it asks about."""
+
+    def is_like(self, other: "Question") -> bool:
+        """Whether the two are of one kind, and share their subject or their result."""
+        is_shared = self.subject == other.subject or self.result == other.result
+        return self.kind == other.kind and is_shared
 
 
 def topic(quantity: Quantity) -> str:
@@ -39,9 +45,7 @@ def topic(quantity: Quantity) -> str:
 
 def titled(quantity: Quantity, capital: bool = True) -> str:
     """Its name and then its symbol."""
-    name = quantity.name
-    if not capital and name[1:2].islower():
-        name = name[0].lower() + name[1:]
+    name = quantity.name if capital else uncapitalised(quantity.name)
     return f"{name}{NO_BREAK_SPACE}${quantity.symbol}$" if _has_symbol(quantity) else name
 
 
@@ -79,7 +83,10 @@ def rule_of(problem: Problem, step: Step, values: Values) -> str:
         return text and f" = {text}"
     if len(step.rule.balances) == 1:
         left, right = (written(problem, side.tree, values) for side in step.rule.balances[0])
-        return f" из уравнения {left} = {right}" if left and right else ""
+        if left and right:
+            return f" из уравнения {left} = {right}"
+        if "$" in left + right:
+            return f" из уравнения, одна из частей которого равна {left}{right}"
     return ""
 
 
@@ -87,5 +94,21 @@ def how_found(problem: Problem, step: Step, values: Values, with_law: bool = Tru
     """The step's formula, its value where it has one, and the law behind it."""
     rule, value = rule_of(problem, step, values), values[step.id]
     found = f"{titled(step)}{rule}" + (f": {shown(step, value)}." if has_value(value) else ".")
-    law = step.spec.law or step.explain or ("" if rule else step.law)
-    return f"{found} {law}".strip() if with_law else found
+    law = _why_picked(problem, step, values) or step.spec.law or step.explain
+    return f"{found} {law or ('' if rule else step.law)}".strip() if with_law else found
+
+
+def _why_picked(problem: Problem, step: Step, values: Values) -> str:
+    """The condition of a choice with its numbers; empty unless it is a plain comparison."""
+    condition = step.rule.formulas[0].tree if step.rule.is_choice else None
+    if not isinstance(condition, ast.Compare) or not has_value(values[step.id]):
+        return ""
+    first, *others = (written(problem, x, values) for x in (condition.left, *condition.comparators))
+    signs = [_SIGNS.get(type(sign)) for sign in condition.ops]
+    if not all((first, *others, *signs)):
+        return ""
+    text = first + "".join(f" {sign} {other}" for sign, other in zip(signs, others, strict=True))
+    names = step.rule.formulas[0].names
+    read = [x for x in (*problem.steps.values(), *problem.givens.values()) if x.id in names]
+    figures = (f"{briefly(x)} = {x.kind.text(values[x.id], DIGITS)}" for x in read)
+    return f"Берут первое значение, при котором {text}. Здесь {'; '.join(figures)}."

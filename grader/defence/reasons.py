@@ -11,20 +11,24 @@ from grader.defence.own_design import Design, picked_steps
 from grader.defence.question import DIGITS, briefly, rule_of, shown, titled
 from grader.quantities.cells import Value
 from grader.quantities.temperature import Temperature
-from grader.solving.plan import loops, plan
+from grader.solving.plan import plan
 from grader.solving.solution import right_values, work_out
 
 _MOST_LINKS = 9
 _NOISE = 1e-7
 
+Causes = dict[Step, list[Step]]
+"""For each changed step, the changed steps that it reads."""
+
 
 def answer_with_reasons(design: Design, after: Values, result: Step) -> tuple[str, ...]:
     """How the result changes, a numbered line for each step on the way, and the picks."""
     problem, before = design.problem, design.values
-    chain = _chain(design, after, result)
+    causes = _web_of_causes(problem, before, after, result)
+    chain = _chain(design, after, result, causes)
     lines = [_outcome(result, before[result.id], after[result.id])]
     lines += [f"{n}) {_link(problem, step, before, after)}" for n, step in enumerate(chain, 1)]
-    for loop in loops(problem):
+    for loop in dict.fromkeys(_loop_of(step, causes) for step in chain):
         if (members := [briefly(step) for step in chain if step in loop])[1:]:
             lines.append(f"{', '.join(members)} зависят друг от друга и найдены приближениями.")
     if kept := kept_steps(problem, result):
@@ -47,32 +51,49 @@ def _would_be_picked(design: Design, step: Step, after: Values) -> bool:
     return design.picks[step.id] in right_values(design.problem, step, solved)
 
 
-def _chain(design: Design, after: Values, result: Step) -> list[Step]:
-    """The changed steps that the result really depends on, in the order of working."""
-    problem, found, ahead = design.problem, set[Step](), [result]
+def _web_of_causes(problem: Problem, before: Values, after: Values, result: Step) -> Causes:
+    """The causes of the result's change, of theirs, and so on back to the changed given."""
+    causes: Causes = {}
+    ahead = [result]
     while ahead:
-        if (step := ahead.pop()) not in found:
-            found.add(step)
-            ahead += _causes(problem, step, design.values, after)
-    between = sorted(found - {result}, key=lambda step: _place(design, after, step, found))
-    # A long chain leaves out the steps that change least.
-    least_first = sorted(between, key=lambda step: _weight(step, design.values, after))
-    spare = least_first[: max(len(found) - _MOST_LINKS, 0)]
-    return [*(step for step in between if step not in spare), result]
+        if (step := ahead.pop()) not in causes:
+            causes[step] = list(_causes(problem, step, before, after))
+            ahead += causes[step]
+    return causes
 
 
-def _place(design: Design, after: Values, step: Step, chain: set[Step]) -> tuple[int, bool, int]:
-    """A step follows those that it needs. A loop starts where the changed given enters it."""
-    problem = design.problem
-    needed = plan(problem, frozenset([step.id]), frozenset(design.picks)).inputs | {step.id}
-    is_entry = any(
-        after[name] != design.values[name] for name in step.names & problem.givens.keys()
-    )
-    return (
-        sum(each.id in needed for each in chain),
-        not is_entry,
-        list(problem.steps).index(step.id),
-    )
+def _behind(step: Step, causes: Causes) -> list[Step]:
+    """The step and all that its change comes from."""
+    found = [step]
+    for each in found:
+        found += [cause for cause in causes[each] if cause not in found]
+    return found
+
+
+def _loop_of(step: Step, causes: Causes) -> frozenset[Step]:
+    """The steps that both move it and are moved by it."""
+    return frozenset(each for each in _behind(step, causes) if step in _behind(each, causes))
+
+
+def _chain(design: Design, after: Values, result: Step, causes: Causes) -> list[Step]:
+    """The steps to show, in the order of working.
+
+    A long chain keeps one whole path to the result, and then the steps that change most.
+    """
+    problem, before = design.problem, design.values
+    changed = {name for name in problem.givens if after[name] != before[name]}
+    ranked = sorted(causes, key=lambda step: -_weight(step, before, after))
+    path = [result]
+    while nearer := [step for step in ranked if step in causes[path[-1]] and step not in path]:
+        path.append(nearer[0])
+    listed = list(dict.fromkeys(path + ranked))[: max(_MOST_LINKS, len(path))]
+
+    def place(step: Step) -> tuple[bool, int, bool, int]:
+        """A step follows its causes. A loop starts where the changed given enters it."""
+        depth, number = len(_behind(step, causes)), list(problem.steps).index(step.id)
+        return step is result, depth, changed.isdisjoint(step.names), number
+
+    return sorted(listed, key=place)
 
 
 def _weight(step: Step, before: Values, after: Values) -> float:
@@ -105,7 +126,7 @@ def _link(problem: Problem, step: Step, before: Values, after: Values) -> str:
     old, new = _told_apart(step, before[step.id], after[step.id])
     if rule and new_rule and rule != new_rule:
         rule += f", а теперь ${step.symbol}${new_rule}"
-    law = "" if rule else step.spec.law or step.explain
+    law = "" if rule and not step.rule.balances else step.spec.law or step.explain
     return f"{titled(step)}{rule}: было {old}, станет {new}. {law}".strip()
 
 
@@ -120,7 +141,9 @@ def _outcome(step: Step, old: Value, new: Value) -> str:
     if not step.kind.is_real:
         return f"Изменится: {values}."
     way = "Увеличится" if new > old else "Уменьшится"
-    if step.level or isinstance(step.kind, Temperature) or min(old, new) <= 0:
+    if step.level:
+        return f"{way} на {shown(step, abs(new - old))}: {values}."
+    if isinstance(step.kind, Temperature) or min(old, new) <= 0:
         return f"{way}: {values}."
     if (times := max(new / old, old / new)) >= 2:
         return f"{way} примерно {_times(times)}: {values}."

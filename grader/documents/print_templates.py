@@ -6,7 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from grader.common.compiled_templates import CompiledTemplates
-from grader.common.wording import format_number
+from grader.common.wording import format_number, uncapitalised
 from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
 from grader.pdf import Block
@@ -39,10 +39,5 @@ def _environment() -> Environment:
         bytecode_cache=CompiledTemplates("page"),
     )
     environment.filters.update(prose=running_text, symbol=symbol_html, number=format_number)
-    environment.filters.update(unit=unit_html, uncapitalised=_uncapitalised, slot=slot)
+    environment.filters.update(unit=unit_html, uncapitalised=uncapitalised, slot=slot)
     return environment
-
-
-def _uncapitalised(text: str) -> str:
-    """For the middle of a sentence; «КПД» stays as it is."""
-    return text[:1].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

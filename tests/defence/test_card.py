@@ -100,3 +100,15 @@ def test_lint_names_the_rows_whose_card_has_no_what_if(tmp_path):
     table = "variant,a[m],b[m]\n1,100,4\n2,102,4\n3,106,4\n"
     (warning,) = lint(write_course(tmp_path, table=table)).warnings
     assert ("карточке защиты" in warning.text, warning.rows) == (True, ("2",))
+
+
+def test_a_choice_is_explained_by_its_condition():
+    marks = mark_numbers(bundled("hydraulics", "p19", "1"), {"d23": 0.1})
+    # 5 l/s in a pipe of 75 mm.
+    assert "v2–3 ≤ vmax. Здесь v2–3 = 1,13 м/с" in plain(*card([marks], [[marks]], "")[0].answer)
+
+
+@pytest.mark.parametrize("seed", "abcd")
+def test_no_result_is_asked_twice_in_the_same_way(seed):
+    questions = card([mark_numbers(bundled("water-supply", "hose_nozzle", "13"), {})], [], seed)
+    assert len({(question.kind, question.result) for question in questions}) == 3

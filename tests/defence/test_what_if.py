@@ -1,6 +1,7 @@
 """What a changed given does. The expected values are worked here, from the courses' sheets."""
 
 import math
+import re
 
 import numpy
 import pytest
@@ -166,3 +167,19 @@ def test_columns_that_go_together_are_not_changed_apart(tmp_path):
 def test_a_manyfold_change_is_told_in_times(tmp_path):
     solution = solved(tmp_path, step("V", 'formula = "a**3"'), table="variant,a,b\n1,2,1\n2,6,1\n")
     assert numbers(what_if(solution, "a", "V").answer[0]) == [27, 8, 216]
+
+
+def test_a_friction_factor_that_no_velocity_moves_is_in_no_loop():
+    # In the square-law zone, λ depends on the diameter alone.
+    answer = what_if(bundled("hydraulics", "p07", "0"), "d", "Q").answer
+    assert [re.search(r"(\S+) =", plain(line))[1] for line in answer[1:]] == ["λ", "v", "Q"]
+
+
+def test_a_long_chain_keeps_a_whole_path_to_the_result(tmp_path):
+    parts = [f"s{n}" for n in range(12)]
+    steps = "".join(step(name, 'formula = "a**2"') for name in parts)
+    steps += step("total", f'formula = "100 + {" + ".join(parts)}"')
+    steps += step("x", 'formula = "2 * total"\nmain = true')
+    answer = what_if(solved(tmp_path, steps, table=TABLE), "a", "x").answer
+    assert len(answer) == 10
+    assert plain(answer[-2]).endswith("было 208, станет 400.")

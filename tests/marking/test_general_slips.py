@@ -6,6 +6,7 @@ import re
 import pytest
 
 from grader.course.course import bundled_names, load_course
+from grader.documents.prose import with_symbols
 from grader.intake.model import PointEntry
 from grader.marking import mark_form, mark_numbers
 from grader.marking.diagram_hints import OFF_CURVE
@@ -116,3 +117,11 @@ def test_no_mention_of_a_step_looks_like_its_id(name):
 def test_a_law_shows_no_function_of_the_program(tmp_path):
     solution = solved(tmp_path, step("x", 'formula = "ceil(a * b, 0.5)"'))
     assert mark_numbers(solution, {"x": 77}).steps[0].advice == "Ответ зависит от a, b."
+
+
+def test_a_name_that_two_steps_share_is_set_as_neither_symbol(tmp_path):
+    steps = step("v_in", 'formula = "a"') + step("v_out", 'formula = "b"')
+    first, second = solved(tmp_path, steps.replace("Шаг v_out", "Шаг v_in")).problem.asked
+    sentence = f"Неверны ответы ({first.mention})."
+    assert "<sub>" in with_symbols(sentence, [first])
+    assert with_symbols(sentence, [first, second]) == sentence
