@@ -132,8 +132,9 @@ def _link(problem: Problem, step: Step, before: Values, after: Values) -> str:
 
 def _told_apart(step: Step, old: Value, new: Value) -> tuple[str, str]:
     """Both values, with enough digits to differ."""
-    pairs = [(shown(step, old, n), shown(step, new, n)) for n in range(DIGITS, 9)]
-    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+    differing = (n for n in range(DIGITS, 9) if shown(step, old, n) != shown(step, new, n))
+    digits = next(differing, DIGITS)
+    return shown(step, old, digits), shown(step, new, digits)
 
 
 def _outcome(step: Step, old: Value, new: Value) -> str:

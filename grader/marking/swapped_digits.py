@@ -15,7 +15,7 @@ from grader.solving.solution import Solution
 SWAPPED_DIGITS = "Похоже, при записи ответа две соседние цифры поменялись местами."
 
 _MOST_DIGITS = 6
-_HALF_EITHER_WAY = (1, 1 - 1e-9)
+_HALF_EITHER_WAY = (1 + 1e-9, 1 - 1e-9)
 """24,25 is written down as 24,3 by some and as 24,2 by others."""
 
 
@@ -25,12 +25,20 @@ def has_swapped_digits(solution: Solution, step: Step, answer: Value, own: Known
         return False
     typed = float(step.kind.cell(answer, 12))
     rights = {*_right_values(solution, step), expected_value(solution, step, own)}
+    numbers = [step.unit.from_si(right) * nudge for right in rights for nudge in _HALF_EITHER_WAY]
+    figures = _figures(typed, 12)
     return any(
-        typed in swaps(step.unit.from_si(right) * nudge, digits)
-        for right in rights
-        for nudge in _HALF_EITHER_WAY
-        for digits in range(step.digits, max(step.digits, _MOST_DIGITS) + 1)
+        typed in swaps(number, digits)
+        for digits in range(max(step.digits, len(figures)), max(step.digits, _MOST_DIGITS) + 1)
+        for number in numbers
+        if _figures(number, digits) == figures
     )
+
+
+def _figures(number: float, digits: int) -> list[str]:
+    """Its digits other than zero, sorted: a swap keeps them, and they are quick to compare."""
+    mantissa = f"{abs(number):.{digits - 1}e}".partition("e")[0]
+    return sorted(mantissa.replace(".", "").replace("0", ""))
 
 
 def swaps(number: float, digits: int) -> Iterator[float]:
