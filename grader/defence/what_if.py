@@ -36,7 +36,7 @@ class Change(NamedTuple):
 def what_ifs(design: Design, random: Random) -> Iterator[Question]:
     """All that make sense, those on main results first. Each is worked out when it is taken."""
     problem = design.problem
-    givens = list(changeable_givens(problem))
+    givens = list(_changeable_givens(problem))
     random.shuffle(givens)
     others = [step for step in problem.asked if step not in problem.main_steps]
     for results in (problem.main_steps, others):
@@ -46,8 +46,15 @@ def what_ifs(design: Design, random: Random) -> Iterator[Question]:
                 yield from (_question(design, change, step) for step in moved)
 
 
+def can_move(design: Design) -> bool:
+    """Whether any one change, sensible or not, moves an answer noticeably."""
+    problem = design.problem
+    changes = (each for given in _changeable_givens(problem) for each in _changes(design, given))
+    return any(_moves(design, change, step) for change in changes for step in problem.asked)
+
+
 @lru_cache(maxsize=512)
-def changeable_givens(problem: Problem) -> tuple[Given, ...]:
+def _changeable_givens(problem: Problem) -> tuple[Given, ...]:
     """The measurements, and the numbers that vary in the table and can change alone."""
     rows, tied = issued_rows(problem), {name for part in problem.parts for name in _tied(part)}
     return tuple(
@@ -71,16 +78,20 @@ def _tied(table: Part) -> list[str]:
 
 
 def _change(design: Design, given: Given, results: Sequence[Step]) -> Change | None:
-    own = design.values[given.id]
-    if not own or not has_value(own):
-        return None
-    for value in _misread(given, own) if given.measured else _from_column(design, given, own):
-        change = Change(given, value, design.under({given.id: value}))
+    for change in _changes(design, given):
         if is_sensible(design.problem, design.values, change.after) and any(
             _moves(design, change, step) for step in results
         ):
             return change
     return None
+
+
+def _changes(design: Design, given: Given) -> Iterator[Change]:
+    """All that may be tried, the best first."""
+    own = design.values[given.id]
+    if own and has_value(own):
+        for value in _misread(given, own) if given.measured else _from_column(design, given, own):
+            yield Change(given, value, design.under({given.id: value}))
 
 
 def _from_column(design: Design, given: Given, own: float) -> list[float]:

@@ -13,7 +13,7 @@ from grader.defence.own_design import own_design
 from grader.marking import mark_form, mark_numbers
 from grader.solving import solve
 from tests.support.cards import plain
-from tests.support.courses import bundled, solved, step, write_course
+from tests.support.courses import HEAD, bundled, solved, step, write_course
 from tests.support.diagrams import CURVE, ENERGY, HEADS, head_lines, marks_of, solved_with
 
 
@@ -96,10 +96,17 @@ def test_a_problem_too_small_for_three_questions_repeats_none(tmp_path):
     assert len(card([mark_numbers(solution, {})], [], "")) == 1
 
 
-def test_lint_names_the_rows_whose_card_has_no_what_if(tmp_path):
+def test_lint_names_the_rows_whose_every_what_if_is_ruled_out(tmp_path):
+    table = "variant,a[m],b[m]\n1,3,4\n2,8,9\n3,8.5,9.5\n"
+    head = HEAD + 'require = ["abs(a - b) < 1.6"]\n'
+    steps = step("x", 'formula = "a * b"')
+    (warning,) = lint(write_course(tmp_path, steps, table=table, head=head)).warnings
+    assert ("карточке защиты" in warning.text, warning.rows) == (True, ("1",))
+
+
+def test_answers_that_hardly_vary_are_no_cause_for_a_warning(tmp_path):
     table = "variant,a[m],b[m]\n1,100,4\n2,102,4\n3,106,4\n"
-    (warning,) = lint(write_course(tmp_path, table=table)).warnings
-    assert ("карточке защиты" in warning.text, warning.rows) == (True, ("2",))
+    assert lint(write_course(tmp_path, table=table)).warnings == ()
 
 
 def test_a_choice_is_explained_by_its_condition():
