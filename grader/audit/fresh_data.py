@@ -1,10 +1,12 @@
 """Fresh givens from a problem's ranges: round, sensible, fair, and unlike the neighbours'."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from random import Random
+from typing import NamedTuple
 
+from grader.audit.column_values import pick
 from grader.audit.fairness import edge_steps, marking_faults
 from grader.audit.key_values import key_faults
 from grader.course.formula import parse_formula
@@ -20,6 +22,9 @@ from grader.solving.solution import Solution, starting_values, work_out
 _MOST_DRAWS = 3000
 _MOST_SENSIBLE_DRAWS = 200
 
+Neighbours = Sequence[dict[str, Value]]
+"""The answers of each groupmate who has the same problem, by step id."""
+
 
 @dataclass(frozen=True)
 class Drawn:
@@ -28,23 +33,28 @@ class Drawn:
     """False when the ranges left no way to keep the main answers apart from the neighbours'."""
 
 
+class _Clashes(NamedTuple):
+    """How much of the neighbours' work would pass for a row's own, the worst kind first."""
+
+    same_keys: int
+    """Neighbours whose answers are all the very same."""
+    solved_by: int
+    """Neighbours whose main answers all lie within the tolerance."""
+    answers: int
+    """Such main answers, over all the neighbours."""
+
+
 def draw(
     problem: Problem,
     base: Data,
     random: Random,
-    neighbours: Sequence[dict[str, Value]] = (),
+    neighbours: Neighbours = (),
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Drawn:
-    """New givens, solved. `base` has those with no range; `neighbours` are groupmates' answers."""
-    runners_up: list[tuple[int, Solution]] = []
-    for solution in islice(_sensible(problem, base, random), _MOST_SENSIBLE_DRAWS):
-        if clashes := _clashes(solution, neighbours, tolerance):
-            runners_up.append((clashes, solution))
-        elif _is_fair(solution):
-            return Drawn(solution, True)
-    for _, solution in sorted(runners_up, key=lambda runner: runner[0]):
-        if _is_fair(solution):
-            return Drawn(solution, False)
+    """New givens from the problem's `[draw]`, solved. `base` has those with no range."""
+    rows = rows_from_ranges(problem, base, random)
+    if drawn := most_distinct(rows, neighbours, tolerance, _is_fair):
+        return drawn
     raise InputError(
         "из заданных диапазонов не удаётся выбрать данные, которые проходят require и проверку",
         "Измените диапазоны или ослабьте require.",
@@ -53,32 +63,57 @@ def draw(
     )
 
 
-def _sensible(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:
-    conditions = [parse_formula(text) for text in problem.spec.require]
-    for _ in range(_MOST_DRAWS):
-        drawn = dict(base)
-        for name, spec in problem.spec.draw.items():
-            drawn[name] = _value(problem, name, spec, drawn, random)
-        data = {name: drawn[name] for name in problem.givens}
-        if not all(map(has_value, data.values())):
-            continue
-        solution = Solution(problem, data, work_out(problem, starting_values(problem, data)))
-        if all(each.holds(solution.values) for each in conditions) and not any(
-            key_faults(solution)
-        ):
-            yield solution
+def most_distinct(
+    rows: Iterable[Solution],
+    neighbours: Neighbours,
+    tolerance: float,
+    is_fair: Callable[[Solution], bool],
+) -> Drawn | None:
+    """The first fair row whose main answers are unlike the neighbours', or else the least alike."""
+    runners_up: list[tuple[_Clashes, Solution]] = []
+    for solution in rows:
+        if any(clashes := _clashes(solution, neighbours, tolerance)):
+            runners_up.append((clashes, solution))
+        elif is_fair(solution):
+            return Drawn(solution, True)
+    runners_up.sort(key=lambda runner: runner[0])
+    return next((Drawn(solution, False) for _, solution in runners_up if is_fair(solution)), None)
+
+
+def rows_from_ranges(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:
+    """Solved draws from the problem's `[draw]` that meet `require` and have a key."""
+    draws = (_drawn(problem, base, random) for _ in range(_MOST_DRAWS))
+    solutions = (solved_anew(problem, data) for data in draws if all(map(has_value, data.values())))
+    return islice(filter(is_sensible, solutions), _MOST_SENSIBLE_DRAWS)
+
+
+def solved_anew(problem: Problem, data: Data) -> Solution:
+    """As `solve`, but not remembered: most draws are thrown away."""
+    return Solution(problem, data, work_out(problem, starting_values(problem, data)))
+
+
+def is_sensible(solution: Solution) -> bool:
+    """Whether the givens meet the author's `require`, and every step has a possible value."""
+    conditions = map(parse_formula, solution.problem.spec.require)
+    return all(each.holds(solution.values) for each in conditions) and not any(key_faults(solution))
+
+
+def _drawn(problem: Problem, base: Data, random: Random) -> Data:
+    drawn = dict(base)
+    for name, spec in problem.spec.draw.items():
+        drawn[name] = _value(problem, name, spec, drawn, random)
+    return {name: drawn[name] for name in problem.givens}
 
 
 def _value(problem: Problem, name: str, spec: DrawSpec, above: Data, random: Random) -> Value:
     unit = problem.givens[name].unit if name in problem.givens else NO_UNIT
-    # Of Random's methods, only random() is promised to give the same numbers in every Python.
     if spec.one_of:
-        picked = spec.one_of[int(random.random() * len(spec.one_of))]
+        picked = pick(spec.one_of, random)
         return picked if isinstance(picked, str) else unit.to_si(picked)
     if spec.range and spec.step:
         low, high = spec.range
         stops = int((high - low) / spec.step + 1e-9) + 1
-        return unit.to_si(_clean(low + spec.step * int(random.random() * stops)))
+        return unit.to_si(_clean(low + spec.step * pick(range(stops), random)))
     formula = parse_formula(spec.formula)
     if unknown := formula.names & problem.spec.draw.keys() - above.keys():
         fault = f"величина «{min(unknown)}» ещё не выбрана"
@@ -95,16 +130,20 @@ def _clean(value: float) -> float:
     return float(f"{round(value, 15):.12g}")
 
 
-def _clashes(solution: Solution, neighbours: Sequence[dict[str, Value]], tolerance: float) -> int:
-    """How many of the neighbours' main answers would pass for this one's, or the other way."""
+def _clashes(solution: Solution, neighbours: Neighbours, tolerance: float) -> _Clashes:
     main = [step for step in solution.problem.main_steps if step.apart]
     steps = [step for step in main if not step.exact] or main
-    return sum(
-        matches(step, own, other, tolerance) or matches(step, other, own, tolerance)
-        for step in steps
-        for own in [solution.values[step.id]]
-        for other in (neighbour[step.id] for neighbour in neighbours)
-    )
+    own = solution.answers
+    counts = [
+        sum(
+            matches(step, own[step.id], other[step.id], tolerance)
+            or matches(step, other[step.id], own[step.id], tolerance)
+            for step in steps
+        )
+        for other in neighbours
+    ]
+    whole = counts.count(len(steps)) if steps else 0
+    return _Clashes(sum(own == other for other in neighbours), whole, sum(counts))
 
 
 def _is_fair(solution: Solution) -> bool:

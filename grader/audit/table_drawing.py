@@ -1,12 +1,13 @@
-"""Fresh rows for a problem's variant tables, from its ranges."""
+"""Fresh rows for a problem's variant tables, from its ranges or from the old rows."""
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle
 from random import Random
 
 from grader.audit.checks import solving_faults
-from grader.audit.fresh_data import Drawn, draw
-from grader.course.formula import parse_formula
+from grader.audit.fresh_data import Drawn, is_sensible
+from grader.audit.like_table import is_like_table
+from grader.audit.own_data import own_data
 from grader.course.model import Data, Problem
 from grader.errors import InputError
 from grader.solving import solve
@@ -20,7 +21,7 @@ def fresh_rows(problem: Problem, numbers: Sequence[int], seed: str) -> list[Draw
     drawn: list[Drawn] = []
     for number, base in zip(numbers, cycle(problem.rows.values())):
         neighbours = [each.solution.answers for each in drawn]
-        drawn.append(draw(problem, base, Random(f"{seed} {problem.id} {number}"), neighbours))
+        drawn.append(own_data(problem, base, Random(f"{seed} {problem.id} {number}"), neighbours))
     return drawn
 
 
@@ -32,7 +33,7 @@ def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
         drawn: list[Drawn] = []
         for base in _bases(problem):
             neighbours = [each.solution.answers for each in drawn]
-            tries = (draw(problem, base, random, neighbours) for _ in range(_TRIES_FOR_A_ROW))
+            tries = (own_data(problem, base, random, neighbours) for _ in range(_TRIES_FOR_A_ROW))
             if not (found := next((new for new in tries if _mixes(problem, new, drawn)), None)):
                 break
             drawn.append(found)
@@ -40,9 +41,9 @@ def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
             return drawn
     raise InputError(
         "не удаётся выбрать строки, которые проходят require и проверку в любом сочетании",
-        "Строки разных таблиц достаются студенту независимо: сузьте диапазоны.",
+        "Строки разных таблиц достаются студенту независимо: задайте в [draw] диапазоны поуже.",
         problem.file,
-        "раздел [draw]",
+        "раздел [draw]" if problem.spec.draw else "",
     )
 
 
@@ -62,6 +63,5 @@ def _mixes(problem: Problem, new: Drawn, earlier: Sequence[Drawn]) -> bool:
         for one, other in pairs
         for part in problem.parts[1:] and problem.parts
     ]
-    conditions = list(map(parse_formula, problem.spec.require))
-    is_sensible = all(each.holds(solution.values) for solution in mixed for each in conditions)
-    return is_sensible and not any(map(solving_faults, mixed))
+    fits = is_sensible if problem.spec.draw else is_like_table
+    return all(map(fits, mixed)) and not any(map(solving_faults, mixed))

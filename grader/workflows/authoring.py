@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from grader.audit.fresh_data import Drawn
+from grader.audit.like_table import can_vary
 from grader.audit.table_drawing import fresh_parts, fresh_rows
 from grader.common import resources
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
@@ -59,16 +60,19 @@ def new_tables(
     force: bool = False,
     progress: Progress = no_progress,
 ) -> list[NewTable]:
-    """Write `out/<problem>.csv` from each problem's ranges. The same seed gives the same tables.
+    """Write `out/<problem>.csv` from each problem's ranges, or else from its old table.
 
-    Tables that are picked in their own ways keep their rows' labels, whatever `rows` is.
+    The same seed gives the same tables. Tables that are picked in their own ways keep their rows'
+    labels, whatever `rows` is.
     """
     loaded, folder = load_course(course), Path(out)
     wanted = [loaded.problem(name) for name in problems]
-    wanted = wanted or [problem for problem in loaded.problems if problem.spec.draw]
+    wanted = wanted or [problem for problem in loaded.problems if _has_choice(problem)]
     for problem in wanted or loaded.problems:
-        if not problem.spec.draw:
-            raise InputError("нет раздела [draw]", "Задайте в нём диапазоны данных.", problem.file)
+        if not _has_choice(problem):
+            fault = "во всех вариантах одни и те же данные, и новые выбрать не из чего"
+            mend = "Добавьте в таблицу варианты или задайте диапазоны в разделе [draw]."
+            raise InputError(fault, mend, problem.file)
         if (path := folder / f"{problem.id}.csv").exists() and not force:
             raise InputError("такой файл уже есть", "Укажите другую папку или --force.", path)
     orders = [
@@ -82,6 +86,10 @@ def new_tables(
         written.append(NewTable(folder / f"{problem.id}.csv", crowded))
         write_whole(written[-1].path, content)
     return written
+
+
+def _has_choice(problem: Problem) -> bool:
+    return bool(problem.spec.draw) or can_vary(problem)
 
 
 def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | None:
@@ -132,5 +140,7 @@ def _strip(
 
 
 def _cell(given: Given, value: float | str) -> str:
+    if given.optional and not value:
+        return "—"
     cell = value if isinstance(value, str) else given.kind.cell(value)
     return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
