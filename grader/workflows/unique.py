@@ -1,18 +1,49 @@
-"""Each new student's own numbers, drawn reproducibly from the assignment's secret."""
+"""Each new student's own numbers, and what the instructor should know before choosing them."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
 from grader.assignment.model import Assignment, Student
-from grader.audit.fresh_data import draw
 from grader.common.parallel import Progress, map_over_cores
 from grader.common.text import label_key
 from grader.common.wording import count
 from grader.course.course import Course
 from grader.course.model import Data, Problem
+from grader.quantities.cells import Value
+from grader.quantities.notation import prose_text
 from grader.solving import solve
+
+_SPARE = 0.15
+"""A trial serves so many more students than there are, since the real draw may be less lucky."""
+
+
+@dataclass(frozen=True)
+class SharedData:
+    """Who would have the same data as another student, if all got the table's."""
+
+    students: int
+    sharing: int
+    """Those who share the data of at least one problem with a groupmate."""
+    sharing_all: int
+    """Those of them who could collect every one of their problems from groupmates."""
+    across_groups: int
+    """Those who share data only with students of other groups."""
+    sentence: str
+    """All this in Russian. Empty if no newcomer shares anything."""
+
+
+@dataclass(frozen=True)
+class Crowding:
+    """A problem whose own numbers may not give a whole group different answers."""
+
+    problem: str
+    room: int
+    """About how many students of one group can get different main answers."""
+    students: int
+    """How many of that group have the problem."""
+    sentence: str
 
 
 @dataclass
@@ -25,6 +56,64 @@ class _Lot:
     wanted: dict[int, tuple[str, Data]] = field(default_factory=dict)
     """By serial: the seed and the table's row."""
 
+    def issued_answers(self) -> list[dict[str, Value]]:
+        return [solve(self.problem, self.problem.completed(data)).answers for data in self.issued]
+
+
+def shared_data(
+    assignment: Assignment, courses: Mapping[str, Course], added: Sequence[Student]
+) -> SharedData:
+    """Counts the assignment's students and the `added` ones, as `enrol` gives them.
+
+    The expelled are left out, and so is data that each student measures on a rig.
+    """
+    students = [each for each in (*assignment.students, *added) if not each.expelled]
+    held = {
+        student.serial: [
+            (task.course, task.problem, frozenset(task.data.items()))
+            for task in student.tasks
+            if not (
+                assignment.options.measured and courses[task.course].problem(task.problem).measured
+            )
+        ]
+        for student in students
+    }
+    anywhere = Counter(data for each in held.values() for data in each)
+    in_group = Counter((label_key(s.group), data) for s in students for data in held[s.serial])
+    shared = [sum(in_group[label_key(s.group), d] > 1 for d in held[s.serial]) for s in students]
+    with_anyone = {serial for serial, own in held.items() if any(anywhere[d] > 1 for d in own)}
+    sharing = sum(map(bool, shared))
+    whole = sum(0 < n == len(each.tasks) for n, each in zip(shared, students, strict=True))
+    found = SharedData(len(students), sharing, whole, len(with_anyone) - sharing, "")
+    if with_anyone.isdisjoint(student.serial for student in added):
+        return found
+    return replace(found, sentence=_sharing_sentence(found, {len(s.tasks) for s in students}))
+
+
+def crowded_problems(
+    assignment: Assignment,
+    courses: Mapping[str, Course],
+    added: Sequence[Student],
+    tolerance: float,
+) -> list[Crowding]:
+    """The problems for which `with_unique_data` is likely to run out of different answers.
+
+    A quick trial on each problem's largest group tells. It needs no secret and stores nothing.
+    """
+    from grader.audit.own_data import room_for
+
+    lots = _lots(assignment, courses, added, tolerance)
+    lots.sort(key=lambda lot: len(lot.issued) + len(lot.wanted))
+    found = []
+    for problem, lot in {lot.problem: lot for lot in lots}.items():
+        bases, size = [base for _, base in lot.wanted.values()], len(lot.issued) + len(lot.wanted)
+        bases += bases[: int(_SPARE * size)]
+        served = room_for(problem, bases, lot.issued_answers(), tolerance)
+        if size > 1 and served < len(bases):
+            room = max(len(lot.issued) + served, 1)
+            found.append(Crowding(problem.id, room, size, _crowding_sentence(problem, room, size)))
+    return found
+
 
 def with_unique_data(
     assignment: Assignment,
@@ -34,7 +123,39 @@ def with_unique_data(
     notices: list[str],
     progress: Progress,
 ) -> list[Student]:
-    """The added students with drawn givens. Crowded and missing ranges go into `notices`."""
+    """The added students with drawn givens. Where answers still coincide, `notices` say so."""
+    lots = _lots(assignment, courses, added, tolerance)
+    drawn: dict[tuple[int, str], Data] = {}
+    crowded: dict[Problem, int] = defaultdict(int)
+    results = map_over_cores(_draw_lot, lots, "Выбор данных", progress, 2 if added[20:] else 99)
+    for lot, result in zip(lots, results, strict=True):
+        for serial, (data, is_distinct) in zip(lot.wanted, result, strict=True):
+            drawn[serial, lot.problem.id] = data
+            crowded[lot.problem] += not is_distinct
+    notices += [
+        f"{_named(problem)}: диапазоны данных тесны для такой группы; у {_students(number)} один "
+        "из главных ответов совпадает с ответом одногруппника в пределах допуска."
+        for problem, number in crowded.items()
+        if number
+    ]
+    return [
+        replace(
+            student,
+            tasks=tuple(
+                replace(task, data=drawn[student.serial, task.problem]) for task in student.tasks
+            ),
+        )
+        for student in added
+    ]
+
+
+def _lots(
+    assignment: Assignment,
+    courses: Mapping[str, Course],
+    added: Iterable[Student],
+    tolerance: float,
+) -> list[_Lot]:
+    """Those in which someone is to get new numbers."""
     lots: dict[tuple[str, str], _Lot] = {}
     for student in (*assignment.students, *added):
         for task in student.tasks:
@@ -47,43 +168,60 @@ def with_unique_data(
             else:
                 seed = assignment.derived(f"draw {student.record_book} {task.problem}")
                 lot.wanted[student.serial] = (seed, task.data)
-    fixed = {lot.problem.id for lot in lots.values() if lot.wanted and not lot.problem.spec.draw}
-    if fixed:
-        names = ", ".join(sorted(fixed))
-        notices.append(f"У этих задач нет раздела [draw], и данные взяты из таблицы: {names}.")
-    work = [lot for lot in lots.values() if lot.wanted and lot.problem.spec.draw]
-    drawn: dict[tuple[int, str], Data] = {}
-    crowded: dict[str, int] = defaultdict(int)
-    results = map_over_cores(_draw_lot, work, "Выбор данных", progress, 2 if added[20:] else 99)
-    for lot, result in zip(work, results, strict=True):
-        for serial, (data, is_distinct) in zip(lot.wanted, result, strict=True):
-            drawn[serial, lot.problem.id] = data
-            crowded[lot.problem.id] += not is_distinct
-    notices += [
-        f"Задача {name}: диапазоны данных тесны для такой группы; у "
-        f"{count(number, 'студента', 'студентов', 'студентов')} один из главных ответов "
-        "совпадает с ответом одногруппника в пределах допуска."
-        for name, number in crowded.items()
-        if number
-    ]
-    return [
-        replace(
-            student,
-            tasks=tuple(
-                replace(task, data=drawn.get((student.serial, task.problem), task.data))
-                for task in student.tasks
-            ),
-        )
-        for student in added
-    ]
+    return [lot for lot in lots.values() if lot.wanted]
 
 
 def _draw_lot(lot: _Lot) -> list[tuple[Data, bool]]:
-    problem = lot.problem
-    neighbours = [solve(problem, problem.completed(data)).answers for data in lot.issued]
-    results = []
+    # Imported here, since `generate` mostly has no need of the whole audit.
+    from grader.audit.own_data import own_data
+
+    neighbours, results = lot.issued_answers(), []
     for seed, base in lot.wanted.values():
-        drawn = draw(problem, base, Random(seed), neighbours, lot.tolerance)
+        drawn = own_data(lot.problem, base, Random(seed), neighbours, lot.tolerance)
         neighbours.append(drawn.solution.answers)
         results.append((drawn.solution.data, drawn.is_distinct))
     return results
+
+
+def _sharing_sentence(shared: SharedData, sizes: set[int]) -> str:
+    """`sizes` are the numbers of problems that the students have."""
+    return f"По таблице вариантов {'; '.join(_sharing_clauses(shared, sizes))}."
+
+
+def _sharing_clauses(shared: SharedData, sizes: set[int]) -> Iterator[str]:
+    data = "данные задачи" if sizes == {1} else "данные хотя бы одной задачи"
+    of_all = f"из {_students(shared.students)}"
+    if shared.sharing:
+        yield f"у {shared.sharing} {of_all} {data} совпадут с данными одногруппника"
+    if shared.sharing_all and sizes != {1}:
+        problems = count(min(sizes), "задачу", "задачи", "задач") if len(sizes) == 1 else "задачи"
+        can = count(shared.sharing_all, "из них сможет", "из них смогут", "из них смогут")
+        yield f"{can} собрать у одногруппников все свои {problems}"
+    if shared.across_groups and shared.sharing:
+        yield f"ещё у {shared.across_groups} данные совпадут с данными студента другой группы"
+    elif shared.across_groups:
+        yield f"у {shared.across_groups} {of_all} {data} совпадут с данными студента другой группы"
+
+
+def _crowding_sentence(problem: Problem, room: int, size: int) -> str:
+    outcome = "совпадёт" if room < size else "может совпасть"
+    mend = (
+        "расширьте диапазоны в разделе [draw]"
+        if problem.spec.draw
+        else "добавьте в таблицу вариантов более несхожие данные"
+    )
+    return (
+        f"{_named(problem)}: своих чисел с разными ответами хватит примерно на "
+        f"{room} чел., а в группе её решают {size}. "
+        f"У некоторых главный ответ {outcome} с чужим в пределах допуска; чтобы этого избежать, "
+        f"{mend}."
+    )
+
+
+def _named(problem: Problem) -> str:
+    return f"Задача «{prose_text(problem.spec.title)}»"
+
+
+def _students(number: int) -> str:
+    """In the genitive: «у 21 студента», «из 30 студентов»."""
+    return count(number, "студента", "студентов", "студентов")
