@@ -3,7 +3,8 @@
 The search starts at the student's own row and changes one column, or one group of linked columns,
 at a time. A change is kept if the problem still works out as the table's rows do: by the same
 cases, and with every step near the values that it has there. This is what keeps a large flow out
-of a thin pipe. The numbers start as round as the table's, and get finer only when those run out.
+of a thin pipe. The numbers start as round as the table's. When those run out, the search starts
+again from another row, with finer ones.
 """
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -31,7 +32,7 @@ _MARGIN = 1.1
 """How far past the table's own values any step may go."""
 _CHANGES_IN_A_ROUND = 120
 _FIRST_SWEEPS = 2
-"""How often each column is tried before the first row is offered."""
+"""How often each column is tried before a round offers its first row."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class _Pattern:
     spans: Mapping[Step, tuple[float, float]]
     """Each numeric step's least and greatest value."""
     cases: frozenset[Hashable]
-    rows: frozenset[tuple[Value, ...]]
+    rows: Mapping[tuple[Value, ...], Data]
+    """The table's rows, each under its values."""
 
 
 def can_vary(problem: Problem) -> bool:
@@ -64,27 +66,28 @@ def can_vary(problem: Problem) -> bool:
 
 def rows_like_table(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:
     """Solved rows, from the likest to the least like. Each has the scheme of `base`, lacks the
-    givens that it lacks, and has no flaw that it has not. The table's own rows come last."""
+    givens that it lacks, and has no flaw but those of the row that it grew from. The table's own
+    rows come last."""
     pattern = _pattern(problem)
-    data, seen = base, set[tuple[Value, ...]]()
-    own_row = solve(problem, base)
-    is_adrift, flaws = not is_like_table(own_row), set(_flaws(own_row))
+    seen: set[tuple[Value, ...]] = set()
+    starts = [row for row in pattern.rows.values() if _is_same_layout(problem, row, base)]
     for fineness, spread in enumerate(_SPREADS if pattern.groups else ()):
-        first = [] if fineness else [*pattern.groups] * _FIRST_SWEEPS
+        # The own row may lie in a corner that no single change leads out of.
+        start = pick(starts, random) if fineness and starts else base
+        data = base | {name: start[name] for name in pattern.columns}
+        flaws = set(_flaws(solve(problem, data)))
+        first = [*pattern.groups] * _FIRST_SWEEPS
         later = [pick(pattern.groups, random) for _ in range(_CHANGES_IN_A_ROUND)]
         for done, group in enumerate(first + later, 1):
             changed = data | _change(problem, group, base, random, fineness)
             changed |= {each.name: each.value(changed) for each in pattern.sums}
             solution = solved_anew(problem, changed)
             if is_like_table(solution, spread) and flaws.issuperset(_flaws(solution)):
-                data, is_adrift, row = changed, False, tuple(changed.values())
+                data, row = changed, tuple(changed.values())
                 is_due = row not in pattern.rows or spread == _SPREADS[-1]
                 if done >= len(first) and is_due and row not in seen:
                     seen.add(row)
                     yield solution
-            elif is_adrift:
-                # The own row breaks `require`, and one change may not be enough to mend it.
-                data = changed
 
 
 def is_like_table(solution: Solution, spread: float = _SPREADS[-1]) -> bool:
@@ -151,7 +154,7 @@ def _pattern(problem: Problem) -> _Pattern:
         [*relations, *orders([column.given for column in columns.values()], table)],
         {step: (min(each), max(each)) for step, each in sizes.items() if each},
         frozenset(case for each in solutions for case in _cases(each)),
-        frozenset(tuple(row.values()) for row in table),
+        {tuple(row.values()): row for row in table},
     )
 
 
