@@ -1,7 +1,7 @@
 """Each new student's own numbers, and what the instructor should know before choosing them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
@@ -68,16 +68,7 @@ def shared_data(
     The expelled are left out, and so is data that each student measures on a rig.
     """
     students = [each for each in (*assignment.students, *added) if not each.expelled]
-    held = {
-        student.serial: [
-            (task.course, task.problem, frozenset(task.data.items()))
-            for task in student.tasks
-            if not (
-                assignment.options.measured and courses[task.course].problem(task.problem).measured
-            )
-        ]
-        for student in students
-    }
+    held = {each.serial: list(_handed_data(assignment, courses, each)) for each in students}
     anywhere = Counter(data for each in held.values() for data in each)
     in_group = Counter((label_key(s.group), data) for s in students for data in held[s.serial])
     shared = [sum(in_group[label_key(s.group), d] > 1 for d in held[s.serial]) for s in students]
@@ -147,6 +138,16 @@ def with_unique_data(
         )
         for student in added
     ]
+
+
+def _handed_data(
+    assignment: Assignment, courses: Mapping[str, Course], student: Student
+) -> Iterator[Hashable]:
+    """Each of the student's problems together with its givens, unless they are measured."""
+    for task in student.tasks:
+        problem = courses[task.course].problem(task.problem)
+        if not (assignment.options.measured and problem.measured):
+            yield problem, *problem.completed(task.data).values()
 
 
 def _lots(
