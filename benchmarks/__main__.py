@@ -8,10 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# The last three stand there because they load the product into this process: see `timing.measure`.
+# The last four stand there because they load the product into this process: see `timing.measure`.
 NAMES = (
     "starting", "group", "marking", "diagrams", "unique", "generating", "scaling",
-    "self_check", "web", "semester",
+    "self_check", "web", "semester", "copying",
 )  # fmt: skip
 
 
