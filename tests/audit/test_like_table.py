@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from grader import InputError, lint
+from grader import InputError, lint, solve
 from grader.audit.own_data import own_data
 from grader.course.course import load_course
 from grader.workflows.authoring import new_course, new_tables
@@ -120,3 +120,15 @@ def test_a_table_with_nothing_to_vary_is_said_to_be_so(tmp_path):
     root = course(tmp_path, "a", a=length([3, 3]))
     with pytest.raises(InputError, match="одни и те же данные"):
         new_tables(root, 10, tmp_path / "new")
+
+
+def test_two_tables_are_renewed_so_that_any_two_rows_go_together(tmp_path):
+    head = "По последней цифре номера зачётки;a[м];По предпоследней цифре номера зачётки;b[м]\n"
+    rows = "".join(f"{n};{a + 10:g};{n};{FREE[-n]}\n" for n, a in enumerate(FREE))
+    root = write_course(tmp_path, step("x", 'formula = "a - b"', "м"), table=head + rows)
+    old = (root / "p.csv").read_text("utf-8")
+    new_tables(root, 10, root, seed="x", force=True)
+    variants = [each.data for (each,) in solve(root).variants.values()]
+    assert len(variants) == 100 and (root / "p.csv").read_text("utf-8") != old
+    assert all(12.5 <= each["a"] <= 19.8 and 2.5 <= each["b"] <= 9.8 for each in variants)
+    assert lint(root).faults == ()
