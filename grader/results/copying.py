@@ -40,6 +40,7 @@ _LONG_SLACK = 1.5e-4
 """A long one, through a rounded factor: 0.866 for sin 60°, or 4.43 for √2g."""
 _SAME = 1e-5
 """Within this share, a long answer is the very one that some way of rounding gives."""
+_MOST_MIXES = 256
 _CONSTANTS = {"pi": (math.pi, 3.14, 3.142, 3.1415), "g": (9.81, 9.8, 9.807, 9.80665, 10.0)}
 
 Signs = Iterator[tuple[int, str]]
@@ -309,8 +310,9 @@ def _is_explained(solution: Solution, answers: tuple[StepMark, ...], mark: StepM
     unseen = _unseen_digits(form, mark, is_short)
 
     def worked(asked: _Rounding, unasked: _Rounding) -> Iterator[Value]:
+        roundings = {name: asked if name in own else unasked for name in solution.problem.steps}
         for way, start in product((None, *step.routes), starts):
-            yield _worked(solution.problem, step, way, start, own, asked, unasked)
+            yield _worked(solution.problem, step, way, start, own, roundings)
         for at in range(len(starts)):
             yield _before_rounding(solution, at, asked, unasked)[step.id]
 
@@ -323,8 +325,22 @@ def _is_explained(solution: Solution, answers: tuple[StepMark, ...], mark: StepM
     if any(_is_near(mark, value, slack, unseen) for value in unrounded):
         return True
     habits = (pair for r in _ROUNDINGS for pair in ((r, r), (_EXACT, r), (r, _EXACT)))
-    rounded = (value for habit in habits for value in worked(*habit))
+    rounded = chain((x for habit in habits for x in worked(*habit)), _mixed(solution, step, own))
     return not is_short and any(_is_near(mark, value, _SAME, unseen) for value in rounded)
+
+
+def _mixed(solution: Solution, step: Step, own: Values) -> Iterator[Value]:
+    """The step's values when each of its inputs is rounded in a way of its own."""
+    problem = solution.problem
+    work = plan(problem, frozenset([step.id]), frozenset(own))
+    names = sorted({*work.reads, *(action.step.id for action in work.actions)} - {step.id})
+    names = [name for name in names if not problem.steps[name].exact]
+    starts = {tuple(map(each.get, work.inputs)): each for each in _starts(solution)}
+    for mode in (ROUND_HALF_UP, ROUND_DOWN):
+        ways = [_Rounding(digits, None, mode) for digits in (0, 3, 4, 5)]
+        for mix in islice(product(ways, repeat=len(names)), _MOST_MIXES):
+            for start in starts.values():
+                yield _worked(problem, step, None, start, own, dict(zip(names, mix, strict=True)))
 
 
 def _is_near(mark: StepMark, value: Value, share: float, extra: float = 0) -> bool:
@@ -355,7 +371,7 @@ def _unseen_digits(form: ProblemMarks, mark: StepMark, is_short: bool) -> float:
         shares |= {each.step: _SHORT_SLACK for each in work.actions if each.step is not step}
     values = work_out(problem, start, own, [step.id])
     moved = (
-        _worked(problem, step, None, start, own | {each.id: values[each.id] * (1 + share)})
+        _worked(problem, step, None, start, own | {each.id: values[each.id] * (1 + share)}, {})
         for each, share in shares.items()
         if not each.exact
     )
@@ -368,18 +384,17 @@ def _worked(
     way: Rule | None,
     start: Values,
     own: Values,
-    asked: _Rounding = _EXACT,
-    unasked: _Rounding = _EXACT,
+    roundings: Mapping[str, _Rounding],
 ) -> Value:
     """The step's value from the student's `own` other answers. No `way` is the step's own rule."""
     targets = way.names.intersection(problem.steps).difference(own) if way else {step.id}
     work = plan(problem, frozenset(targets), frozenset(own))
     reads = work.reads | (way.names.intersection(own) if way else frozenset())
-    values = start | {name: asked(problem.steps[name], own[name]) for name in reads}
+    values = start | {n: roundings.get(n, _EXACT)(problem.steps[n], own[n]) for n in reads}
     for action in work.actions:
         action(values)
-        if action.step is not step:
-            values[action.step.id] = unasked(action.step, values[action.step.id])
+        if (name := action.step.id) != step.id:
+            values[name] = roundings.get(name, _EXACT)(action.step, values[name])
     return way(values) if way else values[step.id]
 
 

@@ -134,6 +134,15 @@ def test_one_departure_is_a_sign_only_if_it_is_long(twins, v, is_sign):
     assert [bool(flag) for flag in twins(v)] == [is_sign] * 2
 
 
+def test_inputs_that_are_each_rounded_in_their_own_way_are_no_sign(tmp_path, unprinted):
+    steps = step("x", 'formula = "a / 7"', "м") + step("y", 'formula = "b / 13"', "м")
+    steps += step("z", 'formula = "x * y"', "м²")
+    pair = Group(tmp_path, write_course(tmp_path, steps, table="variant,a[m],b[m]\n1,8,17\n"), 2)
+    for index in (0, 1):
+        pair.returns(index, {"p.x": 1.142857, "p.y": 1.307692, "p.z": 1.14 * 1.3077})
+    assert flags(pair) == ["", ""]
+
+
 @pytest.mark.parametrize(("answers", "is_sign"), [(4, False), (7, True)])
 def test_many_short_departures_are_a_sign(tmp_path, unprinted, answers, is_sign):
     steps = "".join(step(f"x{n}", f'formula = "{n} * a / 7"', "м") for n in range(10, 17))
