@@ -8,10 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# The last four stand there because they load the product into this process: see `timing.measure`.
+# Those from `self_check` on load the product into this process: see `timing.measure`.
 NAMES = (
     "starting", "group", "marking", "diagrams", "unique", "generating", "scaling",
-    "self_check", "web", "semester", "copying",
+    "self_check", "web", "semester", "record", "copying",
 )  # fmt: skip
 
 

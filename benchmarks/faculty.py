@@ -36,13 +36,12 @@ def _write_roster(path: str, size: str) -> None:
 
 
 def _fill_forms(root: str, inbox: str) -> None:
-    from grader.assignment.copies import open_assignment
-    from grader.assignment.folder import AssignmentFolder
     from grader.simulation.returns import careful_cells, filled_form, slipped_cells
+    from grader.workflows.recovery import open_folder, ready_folder
 
-    folder, random = AssignmentFolder(Path(root)), Random(1)
+    folder, random = ready_folder(root), Random(1)
     Path(inbox).mkdir()
-    for paper in open_assignment(folder).papers:
+    for paper in open_folder(folder).papers:
         cells = careful_cells(paper.solutions)
         for solution in paper.solutions:
             if random.random() < _SHARE_OF_PROBLEMS_WITH_A_SLIP:

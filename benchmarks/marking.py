@@ -43,7 +43,9 @@ def first_grading(
     folder: Path, inbox: Path, feedback: bool = False, program: Callable[..., Command] = rgr
 ) -> Run:
     empty_cache()
-    for made in ("submissions", "feedback"):
-        shutil.rmtree(folder / made, ignore_errors=True)
-    (folder / "gradebook.xlsx").unlink(missing_ok=True)
+    if (as_issued := folder.with_name(f"{folder.name}-as-issued")).exists():
+        shutil.rmtree(folder)
+        shutil.copytree(as_issued, folder)
+    else:
+        shutil.copytree(folder, as_issued)
     return measure(program("grade", folder, inbox, *([] if feedback else ["--no-feedback"])))

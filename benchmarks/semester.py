@@ -11,8 +11,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 from benchmarks import faculty
 from benchmarks.timing import measure, rgr
 from benchmarks.web import serving
+from grader.assignment.events import Graded
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.overrides import Override
 from grader.workflows.semester import open_semester
 
 ASSIGNMENTS, STUDENTS = 10, 300
@@ -50,8 +50,7 @@ def run(work: Path, assignments: int = ASSIGNMENTS, students: int = STUDENTS) ->
             times = [seconds_for(urljoin(link, path), rows) for _ in range(_ROUNDS)]
             lines.append(f"{name}: first {times[0]:.2f} s, median {median(times):.2f} s")
         folder = home / "rgr-1"
-        with AssignmentFolder(folder).changing_ledger() as ledger:
-            ledger.set_override(1, Override(score="77"))
+        AssignmentFolder(folder).record.add("page", Graded(1, {"score": "77"}, 0))
         seconds = seconds_for(urljoin(link, "/teacher/register"), students)
         lines.append(f"the register after a changed mark: {seconds:.2f} s")
     return [f"{assignments} assignments of {students} students (aim: a page under 1 s)", *lines]

@@ -117,7 +117,7 @@ def _matched_receipts(
     folder: AssignmentFolder, replies: Sequence[Reply], forms: Sequence[bytes]
 ) -> int:
     """Those that name a copy of the very bytes sent, listed under the student who sent them."""
-    stored = {each.sender: folder.copy_of(each) for each in folder.read_ledger().files}
+    stored = {each.sender: folder.path_of(each.copy) for each in folder.record.ledger().arrivals()}
     return sum(
         serial in stored
         and stored[serial].read_bytes() == form

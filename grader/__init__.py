@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from grader.workflows.keys import courses, solve
     from grader.workflows.lint import lint
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "InputError", "Options", "Settings",
     "check", "courses", "demo", "generate", "grade", "import_workbook", "lint", "solve",

@@ -5,7 +5,7 @@ import pytest
 
 from grader.common.cache import cache_file
 from grader.pdf import engines
-from grader.workflows import generate, issuing
+from grader.workflows import issuing, reissuing
 from tests.support.pdfs import can_print
 
 
@@ -41,7 +41,7 @@ def unprinted(monkeypatch):
         for path in [*documents, *filter(None, [bundle])]:
             path.touch()
 
-    for module in (generate, issuing):
+    for module in (issuing, reissuing):
         monkeypatch.setattr(module, "engine", lambda: SimpleNamespace(notice=""))
     monkeypatch.setattr(issuing, "print_documents", touch)
     monkeypatch.setattr(issuing, "sheet_document", lambda paper, settings, path: path)

@@ -27,7 +27,7 @@ _TAKE_ANOTHER = "Возьмите другую копию. Ничего не и�
 
 def pack(home: Path, target: Path) -> None:
     """Write all of `home` into the zip `target`. `home` may be one assignment's own folder."""
-    is_assignment = AssignmentFolder(home).assignment_file.is_file()
+    is_assignment = AssignmentFolder(home).was_issued
     with ZipFile(target, "w", strict_timestamps=False) as archive:
         for top in [home] if is_assignment else _children(home):
             folder = AssignmentFolder(top)
@@ -36,7 +36,9 @@ def pack(home: Path, target: Path) -> None:
                     if file.resolve() != target.resolve():
                         name = _UNSAFE.sub("_", file.relative_to(top.parent).as_posix())
                         packed = file.suffix.lower() in _PACKED_ALREADY
-                        archive.write(file, name, ZIP_STORED if packed else ZIP_DEFLATED)
+                        is_record = file == folder.record_file
+                        with folder.record.locked() if is_record else nullcontext():
+                            archive.write(file, name, ZIP_STORED if packed else ZIP_DEFLATED)
         sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
         listed = json.dumps({"format": BACKUP_FORMAT, "files": sizes}, ensure_ascii=False)
         archive.writestr(_LIST, listed, ZIP_DEFLATED)
@@ -107,9 +109,8 @@ def _files(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield from filter(Path.is_file, [path])
         return
-    # Students may hand in meanwhile. The files are listed after the ledger, so it names none extra.
-    ledger = path / "ledger.json"
-    yield from filter(Path.is_file, [ledger])
+    # Students may hand in meanwhile. In this order, no file names one that the zip then lacks.
+    first = [AssignmentFolder(path).witness_file, AssignmentFolder(path).record_file]
+    yield from filter(Path.is_file, first)
     for child in _children(path):
-        if child != ledger:
-            yield from _files(child)
+        yield from (file for file in _files(child) if file not in first)

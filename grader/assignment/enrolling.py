@@ -1,7 +1,7 @@
 """A roster's new rows → students with variants and table data."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ _ADD_NUMBERS = "Добавьте в список столбец «Номер з�
 def enrol(
     assignment: Assignment, courses: Mapping[str, Course], roster: Roster, notices: list[str]
 ) -> list[Student]:
-    """The roster's students who are not yet in the assignment, each with a variant and its data.
+    """A new student for each row of the roster, with a variant and its data.
 
     A latecomer takes the next place in their group, wherever the roster lists them.
     """
@@ -37,7 +37,7 @@ def enrol(
     numbers = {student.record_book for student in assignment.students}
     options = assignment.options
     added: list[Student] = []
-    for row in _newcomers(assignment, main, roster, notices):
+    for row in roster.rows:
         serial = len(assignment.students) + len(added) + 1
         places[label_key(row.group)] += 1
         person = Person(row.name, row.record_book, places[label_key(row.group)], row.variant)
@@ -60,6 +60,7 @@ def enrol(
             replace(
                 Student(serial, row.name, record_book, row.group, variant, stem, tasks),
                 email=row.email,
+                person=row.person,
                 has_record_book=bool(row.record_book),
                 picked=how_picked(main, problems, person, variant, options),
             )
@@ -75,88 +76,8 @@ def free_stem(name: str, record_book: str, serial: int, taken: Collection[str]) 
     return f"{stem} ({serial})" if stem.casefold() in taken else stem
 
 
-def with_emails(assignment: Assignment, roster: Roster) -> Assignment:
-    """The assignment, with the roster's e-mails given to the students whom it already holds."""
-    emails = {
-        known.serial: row.email
-        for row, known in matched_rows(assignment, roster)
-        if known and row.email and label_key(row.name) == label_key(known.name)
-    }
-    students = (
-        replace(each, email=emails.get(each.serial, each.email)) for each in assignment.students
-    )
-    return replace(assignment, students=tuple(students))
-
-
-def matched_rows(
-    assignment: Assignment, roster: Roster
-) -> Iterator[tuple[RosterRow, Student | None]]:
-    """Each row of the roster with the student that it stands for; None for a newcomer."""
-    by_number = {each.record_book.casefold(): each for each in assignment.students}
-    by_name: dict[tuple[str, str], list[Student]] = {}
-    for student in assignment.students:
-        by_name.setdefault(_name_and_group(student), []).append(student)
-    listed = {row.record_book.casefold() for row in roster.rows}
-    only_group = _only_group(assignment)
-    for row in roster.rows:
-        namesakes = by_name.get(_name_and_group(replace(row, group=row.group or only_group)), [])
-        known = by_number.get(row.record_book.casefold())
-        yield row, known or _same_person(row, namesakes, listed)
-
-
-def _only_group(assignment: Assignment) -> str:
-    """The group of a row that names none: the one that all the students are in, if they are."""
-    groups = {student.group for student in assignment.students}
-    return groups.pop() if len(groups) == 1 else ""
-
-
-def _name_and_group(person: Student | RosterRow) -> tuple[str, str]:
-    return label_key(person.name), label_key(person.group)
-
-
-def _newcomers(
-    assignment: Assignment, course: Course, roster: Roster, notices: list[str]
-) -> Iterator[RosterRow]:
-    matched = list(matched_rows(assignment, roster))
-    only_group = _only_group(assignment)
-    listed = {known.serial for _, known in matched if known}
-    unlisted = {_name_and_group(each) for each in assignment.students if each.serial not in listed}
-    for row, known in matched:
-        if known is None:
-            if _name_and_group(row) in unlisted:
-                notices.append(
-                    f"{row.name}: в задании уже есть студент с таким именем и другим номером "
-                    f"зачётки. Номеру {row.record_book} выдано отдельное задание."
-                )
-            if only_group and not row.group:
-                notices.append(f"{row.name}: группа не указана, взята {only_group}.")
-            yield replace(row, group=row.group or only_group)
-        elif _is_renamed(row, known) or _has_other_variant(row, known, course):
-            mend = " Исправить имя или группу: generate --update или страница студента."
-            notices.append(
-                f"{roster.file}, {row.place}: номеру {known.record_book} задание уже выдано "
-                f"({known.name}, вариант {known.variant}) и оставлено без изменений."
-                + (mend if _is_renamed(row, known) else "")
-            )
-
-
-def _same_person(row: RosterRow, namesakes: list[Student], listed: set[str]) -> Student | None:
-    """By name, where the roster has no numbers or Excel has dropped their leading zeros."""
-    for student in namesakes:
-        is_free = student.record_book.casefold() not in listed
-        same_number = student.record_book.lstrip("0") == row.record_book.lstrip("0")
-        if not row.record_book or (is_free and same_number):
-            namesakes.remove(student)
-            return student
-    return None
-
-
-def _is_renamed(row: RosterRow, student: Student) -> bool:
-    other_group = bool(row.group) and label_key(row.group) != label_key(student.group)
-    return other_group or label_key(row.name) != label_key(student.name)
-
-
-def _has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
+def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
+    """Whether the row names a variant that is not the one issued to the student."""
     spellings = {row.variant.lstrip("0")}
     with suppress(InputError):
         spellings.add(course.variant_named(row.variant).lstrip("0"))

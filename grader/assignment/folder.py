@@ -7,20 +7,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 
-from filelock import FileLock, Timeout
-
-from grader.assignment.ledger import Handed, Ledger
+from grader.assignment.events import Copy
 from grader.assignment.model import Assignment, Student
-from grader.assignment.stored_json import damaged, read_fields, read_stored, stored_bytes
-from grader.common.files import SCRATCH_PREFIX, write_whole
+from grader.assignment.record import Record
+from grader.assignment.stored_json import damaged, read_stored, stored_bytes
+from grader.common.files import SCRATCH_PREFIX, locked, write_whole
 from grader.errors import InputError
 from grader.intake.model import HandedFile
-from grader.settings import Settings, parse_settings, settings_text
+from grader.settings import Settings, is_cut_short, parse_settings, revision_in, settings_bytes
 
-_WAIT_SECONDS = 600
+_STORED_NAME = re.compile(r"[0-9a-f]{64}(\.[a-z0-9]{1,7})?")
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,21 @@ class AssignmentFolder:
         return self.root / "submissions"
 
     @property
-    def ledger_file(self) -> Path:
-        return self.submissions / "ledger.json"
+    def record_file(self) -> Path:
+        return self.root / "record.sqlite"
 
     @property
-    def _ledger_lock(self) -> Path:
-        return self.root / ".ledger.lock"
+    def snapshots(self) -> Path:
+        return self.root / "snapshots"
+
+    @property
+    def witness_file(self) -> Path:
+        return self.snapshots / "last-event.txt"
+
+    @property
+    def record(self) -> Record:
+        """One object for each folder in a process, so that old events are read only once."""
+        return _record(self.root.absolute())
 
     @property
     def gradebook(self) -> Path:
@@ -110,112 +118,106 @@ class AssignmentFolder:
         own = (
             self.assignment_file, self.settings_file, self.courses, self.students, self.all_sheets,
             self.instructor, self.submissions, self.gradebook, self.feedbacks, self.moodle,
+            self.record_file, self.snapshots,
         )  # fmt: skip
         return {path.name for path in own}
 
+    def snapshot_folders(self) -> list["AssignmentFolder"]:
+        """The daily snapshots, the latest first. Each is laid out as this folder is."""
+        days = sorted(self.snapshots.glob("[0-9][0-9][0-9][0-9]-*"), reverse=True)
+        return list(map(AssignmentFolder, days))
+
+    @property
+    def was_issued(self) -> bool:
+        """Whether an assignment is here, even if its assignment.json is lost."""
+        return self.assignment_file.is_file() or bool(
+            self.snapshot_folders()
+            or any(self.stored_files())
+            or (self.courses.is_dir() and any(self.students.glob("*.xlsx")))
+        )
+
     def check_exists(self) -> None:
-        if not self.assignment_file.is_file():
-            mend = "Укажите папку, которую создала команда rgr generate."
-            raise InputError("в папке нет файла assignment.json", mend, self.root)
+        if self.assignment_file.is_file():
+            return
+        if self.was_issued:
+            raise damaged(self.assignment_file, fault="файла нет")
+        mend = "Укажите папку, которую создала команда rgr generate."
+        raise InputError("в папке нет файла assignment.json", mend, self.root)
 
     def read_assignment(self) -> Assignment:
         self.check_exists()
-        assignment = read_stored(self.assignment_file, Assignment, _with_made_up_numbers_marked)
+        assignment = read_stored(self.assignment_file, Assignment)
         names = [*assignment.sources, *(student.stem for student in assignment.students)]
         if any(re.search(r"[/\\:]|^\.*$", name) for name in names):
             raise damaged(self.assignment_file, "имена файлов")
         return assignment
 
-    def issue_time(self) -> float:
-        """In seconds since the epoch. Where it was not stored, the last change of the roster."""
-        with suppress(InputError):
-            issued = read_fields(self.assignment_file).get("issued")
-            if issued and isinstance(issued, float):
-                return issued
-        return self.assignment_file.stat().st_mtime
-
-    def write_assignment(self, assignment: Assignment) -> None:
-        is_old = self.assignment_file.is_file()
-        if is_old and not self.settings_file.is_file():
-            # Its defaults follow the format, which is about to be raised.
-            self.write_settings(self.read_settings())
-        if not assignment.issued:
-            assignment = replace(assignment, issued=self.issue_time() if is_old else time.time())
-        write_whole(self.assignment_file, stored_bytes(assignment))
+    def write_assignment(self, assignment: Assignment) -> Assignment:
+        """Store it as the next revision, and return it as it was stored."""
+        stored = replace(
+            assignment,
+            issued=assignment.issued or time.time(),
+            first_folder=assignment.first_folder or self.root.resolve().name,
+            revision=assignment.revision + 1,
+        )
+        write_whole(self.assignment_file, stored_bytes(stored))
+        return stored
 
     def read_settings(self) -> Settings:
-        """With no file, the defaults of the release that issued the assignment."""
-        is_issued = self.assignment_file.is_file()
-        if self.settings_file.is_file():
-            content = self.settings_file.read_bytes()
-            return parse_settings(content, str(self.settings_file), is_issued)
-        if is_issued and read_fields(self.assignment_file)["format"] == 1:
-            return Settings(solved_share=0)
-        return Settings()
+        """Where the file is silent on the rule of passing, the rule stays as it last was."""
+        if not self.settings_file.is_file():
+            raise damaged(self.settings_file, fault="файла нет")
+        if is_cut_short(content := self.settings_file.read_bytes()):
+            raise damaged(self.settings_file, fault="у файла нет конца")
+        settings = parse_settings(content, str(self.settings_file))
+        if not settings.model_fields_set - {"format"}:
+            raise damaged(self.settings_file, fault="файл пуст")
+        earlier = None if settings.states_the_rule else self.last_good_settings()
+        return settings.with_rule_of(earlier) if earlier else settings
+
+    def last_good_settings(self) -> Settings | None:
+        """Those of the latest snapshot that has any."""
+        for snapshot in self.snapshot_folders():
+            with suppress(InputError):
+                return snapshot.read_settings()
+        return None
+
+    def settings_revision(self) -> int:
+        """The latest that the file or its snapshot has."""
+        files = (each.settings_file for each in (self, *self.snapshot_folders()[:1]))
+        return max((revision_in(file.read_bytes()) for file in files if file.is_file()), default=0)
 
     def write_settings(self, settings: Settings) -> None:
-        write_whole(self.settings_file, settings_text(settings).encode("utf-8-sig"))
-
-    def read_ledger(self) -> Ledger:
-        return read_stored(self.ledger_file, Ledger) if self.ledger_file.is_file() else Ledger()
-
-    def settled_ledger(self) -> Ledger:
-        """Read between changes, since Windows can't replace a file that is being read."""
-        with locked(self._ledger_lock):
-            return self.read_ledger()
+        write_whole(self.settings_file, settings_bytes(settings, self.settings_revision() + 1))
 
     @contextmanager
-    def changing_ledger(self) -> Iterator[Ledger]:
-        """Its own short lock lets students hand work in during a long run."""
-        self.submissions.mkdir(exist_ok=True)
-        with locked(self._ledger_lock):
-            ledger = self.read_ledger()
-            before = stored_bytes(ledger)
-            yield ledger
-            if (after := stored_bytes(ledger)) != before:
-                write_whole(self.ledger_file, after)
-
-    @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self, waits: bool = True) -> Iterator[None]:
         """One long run at a time. The scratch files of a killed one are swept away."""
-        with locked(self.root / ".lock"):
+        lock_file = self.root / ".lock"
+        with locked(lock_file) if waits else locked(lock_file, 0):
             for scratch in self.root.glob(f"{SCRATCH_PREFIX}*"):
                 shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
             yield
 
-    def keep(self, file: HandedFile, sender: int | None = None) -> Handed:
-        """Store a copy under the hash of its content."""
+    def keep(self, file: HandedFile, durable: bool = False) -> Copy:
+        """Store a copy under the hash of its content. `durable` also waits for the disk."""
         digest = hashlib.sha256(file.content).hexdigest()
-        suffix = PurePosixPath(file.name).suffix.lower()
-        stored = digest + (suffix if re.fullmatch(r"\.[a-z0-9]{1,7}", suffix) else "")
-        copy = self.submissions / stored
-        if not copy.is_file() or copy.stat().st_size != len(file.content):
+        stored = digest + PurePosixPath(file.name).suffix.lower()
+        path = self.submissions / (stored if _STORED_NAME.fullmatch(stored) else digest)
+        if not path.is_file() or path.read_bytes() != file.content:
             self.submissions.mkdir(exist_ok=True)
-            write_whole(copy, file.content, durable=sender is not None)
-        return Handed(file.name, digest, f"submissions/{stored}", file.modified, sender=sender)
+            write_whole(path, file.content, durable)
+        return Copy(file.name, digest, f"submissions/{path.name}", file.modified)
 
-    def copy_of(self, handed: Handed) -> Path:
-        return self.submissions / PurePosixPath(handed.stored).name
+    def stored_files(self) -> Iterator[Path]:
+        """All that `keep` has stored."""
+        return (path for path in self.submissions.glob("*") if _STORED_NAME.fullmatch(path.name))
 
-
-@contextmanager
-def locked(lock_file: Path) -> Iterator[None]:
-    """Waits its turn among processes and threads."""
-    try:
-        with FileLock(lock_file, _WAIT_SECONDS).acquire(poll_interval=0.005):
-            yield
-    except Timeout:
-        mend = "Дождитесь, когда он закончится, и повторите."
-        raise InputError("с папкой работает другой запуск rgr", mend, lock_file.parent) from None
+    def path_of(self, copy: Copy) -> Path:
+        return self.submissions / PurePosixPath(copy.stored).name
 
 
-def _with_made_up_numbers_marked(assignment: Assignment) -> Assignment:
-    """Format 1 did not note that a roster had no record books: the serials stood in for them."""
-    students = assignment.students
-    if not students or students[0].record_book != "1":
-        return assignment
-    marked = (
-        replace(each, has_record_book=each.record_book.removesuffix("н") != str(each.serial))
-        for each in students
-    )
-    return replace(assignment, students=tuple(marked))
+@lru_cache(maxsize=64)
+def _record(root: Path) -> Record:
+    folder = AssignmentFolder(root)
+    return Record(folder.record_file, folder.witness_file)

@@ -14,7 +14,7 @@ def how_picked(
     course: Course, problems: Mapping[Problem, Data], person: Person, variant: str, options: Options
 ) -> str:
     """The sentence, as prose: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`"""
-    is_drawn = options.unique and any(problem.spec.draw for problem in problems)
+    is_drawn = options.unique
     sentence = _by_rule(course, problems, person, variant, options, is_drawn)
     return f"{sentence}; числа подобраны лично для вас." if is_drawn else f"{sentence}."
 

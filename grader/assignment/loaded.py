@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from grader.assignment.folder import AssignmentFolder
@@ -23,7 +23,6 @@ class OpenAssignment:
     assignment: Assignment
     settings: Settings
     courses: Mapping[str, Course]
-    notices: tuple[str, ...] = ()
     fingerprints: tuple[str, ...] = ()
     """Of the courses as they were when opened. Marks are reused only under the same ones."""
 
@@ -39,7 +38,8 @@ class OpenAssignment:
     def digest(self) -> str:
         """A hash of all that marks depend on: what was issued, the settings and the courses."""
         settings = self.settings.model_dump_json(exclude={"closed", "checks"})
-        stored = stored_bytes(self.assignment) + f"{settings}{self.fingerprints}".encode()
+        issued = replace(self.assignment, revision=0, unprinted=())
+        stored = stored_bytes(issued) + f"{settings}{self.fingerprints}".encode()
         return hashlib.sha256(stored).hexdigest()
 
     @cached_property
@@ -70,6 +70,10 @@ class OpenAssignment:
             assignment.options.self_check,
             self.fingerprints,
         )
+
+    def has_own_copy(self, name: str) -> bool:
+        """Whether this course was read from the folder, and not from its original."""
+        return self.courses[name].folder.root == (self.folder.courses / name).resolve()
 
     def check_keys(self) -> None:
         """A course edited since the issue must still solve all that was issued."""

@@ -38,6 +38,8 @@ class Source:
     folder: str
     """Empty for a bundled course."""
     fingerprint: str
+    id: str = ""
+    """The course's own `id`. Another course that takes its folder is told by it."""
 
 
 def _as_stored(data: Data) -> dict[str, Any]:
@@ -50,6 +52,17 @@ class Task:
     course: str
     problem: str
     data: Annotated[Data, PlainSerializer(_as_stored)]
+
+
+@dataclass(frozen=True)
+class Details:
+    """What the instructor can correct about a person."""
+
+    name: str
+    record_book: str = ""
+    """Empty where no roster gave one."""
+    group: str = ""
+    expelled: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,16 @@ class Student:
     links_replaced: int = 0
     picked: str = ""
     """How their data was picked, as a sentence for the sheet."""
+    former_books: tuple[str, ...] = ()
+    """Record books, likewise."""
+    corrected: float = 0
+    """When their details were last corrected, in seconds since the epoch."""
+    person: str = ""
+    """The id of the semester's person whom their roster's row stood for, if one was known."""
+
+    @property
+    def details(self) -> Details:
+        return Details(self.name, self.printed_record_book, self.group, self.expelled)
 
     @property
     def printed_record_book(self) -> str:
@@ -91,6 +114,12 @@ class Assignment:
     """How often the instructor's own link was."""
     issued: float = field(default=0, compare=False)
     """When it was first written, in seconds since the epoch. It orders a semester's assignments."""
+    first_folder: str = field(default="", compare=False)
+    """The name of the folder that it was issued into, by which a copy of that folder is told."""
+    revision: int = field(default=0, compare=False)
+    """How often it was written. An older file that was put back is told by it."""
+    unprinted: tuple[int, ...] = field(default=(), compare=False)
+    """The serials of the students whose files are out of date, and wait to be printed anew."""
 
     @property
     def instructor_secret(self) -> str:

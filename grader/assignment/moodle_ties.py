@@ -1,6 +1,7 @@
-"""Which Moodle participant is which student, and what was sent to them. The ledger keeps it."""
+"""Which Moodle participant is which student, and what was sent to them."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 Ground = Literal["id_number", "email", "name", "form", "instructor"]
@@ -18,17 +19,14 @@ class Account:
     serial: int | None = None
     ground: Ground | None = None
     """What settled who this is. With no serial, the instructor said: nobody of the roster."""
-    sent_grades: list[float] = field(default_factory=list)
-    sent_comments: list[str] = field(default_factory=list)
-    """Their fingerprints. Any other grade or comment in Moodle is the teacher's own."""
+    submitted: tuple[date, ...] = ()
+    """The days on which worksheets said that they last changed their submission."""
 
 
 @dataclass
-class MoodleTies:
-    accounts: dict[str, Account] = field(default_factory=dict)
-    """By participant id."""
-    first_wave: int = 0
-    """Earlier waves were marked by release 1.0, which went by the forms alone. 0 means all."""
+class Sent:
+    """What the program has sent to one participant. All else in their row is the teacher's own."""
 
-    def is_before_ties(self, wave: int) -> bool:
-        return not self.first_wave or wave < self.first_wave
+    grades: list[float] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    """Their fingerprints."""

@@ -7,8 +7,8 @@ from typing import Literal
 from grader.quantities.numbers import parse_number
 
 OverrideField = Literal["score", "grade", "comment"]
-Edits = dict[int, dict[OverrideField, str]]
-"""By student's serial: the instructor's own cells that changed. An empty text clears one."""
+Cells = dict[OverrideField, str]
+"""The fields that the instructor typed anew. An empty text clears one."""
 
 
 @dataclass(frozen=True)

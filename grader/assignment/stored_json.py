@@ -1,4 +1,4 @@
-"""The JSON files that the program keeps for itself: their version, and older versions' upgrade."""
+"""The JSON that the program keeps for itself, and the version of an assignment's folder."""
 
 import json
 from collections.abc import Callable
@@ -10,18 +10,21 @@ from pydantic import TypeAdapter, ValidationError
 
 from grader.errors import InputError
 
-FOLDER_FORMAT = 2
-"""Format 2 only adds fields, whose defaults are what format 1 meant."""
+FOLDER_FORMAT = 3
 
 Stored = TypeVar("Stored")
 Fields = dict[str, Any]
 
-_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+class DamagedFile(InputError):
+    """A file of an assignment's folder is missing, unreadable or out of date."""
 
 
 def stored_bytes(value: object) -> bytes:
     """A dataclass as JSON, headed by the format's version."""
-    body = _adapter(type(value)).dump_json(value, indent=1)
+    body = adapter(type(value)).dump_json(value, indent=1)
     return b'{\n "format": %d,%s\n' % (FOLDER_FORMAT, body[1:])
 
 
@@ -29,25 +32,30 @@ def read_fields(path: Path) -> Fields:
     """The file's fields as they stand. A newer format is refused."""
     try:
         fields: Fields = json.loads(path.read_bytes())
-        is_newer = fields["format"] > FOLDER_FORMAT
+        version = int(fields["format"])
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise damaged(path, f"строка {getattr(error, 'lineno', 1)}") from None
-    if is_newer:
-        raise InputError("папка записана в более новом формате", "Обновите rgr-grader.", path)
+    check_version(version, path)
     return fields
 
 
-def read_stored(
-    path: Path, kind: type[Stored], from_format_1: Callable[[Stored], Stored] | None = None
-) -> Stored:
-    """The file as a dataclass of this kind, upgraded if it is of format 1."""
-    fields = read_fields(path)
+def check_version(version: int, path: Path) -> None:
+    if version > FOLDER_FORMAT:
+        raise InputError("папка записана в более новом формате", "Обновите rgr-grader.", path)
+
+
+def read_stored(path: Path, kind: type[Stored]) -> Stored:
+    """The file as a dataclass of this kind."""
     try:
-        value: Stored = _adapter(kind).validate_python(fields)
+        value: Stored = adapter(kind).validate_python(read_fields(path))
     except ValidationError as error:
         raise damaged(path, "поле " + ".".join(map(str, error.errors()[0]["loc"]))) from None
-    return from_format_1(value) if from_format_1 and fields["format"] == 1 else value
+    return value
 
 
-def damaged(path: Path, place: str) -> InputError:
-    return InputError("файл повреждён", "Восстановите его из резервной копии.", path, place)
+def damaged(path: Path, place: str = "", fault: str = "файл повреждён") -> DamagedFile:
+    mend = (
+        "Ничего не перезаписано. Нажмите «Восстановить» на странице работы или выполните "
+        "rgr recover ПАПКА."
+    )
+    return DamagedFile(fault, mend, path, place)

@@ -1,19 +1,17 @@
-"""A student's self-checks: how many are left, and the answers of the last one."""
+"""A student's self-checks: how many are left, and the draft of their answers."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal, TextIO
+from typing import TextIO
 
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.stored_json import read_stored, stored_bytes
 from grader.common.files import file_errors, write_whole
 from grader.errors import InputError
 
-Purpose = Literal["checked", "checked-by-code", "unconfirmed"]
-
-_GRANTED = "+"
+_GRANTED, _BY_CODE = "+", "code:"
 # No command touches these files, so a lock between the server's threads is enough.
 _IN_TURN = threading.Lock()
 
@@ -29,27 +27,32 @@ class Balance:
 
 
 class Allowance:
-    """A student's file only grows: by a line for each check made, and for each one granted."""
+    """A student's file only grows: by a line for each check made, and for each one granted.
 
-    def __init__(self, opened: OpenAssignment, serial: int) -> None:
+    Forms get passed around, so checks made by a form's code take none from the personal link.
+    """
+
+    def __init__(self, opened: OpenAssignment, serial: int, by_code: bool = False) -> None:
+        self._prefix = _BY_CODE * by_code
         self._usual = opened.settings.checks
         self._file = opened.folder.submissions / "checks" / f"{serial}.txt"
 
     def balance(self) -> Balance:
-        return self._balance(self._lines())
+        lines = [each for each in self._lines() if self._prefix or not each.startswith(_BY_CODE)]
+        granted = lines.count(_GRANTED)
+        return Balance(len(lines) - granted, self._usual + granted)
 
     def has_checked(self, fingerprint: str) -> bool:
-        return fingerprint in self._lines()
+        return not {fingerprint, _BY_CODE + fingerprint}.isdisjoint(self._lines())
 
     def spend(self, fingerprint: str) -> bool:
         """Whether the marks may be shown. The same answers again tell nothing new, and are free."""
         with self._appending() as file:
-            lines = self._lines()
-            if fingerprint in lines:
+            if self.has_checked(fingerprint):
                 return True
-            if not self._balance(lines).left:
+            if not self.balance().left:
                 return False
-            print(fingerprint, file=file)
+            print(self._prefix + fingerprint, file=file)
         return True
 
     def grant(self, more: int) -> None:
@@ -57,10 +60,6 @@ class Allowance:
             balance = self.balance()
             # The setting may have been lowered below what was used.
             file.write(f"{_GRANTED}\n" * (more + max(0, balance.used - balance.allowed)))
-
-    def _balance(self, lines: list[str]) -> Balance:
-        granted = lines.count(_GRANTED)
-        return Balance(len(lines) - granted, self._usual + granted)
 
     @file_errors()
     def _lines(self) -> list[str]:
@@ -75,31 +74,34 @@ class Allowance:
 
 
 @dataclass(frozen=True)
-class KeptAnswers:
+class StoredDraft:
     typed: dict[str, str]
+    """By field name: the texts that stand in place of the workbook's."""
     file: str
-    """The name of the form that came in their place, if one did."""
+    """The name of the workbook that the student chose, if they did."""
     hex: str
-    """That form's content."""
+    """That workbook's content."""
     ticket: str
+    """For a draft made by the access code: only the browser that holds this gets it back."""
 
 
-class Kept:
-    """One student's answers that are not handed in, kept for the next time the page is opened."""
+class DraftFile:
+    """Where one student's answers lie until they are handed in."""
 
-    def __init__(self, opened: OpenAssignment, serial: int, purpose: Purpose) -> None:
-        self._file = opened.folder.submissions / "checks" / f"{serial}-{purpose}.json"
+    def __init__(self, opened: OpenAssignment, serial: int, by_code: bool = False) -> None:
+        name = f"{serial}-checked{'-by-code' * by_code}.json"
+        self._file = opened.folder.submissions / "checks" / name
 
-    def read(self) -> KeptAnswers | None:
+    def read(self) -> StoredDraft | None:
         """None if there are none, or their file is damaged: no mark depends on it."""
         try:
             with _IN_TURN:
-                return read_stored(self._file, KeptAnswers)
+                return read_stored(self._file, StoredDraft)
         except (OSError, InputError):
             return None
 
     @file_errors()
-    def write(self, answers: KeptAnswers) -> None:
+    def write(self, answers: StoredDraft) -> None:
         with _IN_TURN:
             self._file.parent.mkdir(parents=True, exist_ok=True)
             write_whole(self._file, stored_bytes(answers), durable=False)

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser
 
 from grader import __version__
-from grader.cli.russian import RussianParser, names, swap, whole_number
+from grader.cli.russian import RussianParser, day, names, swap, whole_number
 
 _RULES = ("list", "last_digit", "last_two_digits", "problem_table")
+_EVENT = whole_number(1, 10**9)
 
 
 def build_parser() -> ArgumentParser:
@@ -29,6 +30,10 @@ def build_parser() -> ArgumentParser:
     _generate(command("generate", "выдать задания по списку группы", json=True))
     _folder(command("reprint", "перепечатать задания и решения с теми же данными"))
     _grade(command("grade", "проверить сданные файлы и составить журнал", json=True))
+    _settle(command("settle", "передать файл студенту или отложить его"))
+    _folder(command("history", "все загрузки и решения по заданию", json=True))
+    _undo(command("undo", "отменить решение или загрузку"))
+    _folder(command("recover", "восстановить пропавшие или повреждённые файлы задания"))
     _moodle(command("moodle", "подготовить отзывы и ведомость для Moodle"))
     _check(command("check", "самопроверка заполненного бланка", json=True))
     _serve(command("serve", "открыть страницы для преподавателя и студентов"))
@@ -99,7 +104,7 @@ def _generate(sub: ArgumentParser) -> None:
         "--self-check", action="store_true", help="каждому студенту страница самопроверки без сети"
     )
     sub.add_argument(
-        "--update", action="store_true", help="взять из списка исправленные имена и группы"
+        "--update", action="store_true", help="взять из списка исправленные имена, зачётки и группы"
     )
     sub.add_argument("--no-solutions", action="store_true", help="пока не печатать решения")
     sub.add_argument("--settings", metavar="ФАЙЛ", help="взять настройки из этого settings.toml")
@@ -117,6 +122,25 @@ def _grade(sub: ArgumentParser) -> None:
     )  # fmt: skip
     _no_feedback(sub)
     sub.add_argument("--dry-run", action="store_true", help="только показать, что изменится")
+    sub.add_argument(
+        "--take-course", action="store_true", help="принять изменение курса, меняющее оценки"
+    )
+
+
+def _settle(sub: ArgumentParser) -> None:
+    _folder(sub)
+    sub.add_argument(
+        "id", type=_EVENT, metavar="НОМЕР", help="номер файла из rgr grade или history"
+    )
+    sub.add_argument("who", metavar="КОМУ", help="зачётка или #номер в журнале; «-» отложит файл")
+    sub.add_argument("--date", type=day, metavar="ДАТА", help="считать сданным в этот день")
+
+
+def _undo(sub: ArgumentParser) -> None:
+    _folder(sub)
+    sub.add_argument(
+        "id", nargs="?", type=_EVENT, metavar="НОМЕР", help="из rgr history; без него последнее"
+    )
 
 
 def _moodle(sub: ArgumentParser) -> None:
@@ -129,6 +153,9 @@ def _moodle(sub: ArgumentParser) -> None:
         "--tie", action="append", default=[], metavar="НОМЕР=ЗАЧЁТКА",
         help="кто этот участник Moodle; НОМЕР=- — не из вашего списка",
     )  # fmt: skip
+    sub.add_argument(
+        "--other-activity", action="store_true", help="принять ведомость другого задания Moodle"
+    )
     _no_feedback(sub)
 
 

@@ -1,6 +1,7 @@
 """Results in the shape that `--json` prints. Numbers are SI."""
 
 import math
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -8,12 +9,13 @@ if TYPE_CHECKING:
     from grader.course.course import Course
     from grader.marking.diagram_model import PointMark
     from grader.marking.model import Marks, StepMark
-    from grader.results.model import Report, StudentResult
+    from grader.results.model import Held, Report, StudentResult
     from grader.solving import Solution
     from grader.workflows.check import SelfCheck
     from grader.workflows.generate import Issue
     from grader.workflows.keys import Keys
     from grader.workflows.lint import Audit
+    from grader.workflows.undoing import HistoryLine
 
 Json = dict[str, Any]
 
@@ -89,9 +91,36 @@ def report_json(report: "Report") -> Json:
     return {
         "students": list(map(_result_json, report.students)),
         "rejected": [{"file": each.file, "reason": each.reason} for each in report.rejected],
+        "held": list(map(_held_json, report.held)),
         "moved": moved,
         "notices": list(report.notices),
     }
+
+
+def _held_json(held: "Held") -> Json:
+    student = held.likely.paper.student if held.likely else None
+    return {
+        "id": held.id,
+        "file": held.file,
+        "reason": held.reason,
+        "record_book": student.record_book if student else None,
+        "name": student.name if student else None,
+        "score": held.would.score if held.would else None,
+    }
+
+
+def history_json(lines: list["HistoryLine"]) -> Json:
+    events = [
+        {
+            "id": line.id,
+            "time": datetime.fromtimestamp(line.time, UTC).isoformat(timespec="seconds"),
+            "what": line.what,
+            "channel": line.channel,
+            "undone": line.is_undone,
+        }
+        for line in lines
+    ]
+    return {"events": events}
 
 
 def check_json(check: "SelfCheck") -> Json:
@@ -138,8 +167,10 @@ def _result_json(result: "StudentResult") -> Json:
         "score": result.score,
         "final_score": result.final_score,
         "grade": result.grade,
+        "override_is_older": result.is_override_stale,
         "comment": result.override.comment,
         "file": counted.file if counted else None,
+        "file_id": counted.id if counted else None,
         "attempts": len(result.attempts),
         "flags": list(result.flags),
         "warnings": counted.marks.warnings if counted else [],
@@ -150,7 +181,7 @@ def _result_json(result: "StudentResult") -> Json:
         "shortfalls": list(result.shortfalls),
         "diagram_score": counted.marks.diagram_score if counted else None,
         "diagrams": _diagrams_json(counted.marks) if counted else {},
-        "late": result.is_late,
+        "late": result.seems_late,
         "expelled": student.expelled,
         "attachments": [each.file for each in result.attachments],
     }

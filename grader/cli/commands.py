@@ -5,12 +5,13 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from grader.cli import as_json, reports
-from grader.cli.terminal import progress_bars
+from grader.cli.terminal import progress_bars, say
 from grader.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +47,12 @@ def solve(call: Namespace) -> None:
 def generate(call: Namespace) -> None:
     from grader.workflows.generate import generate
 
-    options, solutions = _options(call), not call.no_solutions
+    def forewarn(notice: str) -> None:
+        if not call.json:
+            said.append(notice)
+            say(f"Внимание. {notice}", "")
+
+    options, solutions, said = _options(call), not call.no_solutions, list[str]()
     with progress_bars() as progress:
         issue = generate(
             call.course,
@@ -57,7 +63,9 @@ def generate(call: Namespace) -> None:
             progress,
             solutions,
             call.update,
+            forewarn=forewarn,
         )
+    issue = replace(issue, notices=tuple(each for each in issue.notices if each not in said))
     _show(call, issue, as_json.issue_json, reports.show_issue)
 
 
@@ -76,9 +84,40 @@ def grade(call: Namespace) -> None:
         # Marking keeps nearly all that it builds: only printing leaves garbage worth collecting.
         gc.set_threshold(1_000_000)
     with progress_bars() as progress:
-        report = grade(call.folder, call.paths, not call.no_feedback, call.dry_run, progress)
+        wanted = call.paths, not call.no_feedback, call.dry_run
+        report = grade(call.folder, *wanted, progress, take_course=call.take_course)
     written = None if call.dry_run else Path(call.folder)
     _show(call, report, as_json.report_json, lambda shown: reports.show_report(shown, written))
+
+
+def settle(call: Namespace) -> None:
+    from grader.workflows.settling import settle
+
+    _grade_after(call, settle(call.folder, call.id, call.who, call.date))
+
+
+def history(call: Namespace) -> None:
+    from grader.workflows.undoing import history
+
+    _show(call, history(call.folder), as_json.history_json, reports.show_history)
+
+
+def undo(call: Namespace) -> None:
+    from grader.workflows.gradebook_edits import check_gradebook_closed
+    from grader.workflows.recovery import ready_folder
+    from grader.workflows.undoing import undo
+
+    check_gradebook_closed(ready_folder(call.folder))
+    with progress_bars() as progress:
+        undone = undo(call.folder, call.id, progress=progress)
+    _grade_after(call, [undone])
+
+
+def recover(call: Namespace) -> None:
+    from grader.workflows.recovery import recover
+
+    say(*recover(call.folder) or ["Все файлы задания целы; ничего не изменено."])
+    say(f'Проверить работы заново: rgr grade "{call.folder}"')
 
 
 def moodle(call: Namespace) -> None:
@@ -91,9 +130,10 @@ def moodle(call: Namespace) -> None:
         settle_typed(call.folder, call.tie)
     with progress_bars() as progress:
         if call.hand_out:
-            files = hand_out(call.folder, call.worksheet, progress=progress)
+            files = hand_out(call.folder, call.worksheet, progress, call.other_activity)
         else:
-            files = to_moodle(call.folder, call.worksheet, not call.no_feedback, progress)
+            feedback = not call.no_feedback
+            files = to_moodle(call.folder, call.worksheet, feedback, progress, call.other_activity)
     reports.show_moodle(files)
 
 
@@ -154,6 +194,18 @@ def table(call: Namespace) -> None:
             call.course, call.rows, out, call.problems, call.seed, call.force, progress
         )
     reports.show_tables(tables)
+
+
+def _grade_after(call: Namespace, done: list[str]) -> None:
+    """Say what was decided, and bring the gradebook and any feedback in line with it."""
+    from grader.assignment.folder import AssignmentFolder
+    from grader.workflows.grade import grade
+
+    say(*done, "")
+    has_feedback = AssignmentFolder(Path(call.folder)).feedbacks.is_dir()
+    with progress_bars() as progress:
+        report = grade(call.folder, feedback=has_feedback, progress=progress)
+    reports.show_report(report, Path(call.folder), with_flags=False)
 
 
 def _options(call: Namespace) -> "Options":

@@ -1,5 +1,6 @@
 """What each command says to a person."""
 
+import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from grader.quantities.notation import prose_text, symbol_text
 if TYPE_CHECKING:
     from grader.assignment.model import Student
     from grader.course.course import Course
-    from grader.results.model import Report
+    from grader.results.model import Held, Report
     from grader.workflows.authoring import NewTable
     from grader.workflows.check import SelfCheck
     from grader.workflows.demo import Demo
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from grader.workflows.keys import Keys
     from grader.workflows.lint import Audit
     from grader.workflows.to_moodle import MoodleFiles
+    from grader.workflows.undoing import HistoryLine
 
 _MOST_LINES = 30
 
@@ -84,7 +86,7 @@ def show_issue(issue: "Issue", reprinted: bool = False) -> None:
     _notices(issue.notices)
 
 
-def show_report(report: "Report", written: Path | None) -> None:
+def show_report(report: "Report", written: Path | None, with_flags: bool = True) -> None:
     _summary(report)
     _listed(
         "Балл изменился" if written else "Балл изменится",
@@ -95,10 +97,18 @@ def show_report(report: "Report", written: Path | None) -> None:
         # Changed marks are the point of a run; only a flood of first marks is cut short.
         max(_MOST_LINES, sum(before is not None for _, before in report.moved)),
     )
+    _listed("Требует решения", map(_held, report.held), len(report.held))
+    if report.held:
+        say("  Решить: rgr settle ПАПКА НОМЕР ЗАЧЁТКА; «-» вместо зачётки отложит файл.")
     _listed("Не приняты", (f"{each.file}: {each.reason}" for each in report.rejected))
+    flagged = report.students if with_flags else ()
     _listed(
         "Обратите внимание",
-        (f"{each.paper.student.name}: {flag}" for each in report.students for flag in each.flags),
+        (f"{each.paper.student.name}: {flag}" for each in flagged for flag in each.flags),
+    )
+    _listed(
+        "Ваш балл или оценка поставлены до последней попытки, и действуют они",
+        (_named(each.paper.student) for each in report.students if each.is_override_stale),
     )
     _notices(report.notices)
     if not written:
@@ -112,9 +122,18 @@ def show_report(report: "Report", written: Path | None) -> None:
         say(f"Отзывы: {folder.feedbacks}")
 
 
+def show_history(lines: list["HistoryLine"]) -> None:
+    for line in lines:
+        moment = time.strftime("%d.%m.%Y %H:%M", time.localtime(line.time))
+        indent, undone = "  " * (line.action != line.id), " [отменено]" * line.is_undone
+        say(f"{line.id:>4}  {moment}  {indent}{line.what}{undone}")
+    say("" if lines else "Событий пока нет.", "Отменить решение или загрузку: rgr undo ПАПКА НОМЕР")
+
+
 def show_demo(demo: "Demo") -> None:
     say("Вымышленная группа получила задания и вернула бланки; они проверены.")
     _summary(demo.report)
+    _listed("Требует решения", map(_held, demo.report.held))
     say("", "Откройте:")
     table((what, str(path)) for what, path in demo.files.items())
     _notices(demo.notices)
@@ -179,10 +198,22 @@ def show_tables(tables: list["NewTable"]) -> None:
 
 def _summary(report: "Report") -> None:
     say(
-        f"Сдали работу: {report.handed_in} из {len(report.students)}. "
+        f"Сдали работу: {report.handed_in} из {len(report.enrolled)}. "
         f"Зачтено работ: {report.passed}. "
+        f"Требует решения: {len(report.held)}. "
         f"Не принято файлов: {len(report.rejected)}."
     )
+
+
+def _held(held: "Held") -> str:
+    line = f"№ {held.id}. {held.file}: {held.reason}"
+    if held.likely:
+        line += f" Вероятно, {_named(held.likely.paper.student)}"
+        would = (
+            f": балл {_score(held.likely.score)} → {_score(held.would.score)}" if held.would else ""
+        )
+        line += f"{would}."
+    return line
 
 
 def _named(student: "Student") -> str:

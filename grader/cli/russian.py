@@ -3,6 +3,8 @@
 import re
 from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any, NoReturn
 
 from grader.errors import InputError, suggest
@@ -69,3 +71,10 @@ def swap(text: str) -> tuple[str, str]:
     if not (old and sign and new):
         raise ArgumentTypeError(f"нужна пара задач вида p24=p24s, а не «{text}»")
     return old.strip(), new.strip()
+
+
+def day(text: str) -> date:
+    for spelling in ("%d.%m.%Y", "%Y-%m-%d"):
+        with suppress(ValueError):
+            return datetime.strptime(text, spelling).date()
+    raise ArgumentTypeError(f"«{text}» — не дата; запишите так: 15.05.2027")

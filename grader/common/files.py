@@ -5,9 +5,13 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from grader.errors import InputError
 
@@ -16,8 +20,14 @@ CLOSE_IT = (
     "Если файл открыт в Excel или другой программе, сохраните и закройте его, затем повторите."
 )
 
+_RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+_WAIT_SECONDS = 600
 _FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+class Busy(InputError):
+    """Another run holds the lock."""
 
 
 def portable_name(text: str, most_bytes: int = 200, filler: str = "_") -> str:
@@ -25,6 +35,47 @@ def portable_name(text: str, most_bytes: int = 200, filler: str = "_") -> str:
     name = _FORBIDDEN.sub(filler, text).encode()[:most_bytes].decode(errors="ignore")
     name = name.lstrip(". ~").rstrip(". ")
     return filler + name if not name or _DEVICE.match(name) else name
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename, over any file that is there. An antivirus may hold either, so it tries a while."""
+    for pause in _RETRY_SECONDS:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def file_version(file: Path) -> tuple[int, int, int] | None:
+    """What changes whenever the file does; None where there is no file."""
+    try:
+        state = file.stat()
+    except FileNotFoundError:
+        return None
+    return state.st_mtime_ns, state.st_size, state.st_ino
+
+
+def free_path(folder: Path, name: str, reserved: Container[str] = (), suffix: str = "") -> Path:
+    """A path in `folder` that nothing has yet: `name`, or else `name-2`, `name-3` and so on."""
+    names = (name + (f"-{number}" if number > 1 else "") for number in count(1))
+    paths = (folder / (each + suffix) for each in names if each not in reserved)
+    return next(path for path in paths if not path.exists())
+
+
+@contextmanager
+def locked(lock_file: Path, wait: float = _WAIT_SECONDS) -> Iterator[None]:
+    """Waits its turn among processes and threads, for up to `wait` seconds."""
+    lock = FileLock(lock_file, wait)
+    try:
+        lock.acquire(poll_interval=0.005)
+    except Timeout:
+        mend = "Дождитесь, когда он закончится, и повторите."
+        raise Busy("с папкой работает другой запуск rgr", mend, lock_file.parent) from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
@@ -36,7 +87,7 @@ def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
@@ -59,7 +110,7 @@ def move_in(stage: Path, folder: Path) -> None:
         target = folder / Path(parent).relative_to(stage)
         target.mkdir(exist_ok=True)
         for name in names:
-            Path(parent, name).replace(target / name)
+            move(Path(parent, name), target / name)
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import accumulate, groupby
-from mmap import mmap
 from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
@@ -128,31 +127,6 @@ def alongside(
         finally:
             process.kill()
             process.join()
-
-
-@contextmanager
-def meanwhile(
-    results: Iterator[Result], is_worth: bool = True
-) -> Iterator[Callable[[], list[Result]]]:
-    """Draws on `results` on another core, and gives a function that stops it and has its yield.
-
-    This process never draws on them, so where `alongside` can't fork, the yield is empty.
-    """
-
-    def draw() -> list[Result]:
-        drawn: list[Result] = []
-        with suppress(StopIteration):
-            while not is_stopped[0]:
-                drawn.append(next(results))
-        return drawn
-
-    def stop() -> list[Result]:
-        is_stopped[0] = True
-        return wait()
-
-    # A fork shares this byte with its parent.
-    with mmap(-1, 1) as is_stopped, alongside(draw, is_worth) as wait:
-        yield stop
 
 
 @contextmanager

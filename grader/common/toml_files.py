@@ -38,7 +38,7 @@ _EXPECTED = {
 
 def parse_toml(content: bytes, file: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(_decode(content))
+        return tomllib.loads(toml_text(content))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         line = re.search(r"line (\d+)", str(error))
         repeated = re.search("overwrite|twice|Duplicate", str(error))
@@ -87,8 +87,8 @@ def _field_names(annotation: Any) -> list[str]:
     return [name for argument in get_args(annotation) for name in _field_names(argument)]
 
 
-def _decode(content: bytes) -> str:
-    """Notepad saves in any of these."""
+def toml_text(content: bytes) -> str:
+    """The text of a file in any of the encodings that Notepad saves in."""
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
         return content.decode("utf-16", errors="replace")
     try:

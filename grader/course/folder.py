@@ -1,15 +1,19 @@
 """A course folder. Every file of a course is read through it, and none from outside it."""
 
 import hashlib
+import re
+import secrets
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from grader.common.toml_files import parse_toml
+from grader.common.toml_files import parse_toml, toml_text
 from grader.errors import InputError, suggest
 
 _LARGEST_FILE = 10 * 2**20
+_ID_HELP = "# По этой метке выданные задания узнают свой курс. Не меняйте её."
+_ID_LINES = rf"(?m)^(?:{_ID_HELP}\r?\n)?id *=.*\n"
 _TEXT_SUFFIXES = (".toml", ".md", ".csv", ".tsv", ".txt", ".svg", ".jinja")
 _COURSE_SUFFIXES = {*_TEXT_SUFFIXES, ".xlsx", ".xls", ".ods", ".docx", ".png", ".jpg", ".jpeg"}
 
@@ -51,20 +55,8 @@ class CourseFolder:
                     found.append(path.relative_to(self.root).as_posix())
         return sorted(found)
 
-    def fingerprint(self) -> str:
-        """A hash of the files' names and contents, the same whatever their line endings."""
-        return self._digest(b"\n")
-
-    def has_fingerprint(self, stored: str) -> bool:
-        """Whether the course is unchanged. Release 1.0 hashed line endings as it found them."""
-        return any(self._digest(ending) == stored for ending in (b"\n", None, b"\r\n"))
-
-    def copy_to(self, target: Path) -> None:
-        for name in self.files():
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            (target / name).write_bytes(self.read(name))
-
-    def _digest(self, line_ending: bytes | None) -> str:
+    def fingerprint(self, line_ending: bytes | None = b"\n") -> str:
+        """A hash of the files' names and contents, as if all text had that line ending."""
         digest = hashlib.sha256()
         for name in self.files():
             content = self.read(name)
@@ -72,6 +64,18 @@ class CourseFolder:
                 content = content.replace(b"\r\n", b"\n").replace(b"\n", line_ending)
             digest.update(name.encode(errors="replace") + hashlib.sha256(content).digest())
         return digest.hexdigest()
+
+    def copy_to(self, target: Path) -> None:
+        for name in self.files():
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            (target / name).write_bytes(self.read(name))
+
+    def give_id(self, keeps_own: bool = False) -> None:
+        """Write a new `id` into course.toml, by which assignments tell it from any other course."""
+        if not (keeps_own and self.read_toml("course.toml").get("id")):
+            text = re.sub(_ID_LINES, "", toml_text(self.read("course.toml")), count=1)
+            own = f'{_ID_HELP}\nid = "{secrets.token_hex(6)}"\n'
+            self._path("course.toml").write_bytes(f"{own}{text}".encode())
 
     @cached_property
     def _real_root(self) -> Path:

@@ -91,6 +91,7 @@ class ProblemSpec(Schema):
 
 class CourseSpec(Schema):
     format: int = COURSE_FORMAT
+    id: str = ""
     title: str
     description: str = ""
     source: str = ""

@@ -4,7 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import IO
@@ -37,15 +37,25 @@ def collect(paths: Sequence[Path], skip: Callable[[Path], bool] = lambda path: F
         if not os.path.exists(path):  # noqa: PTH110  Path.exists raises on an overlong name.
             raise InputError("нет такого файла или папки", "Проверьте путь.", _printable(path))
     return chain.from_iterable(
-        _folder(path, "", skip, set()) if path.is_dir() else _file(path, disk_name(path.name))
+        _from(path, _folder(path, "", skip, set()))
+        if path.is_dir()
+        else _from(path.parent, _file(path, disk_name(path.name)))
         for path in paths
     )
 
 
-def collect_upload(name: str, content: bytes, modified: float) -> Collected:
+def collect_upload(name: str, content: bytes, modified: float, number: int = 0) -> Collected:
+    """The files in one uploaded file. `number` tells it from the others of the same upload."""
     name = safe_name(name)
     if not is_junk(name):
-        yield from _stream(name, io.BytesIO(content), modified)
+        yield from _from(Path(f"/{number}/-"), _stream(name, io.BytesIO(content), modified))
+
+
+def _from(folder: Path, found: Collected) -> Collected:
+    origin = disk_name(folder.absolute().as_posix())
+    return (
+        replace(each, origin=origin) if isinstance(each, HandedFile) else each for each in found
+    )
 
 
 def _printable(path: Path) -> str:

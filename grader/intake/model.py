@@ -52,6 +52,8 @@ class HandedFile:
     content: bytes
     modified: float
     """Seconds since the epoch, by the file system or the archive."""
+    origin: str = ""
+    """The folder that `name` starts from. It tells two archives of one name apart."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class RosterRow:
     place: str = ""
     """Where it stands, for messages: `строка 5` or `лист «ГС-21», строка 5`."""
     email: str = ""
+    person: str = ""
+    """The person's id, for a row that was made from a semester's own group."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """The zip of XML parts that an .xlsx, .xlsb or .ods file is."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
 from xml.parsers import expat
 
 from grader.errors import InputError
@@ -59,6 +62,17 @@ class Package:
             for name, part in new.values():
                 archive.writestr(name, part)
         return buffer.getvalue()
+
+
+def saved_in_workbook(content: bytes) -> float | None:
+    """When an .xlsx or .ods says that it was last saved, in seconds since the epoch."""
+    with suppress(InputError, ValueError, OverflowError):
+        package = Package(content)
+        properties = package.read("docProps/core.xml") or package.read("meta.xml")
+        if found := re.search(rb"<(?:dcterms:modified|dc:date)\b[^>]*>([^<]+)", properties):
+            moment = datetime.fromisoformat(found[1].decode())
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return None
 
 
 def walk_xml(

@@ -70,7 +70,7 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
     """Latin look-alikes mended in names, and one spelling for «ГС-21», «гс 21» and «ГC-21»."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for group, students in Counter(row.group for row in rows).items():
-        spellings[_group_key(group)][group] = students
+        spellings[group_key(group)][group] = students
     chosen: dict[str, str] = {}
     for counts in spellings.values():
         best = max(
@@ -121,7 +121,7 @@ def _is_same(one: RosterRow, other: RosterRow) -> bool:
     """Nothing that both rows state differs; a name may be cut to initials."""
     stated = (
         (one.record_book.casefold(), other.record_book.casefold()),
-        (_group_key(one.group), _group_key(other.group)),
+        (group_key(one.group), group_key(other.group)),
     )
     return all(a == b or not (a and b) for a, b in stated) and all(
         a == b or (1 in (len(a), len(b)) and a[0] == b[0])
@@ -167,7 +167,7 @@ def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\w+", people.in_one_script(name).casefold().replace("ё", "е")))
 
 
-def _group_key(group: str) -> str:
+def group_key(group: str) -> str:
     """«СТ-2-11» and «СТ-21-1» stay apart."""
     name = people.in_cyrillic(_WORD_GROUP.sub("", group).upper())
     return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))

@@ -40,8 +40,13 @@ def mark_form(
     settings = settings or Settings()
     problems = [_mark_cells(each, answers, settings, measured) for each in solutions]
     if points is not None:
+        least = settings.least_diagram_score if settings.grade_rule == "lowest" else 0
         problems = [
-            replace(each, lines=mark_diagrams(each.solution, each.steps, points, settings))
+            replace(
+                each,
+                lines=mark_diagrams(each.solution, each.steps, points, settings),
+                least_diagram_score=least,
+            )
             for each in problems
         ]
     return scored(problems, settings)

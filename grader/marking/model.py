@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from grader.course.model import Given, Problem
@@ -77,6 +78,8 @@ class ProblemMarks:
     """For the instructor alone, by code: why an accepted answer may come from a wrong method."""
     lines: tuple[LineMarks, ...] = ()
     """The marks of its diagrams' lines, where diagrams are asked."""
+    least_diagram_score: float = 0
+    """What each of its diagrams must score for the problem to be solved."""
 
     @property
     def problem(self) -> Problem:
@@ -93,10 +96,16 @@ class ProblemMarks:
         main = self.problem.main_steps
         return [mark for mark in self.steps if mark.verdict != "correct" and mark.step in main]
 
+    @property
+    def has_failed_diagram(self) -> bool:
+        plots = groupby(self.lines, lambda line: line.code.rpartition(".")[0])
+        scores = (diagram_score(list(lines)) or 0 for _, lines in plots)
+        return any(score < self.least_diagram_score for score in scores)
+
     @cached_property
     def solved(self) -> bool:
-        """Whether every main answer is `correct`; `carried` does not count."""
-        return not self.unsolved
+        """Whether every main answer is `correct`, and each diagram passes. `carried` is not."""
+        return not (self.unsolved or self.has_failed_diagram)
 
     @property
     def first_slip(self) -> StepMark | None:

@@ -18,6 +18,7 @@ class _Problem(NamedTuple):
     measured_data: Data | None
     doubts: dict[str, str]
     lines: tuple[LineMarks, ...]
+    least_diagram_score: float
 
 
 class PackedMarks(NamedTuple):
@@ -35,6 +36,7 @@ def packed(marks: Marks) -> PackedMarks:
             each.solution.data if each.measurements else None,
             dict(each.doubts),
             each.lines,
+            each.least_diagram_score,
         )
         for each in marks.problems
     ]
@@ -57,4 +59,5 @@ def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
         marks.warnings,
         marks.doubts,
         marks.lines,
+        marks.least_diagram_score,
     )

@@ -1,6 +1,7 @@
-"""Whether a marked work passes: by its score, its solved problems and its diagrams."""
+"""A marked work's passing and grade: by its score, its solved problems and its diagrams."""
 
 import math
+from collections.abc import Sequence
 
 from grader.common.wording import count, format_number
 from grader.marking.model import Marks, ProblemMarks
@@ -31,8 +32,24 @@ def shortfalls(marks: Marks, settings: Settings, score: float | None = None) -> 
     return found
 
 
+def earned_grade(marks: Marks, settings: Settings, score: float) -> str:
+    """The lowest grade that the score, the share of solved problems and the diagrams each earn.
+
+    At the usual thresholds, 3 of 5 solved earn a 3, and 4 of 5 a 4. What the settings do not ask
+    for a pass does not bear on the grade either, nor does anything but the score under "score".
+    """
+    if shortfalls(marks, settings, score):
+        return settings.grades[-1]
+    results = [score]
+    if settings.grade_rule == "lowest" and settings.solved_share:
+        results.append(100 * marks.solved / len(marks.problems))
+    if settings.grade_rule == "lowest" and settings.least_diagram_score and marks.lines:
+        results.append(marks.diagram_score or 0)
+    return settings.grade(max(min(results), settings.pass_mark))
+
+
 def rule_text(problems: int, settings: Settings, diagrams: bool = False) -> str:
-    """The rule of passing, as the sheet states it for a work of that many problems."""
+    """The rule of passing and of the grade, as the sheet states it for that many problems."""
     terms = [f"набрать не меньше {format_number(settings.pass_mark)} из 100"]
     if diagrams:
         terms.append(f"получить за графики не меньше {format_number(settings.least_diagram_score)}")
@@ -41,9 +58,29 @@ def rule_text(problems: int, settings: Settings, diagrams: bool = False) -> str:
         terms.append("решить задачу" if problems == 1 else "решить все задачи")
     elif needed:
         terms.append(f"решить хотя бы {count(needed, 'задачу', 'задачи', 'задач')} из {problems}")
-    listed = " и ".join(filter(None, (", ".join(terms[:-1]), terms[-1])))
-    solved = " Задача решена, когда верны все её главные ответы; следствие ошибки не в счёт."
-    return f"Чтобы работа была зачтена, нужно {listed}.{solved if needed else ''}"
+    is_lowest = settings.grade_rule == "lowest"
+    has_drawn = is_lowest and diagrams and settings.least_diagram_score > 0
+    text = f"Чтобы работа была зачтена, нужно {_listed(terms)}."
+    if needed:
+        drawn = " и зачтены её графики" * has_drawn
+        text += (
+            f" Задача решена, когда верны все её главные ответы{drawn}; следствие ошибки не в счёт."
+        )
+    if is_lowest and settings.scale == "2-5":
+        results = [
+            "балл",
+            "процент решённых задач" * (0 < needed < problems),
+            "графики" * has_drawn,
+        ]
+        four, five = map(format_number, (settings.four_from, settings.five_from))
+        lowest = f" — низшая из тех, что дают {_listed(results)}" if any(results[1:]) else ""
+        text += f" Оценка{lowest}: 4 от {four}, 5 от {five}."
+    return text
+
+
+def _listed(terms: Sequence[str]) -> str:
+    *first, last = filter(None, terms)
+    return " и ".join(filter(None, (", ".join(first), last)))
 
 
 def _too_low(what: str, score: float, least: float) -> str:
@@ -51,15 +88,20 @@ def _too_low(what: str, score: float, least: float) -> str:
 
 
 def _too_few_solved(marks: Marks, needed: int) -> str:
+    numbered = list(enumerate(marks.problems, 1))
+    wrong = "; ".join(f"задача {n} — {_symbols(each)}" for n, each in numbered if each.unsolved)
+    undrawn = [str(n) for n, each in numbered if each.has_failed_diagram]
     if len(marks.problems) == 1:
-        return f"Задача не решена: {_AT_FAULT} ({_symbols(marks.problems[0])})."
-    unsolved = "; ".join(
-        f"задача {number} — {_symbols(problem)}"
-        for number, problem in enumerate(marks.problems, 1)
-        if not problem.solved
-    )
-    solved = marks.solved_text.capitalize()
-    return f"{solved}, а нужно {needed}. {_AT_FAULT.capitalize()}: {unsolved}."
+        answers = wrong and f"{_AT_FAULT} ({_symbols(marks.problems[0])})"
+        return f"Задача не решена: {_listed([answers, 'не зачтён график' * len(undrawn)])}."
+    said = [f"{marks.solved_text.capitalize()}, а нужно {needed}."]
+    if wrong:
+        said.append(f"{_AT_FAULT.capitalize()}: {wrong}.")
+    if undrawn:
+        said.append(
+            f"Не зачтён график в {'задачах' if undrawn[1:] else 'задаче'} {_listed(undrawn)}."
+        )
+    return " ".join(said)
 
 
 def _symbols(problem: ProblemMarks) -> str:

@@ -1,18 +1,20 @@
 """Who gets which grade, comment and feedback file in Moodle."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from pathlib import PurePosixPath
 
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Handed, Ledger
+from grader.assignment.ledger import File, Ledger
 from grader.assignment.model import Assignment
+from grader.assignment.moodle_ties import Sent
 from grader.intake.model import Participant
-from grader.intake.moodle import is_anonymous, participant
+from grader.intake.moodle import is_anonymous
 from grader.moodle.grades import comment_for, filling, has_our_grade
-from grader.moodle.tying import tie_rows
 from grader.moodle.worksheet import FilledWorksheet, MoodleGrade, WorksheetRow, fill_worksheet
-from grader.results.model import Report, StudentResult
-from grader.results.moodle_uploaders import Uploaders
+from grader.results.model import Report
+from grader.results.moodle_uploaders import Uploaders, sole_authors
 
 FeedbackFile = tuple[Participant, str, bytes]
 """Whose it is, its name and its content."""
@@ -25,21 +27,23 @@ _OUTDATED = (
 
 
 class Sending:
-    """One run's grades, comments and files for the tied participants. It updates the ledger."""
+    """One run's grades, comments and files for the tied participants."""
 
     def __init__(
         self, assignment: Assignment, ledger: Ledger, report: Report, rows: Sequence[WorksheetRow]
     ) -> None:
-        self._by_form = _by_form(report)
-        tie_rows(assignment, ledger.moodle, rows, self._by_form)
-        uploaders = Uploaders(assignment, ledger)
-        self._accounts, self._uploads = ledger.moodle.accounts, uploaders.uploads
-        recipients = recipients_in(uploaders, rows) if rows else _confirmed(uploaders, report)
+        uploaders, self._by_form = Uploaders.of(assignment, ledger), sole_authors(ledger)
+        self._sent_before = ledger.sent
+        self.sent: dict[str, Sent] = {}
+        """By participant id: all that has been sent to those who get anything new."""
+        self._uploads: dict[str, list[File]] = defaultdict(list)
+        for file in ledger.all_files():
+            if (who := file.uploader) and who.id in uploaders.seen:
+                self._uploads[who.id].append(file)
+        confirmed = {} if rows else _confirmed(uploaders, self._by_form, report)
+        recipients = recipients_in(uploaders, rows) | confirmed
         self._results = {w.id: (w, report.students[n - 1]) for w, n in recipients.items()}
-        self._untold = {
-            key: _refusals(key, self._uploads.get(key, []), result, report)
-            for key, (_, result) in self._results.items()
-        }
+        self._untold = {key: _refusals(self._uploads.get(key, [])) for key in self._results}
         self._ungraded: list[str] = []
         self._kept: list[str] = []
         self._misplaced: list[str] = []
@@ -76,12 +80,12 @@ class Sending:
             return None
         if result.final_score is None and not result.paper.student.expelled:
             self._ungraded.append(name)
-        account = self._accounts[key]
-        sent_before = list(account.sent_grades)
-        sent, kept = filling(row, account, result, comment_for(result, self._untold[key]))
-        is_regraded_unseen = (
-            bool(sent_before) and not row.grade and account.sent_grades != sent_before
-        )
+        before = self._sent_before.get(key, Sent())
+        after = deepcopy(before)
+        sent, kept = filling(row, after, result, comment_for(result, self._untold[key]))
+        if after != before:
+            self.sent[key] = after
+        is_regraded_unseen = bool(before.grades) and not row.grade and after.grades != before.grades
         self._is_outdated |= is_regraded_unseen or (row.has_nothing_in and key in self._uploads)
         if kept:
             book = result.paper.student.printed_record_book
@@ -89,16 +93,6 @@ class Sending:
         if sent and sent.comment and row.comment is not None:
             del self._untold[key]
         return sent
-
-
-def _by_form(report: Report) -> dict[str, int]:
-    """By participant id: the one student for whom their files count."""
-    serials: dict[str, set[int]] = {}
-    for result in report.students:
-        for attempt in result.attempts:
-            if not attempt.from_page and (who := participant(attempt.file)):
-                serials.setdefault(who.id, set()).add(result.paper.student.serial)
-    return {key: min(found) for key, found in serials.items() if len(found) == 1}
 
 
 def recipients_in(uploaders: Uploaders, rows: Sequence[WorksheetRow]) -> dict[Participant, int]:
@@ -111,9 +105,11 @@ def recipients_in(uploaders: Uploaders, rows: Sequence[WorksheetRow]) -> dict[Pa
     }
 
 
-def _confirmed(uploaders: Uploaders, report: Report) -> dict[Participant, int]:
+def _confirmed(
+    uploaders: Uploaders, by_form: dict[str, int], report: Report
+) -> dict[Participant, int]:
     """With no worksheet: the tied and the anonymous uploaders, but none for work sent by others."""
-    by_form, found = _by_form(report), {}
+    found = {}
     for key, who in uploaders.seen.items():
         serial = uploaders.tied.get(key) or (by_form.get(key) if is_anonymous(who.name) else None)
         if serial and (by_form.get(key) == serial or not report.students[serial - 1].attempts):
@@ -121,23 +117,20 @@ def _confirmed(uploaders: Uploaders, report: Report) -> dict[Participant, int]:
     return found
 
 
-def _refusals(key: str, uploads: list[Handed], result: StudentResult, report: Report) -> list[str]:
-    """A sentence on each rejected file of a participant, unless a later form of theirs is in."""
-    forms = {each.digest for each in result.attempts}
-    accepted = forms | {each.digest for each in result.attachments}
-    kept = {each.name for each in uploads}
-    refused = [each for each in uploads if each.digest not in accepted]
-    last = max(
-        (each.wave for each in uploads if each in refused or each.digest in forms), default=0
-    )
-    recent = {each.name for each in refused if each.wave == last}
-    reasons = {
-        each.file.rpartition(who.prefix)[2]: each.reason
-        for each in report.rejected
-        if (who := participant(each.file)) and who.id == key
-        if each.file in recent or each.file not in kept
-    }
-    return [f"Файл «{PurePosixPath(file).name}» не принят. {why}" for file, why in reasons.items()]
+def _refusals(uploads: list[File]) -> list[str]:
+    """A sentence on each file of a participant that does not count, unless a later form is in."""
+    waiting = [each for each in uploads if each.place.status in ("refused", "held")]
+    forms = (each for each in uploads if each.place.owner and each.content.is_form)
+    last = max((each.upload for each in (*waiting, *forms)), default=0)
+    said = []
+    for file in waiting:
+        prefix = who.prefix if (who := file.uploader) else "/"
+        name = PurePosixPath(file.copy.name.rpartition(prefix)[2]).name
+        if file.upload == last and file.place.status == "held":
+            said.append(f"Файл «{name}» получен и ждёт решения преподавателя.")
+        elif file.upload == last:
+            said.append(f"Файл «{name}» не принят. {file.place.reason}")
+    return said
 
 
 def listed(lead: str, names: Sequence[str]) -> list[str]:

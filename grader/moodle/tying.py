@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from grader.assignment.model import Assignment, Student
-from grader.assignment.moodle_ties import Account, Ground, MoodleTies
+from grader.assignment.moodle_ties import Account, Ground
 from grader.moodle.worksheet import WorksheetRow
 from grader.results.identity import Register
+from grader.results.moodle_uploaders import Uploaders
 
 _GROUNDS: tuple[Ground, ...] = ("id_number", "email", "name")
 
@@ -14,13 +15,13 @@ _GROUNDS: tuple[Ground, ...] = ("id_number", "email", "name")
 class Lookup:
     """The students whom an account's ID number, e-mail or name points at."""
 
-    def __init__(self, assignment: Assignment, ties: MoodleTies) -> None:
+    def __init__(self, assignment: Assignment, accounts: Mapping[str, Account]) -> None:
         self._register = Register(assignment)
         self._emails: dict[int, set[str]] = defaultdict(set)
         self._by_email: dict[str, list[Student]] = defaultdict(list)
         listed = [(each.email, each.serial) for each in assignment.students]
         # An account that is tied in one activity is known again in another.
-        learnt = [(each.email, each.serial) for each in ties.accounts.values() if each.serial]
+        learnt = [(each.email, each.serial) for each in accounts.values() if each.serial]
         for email, serial in {(e.casefold(), serial) for e, serial in listed + learnt if e}:
             self._emails[serial].add(email)
             self._by_email[email].append(assignment.students[serial - 1])
@@ -53,16 +54,16 @@ class Lookup:
 
 def tie_rows(
     assignment: Assignment,
-    ties: MoodleTies,
+    accounts: dict[str, Account],
     rows: Sequence[WorksheetRow],
     by_form: Mapping[str, int] | None = None,
 ) -> None:
-    """Remember the rows' participants in `ties`, and tie those who are not tied yet.
+    """Remember the rows' participants in `accounts`, and tie those who are not tied yet.
 
     `by_form` has, by participant id, the student whose form they alone sent. It ties those whose
     name is hidden, and confirms a unique name that an e-mail or an ID number casts doubt on.
     """
-    accounts, by_form = ties.accounts, by_form or {}
+    by_form = by_form or {}
     listed = {row.participant_id: _remembered(accounts, row) for row in rows}
     activity = next(
         filter(None, (each.activity for each in listed.values())), min(listed, default="")
@@ -79,7 +80,7 @@ def tie_rows(
     for account in peers.values():
         if account.serial in chosen and account.ground != "instructor":
             account.serial = account.ground = None
-    lookup, everyone = Lookup(assignment, ties), list(peers.values())
+    lookup, everyone = Lookup(assignment, accounts), list(peers.values())
     taken = {each.serial for each in everyone}
 
     def tie(account: Account, serial: int, ground: Ground) -> None:
@@ -101,8 +102,28 @@ def tie_rows(
             tie(listed[key], serial, "form")
 
 
+def is_other_activity(
+    assignment: Assignment, uploaders: Uploaders, rows: Sequence[WorksheetRow]
+) -> bool:
+    """Whether the worksheet seems to be of another activity than the one met so far.
+
+    Moodle numbers each activity's participants anew. New numbers are expected of a further group,
+    but not of students who are tied already, nor of rows that name no student at all.
+    """
+    known = {*uploaders.accounts, *uploaders.seen}
+    if not (rows and known) or any(row.participant_id in known for row in rows):
+        return False
+    tried: dict[str, Account] = {}
+    tie_rows(assignment, tried, rows)
+    serials = {account.serial for account in tried.values() if account.serial}
+    met = {*uploaders.tied.values(), *uploaders.presumed.values()}
+    return 2 * len(serials & met) >= min(len(serials), len(met))
+
+
 def _remembered(accounts: dict[str, Account], row: WorksheetRow) -> Account:
     account = accounts.setdefault(row.participant_id, Account())
+    if row.submitted and row.submitted not in account.submitted:
+        account.submitted += (row.submitted,)
     if row.name:
         account.name, account.email, account.id_number = row.name, row.email, row.id_number
         if account.ground == "form":  # Blind marking is over, and there are better grounds.

@@ -6,7 +6,9 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from pathlib import PurePosixPath
 
@@ -33,6 +35,12 @@ _HEADERS = {
 _ROLES = {label_key(header): role for role, headers in _HEADERS.items() for header in headers}
 _MONTHS = ("янв", "фев", "мар", "апр", "ма", "июн", "июл", "авг", "сен", "окт", "ноя", "дек")
 _RUSSIAN_DATE = re.compile(rf"(?i)(\d\d?) ({'|'.join(_MONTHS)})\S* (\d{{4}})\D+(\d\d?):(\d\d)")
+_LEAST_POINTS = Decimal("0.01")
+_DAYS = {
+    r"\d{4}-\d\d-\d\d": "%Y-%m-%d",
+    r"\d\d? [A-Z][a-z]+ \d{4}": "%d %B %Y",
+    r"[A-Z][a-z]+ \d\d?, \d{4}": "%B %d, %Y",
+}
 _DOWNLOAD_AGAIN = "Скачайте ведомость со страницы задания в Moodle и передайте её без изменений."
 
 
@@ -51,6 +59,8 @@ class WorksheetRow:
     has_nothing_in: bool = field(default=False, compare=False)
     """Whether the worksheet says that nothing was handed in."""
     line: int = field(default=0, compare=False)
+    submitted: date | None = field(default=None, compare=False)
+    """The day on which they last changed their submission."""
 
     def points(self, score: float) -> Decimal:
         """A score of 0–100 on this row's scale, to two decimal places."""
@@ -60,8 +70,8 @@ class WorksheetRow:
             raise InputError(fault, _DOWNLOAD_AGAIN, place=f"строка {self.line}")
         top = Decimal(str(maximum))
         points = Decimal(str(min(max(score, 0), 100))) * top / 100
-        # Moodle passes over a grade above the maximum, so rounding must not cross it.
-        return min(points.quantize(Decimal("0.01"), ROUND_HALF_UP), top)
+        # Moodle passes over a grade of 0, and one above the maximum.
+        return min(max(points.quantize(_LEAST_POINTS, ROUND_HALF_UP), _LEAST_POINTS), top)
 
 
 @dataclass(frozen=True)
@@ -163,6 +173,7 @@ class _Table:
                 is_locked=said.get("changeable") in ("Нет", "No"),
                 has_nothing_in=said.get("submitted") == "-",
                 line=line,
+                submitted=_day(said.get("submitted", "")),
             )
             yield row, record
 
@@ -210,10 +221,19 @@ def _iso_time(cell: str) -> str:
 
     The same moment, in a form that it reads, still protects what was graded after the download.
     """
-    if not (date := _RUSSIAN_DATE.search(cell)):
+    if not (found := _RUSSIAN_DATE.search(cell)):
         return ""
-    day, month, year, hour, minute = date.groups()
+    day, month, year, hour, minute = found.groups()
     return f"{year}-{_MONTHS.index(month.lower()) + 1:02}-{day:0>2} {hour:0>2}:{minute}"
+
+
+def _day(cell: str) -> date | None:
+    """The day in a Russian or an English Moodle's date; None for any other text."""
+    for pattern, spelling in _DAYS.items():
+        if found := re.search(pattern, _iso_time(cell) or cell):
+            with suppress(ValueError):
+                return datetime.strptime(found[0], spelling).date()
+    return None
 
 
 def _raw_records(body: str, delimiter: str) -> list[list[str]]:

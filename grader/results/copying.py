@@ -17,10 +17,12 @@ from grader.course.step_model import Step
 from grader.intake.model import FilledForm
 from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.marking.slips import listed_slips, without
+from grader.marking.swapped_digits import SWAPPED_DIGITS
 from grader.marking.tolerance import allowance
 from grader.quantities.answers import is_blank
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
+from grader.quantities.notation import prose_text
 from grader.solving import Solution, solve
 from grader.solving.actions import Search
 from grader.solving.plan import loops, plan
@@ -72,12 +74,12 @@ def _other_problems(papers: Sequence[Paper], answered: Mapping[int, Collection[s
     by_problems: dict[frozenset[str], list[Paper]] = defaultdict(list)
     for paper in papers:
         by_problems[_problems(paper)].append(paper)
-    issued = frozenset[str]().union(*by_problems)
+    issued = {each.problem.id: each.problem for paper in papers for each in paper.solutions}
     for serial, names in answered.items():
         paper = papers[serial - 1]
-        if others := sorted(issued.intersection(names) - _problems(paper)):
+        if others := sorted((issued.keys() & set(names)) - _problems(paper)):
             sign = "В бланке есть ответы к задачам, которых студенту не выдавали: "
-            sign += ", ".join(others) + "."
+            sign += ", ".join(_named(issued[name]) for name in others) + "."
             group = paper.student.group
             owners = [p for p in by_problems.get(frozenset(names), ()) if p.student.group == group]
             yield serial, sign + (f" Такой набор задач выдан: {_names(owners)}." if owners else "")
@@ -86,6 +88,7 @@ def _other_problems(papers: Sequence[Paper], answered: Mapping[int, Collection[s
 def _pasted_problems(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Signs:
     """Another student's right answers to one problem, typed into the rows of a different one."""
     typed = [(serial, each) for serial, form in marks.items() for each in form.problems]
+    titles = {each.problem.id: _named(each.problem) for _, each in typed}
     sources = defaultdict(set)
     for serial, each in typed if len(set(map(_problems, papers))) > 1 else ():
         for mark in each.steps:
@@ -102,8 +105,9 @@ def _pasted_problems(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Sig
             same = sum((other, name) in sources[number] for number in numbers)
             if name not in own and same >= _SHARE_THAT_FITS * len(numbers):
                 yield serial, (
-                    f"Ответы задачи {each.problem.id} совпадают с ответами другого студента "
-                    f"({_who(papers[other - 1])}) к задаче {name}, а её этому студенту не выдавали."
+                    f"Ответы задачи {_named(each.problem)} совпадают с ответами другого студента "
+                    f"({_who(papers[other - 1])}) к задаче {titles[name]}, а её этому студенту "
+                    "не выдавали."
                 )  # fmt: skip
                 break
 
@@ -138,10 +142,10 @@ def _fitting_keys(
         if not (nearest := _nearest_key(bands, given)):
             continue
         best, fitting = nearest
-        telling = [mark.step.id for mark in fitting if mark.verdict != "correct"]
+        telling = [mark.step.mention for mark in fitting if mark.verdict != "correct"]
         if len(telling) >= min(2, len(steps)):
             yield serial, (
-                f"Ответы задачи {problem.id} подходят к ключу {names[best]}: "
+                f"Ответы задачи {_named(problem)} подходят к ключу {names[best]}: "
                 f"{len(fitting)} из {len(given)}, "
                 f"в том числе {', '.join(telling)}, не подходящие к своему."
             )  # fmt: skip
@@ -189,7 +193,7 @@ def _shared_slips(papers: Sequence[Paper], marks: Mapping[int, Marks]) -> Signs:
     pairs: dict[tuple[int, int], list[StepMark]] = defaultdict(list)
     for holders in sharing.values():
         # A value that a known mistake explains for everyone is not unusual.
-        if 1 < len(holders) <= _MOST_WHO_SHARE and not all(m.hint for m in holders.values()):
+        if 1 < len(holders) <= _MOST_WHO_SHARE and not all(map(_has_cause, holders.values())):
             for one, other in permutations(holders, 2):
                 pairs[one, other].append(holders[one])
     for (one, other), same in pairs.items():
@@ -453,8 +457,17 @@ def _problems(paper: Paper) -> frozenset[str]:
     return frozenset(task.problem for task in paper.student.tasks)
 
 
+def _has_cause(mark: StepMark) -> bool:
+    """Whether a hint names a mistake that many make. Nobody swaps the same digits by chance."""
+    return mark.hint not in ("", SWAPPED_DIGITS)
+
+
+def _named(problem: Problem) -> str:
+    return f"«{prose_text(problem.spec.title)}»"
+
+
 def _values(marks: Sequence[StepMark]) -> str:
-    return "; ".join(f"{m.code} = {m.step.kind.text(m.value or 0, 9)}" for m in marks)
+    return "; ".join(f"{m.step.mention} = {m.step.kind.text(m.value or 0, 9)}" for m in marks)
 
 
 def _who(paper: Paper) -> str:

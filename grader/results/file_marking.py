@@ -1,66 +1,44 @@
-"""Each stored file read, given to its author and marked, on every core."""
+"""Stored files read and marked: on every core, and each only once."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
-from typing import NamedTuple
 
-from grader.assignment.ledger import Handed
+from grader.assignment.events import Content, Copy
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper, Student
-from grader.common.parallel import Progress, map_chunks
+from grader.common.cache import recall, remember
+from grader.common.files import file_version
+from grader.common.parallel import Progress, forks, map_in_chunks, no_progress
 from grader.errors import InputError
 from grader.intake.attachments import attachment_kind
 from grader.intake.forms import read_shared_form
-from grader.intake.model import FilledForm, Rejection
-from grader.intake.moodle import participant
+from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
-from grader.marking.packing import PackedMarks, packed
-from grader.results.identity import Register, check_has_tasks, is_name_of, issued_to
-from grader.results.reading_ahead import ReadSoFar, form_in
+from grader.marking.packing import PackedMarks, packed, unpacked
+from grader.results.copying import answered_problems
+from grader.results.identity import Register, issued_to
 from grader.settings import Settings
 
-_FILES_PER_TASK = 25
-_LOST_COPY = "Сохранённая копия файла пропала из папки submissions. Передайте файл ещё раз."
+NO_ANSWERS = (
+    "В бланке нет ни одного ответа, поэтому попыткой он не считается. "
+    "Возможно, отправлен не тот файл или он не был сохранён."
+)
+_LOST_COPY = (
+    "Сохранённая копия файла в папке submissions пропала или испорчена. Передайте файл ещё раз."
+)
+_STAGE, _CACHE_KIND = "Проверка работ", "marks"
+_FILES_PER_TASK = 15
 
-Stored = tuple[Handed, Path]
-
-
-class MarkedFile(NamedTuple):
-    serial: int
-    """The author's."""
-    flags: list[str]
-    marks: PackedMarks
-
-
-class AttachedFile(NamedTuple):
-    """A drawing or a report, which is kept and not marked."""
-
-    media_type: str
+Wanted = tuple[Copy, int]
+"""A form, and the serial of the student against whose data it is to be marked."""
 
 
-Outcome = MarkedFile | AttachedFile | Rejection
-
-
-class _ReadFile(NamedTuple):
-    handed: Handed
-    form: FilledForm
-    owner: Student | None
-    candidates: list[Student]
-
-
-def mark_files(
-    opened: OpenAssignment,
-    files: Sequence[Stored],
-    progress: Progress,
-    tied: Mapping[str, int] | None = None,
-    with_attachments: bool = False,
-    read_so_far: ReadSoFar = list,
-) -> Iterator[Outcome]:
-    """What each file is, in order. `tied` has students' serials by Moodle's participant id."""
-    marker = _Marker(opened, tied or {}, with_attachments, dict(read_so_far()))
-    return map_chunks(marker, files, _FILES_PER_TASK, "Проверка работ", progress, worth_from=200)
+def _worth_workers() -> int:
+    """From how many files on other processes repay their start."""
+    return 20 if forks() else 200
 
 
 def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
@@ -75,70 +53,119 @@ def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
     return mark_form(paper.solutions, answers, settings, paper.stamp.measured, points)
 
 
+def form_content(form: FilledForm, owner: Student | None) -> Content:
+    """What the record keeps of a form that was issued to `owner`."""
+    return Content(
+        name=form.name,
+        record_book=form.record_book,
+        issued_to=owner.serial if owner else None,
+        problems=answered_problems(form),
+    )
+
+
+class Marker:
+    """The marks of one assignment's stored files. It keeps them in memory and in the cache."""
+
+    def __init__(self, opened: OpenAssignment) -> None:
+        self.opened = opened
+        self._reader = _Reader(opened)
+        self._known: dict[tuple[str, int], Marks] = {}
+
+    def examine(self, copies: Sequence[Copy], progress: Progress = no_progress) -> list[Content]:
+        """What each file is. A form is also marked, for the student whom it names."""
+        distinct = list({copy.digest: copy for copy in copies}.values())
+        read = map_in_chunks(
+            self._reader.examine, distinct, _FILES_PER_TASK, _STAGE, progress, _worth_workers()
+        )
+        contents, fresh = {}, {}
+        for copy, (content, marks) in zip(distinct, read, strict=True):
+            contents[copy.digest] = content
+            if marks and content.named:
+                self._keep(copy, content.named, marks)
+                fresh[self._cache_key(copy, content.named)] = marks
+        remember(_CACHE_KIND, fresh)
+        return [contents[copy.digest] for copy in copies]
+
+    def prepare(self, wanted: Iterable[Wanted], progress: Progress = no_progress) -> None:
+        """Mark many forms at once, ahead of the calls of `marks`."""
+        unknown = ((c, serial) for c, serial in wanted if (c.digest, serial) not in self._known)
+        if not (by_key := {self._cache_key(*each): each for each in unknown}):
+            return
+        found: dict[str, PackedMarks] = recall(_CACHE_KIND, by_key)
+        left = [key for key in by_key if key not in found]
+        forms = [by_key[key] for key in left]
+        marked = map_in_chunks(
+            self._reader.try_marking, forms, _FILES_PER_TASK, _STAGE, progress, _worth_workers()
+        )
+        fresh = {key: marks for key, marks in zip(left, marked, strict=True) if marks}
+        remember(_CACHE_KIND, fresh)
+        for key, marks in (found | fresh).items():
+            self._keep(*by_key[key], marks)
+
+    def marks(self, copy: Copy, serial: int) -> Marks:
+        """Raises InputError if the stored copy is lost, or can't be read any more."""
+        if (copy.digest, serial) not in self._known:
+            self._known[copy.digest, serial] = self._reader.mark(self._reader.form(copy), serial)
+        return self._known[copy.digest, serial]
+
+    def _keep(self, copy: Copy, serial: int, marks: PackedMarks) -> None:
+        solutions = self.opened.papers[serial - 1].solutions
+        self._known[copy.digest, serial] = unpacked(marks, solutions)
+
+    def _cache_key(self, copy: Copy, serial: int) -> str:
+        """A stored copy that was lost or changed is read anew."""
+        version = file_version(self.opened.folder.path_of(copy))
+        return repr((self.opened.digest, copy.digest, serial, version and version[:2]))
+
+
 @dataclass(frozen=True)
-class _Marker:
+class _Reader:
+    """The part of the work that goes to other processes."""
+
     opened: OpenAssignment
-    tied: Mapping[str, int]
-    with_attachments: bool
-    read_ahead: Mapping[str, bytes]
 
     @cached_property
     def _register(self) -> Register:
         return Register(self.opened.assignment)
 
-    def __call__(self, files: Sequence[Stored]) -> list[Outcome]:
-        # Reading all, then marking all, is 7 % quicker: the processor's caches stay warm.
-        read = list(map(self._read, files))
-        return [self._marked(each) if isinstance(each, _ReadFile) else each for each in read]
-
-    def _read(self, file: Stored) -> _ReadFile | AttachedFile | Rejection:
-        handed, path = file
+    def examine(self, copy: Copy) -> tuple[Content, PackedMarks | None]:
         try:
-            content = path.read_bytes()
-            if self.with_attachments and (kind := attachment_kind(content)):
-                return AttachedFile(kind.media_type)
-            pickled = self.read_ahead.get(handed.digest)
-            form = form_in(pickled) if pickled else read_shared_form(content)
-            owner = issued_to(self.opened.assignment, form)
-            return _ReadFile(handed, form, owner, self._candidates(handed, form, owner))
+            if kind := attachment_kind(self._bytes(copy)):
+                return Content(media_type=kind.media_type), None
+            form = self.form(copy)
         except InputError as error:
-            return Rejection(handed.name, error.reason)
-        except OSError:
-            return Rejection(handed.name, _LOST_COPY)
-
-    def _marked(self, file: _ReadFile) -> MarkedFile:
-        handed, form, owner, candidates = file
-        marked = ((each, self._mark(each, form)) for each in candidates)
-        author, marks = max(marked, key=lambda each: each[1].score)
-        flags = list(_origin_flags(handed, form, author, owner, self._register))
-        return MarkedFile(author.serial, flags, packed(marks))
-
-    def _mark(self, student: Student, form: FilledForm) -> Marks:
-        paper = self.opened.papers[student.serial - 1]
-        return mark_paper(paper, form, self.opened.settings)
-
-    def _candidates(self, handed: Handed, form: FilledForm, owner: Student | None) -> list[Student]:
-        """A Moodle upload under another's name is the uploader's work if it fits them better."""
-        students, who = self.opened.assignment.students, participant(handed.name)
-        if handed.sender:
-            return [students[handed.sender - 1]]
-        if not who or who.id not in self.tied:
-            return [self._register.author(form)]
-        uploader = students[self.tied[who.id] - 1]
+            return Content(error.reason), None
         try:
-            named = self._register.author(form)
+            owner = issued_to(self.opened.assignment, form)
+        except InputError as error:
+            return Content(error.reason, is_foreign=True), None
+        content = form_content(form, owner)
+        try:
+            named = self._register.author(form).serial
+        except InputError as error:
+            return replace(
+                content, fault="" if form.has_answers else NO_ANSWERS, doubt=error.fault
+            ), None
+        marks = self.mark(form, named)
+        return replace(content, fault="" if marks.answered else NO_ANSWERS, named=named), packed(
+            marks
+        )
+
+    def try_marking(self, wanted: Wanted) -> PackedMarks | None:
+        try:
+            return packed(self.mark(self.form(wanted[0]), wanted[1]))
         except InputError:
-            named = owner or check_has_tasks(uploader, form)
-        return [named] if named is uploader else [named, uploader]
+            return None
 
+    def mark(self, form: FilledForm, serial: int) -> Marks:
+        return mark_paper(self.opened.papers[serial - 1], form, self.opened.settings)
 
-def _origin_flags(
-    handed: Handed, form: FilledForm, author: Student, owner: Student | None, register: Register
-) -> Iterator[str]:
-    if owner and owner is not author:
-        whose = filter(None, (owner.name, owner.printed_record_book, f"вариант {owner.variant}"))
-        yield f"Файл «{handed.name}» — это бланк, выданный другому студенту ({', '.join(whose)})."
-    elif form.name and not is_name_of(form.name, author):
-        yield f"В файле «{handed.name}» стоит другое имя: {form.name}."
-    if form.record_book and not register.with_number(form.record_book):
-        yield f"В файле «{handed.name}» стоит другой номер зачётки: {form.record_book}."
+    def form(self, copy: Copy) -> FilledForm:
+        return read_shared_form(self._bytes(copy))
+
+    def _bytes(self, copy: Copy) -> bytes:
+        with suppress(OSError):
+            content = self.opened.folder.path_of(copy).read_bytes()
+            if hashlib.sha256(content).hexdigest() == copy.digest:
+                return content
+        raise InputError(_LOST_COPY)

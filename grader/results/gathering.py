@@ -1,118 +1,140 @@
-"""The ledger's files → each student's attempts → the report."""
+"""The ledger → the whole group's report: results, flags, and held and refused files."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
 
-from grader.assignment.ledger import Ledger
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Paper
+from grader.assignment.events import Graded, Place
+from grader.assignment.ledger import File, Ledger, Work
 from grader.common.parallel import Progress, no_progress
 from grader.common.wording import format_number
-from grader.intake.model import Rejection
-from grader.marking.packing import unpacked
+from grader.errors import InputError
 from grader.results.copying import copying_signs
-from grader.results.file_marking import AttachedFile, MarkedFile, mark_files
-from grader.results.grading import Pile
-from grader.results.marks_cache import reusing_marks
-from grader.results.model import Move, Report, StudentResult
-from grader.results.moodle_uploaders import Uploaders, attachment_owners
-from grader.results.reading_ahead import ReadSoFar
+from grader.results.file_marking import Marker
+from grader.results.grading import student_result
+from grader.results.identity import Register, is_name_of
+from grader.results.model import Held, Refused, Report, StudentResult
+from grader.results.moodle_uploaders import Uploaders
+from grader.results.owners import ANOTHERS_WORK
+from grader.results.placing import result_with
 from grader.settings import Settings
-
-_NOBODYS = (
-    "Это рисунок, PDF или документ Word, а не бланк, и не понять, чей он. Положите его в папку "
-    "с бланком студента или впишите в имя файла фамилию и номер зачётки."
-)
-_NO_ANSWERS = (
-    "В бланке нет ни одного ответа, поэтому попыткой он не считается. "
-    "Возможно, отправлен не тот файл или он не был сохранён."
-)
 
 
 def gather(
-    opened: OpenAssignment,
-    ledger: Ledger,
-    progress: Progress = no_progress,
-    elsewhere: Mapping[str, Path] | None = None,
-    read_so_far: ReadSoFar = list,
+    marker: Marker, ledger: Ledger, typed: Sequence[Graded] = (), progress: Progress = no_progress
 ) -> Report:
-    """The whole group's report. `elsewhere` has, by digest, the files that the folder lacks."""
-    piles, rejected = _piles(opened, ledger, opened.papers, progress, elsewhere or {}, read_so_far)
-    counted = {serial: pile.counted() for serial, pile in piles.items()}
-    marks = {serial: attempt.marks for serial, attempt in counted.items() if attempt}
-    for serial, sign in copying_signs(opened.papers, marks):
-        piles[serial].flags.append(sign)
-    results = tuple(pile.result() for pile in piles.values())
-    moves = (Move(result, ledger.scores.get(result.paper.student.serial)) for result in results)
+    """`typed` is what stands in the folder's gradebook, and is not in the record yet."""
+    opened, last_event, files = marker.opened, ledger.last_id, ledger.all_files()
+    forms = (file for file in files if file.content.is_form)
+    marker.prepare(((f.copy, f.place.owner) for f in forms if f.place.owner), progress)
+    serials = [paper.student.serial for paper in opened.papers]
+    results = {n: student_result(marker, ledger, n, with_typed(ledger, n, typed)) for n in serials}
+    counted = {serial: each.counted for serial, each in results.items() if each.counted}
+    marks = {serial: each.marks for serial, each in counted.items()}
+    answered = {serial: ledger.files[each.id].content.problems for serial, each in counted.items()}
+    flags, signs = defaultdict(list), copying_signs(opened.papers, marks, answered)
+    for serial, flag in (*_flags(marker, ledger, files), *signs):
+        flags[serial].append(flag)
+    for serial, own in flags.items():
+        all_flags = tuple(dict.fromkeys([*results[serial].flags, *own]))
+        results[serial] = replace(results[serial], flags=all_flags, is_flagged=True)
+    students = tuple(results.values())
     return Report(
         opened.assignment.id,
         opened.title,
         opened.settings,
-        results,
-        tuple(dict.fromkeys(rejected)),
-        tuple(move for move in moves if move.before != move.result.score),
-        (*opened.notices, *_notices(results, opened.settings)),
-        is_released=ledger.released_wave is not None,
+        students,
+        tuple(_refused(marker, files, results)),
+        notices=(*ledger.warnings, *_notices(students, opened.settings)),
+        is_released=ledger.released_up_to is not None,
+        held=tuple(_held(marker, ledger, f, results) for f in files if f.place.status == "held"),
+        last_event=last_event,
     )
 
 
-def gather_one(opened: OpenAssignment, ledger: Ledger, serial: int) -> StudentResult:
-    """One student's result as the report has it, but for the signs of copying."""
-    piles, _ = _piles(opened, ledger, [opened.papers[serial - 1]], no_progress, {})
-    return piles[serial].result()
+def with_typed(ledger: Ledger, serial: int, typed: Sequence[Graded]) -> Work:
+    """A student's work, with what was typed for them into the gradebook."""
+    work = ledger.work(serial)
+    for event in typed:
+        work = work.graded(event) if event.serial == serial else work
+    return work
 
 
-def _piles(
-    opened: OpenAssignment,
-    ledger: Ledger,
-    papers: Sequence[Paper],
-    progress: Progress,
-    elsewhere: Mapping[str, Path],
-    read_so_far: ReadSoFar = list,
-) -> tuple[dict[int, Pile], list[Rejection]]:
-    """These students' files by serial, and the files that were not taken."""
-    piles = {paper.student.serial: Pile(paper, opened.settings, ledger) for paper in papers}
-    files = [each for each in ledger.files if each.sender is None or each.sender in piles]
-    files.sort(key=lambda each: (each.wave, each.modified, each.name))
-    stored = [(each, elsewhere.get(each.digest) or opened.folder.copy_of(each)) for each in files]
-    uploaders = Uploaders(opened.assignment, ledger)
-    mark = partial(
-        mark_files,
-        opened,
-        progress=progress,
-        tied=uploaders.tied,
-        with_attachments=True,
-        read_so_far=read_so_far,
-    )
-    found, marks_of = [], {}
-    for at, each in enumerate(reusing_marks(opened, stored, mark, uploaders.serial_of)):
-        found.append(each)
-        if isinstance(each, MarkedFile) and each.serial in piles:
-            marks_of[at] = unpacked(each.marks, piles[each.serial].paper.solutions)
-    outcomes = uploaders.sift(files, found)
-    for serial, flag in uploaders.flags:
-        if serial in piles:
-            piles[serial].flags.append(flag)
-    by_file = list(zip(files, outcomes, strict=True))
-    forms = [(handed.name, each.serial) for handed, each in by_file if isinstance(each, MarkedFile)]
-    owner_of = attachment_owners(opened.assignment, uploaders, forms)
-    rejected = list(ledger.refused)
-    for at, (handed, outcome) in enumerate(by_file):
-        if isinstance(outcome, Rejection):
-            rejected.append(outcome)
-        elif isinstance(outcome, AttachedFile):
-            if (owner := owner_of(handed)) is None:
-                rejected.append(Rejection(handed.name, _NOBODYS))
-            elif owner in piles:
-                piles[owner].attach(handed, outcome.media_type)
-        elif pile := piles.get(outcome.serial):
-            if marks_of[at].answered:
-                pile.flags += outcome.flags
-                pile.add(handed, marks_of[at])
-            else:
-                rejected.append(Rejection(handed.name, _NO_ANSWERS))
-    return piles, rejected
+def _held(marker: Marker, ledger: Ledger, file: File, results: Mapping[int, StudentResult]) -> Held:
+    likely = results.get(file.place.serial or 0)
+    would = None
+    if likely and file.content.is_form:
+        trial = result_with(marker, ledger, file, Place("given", file.place.serial, by_hand=True))
+        would = trial if trial.counted and trial.counted.id == file.id else None
+    return Held(file.id, file.copy, file.content, file.place.reason, likely, would)
+
+
+def _refused(
+    marker: Marker, files: Sequence[File], results: Mapping[int, StudentResult]
+) -> Iterator[Refused]:
+    """A refusal is over once a later upload brings its student's form, or a file of its name."""
+    by_student: dict[int | None, int] = {}
+    by_name: dict[str, int] = {}
+    for file in files:
+        if owner := file.place.owner:
+            by_name[_stem(file)] = max(by_name.get(_stem(file), 0), file.upload)
+            by_name[f"{owner}/{_stem(file)}"] = file.upload
+            if file.content.is_form:
+                by_student[owner] = max(by_student.get(owner, 0), file.upload)
+    marked = {attempt.id for result in results.values() for attempt in result.attempts}
+    for file in files:
+        serial, reason = file.place.serial, ""
+        if file.place.status == "refused":
+            name = f"{serial}/{_stem(file)}" if serial else _stem(file)
+            is_over = max(by_student.get(serial, 0), by_name.get(name, 0)) > file.upload
+            reason = "" if is_over else file.place.reason
+        elif file.place.owner and file.content.is_form and file.id not in marked:
+            try:
+                marker.marks(file.copy, file.place.owner)
+            except InputError as error:
+                reason = error.reason
+        if reason:
+            yield Refused(file.copy.name, reason, file.id, file.copy.digest, not file.content.fault)
+
+
+def _stem(file: File) -> str:
+    return PurePosixPath(file.copy.name).stem.casefold()
+
+
+def _flags(marker: Marker, ledger: Ledger, files: Sequence[File]) -> Iterator[tuple[int, str]]:
+    """What is odd about where the forms came from, each with its student's serial."""
+    assignment = marker.opened.assignment
+    students, register = assignment.students, Register(assignment)
+    uploaders = Uploaders.of(assignment, ledger)
+    for file in (each for each in files if each.content.is_form):
+        content, place, name, who = file.content, file.place, file.copy.name, file.uploader
+        named = content.named or content.issued_to
+        if place.reason == ANOTHERS_WORK and who and named and place.serial:
+            yield (
+                named,
+                f"Бланк этого студента загрузил в Moodle другой: {who.name}. Файл не зачтён.",
+            )
+            whose = f"({students[named - 1].name}): «{PurePosixPath(name).name}»"
+            yield place.serial, f"В Moodle загружен бланк другого студента {whose}."
+        if not (serial := place.owner):
+            continue
+        if place.reason:
+            yield serial, place.reason
+        if content.issued_to not in (None, serial):
+            owner = students[(content.issued_to or 0) - 1]
+            said = filter(None, (owner.name, owner.printed_record_book, f"вариант {owner.variant}"))
+            yield (
+                serial,
+                f"Файл «{name}» — это бланк, выданный другому студенту ({', '.join(said)}).",
+            )
+        elif content.name and not is_name_of(content.name, students[serial - 1]):
+            yield serial, f"В файле «{name}» стоит другое имя: {content.name}."
+        if content.record_book and not register.with_number(content.record_book):
+            yield serial, f"В файле «{name}» стоит другой номер зачётки: {content.record_book}."
+        if who and who.id in uploaders.presumed and not (place.by_hand or uploaders.is_hidden(who)):
+            doubt = f"Работа зачтена по бланку: кто такой {uploaders.title(who)}, не установлено."
+            yield serial, f"{doubt} {uploaders.how_to_tie(who)}"
 
 
 def _notices(results: Sequence[StudentResult], settings: Settings) -> list[str]:

@@ -1,131 +1,181 @@
-"""One student's files → the attempt that counts, and the grade."""
+"""One student's files → their attempts, the one that counts, and the grade."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
-from grader.assignment.deadlines import due_for, is_late
-from grader.assignment.ledger import Handed, Ledger
-from grader.assignment.model import Paper
-from grader.assignment.overrides import Override
+from grader.assignment.deadlines import day_of, due_for
+from grader.assignment.ledger import File, Ledger, Work
 from grader.common.wording import count, format_number
+from grader.errors import InputError
 from grader.marking.accepting import with_accepted
-from grader.marking.model import Marks
-from grader.marking.passing import shortfalls
+from grader.marking.passing import earned_grade, shortfalls
+from grader.results.file_marking import Marker
 from grader.results.model import Attachment, Attempt, StudentResult
 from grader.settings import Settings
 
 
-@dataclass
-class Pile:
-    """All that one student has handed in."""
+def student_result(
+    marker: Marker, ledger: Ledger, serial: int, work: Work | None = None
+) -> StudentResult:
+    """Their result, without the flags that need the whole group.
 
-    paper: Paper
-    settings: Settings
-    ledger: Ledger
-    attempts: dict[str, Attempt] = field(default_factory=dict)
-    """By digest, from the earliest to the latest."""
-    attachments: dict[str, Attachment] = field(default_factory=dict)
-    flags: list[str] = field(default_factory=list)
+    `work` stands in for the ledger's, to see what a file or a decision would do. The instructor's
+    own score is judged by the pass mark alone.
+    """
+    paper, settings = marker.opened.papers[serial - 1], marker.opened.settings
+    work = work or ledger.work(serial)
+    due, override = due_for(settings, work), work.override
+    files = sorted(work.files, key=lambda file: file.turn)
+    forms = [file for file in files if file.content.is_form]
+    attempts = _with_penalties(list(_attempts(marker, ledger, serial, work, forms)))
+    counted = _counted(attempts, settings)
+    reasons = _shortfalls(counted, settings) if counted else ()
+    earned = _earned(counted, settings) if counted else ""
+    grade = earned if override.points is None else settings.grade(override.points)
+    last_came = max((file.came for file in forms), default=0)
+    attachments = [_attachment(file) for file in files if file.content.media_type]
+    flags = list(counted.marks.doubts if counted else ())
+    if attachments and not counted:
+        flags.append("Сданы только рисунки или отчёт, а бланка с ответами нет.")
+    is_stale = bool(override.score or override.grade) and last_came > work.override_seen
+    result = StudentResult(
+        paper,
+        tuple(sorted(attempts, key=lambda each: each.came)),
+        counted,
+        (),
+        override,
+        override.grade or grade,
+        reasons,
+        due,
+        is_stale,
+        work.defence,
+        tuple(attachments),
+        is_released=ledger.released_up_to is not None and last_came <= ledger.released_up_to,
+        is_flagged=bool(flags) or is_stale,
+        pass_mark=settings.pass_mark,
+        earned=earned,
+    )
+    return replace(result, flags=(*_notes(result, settings), *flags))
 
-    def add(self, handed: Handed, marks: Marks) -> None:
-        """The same file again is no new attempt, unless the student sends it themselves."""
-        earlier = self.attempts.get(handed.digest)
-        if earlier and not handed.sender:
-            return
-        serial, settings = self.paper.student.serial, self.settings
-        accepted = _still_accepted(marks, self.ledger.accepted.get(serial, {}))
-        late = is_late(handed.modified, due_for(settings, self.ledger, serial))
-        late = late and (earlier is None or earlier.is_late)
-        # A file's own time may be that of a copy, so it is never a ground for a penalty.
-        is_penalised = late and handed.sender is not None and settings.late == "penalty"
-        self.attempts.pop(handed.digest, None)
-        self.attempts[handed.digest] = Attempt(
-            handed.name,
-            handed.digest,
-            handed.stored,
-            handed.modified,
-            with_accepted(marks, accepted, settings) if accepted else marks,
-            handed.wave,
-            from_page=handed.sender is not None,
-            is_late=late,
-            penalty=settings.late_penalty if is_penalised else 0,
-            accepted=accepted,
+
+def is_lower(after: StudentResult, before: StudentResult) -> bool:
+    """Whether the work that counts is worse in its grade, its score or its diagrams."""
+    if not (before.counted and after.counted):
+        return bool(before.counted)
+    return any(new < old for new, old in zip(merit(after), merit(before), strict=True))
+
+
+def merit(result: StudentResult) -> tuple[int, float, float]:
+    """What makes one attempt better than another, whatever the instructor has set by hand."""
+    if not (counted := result.counted):
+        return -1, -1, -1
+    rank = 0 if result.shortfalls else int(result.earned) if result.earned.isdecimal() else 1
+    return rank, counted.net_score, counted.marks.diagram_score or 0
+
+
+def _attempts(
+    marker: Marker, ledger: Ledger, serial: int, work: Work, forms: Sequence[File]
+) -> Iterator[Attempt]:
+    """One for each form that can still be read. A file's own time proves no lateness."""
+    settings = marker.opened.settings
+    due = due_for(settings, work) or date.max
+    for file in forms:
+        with suppress(InputError):
+            marks = marker.marks(file.copy, serial)
+            cells = marks.cells if work.accepted else ()
+            accepted = frozenset(x.code for x in cells if (x.code, x.raw) in work.accepted)
+            from_page = file.arrival.sender is not None
+            own_day = file.corrected_day or (file.arrival.day if from_page else None)
+            day = own_day or _day_in_moodle(file, ledger)
+            is_late = day is not None and day > due
+            is_penalised = is_late and own_day and settings.late == "penalty"
+            yield Attempt(
+                file.copy.name,
+                file.copy.digest,
+                file.copy.stored,
+                file.copy.saved,
+                with_accepted(marks, accepted, settings) if accepted else marks,
+                file.id,
+                file.came,
+                from_page,
+                day,
+                is_late,
+                seems_late=not (day or file.uploader) and day_of(file.copy.saved) > due,
+                penalty=settings.late_penalty if is_penalised else 0,
+                accepted=accepted,
+                is_chosen=file.place.by_hand,
+                is_spare=file.place.status == "spare",
+            )
+
+
+def _day_in_moodle(file: File, ledger: Ledger) -> date | None:
+    """The last day that a worksheet gave for the submission before the file was downloaded."""
+    account = ledger.accounts.get(who.id) if ledger.accounts and (who := file.uploader) else None
+    days = account.submitted if account else ()
+    return max((day for day in days if day <= file.arrival.day), default=None)
+
+
+def _with_penalties(attempts: list[Attempt]) -> list[Attempt]:
+    """A penalty never takes a student below what they had on time."""
+    floor = max((each.marks.score for each in attempts if not each.penalty), default=0)
+    return [
+        replace(each, penalty=min(each.penalty, max(0, round(each.marks.score - floor, 2))))
+        if each.penalty
+        else each
+        for each in attempts
+    ]
+
+
+def _counted(attempts: Sequence[Attempt], settings: Settings) -> Attempt | None:
+    """The latest attempt, or the best, from the one that the instructor last chose on."""
+    chosen = max((at for at, each in enumerate(attempts) if each.is_chosen), default=0)
+    latest_first = list(reversed(attempts[chosen:]))
+    latest_first.sort(key=lambda each: each.is_spare)
+    # A form with diagrams alone never replaces one that has answers.
+    latest_first = [each for each in latest_first if _has_answers(each)] or latest_first
+    if settings.attempt == "best":
+        # A late attempt that ties only because its penalty was cut short is not the better one.
+        full_penalty = settings.late_penalty if settings.late == "penalty" else 0
+        latest_first.sort(key=lambda each: each.is_late and each.penalty < full_penalty)
+        latest_first.sort(
+            key=lambda each: (settings.grades.index(_earned(each, settings)), -each.net_score)
         )
-
-    def attach(self, handed: Handed, media_type: str) -> None:
-        attached = Attachment(
-            handed.name, handed.digest, handed.stored, handed.modified, media_type
-        )
-        self.attachments.setdefault(handed.digest, attached)
-
-    def counted(self) -> Attempt | None:
-        """The latest attempt, or the best: one that passes is better than any that does not."""
-        latest_first = list(reversed(self.attempts.values()))
-        # A form with diagrams alone never replaces one that has answers.
-        latest_first = [each for each in latest_first if _has_answers(each.marks)] or latest_first
-        if self.settings.attempt == "best":
-            latest_first.sort(key=lambda each: (bool(self._shortfalls(each)), -each.net_score))
-        return next(iter(latest_first), None)
-
-    def result(self) -> StudentResult:
-        """The instructor's own score is judged by the pass mark alone."""
-        serial, settings, ledger = self.paper.student.serial, self.settings, self.ledger
-        counted, override = self.counted(), ledger.overrides.get(serial, Override())
-        reasons = self._shortfalls(counted) if counted else ()
-        if override.points is not None:
-            grade = settings.grade(override.points)
-        else:
-            grade = settings.grade(counted.net_score, bool(reasons)) if counted else ""
-        last_wave = max((each.wave for each in self.attempts.values()), default=0)
-        is_stale = bool(override.score or override.grade) and last_wave > ledger.override_waves.get(
-            serial, last_wave
-        )
-        flags = list(dict.fromkeys([*self.flags, *(counted.marks.doubts if counted else ())]))
-        if self.attachments and not counted:
-            flags.append("Сданы только рисунки или отчёт, а бланка с ответами нет.")
-        return StudentResult(
-            self.paper,
-            tuple(self.attempts.values()),
-            counted,
-            (*self._notes(counted), *flags) if counted else tuple(flags),
-            override,
-            override.grade or grade,
-            reasons,
-            due_for(settings, ledger, serial),
-            is_stale,
-            ledger.defences.get(serial),
-            tuple(self.attachments.values()),
-            is_released=ledger.released_wave is not None and last_wave <= ledger.released_wave,
-            is_flagged=bool(flags) or is_stale,
-        )
-
-    def _shortfalls(self, attempt: Attempt) -> tuple[str, ...]:
-        return tuple(shortfalls(attempt.marks, self.settings, attempt.net_score))
-
-    def _notes(self, counted: Attempt) -> list[str]:
-        """What the instructor should know, though it is no cause for doubt."""
-        notes = []
-        if len(self.attempts) > 1:
-            which = "лучший" if self.settings.attempt == "best" else "последний"
-            handed = count(len(self.attempts), "файл", "файла", "файлов")
-            notes.append(f"Сдано {handed}; в зачёт идёт {which}: «{counted.file}».")
-        if counted.is_late:
-            notes.append(_lateness(counted))
-        return notes
+    return next(iter(latest_first), None)
 
 
-def _has_answers(marks: Marks) -> bool:
-    return any(mark.verdict != "missing" for mark in marks.steps)
+def _has_answers(attempt: Attempt) -> bool:
+    return attempt.is_chosen or any(mark.verdict != "missing" for mark in attempt.marks.steps)
 
 
-def _still_accepted(marks: Marks, accepted: dict[str, str]) -> frozenset[str]:
-    answers = marks.cells if accepted else ()
-    return frozenset(mark.code for mark in answers if accepted.get(mark.code) == mark.raw)
+def _earned(attempt: Attempt, settings: Settings) -> str:
+    return earned_grade(attempt.marks, settings, attempt.net_score)
 
 
-def _lateness(attempt: Attempt) -> str:
-    day = f"{date.fromtimestamp(attempt.received):%d.%m.%Y}"
-    if not attempt.from_page:
-        return f"Файл сохранён после срока: {day}. Это время файла, поэтому балл не снижен."
-    taken = f" Снято баллов: {format_number(attempt.penalty)}." if attempt.penalty else ""
-    return f"Сдано после срока: {day}.{taken}"
+def _shortfalls(attempt: Attempt, settings: Settings) -> tuple[str, ...]:
+    return tuple(shortfalls(attempt.marks, settings, attempt.net_score))
+
+
+def _attachment(file: File) -> Attachment:
+    copy = file.copy
+    return Attachment(
+        copy.name, copy.digest, copy.stored, copy.saved, file.content.media_type, file.id
+    )
+
+
+def _notes(result: StudentResult, settings: Settings) -> Iterator[str]:
+    """What the instructor should know, though it is no cause for doubt."""
+    if not (counted := result.counted):
+        return
+    if result.attempts[1:]:
+        is_best = settings.attempt == "best" or any(each.is_spare for each in result.attempts[-2:])
+        which = "выбранный вами" if counted.is_chosen else "лучший" if is_best else "последний"
+        handed = count(len(result.attempts), "файл", "файла", "файлов")
+        yield f"Сдано {handed}; в зачёт идёт {which}: «{counted.file}»."
+    if counted.seems_late:
+        day = f"{day_of(counted.received):%d.%m.%Y}"
+        yield f"Файл сохранён после срока: {day}. Это время файла, поэтому балл не снижен."
+    elif counted.is_late:
+        taken = f" Снято баллов: {format_number(result.penalty)}." if result.penalty else ""
+        yield f"Сдано после срока: {counted.day:%d.%m.%Y}.{taken}"

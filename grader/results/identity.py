@@ -44,7 +44,7 @@ class Register:
 
     @cached_property
     def _by_number(self) -> dict[Hashable, list[Student]]:
-        return self._index(lambda each: [_number_key(each.record_book)])
+        return self._index(lambda each: set(map(_number_key, _numbers(each))))
 
     def _index(
         self, keys_of: Callable[[Student], Iterable[Hashable]]
@@ -83,7 +83,8 @@ class Register:
             for clue in (numbered, [owner], in_group):
                 named = [each for each in named if each in clue] or named
         # A number retyped under the old name must not put a stranger's work in the owner's place.
-        if len(named) > 1 or (numbered and named[0] not in numbered and owner not in numbered):
+        ever = self._by_number.get(_number_key(form.record_book), [])
+        if len(named) > 1 or (numbered and named[0] not in ever and owner not in numbered):
             raise InputError(
                 f"по бланку не понять, чья это работа: {who}",
                 "Впишите в бланк ФИО и номер зачётки так, как они стоят в списке.",
@@ -91,9 +92,18 @@ class Register:
         return named[0] if owner else check_has_tasks(named[0], form)
 
     def with_number(self, record_book: str) -> list[Student]:
-        """The students with this record book, even if a leading zero was lost."""
+        """The students with this record book, even if it lost its leading zero or was corrected."""
         found = self._by_number.get(_number_key(record_book), []) if record_book else []
         return [each for each in found if each.record_book == record_book] or found
+
+    def student(self, who: str) -> Student:
+        """The one whom the instructor means by a record book, a name, or `#` and a serial."""
+        listed = [each for each in self._assignment.students if who == f"#{each.serial}"]
+        found = listed or self.with_number(who) or self.named(who)
+        if len(found) != 1:
+            fault = "таких студентов несколько" if found else "нет такого студента"
+            raise InputError(f"«{who}»: {fault}", "Укажите номер зачётки или #номер в журнале.")
+        return found[0]
 
     def exactly_named(self, name: str) -> list[Student]:
         return self._by_name.get(tuple(sorted(_words(name))), [])
@@ -156,10 +166,14 @@ def _names(student: Student) -> tuple[str, ...]:
     return student.name, *student.former_names
 
 
+def _numbers(student: Student) -> tuple[str, ...]:
+    return student.record_book, *student.former_books
+
+
 def _has_new_surname(form: FilledForm, owner: Student) -> bool:
     """The record book and the rest of the name are as they were issued."""
     typed, given_names = _words(form.name), _words(owner.name.partition(" ")[2])
-    books = {_number_key(owner.record_book), _number_key(owner.printed_record_book)}
+    books = set(map(_number_key, (*_numbers(owner), owner.printed_record_book)))
     return _number_key(form.record_book) in books and typed[-len(given_names) :] == given_names
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from grader.assignment.ledger import Defence
+from grader.assignment.events import Content, Copy, Defence
 from grader.assignment.model import Paper
 from grader.assignment.overrides import Override
 from grader.common.text import label_key
@@ -14,10 +14,12 @@ from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.intake.model import Rejection
 from grader.marking.model import Marks, Verdict
+from grader.quantities.numbers import parse_number
 from grader.settings import Settings
 
-# As instructors spell a fail: «на доработку», «не зачтено», «неуд.», «н/я», «2».
-_FAILING = re.compile(r"(на)?доработ|не|н[зя]?$|[012]$|передел|пересда|верну")
+# As instructors spell a pass: «зачтено», «зач.», «сдано», «удовл.», «4-», «5 (отлично)».
+_PASSING = re.compile(r"зач|сда[нл]|принят|защищ|отл|хор|уд(ов|$)|[345](?!\d)|pass|ok$|[a-e]$")
+_TOP_OF_SHORT_SCALES = 12
 
 
 def receipt_of(digest: str) -> str:
@@ -35,14 +37,25 @@ class Attempt:
     received: float
     """The file's own time, or that of its upload, in seconds since the epoch."""
     marks: Marks
-    wave: int = 0
+    id: int = 0
+    """The file's id in the record."""
+    came: int = 0
+    """The id of the event with which it last came."""
     from_page: bool = False
-    """Whether the student sent it through their link, so that its time is known for sure."""
+    """Whether the student sent it through their link."""
+    day: date | None = None
+    """When it was handed in, if that is sure: from a link, Moodle's worksheet or the instructor."""
     is_late: bool = False
+    seems_late: bool = False
+    """Whether the day is unknown, and the file's own time lies after the deadline."""
     penalty: float = 0
     """The points taken off for lateness."""
     accepted: frozenset[str] = frozenset()
     """The codes of the answers that the instructor accepted by hand."""
+    is_chosen: bool = False
+    """Whether the instructor made it the one that counts."""
+    is_spare: bool = False
+    """Whether it came together with a better one."""
 
     @property
     def net_score(self) -> float:
@@ -60,6 +73,11 @@ class Attachment:
     received: float
     media_type: str
     """By its content, whatever its name says."""
+    id: int = 0
+
+    @property
+    def is_picture(self) -> bool:
+        return self.media_type.startswith("image/")
 
 
 @dataclass(frozen=True)
@@ -85,6 +103,10 @@ class StudentResult:
     """Whether the student may see this: marks were released, and no attempt has come since."""
     is_flagged: bool = False
     """Whether `flags` say more than that there were several attempts."""
+    pass_mark: float = 60
+    """For a grade that was typed as a number of points."""
+    earned: str = ""
+    """The grade that the attempt itself earns, whatever the instructor has set."""
 
     @property
     def score(self) -> float | None:
@@ -101,11 +123,52 @@ class StudentResult:
     @property
     def passed(self) -> bool:
         """Whether the grade, computed or the instructor's, is a passing one."""
-        return bool(self.grade) and not _FAILING.match(label_key(self.grade))
+        number = parse_number(self.grade)
+        if number is not None and number > 5:
+            return number <= _TOP_OF_SHORT_SCALES or self.pass_mark <= number <= 100
+        return self.grade == "+" or bool(_PASSING.match(label_key(self.grade)))
+
+    @property
+    def penalty(self) -> float:
+        """The points that were really taken off for lateness: none off the instructor's score."""
+        return self.counted.penalty if self.counted and self.override.points is None else 0
 
     @property
     def is_late(self) -> bool:
+        """Whether the work that counts was surely late."""
         return self.counted is not None and self.counted.is_late
+
+    @property
+    def seems_late(self) -> bool:
+        """Whether it was late, or at least its file's own time says so."""
+        return self.is_late or (self.counted is not None and self.counted.seems_late)
+
+
+@dataclass(frozen=True)
+class Held:
+    """A file that waits for the instructor's decision, and meanwhile changes nothing."""
+
+    id: int
+    copy: Copy
+    content: Content
+    reason: str
+    likely: StudentResult | None
+    """The present result of the student whose file it most likely is."""
+    would: StudentResult | None
+    """Their result if this form counted."""
+
+    @property
+    def file(self) -> str:
+        return self.copy.name
+
+
+@dataclass(frozen=True)
+class Refused(Rejection):
+    id: int = 0
+    digest: str = ""
+    """Empty if it was too large or too broken to keep."""
+    is_readable: bool = False
+    """Whether the instructor could still give it to a student."""
 
 
 class Move(NamedTuple):
@@ -132,11 +195,16 @@ class Report:
     title: str
     settings: Settings
     students: tuple[StudentResult, ...]
-    rejected: tuple[Rejection, ...]
+    rejected: tuple[Refused, ...]
     moved: tuple[Move, ...] = ()
     """Whose computed score differs from the last run's."""
     notices: tuple[str, ...] = ()
     is_released: bool = False
+    held: tuple[Held, ...] = ()
+    last_event: int = 0
+    """The id of the last event that it takes into account."""
+    upload: int | None = None
+    """The id of the upload that this run made, if it brought anything new."""
 
     @property
     def enrolled(self) -> list[StudentResult]:
@@ -162,10 +230,19 @@ class Report:
         scores = self.final_scores
         return sum(scores) / len(scores) if scores else None
 
+    def moves_since(self, earlier: "Report") -> tuple[Move, ...]:
+        """Whose final score or grade is not what it was in the earlier report."""
+        pairs = zip(self.students, earlier.students, strict=False)
+        return tuple(
+            Move(now, then.final_score)
+            for now, then in pairs
+            if (now.final_score, now.grade) != (then.final_score, then.grade)
+        )
+
     def step_tallies(self) -> list[StepTally]:
         """Each step over the attempts that count, the most failed first."""
         tallies: dict[str, StepTally] = {}
-        for result in self.students:
+        for result in self.enrolled:
             for marks in result.counted.marks.problems if result.counted else ():
                 for code, step, verdict, _, _, hint in marks.steps:
                     if code not in tallies:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from grader.assignment.model import Assignment
+from grader.assignment.model import Details
+from grader.assignment.people import People
 from grader.common.text import label_key
 from grader.results.model import Report, StudentResult
-from grader.results.people import Person, people
 
 
 @dataclass(frozen=True)
 class RegisterRow:
-    person: Person
+    person: Details
     cells: tuple[StudentResult | None, ...]
     """One for each of the register's titles; None where that assignment was not theirs."""
 
@@ -48,17 +48,15 @@ class SemesterRegister:
         )
 
 
-def semester_register(
-    reports: Sequence[Report], assignments: Sequence[Assignment]
-) -> SemesterRegister:
-    """A column for each report. `assignments` are those of the reports."""
-
-    def cell(person: Person, report: Report) -> StudentResult | None:
-        serial = person.serials.get(report.assignment_id, 0)
-        return report.students[serial - 1] if 0 < serial <= len(report.students) else None
-
-    everyone = sorted(people(assignments), key=lambda each: (each.group, _alphabetic(each.name)))
-    rows = (RegisterRow(each, tuple(cell(each, report) for report in reports)) for each in everyone)
+def semester_register(reports: Sequence[Report], people: People) -> SemesterRegister:
+    """A column for each report. `people` must know the students of them all."""
+    cells: dict[str, list[StudentResult | None]] = {}
+    for at, report in enumerate(reports):
+        for result in report.students:
+            person = people.of(report.assignment_id, result.paper.student.serial)
+            cells.setdefault(person.id, [None] * len(reports))[at] = result
+    rows = [RegisterRow(people.by_id[key].details, tuple(own)) for key, own in cells.items()]
+    rows.sort(key=lambda row: (row.person.group, _alphabetic(row.person.name)))
     return SemesterRegister(tuple(report.title for report in reports), tuple(rows))
 
 

@@ -67,10 +67,6 @@ class Solution:
         by_lean = zip(*(each_lean(solved, start) for start in self.conventions), strict=True)
         return [self.values, *[key for keys in by_lean for key in keys][1:]]
 
-    # The names that these two had in release 1.0.
-    readings = property(lambda self: self.starts)
-    readings_for = starts_for
-
 
 def solve(problem: Problem, data: Data) -> Solution:
     """The problem's key for these givens. Equal givens share one Solution."""

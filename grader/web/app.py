@@ -11,6 +11,7 @@ from grader.common import resources
 from grader.common.compiled_templates import CompiledTemplates
 from grader.web import (
     courses,
+    deciding,
     downloads,
     entrance,
     failures,
@@ -24,6 +25,7 @@ from grader.web import (
     settings,
     student,
 )
+from grader.web.forms import shown_text
 from grader.web.guards import INSTRUCTOR_ROOT, MAX_STUDENT_BYTES, add_headers, is_instructor
 from grader.web.site import ASSIGNMENT_ROOT, Site, name_assignments_in_urls
 from grader.workflows.pages import wording
@@ -55,7 +57,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
         app.register_blueprint(module.pages)
     for module in (semester, general, courses, issuing, progress):
         app.register_blueprint(module.pages, url_prefix=INSTRUCTOR_ROOT)
-    for module in (group, review, returns, settings, downloads):
+    for module in (group, review, deciding, returns, settings, downloads):
         app.register_blueprint(module.pages, url_prefix=ASSIGNMENT_ROOT)
     name_assignments_in_urls(app)
     failures.explain_in(app)
@@ -81,5 +83,6 @@ def _set_up_templates(app: Flask, site: Site) -> None:
         is_instructor=is_instructor,
         static=static,
         task_of=task_of,
+        shown_text=shown_text,
         remembered=remembered,
     )

@@ -77,6 +77,6 @@ def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseR
         notes = prepare()
         summary, faults, warnings = courses.audit_course(course, progress)
         onward = None if faults else issue
-        return Outcome(summary, [*notes, *warnings], (), samples, faults, onward)
+        return Outcome(summary, [*notes, *warnings], None, samples, faults, onward)
 
     return start("Проверка курса", work, Link("К курсам", url_for(".page")))

@@ -42,12 +42,13 @@ def everything() -> Response:
     served = named_assignment()
     folder = served.opened.folder
     fresh = {folder.gradebook.name: files.current_gradebook(served.report())}
-    return _zipped("Задание.zip", [folder.students, folder.all_sheets, folder.instructor], fresh)
+    paths = [*files.students_files(served), folder.all_sheets, folder.instructor]
+    return _zipped("Задание.zip", paths, fresh)
 
 
 @pages.get("/files/students.zip")
 def for_students() -> Response:
-    return _zipped("Задания и бланки.zip", [named_assignment().opened.folder.students])
+    return _zipped("Задания и бланки.zip", files.students_files(named_assignment()))
 
 
 @pages.get("/files/feedback.zip")
@@ -108,9 +109,10 @@ def issued(serial: int, kind: str) -> Response:
 @pages.get("/files/handed/<digest>")
 def handed(digest: str) -> Response:
     """A stranger made it, so it is saved and never opened. A picture still shows in an `img`."""
-    return download(*files.handed_file(named_assignment(), digest) or abort(404))
+    file = files.handed_file(named_assignment(), digest, "view" in request.args)
+    return download(*file or abort(404))
 
 
 def _zipped(name: str, paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> Response:
-    archive = files.zip_of(paths, made)
+    archive = files.zip_of(named_assignment().opened.folder.root, paths, made)
     return send_file(archive, "application/zip", as_attachment=True, download_name=name)

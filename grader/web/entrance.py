@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from grader.errors import InputError
 from grader.web.guards import is_same
 from grader.web.site import site
-from grader.web.student import BY_CODE, Visit
+from grader.web.student import BY_CODE, visit_by
 from grader.web.uploads import uploaded
 from grader.workflows.pages.student_work import access_code_in
 
@@ -21,7 +21,7 @@ _LOOK_ALIKES = str.maketrans("авсеоo", "abce00")
 def page(fault: str = "") -> str:
     assignments, faults = site().home.assignments()
     if faults and not assignments:
-        raise faults[0]
+        raise faults[0].error
     opened = [each.opened for each in assignments if not each.opened.settings.closed]
     return render_template("entrance.html", assignments=opened, fault=fault)
 
@@ -37,20 +37,20 @@ def enter() -> ResponseReturnValue:
         return page(str(error)), 400
     signs = re.sub(r"[\W_]", "", typed.lower().translate(_LOOK_ALIKES))
     code = "-".join(re.findall(".{1,4}", signs))
-    if not (found := site().home.find(lambda served: served.with_access_code(code))):
+    if not (visit := visit_by(BY_CODE, code)):
         return page(
             "Код доступа не подходит. Нужны 16 знаков из строки «Код доступа» вашего бланка; "
             "номер зачётки не годится."
         ), 400
-    visit = Visit(*found, BY_CODE, code)
     if not file:
         return redirect(visit.url, 303)
+    visit.check_open()
     try:
-        sent = visit.if_open().read({}, file)
+        draft = visit.choose(file, may_be_blank=True)
     except InputError as error:
         return page(str(error)), 400
     # The form's answers fill the page, and no check is spent on them yet.
-    return visit.keep_checked(sent, visit.page(sent.answers))
+    return visit.page(draft)
 
 
 @pages.get("/t/<secret>")

@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 from grader.errors import InputError
 from grader.web.guards import is_instructor
 from grader.web.jobs import UNFORESEEN
+from grader.web.site import site
 from grader.workflows.pages.uploads import MEGABYTE, megabytes
 
 Page = tuple[str, int]
@@ -57,7 +58,9 @@ def _refused(error: HTTPException) -> Page:
 
 def _unusable(error: InputError) -> Page:
     if is_instructor():
-        return _page(400, "Не получилось", str(error))
+        own = [each for each in site().home.assignments()[1] if str(each.error) == str(error)]
+        page = render_template("failure.html", title="Не получилось", text=str(error), faults=own)
+        return page, 400
     # Students' own slips are told on their pages. This one may name the server's files.
     _log.error("%s", error)
     return _page(503, *_MESSAGES[503])
@@ -70,4 +73,4 @@ def _unforeseen(error: Exception) -> Page:
 
 
 def _page(status: int, title: str, text: str) -> Page:
-    return render_template("failure.html", title=title, text=text), status
+    return render_template("failure.html", title=title, text=text, faults=()), status

@@ -16,7 +16,7 @@ from wtforms import (
 )
 from wtforms.validators import DataRequired, Length, Optional, ValidationError
 
-from grader.assignment.model import Options
+from grader.assignment.model import Options, Student
 from grader.common.toml_files import validate
 from grader.common.wording import format_number
 from grader.course.course import Course
@@ -46,6 +46,29 @@ class Form(wtforms.Form):
             fault = f"не может стоять «{typed[:100]}»" if typed else "ничего нет"
             raise InputError(f"в поле «{field.label.text}» {fault}", field.errors[0])
         return self.data
+
+    def changes(self) -> dict[str, Any]:
+        """The posted fields that were retyped: they differ from the page's `was-` fields, if any.
+
+        So a tab left open saves only what was typed into it, and undoes nothing decided since.
+        """
+        given = self.checked()
+        return {
+            field.short_name: given[field.short_name]
+            for field in self
+            if field.name in request.form and as_text(field.data) != shown_text(field)
+        }
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, int | float):
+        return format_number(value)
+    return _trimmed("" if value is None else str(value))
+
+
+def shown_text(field: wtforms.Field) -> str:
+    """What the field held when its page was first shown."""
+    return as_text(request.form.get(f"was-{field.name}", field.object_data))
 
 
 def _trimmed(text: str | None) -> str:
@@ -133,6 +156,11 @@ class SettingsForm(DetailsForm):
     )
     diagram_pass_mark = NumberSetting("Проходной балл за графики", "Если пусто, он тот же.")
     scale = _choice("Шкала", {"зачтено": "Зачтено или на доработку", "2-5": "От 2 до 5"})
+    grade_rule = _choice(
+        "Оценку определяет",
+        {"lowest": "Низшее из: балл, решённые задачи, графики", "score": "Один балл"},
+        "По первому правилу 3 задачи из 5 — это 3, а задача с незачтённым графиком не решена.",
+    )
     four_from = NumberSetting("Оценка 4 — с балла")
     five_from = NumberSetting("Оценка 5 — с балла")
     attempt = _choice("В зачёт идёт", {"latest": "Последняя попытка", "best": "Лучшая попытка"})
@@ -143,8 +171,8 @@ class SettingsForm(DetailsForm):
     )
 
     def applied_to(self, before: Settings) -> Settings:
-        """The settings with this form's values, and the rest as they were."""
-        return validate(Settings, before.model_dump() | self.checked(), "")
+        """The settings with what was retyped in this form, and the rest as they were."""
+        return validate(Settings, before.model_dump() | self.changes(), "").checked()
 
 
 class RosterForm(Form):
@@ -167,14 +195,15 @@ class RosterForm(Form):
 
 class LatecomersForm(RosterForm):
     update = BooleanField(
-        "Исправить по этому списку ФИО и группы",
-        description="Студенты узнаются по номеру зачётки; их данные и работы сохраняются.",
+        "Исправить по этому списку ФИО, зачётки и группы",
+        description="Отличия будут показаны, и вы отметите нужные. Данные и работы сохраняются.",
     )
 
 
 class IssueForm(RosterForm):
     unique = BooleanField(
-        "Каждому студенту свои числа", description="Иначе данные берутся из таблицы вариантов."
+        "Каждому студенту свои числа",
+        description="Если по таблице данные у кого-то совпадут, программа сама предложит это.",
     )
     measured = BooleanField(
         "Показания приборов студент снимает сам",
@@ -210,9 +239,11 @@ class OverrideForm(Form):
     grade = _choice("Своя оценка", {})
     comment = TextAreaField("Комментарий студенту", [Length(max=5000)], [_trimmed])
 
-    def offer(self, grades: tuple[str, ...], own: str) -> Self:
+    def offer(self, grades: tuple[str, ...]) -> Self:
         """A grade off the scale stays on offer if it was already set, as from the gradebook."""
-        offered = dict.fromkeys(filter(None, (*grades, own)))
+        offered = dict.fromkeys(
+            filter(None, (*grades, self.grade.object_data, shown_text(self.grade)))
+        )
         self.grade.choices = [SelectChoice("", "по баллу"), *map(SelectChoice, offered)]
         return self
 
@@ -234,8 +265,22 @@ class DefenceForm(Form):
 
 
 class StudentForm(Form):
-    name = StringField("ФИО", [DataRequired(), Length(max=150)], [_trimmed])
+    name = _text("ФИО", most=150)
+    record_book = _text("Номер зачётки", most=60)
     group = _text("Группа", most=60)
+
+
+class FileForm(Form):
+    """What can be decided about one of a student's files."""
+
+    to = _choice("Другому студенту", {})
+    day = DayField("Считать сданным")
+
+    def offer(self, students: Iterable[Student]) -> Self:
+        by_name = sorted(students, key=lambda student: student.name)
+        labels = {str(s.serial): f"{s.name} {s.printed_record_book}".strip() for s in by_name}
+        self.to.choices = _choices({"": "не выбран", **labels})
+        return self
 
 
 class ListingForm(Form):

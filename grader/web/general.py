@@ -99,6 +99,6 @@ def restore() -> ResponseReturnValue:
                 raise as_uploaded(error.at(archive), archive, name) from None
         titles = f": {'; '.join(restored.added)}" if restored.added else ""
         summary = f"Восстановлено работ — {len(restored.added)}{titles}."
-        return Outcome(summary, restored.notices, onward=onward)
+        return Outcome(summary, [*restored.notices, *home.catch_up(progress)], onward=onward)
 
     return start("Восстановление из копии", work, Link("Назад", url_for(".page")))

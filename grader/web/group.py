@@ -1,14 +1,16 @@
 """One assignment's students: the table, one student's work beside the key, and the drawings."""
 
 from datetime import date
+from typing import NamedTuple
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.web.downloads import personal_link
 from grader.web.forms import (
     DefenceForm,
     ExtensionForm,
+    FileForm,
     LatecomersForm,
     ListingForm,
     OverrideForm,
@@ -29,13 +31,37 @@ CHECKS_GRANTED = 3
 _STEPS_IN_CHART = 6
 
 
+class WorkForms(NamedTuple):
+    """The fields on one student's page."""
+
+    override: OverrideForm
+    defence: DefenceForm
+    extension: ExtensionForm
+    details: StudentForm
+
+
+def forms_on(serial: int) -> WorkForms:
+    served, paper = named_assignment(), paper_of(serial)
+    result = served.result(paper)
+    outcome = "" if not result.defence else "passed" if result.defence.passed else "failed"
+    return WorkForms(
+        OverrideForm.of(result.override).offer(served.opened.settings.grades),
+        DefenceForm.of(result.defence, outcome=outcome, day=date.today()),
+        ExtensionForm.of(due=served.ledger().work(serial).extension),
+        StudentForm.of(paper.student.details),
+    )
+
+
 @pages.get("/")
 def table() -> str:
+    followed = named_assignment().follow_courses()
+    g.pop("served")  # A course may just have been taken.
     served = named_assignment()
     report, form = served.report(), ListingForm.asked(served.groups)
     return render_template(
         "group.html",
         report=report,
+        followed=followed,
         form=form,
         listed=form.listing.of(report),
         flagged=len(Listing(show="flagged").of(report)),
@@ -45,14 +71,13 @@ def table() -> str:
 
 @pages.get("/students/<int:serial>")
 def work(serial: int, fault: str = "") -> str:
-    """After a fault, the form that was posted keeps what was typed into it."""
+    """After a fault, the form keeps what was typed into it."""
     served, paper = named_assignment(), paper_of(serial)
     report, listing = served.report(), ListingForm.asked(served.groups)
     result = report.students[serial - 1]
-    attempt, defence = result.counted, result.defence
+    attempt, students = result.counted, served.opened.assignment.students
     if digest := request.args.get("attempt"):
         attempt = {each.digest: each for each in result.attempts}.get(digest) or abort(404)
-    outcome = "" if not defence else "passed" if defence.passed else "failed"
     return render_template(
         "work.html",
         result=result,
@@ -63,12 +88,13 @@ def work(serial: int, fault: str = "") -> str:
         neighbours=listing.listing.neighbours(report, result),
         reviewed_steps=reviewed_steps,
         overlays=overlays,
-        override=OverrideForm.of(result.override).offer(
-            report.settings.grades, result.override.grade
+        forms=forms_on(serial),
+        file_form=lambda file: FileForm(prefix=f"file-{file.id}").offer(
+            each for each in students if each.serial != serial
         ),
-        defence=DefenceForm.of(defence, outcome=outcome, day=date.today()),
-        extension=ExtensionForm.of(due=served.ledger().extensions.get(serial)),
-        details=StudentForm.of(paper.student),
+        seen=request.form.get("seen", report.last_event, int),
+        held=[each for each in report.held if each.likely is result],
+        history=served.history(serial),
         link=personal_link(served.opened, paper),
         balance=StudentWork(served, paper).allowance.balance(),
         granted=CHECKS_GRANTED,

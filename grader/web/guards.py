@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import time
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -16,6 +17,8 @@ MAX_STUDENT_BYTES = MAX_FILE_BYTES + MEGABYTE
 MAX_INSTRUCTOR_BYTES = MAX_UNPACKED_BYTES + MEGABYTE
 MAX_RESTORE_BYTES = MAX_BACKUP_BYTES + MEGABYTE
 INSTRUCTOR_ROOT = "/teacher"
+ARRIVED = "rgr.arrived"
+"""In a request's environment: when it had come in whole, in seconds since the epoch."""
 
 _MAX_UPLOADED_FILES = 5000
 _ASSETS = ("static", "font")
@@ -66,6 +69,7 @@ class Keys:
 
     def guard(self) -> None:
         """Runs before each request. A route is the instructor's unless it is listed as open."""
+        request.environ.setdefault(ARRIVED, time.time())
         is_post = request.method == "POST"
         if is_post and _is_cross_site():
             abort(403)

@@ -3,17 +3,19 @@
 import logging
 import socket
 import threading
+import time
 from ipaddress import ip_address
 from typing import Any
 
 from flask import Flask
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
 from waitress.server import BaseWSGIServer, create_server
-from waitress.task import ErrorTask
+from waitress.task import ErrorTask, WSGITask
 
 from grader.web.failures import bare_page
-from grader.web.guards import MAX_INSTRUCTOR_BYTES, MAX_RESTORE_BYTES
+from grader.web.guards import ARRIVED, MAX_INSTRUCTOR_BYTES, MAX_RESTORE_BYTES
 from grader.workflows.pages.uploads import MEGABYTE
 
 _THREADS = 8
@@ -33,7 +35,24 @@ class _RussianError(ErrorTask):
         self.write(body)
 
 
+class _TimedRequest(HTTPRequestParser):
+    """Notes when its last byte came, since it may then wait long for a thread."""
+
+    def received(self, data: bytes) -> int:
+        taken = super().received(data)
+        self.arrived = time.time()
+        return taken
+
+
+class _TimedTask(WSGITask):
+    def get_environment(self) -> dict[str, Any]:
+        request: Any = self.request
+        return {**super().get_environment(), ARRIVED: request.arrived}
+
+
 class _Channel(HTTPChannel):
+    parser_class = _TimedRequest
+    task_class = _TimedTask
     error_task_class = _RussianError
 
 

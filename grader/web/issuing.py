@@ -1,6 +1,7 @@
 """From a course and a roster to an issued assignment; and latecomers to one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -34,7 +35,7 @@ def new() -> ResponseReturnValue:
     return roster_page(
         "issue.html",
         form,
-        lambda roster: issuing.new_assignment(name, roster, form.options),
+        lambda roster: issuing.new_assignment(site().home, name, roster, form.options),
         course=course,
         own_rule=own_rule(course),
         has_diagrams=has_diagrams(course),
@@ -46,14 +47,16 @@ def review(draft_id: str) -> ResponseReturnValue:
     if (draft := site().drafts.get(draft_id)) is None:
         raise InputError("этот список уже выдан или устарел", "Загрузите его снова.")
     home, fault = site().home, ""
-    before, title = home.new_settings(), issuing.first_title(home, draft)
-    form = SettingsForm.of(before.model_copy(update={"title": title}))
+    before = home.new_settings().model_copy(update={"title": issuing.first_title(home, draft)})
+    form = SettingsForm.of(before)
     if request.method == "POST":
         try:
-            return _start_issue(draft, None if draft.joins else form.applied_to(before))
+            return _start_issue(draft_id, None if draft.joins else form.applied_to(before))
         except InputError as error:
             fault = str(error)
-    page = render_template("draft.html", draft=draft, form=form, fault=fault)
+    page = render_template(
+        "draft.html", draft=draft, form=form, fault=fault, ticked=ticked_differences(draft.ticked)
+    )
     return page, 400 if fault else 200
 
 
@@ -64,8 +67,8 @@ def roster_page(
     fault = ""
     if request.method == "POST":
         try:
-            site().drafts.add(draft := draft_of(posted_roster(form)))
-            return redirect(url_for("issuing.review", draft_id=draft.id), 303)
+            draft_id = site().drafts.add(draft_of(posted_roster(form)))
+            return redirect(url_for("issuing.review", draft_id=draft_id), 303)
         except InputError as error:
             fault = str(error)
     return render_template(template, form=form, fault=fault, **shown), 400 if fault else 200
@@ -79,14 +82,24 @@ def posted_roster(form: RosterForm) -> Roster:
     return issuing.roster_from(home, saved, uploaded("file"), pasted, given["group"])
 
 
-def _start_issue(draft: Draft, settings: Settings | None) -> ResponseReturnValue:
+def ticked_differences(usual: Collection[str] = ()) -> Collection[str]:
+    """The keys of those to take. A post that does not come from their list takes the usual ones."""
+    return request.form.getlist("take") if "differences" in request.form else usual
+
+
+def _start_issue(draft_id: str, settings: Settings | None) -> ResponseReturnValue:
     home, drafts = site().home, site().drafts
+    draft = drafts[draft_id]
+    if "data" in request.form and not draft.joins:
+        options = replace(draft.options, unique=request.form["data"] == "own")
+        draft = replace(draft, options=options)
+    taken = ticked_differences(draft.ticked)
     out = draft.joins or home.place_for(course_named(str(draft.course)).name)
     links, onward = issue_links(out.name), url_for("group.table", assignment=out.name)
 
     def work(progress: Progress) -> Outcome:
-        issue = issuing.issue(home, draft, out, settings, progress)
-        drafts.pop(draft.id, None)
+        issue = issuing.issue(home, draft, out, settings, taken, progress)
+        drafts.pop(draft_id, None)
         summary = f"Выдано заданий: {len(issue.added)}. Всего студентов: {len(issue.students)}."
         notices = [*issue.changes, *issue.notices]
         return Outcome(summary, notices, downloads=links, onward=Link("К группе", onward))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from grader.common.parallel import Progress
 from grader.errors import InputError
-from grader.intake.model import Rejection
+from grader.workflows.pages.uploads import Taken
 
 UNFORESEEN = "В программе произошёл сбой. Записанное раньше цело; попробуйте ещё раз."
 
@@ -23,13 +23,15 @@ class Link(NamedTuple):
 class Outcome:
     summary: str
     notices: Sequence[str] = ()
-    rejected: Sequence[Rejection] = ()
+    taken: Taken | None = None
+    """What came of an upload of returned work."""
     downloads: Mapping[str, str] = field(default_factory=dict)
     """Each button's label, with the address of its file."""
     faults: Sequence[str] = ()
     """What the work found wrong, though it ran to its end."""
     onward: Link | None = None
     """Where to go next, if not back."""
+    undo_url: str = ""
 
 
 @dataclass

@@ -19,7 +19,7 @@ from grader.web.site import named_assignment
 from grader.web.uploads import uploaded
 from grader.workflows import moodle_ties
 from grader.workflows.grade import grade
-from grader.workflows.overrides import take_gradebook
+from grader.workflows.gradebook_edits import take_gradebook
 from grader.workflows.pages import uploads
 from grader.workflows.to_moodle import MoodleFiles, hand_out, to_moodle, worksheet_name
 
@@ -30,13 +30,22 @@ NOT_LISTED = "none"
 
 @pages.post("/returns")
 def take_returns() -> ResponseReturnValue:
-    root, files = named_assignment().opened.folder.root, _dropped_files()
+    served, files = named_assignment(), _dropped_files()
     if not files:
         raise InputError("файлы не выбраны", "Выберите заполненные бланки или архив с ними.")
+    held, undo = Link("Требует решения", url_for("deciding.held")), url_for("deciding.undo")
 
     def work(progress: Progress) -> Outcome:
-        report, rejected = uploads.take_returns(root, files, progress)
-        return Outcome(_summary(report), report.notices, rejected)
+        taken = uploads.take_returns(served, files, progress)
+        report = taken.report
+        summary = _summary(report) + " Новых файлов нет: все они уже были." * (not report.upload)
+        return Outcome(
+            summary,
+            report.notices,
+            taken,
+            onward=held if report.held else None,
+            undo_url=f"{undo}?event={report.upload}" if report.upload else "",
+        )
 
     return start("Проверка работ", work)
 
@@ -48,7 +57,10 @@ def take_edits() -> ResponseReturnValue:
         raise InputError("файл не выбран", "Выберите журнал, скачанный с этой страницы.")
 
     def work(progress: Progress) -> Outcome:
-        return Outcome(f"Студентов с новыми правками: {take_gradebook(opened, *file)}.")
+        changed, outdated = take_gradebook(opened, *file)
+        return Outcome(
+            " ".join([f"Студентов с новыми правками: {len(changed)}.", *changed]), outdated
+        )
 
     return start("Правки из журнала", work)
 
@@ -58,7 +70,7 @@ def print_feedback() -> ResponseReturnValue:
     root, link = named_assignment().opened.folder.root, url_for("downloads.feedback")
 
     def work(progress: Progress) -> Outcome:
-        report = grade(root, progress=progress)
+        report = grade(root, progress=progress, channel="page")
         links = {"Скачать отзывы": link} if report.handed_in else {}
         return Outcome(_summary(report), report.notices, downloads=links)
 
@@ -103,7 +115,7 @@ def settle_participants() -> ResponseReturnValue:
         before = each.student.serial if each.student else None
         if (serial or choice == NOT_LISTED) and (serial != before or not each.is_settled):
             chosen[each.id] = serial
-    moodle_ties.settle(opened.folder.root, chosen)
+    moodle_ties.settle(opened, chosen)
     return redirect(url_for(".participants", saved=1), 303)
 
 
@@ -113,6 +125,7 @@ def _start_for_moodle(
     root = named_assignment().opened.folder.root
     name, content = uploaded("worksheet") or ("", b"")
     folder_url = url_for("downloads.moodle", name="-").removesuffix("-")
+    options = {"other_activity": "other_activity" in request.form, "channel": "page"}
     settle = Link("Участники Moodle", url_for(".participants"))
 
     def work(progress: Progress) -> Outcome:
@@ -120,7 +133,7 @@ def _start_for_moodle(
             worksheet = Path(scratch, worksheet_name(name))
             worksheet.write_bytes(content)
             try:
-                files = make(root, worksheet if name else None, progress=progress)
+                files = make(root, worksheet if name else None, progress=progress, **options)
             except InputError as error:
                 raise uploads.as_uploaded(error, worksheet, name) from None
         # Moodle must get the worksheet before the zip.

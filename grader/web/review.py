@@ -1,30 +1,26 @@
-"""The instructor's decisions on one student, posted from that student's page."""
+"""The instructor's decisions on one student, posted from that student's page.
 
-from collections.abc import Callable
+All its fields are one form, so whichever button is pressed, what was typed is saved too.
+"""
+
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.assignment.ledger import Defence
-from grader.assignment.overrides import Override
+from grader.assignment.events import Defence, Event
+from grader.assignment.overrides import Cells
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.web import group
-from grader.web.forms import (
-    AcceptanceForm,
-    DefenceForm,
-    ExtensionForm,
-    ListingForm,
-    OverrideForm,
-    StudentForm,
-)
+from grader.web.forms import AcceptanceForm, FileForm, ListingForm
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import named_assignment, paper_of, site
-from grader.workflows import overrides, students
+from grader.workflows import overrides, settling, students, undoing
 from grader.workflows.pages.student_work import StudentWork
 
 pages = Blueprint("review", __name__)
@@ -33,14 +29,14 @@ _Decision = Callable[[int], ResponseReturnValue]
 
 
 def _decision(path: str) -> Callable[[_Decision], _Decision]:
-    """Routes a post about one student. A fault is shown on their page."""
+    """Routes a post about one student, and saves what was typed. A fault is shown on their page."""
 
     def register(decide: _Decision) -> _Decision:
         @pages.post(f"/students/<int:serial>{path}")
         @wraps(decide)
         def view(serial: int) -> ResponseReturnValue:
-            paper_of(serial)
             try:
+                _save_typed(serial)
                 return decide(serial)
             except InputError as error:
                 return group.work(serial, str(error)), 400
@@ -52,38 +48,46 @@ def _decision(path: str) -> Callable[[_Decision], _Decision]:
 
 @_decision("")
 def override(serial: int) -> ResponseReturnValue:
-    served = named_assignment()
-    before = served.result(paper_of(serial)).override
-    form = OverrideForm.of().offer(served.opened.settings.grades, before.grade)
-    overrides.set_override(served.opened, serial, Override(**form.checked()))
     return _saved(request.form.get("then", serial, int))
-
-
-@_decision("/accept")
-def accept(serial: int) -> ResponseReturnValue:
-    opened, given = named_assignment().opened, AcceptanceForm.of().checked()
-    if given["withdraw"]:
-        overrides.withdraw_acceptance(opened, serial, given["code"])
-    else:
-        overrides.accept_answer(opened, serial, given["code"], given["raw"])
-    return _saved(serial, given["code"])
 
 
 @_decision("/extension")
 def extend(serial: int) -> ResponseReturnValue:
-    opened, day = named_assignment().opened, ExtensionForm.of().checked()["due"]
-    if day and not (opened.settings.due and day > opened.settings.due):
-        raise InputError("это не позже общего срока", "Выберите более позднюю дату.")
-    overrides.set_extension(opened, serial, day)
     return _saved(serial)
 
 
 @_decision("/defence")
 def record_defence(serial: int) -> ResponseReturnValue:
-    given = DefenceForm.of().checked()
-    defence = Defence(given["day"] or date.today(), given["outcome"] == "passed", given["note"])
-    opened = named_assignment().opened
-    overrides.record_defence(opened, serial, defence if given["outcome"] else None)
+    return _saved(serial)
+
+
+@_decision("/accept")
+def accept(serial: int) -> ResponseReturnValue:
+    served, given = named_assignment(), AcceptanceForm(request.values).checked()
+    raw = given["raw"] if "raw" in request.values or not given["withdraw"] else None
+    work, is_accepted = served.ledger().work(serial), not given["withdraw"]
+    events = overrides.accepted(work, serial, given["code"], raw, is_accepted)
+    overrides.decide(served.opened, *events)
+    return _saved(serial, given["code"])
+
+
+@_decision("/file")
+def settle_file(serial: int) -> ResponseReturnValue:
+    """Makes the file count, or sets it aside. A move and a date are saved as what was typed."""
+    file_id, action = request.values.get("file", 0, int), request.values.get("do", "")
+    if action in ("count", "aside"):
+        owner = serial if action == "count" else None
+        settling.settle_files(named_assignment().opened, {file_id: owner})
+    elif not any(request.form.get(f"file-{file_id}-{name}") for name in ("to", "day")):
+        raise InputError("ничего не выбрано", "Выберите студента или дату.")
+    return _saved(serial)
+
+
+@_decision("/undo")
+def undo(serial: int) -> ResponseReturnValue:
+    root = named_assignment().opened.folder.root
+    with site().jobs.alone():
+        undoing.undo(root, request.values.get("event", 0, int), "page")
     return _saved(serial)
 
 
@@ -95,35 +99,71 @@ def grant_checks(serial: int) -> ResponseReturnValue:
 
 @_decision("/expelled")
 def expel(serial: int) -> ResponseReturnValue:
-    assignment, expelled = named_assignment().opened.assignment, "restore" not in request.form
+    folder, change = named_assignment().opened.folder, {"expelled": "restore" not in request.form}
     with site().jobs.alone():
-        students.set_expelled(site().home.folders, assignment.id, serial, expelled)
+        students.correct_student(folder, serial, change)
     return _saved(serial)
 
 
 @_decision("/details")
 def correct(serial: int) -> ResponseReturnValue:
-    folders, assignment = site().home.folders, named_assignment().opened.assignment
-    given = StudentForm.of(paper_of(serial).student).checked()
+    folder, changes = named_assignment().opened.folder, group.forms_on(serial).details.changes()
 
     def work(progress: Progress) -> Outcome:
-        students.correct_student(folders, assignment.id, serial, progress=progress, **given)
-        return Outcome("Исправлено во всех работах студента. Его данные и ссылки прежние.")
+        notices = students.correct_student(folder, serial, changes, progress=progress)
+        return Outcome("Исправлено во всех работах студента. Его данные и ссылки прежние.", notices)
 
     return start("Исправление данных студента", work, Link("К студенту", _url(serial)))
 
 
 @_decision("/link")
 def replace_link(serial: int) -> ResponseReturnValue:
-    folders, assignment = site().home.folders, named_assignment().opened.assignment
+    folder = named_assignment().opened.folder
 
     def work(progress: Progress) -> Outcome:
-        students.replace_student_link(folders, assignment.id, serial, progress)
+        students.replace_student_link(folder, serial, progress)
         return Outcome(
             "Прежние ссылки и коды доступа не работают. Передайте студенту новую ссылку."
         )
 
     return start("Замена ссылки", work, Link("К студенту", _url(serial, _anchor="access")))
+
+
+def _save_typed(serial: int) -> None:
+    opened, forms = named_assignment().opened, group.forms_on(serial)
+    details = forms.details.changes()
+    if events := list(_typed_events(serial, forms)):
+        overrides.decide(opened, *events)
+    for file in named_assignment().ledger().work(serial).files:
+        form = FileForm(request.form, prefix=f"file-{file.id}").offer(opened.assignment.students)
+        if (given := form.checked())["to"]:
+            settling.settle_files(opened, {file.id: int(given["to"])}, given["day"])
+        elif given["day"]:
+            settling.date_file(opened, file.id, given["day"])
+    if details and request.endpoint != "review.correct":
+        with site().jobs.alone():
+            students.correct_student(opened.folder, serial, details)
+
+
+def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
+    served = named_assignment()
+    result = served.result(paper_of(serial))
+    cells = cast(Cells, forms.override.changes())
+    if request.endpoint == "review.override" and result.is_override_stale:
+        # Saving again says that the score stands for the latest attempt too.
+        cells = {"score": result.override.score, **cells}
+    if cells:
+        seen = request.form.get("seen", served.ledger().last_id, int)
+        yield overrides.graded(serial, cells, seen)
+    if changed := forms.defence.changes():
+        given = forms.defence.data
+        defence = Defence(given["day"] or date.today(), given["outcome"] == "passed", given["note"])
+        if given["outcome"] or "outcome" in changed:
+            yield overrides.defended(serial, defence if given["outcome"] else None)
+        elif given["note"]:
+            raise InputError("у заметки о защите нет итога", "Выберите итог или сотрите заметку.")
+    if changed := forms.extension.changes():
+        yield overrides.extended(served.opened.settings, serial, changed["due"])
 
 
 def _url(serial: int, **values: Any) -> str:

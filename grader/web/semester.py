@@ -3,14 +3,20 @@
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.web.forms import RosterForm
 from grader.web.guards import INSTRUCTOR_ROOT
-from grader.web.issuing import posted_roster
+from grader.web.issuing import posted_roster, ticked_differences
+from grader.web.jobs import Link, Outcome
+from grader.web.progress import start
 from grader.web.site import OPENED_COOKIE, site
 from grader.web.uploads import attachment
+from grader.workflows.backup import settle_address
+from grader.workflows.groups import forget_group, save_groups
+from grader.workflows.pages.home import Fault
 from grader.workflows.register import register_pdf, register_xlsx
-from grader.workflows.semester import forget_group, save_groups
+from grader.workflows.semester import bring_back, dismiss_notice
 
 pages = Blueprint("semester", __name__)
 
@@ -18,7 +24,7 @@ pages = Blueprint("semester", __name__)
 @pages.get("/semester")
 def overview() -> ResponseReturnValue:
     home = site().home
-    if not (home.is_semester and home.folders):
+    if not (home.is_semester and (home.folders or home.binned)):
         return redirect(url_for("group.table" if home.folders else "courses.page"), 303)
     assignments, faults = home.assignments()
     reports = []
@@ -26,7 +32,7 @@ def overview() -> ResponseReturnValue:
         try:
             reports.append((served, served.report()))
         except InputError as error:
-            faults.append(error)
+            faults.append(Fault(served.name, error))
     return render_template("semester.html", reports=reports, faults=faults)
 
 
@@ -66,20 +72,55 @@ def register_file(suffix: str) -> Response:
 
 @pages.route("/groups", methods=["GET", "POST"])
 def groups() -> ResponseReturnValue:
-    home, form, roster, fault = site().home, RosterForm.of(), None, ""
+    """New people are saved at once. What differs from the known ones waits to be ticked."""
+    home, form, fault = site().home, RosterForm.of(), ""
     if not home.is_semester:
         abort(404)
+    roster, differences, key = None, [], ""
     if request.method == "POST":
         try:
-            roster = posted_roster(form)
-            if not all(row.group for row in roster.rows):
-                raise InputError("в списке не указана группа", "Впишите её название в поле.")
-            save_groups(home.root, roster)
-            form = RosterForm()
+            differences = save_groups(home.root, roster := posted_roster(form))
+            form, key = RosterForm(), site().rosters.add(roster)
         except InputError as error:
             roster, fault = None, str(error)
-    page = render_template("groups.html", form=form, roster=roster, fault=fault)
-    return page, 400 if fault else 200
+    shown = {"roster": roster, "differences": differences, "key": key}
+    return render_template("groups.html", form=form, fault=fault, **shown), 400 if fault else 200
+
+
+@pages.post("/groups/take/<key>")
+def take_differences(key: str) -> ResponseReturnValue:
+    home, taken = site().home, ticked_differences()
+    if not (roster := site().rosters.get(key)):
+        raise InputError("этот список устарел", "Загрузите его снова.")
+
+    def work(progress: Progress) -> Outcome:
+        save_groups(home.root, roster, taken)
+        return Outcome(f"Взято отличий: {len(taken)}.", home.catch_up(progress))
+
+    return start("Исправление списка", work, Link("К спискам", url_for(".groups")))
+
+
+@pages.post("/bin")
+def take_from_bin() -> ResponseReturnValue:
+    home, name = site().home, request.form["name"]
+    if name in home.binned:
+        with site().jobs.alone():
+            bring_back(home.root, name)
+            home.catch_up()
+    return redirect(url_for(".overview"), 303)
+
+
+@pages.post("/notice")
+def answer_notice() -> ResponseReturnValue:
+    """The semester's notice was read, or the question about a restored address was answered."""
+    home = site().home
+    if not home.is_semester:
+        abort(404)
+    if "address" in request.form:
+        settle_address(home.root, request.form["address"] == "same")
+    else:
+        dismiss_notice(home.root)
+    return redirect(url_for("general.page" if "address" in request.form else ".overview"), 303)
 
 
 @pages.post("/groups/forget")

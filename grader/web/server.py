@@ -64,12 +64,18 @@ def _run(app: Flask, listener: socket.socket, open_browser: bool) -> None:
     if open_browser:
         # Some browsers return only when they are closed.
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-    threading.Thread(target=site.home.mark_all, daemon=True).start()
+    threading.Thread(target=_catch_up, args=(site,), daemon=True).start()
     try:
         with suppress(KeyboardInterrupt):
             hosting.run(app, [listener], threading.Event())
     finally:
         network.close()
+
+
+def _catch_up(site: Site) -> None:
+    with suppress(InputError), site.jobs.alone():  # A fault is shown where its folder is opened.
+        site.home.catch_up()
+    site.home.mark_all()
 
 
 def _warm_up(app: Flask, site: Site) -> None:

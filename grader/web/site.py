@@ -8,11 +8,12 @@ from flask import Flask, abort, current_app, g, redirect, request, url_for
 
 from grader.assignment.model import Paper
 from grader.errors import InputError
+from grader.intake.model import Roster
 from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Jobs
 from grader.web.network import LocalNetwork
 from grader.workflows.pages.home import Home
-from grader.workflows.pages.issuing import Drafts
+from grader.workflows.pages.issuing import Draft, Latest
 from grader.workflows.pages.served import Served
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
@@ -23,7 +24,9 @@ class Site:
     def __init__(self, folder: str | Path | None) -> None:
         self.home = Home(folder)
         self.jobs = Jobs()
-        self.drafts = Drafts()
+        self.drafts: Latest[Draft] = Latest()
+        self.rosters: Latest[Roster] = Latest()
+        """Those for the saved groups, whose differences wait to be ticked."""
         self.network: LocalNetwork | None = None
         """Set by `serve`: under another server, the pages can't open a port."""
         self._keys = Keys(self.home.secret)

@@ -1,17 +1,18 @@
 """A student's page: /s/<token> gives all of it, and /c/<access code> the self-check alone."""
 
+import json
 import secrets
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 from flask import (
     Blueprint,
     Response,
     abort,
+    after_this_request,
     make_response,
     redirect,
     render_template,
@@ -23,18 +24,19 @@ from flask.typing import ResponseReturnValue
 from grader.assignment.model import Paper
 from grader.errors import InputError
 from grader.marking.model import Marks
-from grader.results.model import Attachment, Attempt, receipt_of
+from grader.web.guards import ARRIVED
 from grader.web.site import site
 from grader.web.uploads import all_uploaded, attachment, uploaded
-from grader.workflows.pages.answers import Answers
+from grader.workflows.pages import standing
+from grader.workflows.pages.draft import Draft
 from grader.workflows.pages.served import Served
-from grader.workflows.pages.student_work import Sent, StudentWork
+from grader.workflows.pages.student_work import StudentWork, check_filled
 
 pages = Blueprint("student", __name__)
 
 BY_LINK, BY_CODE = "s", "c"
-MOST_HAND_INS = 50
 _NO_CHECKS = "Самопроверок не осталось. Сдать работу по-прежнему можно."
+_OUTDATED = "Ничего не сдано: с тех пор изменились ответы или истёк срок. Посмотрите ещё раз."
 _TICKET_COOKIE = "rgr-answers"
 _TICKET_SECONDS = 180 * 24 * 60 * 60
 _TURNS = threading.Semaphore(2)
@@ -64,17 +66,33 @@ class Visit(StudentWork):
         return url_for("student.page", door=self.door, secret=self.secret)
 
     @property
-    def enrolments(self) -> list[tuple[Served, Paper]]:
+    def enrolments(self) -> list[tuple[Served, Paper, standing.State]]:
         """All the student's assignments; none by an access code, which classmates may hold."""
-        return site().home.enrolments(self.served, self.paper) if self.is_personal else []
+        own = site().home.enrolments(self.served, self.paper) if self.is_personal else []
+        return [(*each, standing.state_of(*each, self.moment)) for each in own]
 
-    def if_open(self) -> Self:
-        """This visit; a closed assignment ends the request with a page that says so."""
+    @property
+    def arrivals(self) -> list[standing.Arrival]:
+        return standing.arrivals(self.served, self.result) if self.is_personal else []
+
+    def check_open(self, fault: str = "") -> None:
+        """A closed assignment ends the request with a page that says so."""
         if self.served.opened.settings.closed:
-            abort(make_response(render_template("closed.html", visit=self), 403))
-        return self
+            abort(make_response(render_template("closed.html", visit=self, fault=fault), 403))
 
-    def page(self, answers: Answers, marks: Marks | None = None, fault: str = "") -> str:
+    def posted_draft(self, if_closed: str = "") -> Draft:
+        """The draft, with the page's fields and its chosen workbook saved into it.
+
+        What was typed is saved even if the workbook is refused or the assignment is closed.
+        """
+        shown = None
+        with suppress(KeyError, ValueError, AttributeError, RecursionError):
+            shown = {name: str(text) for name, text in json.loads(request.form["shown"]).items()}
+        draft = self.type_in(request.form, shown)
+        self.check_open(if_closed)
+        return self.choose(file) if (file := uploaded("file")) else draft
+
+    def page(self, draft: Draft, marks: Marks | None = None, fault: str = "") -> str:
         paper = self.paper
         return render_template(
             "student.html",
@@ -83,44 +101,48 @@ class Visit(StudentWork):
             settings=self.served.opened.settings,
             balance=self.allowance.balance(),
             result=self.result if self.is_personal else None,
-            answers=answers,
-            tables=self.tables(answers, marks),
+            draft=draft,
+            answers=draft.answers,
+            tables=self.tables(draft.answers, marks),
             marks=marks,
             fault=fault,
         )
 
-    def last_answers(self) -> Answers:
-        """Those last checked, or else those handed in. By a code, only this browser's own."""
-        if self.is_personal:
-            sent = self.kept("checked")
-            return sent.answers if sent else self.handed_in()
-        ticket = request.cookies.get(_TICKET_COOKIE, "")
-        sent = self.kept("checked-by-code", ticket) if ticket else None
-        return sent.answers if sent else Answers(self.paper)
+    def refusing(self, error: InputError, lead: str = "") -> tuple[str, int]:
+        # A fault of the disk names the server's own path.
+        fault = error.reason if Path(error.file).is_absolute() else error
+        return self.page(self.draft(), fault=f"{lead} {fault}".strip()), 400
 
-    def keep_checked(self, sent: Sent, response: ResponseReturnValue) -> Response:
-        """The response, once these answers are kept for `last_answers`."""
-        response = make_response(response)
-        if self.is_personal:
-            self.keep("checked", sent)
-        else:
-            self.keep("checked-by-code", sent, ticket := secrets.token_hex(16))
-            response.set_cookie(
-                _TICKET_COOKIE,
-                ticket,
-                _TICKET_SECONDS,
-                path=self.url,
-                httponly=True,
-                samesite="Lax",
-            )
+    def review(self, draft: Draft, fault: str = "") -> str:
+        settings = self.served.opened.settings
+        return render_template(
+            "review.html", visit=self, draft=draft, settings=settings, fault=fault
+        )
+
+
+def visit_by(door: str, secret: str) -> Visit | None:
+    """The secret names the assignment as well as the student."""
+    look_up = Served.with_token if door == BY_LINK else Served.with_access_code
+    if not (found := site().home.find(lambda served: look_up(served, secret))):
+        return None
+    ticket = "" if door == BY_LINK else request.cookies.get(_TICKET_COOKIE) or secrets.token_hex(16)
+    visit = Visit(*found, door, secret, moment=request.environ[ARRIVED], ticket=ticket)
+
+    @after_this_request
+    def remember_browser(response: Response) -> Response:
+        if ticket and request.method == "POST":
+            kept = _TICKET_COOKIE, ticket, _TICKET_SECONDS
+            response.set_cookie(*kept, path=visit.url, httponly=True, samesite="Lax")
         return response
+
+    return visit
 
 
 @pages.get("/<any(s, c):door>/<secret>")
 def page(door: str, secret: str) -> str:
-    visit = _visit(door, secret)
-    answers = visit.last_answers()
-    return visit.page(answers, visit.earlier_marks(answers))
+    visit = _open_visit(door, secret)
+    draft = visit.draft()
+    return visit.page(draft, visit.earlier_marks(draft.answers))
 
 
 @pages.post("/<any(s, c):door>/<secret>")
@@ -128,72 +150,112 @@ def page(door: str, secret: str) -> str:
 def check(door: str, secret: str) -> ResponseReturnValue:
     visit = _visit(door, secret)
     try:
-        sent = _filled(visit.read(request.form, uploaded("file")))
+        check_filled(draft := visit.posted_draft())
     except InputError as error:
-        return visit.page(Answers.typed(visit.paper, request.form), fault=str(error)), 400
-    if not visit.may_check(sent.answers):
-        return visit.page(sent.answers, fault=_NO_CHECKS), 429
+        return visit.refusing(error)
+    if not visit.may_check(draft.answers):
+        return visit.page(draft, fault=_NO_CHECKS), 429
     # With no script, only a redirect keeps a reload or the back button from posting again.
-    if "come_back" in request.form and sent.answers.has_values:
-        url = visit.url + ("?unsent=1" if request.files.get("attachments") else "")
-        return visit.keep_checked(sent, redirect(url, 303))
-    return visit.keep_checked(sent, visit.page(sent.answers, visit.marks(sent.answers)))
+    if "come_back" in request.form and draft.answers.has_values:
+        return _back_to(visit)
+    return visit.page(draft, visit.marks(draft.answers))
+
+
+@pages.post("/<any(s, c):door>/<secret>/draft")
+@_in_turn()
+def save_draft(door: str, secret: str) -> ResponseReturnValue:
+    """Saves it, or with `discard` goes back to what was handed in. The page's script gets JSON."""
+    visit = _visit(door, secret)
+    try:
+        draft = visit.posted_draft()
+    except InputError as error:
+        return visit.refusing(error)
+    if "discard" in request.form:
+        visit.discard_draft()
+    if request.accept_mimetypes.best != "application/json":
+        return _back_to(visit, "#draft")
+    points = {name: (field.text, *field.as_read) for name, field in draft.answers.points.items()}
+    return {
+        "state": render_template("draft_state.html", visit=visit, draft=draft),
+        "points": points,
+    }
+
+
+@pages.get("/s/<secret>/review")
+def review(secret: str) -> str:
+    visit = _open_visit(BY_LINK, secret)
+    return visit.review(visit.draft())
 
 
 @pages.post("/s/<secret>/hand-in")
 @_in_turn()
 def hand_in(secret: str) -> ResponseReturnValue:
-    visit = _visit(BY_LINK, secret)
-    typed = Answers.typed(visit.paper, request.form)
+    """The page's own form leads to the review, whose button comes back here as `confirmed`.
+
+    A program that posts answers or a file alone is asked only where there is a doubt.
+    """
+    visit, lead = _visit(BY_LINK, secret), "Работа не принята."
     try:
-        if len(visit.sent) >= MOST_HAND_INS:
-            raise InputError("слишком много попыток", "Передайте файл преподавателю.")
-        if ticket := request.form.get("confirmed"):
-            number = visit.hand_in(visit.kept("unconfirmed", ticket) or abort(_outdated(visit)))
-            return redirect(url_for(".receipt", secret=secret, number=number), 303)
-        sent, drawings = visit.read(request.form, uploaded("file")), all_uploaded("attachments")
-        is_attempt = not drawings or visit.is_new(sent)
-        doubts = visit.doubts(_filled(sent), typed) if is_attempt else []
+        draft, drawings = visit.posted_draft(lead), all_uploaded("attachments")
         number = visit.attach(drawings) if drawings else ""
-        if doubts:
-            visit.keep("unconfirmed", sent, sent.ticket)
-            question = {"doubts": doubts, "ticket": sent.ticket, "attached": len(drawings)}
-            return render_template("confirm.html", visit=visit, **question), 409
-        number = visit.hand_in(sent) if is_attempt else number
+        is_known, seal = visit.is_handed_in(draft), request.form.get("confirmed")
+        has_answers = uploaded("file") or draft.texts.keys() & request.form.keys()
+        if number and (is_known or not (has_answers and draft.answers.filled)):
+            return redirect(url_for(".receipt", secret=secret, number=number), 303)
+        if not is_known:
+            if seal and seal != visit.seal_of(draft):
+                return visit.review(draft, _OUTDATED), 409
+            check_filled(draft)
+            if not seal and ("shown" in request.form or not has_answers):
+                return redirect(url_for(".review", secret=secret), 303)
+            if not seal and visit.doubts(draft) and not visit.refusal:
+                return visit.review(draft), 409
+        number, outcome = visit.hand_in(draft)
     except InputError as error:
-        # A fault of the disk names the server's own path.
-        fault = error.reason if Path(error.file).is_absolute() else error
-        return visit.page(typed, fault=f"Работа не принята. {fault}"), 400
-    return redirect(url_for(".receipt", secret=secret, number=number), 303)
+        return visit.refusing(error, lead)
+    known = 1 if outcome == "known" else None
+    return redirect(url_for(".receipt", secret=secret, number=number, known=known), 303)
+
+
+@pages.post("/s/<secret>/attachments")
+@_in_turn()
+def attach(secret: str) -> ResponseReturnValue:
+    """Sends the chosen files, or takes back the one in `withdraw`. No answer is handed in."""
+    visit, lead = _visit(BY_LINK, secret), "Приложения не изменены."
+    try:
+        visit.posted_draft(lead)
+        if file_id := request.form.get("withdraw", type=int):
+            visit.withdraw(file_id)
+            return _back_to(visit, "#arrived")
+        if not (drawings := all_uploaded("attachments")):
+            raise InputError("файлы не выбраны", "Выберите снимки, PDF или документ Word.")
+        return redirect(url_for(".receipt", secret=secret, number=visit.attach(drawings)), 303)
+    except InputError as error:
+        return visit.refusing(error, lead)
 
 
 @pages.get("/s/<secret>/receipt/<number>")
 def receipt(secret: str, number: str) -> str:
-    """It shows no verdict, or handing in would be a free check."""
+    """It shows no verdict, or handing in would be a free check. It outlives the closing."""
     visit = _visit(BY_LINK, secret)
-    result = visit.result
-    arrivals: list[Attempt | Attachment] = [*result.attempts, *result.attachments]
-    arrived = {receipt_of(each.digest): each for each in arrivals}.get(number) or abort(404)
-    return render_template(
-        "receipt.html",
-        visit=visit,
-        result=result,
-        arrived=arrived,
-        answers=visit.answers_in(arrived) if isinstance(arrived, Attempt) else None,
-    )
+    arrival = standing.with_receipt(visit.served, visit.result, number) or abort(404)
+    file = arrival.file
+    answers = visit.answers_in(file.copy.stored) if file.content.is_form else None
+    return render_template("receipt.html", visit=visit, arrival=arrival, answers=answers)
 
 
 @pages.get("/s/<secret>/feedback")
 def feedback(secret: str) -> str:
-    visit = _visit(BY_LINK, secret)
+    visit = _open_visit(BY_LINK, secret)
     result = visit.result
     if not (result.is_released and result.counted):
         abort(404)
-    answers, marks = visit.answers_in(result.counted), result.counted.marks
+    answers, marks = visit.answers_in(result.counted.stored), result.counted.marks
     return render_template(
         "feedback.html",
         visit=visit,
         result=result,
+        answers=answers,
         problems=answers.fields(marks),
         tables=visit.tables(answers, marks),
     )
@@ -202,13 +264,13 @@ def feedback(secret: str) -> str:
 @pages.get("/s/<secret>/sheet")
 def sheet(secret: str) -> Response:
     """Not by the access code: the sheet carries the personal link."""
-    visit = _visit(BY_LINK, secret)
+    visit = _open_visit(BY_LINK, secret)
     return attachment(visit.served.opened.folder.sheet(visit.paper.student))
 
 
 @pages.get("/s/<secret>/self-check")
 def offline_check(secret: str) -> Response:
-    visit = _visit(BY_LINK, secret)
+    visit = _open_visit(BY_LINK, secret)
     if not visit.paper.self_check:
         abort(404)
     return attachment(visit.served.opened.folder.self_check(visit.paper.student))
@@ -216,27 +278,19 @@ def offline_check(secret: str) -> Response:
 
 @pages.get("/<any(s, c):door>/<secret>/form")
 def form(door: str, secret: str) -> Response:
-    visit = _visit(door, secret)
+    visit = _open_visit(door, secret)
     return attachment(visit.served.opened.folder.form(visit.paper.student))
 
 
 def _visit(door: str, secret: str) -> Visit:
-    """The secret names the assignment as well as the student."""
-    home, look_up = site().home, Served.with_token if door == BY_LINK else Served.with_access_code
-    served, paper = home.find(lambda each: look_up(each, secret)) or abort(
-        404 if home.folders else 503
-    )
-    return Visit(served, paper, door, secret).if_open()
+    return visit_by(door, secret) or abort(404 if site().home.folders else 503)
 
 
-def _filled(sent: Sent) -> Sent:
-    if sent.answers.is_blank:
-        file = sent.file[0] if sent.file else ""
-        mend = "Впишите ответы и сохраните файл." if file else "Впишите их или загрузите бланк."
-        raise InputError("нет ни одного ответа", mend, file)
-    return sent
+def _open_visit(door: str, secret: str) -> Visit:
+    (visit := _visit(door, secret)).check_open()
+    return visit
 
 
-def _outdated(visit: Visit) -> Response:
-    fault = "Эти ответы уже сданы или заменены другими. Посмотрите ниже, что принято."
-    return make_response(visit.page(visit.last_answers(), fault=fault), 409)
+def _back_to(visit: Visit, anchor: str = "") -> ResponseReturnValue:
+    is_unsent = request.files.get("attachments")
+    return redirect(visit.url + ("?unsent=1" if is_unsent else anchor), 303)

@@ -1,4 +1,4 @@
-"""The gradebook's lists: the commonest slips, rejected files, flags and attempts."""
+"""The gradebook's lists: the commonest slips, held and rejected files, flags and attempts."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -51,6 +51,38 @@ def _tally_row(tally: StepTally) -> tuple[Value, ...]:
         ),
         *commonest,
     )
+
+
+def add_held(book: Book, report: Report) -> None:
+    """The sheet is there only while some file waits."""
+    if not report.held:
+        return
+    columns = [
+        Column("№", 6, styles.CENTRED),
+        Column("Файл", 40, styles.LONG_TEXT),
+        Column("Причина", 60, styles.LONG_TEXT),
+        Column("Вероятно, чей", 34, styles.LONG_TEXT),
+        Column("Балл сейчас", 9, styles.SCORE),
+        Column("Балл по файлу", 9, styles.SCORE),
+    ]
+    sheet = book.sheet(layout.HELD_SHEET, columns, landscape=True)
+    sheet.line("Файлы, которые ждут вашего решения", styles.TITLE)
+    sheet.line(
+        "В оценках они не учтены. Решите на странице «Требует решения» или командой rgr settle.",
+        styles.NOTE,
+    )
+    rows = (
+        (
+            each.id,
+            each.file,
+            each.reason,
+            each.likely.paper.student.name if each.likely else None,
+            each.likely.score if each.likely else None,
+            each.would.score if each.would else None,
+        )
+        for each in report.held
+    )
+    sheet.table(rows, least_height=18)
 
 
 def add_rejected(book: Book, report: Report) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from grader.assignment.overrides import Edits, OverrideField
+from grader.assignment.overrides import Cells, OverrideField
 from grader.common.text import clean_text, label_key
 from grader.errors import InputError
 from grader.intake.cells import Rows, address
@@ -20,6 +20,15 @@ _HEADERS = {
 _TYPE_AGAIN = "Перенесите свои баллы, оценки и комментарии в новый журнал."
 
 
+class Edits(NamedTuple):
+    cells: dict[int, Cells]
+    """By serial, the instructor's own cells that changed."""
+    seen: int
+    """The id of the last event that the gradebook showed; 0 if it does not say."""
+    has_own_sheets: bool = False
+    """Whether the instructor has added a sheet."""
+
+
 class _Table(NamedTuple):
     sheet: Sheet
     header_row: int
@@ -30,7 +39,8 @@ class _Table(NamedTuple):
 class _Baseline:
     """The students, and their own cells as the gradebook was written with them."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, seen: int) -> None:
+        self.seen = seen
         self.words: dict[int, dict[OverrideField, str]] = {}
         self._by_name: dict[str, set[int]] = defaultdict(set)
         self._by_book: dict[str, set[int]] = defaultdict(set)
@@ -57,27 +67,31 @@ def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
     try:
         sheets = read_sheets(content)
         baseline = _read_baseline(sheets, assignment_id)
-        edits: Edits = {}
+        edits: dict[int, Cells] = {}
         for table in _find_tables(sheets):
             for serial, field, words, place in _changes(table, baseline):
                 if edits.setdefault(serial, {}).setdefault(field, words) != words:
                     fault = f"у одного студента две разные записи «{layout.OWN_HEADERS[field]}»"
                     raise InputError(fault, _TYPE_AGAIN, place=place)
-        return edits
+        ours = (layout.SUMMARY_SHEET, layout.STEPS_SHEET, layout.BASELINE_SHEET)
+        added = (
+            s for s in sheets if not (s.name in ours or s.name.startswith(layout.OTHER_SHEETS))
+        )
+        return Edits(edits, baseline.seen, any(added))
     except InputError as error:
         raise error.at(file) from None
 
 
 def _read_baseline(sheets: list[Sheet], assignment_id: str) -> _Baseline:
     rows = next((each.saved_rows for each in sheets if each.name == layout.BASELINE_SHEET), [])
-    mark, version, assignment, *_ = [*map(cell_text, rows[0] if rows else []), "", "", ""]
+    mark, version, assignment, seen, *_ = [*map(cell_text, rows[0] if rows else []), *[""] * 4]
     if mark != layout.BASELINE_MARK:
         raise InputError("это не журнал rgr-grader, или из него удалён служебный лист", _TYPE_AGAIN)
-    if version != str(layout.GRADEBOOK_FORMAT):
+    if not version.isdecimal() or int(version) > layout.GRADEBOOK_FORMAT:
         raise InputError("журнал записан в более новом формате", "Обновите rgr-grader.")
     if assignment != assignment_id:
         raise InputError("это журнал другого задания", "Верните его в папку того задания.")
-    return _Baseline([row for row in rows[1:] if any(row)])
+    return _Baseline([row for row in rows[1:] if any(row)], int(seen) if seen.isdecimal() else 0)
 
 
 def _find_tables(sheets: list[Sheet]) -> list[_Table]:

@@ -16,6 +16,7 @@ def gradebook_bytes(report: Report) -> bytes:
     summary = add_summary(book, report)
     add_steps(book, report)
     details.add_tallies(book, report)
+    details.add_held(book, report)
     details.add_rejected(book, report)
     details.add_flags(book, report)
     details.add_attempts(book, report)
@@ -28,7 +29,9 @@ def _add_baseline(book: Book, report: Report) -> None:
     """What the own columns were written with, so that `edits` can tell what was typed since."""
     sheet = book.sheet(layout.BASELINE_SHEET, [Column("", 20, styles.PLAIN)] * 6)
     sheet.is_hidden = True
-    sheet.add(layout.BASELINE_MARK, layout.GRADEBOOK_FORMAT, report.assignment_id)
+    sheet.add(
+        layout.BASELINE_MARK, layout.GRADEBOOK_FORMAT, report.assignment_id, report.last_event
+    )
     for result in report.students:
         student = result.paper.student
         sheet.add(

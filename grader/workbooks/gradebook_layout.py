@@ -2,13 +2,21 @@
 
 from grader.assignment.overrides import OverrideField
 
-GRADEBOOK_FORMAT = 1
+GRADEBOOK_FORMAT = 2
 
 SUMMARY_SHEET = "Сводка"
 STEPS_SHEET = "Шаги"
-TALLIES_SHEET, REJECTED_SHEET, FLAGS_SHEET, ATTEMPTS_SHEET, REGISTER_SHEET = OTHER_SHEETS = (
-    "Частые ошибки", "Не принято", "Замечания", "Попытки", "Ведомость",
-)  # fmt: skip
+OTHER_SHEETS = (
+    "Частые ошибки",
+    "Требует решения",
+    "Не принято",
+    "Замечания",
+    "Попытки",
+    "Ведомость",
+)
+TALLIES_SHEET, HELD_SHEET, REJECTED_SHEET, FLAGS_SHEET, ATTEMPTS_SHEET, REGISTER_SHEET = (
+    OTHER_SHEETS
+)
 
 NO_WORK = "Проверенных работ пока нет."
 NOT_HANDED_IN, EXPELLED = "не сдано", "отчислен"
@@ -20,7 +28,7 @@ OWN_HEADERS: dict[OverrideField, str] = {
     "comment": "Комментарий",
 }
 
-# The baseline's first row is the mark, the format and the assignment's id. Each further row is a
-# student's serial, name, record book and own cells, as the summary was written with them.
+# The baseline's first row is the mark, the format, the assignment's id and its last event's id.
+# Each further row is a student's serial, name, record book and own cells, as the summary had them.
 BASELINE_SHEET = "rgr"
 BASELINE_MARK = "rgr-gradebook"

@@ -1,6 +1,6 @@
 """The columns that name a student, the same on all of the instructor's sheets."""
 
-from grader.assignment.ledger import Defence
+from grader.assignment.events import Defence
 from grader.assignment.model import Paper
 from grader.intake.form_layout import GROUP, NAME, RECORD_BOOK, VARIANT
 from grader.workbooks import styles

@@ -35,7 +35,7 @@ def add_summary(book: Book, report: Report) -> Sheet:
     sheet.line(_totals(report))
     sheet.line(
         "Свой балл, оценку и комментарий пишите в жёлтых столбцах: итог и ведомость изменятся "
-        "сразу. Другие правки при следующей проверке не сохранятся. Решённые задачи — зелёные.",
+        "сразу. Другие правки в новый журнал не перейдут. Решённые задачи — зелёные.",
         styles.NOTE,
     )
     first = sheet.next_row + 1
@@ -44,8 +44,11 @@ def add_summary(book: Book, report: Report) -> Sheet:
     def row(number: int, result: StudentResult) -> list[Value]:
         cells = _cells(result) | {
             layout.FINAL_SCORE: Formula(score.format(number), saved_score(result)),
-            layout.GRADE: Formula(grade.format(number), result.grade),
+            layout.GRADE: Formula(grade.format(number, result.earned), result.grade),
         }
+        if result.counted and (penalty := result.counted.penalty):
+            taken = f"IF({_has_own_score(sheet)},0,{penalty!r})"
+            cells[_PENALTY] = Formula(taken.format(number), result.penalty)
         return [cells.get(column.header) for column in sheet.columns]
 
     rows = (row(*each) for each in enumerate(report.students, first))
@@ -108,6 +111,7 @@ def _totals(report: Report) -> str:
         parts.append(f"Средний балл {format_number(report.average, 3)}.")
     counts = {
         "Зачтено": report.passed,
+        "Файлов, требующих решения": len(report.held),
         "Не принято файлов": len(report.rejected),
         "Работ с замечаниями": sum(bool(result.flags) for result in report.students),
     }
@@ -137,12 +141,11 @@ def _cells(result: StudentResult) -> dict[str, Value]:
         cells[f"Задача {number}"] = Styled(
             problem.share, _SOLVED if problem.solved else styles.SHARE
         )
-    if unreadable := [mark.code for mark in marks.steps if mark.verdict == "unreadable"]:
+    if unreadable := [m.step.mention for m in marks.steps if m.verdict == "unreadable"]:
         cells["Не прочитано"] = Styled(_shortened(", ".join(unreadable)), _UNREADABLE)
     return cells | {
         _COMPUTED: marks.score,
         "Графики": marks.diagram_score,
-        _PENALTY: result.counted.penalty or None,
         "Решено": marks.solved_text,
         _SHORTFALLS: " ".join(result.shortfalls),
         "Файл": result.counted.file,
@@ -181,7 +184,7 @@ def _score_formula(sheet: Sheet) -> str:
 
 
 def _grade_formula(sheet: Sheet, settings: Settings) -> str:
-    """The instructor's own score passes by the scale alone; a computed one, with no shortfall."""
+    """The instructor's own score is graded by the scale alone. `{1}` is the earned grade."""
     own, score = _cell(sheet, _OWN_GRADE), _cell(sheet, layout.FINAL_SCORE)
     grade = settings.grade(0)
     by_scale = f'"{grade}"'
@@ -189,9 +192,8 @@ def _grade_formula(sheet: Sheet, settings: Settings) -> str:
         if settings.grade(least) != grade:
             grade = settings.grade(least)
             by_scale = f'IF({score}>={least!r},"{grade}",{by_scale})'
-    goes_back = f'AND({_cell(sheet, _SHORTFALLS)}<>"",NOT({_has_own_score(sheet)}))'
-    by_rule = f'IF({goes_back},"{settings.grades[-1]}",{by_scale})'
-    return f'IF(TRIM({own})<>"",TRIM({own}),IF({score}="","",{by_rule}))'
+    by_rule = f'IF({_has_own_score(sheet)},{by_scale},"{{1}}")'
+    return f'IF(TRIM({own})<>"",TRIM({own}),{by_rule})'
 
 
 def _guide_typing(sheet: Sheet, first: int) -> None:

@@ -46,6 +46,7 @@ def new_course(folder: str | Path, like: str | Path | None = None) -> Path:
         raise InputError("папка не пуста", "Укажите новую папку.", target)
     with made_folder(target), staging(target) as stage:
         source.copy_to(stage)
+        CourseFolder(stage).give_id()
         move_in(stage, target)
     return target
 

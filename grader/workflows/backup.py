@@ -2,27 +2,31 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 from grader.assignment.backup import MAX_BACKUP_BYTES, pack, unpack
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.semester import SEMESTER_FILE, Semester, changing_semester
-from grader.assignment.stored_json import read_stored
-from grader.common.files import file_errors, staging
-from grader.course.course import load_course
+from grader.assignment.semester import (
+    BIN,
+    OWN_COURSES,
+    RESERVED_NAMES,
+    SEMESTER_FILE,
+    Semester,
+    read_semester,
+)
+from grader.common.files import file_errors, free_path, move, staging
 from grader.errors import InputError
-from grader.workflows.semester import assignment_folders
+from grader.migration import has_old_semester
+from grader.workflows import semester
+from grader.workflows.recovery import add_missing_files, open_folder, recover
 
-__all__ = ["MAX_BACKUP_BYTES", "Restored", "restore_backup", "write_backup"]
-
-_OWN_COURSES = "courses"
+__all__ = ["MAX_BACKUP_BYTES", "Restored", "restore_backup", "settle_address", "write_backup"]
 
 
 @dataclass(frozen=True)
 class Restored:
     added: tuple[str, ...]
-    """The titles of the assignments that were put back."""
+    """The titles of the assignments that were put back, or repaired."""
     skipped: tuple[str, ...]
     """The titles of those that are here already, and were left as they are."""
     notices: tuple[str, ...]
@@ -36,63 +40,94 @@ def write_backup(home: Path, target: Path) -> None:
 
 @file_errors()
 def restore_backup(home: Path, archive: Path) -> Restored:
-    """Add what the backup holds to `home`. Nothing there is overwritten."""
-    if AssignmentFolder(home).assignment_file.is_file():
+    """Add what the backup holds to `home`, and repair from it the assignments that are damaged.
+
+    Nothing that is sound is overwritten, and work that came after the backup stays.
+    """
+    if AssignmentFolder(home).was_issued:
         raise InputError("открыто только одно задание", "Запустите программу для всех заданий.")
     home.mkdir(parents=True, exist_ok=True)
+    added, skipped, notices = [], [], list[str]()
     with staging(home) as stage:
         unpack(archive, stage)
         saved = _saved_semester(stage)
-        here = {_id(folder) for folder in assignment_folders(home)} - {""}
-        folders = assignment_folders(stage)
-        known = [folder for folder in folders if _id(folder) in here]
-        added = tuple(_title(folder) for folder in folders if folder not in known)
-        skipped = tuple(map(_title, known))
-        for course in stage.glob(f"{_OWN_COURSES}/*"):
-            (home / _OWN_COURSES).mkdir(exist_ok=True)
-            _move_beside(course, home / _OWN_COURSES, keeps_both=False)
-        left_out = {SEMESTER_FILE, _OWN_COURSES, *(folder.root.name for folder in known)}
-        for item in stage.iterdir():
-            if item.name not in left_out:
-                _move_beside(item, home, keeps_both=AssignmentFolder(item) in folders)
-    with changing_semester(home) as semester:
-        for name, text in saved.details.items():
-            setattr(semester, name, getattr(semester, name) or text)
-        semester.groups = saved.groups | semester.groups
-    notice = (
-        f"Эти задания здесь уже есть и оставлены как есть: {'; '.join(skipped)}. Чтобы вернуть "
-        f"задание из копии, сначала перенесите его папку из {home} в другое место."
-    )
-    return Restored(added, skipped, (notice,) if skipped else ())
+        folders = semester.assignment_folders(stage)
+        here = {_identity(folder): folder for folder in semester.assignment_folders(home)}
+        own_of = {each: here.get(_identity(each), here.get(each.root.name)) for each in folders}
+        _add_semester(home, saved, [folder for folder, own in own_of.items() if not own])
+        for folder, own in own_of.items():
+            title = semester.title_of(folder)
+            if own and _opens(own):
+                add_missing_files(own, folder)
+                skipped.append(title)
+                continue
+            if own:
+                notices += recover(own.root, folder)
+            else:
+                move(folder.root, free_path(home, folder.root.name, RESERVED_NAMES))
+            added.append(title)
+        _add_the_rest(home, stage, {folder.root.name for folder in folders})
+    if skipped:
+        notices.append(
+            f"Эти задания здесь уже есть и оставлены как есть: {'; '.join(skipped)}. Чтобы вернуть "
+            "задание из копии, сначала уберите его в корзину."
+        )
+    return Restored(tuple(added), tuple(skipped), tuple(notices))
+
+
+def settle_address(home: Path, still_holds: bool) -> None:
+    """Say whether students still reach the server at the address in a restored backup."""
+    with semester.semester_in(home) as current:
+        restored, own, current.restored_url = current.restored_url, current.server_url, ""
+    if restored and still_holds:
+        semester.save_details(home, {"server_url": restored})
+    elif restored:
+        semester.replace_detail(home, "server_url", (restored,), own)
 
 
 def _saved_semester(stage: Path) -> Semester:
-    file = stage / SEMESTER_FILE
     try:
-        return read_stored(file, Semester) if file.is_file() else Semester()
+        if has_old_semester(stage):  # Opening it links its assignments to its own lists.
+            semester.open_semester(stage)
+        file = stage / SEMESTER_FILE
+        return read_semester(file) if file.is_file() else Semester()
     except InputError as error:
-        raise InputError(error.fault, "Возьмите другую копию.", SEMESTER_FILE) from None
+        raise InputError(error.fault, "Возьмите другую копию.", Path(error.file).name) from None
 
 
-def _move_beside(item: Path, folder: Path, keeps_both: bool) -> None:
-    """Where the name is taken, the item gets another or, without `keeps_both`, is left out."""
-    names = (item.name + (f"-{number}" if number > 1 else "") for number in count(1))
-    free = next(folder / name for name in names if not (folder / name).exists())
-    if keeps_both or free.name == item.name:
-        item.rename(free)
+def _add_semester(home: Path, saved: Semester, new: list[AssignmentFolder]) -> None:
+    """The backup's address may be another computer's, so it waits for the instructor's word."""
+    addresses = [saved.server_url]
+    for folder in new:
+        with suppress(InputError):
+            addresses.append(folder.read_settings().server_url)
+    with semester.semester_in(home) as current:
+        for name, text in saved.details.items():
+            if name != "server_url":
+                setattr(current, name, getattr(current, name) or text)
+        others = (each for each in addresses if new and each not in ("", current.server_url))
+        current.restored_url = next(others, current.restored_url)
+        current.people.add_from(saved.people)
 
 
-def _id(folder: AssignmentFolder) -> str:
-    """Empty for a damaged folder, so that its copy from the backup is put beside it."""
+def _add_the_rest(home: Path, stage: Path, assignments: set[str]) -> None:
+    """Own courses, the bin and any other files, where nothing here has their names."""
+    left_out = {SEMESTER_FILE, *RESERVED_NAMES, *assignments}
+    loose = (item for item in stage.glob("[!.]*") if item.name not in left_out)
+    for item in (*loose, *stage.glob(f"{OWN_COURSES}/*"), *stage.glob(f"{BIN}/*")):
+        if not (target := home / item.relative_to(stage)).exists():
+            target.parent.mkdir(exist_ok=True)
+            move(item, target)
+
+
+def _identity(folder: AssignmentFolder) -> str:
+    """The assignment's id, or the folder's name where even that is lost."""
+    assignment = semester.last_known(folder)
+    return assignment.id if assignment else folder.root.name
+
+
+def _opens(folder: AssignmentFolder) -> bool:
     with suppress(InputError):
-        folder.read_ledger()
-        return folder.read_assignment().id
-    return ""
-
-
-def _title(folder: AssignmentFolder) -> str:
-    with suppress(InputError):
-        if title := folder.read_settings().title:
-            return title
-        return load_course(folder.courses / folder.read_assignment().course).spec.title
-    return folder.root.name
+        open_folder(folder).folder.record.verified_length()
+        return True
+    return False

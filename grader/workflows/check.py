@@ -99,11 +99,12 @@ def _data(
             mend = "Возьмите исходный бланк и перенесите ответы в него."
             raise InputError(f"на листе «{GIVENS_SHEET}» нет значения {problem.code(given)}", mend)
         if table and typed is not None and not _same(typed, table[name]):
-            changed.append(name)
+            changed.append(prose_text(given.name))
         data[name] = value
     if changed:
         notices.append(
-            f"Задача {problem.id}: на листе «{GIVENS_SHEET}» не те значения, что в таблице курса "
+            f"Задача «{prose_text(problem.spec.title)}»: на листе «{GIVENS_SHEET}» не те значения, "
+            "что в таблице курса "
             f"({', '.join(changed)}). Здесь взяты они, а преподаватель проверит по выданным."
         )
     return data

@@ -1,5 +1,7 @@
 """`rgr demo`: the whole job on an invented group."""
 
+import os
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +31,8 @@ _SETTINGS = Settings(
 )
 _OPTIONS = Options(diagrams=True, self_check=True)
 _UNFINISHED, _BROKEN, _BORROWER, _UNSURE, _ABSENT = 9, 14, 20, 23, (17, 28)
+_HAS_DRAFT, _MONTH_SECONDS = 5, 30 * 24 * 60 * 60
+"""This student's old draft turns up after their finished work, and so is held."""
 _SLIPS_BY_SERIAL = {1: 1, 3: 4, 6: 2, 8: 1}
 """By the serial's last digit: in how many problems the student slips."""
 _DRAWING_SLIPS: dict[int, Spoil] = {2: "no_step", 10: "flat"}
@@ -47,7 +51,7 @@ class Demo:
 def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> Demo:
     """Issue to an invented group, fill in its forms and mark them. It can be run again."""
     folder, roster = AssignmentFolder(Path(out)), invented_roster()
-    is_new = not folder.assignment_file.exists()
+    is_new = not folder.was_issued
     course = "hydraulics"
     if not is_new:
         stored = folder.read_assignment()
@@ -55,15 +59,18 @@ def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> D
         if names != {row.name for row in roster.rows}:
             raise InputError("в папке лежит настоящее задание", "Укажите другую: -o ПАПКА.", out)
     options, settings = (_OPTIONS, _SETTINGS) if is_new else (None, None)
-    issue = generate(course, roster, out, options, settings, progress)
+    on_data: list[str] = []  # Shared data is no news in an invented group.
+    issue = generate(course, roster, out, options, settings, progress, forewarn=on_data.append)
     (folder.root / "roster.csv").write_bytes(roster_csv(roster))
     returned = folder.root / "returned"
     returned.mkdir(exist_ok=True)
-    for name, content in _returns(folder, open_assignment(folder).papers):
+    papers = open_assignment(folder).papers
+    for name, content in _returns(folder, papers):
         # A workbook saved again has other bytes, and would count as a new attempt.
         if not (returned / name).exists():
             (returned / name).write_bytes(content)
-    report = grade(out, [returned], progress=progress)
+    grade(out, [returned], feedback=False, progress=progress)
+    report = grade(out, [_old_draft(folder, papers[_HAS_DRAFT - 1])], progress=progress)
     slipped = next(each for each in report.students if each.score and each.score < 100)
     student = slipped.paper.student
     files = {
@@ -79,7 +86,7 @@ def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> D
     return Demo(
         report,
         {what: path for what, path in files.items() if path.exists()},
-        (*issue.notices, *report.notices),
+        (*(each for each in issue.notices if each not in on_data), *report.notices),
     )
 
 
@@ -94,6 +101,16 @@ def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tupl
         if paper.diagrams and student.serial != _UNFINISHED:
             content = with_diagrams(content, source.solutions, _DRAWING_SLIPS.get(student.serial))
         yield f"{student.stem}.xlsx", content[:2000] if student.serial == _BROKEN else content
+
+
+def _old_draft(folder: AssignmentFolder, paper: Paper) -> Path:
+    draft = folder.root / "returned-later" / "черновик.xlsx"
+    if not draft.exists():
+        begun = dict(list(careful_cells(paper.solutions).items())[:5])
+        draft.parent.mkdir(exist_ok=True)
+        draft.write_bytes(filled_form(folder.form(paper.student).read_bytes(), begun))
+        os.utime(draft, (time.time() - _MONTH_SECONDS,) * 2)
+    return draft
 
 
 def _cells(paper: Paper) -> Cells:

@@ -19,7 +19,7 @@ from grader.intake.model import FilledForm, PointEntry
 from grader.marking.diagram_model import LineMarks, diagram_score
 from grader.marking.model import Marks, ProblemMarks, Verdict
 from grader.quantities.answers import read_entry
-from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry
+from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit
 from grader.results.model import Report, StudentResult
@@ -35,6 +35,28 @@ class Cell(NamedTuple):
     text: str
     mirrors: str = ""
     """The name of the measurement's field that a given value repeats."""
+    read: tuple[float | None, str] = None, ""
+    """As `PointField.as_read`."""
+
+
+class PointField(NamedTuple):
+    """One coordinate that the student types."""
+
+    problem: Problem
+    label: str
+    text: str
+    reading: Reading
+    unit: Unit
+
+    @property
+    def as_read(self) -> tuple[float | None, str]:
+        """The number in its axis's unit, and a remark if it is unreadable or in another unit."""
+        reading = self.reading
+        if reading.status != "number" or not isinstance(reading.value, float):
+            return None, "" if reading.status == "missing" else "не прочитано"
+        number = self.unit.from_si(reading.value)
+        is_converted = reading.unit is not None and reading.unit.text != self.unit.text
+        return number, f"= {format_number(number, _SHOWN_DIGITS)} {self.unit.text}" * is_converted
 
 
 class TableRow(NamedTuple):
@@ -84,30 +106,32 @@ def typed_points(paper: Paper, posted: Mapping[str, str]) -> dict[str, PointEntr
 
     return {
         row.code: PointEntry(entry(row.code + ABSCISSA_FIELD), entry(row.code))
-        for _, row in _asked(paper)
+        for *_, row in _asked(paper)
     }
 
 
-def point_texts(paper: Paper, form: FilledForm) -> dict[str, str]:
-    """The text of every field of the paper's diagrams, by name, in the units that are asked."""
-    texts = {}
-    for blank, row in _asked(paper):
+def read_points(paper: Paper, form: FilledForm) -> dict[str, PointField]:
+    """Every field of the paper's diagrams, by name."""
+    fields = {}
+    for problem, blank, line, row in _asked(paper):
         x, y = form.points.get(row.code) or (None, None)
+        where = f"{line.title}, {row.name}"
         if row.x is None:
-            texts[row.code + ABSCISSA_FIELD] = _text(x, blank.diagram.x_unit)
-        texts[row.code] = _text(y, blank.y_unit)
-    return texts
+            field = _field(x, blank.diagram.x_unit, problem, f"{where}, абсцисса")
+            fields[row.code + ABSCISSA_FIELD] = field
+        fields[row.code] = _field(y, blank.y_unit, problem, where)
+    return fields
 
 
 def student_tables(
     paper: Paper, form: FilledForm, marks: Marks | None = None
 ) -> dict[str, list[Table]]:
     """By problem id; a problem that asks no diagram has an empty list."""
-    texts = point_texts(paper, form)
+    fields = read_points(paper, form)
     lines = {line.code: line for line in marks.lines} if marks else {}
     return {
         solution.problem.id: [
-            _table(paper, solution.problem, blank, texts, lines)
+            _table(paper, solution.problem, blank, fields, lines)
             for blank in (blank_diagrams(solution) if paper.diagrams else ())
         ]
         for solution in paper.solutions
@@ -164,25 +188,27 @@ def _drawn_over_key(marks: ProblemMarks) -> Iterator[tuple[str, Markup]]:
             yield blank.title, drawing_svg(blank, marks.lines, marks.solution)
 
 
-def _asked(paper: Paper) -> Iterator[tuple[BlankDiagram, Row]]:
+def _asked(paper: Paper) -> Iterator[tuple[Problem, BlankDiagram, BlankLine, Row]]:
     for solution in paper.solutions if paper.diagrams else ():
         for blank in blank_diagrams(solution):
-            yield from ((blank, row) for line in blank.lines for row in line.asked)
+            for line in blank.lines:
+                yield from ((solution.problem, blank, line, row) for row in line.asked)
 
 
-def _text(entry: Entry | None, unit: Unit) -> str:
-    """As typed. The page has no unit cell, so a number under a changed one is converted."""
+def _field(entry: Entry | None, unit: Unit, problem: Problem, label: str) -> PointField:
+    """The page has no unit cell, so a number under a changed one is converted in its text."""
     reading = read_entry(entry, unit)
+    text = reading.raw
     if isinstance(reading.value, float) and entry and entry.unit not in ("", "—", unit.text):
-        return format_number(unit.from_si(reading.value))
-    return reading.raw
+        text = format_number(unit.from_si(reading.value))
+    return PointField(problem, label, text, reading, unit)
 
 
 def _table(
     paper: Paper,
     problem: Problem,
     blank: BlankDiagram,
-    texts: Mapping[str, str],
+    fields: Mapping[str, PointField],
     marks: Mapping[str, LineMarks],
 ) -> Table:
     diagram = blank.diagram
@@ -191,7 +217,7 @@ def _table(
             line.title,
             span_text(problem, diagram, line.line),
             line.line.spec.style in ("dashed", "dotted"),
-            list(_rows(paper, blank, line, texts, marks.get(line.code))),
+            list(_rows(paper, blank, line, fields, marks.get(line.code))),
             marks[line.code].fault if line.code in marks else "",
         )
         for line in blank.lines
@@ -206,12 +232,12 @@ def _rows(
     paper: Paper,
     blank: BlankDiagram,
     line: BlankLine,
-    texts: Mapping[str, str],
+    fields: Mapping[str, PointField],
     marks: LineMarks | None,
 ) -> Iterator[TableRow]:
     def cell(name: str, given: float | None, unit: Unit) -> Cell:
         if given is None:
-            return Cell(name, texts[name])
+            return Cell(name, fields[name].text, read=fields[name].as_read)
         return Cell("", format_number(unit.from_si(given), _SHOWN_DIGITS))
 
     by_code = {mark.code: mark for mark in marks.points} if marks else {}

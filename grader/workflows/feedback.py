@@ -17,22 +17,20 @@ def update_feedback(
     """Returns notices. An outdated PDF is removed even when no new one is printed."""
     if not may_print and not folder.feedbacks.exists():
         return []
-    printed, settings = (
-        folder.read_ledger().feedback,
-        report.settings.model_dump_json(exclude={"closed", "checks"}),
-    )
+    outputs = folder.record.outputs()
+    settings = report.settings.model_dump_json(exclude={"closed", "checks"})
     due: dict[int, tuple[StudentResult, str]] = {}
     for result in report.students:
         student, fingerprint = result.paper.student, _fingerprint(result, settings)
-        if printed.get(student.serial) != fingerprint:
+        if outputs.feedback.get(student.serial) != fingerprint:
             folder.feedback(student).unlink(missing_ok=True)
         if result.counted and not folder.feedback(student).exists():
             due[student.serial] = (result, fingerprint)
     if not may_print or not due:
         return []
     notice = _print(folder, report, [result for result, _ in due.values()], progress)
-    with folder.changing_ledger() as ledger:
-        ledger.feedback |= {serial: fingerprint for serial, (_, fingerprint) in due.items()}
+    outputs.feedback |= {serial: fingerprint for serial, (_, fingerprint) in due.items()}
+    folder.record.write_outputs(outputs)
     return [notice] if notice else []
 
 
@@ -65,7 +63,7 @@ def _fingerprint(result: StudentResult, settings: str) -> str:
     marks = result.counted.marks
     steps = [(mark.code, mark.verdict, mark.hint) for mark in marks.cells]
     student = result.paper.student
-    head = (student.name, student.group, result.final_score, result.shortfalls, result.is_late)
+    head = (student.details, result.grade, result.final_score, result.shortfalls, result.is_late)
     said = (
         head,
         result.counted.digest,

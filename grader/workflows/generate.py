@@ -1,31 +1,35 @@
 """`rgr generate` and `rgr reprint`: from a roster to sheets, forms, the key and solutions."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from grader.assignment.copies import keep_courses, open_assignment, source_of, with_fingerprints
-from grader.assignment.corrections import changes_between, corrected_by
-from grader.assignment.enrolling import enrol, with_emails
+from grader.assignment.copies import open_assignment, source_of, with_fingerprints
+from grader.assignment.events import Channel
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Assignment, Options, Paper, Student
 from grader.assignment.picking import load_courses
-from grader.common.files import file_errors, made_folder, move_in, staging
+from grader.assignment.roster_review import changes_text
+from grader.assignment.taking_roster import take_roster
+from grader.common.files import file_errors, made_folder
 from grader.common.parallel import Progress, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.disk import read_input
 from grader.intake.model import Roster
 from grader.intake.roster import read_roster
-from grader.pdf import engine
 from grader.settings import Settings, parse_settings
 from grader.solving.diagrams import blank_diagrams
+from grader.workflows.course_changes import follow_courses
 from grader.workflows.generate_audit import audit_papers
-from grader.workflows.issuing import write_issue
-from grader.workflows.unique import with_unique_data
+from grader.workflows.recovery import ready_folder
+from grader.workflows.reissuing import corrections_between, outdated_students, write_out
+from grader.workflows.semester import DEFAULT_HOME, neighbourhood
+from grader.workflows.students import spread_corrections
+from grader.workflows.unique import data_notices, with_unique_data
 
 _FLAGS = {
     "unique": "--unique", "measured": "--measured", "assign": "--assign",
@@ -41,7 +45,7 @@ class Issue:
     added: tuple[Student, ...]
     notices: tuple[str, ...]
     changes: tuple[str, ...] = ()
-    """The names and groups that `update` corrected, as sentences."""
+    """What `update` corrected, as sentences."""
     columns: tuple[str, ...] = ()
     """Which of the roster's columns were used, and which were not, as sentences."""
 
@@ -55,13 +59,17 @@ def generate(
     settings: str | Path | Settings | None = None,
     progress: Progress = no_progress,
     solutions: bool = True,
-    update: bool = False,
+    update: bool | Collection[str] = False,
+    channel: Channel = "command",
+    forewarn: Callable[[str], None] = lambda notice: None,
 ) -> Issue:
     """Issue an assignment, or add the roster's new students to the one in `out`.
 
-    What was issued never changes. On any fault the folder stays as it was. Worked solutions
-    that were left out with `solutions=False` are written by the next run. With `update`, known
-    students take the roster's names and groups, and their files are printed anew.
+    The issued data never changes. On any fault the folder stays as it was. Worked solutions that
+    were left out with `solutions=False` are written by the next run. With `update`, known students
+    take the roster's names, record books and groups, in all the semester's assignments. It may
+    also be the keys of just the differences to take. `forewarn` is told of shared data and
+    coinciding answers before anything is printed; the result's notices repeat it.
     """
     if not isinstance(roster, Roster):
         roster = read_roster(read_input(Path(roster)), str(roster))
@@ -69,67 +77,59 @@ def generate(
         settings = parse_settings(read_input(Path(settings)), str(settings))
     courses, options = load_courses(course, options or Options())
     name = next(iter(courses))
-    folder = AssignmentFolder(Path("output", name) if out is None else Path(out))
+    folder = AssignmentFolder(Path(DEFAULT_HOME, name) if out is None else Path(out))
+    if folder.was_issued:
+        ready_folder(folder)
+    _, people = neighbourhood(folder)
     with made_folder(folder.root), folder.locked():
-        if folder.assignment_file.exists():
-            opened = open_assignment(folder)
-            _check_same(opened, name, options)
+        if folder.was_issued:
+            _check_same(opened := open_assignment(folder), name, options)
+            followed = follow_courses(opened, progress=progress)
+            opened, notices = followed.opened, followed.sentences
         else:
-            opened = _started(folder, courses, options)
+            opened, notices = _started(folder, courses, options), []
         if settings:
-            opened = replace(opened, settings=_keeping_the_rule(settings, opened.settings))
-        notices, before = [*roster.warnings, *opened.notices], opened.assignment
-        if update:
-            opened = replace(opened, assignment=corrected_by(before, roster))
-        opened = replace(opened, assignment=with_emails(opened.assignment, roster))
+            opened = replace(opened, settings=settings.checked().with_rule_of(opened.settings))
+        before = opened.assignment
+        taken = take_roster(before, opened.courses, people, roster, update)
+        opened, notices = replace(opened, assignment=taken.corrected), notices + taken.notices
         if options.self_check:
             opened = _with_self_check(opened)
-        opened, added = _enrolled(opened, roster, notices, progress)
-        new = opened.papers[len(opened.papers) - len(added) :]
+        # A page has shown the shared data already, and asked.
+        on_data = (
+            []
+            if channel == "page"
+            else data_notices(opened.assignment, opened.courses, taken.added)
+        )
+        opened = _with_students(opened, taken.added, on_data, progress)
+        for notice in on_data:
+            forewarn(notice)
+        notices += on_data
+        new = opened.papers[len(before.students) :]
         if options.diagrams and new and not any(map(blank_diagrams, opened.solutions)):
             notices.append("В этих задачах нет графиков, которые проверяет программа.")
         audit = partial(audit_papers, new, progress, opened.fingerprints)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
-        outdated = _outdated(before, opened.assignment)
+        outdated = outdated_students(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
-        notices += _write(opened, due, bool(settings), progress, outdated, solutions, audit)
-    changes = tuple(changes_between(before, opened.assignment))
-    students = opened.assignment.students
-    return Issue(folder, students, tuple(added), tuple(notices), changes, roster.summary)
+        corrections = corrections_between(before, opened.assignment)
+        notices += write_out(
+            opened, due, outdated, progress, corrections, channel, bool(settings), solutions, audit
+        )
+    notices += spread_corrections(*neighbourhood(folder), progress)
+    changes = tuple(f"{c.before.name}: {changes_text(c.before, c.after)}." for c in corrections)
+    added = tuple(paper.student for paper in new)
+    return Issue(folder, opened.assignment.students, added, (*notices,), changes, roster.summary)
 
 
 @file_errors()
 def reprint(out: str | Path, progress: Progress = no_progress) -> Issue:
     """Write every file anew with the same data, as after a change of the title page."""
-    folder = AssignmentFolder(Path(out))
-    folder.check_exists()
-    with folder.locked():
-        opened = open_assignment(folder)
-        notices = _write(opened, opened.papers, False, progress, opened.assignment.students)
-    return Issue(folder, opened.assignment.students, (), tuple(notices))
-
-
-def reissue(opened: OpenAssignment, changed: Assignment, progress: Progress) -> None:
-    """Store `changed`, and print anew the files of the students who differ in it.
-
-    The caller holds the folder's lock.
-    """
-    if outdated := _outdated(opened.assignment, changed):
-        opened = replace(opened, assignment=changed)
-        papers = [opened.papers[student.serial - 1] for student in outdated]
-        _write(opened, papers, False, progress, outdated)
-
-
-def _outdated(before: Assignment, after: Assignment) -> list[Student]:
-    """Those whose printed files no longer hold, as they were before."""
-    pairs = zip(before.students, after.students, strict=False)
-    return [old for old, new in pairs if replace(old, email=new.email) != new]
-
-
-def _keeping_the_rule(settings: Settings, stored: Settings) -> Settings:
-    """Settings that are silent on the share of solved problems leave the folder's own."""
-    is_silent = "solved_share" not in settings.model_fields_set
-    return settings.model_copy(update={"solved_share": stored.solved_share} if is_silent else {})
+    with (folder := ready_folder(out)).locked():
+        followed = follow_courses(open_assignment(folder), progress=progress)
+        opened = followed.opened
+        notices = write_out(opened, opened.papers, opened.assignment.students, progress)
+    return Issue(folder, opened.assignment.students, (), (*followed.sentences, *notices))
 
 
 def _with_self_check(opened: OpenAssignment) -> OpenAssignment:
@@ -148,7 +148,8 @@ def _started(
     assignment = Assignment(
         secrets.token_hex(4), secrets.token_hex(32), main.name, options, sources
     )
-    opened = OpenAssignment(folder, assignment, folder.read_settings(), courses)
+    settings = folder.read_settings() if folder.settings_file.is_file() else Settings()
+    opened = OpenAssignment(folder, assignment, settings, courses)
     return with_fingerprints(opened, tuple(source.fingerprint for source in sources.values()))
 
 
@@ -167,11 +168,10 @@ def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:
             raise InputError(fault, mend, opened.folder.root)
 
 
-def _enrolled(
-    opened: OpenAssignment, roster: Roster, notices: list[str], progress: Progress
-) -> tuple[OpenAssignment, list[Student]]:
+def _with_students(
+    opened: OpenAssignment, added: list[Student], notices: list[str], progress: Progress
+) -> OpenAssignment:
     assignment, courses = opened.assignment, opened.courses
-    added = enrol(assignment, courses, roster, notices)
     if assignment.options.unique:
         tolerance = opened.settings.tolerance / 100
         added = with_unique_data(assignment, courses, added, tolerance, notices, progress)
@@ -182,42 +182,10 @@ def _enrolled(
             "в этих задачах нет измеряемых величин",
             "Выдайте их с готовыми данными, без --measured.",
         )
-    return grown, added
+    return grown
 
 
 def _lacks_files(folder: AssignmentFolder, paper: Paper) -> bool:
     sheet, form, self_check = folder.handed_out(paper.student)
-    return not (
-        sheet.is_file() and form.is_file() and (self_check.is_file() or not paper.self_check)
-    )
-
-
-def _write(
-    opened: OpenAssignment,
-    papers: Sequence[Paper],
-    has_new_settings: bool,
-    progress: Progress,
-    outdated: Sequence[Student],
-    solutions: bool = True,
-    audit: Callable[[], None] = lambda: None,
-) -> list[str]:
-    """All is made aside first. A kill while it moves in leaves gaps, which the next run fills."""
-    folder, replaced = opened.folder, {student.serial for student in outdated}
-    kept = [each for each in opened.assignment.students if each.serial not in replaced]
-    with staging(folder.root) as stage:
-        has_printed = write_issue(
-            opened, papers, AssignmentFolder(stage), progress, solutions, audit
-        )
-        for student in kept if folder.assignment_file.exists() else ():
-            for issued in filter(Path.exists, folder.handed_out(student)):
-                (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
-        for student in outdated:
-            if student.stem != opened.assignment.students[student.serial - 1].stem:
-                for file in folder.named_after(student):
-                    file.unlink(missing_ok=True)
-        keep_courses(opened)
-        if has_new_settings or not folder.settings_file.exists():
-            folder.write_settings(opened.settings)
-        folder.write_assignment(opened.assignment)
-        move_in(stage, folder.root)
-    return [engine().notice] if has_printed and engine().notice else []
+    has_sheet = sheet.is_file() or paper.student.expelled
+    return not (has_sheet and form.is_file() and (self_check.is_file() or not paper.self_check))

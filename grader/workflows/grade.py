@@ -1,25 +1,37 @@
 """`rgr grade`: take in returned files, mark all again, write the gradebook and the feedback."""
 
 import hashlib
+import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from grader.assignment.copies import keep_courses, open_assignment
+from grader.assignment.copies import open_assignment
+from grader.assignment.events import Channel, Content, Copy
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Handed
-from grader.assignment.loaded import OpenAssignment
+from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors, write_whole
-from grader.common.parallel import Progress, meanwhile, no_progress
+from grader.common.parallel import Progress, no_progress
+from grader.common.wording import count
+from grader.errors import InputError
 from grader.intake.collect import collect
 from grader.intake.model import HandedFile, Rejection
-from grader.results.gathering import gather, gather_one
-from grader.results.model import Report, StudentResult
-from grader.results.reading_ahead import new_forms
+from grader.results.file_marking import Marker
+from grader.results.gathering import gather
+from grader.results.model import Move, Report
+from grader.results.owners import Incoming
+from grader.results.placing import Placer
 from grader.workbooks.gradebook import gradebook_bytes
+from grader.workflows.course_changes import follow_courses, store_courses
 from grader.workflows.feedback import update_feedback
-from grader.workflows.overrides import check_gradebook_closed, typed_edits
+from grader.workflows.gradebook_edits import (
+    check_gradebook_closed,
+    folder_gradebook,
+    keep_touched,
+    take_edits,
+)
+from grader.workflows.recovery import hold_unlisted, ready_folder
 
 Returned = Iterable[HandedFile | Rejection]
 
@@ -32,78 +44,138 @@ def grade(
     dry_run: bool = False,
     progress: Progress = no_progress,
     uploads: Returned = (),
+    take_course: bool = False,
+    channel: Channel = "command",
 ) -> Report:
-    """Add `paths` (files, folders, zips) and `uploads` as a new wave, and mark all that is stored.
+    """Add `paths` (files, folders, zips) and `uploads` as one upload, and mark all that is stored.
 
-    With `dry_run` nothing is written.
+    With `dry_run` nothing is written. `take_course` takes a change of the course that moves marks.
     """
     folder = AssignmentFolder(Path(out))
     folder.check_exists()
     named = [paths] if isinstance(paths, str | Path) else paths
     found = collect(list(map(Path, named)), folder.is_own)
     returned = (item for source in (found, uploads) for item in source)
-    if dry_run:
-        return standing(open_assignment(folder), returned, progress)
-    with meanwhile(new_forms(folder, found), bool(named)) as read_so_far, folder.locked():
-        opened = open_assignment(folder)
-        check_gradebook_closed(folder)
-        files, refused = _kept(folder, returned)
-        edits, notices = typed_edits(opened, set_aside=True)
-        with folder.changing_ledger() as ledger:
-            ledger.take_edits(edits)
-            ledger.add_wave(files, refused)
-        marked_wave = ledger.last_wave
-        report = gather(opened, ledger, progress, read_so_far=read_so_far)
-        _keep_mended_course(opened)
-        gradebook = gradebook_bytes(report)
-        write_whole(folder.gradebook, gradebook)
-        with folder.changing_ledger() as ledger:
-            scored = ((each.paper.student.serial, each.score) for each in report.students)
-            ledger.scores = {serial: score for serial, score in scored if score is not None}
-            ledger.gradebook_wave = marked_wave
-            ledger.gradebook_digest = hashlib.sha256(gradebook).hexdigest()
-        notices += update_feedback(folder, report, feedback, progress)
-    return replace(report, notices=(*report.notices, *notices))
-
-
-def standing(
-    opened: OpenAssignment, returned: Returned = (), progress: Progress = no_progress
-) -> Report:
-    """The report as the next `grade` would give it. Takes no lock and changes nothing."""
+    if not dry_run:
+        return _graded(folder, returned, feedback, take_course, channel, progress)
     with TemporaryDirectory(prefix="rgr-") as scratch:
-        aside = AssignmentFolder(Path(scratch))
-        files, refused = _kept(aside, returned)
-        edits, notices = typed_edits(opened, set_aside=False)
-        ledger = opened.folder.read_ledger()
-        ledger.take_edits(edits)
-        ledger.add_wave(files, refused)
-        report = gather(opened, ledger, progress, {f.digest: aside.copy_of(f) for f in files})
-    return replace(report, notices=(*report.notices, *notices))
+        copy = _trial_copy(folder, Path(scratch, "trial"))
+        try:
+            return _graded(copy, returned, False, take_course, channel, progress)
+        except InputError as error:
+            file = error.file.replace(str(copy.root), str(folder.root))
+            raise InputError(error.fault, error.mend, file, error.place) from None
 
 
-@file_errors()
-def result_of(opened: OpenAssignment, serial: int) -> StudentResult:
-    """One student's standing, without the signs of copying. Changes nothing."""
-    edits, _ = typed_edits(opened, set_aside=False)
-    ledger = opened.folder.read_ledger()
-    ledger.take_edits(edits)
-    return gather_one(opened, ledger, serial)
+def _graded(
+    folder: AssignmentFolder,
+    returned: Returned,
+    feedback: bool,
+    take_course: bool,
+    channel: Channel,
+    progress: Progress,
+) -> Report:
+    with ready_folder(folder).locked():
+        opened = open_assignment(folder, take_course)
+        check_gradebook_closed(folder)
+        if not all(map(opened.has_own_copy, opened.courses)):
+            opened = store_courses(opened)
+        followed = follow_courses(opened, take_course, channel, progress)
+        opened, touched = followed.opened, folder_gradebook(followed.opened)
+        edited, marker = take_edits(opened, touched.edits, channel), Marker(opened)
+        upload = _take_in(marker, returned, channel, progress)
+        hold_unlisted(marker)
+        report = gather(marker, folder.record.ledger(), (), progress)
+        _check_no_attempt_lost(folder, report)
+        notices = [
+            *followed.sentences,
+            *edited,
+            *_attached_by_folder(folder, report, upload),
+            *keep_touched(folder, touched),
+        ]
+        moved = _write_gradebook(folder, report)
+        keep_snapshot(folder)
+        notices += update_feedback(folder, report, feedback, progress)
+    return replace(report, moved=moved, notices=(*report.notices, *notices), upload=upload)
 
 
-def _kept(folder: AssignmentFolder, returned: Returned) -> tuple[list[Handed], list[Rejection]]:
-    files, refused = [], []
+def _take_in(
+    marker: Marker, returned: Returned, channel: Channel, progress: Progress
+) -> int | None:
+    """Store, read and place the files. Returns the upload's id; None if nothing was new."""
+    folder = marker.opened.folder
+    kept, unkept = [], []
     for item in returned:
         if isinstance(item, Rejection):
-            refused.append(item)
+            unkept.append(Incoming(Copy(item.file), Content(item.reason)))
         else:
-            files.append(folder.keep(item))
-    return files, refused
+            kept.append((folder.keep(item), item.origin))
+    known = {file.copy: file.content for file in folder.record.ledger().all_files()}
+    # A file that could not be read may be readable now, as after an upgrade.
+    unread = [copy for copy, _ in kept if copy not in known or known[copy].fault]
+    contents = known | dict(zip(unread, marker.examine(unread, progress), strict=True))
+    files = [*(Incoming(copy, contents[copy], origin) for copy, origin in kept), *unkept]
+    with folder.record.action(channel) as action:
+        Placer(marker, action).take(files, _title(files))
+    return action.id if action.entries else None
 
 
-def _keep_mended_course(opened: OpenAssignment) -> None:
-    if keep_courses(opened):
-        from grader.workbooks.key import key_workbook
+def _title(files: Sequence[Incoming]) -> str:
+    """The archive or the file that was uploaded, or else how many files there were."""
+    tops = {each.path.parts[0] for each in files if each.path.parts}
+    return f"«{tops.pop()}»" if len(tops) == 1 else count(len(files), "файл", "файла", "файлов")
 
-        opened.folder.instructor.mkdir(exist_ok=True)
-        write_whole(opened.folder.key, key_workbook(opened.papers, opened.settings))
-        opened.folder.write_assignment(opened.assignment)
+
+def _check_no_attempt_lost(folder: AssignmentFolder, report: Report) -> None:
+    """A lost copy must not let an earlier attempt take its place in the gradebook."""
+    files = folder.record.ledger().files
+    for lost in report.rejected:
+        if serial := files[lost.id].place.owner:
+            counted = report.students[serial - 1].counted
+            if not counted or files[counted.id].turn < files[lost.id].turn:
+                mend = (
+                    f"{lost.reason} Можно и восстановить резервную копию или отложить файл: "
+                    f"«Убрать из списка» или rgr settle ПАПКА {lost.id} -. Журнал не перезаписан."
+                )
+                raise InputError("работу, которая идёт в зачёт, не прочитать", mend, lost.file)
+
+
+def _attached_by_folder(folder: AssignmentFolder, report: Report, upload: int | None) -> list[str]:
+    """A sentence on each student who got this upload's attachments that bear no name."""
+    files, said = folder.record.ledger().files, []
+    for result in report.students:
+        own = (files[each.id] for each in result.attachments)
+        if names := [
+            f"«{f.copy.name}» (№ {f.id})" for f in own if f.upload == upload and f.place.reason
+        ]:
+            whose = f"{result.paper.student.name}: приложения без имени, лежавшие рядом с бланком"
+            said.append(f"{whose}, — {', '.join(names)}. Чужие можно передать другому студенту.")
+    return said
+
+
+def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[Move, ...]:
+    """Returns whose computed score is not what the last gradebook had."""
+    outputs, gradebook = folder.record.outputs(), gradebook_bytes(report)
+    write_whole(folder.gradebook, gradebook)
+    by_serial = {result.paper.student.serial: result for result in report.students}
+    scores = {serial: each.score for serial, each in by_serial.items() if each.score is not None}
+    digest = hashlib.sha256(gradebook).hexdigest()
+    folder.record.write_outputs(replace(outputs, scores=scores, gradebook_digest=digest))
+    moves = (Move(result, outputs.scores.get(serial)) for serial, result in by_serial.items())
+    return tuple(move for move in moves if move.before != move.result.score)
+
+
+def _trial_copy(folder: AssignmentFolder, root: Path) -> AssignmentFolder:
+    """A copy of all that marks depend on."""
+    printed = (
+        folder.students,
+        folder.all_sheets,
+        folder.instructor,
+        folder.feedbacks,
+        folder.moodle,
+    )
+    root.mkdir()
+    for path in folder.root.glob("[!.]*"):
+        if folder.is_own(path) and path not in printed:
+            (shutil.copytree if path.is_dir() else shutil.copy)(path, root / path.name)
+    return AssignmentFolder(root)

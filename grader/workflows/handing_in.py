@@ -2,11 +2,16 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
-from grader.assignment.deadlines import check_may_hand_in
+from grader.assignment.deadlines import check_may_hand_in, day_of
+from grader.assignment.events import Arrived, Content, Copy, Place, Placed, Resent
+from grader.assignment.ledger import File
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Paper
+from grader.assignment.record import Action
+from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors
 from grader.errors import InputError
 from grader.intake.attachments import attachment_kind
@@ -14,8 +19,18 @@ from grader.intake.forms import read_shared_form
 from grader.intake.limits import check_file_size
 from grader.intake.model import FilledForm, HandedFile
 from grader.intake.names import safe_name
+from grader.results.file_marking import Marker, form_content
+from grader.results.grading import is_lower, student_result
 from grader.results.identity import issued_to
 from grader.results.model import receipt_of
+from grader.results.placing import result_with
+
+Outcome = Literal["taken", "known", "held"]
+"""A `known` file was there already, and changes nothing. A `held` one waits for the instructor."""
+
+_ANOTHERS_FORM = "По ссылке студента пришёл чужой бланк, который снизил бы его результат."
+SOURCE = "Это исходный файл студента; его ответы идут в зачёт другим файлом."
+WITHDRAWN = "Студент сам отозвал это приложение."
 
 
 @dataclass(frozen=True)
@@ -24,6 +39,14 @@ class Receipt:
     """The start of the stored copy's name, which is the SHA-256 of its content."""
     file: str
     time: float
+    outcome: Outcome
+
+
+class _Sent(NamedTuple):
+    name: str
+    content: bytes
+    read: Content
+    is_source: bool = False
 
 
 def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> FilledForm:
@@ -41,42 +64,110 @@ def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes)
 
 
 @file_errors()
-def hand_in(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> Receipt:
-    """Store the file as this student's latest attempt. It is on disk before this returns."""
-    if not read_upload(opened, paper, name, content).has_answers:
-        raise InputError("нет ни одного ответа", "Впишите их и сохраните файл.", safe_name(name))
-    return store(opened, paper, name, content)
+def hand_in(
+    marker: Marker,
+    paper: Paper,
+    name: str,
+    content: bytes,
+    moment: float | None = None,
+    source: tuple[str, bytes] | None = None,
+) -> Receipt:
+    """Store the form as this student's latest attempt. It is on disk before this returns.
 
-
-def store(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> Receipt:
-    """`hand_in` for a file that `read_upload` has already passed."""
-    return _stored(opened, paper, [(name, content)])[0]
-
-
-def attach(
-    opened: OpenAssignment, paper: Paper, files: Sequence[tuple[str, bytes]]
-) -> list[Receipt]:
-    """Store drawings and reports, each a name and a content. If one is refused, none is stored."""
-    for name, content in files:
-        try:
-            if not attachment_kind(content):
-                mend = "Приложить можно снимок (JPEG, PNG), файл PDF или документ Word (.docx)."
-                raise InputError("это не чертёж и не записка", mend)
-        except InputError as error:
-            raise error.at(safe_name(name)) from None
-    return _stored(opened, paper, files)
+    `moment` is when it reached the server, by default now. The deadline is judged by it. `source`
+    is the student's own workbook, where the form was made from it and from what they typed.
+    """
+    files = [_form(marker.opened, paper, name, content)]
+    if source:
+        own = _form(marker.opened, paper, *source)
+        files = [own._replace(is_source=True), files[0]._replace(read=own.read)]
+    return _store(marker, paper, files, moment)[-1]
 
 
 @file_errors()
-def _stored(
-    opened: OpenAssignment, paper: Paper, files: Sequence[tuple[str, bytes]]
+def keep_source(marker: Marker, paper: Paper, file: tuple[str, bytes], moment: float) -> None:
+    """Store a workbook whose answers were handed in already. It is no new attempt."""
+    _store(marker, paper, [_form(marker.opened, paper, *file)._replace(is_source=True)], moment)
+
+
+@file_errors()
+def withdraw(opened: OpenAssignment, paper: Paper, file_id: int, moment: float) -> None:
+    """Take back an attachment that the student sent. The instructor can still open it."""
+    serial = paper.student.serial
+    check_may_hand_in(opened, serial, day_of(moment))
+    with opened.folder.record.action("link") as action:
+        for file in action.ledger.sent_by(serial):
+            if file.id == file_id and file.content.media_type and file.place.owner == serial:
+                action.add(Placed(file.id, Place("aside", serial, WITHDRAWN)))
+
+
+@file_errors()
+def attach(
+    marker: Marker, paper: Paper, files: Sequence[tuple[str, bytes]], moment: float | None = None
 ) -> list[Receipt]:
-    serial, now = paper.student.serial, time.time()
-    check_may_hand_in(opened, serial)
-    kept = [
-        opened.folder.keep(HandedFile(safe_name(name), content, now), serial)
-        for name, content in files
-    ]
-    with opened.folder.changing_ledger() as ledger:
-        ledger.add_wave(kept, [])
-    return [Receipt(receipt_of(each.digest), each.name, now) for each in kept]
+    """Store drawings and reports, each a name and a content. If one is refused, none is stored."""
+    read = []
+    for name, content in files:
+        try:
+            if not (kind := attachment_kind(content)):
+                mend = "Приложить можно снимок, файл PDF или документ Word (.docx)."
+                raise InputError("это не чертёж и не записка", mend)
+        except InputError as error:
+            raise error.at(safe_name(name)) from None
+        read.append(_Sent(name, content, Content(media_type=kind.media_type)))
+    return _store(marker, paper, read, moment)
+
+
+def _form(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> _Sent:
+    form = read_upload(opened, paper, name, content)
+    read = form_content(form, issued_to(opened.assignment, form))
+    return _Sent(name, content, replace(read, named=paper.student.serial))
+
+
+def _store(
+    marker: Marker, paper: Paper, files: Sequence[_Sent], moment: float | None
+) -> list[Receipt]:
+    folder, serial = marker.opened.folder, paper.student.serial
+    moment, receipts = moment or time.time(), []
+    check_may_hand_in(marker.opened, serial, day_of(moment))
+    # Files are stored under the record's lock, so nobody meets one that the record lacks.
+    with folder.record.action("link") as action:
+        for name, content, read, is_source in files:
+            copy = folder.keep(HandedFile(safe_name(name), content, moment), durable=True)
+            if is_source:
+                _record_source(action, serial, copy, read)
+            outcome = "known" if is_source else _record(marker, action, serial, copy, read)
+            receipts.append(Receipt(receipt_of(copy.digest), copy.name, moment, outcome))
+    keep_snapshot(folder, once_a_day=True)
+    return receipts
+
+
+def _record_source(action: Action, serial: int, copy: Copy, content: Content) -> None:
+    known = (*action.ledger.work(serial).files, *action.ledger.sent_by(serial))
+    if twin := next((each for each in known if each.copy.digest == copy.digest), None):
+        action.add(Resent(twin.id, copy, is_newest=False), copy.saved)
+    else:
+        place = Place("aside", serial, SOURCE)
+        action.add(Arrived(copy, content, place, day_of(copy.saved), sender=serial), copy.saved)
+
+
+def _record(marker: Marker, action: Action, serial: int, copy: Copy, content: Content) -> Outcome:
+    ledger = action.ledger
+    own = ledger.work(serial).files
+    held = [each for each in ledger.sent_by(serial) if each.place.status == "held"]
+    if twin := next((each for each in (*own, *held) if each.copy.digest == copy.digest), None):
+        is_replaced = any(each.content.is_form and each.came > twin.came for each in own)
+        is_newest = (
+            twin in own and content.is_form and (is_replaced or twin.place.status == "spare")
+        )
+        action.add(Resent(twin.id, copy, is_newest), copy.saved)
+        return "held" if twin in held else "taken" if is_newest else "known"
+    arrival = Arrived(copy, content, Place("given", serial), day_of(copy.saved), sender=serial)
+    if content.issued_to not in (None, serial):
+        at = ledger.last_id + 1
+        trial = File(at, action.id, arrival, content, arrival.place, at, at)
+        after = result_with(marker, ledger, trial, arrival.place)
+        if is_lower(after, student_result(marker, ledger, serial)):
+            arrival = replace(arrival, place=Place("held", serial, _ANOTHERS_FORM))
+    action.add(arrival, copy.saved)
+    return "taken" if arrival.place.owner else "held"

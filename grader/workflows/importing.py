@@ -58,6 +58,7 @@ def import_upload(name: str, content: bytes, out: str | Path) -> ImportedCourse:
                 notes = _unzip(content, course)
             else:
                 notes = _convert(content, clean_text(Path(name).stem), course)
+            CourseFolder(course).give_id(keeps_own=True)
             loaded = load_course(course)
             problems = tuple(problem.id for problem in loaded.problems)
         except InputError as error:

@@ -60,7 +60,8 @@ def write_issue(
         audit()
         if needs_sheets or solutions:
             engine()
-        _print(papers if needs_sheets else (), settings, solutions, stage, progress)
+        enrolled = [paper for paper in papers if not paper.student.expelled]
+        _print(enrolled if needs_sheets else (), settings, solutions, stage, progress)
         if not is_few:
             # Many forms are worth every core, so they wait for their turn.
             _write_forms(opened, fresh, stage, progress)

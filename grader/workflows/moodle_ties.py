@@ -1,22 +1,26 @@
 """Moodle's participants for the instructor: who is who, and settling those who can't be tied."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Handed
+from grader.assignment.events import Channel, Tied
 from grader.assignment.loaded import OpenAssignment
 from grader.assignment.model import Student
 from grader.assignment.moodle_ties import Account, Ground
-from grader.common.files import file_errors
+from grader.assignment.record import Action
 from grader.errors import InputError
-from grader.intake.forms import read_form
 from grader.intake.moodle import is_anonymous
 from grader.moodle.tying import Lookup
+from grader.results.file_marking import Marker
 from grader.results.identity import Register
-from grader.results.moodle_uploaders import Uploaders
+from grader.results.moodle_uploaders import Uploaders, moodle_files
+from grader.results.placing import Placer
+from grader.workflows.overrides import deciding
+from grader.workflows.recovery import open_folder
 
 _TIED_BY: dict[Ground | None, str] = {
     "id_number": "по индивидуальному номеру",
@@ -51,12 +55,15 @@ class MoodleParticipant:
 
 def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     """All who stood in a worksheet or in a download; the unsettled come first."""
-    assignment, ledger = opened.assignment, opened.folder.read_ledger()
-    uploaders, lookup = Uploaders(assignment, ledger), Lookup(assignment, ledger.moodle)
-    register = Register(assignment)
+    assignment, ledger = opened.assignment, opened.folder.record.ledger()
+    uploaders, lookup = Uploaders.of(assignment, ledger), Lookup(assignment, ledger.accounts)
+    named_in_forms = defaultdict(list)
+    for file in moodle_files(ledger):
+        if file.named:
+            named_in_forms[file.who.id].append(assignment.students[file.named - 1])
     unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
     holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
-    for key, account in (unlisted | ledger.moodle.accounts).items():
+    for key, account in (unlisted | ledger.accounts).items():
         who = (key, account.name, account.email, account.id_number)
         if serial := uploaders.tied.get(key):
             student = assignment.students[serial - 1]
@@ -66,7 +73,7 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
         else:
             keyed = [*lookup.students(account, "id_number"), *lookup.students(account, "email")]
             named = lookup.students(account, "name")
-            authors = _authors(opened.folder, register, uploaders.uploads.get(key, ()))
+            authors = named_in_forms[key]
             likely = {each.serial: each for each in (*keyed, *authors, *named)}
             why = _obstacle(account, keyed, named, holders)
             if authors:
@@ -75,17 +82,29 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     return sorted(found, key=lambda each: (each.is_settled, not each.likely, each.name))
 
 
-@file_errors()
-def settle(out: str | Path, serials: Mapping[str, int | None]) -> None:
+@contextmanager
+def changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
+    """The accounts, to be changed in place. Their files then follow them to the right students."""
+    before = action.ledger.accounts
+    accounts = deepcopy(before)
+    yield accounts
+    if changed := {key: each for key, each in accounts.items() if each != before.get(key)}:
+        placer = Placer(Marker(opened), action)
+        uploaders = placer.uploaders()
+        action.add(Tied(changed))
+        placer.follow_ties(uploaders)
+
+
+def settle(
+    opened: OpenAssignment, serials: Mapping[str, int | None], channel: Channel = "page"
+) -> None:
     """Tie each participant, by id, to a student's serial; None says «not of this roster».
 
-    Whoever else had that student in the same activity becomes unsettled. The marks follow at the
-    next `grade` or `to_moodle`.
+    Whoever else had that student in the same activity becomes unsettled.
     """
-    folder = AssignmentFolder(Path(out))
-    assignment = folder.read_assignment()
-    with folder.changing_ledger() as ledger:
-        accounts, seen = ledger.moodle.accounts, Uploaders(assignment, ledger).seen
+    assignment = opened.assignment
+    with deciding(opened, channel) as action, changing_ties(opened, action) as accounts:
+        seen = Uploaders.of(assignment, action.ledger).seen
         for key, serial in serials.items():
             if key not in accounts and key not in seen:
                 mend = "Номера участников стоят в ведомости Moodle, в столбце «Идентификатор»."
@@ -107,17 +126,16 @@ def settle(out: str | Path, serials: Mapping[str, int | None]) -> None:
 
 def settle_typed(out: str | Path, ties: Iterable[str]) -> None:
     """`settle` from texts such as `123=0407`, `124=Иванов Иван`, `125=#7` (a serial), `126=-`."""
-    assignment = AssignmentFolder(Path(out)).read_assignment()
-    register, serials = Register(assignment), dict[str, int | None]()
+    opened = open_folder(out)
+    register, serials = Register(opened.assignment), dict[str, int | None]()
     for tie in ties:
         key, _, who = (part.strip() for part in tie.partition("="))
-        listed = [each for each in assignment.students if who == f"#{each.serial}"]
-        found = listed or register.with_number(who) or register.named(who)
-        if who != "-" and len(found) != 1:
-            fault = f"«{tie}»: " + ("таких студентов несколько" if found else "нет такого студента")
-            raise InputError(fault, "Запишите так: 123=0407, то есть номер участника и зачётка.")
-        serials[key] = None if who == "-" else found[0].serial
-    settle(out, serials)
+        try:
+            serials[key] = None if who == "-" else register.student(who).serial
+        except InputError as error:
+            mend = "Запишите так: 123=0407, то есть номер участника и зачётка."
+            raise InputError(error.fault.replace(f"«{who}»", f"«{tie}»"), mend) from None
+    settle(opened, serials, "command")
 
 
 def _unlisted(name: str) -> Account:
@@ -126,16 +144,6 @@ def _unlisted(name: str) -> Account:
 
 def _title(student: Student) -> str:
     return f"{student.name} ({student.printed_record_book or f'#{student.serial}'})"
-
-
-def _authors(
-    folder: AssignmentFolder, register: Register, files: Iterable[Handed]
-) -> list[Student]:
-    authors = []
-    for handed in files:
-        with suppress(InputError, OSError):
-            authors.append(register.author(read_form(folder.copy_of(handed).read_bytes())))
-    return authors
 
 
 def _obstacle(

@@ -1,40 +1,144 @@
-"""The folder that `rgr serve` works in: its assignments, its groups and the instructor's link."""
+"""The folder that `rgr serve` works in: its assignments, its bin, its details and its link."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.semester import Semester, changing_semester, new_secret
-from grader.common.files import file_errors, portable_name
-from grader.common.text import label_key
-from grader.errors import InputError, suggest
-from grader.intake.model import Roster, RosterRow
+from grader.assignment.model import Assignment
+from grader.assignment.people import People
+from grader.assignment.semester import (
+    BIN,
+    DETAILS,
+    RESERVED_NAMES,
+    Semester,
+    changing_semester,
+    has_store,
+    new_secret,
+)
+from grader.assignment.snapshots import check_current, keep_snapshot
+from grader.common.files import file_errors, free_path, move, portable_name
+from grader.course.course import load_course
+from grader.errors import InputError
+from grader.migration import has_old_semester, migrate_folder, migrate_semester
 from grader.settings import Settings
 
+DEFAULT_HOME = "output"
 
-@file_errors()
+
+def holds_semester(home: Path) -> bool:
+    """Whether a server has ever kept a semester in this folder."""
+    return (has_store(home) or has_old_semester(home)) and not AssignmentFolder(home).was_issued
+
+
+@contextmanager
+def semester_in(home: Path) -> Iterator[Semester]:
+    """The semester, with a person for each student of its assignments. Changes are written back."""
+    with file_errors():
+        was_old = has_old_semester(home)
+        migrate_semester(home)
+        folders = assignment_folders(home)
+        with changing_semester(home) as semester:
+            if not semester.revision:
+                _take_details(semester, folders)
+            for assignment in _assignments(folders):
+                # An old semester has its own lists, from which groups may have been removed.
+                semester.people.link(assignment, are_listed=not was_old)
+            yield semester
+
+
 def open_semester(home: Path) -> Semester:
     """What is stored for all assignments in `home`. The first call makes the instructor's link."""
-    with changing_semester(home) as semester:
+    with semester_in(home) as semester:
         return semester
 
 
-@file_errors()
+def neighbourhood(folder: AssignmentFolder) -> tuple[list[AssignmentFolder], People]:
+    """The assignments that share their students with this one, itself included, and those people.
+
+    They are the semester's, or all those in output/. A copy of an assignment has only itself.
+    """
+    home = folder.root.resolve().parent
+    own = AssignmentFolder(folder.root.resolve())
+    is_shared = holds_semester(home) or home.name == DEFAULT_HOME
+    folders = assignment_folders(home) if is_shared else []
+    if own.was_issued and own not in folders:
+        folders = [own]
+    elif holds_semester(home):
+        return folders, open_semester(home).people
+    people = People()
+    for assignment in _assignments(folders):
+        people.link(assignment)
+    return folders, people
+
+
 def assignment_folders(home: Path) -> list[AssignmentFolder]:
-    """Those directly in `home`, in the order of their issue."""
-    folders = (AssignmentFolder(file.parent) for file in home.glob("[!.]*/assignment.json"))
-    return sorted(folders, key=lambda folder: (folder.issue_time(), folder.root.name))
+    """Those directly in `home`, in the order of their issue, and without copies."""
+    return sort_out(home)[0]
+
+
+@file_errors()
+def sort_out(home: Path) -> tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]:
+    """The assignments' folders in the order of issue, and each copy of one with its original."""
+    found = (AssignmentFolder(path) for path in sorted(home.glob("[!.]*")) if path.is_dir())
+    by_id: dict[object, list[AssignmentFolder]] = defaultdict(list)
+    issued: dict[AssignmentFolder, float] = {}
+    for folder in (f for f in found if f.root.name not in RESERVED_NAMES and f.was_issued):
+        with suppress(InputError):  # A damaged folder is reported where it is opened.
+            migrate_folder(folder)
+        assignment = last_known(folder)
+        by_id[assignment.id if assignment else folder].append(folder)
+        issued[folder] = assignment.issued if assignment else 0
+    originals, copies = [], dict[AssignmentFolder, AssignmentFolder]()
+    for folders in by_id.values():
+        original, *others = sorted(folders, key=_unlikeness) if folders[1:] else folders
+        originals.append(original)
+        copies |= dict.fromkeys(others, original)
+    return sorted(originals, key=issued.__getitem__), copies
+
+
+def last_known(folder: AssignmentFolder) -> Assignment | None:
+    """The folder's assignment, or its latest snapshot where the file is lost."""
+    return next(_assignments([folder]), None) or next(_assignments(folder.snapshot_folders()), None)
+
+
+def title_of(folder: AssignmentFolder) -> str:
+    """The assignment's title, or the folder's name where that can't be read."""
+    with suppress(InputError):
+        if title := folder.read_settings().title:
+            return title
+        return load_course(folder.courses / folder.read_assignment().course).spec.title
+    return folder.root.name
 
 
 def place_for(home: Path, course: str) -> Path:
     """A folder in `home` that does not exist yet, named after the course."""
-    names = (portable_name(course) + (f"-{n}" if n > 1 else "") for n in count(1))
-    return next(home / name for name in names if name != "courses" and not (home / name).exists())
+    return free_path(home, portable_name(course), RESERVED_NAMES)
+
+
+def binned_folders(home: Path) -> list[AssignmentFolder]:
+    found = map(AssignmentFolder, sorted((home / BIN).glob("[!.]*")))
+    return [folder for folder in found if folder.was_issued]
+
+
+@file_errors()
+def move_to_bin(folder: AssignmentFolder) -> None:
+    """The assignment leaves the semester whole. Its links stop working until it is brought back."""
+    (bin_folder := folder.root.parent / BIN).mkdir(exist_ok=True)
+    # Windows moves no folder in which a lock is held, so the lock only tells that no run is on.
+    with folder.locked(waits=False):
+        target = free_path(bin_folder, folder.root.name)
+    move(folder.root, target)
+
+
+@file_errors()
+def bring_back(home: Path, name: str) -> None:
+    """Move the assignment of this folder name out of the bin."""
+    for folder in binned_folders(home):
+        if folder.root.name == name:
+            move(folder.root, free_path(home, name, RESERVED_NAMES))
 
 
 def new_settings(home: Path) -> Settings:
@@ -42,92 +146,77 @@ def new_settings(home: Path) -> Settings:
     return Settings().model_copy(update=open_semester(home).details)
 
 
-@file_errors()
-def save_details(
-    home: Path, *, university: str, department: str, instructor: str, server_url: str
-) -> None:
-    """Store them, and pass those that changed on to each assignment that has none of its own."""
-    with changing_semester(home) as semester:
+def save_details(home: Path, changes: dict[str, str]) -> None:
+    """Store the university, the address and the like, and pass them on to the assignments.
+
+    An assignment that was given another value of its own keeps it.
+    """
+    with semester_in(home) as semester:
         before = semester.details
-        semester.university, semester.department = university, department
-        semester.instructor, semester.server_url = instructor, server_url
-        for folder in assignment_folders(home):
-            with suppress(InputError):  # A damaged folder is reported where it is opened.
-                settings = folder.read_settings()
-                changed = {
-                    name: text
-                    for name, text in semester.details.items()
-                    if text != before[name] and getattr(settings, name) in ("", before[name])
-                }
-                if changed:
-                    folder.write_settings(settings.model_copy(update=changed))
+        vars(semester).update(changes)
+        after = semester.details
+    for name in (name for name in DETAILS if after[name] != before[name]):
+        replace_detail(home, name, ("", before[name]), after[name])
 
 
 @file_errors()
+def replace_detail(home: Path, name: str, outdated: Sequence[str], text: str) -> None:
+    """Put `text` in the setting of this name, in each assignment that has an outdated one."""
+    for folder in assignment_folders(home):
+        with suppress(InputError):  # A damaged folder is reported where it is opened.
+            if getattr(settings := folder.read_settings(), name) in outdated:
+                folder.write_settings(settings.model_copy(update={name: text}))
+                keep_snapshot(folder)
+
+
 def set_open_to_network(home: Path, is_open: bool) -> None:
-    with changing_semester(home) as semester:
+    with semester_in(home) as semester:
         semester.open_to_network = is_open
 
 
-@file_errors()
-def replace_instructor_link(home: Path) -> Semester:
-    """The semester with a new secret. Each assignment's own link is replaced too."""
+def dismiss_notice(home: Path) -> None:
+    with semester_in(home) as semester:
+        semester.notice = ""
+
+
+def replace_instructor_link(home: Path) -> None:
+    """Give the semester a new secret. Each assignment's own link is replaced too."""
     for folder in assignment_folders(home):
         with suppress(InputError):  # A folder that can't be read can't be served either.
-            _replace_link(folder)
-    with changing_semester(home) as semester:
+            replace_assignment_link(folder)
+    with semester_in(home) as semester:
         semester.secret = new_secret()
-    return semester
 
 
 @file_errors()
-def replace_assignment_link(opened: OpenAssignment) -> str:
-    """The new secret of the instructor's link to a folder that is served alone."""
-    return _replace_link(opened.folder)
-
-
-def _replace_link(folder: AssignmentFolder) -> str:
+def replace_assignment_link(folder: AssignmentFolder) -> None:
+    """Give a new secret to the instructor's link to a folder that is served alone."""
     with folder.locked():
+        check_current(folder)
         assignment = folder.read_assignment()
-        assignment = replace(assignment, links_replaced=assignment.links_replaced + 1)
-        folder.write_assignment(assignment)
-    return assignment.instructor_secret
+        folder.write_assignment(replace(assignment, links_replaced=assignment.links_replaced + 1))
+        keep_snapshot(folder)
 
 
-@file_errors()
-def save_groups(home: Path, roster: Roster, is_whole: bool = True) -> None:
-    """Keep the roster's groups for later assignments. With `is_whole` false, add to them."""
-    listed: dict[str, list[RosterRow]] = defaultdict(list)
-    for row in roster.rows:
-        # A variant belongs to one course.
-        listed[row.group].append(replace(row, variant="", place=""))
-    moved = {_identity(row) for row in roster.rows}
-    with changing_semester(home) as semester:
-        kept = {
-            name: [row for row in rows if _identity(row) not in moved]
-            for name, rows in semester.groups.items()
-            if not (is_whole and name in listed)
-        }
-        groups = {name: (*kept.get(name, ()), *listed[name]) for name in sorted({*kept, *listed})}
-        semester.groups = {name: rows for name, rows in groups.items() if rows}
+def _assignments(folders: Sequence[AssignmentFolder]) -> Iterator[Assignment]:
+    for folder in folders:
+        with suppress(InputError):
+            yield folder.read_assignment()
 
 
-@file_errors()
-def forget_group(home: Path, name: str) -> None:
-    """Assignments already issued to it stay."""
-    with changing_semester(home) as semester:
-        semester.groups.pop(name, None)
+def _take_details(semester: Semester, folders: Sequence[AssignmentFolder]) -> None:
+    """A new semester starts with what the assignments issued by command say of the university."""
+    for folder in folders:
+        with suppress(InputError):
+            settings = folder.read_settings()
+            for name in DETAILS:
+                setattr(semester, name, getattr(semester, name) or getattr(settings, name))
 
 
-def group_roster(home: Path, names: Sequence[str]) -> Roster:
-    """These saved groups as one roster."""
-    groups = open_semester(home).groups
-    for name in names:
-        if name not in groups:
-            raise InputError(f"нет сохранённой группы «{name}»", suggest(name, groups))
-    rows = (replace(row, place=row.name) for name in dict.fromkeys(names) for row in groups[name])
-    return Roster("Сохранённые группы", tuple(rows))
-
-
-def _identity(row: RosterRow) -> tuple[str, str]:
-    return label_key(row.name), row.record_book or row.group
+def _unlikeness(folder: AssignmentFolder) -> tuple[bool, int, int]:
+    """Lowest for the likeliest original among copies: it has its first name, or more events."""
+    assignment, events = last_known(folder), 0
+    with suppress(InputError):
+        events = folder.record.ledger().last_id
+    is_renamed = not assignment or assignment.first_folder != folder.root.name
+    return is_renamed, -events, len(folder.root.name)

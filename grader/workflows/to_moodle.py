@@ -5,24 +5,31 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from grader.assignment.copies import open_assignment
+from grader.assignment.events import Channel, SentToMoodle
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Ledger
-from grader.assignment.model import Assignment
+from grader.assignment.loaded import OpenAssignment
+from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors, portable_name, write_whole
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
 from grader.intake.disk import read_input
 from grader.moodle.sending import FeedbackFile, Sending, listed, recipients_in
-from grader.moodle.tying import tie_rows
+from grader.moodle.tying import is_other_activity, tie_rows
 from grader.moodle.worksheet import (
     WorksheetRow,
     feedback_zip,
     read_worksheet,
 )
-from grader.results.moodle_uploaders import Uploaders
+from grader.results.moodle_uploaders import Uploaders, sole_authors
 from grader.workflows.grade import grade
-from grader.workflows.moodle_ties import MoodleParticipant, participants
+from grader.workflows.moodle_ties import MoodleParticipant, changing_ties, participants
+from grader.workflows.overrides import deciding
+from grader.workflows.recovery import open_folder
 
+_IF_MEANT = (
+    "Номера участников в ней не те, что раньше; ничего не изменено. Если эта работа действительно "
+    "сдаётся и там, отметьте «Другое задание Moodle» или добавьте --other-activity."
+)
 _ORDER = (
     "Загрузите в Moodle сначала ведомость, потом архив отзывов: после архива Moodle считает "
     "ведомость устаревшей и пропускает её оценки."
@@ -50,14 +57,17 @@ def worksheet_name(name: str) -> str:
 
 @file_errors()
 def hand_out(
-    out: str | Path, worksheet: str | Path, progress: Progress = no_progress
+    out: str | Path,
+    worksheet: str | Path,
+    progress: Progress = no_progress,
+    other_activity: bool = False,
+    channel: Channel = "command",
 ) -> MoodleFiles:
     """Write `out/moodle/tasks.zip`, which gives each participant their own files as feedback."""
-    folder = AssignmentFolder(Path(out))
+    opened = open_folder(out)
+    folder, assignment = opened.folder, opened.assignment
     rows = read_worksheet(read_input(Path(worksheet)), str(worksheet))
-    assignment = folder.read_assignment()
-    ledger = _tie(folder, assignment, rows)
-    recipients = recipients_in(Uploaders(assignment, ledger), rows)
+    recipients = recipients_in(_tie(opened, worksheet, rows, other_activity, channel), rows)
     students = {
         who: student
         for who, serial in recipients.items()
@@ -84,40 +94,66 @@ def to_moodle(
     worksheet: str | Path | None = None,
     feedback: bool = True,
     progress: Progress = no_progress,
+    other_activity: bool = False,
+    channel: Channel = "command",
 ) -> MoodleFiles:
-    """Mark all again, then write into `out/moodle/` what Moodle takes back."""
-    folder = AssignmentFolder(Path(out))
+    """Mark all again, then write into `out/moodle/` what Moodle takes back.
+
+    A worksheet that seems to be of another Moodle activity is taken only with `other_activity`.
+    """
+    opened = open_folder(out)
+    folder = opened.folder
     content = read_input(Path(worksheet)) if worksheet else b""
     rows = read_worksheet(content, str(worksheet)) if worksheet else []
-    assignment = folder.read_assignment()
-    ledger = _tie(folder, assignment, rows)
-    if not worksheet and not (feedback and Uploaders(assignment, ledger).uploads):
+    uploaders = _tie(opened, worksheet or "", rows, other_activity, channel)
+    if not worksheet and not (feedback and uploaders.seen):
         raise InputError(
             "возвращать в Moodle нечего",
             "Сначала проверьте архив «Скачать все ответы» из Moodle или укажите ведомость.",
             folder.root,
         )
-    report = grade(out, feedback=feedback, progress=progress)
-    with folder.changing_ledger() as ledger:
-        sending = Sending(assignment, ledger, report, rows)
+    report = grade(out, feedback=feedback, progress=progress, channel=channel)
+    with folder.record.action(channel) as action:
+        sending = Sending(opened.assignment, action.ledger, report, rows)
         sheet = sending.fill(content, str(worksheet)) if worksheet else None
-        sheet_path = None
-        if worksheet and sheet:
-            sheet_path = folder.moodle / worksheet_name(Path(worksheet).name)
-            _write(sheet_path, sheet.content)
+        if sending.sent:
+            action.add(SentToMoodle(sending.sent))
+    keep_snapshot(folder)
+    sheet_path = None
+    if worksheet and sheet:
+        sheet_path = folder.moodle / worksheet_name(Path(worksheet).name)
+        _write(sheet_path, sheet.content)
     zip_path = None
     if feedback:
         zip_path = _write_zip(folder.moodle / "feedback.zip", list(sending.files(folder)))
     unsettled = _unsettled(folder, rows)
     notices = [*report.notices, *sending.notices(), *_to_settle(unsettled)]
+    if report.held:
+        notices.append(
+            f"Файлов, которые ждут вашего решения и в оценках не учтены: {len(report.held)}."
+        )
     notices += [_ORDER] if sheet_path and zip_path else []
     return MoodleFiles(zip_path, sheet_path, sheet.filled if sheet else 0, (*notices,), unsettled)
 
 
-def _tie(folder: AssignmentFolder, assignment: Assignment, rows: Sequence[WorksheetRow]) -> Ledger:
-    with folder.changing_ledger() as ledger:
-        tie_rows(assignment, ledger.moodle, rows)
-    return ledger
+def _tie(
+    opened: OpenAssignment,
+    worksheet: str | Path,
+    rows: Sequence[WorksheetRow],
+    other_activity: bool,
+    channel: Channel,
+) -> Uploaders:
+    """Remember the worksheet's participants, and tie them to students."""
+    assignment = opened.assignment
+    with deciding(opened, channel) as action:
+        uploaders = Uploaders.of(assignment, action.ledger)
+        if not other_activity and is_other_activity(assignment, uploaders, rows):
+            raise InputError("похоже, это ведомость другого задания Moodle", _IF_MEANT, worksheet)
+        # The first ties place held forms, and those forms then vouch for further ties.
+        for _ in range(2):
+            with changing_ties(opened, action) as accounts:
+                tie_rows(assignment, accounts, rows, sole_authors(action.ledger))
+        return Uploaders.of(assignment, action.ledger)
 
 
 def _unsettled(

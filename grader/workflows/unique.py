@@ -81,6 +81,15 @@ def shared_data(
     return replace(found, sentence=_sharing_sentence(found, {len(s.tasks) for s in students}))
 
 
+def data_notices(
+    assignment: Assignment, courses: Mapping[str, Course], added: Sequence[Student]
+) -> list[str]:
+    """What to say of shared data before the `added` students get the table's."""
+    sentence = "" if assignment.options.unique else shared_data(assignment, courses, added).sentence
+    advice = "" if assignment.students else " Свои числа каждому даёт --unique."
+    return [sentence + advice] if sentence else []
+
+
 def crowded_problems(
     assignment: Assignment,
     courses: Mapping[str, Course],

@@ -1,5 +1,4 @@
 from grader import generate
-from grader.assignment.enrolling import with_emails
 from grader.intake.model import Roster, RosterRow
 from tests.support.courses import write_course
 
@@ -10,9 +9,9 @@ def listed(*rows):
 
 def test_e_mails_are_kept_and_filled_in_later(tmp_path, unprinted):
     first = listed(RosterRow("Баков Илья", "1", email="b@example.org"), RosterRow("Ёж Ян", "2"))
-    assignment = generate(write_course(tmp_path), first, tmp_path / "out").folder.read_assignment()
+    generate(root := write_course(tmp_path), first, tmp_path / "out")
     later = listed(RosterRow("Баков Илья", "1"), RosterRow("Ёж Ян", "2", email="e@example.org"))
-    emails = [each.email for each in with_emails(assignment, later).students]
+    emails = [each.email for each in generate(root, later, tmp_path / "out").students]
     assert emails == ["b@example.org", "e@example.org"]
 
 

@@ -42,32 +42,3 @@ def in_a_fresh_process(script, **environment):
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
     )
     return json.loads(ran.stdout)
-
-
-ENDLESS = """
-import itertools, os
-from grader.common.parallel import forks, meanwhile
-
-started, tell = os.pipe()
-
-def numbers():
-    for number in itertools.count():
-        if number == 3:
-            os.write(tell, b"!")
-        yield number
-
-source = numbers()
-with meanwhile(source) as so_far:
-    if forks():
-        os.read(started, 1)
-    print([so_far()[:4], next(source)])
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-def test_an_idle_core_draws_until_it_is_stopped_and_leaves_the_source_whole():
-    assert in_a_fresh_process(ENDLESS) == [[0, 1, 2, 3], 0]
-
-
-def test_with_no_fork_nothing_is_drawn():
-    assert in_a_fresh_process(ENDLESS, RGR_START_METHOD="spawn") == [[], 0]

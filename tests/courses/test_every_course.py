@@ -47,7 +47,7 @@ def test_careful_students_score_100_through_real_forms(name, tmp_path, unprinted
             for code, value in as_cells(solution, careful_answers(solution, picks=picks)).items()
         }
         if other_pipes:
-            group.returns(index, other_pipes, f"{index}-other.xlsx")
+            group.returns(index, other_pipes, f"{index}-other.xlsx", path.stat().st_mtime + 60)
     report = group.grade(group.inbox)
     assert report.rejected == ()
     for result in report.students:

@@ -2,12 +2,12 @@
 
 import pytest
 
-from grader.assignment.ledger import Handed
 from grader.errors import InputError
-from grader.results.moodle_uploaders import Uploaders, attachment_owners
+from grader.intake.model import HandedFile
 from grader.simulation.returns import careful_cells, filled_form
 from grader.workflows.moodle_ties import settle, settle_typed
 from grader.workflows.to_moodle import to_moodle
+from tests.support.groups import photo
 from tests.support.moodle import (
     EVERYONE,
     ILYA,
@@ -22,6 +22,7 @@ from tests.support.moodle import (
 from tests.support.workbooks import parts_of
 
 pytestmark = pytest.mark.usefixtures("unprinted")
+SENT_BACK = "59,00"  # 87.5 with the main answer missing, and so just under the pass mark.
 LATIN = Row("7", "Vera Sifonova", "vs@example.invalid")
 
 
@@ -55,7 +56,7 @@ def test_namesakes_are_told_apart_by_email_and_get_their_own_feedback(course):
         100,
         87.5,
     ]
-    assert course.grades(OTHER_IVAN, IVAN) == ["87,50", "100,00"]
+    assert course.grades(OTHER_IVAN, IVAN) == [SENT_BACK, "100,00"]
     folder = course.group.folder
     parts = parts_of(to_moodle(folder.root).feedback_zip.read_bytes())
     assert parts == {
@@ -89,9 +90,9 @@ def test_namesakes_wait_for_the_instructor_who_settles_them_once(no_emails):
     assert course.grades(graded_by_release_1, OTHER_IVAN) == ["100,00", ""]
     assert "прежняя оценка" not in str(course.files.notices)
     settle_typed(course.group.root, ["5=0407", "1=Образцов Иван Львович"])
-    assert course.grades(IVAN, OTHER_IVAN) == ["100,00", "87,50"]
+    assert course.grades(IVAN, OTHER_IVAN) == ["100,00", SENT_BACK]
     in_another_activity = (IVAN._replace(id="15"), OTHER_IVAN._replace(id="11"))
-    assert course.grades(*in_another_activity) == ["100,00", "87,50"]
+    assert course.grades(*in_another_activity, other_activity=True) == ["100,00", SENT_BACK]
 
 
 def test_a_namesake_outside_the_roster_gets_nothing(no_emails):
@@ -99,7 +100,7 @@ def test_a_namesake_outside_the_roster_gets_nothing(no_emails):
     course.group.grade(course.group.returns(2))
     assert course.grades(OUTSIDER, VERA) == ["", ""]
     assert course.unsettled() == ["3", "9"]
-    settle(course.group.root, {OUTSIDER.id: None})
+    settle(course.group.opened, {OUTSIDER.id: None})
     assert (course.grades(OUTSIDER, VERA), course.unsettled()) == (["", "100,00"], [])
 
 
@@ -112,15 +113,16 @@ def test_a_name_in_a_download_is_not_enough_for_anothers_feedback(course):
 def test_a_name_does_not_outweigh_an_email_unless_the_form_agrees(course):
     course.group.grade(course.group.returns(2))
     assert course.grades(OUTSIDER, ILYA) == ["", ""]
-    course.download({OUTSIDER: course.form(2, SLIP)})
-    assert course.grades(OUTSIDER, ILYA) == ["87,50", ""]
+    assert course.download({OUTSIDER: course.form(2, SLIP)})[2] == 100
+    course.download({OUTSIDER: course.form(2, {"Группа": "ГС-21"})})
+    assert course.grades(OUTSIDER, ILYA) == ["100,00", ""]
 
 
 def test_a_tie_outlasts_a_renamed_account(no_emails):
     course = no_emails
     course.download({VERA: course.form(2), ILYA: course.form(3, SLIP)})
     course.send(VERA, ILYA)
-    assert course.grades(VERA, ILYA._replace(name=VERA.name)) == ["100,00", "87,50"]
+    assert course.grades(VERA, ILYA._replace(name=VERA.name)) == ["100,00", SENT_BACK]
 
 
 def test_a_latin_name_is_tied_by_email_or_not_at_all(course):
@@ -143,7 +145,7 @@ def test_settling_moves_a_student_from_the_wrong_participant(no_emails):
     course = no_emails
     course.group.grade(course.group.returns(2))
     grade, comment = course.send(OUTSIDER, LATIN)[OUTSIDER.id]
-    settle(course.group.root, {LATIN.id: 3})
+    settle(course.group.opened, {LATIN.id: 3})
     assert course.grades(OUTSIDER._replace(grade=grade, comment=comment), LATIN)[1] == "100,00"
     assert course.unsettled() == [OUTSIDER.id]
     assert "проверьте: Вера Сифонова" in course.files.notices[0]
@@ -156,26 +158,18 @@ def test_settling_moves_a_student_from_the_wrong_participant(no_emails):
 )  # fmt: skip
 def test_a_faulty_tie_changes_nothing(no_emails, ties, piece):
     no_emails.send(IVAN, OTHER_IVAN)
-    before = no_emails.group.folder.ledger_file.read_bytes()
+    before = no_emails.group.folder.record_file.read_bytes()
     with pytest.raises(InputError, match=piece):
         settle_typed(no_emails.group.root, ties)
-    assert no_emails.group.folder.ledger_file.read_bytes() == before
+    assert no_emails.group.folder.record_file.read_bytes() == before
 
 
 def test_the_instructors_word_on_a_download_outweighs_an_earlier_tie(no_emails):
     course = no_emails
     course.send(OUTSIDER)
     course.download({LATIN: course.form(2)})
-    settle(course.group.root, {LATIN.id: 3})
+    settle(course.group.opened, {LATIN.id: 3})
     assert course.grades(OUTSIDER, LATIN) == ["", "100,00"]
-
-
-def test_what_release_1_counted_rightly_stays(course):
-    course.download({LATIN: course.form(2), ILYA: course.form(3)})
-    course.download({Row("8", "John Smith"): course.form(3, SLIP)})
-    with course.group.folder.changing_ledger() as ledger:
-        ledger.moodle.first_wave = 0
-    assert course.group.scores() == [None, None, 100, 100]
 
 
 @pytest.mark.parametrize(
@@ -192,8 +186,11 @@ def test_what_release_1_counted_rightly_stays(course):
     ],
 )
 def test_whose_an_attachment_is(course, name, serial):
-    folder = course.group.folder
-    assignment = folder.read_assignment()
-    forms = [("все.zip/папка/а.xlsx", 1), ("все.zip/б.xlsx", 2)]
-    owner_of = attachment_owners(assignment, Uploaders(assignment, folder.read_ledger()), forms)
-    assert owner_of(Handed(name, "", "", 0)) == serial
+    files = {
+        "все.zip/папка/а.xlsx": course.form(0),
+        "все.zip/б.xlsx": course.form(1),
+        name: photo(),
+    }
+    report = course.group.grade(uploads=[HandedFile(*file, 0) for file in files.items()])
+    owners = [each.paper.student.serial for each in report.students if each.attachments]
+    assert (owners, len(report.held)) == (([serial], 0) if serial else ([], 1))

@@ -41,7 +41,7 @@ def test_the_same_unusual_wrong_values_are_a_sign_and_no_penalty(group):
     group.returns(1, odd)
     first, second, third = flags(group)
     assert "Баков Илья" in first and "Напоров Глеб" in second and not third
-    assert "scheme1.H = 0,8131" in first
+    assert "H = 0,8131" in first
     assert group.scores() == [alone, alone, None]
 
 
@@ -77,7 +77,7 @@ def test_right_answers_with_the_same_seven_odd_digits_are_a_sign(group):
     group.returns(1, odd)
     first, second, third = flags(group)
     assert "Баков Илья" in first and "Напоров Глеб" in second and not third
-    assert f"scheme1.H = {odd['scheme1.H']}".replace("0.", "0,") in first
+    assert f"H = {odd['scheme1.H']}".replace("0.", "0,") in first
     assert group.scores() == [100, 100, None]
 
 
@@ -171,7 +171,7 @@ def test_answers_under_the_codes_of_anothers_problem_are_a_sign(neighbours):
     assert answered_problems(lent) == ("p03", "p10", "p11", "p18", "p24")
     answered = dict.fromkeys((1, 2), answered_problems(lent))
     ((serial, sign),) = copying_signs(neighbours.papers, {}, answered)
-    assert serial == 2 and "не выдавали: p11." in sign and "Напоров Глеб" in sign
+    assert serial == 2 and "не выдавали: «" in sign and "Напоров Глеб" in sign
 
 
 def test_empty_rows_and_mistyped_codes_are_no_answers_to_another_problem(neighbours):
@@ -186,4 +186,11 @@ def test_anothers_problem_typed_into_the_rows_of_ones_own_is_a_sign(neighbours):
     neighbours.returns(1, dict.fromkeys(own) | dict(zip(own, lent.values(), strict=False)))
     lender, borrower = flags(neighbours)
     assert not lender
-    assert "p13 совпадают с ответами другого студента (Напоров Глеб, 0412) к задаче p11" in borrower
+    assert "совпадают с ответами другого студента (Напоров Глеб, 0412) к задаче «" in borrower
+
+
+def test_a_classmates_whole_form_is_flagged_for_the_problem_that_was_not_issued(neighbours):
+    neighbours.returns(0, {"Студент": neighbours.student(1).name, "Номер зачётки": None})
+    assert "которых студенту не выдавали" in " ".join(
+        neighbours.grade(neighbours.inbox).students[1].flags
+    )

@@ -8,9 +8,9 @@ import pytest
 
 from grader import check, grade
 from grader.assignment.copies import open_assignment
+from grader.assignment.events import Defence
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Defence
-from grader.assignment.tries import Allowance, Balance, Kept
+from grader.assignment.tries import Allowance, Balance, DraftFile
 from grader.workflows.backup import restore_backup
 from grader.workflows.semester import open_semester
 
@@ -43,19 +43,21 @@ def test_names_links_checks_and_moodles_ties_still_hold(stored):
     assert opened.assignment.access_code(first) == "93f7-bc19-bd50-1119"
     assert second.former_names == ("Вымышленный Студент Втрой",)
     assert Allowance(opened, 1).balance() == Balance(used=1, allowed=5)
-    assert Kept(opened, 1, "checked").read().typed == {"p08.p_abs": "1,5"}
-    assert stored.read_ledger().moodle.accounts["7"].serial == 2
+    assert DraftFile(opened, 1).read().typed == {"p08.p_abs": "1,5"}
+    assert stored.record.ledger().accounts["7"].serial == 2
 
 
 def test_the_semester_keeps_its_link_details_and_groups(stored, tmp_path):
     semester = open_semester(tmp_path)
     assert semester.university == "Вымышленный вуз"
-    assert [row.record_book for row in semester.groups["ДЕМО-1"]] == ["0401", "0402"]
+    listed = semester.people.groups["ДЕМО-1"]
+    assert [person.details.record_book for person in listed] == ["0401", "0402"]
+    assert [semester.people.of(stored.read_assignment().id, n) for n in (1, 2)] == listed
     with ZipFile(SAMPLE) as archive:
         copied = Path(archive.extract("semester.json", tmp_path / "copy"))
     assert open_semester(copied.parent).secret == "2201ab7a68e8259d6dc91589973cb73b"
 
 
 def test_a_form_with_diagrams_opens_by_itself(stored):
-    marks = check(stored.root / stored.read_ledger().files[0].stored).marks
+    marks = check(stored.path_of(stored.record.ledger().all_files()[0].copy)).marks
     assert (marks.score, marks.diagram_score) == (100, 100)

@@ -10,9 +10,9 @@ from zipfile import ZipFile
 import pytest
 
 from grader import InputError, check, generate, grade, lint
-from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
 from grader.assignment.tries import Allowance, Balance
+from grader.workflows.recovery import open_folder
 from tests.support.groups import roster, snapshot
 
 
@@ -49,7 +49,7 @@ def test_an_unsolved_problem_still_passes_until_the_instructor_sets_a_share(stor
 
 
 def test_links_and_counts_of_checks_still_hold(stored):
-    opened = open_assignment(stored)
+    opened = open_folder(stored)
     paper = opened.papers[1]
     assert opened.assignment.token(paper.student) == "84f4dcc51f3f0f30b830e805"
     assert paper.access_code == "a592-06a8-6e74-f420"

@@ -10,7 +10,7 @@ from grader.assignment.overrides import Override
 from grader.course.course import load_course
 from grader.intake.form_layout import Stamp
 from grader.marking.form import mark_form
-from grader.marking.passing import shortfalls
+from grader.marking.passing import earned_grade, shortfalls
 from grader.quantities.cells import Entry
 from grader.results.model import Attempt, Report, StudentResult
 from grader.settings import Settings
@@ -50,12 +50,14 @@ def make_result(paper, *attempts, override=None, flags=(), settings=None):
         marks = mark_form(paper.solutions, cells, settings, paper.stamp.measured)
         marked.append(Attempt(file, digest, f"submissions/{digest[:12]}.xlsx", 1.8e9, marks))
     counted = marked[-1] if marked else None
-    score = counted.marks.score if counted else None
-    score = score if override.points is None else override.points
     lacks = tuple(shortfalls(counted.marks, settings)) if counted else ()
-    goes_back = bool(lacks) and override.points is None
-    grade = override.grade or ("" if score is None else settings.grade(score, goes_back))
-    return StudentResult(paper, tuple(marked), counted, flags, override, grade, lacks)
+    earned = earned_grade(counted.marks, settings, counted.marks.score) if counted else ""
+    grade = override.grade or (
+        earned if override.points is None else settings.grade(override.points)
+    )
+    return StudentResult(
+        paper, tuple(marked), counted, flags, override, grade, lacks, earned=earned
+    )
 
 
 def make_report(*results, rejected=(), settings=None):

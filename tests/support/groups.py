@@ -4,12 +4,17 @@ import io
 import os
 
 from openpyxl import load_workbook
+from PIL import Image
 
 from grader import generate, grade
 from grader.assignment.copies import open_assignment
+from grader.assignment.events import Graded
 from grader.intake.model import Roster, RosterRow
 from grader.simulation.group import invented_roster
 from grader.simulation.returns import careful_cells, filled_form
+from grader.workflows.handing_in import hand_in
+from grader.workflows.overrides import decide
+from grader.workflows.pages.served import Served
 
 
 def roster(*rows):
@@ -47,12 +52,37 @@ class Group:
     def grade(self, *paths, **options):
         return grade(self.root, paths, **{"feedback": False} | options)
 
+    @property
+    def opened(self):
+        return open_assignment(self.folder)
+
+    def report(self):
+        """As the pages show it; nothing is written."""
+        return Served(self.folder).report()
+
+    def send(self, index, changes=None, content=None, moment=None):
+        """The student hands in through their link. Returns their result."""
+        served = Served(self.folder)
+        paper = served.opened.papers[index]
+        hand_in(served.marker, paper, "бланк.xlsx", content or self.filled(index, changes), moment)
+        return served.result(paper)
+
+    def set_own(self, index, **cells):
+        """The instructor's own score, grade or comment."""
+        decide(self.opened, Graded(index + 1, cells, self.folder.record.ledger().last_id))
+
     def scores(self, *paths):
         return [result.score for result in self.grade(*paths).students]
 
     def set(self, **settings):
         text = "".join(f"{name} = {value}\n" for name, value in settings.items())
         self.folder.settings_file.write_text(text, "utf-8")
+
+
+def photo(shade=0):
+    """A small picture. Each shade gives other bytes."""
+    Image.new("L", (40, 30), shade).save(buffer := io.BytesIO(), "PNG")
+    return buffer.getvalue()
 
 
 def verdicts(marks):

@@ -87,17 +87,17 @@ class Course:
     def hand_out(self, *rows):
         return hand_out(self.group.root, self.worksheet(*rows))
 
-    def send(self, *rows):
+    def send(self, *rows, **options):
         """The filled worksheet's grade and comment, by participant id."""
-        self.files = to_moodle(self.group.root, self.worksheet(*rows), feedback=False)
+        self.files = to_moodle(self.group.root, self.worksheet(*rows), False, **options)
         self.rows = list(csv.DictReader(self.files.worksheet.read_text("utf-8-sig").splitlines()))
         return {
             row[HEADERS[0]].removeprefix("Участник"): (row[HEADERS[4]], row[HEADERS[5]])
             for row in self.rows
         }
 
-    def grades(self, *rows):
-        return [grade for grade, _ in self.send(*rows).values()]
+    def grades(self, *rows, **options):
+        return [grade for grade, _ in self.send(*rows, **options).values()]
 
     def unsettled(self):
         return sorted(each.id for each in self.files.unsettled)

@@ -128,7 +128,7 @@ def new_page():
 
     def note(said):
         # Tests do ask for what is refused, and do cut the connection.
-        if said.type == "error" and not re.search("status of 40[39]|ERR_INTERNET", said.text):
+        if said.type == "error" and not re.search("status of 40[039]|ERR_INTERNET", said.text):
             complaints.append(said.text)
 
     def make(**options):

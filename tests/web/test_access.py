@@ -21,6 +21,9 @@ OPEN_TO = {
     "student.page": {CODE, LINK},
     "student.check": {CODE, LINK},
     "student.form": {CODE, LINK},
+    "student.save_draft": {CODE, LINK},
+    "student.review": {LINK},
+    "student.attach": set(),  # With no file chosen, it refuses.
     "student.sheet": {LINK},
     "student.hand_in": {LINK},
     "student.receipt": {LINK},
@@ -31,7 +34,7 @@ OPEN_TO = {
 
 def requests(semester, secrets):
     """Each rule's endpoint, method and path, with every mix of the values for its variables."""
-    files = semester.first.folder.read_ledger().files
+    files = semester.first.folder.record.ledger().all_files()
     values = {
         "secret": secrets,
         "door": ["s", "c"],
@@ -39,9 +42,10 @@ def requests(semester, secrets):
         "serial": [1],
         "kind": ["sheet", "form"],
         "suffix": ["xlsx"],
-        "number": [each.digest[:12] for each in files],
-        "digest": [each.digest for each in files],
+        "number": [each.copy.digest[:12] for each in files],
+        "digest": [each.copy.digest for each in files],
         "draft_id": ["0"],
+        "key": ["0"],
         "name": ["RGRSerif-Bold"],
         "filename": ["page.js"],
     }
@@ -117,13 +121,14 @@ def test_no_visitor_reaches_anothers_work_an_unreleased_mark_or_a_key(marked):
 
 
 def test_the_instructor_reaches_every_route_of_theirs_and_posts_only_with_the_token(marked):
-    printing = {"returns.print_feedback", "returns.prepare_moodle", "downloads.cards"}
+    skipped = {"returns.print_feedback", "returns.prepare_moodle", "downloads.cards"}
+    skipped.add("deciding.remove")  # It would leave nothing for the other routes.
     for endpoint, method, path in requests(marked, ["0"]):
         if endpoint in OPEN_TO:
             continue
         if method == "POST":
             assert marked.instructor.post(path).status_code == 403, path
-        if endpoint not in printing:
+        if endpoint not in skipped:
             with marked.order(path) if method == "POST" else marked.instructor.get(path) as page:
                 assert page.status_code in (200, 303, 400, 404), path
 

@@ -24,7 +24,10 @@ def every_request(app, values):
 def test_no_route_gives_away_the_key_or_another_student(site, holds):
     site.upload(f"{site.link(0)}/hand-in", site.filled(0), "работа первого.xlsx")
     site.order("/teacher/students/1", comment="Личное замечание")
-    digest, assignment = site.folder.read_ledger().files[0].digest, site.folder.read_assignment()
+    digest, assignment = (
+        site.folder.record.ledger().all_files()[0].copy.digest,
+        site.folder.read_assignment(),
+    )
     tokens = [assignment.token(paper.student) for paper in site.papers]
     held = {"nothing": "0" * 24, "link": tokens[1], "code": site.papers[1].access_code}[holds]
     values = {
@@ -37,6 +40,7 @@ def test_no_route_gives_away_the_key_or_another_student(site, holds):
         "number": [digest[:12]],
         "digest": [digest],
         "draft_id": ["0"],
+        "key": ["0"],
         "name": ["feedback.zip", "key"],
         "filename": ["page.js", "../base.html", "assignment.json"],
     }
@@ -67,8 +71,16 @@ def test_no_route_gives_away_the_key_or_another_student(site, holds):
     assert files <= own
     expected = {
         "nothing": {"/"},
-        "link": {"/", "/s/*", "/s/*/form", "/s/*/sheet", "/s/*/hand-in"},
-        "code": {"/", "/c/*", "/c/*/form"},
+        "link": {
+            "/",
+            "/s/*",
+            "/s/*/form",
+            "/s/*/sheet",
+            "/s/*/hand-in",
+            "/s/*/draft",
+            "/s/*/review",
+        },
+        "code": {"/", "/c/*", "/c/*/form", "/c/*/draft"},
     }
     assert opened == expected[holds]
 
@@ -91,7 +103,7 @@ def test_an_instructors_post_needs_both_the_cookie_and_the_token(site):
     path = "/teacher/students/1"
     assert site.instructor.post(path, data={"score": "100"}).status_code == 403
     assert site.anyone.post(path, data={"form_token": site.form_token}).status_code == 403
-    assert site.folder.read_ledger().overrides == {}
+    assert site.folder.record.ledger().last_id == 0
 
 
 def test_the_secret_link_survives_a_restart(site):
@@ -116,7 +128,7 @@ def test_markup_and_formulas_stay_text(make_site):
     for page in pages:
         assert "<b>жирно" not in page.text
         assert bold in html.unescape(page.text)
-    handed = f"handed/{site.folder.read_ledger().files[0].digest}"
+    handed = f"handed/{site.folder.record.ledger().all_files()[0].copy.digest}"
     for name in ("gradebook.xlsx", "links.xlsx", handed):
         book = site.workbook(f"/teacher/files/{name}")
         cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row)

@@ -62,14 +62,14 @@ def test_fewer_answers_than_before_are_asked_about(site):
     assert site.scores()[0] == 100
     assert confirm(site, 0, question).status_code == 303
     assert site.scores()[0] == 12.5
-    assert confirm(site, 0, question).status_code == 409
+    assert confirm(site, 0, question).location.endswith("?known=1")
 
 
 def test_anothers_form_is_asked_about_without_naming_its_owner(site):
     question = site.upload(f"{site.link(0)}/hand-in", site.filled(1))
     assert "выдан другому студенту" in question.text
     assert site.student(1).name not in question.text
-    assert site.folder.read_ledger().files == []
+    assert site.folder.record.ledger().all_files() == []
     assert confirm(site, 1, question).status_code == 409
     confirm(site, 0, question)
     first, second, _ = site.grade().students
@@ -90,7 +90,7 @@ def test_an_attachment_is_no_new_attempt_and_is_never_served_as_a_page(site):
         assert re.fullmatch(r"attachment;.*\.(png|pdf)", file.headers["Content-Disposition"])
         served[file.mimetype] = each.digest
     shown = re.findall(
-        '<img src="/teacher/files/handed/(.*?)"', site.instructor.get("/teacher/students/1").text
+        r'<img src="/teacher/files/handed/(\w+)', site.instructor.get("/teacher/students/1").text
     )
     assert shown == [served["image/png"]]
 
@@ -99,7 +99,7 @@ def test_a_bad_attachment_is_refused_by_name_and_the_typed_answers_stay(site):
     drawings = [(io.BytesIO(picture()), "а.png"), (io.BytesIO(b"<svg/>"), "б.png")]
     page = site.anyone.post(f"{site.link(0)}/hand-in", data={Q: "9", "attachments": drawings})
     assert "Работа не принята. б.png" in page.text
-    assert (site.field_values(page)[Q], site.folder.read_ledger().files) == ("9", [])
+    assert (site.field_values(page)[Q], site.folder.record.ledger().all_files()) == ("9", [])
 
 
 def test_typed_diagrams_are_checked_handed_in_and_shown_to_the_instructor(make_site):

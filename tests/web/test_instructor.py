@@ -48,14 +48,14 @@ def test_students_go_on_while_a_command_holds_the_folder(site):
         assert table_scores(site)[0] == "100"
 
 
-def test_dropped_files_are_marked_and_the_rejected_are_named(site):
+def test_dropped_files_are_marked_and_the_doubtful_are_named(site):
     forms = {"а/бланк.xlsx": site.filled(0), "б/бланк.xlsx": site.filled(2)}
     archive = zipped(forms | {"скан.pdf": b"%PDF-1.7"})
     files = [file(archive, "волна.zip"), file(site.filled(2), "../x.xlsx")]
     outcome = site.order("/teacher/returns", files=files).text
     assert "2 из 3" in outcome
-    for page in (outcome, site.instructor.get("/teacher/").text):
-        assert re.search("волна.zip/скан.pdf</b><small>[^<]*PDF", page)
+    for page in (outcome, site.instructor.get("/teacher/held").text):
+        assert re.search(r"волна.zip/скан.pdf(?s:.{,30})Это рисунок, PDF", page)
     assert table_scores(site) == ["100", "—", "100"]
 
 
@@ -84,7 +84,7 @@ def test_a_form_from_another_assignments_page_changes_nothing(site):
     assert own in site.instructor.get("/teacher/students/1").text
     page = site.order("/teacher/students/1", assignment="00000000", score="10")
     assert "открыто другое задание" in page.text
-    assert site.folder.read_ledger().overrides == {}
+    assert site.folder.record.ledger().last_id == 0
 
 
 def test_settings_are_saved_and_the_others_kept(site):

@@ -80,7 +80,9 @@ def check_and_hand_in(page, link, paper):
     page.goto(link)
     assert page.request.get(f"{link}/sheet").body().startswith(b"%PDF")
     cells = careful_cells(paper.solutions)
-    choose(page, "мой.xlsx", filled_form(download(page, "Бланк ответов"), cells | {Q: -cells[Q]}))
+    form = filled_form(download(page, "Бланк ответов"), cells | {Q: -cells[Q]})
+    with page.expect_navigation():
+        choose(page, "мой.xlsx", form)
     press(page, "Проверить ответы")
     row = page.locator(f'[id="{Q}"]')
     expect(row).to_contain_text("Проверьте знак")
@@ -91,6 +93,7 @@ def check_and_hand_in(page, link, paper):
     press(page, "Проверить ответы")
     expect(page.locator(".result")).to_contain_text("100 из 100")
     press(page, "Сдать работу")
+    press(page, "Да, сдать")
     expect(page.get_by_role("heading", level=1)).to_have_text("Работа принята")
     assert fits_the_screen(page)
     return page.inner_text("#receipt")

@@ -35,7 +35,7 @@ def test_the_short_urls_mean_the_assignment_last_opened_or_that_of_the_form(seme
     assert "<h1>РГР № 2" in semester.instructor.get("/teacher/").text
     first_id = semester.first.folder.read_assignment().id
     semester.order("/teacher/students/1", assignment=first_id, score="10")
-    assert semester.first.folder.read_ledger().overrides[1].score == "10"
+    assert semester.first.folder.record.ledger().work(1).override.score == "10"
     semester.order("/teacher/open", name="rgr1")
     assert "<h1>РГР № 1" in semester.instructor.get("/teacher/").text
 
@@ -46,7 +46,7 @@ def test_a_closed_or_damaged_assignment_leaves_the_other_working(semester):
     link = semester.link(first, 0)
     for page in (semester.anyone.get(link), semester.hand_in(first, 0)):
         assert (page.status_code, other in page.text) == (403, True)
-    assert link not in semester.anyone.get(other).text
+    assert ">закрыта<" in semester.anyone.get(other).text
     semester.order(f"{first.url}/close", reopen="")
     assert semester.hand_in(first, 0).status_code == 303
     first.folder.assignment_file.write_text("{")
@@ -124,7 +124,7 @@ def test_the_table_is_filtered_searched_and_sorted_and_leads_to_the_next(semeste
     assert f'href="{first.url}/students/1?sort=name" rel="next"' in page
     saved = semester.order(f"{first.url}/students/3?sort=name", comment="Хорошо", then="1")
     assert "<h1>Баков" in saved.text
-    assert first.folder.read_ledger().overrides[3].comment == "Хорошо"
+    assert first.folder.record.ledger().work(3).override.comment == "Хорошо"
 
 
 def test_a_step_shows_its_deviation_and_is_accepted_by_hand(semester):

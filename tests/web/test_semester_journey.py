@@ -137,12 +137,11 @@ def lose_nothing(page, paper):
     press(page, "Проверить ответы")
     expect(page.locator("#checked")).to_contain_text("решено 0 из 1")
     assert is_fit(page)
-    page.locator(".works a").last.click()
+    page.locator(".enrolments a").last.click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("РГР № 2")
     page.go_back()
     expect(page.locator(f'[id="{Q}"]')).to_contain_text("неверно")
     expect(field).to_have_value("9")
-    expect(page.locator("#restored")).to_be_hidden()
     expect(page.locator(".bar")).to_contain_text("4 из 5")
 
 
@@ -152,23 +151,25 @@ def hand_in(page, opened):
     second.goto(page.url)
     form = opened.folder.form(paper.student).read_bytes()
     Image.new("RGB", (40, 30)).save(picture := io.BytesIO(), "PNG")
-    choose(page, "мой.xlsx", filled_form(form, careful_cells(paper.solutions)), "[name=file]")
     choose(page, "чертёж.png", picture.getvalue(), "[name=attachments]")
+    choose(page, "мой.xlsx", filled_form(form, careful_cells(paper.solutions)), "[name=file]")
     press(page, "Сдать работу")
+    press(page, "Да, сдать")
     expect(page.locator(".receipt")).to_contain_text("чертёж.png")
     assert is_fit(page)
     for field in second.locator(".answer input").all()[1:]:
         field.fill("")
     press(second, "Сдать работу")
     expect(second.locator("main")).to_contain_text("в уже сданной работе: 8")
-    press(second, "Нет, вернуться")
+    press(second, "Вернуться к черновику")
+    press(second, "Вернуть сданные ответы")
     expect(second.locator("#arrived li")).to_have_count(2)
     press(page, "На мою страницу")
     expect(page.locator(f'[name="{Q}"]')).to_have_value("1,06")
 
 
 def draw(page, paper):
-    page.locator(".works a").last.click()
+    page.locator(".enrolments a").last.click()
     (solution,) = paper.solutions
     empty = page.locator(".live-plot").first.inner_html()
     points = {code: y for code, (_, y) in careful_points(solution, solution.answers).items()}
@@ -177,6 +178,7 @@ def draw(page, paper):
     assert page.locator(".live-plot").first.inner_html() != empty
     assert is_fit(page)
     press(page, "Сдать работу")
+    press(page, "Да, сдать")
     expect(page.get_by_role("heading", level=1)).to_have_text("Работа принята")
 
 

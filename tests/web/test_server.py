@@ -111,7 +111,7 @@ def test_a_second_double_click_opens_the_running_server(tmp_path):
                 os.killpg(first.pid, 15)
     assert "/t/" in link
     assert f":{port[1]}/" not in link
-    assert (project / "output/semester.json").is_file()
+    assert (project / "output/semester.sqlite").is_file()
 
 
 def read_in_time(pipe):

@@ -10,7 +10,7 @@ from grader import Options
 from grader.intake import form_layout
 from grader.marking.hints import SIGN
 from grader.simulation.returns import filled_form
-from grader.web import student
+from grader.workflows.pages import student_work
 from tests.support.oversize import MEGABYTE
 
 Q = "scheme1.Q"
@@ -33,7 +33,7 @@ def test_the_main_answers_at_fault_are_named_by_their_symbols(site):
 def test_a_check_tells_neither_the_key_nor_the_side(site):
     def page_for(guess):
         text = site.anyone.post(site.link(0), data={Q: guess}).text
-        return re.sub(r"самопроверок: \d", "", text.replace(f'value="{guess}"', ""))
+        return re.sub(r"самопроверок: \d", "", text.replace(guess, ""))
 
     # Variant 1 has Q = 1.057 л/с.
     assert page_for("0,8317") == page_for("1,3779")
@@ -49,7 +49,7 @@ def test_the_limit_of_checks_survives_a_restart(site):
     site.set(checks=2)
     assert site.anyone.post(site.link(0), data={Q: "1"}).status_code == 200
     site.restart()
-    assert site.anyone.post(f"/c/{site.papers[0].access_code}", data={Q: "2"}).status_code == 200
+    assert site.anyone.post(site.link(0), data={Q: "2"}).status_code == 200
     site.restart()
     refused = site.anyone.post(site.link(0), data={Q: "1,057"})
     assert (refused.status_code, site.verdicts(refused)) == (429, {})
@@ -58,6 +58,13 @@ def test_the_limit_of_checks_survives_a_restart(site):
     assert site.anyone.post(site.link(1), data={Q: "3"}).status_code == 200
     site.order("/teacher/students/1/checks")
     assert site.verdicts(site.anyone.post(site.link(0), data={Q: "1,057"}))[Q] == "correct"
+
+
+def test_whoever_holds_the_form_spends_none_of_the_owners_checks(site):
+    by_code = f"/c/{site.papers[0].access_code}"
+    statuses = [site.anyone.post(by_code, data={Q: guess}).status_code for guess in range(1, 7)]
+    assert statuses == [200] * 5 + [429]
+    assert "самопроверок: 5 из 5" in site.anyone.get(site.link(0)).text
 
 
 def test_checks_made_at_once_keep_to_the_limit(site):
@@ -110,7 +117,7 @@ def test_typed_answers_are_handed_in_as_a_form_and_a_blank_one_does_not_replace_
 
 
 def test_hand_ins_are_limited(site, monkeypatch):
-    monkeypatch.setattr(student, "MOST_HAND_INS", 1)
+    monkeypatch.setattr(student_work, "MOST_HAND_INS", 1)
     assert site.anyone.post(f"{site.link(0)}/hand-in", data={Q: "1"}).status_code == 303
     refused = site.anyone.post(f"{site.link(0)}/hand-in", data={Q: "2"})
     assert "Работа не принята" in refused.text
@@ -158,4 +165,4 @@ def test_an_oversize_upload_is_refused_and_not_stored(site, size, status):
     page = site.upload(f"{site.link(0)}/hand-in", bytes(size))
     assert page.status_code == status
     assert "20 МБ" in page.text
-    assert site.folder.read_ledger().files == []
+    assert site.folder.record.ledger().all_files() == []

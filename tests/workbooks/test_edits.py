@@ -50,7 +50,8 @@ def rows(book):
 
 
 def read(book):
-    return read_edits(book if isinstance(book, bytes) else saved(book), "ж.xlsx", ASSIGNMENT_ID)
+    content = book if isinstance(book, bytes) else saved(book)
+    return read_edits(content, "ж.xlsx", ASSIGNMENT_ID).cells
 
 
 def sort_rows(book):
@@ -138,7 +139,7 @@ REFUSED = {
     "нет таблицы": lambda book: book.remove(book.active),
     "удалён служебный лист": lambda book: book.remove(book["rgr"]),
     "служебный лист журнала повреждён": lambda book: book["rgr"].cell(2, 1, "x"),
-    "более новом формате": lambda book: book["rgr"].cell(1, 2, 2),
+    "более новом формате": lambda book: book["rgr"].cell(1, 2, 99),
     "другого задания": lambda book: book["rgr"].cell(1, 3, "00000000"),
 }
 

@@ -19,8 +19,10 @@ def test_a_work_without_its_diagrams_goes_back_and_says_so(tmp_path, unprinted):
         (100, 0, "на доработку"),
     ]
     findings = values_of(book.worksheets[6], "Итог проверки")[1]
-    assert findings == ("решено 1 из 1\nграфики: 0, нужно 60",)
-    assert "Графики: 0 из 100.\nБалл за графики 0 ниже" in comment_for(report.students[1], [])
+    assert findings == ("решено 0 из 1, нужно 1\nграфики: 0, нужно 60",)
+    assert "Графики: 0 из 100.\nЗадача не решена: не зачтён график" in comment_for(
+        report.students[1], []
+    )
 
     name = group.student(0).name
     keys = values_of(opened(group.folder.key.read_bytes())["Графики"], "Студент", "Код", "Ключ")

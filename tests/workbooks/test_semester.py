@@ -1,8 +1,8 @@
 from dataclasses import replace
 from datetime import date
 
-from grader.assignment.ledger import Defence
-from grader.results.people import Person
+from grader.assignment.events import Defence
+from grader.assignment.model import Details
 from grader.results.register import RegisterRow, SemesterRegister
 from grader.settings import Settings
 from grader.workbooks.semester import register_workbook
@@ -12,8 +12,8 @@ from tests.support.gradebooks import make_paper, make_result, opened
 def test_each_group_has_a_sheet_with_its_own_assignments():
     done = replace(make_result(make_paper(), {}), defence=Defence(date(2027, 5, 4)))
     rows = (
-        RegisterRow(Person("Ёлкина Майя", "0401", "ГС-21"), (done, make_result(make_paper()))),
-        RegisterRow(Person("=Котов Лев", "", "ГС-22", expelled=True), (None, done)),
+        RegisterRow(Details("Ёлкина Майя", "0401", "ГС-21"), (done, make_result(make_paper()))),
+        RegisterRow(Details("=Котов Лев", "", "ГС-22", expelled=True), (None, done)),
     )
     book = opened(register_workbook(SemesterRegister(("РГР 1", "РГР 2"), rows), Settings()))
     assert book.sheetnames == ["Ведомость ГС-21", "Ведомость ГС-22"]

@@ -39,7 +39,7 @@ def test_text_stays_text(text):
         assert len(formulas) == (4 if content is gradebook else 0)
         assert all(each.startswith("=IF") and len(each) < 500 for each in formulas)
         assert any(SHOWN[text] in row for row in read_sheets(content)[0].rows)
-    assert read_edits(gradebook, "журнал.xlsx", ASSIGNMENT_ID) == {}
+    assert read_edits(gradebook, "журнал.xlsx", ASSIGNMENT_ID).cells == {}
 
 
 @needs_libreoffice
@@ -50,4 +50,4 @@ def test_libreoffice_keeps_it_text_and_makes_no_edit_of_it(tmp_path):
         path.write_bytes(books(text)[-1])
     for path, shown in zip(resave(paths, "xlsx", tmp_path / "out"), short.values(), strict=True):
         assert read_sheets(path.read_bytes())[0].rows[4][2] == shown
-        assert read_edits(path.read_bytes(), "журнал.xlsx", ASSIGNMENT_ID) == {}
+        assert read_edits(path.read_bytes(), "журнал.xlsx", ASSIGNMENT_ID).cells == {}

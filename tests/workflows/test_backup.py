@@ -5,7 +5,7 @@ import pytest
 
 from grader import InputError, grade
 from grader.assignment import backup
-from grader.workflows import semester
+from grader.workflows import groups, semester
 from grader.workflows.backup import restore_backup, write_backup
 from tests.support.groups import Group, roster, snapshot
 
@@ -13,7 +13,7 @@ from tests.support.groups import Group, roster, snapshot
 @pytest.fixture
 def saved(tmp_path, unprinted):
     home = tmp_path / "старый"
-    semester.save_groups(home, roster(("Вымышленный Иван", "1", "ДЕМО-1")))
+    groups.save_groups(home, roster(("Вымышленный Иван", "1", "ДЕМО-1")))
     group = Group(home, students=2)
     group.grade(group.returns(0))
     write_backup(home, tmp_path / "копия.zip")
@@ -31,7 +31,7 @@ def test_a_new_computer_gets_all_back(saved):
     assert files(home / "out") == files(group.root)
     assert grade(home / "out", feedback=False).students[0].score == 100
     restored = semester.open_semester(home)
-    assert (list(restored.groups), restored.secret) == (["ДЕМО-1"], secret)
+    assert (list(restored.people.groups), restored.secret) == (["ДЕМО-1"], secret)
 
 
 def test_a_restore_never_overwrites(saved):
@@ -78,7 +78,7 @@ def flip_a_byte(archive):
     [
         (lambda path: path.write_bytes(path.read_bytes()[:5000]), "повреждена"),
         (flip_a_byte, "повреждена"),
-        (lambda path: rewrite(path, lambda e: e.pop("out/submissions/ledger.json")), "повреждена"),
+        (lambda path: rewrite(path, lambda e: e.pop("out/record.sqlite")), "повреждена"),
         (lambda path: rewrite(path, escape), "повреждена"),
         (lambda path: rewrite(path, lambda e: e.pop("rgr-backup.json")), "не резервная копия"),
     ],

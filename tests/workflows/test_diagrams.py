@@ -80,7 +80,7 @@ def test_without_the_flag_a_form_is_as_it_was(tmp_path):
 def test_right_numbers_with_no_drawing_go_back(group):
     (result,) = group.grade(group.returns(0)).students
     assert (result.score, result.passed) == (100, False)
-    assert "графики" in result.shortfalls[0]
+    assert "не зачтён график" in result.shortfalls[0]
 
 
 def test_each_chart_draws_the_student_s_cells_and_the_pipe(group):

@@ -18,7 +18,7 @@ FIRST, SECOND, LATE = (
 
 def test_the_folder_grows_and_what_was_issued_never_changes(tmp_path):
     folder = generate("pipeline", roster(FIRST, SECOND), tmp_path).folder
-    assert json.loads(folder.assignment_file.read_bytes())["format"] == 2
+    assert json.loads(folder.assignment_file.read_bytes())["format"] == 3
     issued = snapshot(folder.students)
     assert sorted(path.name for path in issued) == [
         "Напоров Глеб 0407.pdf", "Напоров Глеб 0407.xlsx",

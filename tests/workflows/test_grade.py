@@ -23,7 +23,8 @@ def test_bad_files_are_named_and_the_batch_goes_on(tmp_path):
     report = group.grade(group.inbox)
     assert [result.score for result in report.students] == [100, None, None]
     reasons = {each.file.removeprefix("все.zip/"): each.reason for each in report.rejected}
-    assert sorted(reasons) == ["обрыв.xlsx", "пусто.xlsx", "фото.pdf", "чужой.xlsx"]
+    assert sorted(reasons) == ["обрыв.xlsx", "пусто.xlsx", "чужой.xlsx"]
+    assert [each.file for each in report.held] == ["все.zip/фото.pdf"]
     assert "другого задания" in reasons["чужой.xlsx"]
     assert all(
         reason in str(workbook_values(group.folder.gradebook)) for reason in reasons.values()
@@ -53,7 +54,7 @@ def test_the_latest_attempt_counts_or_else_the_best(tmp_path):
     assert (result.counted.file, result.score) == ("а.xlsx", 100)
     assert "Сдано 2 файла" in result.flags[0]
 
-    assert group.scores(group.returns(0, {"scheme1.Hp": None}, "в.xlsx", time=1e9)) == [87.5]
+    assert group.scores(group.returns(0, {"scheme1.Hp": None}, "в.xlsx", time=2e9 + 9)) == [87.5]
     shutil.rmtree(group.inbox)
     group.set(attempt='"best"')
     (result,) = group.grade().students
@@ -75,12 +76,14 @@ def test_a_dry_run_lists_whose_score_would_move_and_writes_nothing(tmp_path):
         assert (snapshot(group.root) == before) == dry_run
 
 
-def test_a_mended_formula_is_followed_and_the_folder_needs_no_original(tmp_path):
+def test_a_mended_formula_waits_to_be_taken_and_the_folder_needs_no_original(tmp_path):
     root = write_course(tmp_path, STEPS.replace("2 * (a + b)", "2 * a + b"))
     group = Group(tmp_path, root, 1)
     assert group.scores(group.returns(0, {"p.P": 14})) == [50]
     write_course(tmp_path, table="variant,a[m],b[m]\n1,30,40\n")
-    report = group.grade()
+    waiting = group.grade()
+    assert (waiting.moved, "50 (на доработку) → 100 (зачтено)" in waiting.notices[0]) == ((), True)
+    report = group.grade(take_course=True)
     assert [(was, now.score) for now, was in report.moved] == [(50, 100)]
     assert "изменился" in report.notices[0]
     shutil.rmtree(root)
@@ -137,7 +140,7 @@ def test_the_givens_come_from_what_was_issued(tmp_path):
     next(row for row in book["Данные"].iter_rows() if row[0].value == "scheme1.L2")[3].value = 140
     book.save(path)
     assert verdicts(group.grade(path).students[0].counted.marks)["L"] == "wrong"
-    assert "L2" in check(path).notices[0]
+    assert "Длина участка 2" in check(path).notices[0]
 
 
 def test_measured_readings_make_the_key(tmp_path):

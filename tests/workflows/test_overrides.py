@@ -2,9 +2,7 @@ import pytest
 from openpyxl import load_workbook
 
 from grader import InputError
-from grader.assignment.copies import open_assignment
 from grader.assignment.overrides import Override
-from grader.workflows.overrides import set_override
 from tests.support.groups import Group, roster, workbook_values
 from tests.support.pdfs import page_texts
 
@@ -48,7 +46,7 @@ def test_a_later_word_is_not_undone_by_an_earlier_one_in_the_gradebook(tmp_path)
     group.grade()
     type_in(group, 0, {"Оценка преподавателя": "3"})
     type_in(group, 1, {"Оценка преподавателя": "4"})
-    set_override(open_assignment(group.folder), 1, Override(grade="5"))
+    group.set_own(0, grade="5")
     assert [each.grade for each in group.grade().students] == ["5", "4", ""]
 
 

@@ -8,17 +8,15 @@ import pytest
 from PIL import Image
 
 from grader import InputError, Options, Settings, generate
-from grader.assignment.copies import open_assignment
 from grader.assignment.deadlines import check_may_hand_in
-from grader.assignment.ledger import Defence
-from grader.assignment.overrides import Override
+from grader.assignment.events import Accepted, Defence, Defended, Extended, Graded
 from grader.intake.model import HandedFile
-from grader.results.register import semester_register
 from grader.simulation.diagrams import with_diagrams
 from grader.simulation.returns import careful_cells, filled_form
-from grader.workflows import overrides, semester, students
-from grader.workflows.grade import result_of, standing
-from grader.workflows.handing_in import hand_in
+from grader.workflows import groups, overrides, semester, students
+from grader.workflows.pages.home import Home
+from grader.workflows.pages.served import Served
+from grader.workflows.recovery import open_folder
 from tests.support.groups import Group, roster
 
 pytestmark = pytest.mark.usefixtures("unprinted")
@@ -34,17 +32,8 @@ def group(tmp_path):
     return Group(tmp_path, students=roster(ANNA, BORIS))
 
 
-def opened(group):
-    return open_assignment(group.folder)
-
-
-def send(group, changes=None):
-    hand_in(opened(group), group.papers[0], "бланк.xlsx", group.filled(0, changes))
-    return result_of(opened(group), 1)
-
-
 def change(group, **settings):
-    overrides.change_settings(opened(group), Settings(**settings))
+    overrides.change_settings(group.opened, Settings(**settings))
 
 
 def test_a_high_score_with_a_wrong_result_goes_back(group):
@@ -101,93 +90,89 @@ def test_without_update_nothing_is_corrected(group):
 @pytest.mark.parametrize(("late", "final"), [("flag", 100), ("penalty", 75)])
 def test_late_work_is_flagged_and_penalised_only_by_choice(group, late, final):
     change(group, due=YESTERDAY, late=late, late_penalty=25)
-    result = send(group)
+    result = group.send(0)
     assert (result.is_late, result.score, result.final_score) == (True, 100, final)
-    overrides.set_extension(opened(group), 1, date.today())
-    result = result_of(opened(group), 1)
+    overrides.decide(group.opened, Extended(1, date.today()))
+    result = group.report().students[0]
     assert (result.is_late, result.final_score) == (False, 100)
 
 
 def test_a_files_own_time_flags_but_costs_nothing(group):
     change(group, due=YESTERDAY, late="penalty")
     result = group.grade(group.returns(0)).students[0]
-    assert (result.is_late, result.final_score) == (True, 100)
+    assert (result.seems_late, result.is_late, result.final_score) == (True, False, 100)
 
 
 def test_late_work_is_refused_by_choice_unless_extended(group):
     change(group, due=YESTERDAY, late="refuse")
-    overrides.set_extension(opened(group), 2, date.today())
-    check_may_hand_in(opened(group), 2)
+    overrides.decide(group.opened, Extended(2, date.today()))
+    check_may_hand_in(group.opened, 2)
     with pytest.raises(InputError, match="рок сдачи истёк"):
-        check_may_hand_in(opened(group), 1)
+        check_may_hand_in(group.opened, 1)
 
 
 def test_an_accepted_answer_holds_until_it_changes(group):
-    typed = send(group, WRONG_RESULT).counted.marks.steps[-1]
-    overrides.accept_answer(opened(group), 1, typed.code, typed.raw)
-    result = result_of(opened(group), 1)
+    typed = group.send(0, WRONG_RESULT).counted.marks.steps[-1]
+    overrides.decide(group.opened, Accepted(1, typed.code, typed.raw))
+    result = group.report().students[0]
     assert (result.score, result.passed) == (100, True)
-    assert not send(group, {"scheme1.Hp": 998}).passed
+    assert not group.send(0, {"scheme1.Hp": 998}).passed
 
 
 def test_an_override_older_than_the_latest_attempt_is_shown_as_such(group):
-    send(group, WRONG_RESULT)
-    overrides.set_override(opened(group), 1, Override(score="40"))
-    assert not result_of(opened(group), 1).is_override_stale
-    result = send(group)
+    group.send(0, WRONG_RESULT)
+    group.set_own(0, score="40")
+    assert not group.report().students[0].is_override_stale
+    result = group.send(0)
     assert (result.is_override_stale, result.final_score) == (True, 40)
 
 
 def test_a_release_does_not_cover_later_work(group):
-    assert not send(group, WRONG_RESULT).is_released
-    overrides.release_marks(opened(group))
-    assert result_of(opened(group), 1).is_released
-    assert not send(group).is_released
+    assert not group.send(0, WRONG_RESULT).is_released
+    overrides.release_marks(group.opened)
+    assert group.report().students[0].is_released
+    assert not group.send(0).is_released
 
 
 @pytest.mark.parametrize(
     ("grade", "passed"),
-    [("зачёт", True), ("4", True), ("незачёт", False), ("Не зачтено", False), ("2", False)],
-)
+    [("зачёт", True), ("4", True), ("удовл.", True), ("незачёт", False), ("Не зачтено", False),
+     ("2", False), ("н/а", False), ("-", False), ("списано", False), ("неуд", False)],
+)  # fmt: skip
 def test_the_instructors_word_is_understood(group, grade, passed):
-    overrides.set_override(opened(group), 1, Override(grade=grade))
-    assert standing(opened(group)).passed == passed
+    group.set_own(0, grade=grade)
+    assert group.report().passed == passed
 
 
 @pytest.fixture
 def two(tmp_path):
     """Two assignments of one saved group; the second lists it the other way round."""
-    semester.save_groups(tmp_path, roster(ANNA, BORIS))
-    first = generate("pipeline", semester.group_roster(tmp_path, ["ДЕМО-1"]), tmp_path / "б")
+    groups.save_groups(tmp_path, roster(ANNA, BORIS))
+    first = generate("pipeline", groups.group_roster(tmp_path, ["ДЕМО-1"]), tmp_path / "б")
     second = generate("head-lines", roster(BORIS, ANNA), tmp_path / "а")
     folders = semester.assignment_folders(tmp_path)
     assert folders == [first.folder, second.folder]
-    return SimpleNamespace(home=tmp_path, folders=folders, id=first.folder.read_assignment().id)
-
-
-def register(two):
-    assignments = list(map(open_assignment, two.folders))
-    return semester_register(list(map(standing, assignments)), [a.assignment for a in assignments])
+    return SimpleNamespace(home=tmp_path, folders=folders)
 
 
 def test_a_correction_follows_the_student_through_the_semester(two):
-    students.correct_student(two.folders, two.id, 1, "Шлюзова Анна", "ДЕМО-2")
-    overrides.record_defence(open_assignment(two.folders[1]), 2, Defence(YESTERDAY))
-    rows = [(row.person.name, row.issued, row.defended) for row in register(two).rows]
+    students.correct_student(two.folders[0], 1, {"name": "Шлюзова Анна", "group": "ДЕМО-2"})
+    overrides.decide(open_folder(two.folders[1]), Defended(2, Defence(YESTERDAY)))
+    rows = [(row.person.name, row.issued, row.defended) for row in Home(two.home).register().rows]
     assert rows == [(BORIS[0], 2, 0), ("Шлюзова Анна", 2, 1)]
-    saved = semester.open_semester(two.home).groups
-    assert {name: [row.name for row in rows] for name, rows in saved.items()} == {
+    saved = semester.open_semester(two.home).people.groups
+    assert {name: [row.details.name for row in rows] for name, rows in saved.items()} == {
         "ДЕМО-1": [BORIS[0]], "ДЕМО-2": ["Шлюзова Анна"],
     }  # fmt: skip
 
 
 def test_an_expelled_student_keeps_their_mark_and_counts_nowhere(two):
     for serial, score in ((1, "20"), (2, "90")):
-        overrides.set_override(open_assignment(two.folders[0]), serial, Override(score))
-    students.set_expelled(two.folders, two.id, 1, True)
-    report = standing(open_assignment(two.folders[0]))
+        overrides.decide(open_folder(two.folders[0]), Graded(serial, {"score": score}, 0))
+    students.correct_student(two.folders[0], 1, {"expelled": True})
+    report = Served(two.folders[0]).report()
     assert (report.students[0].final_score, report.average) == (20, 90)
-    assert [row.name for row in semester.group_roster(two.home, ["ДЕМО-1"]).rows] == [BORIS[0]]
+    assert [row.name for row in groups.group_roster(two.home, ["ДЕМО-1"]).rows] == [BORIS[0]]
     assert two.folders[1].read_assignment().students[1].expelled
 
 
@@ -197,7 +182,7 @@ def test_a_replaced_link_changes_that_students_alone_everywhere(two):
         return [(a.token(s), a.access_code(s)) for a in assignments for s in a.students]
 
     before = secrets()
-    students.replace_student_link(two.folders, two.id, 1)
+    students.replace_student_link(two.folders[0], 1)
     kept = [len({*old} & {*new}) for old, new in zip(before, secrets(), strict=True)]
     assert kept == [0, 2, 2, 0]
 
@@ -216,7 +201,7 @@ def test_the_instructors_link_stays_until_it_is_replaced(two):
 def test_details_reach_every_assignment_that_has_none_of_its_own(two):
     two.folders[1].write_settings(Settings(instructor="Другой И. И."))
     details = {"university": "Вуз", "department": "", "instructor": "Я", "server_url": ""}
-    semester.save_details(two.home, **details)
+    semester.save_details(two.home, details)
     settings = [folder.read_settings() for folder in two.folders]
     assert [(s.university, s.instructor) for s in settings] == [
         ("Вуз", "Я"),
@@ -259,7 +244,7 @@ def test_drawings_beside_a_form_are_kept_as_that_students_attachments(group):
     assert [[(a.file, a.media_type) for a in each.attachments] for each in report.students] == [
         [("первая/эпюра.jpg", "image/png")], [],
     ]  # fmt: skip
-    assert [each.file for each in report.rejected] == ["ничей.png"]
+    assert [each.file for each in report.held] == ["ничей.png"]
     assert [(each.score, len(each.attempts)) for each in report.students] == [(100, 1), (100, 1)]
 
 

@@ -30,7 +30,7 @@ def test_a_download_goes_back_as_a_worksheet_and_a_feedback_zip(tmp_path, unprin
 
     files = to_moodle(group.root, tmp_path / "Оценки.csv")
     lines = files.worksheet.read_text("utf-8-sig").splitlines()[1:]
-    assert [line.split(";")[2].strip('"') for line in lines] == ["10,00", "8,75", ""]
+    assert [line.split(";")[2].strip('"') for line in lines] == ["10,00", "5,90", ""]
     assert "Илья Баков" in files.notices[0]
     assert parts_of(files.feedback_zip.read_bytes()) == {
         "Глеб Напоров_2_assignsubmission_file/Отзыв.pdf": group.folder.feedback(
@@ -87,7 +87,7 @@ def test_a_changed_grade_goes_with_a_date_that_moodle_reads(tmp_path, unprinted)
     course.download({VERA: course.form(2, SLIP)})
     grade, comment = course.send(VERA)[VERA.id]
     assert (grade, "на доработку" in comment, "Задача не решена" in comment) == (
-        "87,50",
+        "59,00",
         True,
         True,
     )

@@ -1,7 +1,7 @@
 """A student's answers as the page holds them: typed in, or read from a form. Nothing of the key."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from grader.course.step_model import Quantity
 from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
 from grader.quantities.cells import MAX_ANSWER_LENGTH, DateCell, Entry, Reading, Value, cell_text
-from grader.workflows.diagram_pages import point_texts, typed_points
+from grader.workflows.diagram_pages import PointField, read_points, typed_points
 
 
 class Field(NamedTuple):
@@ -20,6 +20,17 @@ class Field(NamedTuple):
     text: str
     verdict: Verdict | None
     hint: str
+
+
+class AsRead(NamedTuple):
+    """One answer or point, as the marker will read it."""
+
+    problem: Problem
+    label: str
+    value: str
+    """With its unit. Empty for a blank; the student's own text for what can't be read."""
+    fault: str
+    is_point: bool = False
 
 
 class Answers:
@@ -41,14 +52,28 @@ class Answers:
         return {code: each.kind.read(entries.get(code)) for code, each in _asked(self.paper)}
 
     @cached_property
-    def points(self) -> dict[str, str]:
-        """The diagrams' fields that are filled in, by name."""
-        return {name: text for name, text in point_texts(self.paper, self.form).items() if text}
+    def points(self) -> dict[str, PointField]:
+        """The diagrams' fields, by name."""
+        return read_points(self.paper, self.form)
 
-    @property
+    @cached_property
     def texts(self) -> dict[str, str]:
         """What stands in each field of the page, by name."""
-        return {code: reading.raw for code, reading in self.readings.items()} | self.points
+        answers = {code: self.choice(code) for code in self.readings}
+        return answers | {name: field.text for name, field in self.points.items()}
+
+    @cached_property
+    def as_read(self) -> dict[str, AsRead]:
+        """Each field by name: the answers, and then the points."""
+        rows = {}
+        for problem, fields in self.fields():
+            for code, quantity, *_ in fields:
+                value = _shown(self.readings[code], lambda x, kind=quantity.kind: kind.text(x, 6))
+                rows[code] = AsRead(problem, quantity.name, value, self.readings[code].reason)
+        for name, (problem, label, _, reading, unit) in self.points.items():
+            value = _shown(reading, lambda x, unit=unit: unit.format(x, 6))
+            rows[name] = AsRead(problem, label, value, reading.reason, is_point=True)
+        return rows
 
     @property
     def numbers(self) -> int:
@@ -56,14 +81,34 @@ class Answers:
         return sum(reading.value is not None for reading in self.readings.values())
 
     @property
+    def drawn(self) -> int:
+        """How many of the diagrams' fields were read."""
+        return sum(field.reading.value is not None for field in self.points.values())
+
+    @property
     def has_values(self) -> bool:
         """Without any, the marks say nothing of the key."""
-        return bool(self.numbers or self.points)
+        return bool(self.numbers or self.drawn)
 
     @property
     def filled(self) -> int:
         """How many fields are filled in, readable or not."""
-        return sum(each.status != "missing" for each in self.readings.values()) + len(self.points)
+        return sum(map(bool, self.texts.values()))
+
+    def differences_from(self, other: "Answers") -> list[str]:
+        """The names of the fields that are read otherwise than the other's. «1,50» is «1.5»."""
+        own, others = self._meanings, other._meanings
+        return [name for name in own if own[name] != others[name]]
+
+    @cached_property
+    def _meanings(self) -> dict[str, str]:
+        readings = self.readings | {name: field.reading for name, field in self.points.items()}
+        return {
+            name: _digits(each.value)
+            if each.status == "number" and each.value is not None
+            else each.raw
+            for name, each in readings.items()
+        }
 
     @property
     def fingerprint(self) -> str:
@@ -73,13 +118,8 @@ class Answers:
         # A date's text hides the number under it, which could otherwise be varied for free.
         cells = (entry.cell for point in self.form.points.values() for entry in point)
         hidden = [cell.stored for cell in cells if isinstance(cell, DateCell)]
-        return hashlib.sha256(repr([*said, *self.points.items(), *hidden]).encode()).hexdigest()[
-            :20
-        ]
-
-    @property
-    def is_blank(self) -> bool:
-        return all(reading.status == "missing" for reading in self.readings.values())
+        points = [(name, field.text) for name, field in self.points.items() if field.text]
+        return hashlib.sha256(repr([*said, *points, *hidden]).encode()).hexdigest()[:20]
 
     def choice(self, code: str) -> str:
         """The word to select in a list: as it was read, or else the text that stood there."""
@@ -103,6 +143,10 @@ class Answers:
             (problem, [fields[problem.code(each)] for each in _quantities(self.paper, problem)])
             for problem in problems
         ]
+
+
+def _shown(reading: Reading, as_text: Callable[..., str]) -> str:
+    return as_text(reading.value) if reading.status == "number" else reading.raw
 
 
 def _digits(value: Value) -> str:

@@ -4,13 +4,13 @@ import re
 import shutil
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from grader.assignment.semester import OWN_COURSES
 from grader.audit.model import Finding
-from grader.common.files import file_errors, portable_name
+from grader.common.files import file_errors, free_path, portable_name
 from grader.common.parallel import Progress
 from grader.course.course import Course, load_course
 from grader.course.diagrams import diagrams_of
@@ -72,8 +72,7 @@ def own_courses(home: Path) -> list[Course]:
 def own_course_folder(home: Path, upload: Upload) -> Path:
     """A new folder for this upload. An earlier course stays, since assignments follow it."""
     stem = portable_name(re.sub(r"[^\w-]+", "-", PurePosixPath(upload[0]).stem), 60)
-    folders = (home / "courses" / (stem + (f"-{n}" if n > 1 else "")) for n in count(1))
-    return next(folder for folder in folders if not folder.exists())
+    return free_path(home / OWN_COURSES, stem)
 
 
 @file_errors()

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from grader.assignment.model import Student
 from grader.common.files import file_errors
-from grader.intake.attachments import attachment_kind
+from grader.intake.attachments import attachment_kind, viewable
 from grader.results.model import Report
 from grader.workbooks.book import Book
 from grader.workbooks.gradebook import gradebook_bytes
@@ -26,14 +26,25 @@ class StoredFile(NamedTuple):
 
 
 @file_errors()
-def handed_file(served: Served, digest: str) -> StoredFile | None:
-    """A file that was handed in. An attachment is named and typed by its content."""
-    if not (handed := next((f for f in served.ledger().files if f.digest == digest), None)):
+def handed_file(served: Served, digest: str, to_view: bool = False) -> StoredFile | None:
+    """A file that was handed in. An attachment is named and typed by its content.
+
+    With `to_view`, a picture that browsers can't show, such as an iPhone's, comes as a JPEG.
+    """
+    arrivals = reversed(served.ledger().arrivals())
+    if not (copy := next((each.copy for each in arrivals if each.copy.digest == digest), None)):
         return None
-    content, name = served.opened.folder.copy_of(handed).read_bytes(), PurePosixPath(handed.name)
+    content, name = served.opened.folder.path_of(copy).read_bytes(), PurePosixPath(copy.name)
     if kind := attachment_kind(content):
+        content, kind = viewable(content) if to_view else (content, kind)
         return StoredFile(content, name.stem + kind.suffix, kind.media_type)
     return StoredFile(content, name.name, "application/octet-stream")
+
+
+def students_files(served: Served) -> list[Path]:
+    """The sheets, forms and self-check pages of all but the expelled."""
+    folder, students = served.opened.folder, served.opened.assignment.students
+    return [path for each in students if not each.expelled for path in folder.handed_out(each)]
 
 
 def backup_of(home: Path) -> tuple[int, Iterator[bytes]]:
@@ -64,8 +75,8 @@ def links_workbook(links: Iterable[tuple[Student, str]]) -> bytes:
 
 
 @file_errors()
-def zip_of(paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> IO[bytes]:
-    """An open temporary zip of these files and folders, and of the `made` files by name.
+def zip_of(root: Path, paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> IO[bytes]:
+    """An open temporary zip of these files and folders of `root`, and of the `made` files by name.
 
     It is built on disk, since a faculty's sheets are large, and stored, since they are compressed.
     """
@@ -73,7 +84,7 @@ def zip_of(paths: Iterable[Path], made: Mapping[str, bytes] | None = None) -> IO
     with ZipFile(spool, "w", strict_timestamps=False) as archive:
         for path in paths:
             for file in filter(Path.is_file, [path, *sorted(path.rglob("*"))]):
-                archive.write(file, file.relative_to(path.parent))
+                archive.write(file, file.relative_to(root))
         for inner_name, content in (made or {}).items():
             archive.writestr(inner_name, content)
     spool.seek(0)

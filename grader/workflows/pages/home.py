@@ -5,42 +5,61 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Paper
+from grader.assignment.model import Assignment, Paper
+from grader.assignment.people import People, Person
 from grader.assignment.semester import DETAILS, SEMESTER_FILE, Semester
+from grader.assignment.snapshots import keep_snapshot
+from grader.assignment.stored_json import DamagedFile
+from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
-from grader.intake.model import RosterRow
-from grader.results.people import people
 from grader.results.register import SemesterRegister, semester_register
 from grader.settings import Settings
 from grader.workflows import semester
 from grader.workflows.pages.served import Served
 from grader.workflows.pages.watched import Watched
+from grader.workflows.recovery import ready_folder
+from grader.workflows.students import spread_corrections
+
+__all__ = ["DamagedFile", "Enrolment", "Fault", "Home"]
 
 Enrolment = tuple[Served, Paper]
 """One student in one assignment."""
+
+
+class Fault(NamedTuple):
+    """Why an assignment does not open."""
+
+    name: str
+    """That of its folder."""
+    error: InputError
+
+    @property
+    def is_recoverable(self) -> bool:
+        return isinstance(self.error, DamagedFile) or self.error.file.endswith("settings.toml")
 
 
 class Home:
     """With no folder, the semester in output/. A folder that holds a semester is served whole."""
 
     def __init__(self, folder: str | Path | None) -> None:
-        self.root = root = Path(folder or "output").resolve()
+        self.root = root = Path(folder or semester.DEFAULT_HOME).resolve()
         if root.is_file():
             raise InputError("это файл, а нужна папка", "Укажите папку задания.", root)
-        own = AssignmentFolder(root)
-        has_semester = (root / SEMESTER_FILE).is_file() and not own.assignment_file.is_file()
-        self.is_semester = not folder or has_semester
+        self._own = own = AssignmentFolder(root)
+        self.is_semester = not folder or semester.holds_semester(root)
         self.semester: Callable[[], Semester] = Watched(
             partial(semester.open_semester, root), root / SEMESTER_FILE
         )
-        self._assignment = Watched(own.read_assignment, own.assignment_file)
+        self._assignment = Watched(self._own_assignment, own.assignment_file)
         # A link printed before the folder had an assignment must outlive the issue.
-        self._early_secret = "" if own.assignment_file.is_file() else secrets.token_hex(16)
-        self._listed: tuple[set[Path], list[AssignmentFolder]] = set(), []
+        self._early_secret = "" if own.was_issued else secrets.token_hex(16)
+        self._listing: object = None
+        self._sorted_out: tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]
         self._served: dict[Path, Watched[Served]] = {}
-        self._people: tuple[list[Served], dict[tuple[str, int], list[Enrolment]]] = [], {}
+        self._people: tuple[list[Served], People] = [], People()
 
     @property
     def secret(self) -> str:
@@ -55,11 +74,27 @@ class Home:
     def folders(self) -> list[AssignmentFolder]:
         """The assignments' folders in the order of issue."""
         if not self.is_semester:
-            own = AssignmentFolder(self.root)
-            return [own] if own.assignment_file.is_file() else []
-        if (files := set(self.root.glob("*/assignment.json"))) != self._listed[0]:
-            self._listed = files, semester.assignment_folders(self.root)
-        return self._listed[1]
+            return [self._own] if self._own.was_issued else []
+        listing = set(self.root.glob("[!.]*/")), set(self.root.glob("*/assignment.json"))
+        if listing != self._listing:
+            self._sorted_out, self._listing = semester.sort_out(self.root), listing
+        return self._sorted_out[0]
+
+    @property
+    def notices(self) -> list[str]:
+        """What the instructor should know of the semester's folder as a whole."""
+        copies = self._sorted_out[1] if self.is_semester and self.folders else {}
+        return [
+            f"Папка «{copy.root.name}» — копия работы из папки «{original.root.name}». Программа "
+            "работает с оригиналом, а копию не трогает; её лучше хранить в другом месте."
+            for copy, original in copies.items()
+        ]
+
+    @property
+    def binned(self) -> dict[str, str]:
+        """The titles of the assignments in the bin, by their folders' names."""
+        folders = semester.binned_folders(self.root) if self.is_semester else []
+        return {folder.root.name: semester.title_of(folder) for folder in folders}
 
     @property
     def may_issue(self) -> bool:
@@ -71,19 +106,22 @@ class Home:
         if folder.root not in self._served:
             watched = Watched(partial(Served, folder), folder.assignment_file, folder.settings_file)
             self._served.setdefault(folder.root, watched)
-        return self._served[folder.root]()
+        return self._served[ready_folder(folder).root]()
+
+    def folder_named(self, name: str) -> AssignmentFolder | None:
+        return next((each for each in self.folders if each.root.name == name), None)
 
     def named(self, name: str) -> Served | None:
-        return next((self.served(each) for each in self.folders if each.root.name == name), None)
+        return self.served(folder) if (folder := self.folder_named(name)) else None
 
-    def assignments(self) -> tuple[list[Served], list[InputError]]:
+    def assignments(self) -> tuple[list[Served], list[Fault]]:
         """Those that open, and the faults of the rest: a damaged one must not stop the others."""
         opened, faults = [], []
         for folder in self.folders:
             try:
                 opened.append(self.served(folder))
             except InputError as error:
-                faults.append(error)
+                faults.append(Fault(folder.root.name, error))
         return opened, faults
 
     def find(self, look_in: Callable[[Served], Paper | None]) -> Enrolment | None:
@@ -93,28 +131,40 @@ class Home:
             if paper := look_in(served):
                 return served, paper
         if faults:
-            raise faults[0]
+            raise faults[0].error
         return None
+
+    def people(self) -> People:
+        """The semester's people, with one for each student of the assignments that open."""
+        assignments, _ = self.assignments()
+        if assignments != self._people[0]:
+            people = (
+                semester.neighbourhood(assignments[0].opened.folder)[1] if assignments else People()
+            )
+            self._people = assignments, people
+        return self._people[1]
 
     def enrolments(self, served: Served, paper: Paper) -> list[Enrolment]:
         """This student in each of their assignments, in the order of issue."""
-        assignments, _ = self.assignments()
-        known, by_student = self._people
-        if known != assignments:
-            self._people = assignments, (by_student := _by_student(assignments))
-        return by_student.get((served.name, paper.student.serial), [(served, paper)])
+        enrolled = self.people().enrolled
+        person = enrolled.get((served.opened.assignment.id, paper.student.serial))
+        serials = {owner: serial for (owner, serial), key in enrolled.items() if key == person}
+        return [
+            (each, each.opened.papers[serial - 1])
+            for each in self.assignments()[0]
+            if 0 < (serial := serials.get(each.opened.assignment.id, 0)) <= len(each.opened.papers)
+        ]
 
     def register(self) -> SemesterRegister:
         """Every student across all the assignments that open."""
-        assignments, _ = self.assignments()
-        reports = [served.report() for served in assignments]
-        return semester_register(reports, [served.opened.assignment for served in assignments])
+        reports = [served.report() for served in self.assignments()[0]]
+        self._people = [], People()  # People may have been corrected, or added to a group.
+        return semester_register(reports, self.people())
 
     @property
-    def groups(self) -> dict[str, tuple[RosterRow, ...]]:
-        """The saved rosters by name. An assignment that is served alone has none."""
-        saved = self.semester().groups if self.is_semester else {}
-        return {name: rows for name, rows in saved.items() if rows}
+    def groups(self) -> dict[str, list[Person]]:
+        """The saved groups by name. An assignment that is served alone has none."""
+        return self.semester().people.groups if self.is_semester else {}
 
     @property
     def details(self) -> Semester:
@@ -127,10 +177,11 @@ class Home:
     def save_details(self, **changed: str) -> None:
         """Store the university, the server's address and the like, for all the assignments."""
         if self.is_semester:
-            semester.save_details(self.root, **self.semester().details | changed)
+            semester.save_details(self.root, changed)
         elif self.folders:
             folder = self.folders[0]
             folder.write_settings(folder.read_settings().model_copy(update=changed))
+            keep_snapshot(folder)
 
     def new_settings(self) -> Settings:
         """The settings that a new assignment starts from."""
@@ -144,25 +195,29 @@ class Home:
         if self.is_semester:
             semester.replace_instructor_link(self.root)
         elif self.folders:
-            semester.replace_assignment_link(self.served(self.folders[0]).opened)
+            semester.replace_assignment_link(self._own)
         else:
             self._early_secret = secrets.token_hex(16)
+
+    def catch_up(self, progress: Progress = no_progress) -> list[str]:
+        """Carry corrections of people into all assignments, and finish what a killed run left."""
+        return [
+            notice
+            for served in self.assignments()[0][:1]
+            for notice in spread_corrections(
+                *semester.neighbourhood(served.opened.folder), progress
+            )
+        ]
 
     def mark_all(self) -> None:
         """Work out the reports ahead of the first page that needs them."""
         for served in self.assignments()[0]:
             with suppress(InputError):
-                served.report()
+                served.hold_unlisted()
+                keep_snapshot(served.opened.folder)
+                served.follow_courses()
+                self.served(served.opened.folder).report()
 
-
-def _by_student(assignments: list[Served]) -> dict[tuple[str, int], list[Enrolment]]:
-    """For each assignment's name and serial, all the enrolments of that student."""
-    found: dict[tuple[str, int], list[Enrolment]] = {}
-    for person in people([served.opened.assignment for served in assignments]):
-        own = [
-            (served, served.opened.papers[serial - 1])
-            for served in assignments
-            if (serial := person.serials.get(served.opened.assignment.id))
-        ]
-        found |= {(served.name, paper.student.serial): own for served, paper in own}
-    return found
+    def _own_assignment(self) -> Assignment:
+        """Even with its file lost, the instructor must get in to recover it."""
+        return semester.last_known(self._own) or self._own.read_assignment()

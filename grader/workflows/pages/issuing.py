@@ -1,33 +1,110 @@
 """From a roster, as the page takes it, to an issued assignment."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import secrets
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
-from grader.assignment.drafts import Draft, latecomers, new_assignment
+from grader.assignment.folder import AssignmentFolder
+from grader.assignment.loaded import OpenAssignment
+from grader.assignment.model import Assignment, Options, Student
+from grader.assignment.picking import load_courses
+from grader.assignment.roster_review import Difference, review_roster
 from grader.assignment.semester import DETAILS
+from grader.assignment.taking_roster import take_roster
 from grader.common.parallel import Progress
+from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
 from grader.intake.roster import read_roster
 from grader.settings import Settings
 from grader.workflows.generate import Issue, generate
+from grader.workflows.groups import group_roster
 from grader.workflows.pages.home import Home
 from grader.workflows.pages.uploads import Upload
-from grader.workflows.semester import group_roster, save_groups
+from grader.workflows.semester import neighbourhood
+from grader.workflows.unique import crowded_problems, shared_data
 
-__all__ = ["Draft", "Drafts", "first_title", "issue", "latecomers", "new_assignment", "roster_from"]
+Waiting = TypeVar("Waiting")
 
-_MOST_DRAFTS = 20
+_MOST_WAITING = 20
 
 
-class Drafts(dict[str, Draft]):
-    """The latest drafts by id. Each of the instructor's tabs may have its own."""
+@dataclass(frozen=True)
+class Draft:
+    """A roster that has been read and shown, and waits for the instructor's word to be issued."""
 
-    def add(self, draft: Draft) -> None:
-        self[draft.id] = draft
-        for stale in list(self)[:-_MOST_DRAFTS]:
+    course: str | Path
+    title: str
+    roster: Roster
+    options: Options
+    newcomers: list[Student]
+    notices: list[str]
+    differences: list[Difference]
+    """Between the roster and the people who are known already."""
+    ticked: frozenset[str]
+    """The keys of the differences that are taken unless the instructor unticks them."""
+    joins: Path | None = None
+    """The folder of the assignment that the students are added to; None for a new one."""
+    shared: str = ""
+    """How many would share the table's data, as a sentence; empty if nobody would."""
+    crowded: tuple[str, ...] = ()
+    """Sentences on the problems whose own numbers can't give everyone different answers."""
+
+
+class Latest(dict[str, Waiting]):
+    """The last few things that wait for an answer, by key. Each browser tab may have its own."""
+
+    def add(self, waiting: Waiting) -> str:
+        self[key := secrets.token_hex(8)] = waiting
+        for stale in list(self)[:-_MOST_WAITING]:
             del self[stale]
+        return key
+
+
+def new_assignment(home: Home, course: str, roster: Roster, options: Options) -> Draft:
+    courses, options = load_courses(course, options)
+    main = next(iter(courses.values()))
+    empty, folder = Assignment("", "", main.name, options, {}), home.place_for(main.name)
+    draft = _tried(AssignmentFolder(folder), empty, courses, roster, ticks=True)
+    return replace(draft, course=course, title=main.spec.title, options=options)
+
+
+def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> Draft:
+    """The draft that adds the roster's new students. With `update`, corrections come ticked."""
+    draft = _tried(opened.folder, opened.assignment, opened.courses, roster, update)
+    # The folder's own copy of the course serves even when the original is gone.
+    copy = opened.folder.courses / opened.assignment.course
+    return replace(draft, course=copy, title=opened.title, joins=opened.folder.root)
+
+
+def _tried(
+    folder: AssignmentFolder,
+    assignment: Assignment,
+    courses: Mapping[str, Course],
+    roster: Roster,
+    ticks: bool,
+) -> Draft:
+    """A doubtful difference never comes ticked."""
+    _, people = neighbourhood(folder)
+    people.link(assignment)
+    differences = review_roster(people, roster, assignment).differences
+    ticked = frozenset(each.key for each in differences if ticks and not each.is_doubtful)
+    taken = take_roster(assignment, courses, people, roster, ticked)
+    draft = Draft("", "", roster, Options(), taken.added, taken.notices, differences, ticked)
+    is_unique, is_new = assignment.options.unique, not assignment.students
+    shared = (
+        shared_data(taken.corrected, courses, taken.added).sentence
+        if is_new or not is_unique
+        else ""
+    )
+    crowded = []
+    if is_unique or (is_new and shared):
+        crowded = crowded_problems(
+            taken.corrected, courses, taken.added, Settings().tolerance / 100
+        )
+    return replace(draft, shared=shared, crowded=tuple(each.sentence for each in crowded))
 
 
 def roster_from(
@@ -52,24 +129,23 @@ def roster_from(
 
 
 def issue(
-    home: Home, draft: Draft, out: Path, settings: Settings | None, progress: Progress
+    home: Home,
+    draft: Draft,
+    out: Path,
+    settings: Settings | None,
+    taken: Collection[str],
+    progress: Progress,
 ) -> Issue:
-    """Issue the draft into `out`. A semester remembers its groups and the title page's details."""
+    """Issue the draft into `out`, with the differences whose keys are `taken`.
+
+    A semester remembers the title page's details.
+    """
     issued = generate(
-        draft.course,
-        draft.roster,
-        out,
-        draft.options,
-        settings,
-        progress,
-        update=bool(draft.changes),
+        draft.course, draft.roster, out, draft.options, settings, progress, True, taken, "page"
     )
-    if home.is_semester:
-        named = tuple(row for row in draft.roster.rows if row.group)
-        save_groups(home.root, replace(draft.roster, rows=named), is_whole=False)
-        if settings:
-            known = home.semester().details
-            home.save_details(**{name: known[name] or getattr(settings, name) for name in DETAILS})
+    if home.is_semester and settings:
+        known = home.semester().details
+        home.save_details(**{name: known[name] or getattr(settings, name) for name in DETAILS})
     return issued
 
 

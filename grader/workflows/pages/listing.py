@@ -20,7 +20,7 @@ class Order(NamedTuple):
 FILTERS = {
     "missing": Filter("Не сдали", lambda each: not each.counted),
     "failed": Filter("Без зачёта", lambda each: bool(each.grade) and not each.passed),
-    "late": Filter("С опозданием", lambda each: each.is_late),
+    "late": Filter("С опозданием", lambda each: each.seems_late),
     "resubmitted": Filter("Сдали повторно", lambda each: len(each.attempts) > 1),
     "flagged": Filter("С пометками", lambda each: each.is_flagged or each.is_override_stale),
     "undefended": Filter("Без защиты", lambda each: not (each.defence and each.defence.passed)),

@@ -2,39 +2,37 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from grader.assignment.copies import open_assignment
 from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Handed, Ledger
+from grader.assignment.ledger import File, Ledger
 from grader.assignment.model import Paper
-from grader.common.files import file_errors
+from grader.common.files import Busy, file_errors
+from grader.results.file_marking import Marker
+from grader.results.gathering import gather, with_typed
+from grader.results.grading import student_result
+from grader.results.history import History, HistoryLine
 from grader.results.model import Report, StudentResult
-from grader.workflows.grade import result_of, standing
-from grader.workflows.pages.watched import Watched, file_version
-
-
-class _Known(NamedTuple):
-    """A student's result, with the ledger and the gradebook's version that it came from."""
-
-    ledger: Ledger
-    gradebook: object
-    result: StudentResult
+from grader.workflows.course_changes import Followed, follow_courses
+from grader.workflows.gradebook_edits import folder_gradebook
+from grader.workflows.pages.watched import Watched
+from grader.workflows.recovery import hold_unlisted, open_folder
 
 
 class Served:
     """An open assignment, with its marks at hand and its students found by their secrets."""
 
     def __init__(self, folder: AssignmentFolder) -> None:
-        self.opened = opened = open_assignment(folder)
+        self.opened = opened = open_folder(folder)
         self.name = folder.root.name
         """What stands for the assignment in URLs."""
+        self.marker = Marker(opened)
         self.report: Callable[[], Report] = Watched(
-            self._mark, folder.ledger_file, folder.gradebook
+            self._mark, folder.record_file, folder.witness_file, folder.gradebook
         )
-        self.ledger: Callable[[], Ledger] = Watched(folder.settled_ledger, folder.ledger_file)
-        self._results: dict[int, _Known] = {}
+        self._gradebook = Watched(lambda: folder_gradebook(opened), folder.gradebook)
         self._by_token = {blinded(opened.assignment.token(p.student)): p for p in opened.papers}
         self._by_access_code = {blinded(paper.access_code): paper for paper in opened.papers}
 
@@ -49,40 +47,52 @@ class Served:
     def with_access_code(self, code: str) -> Paper | None:
         return self._by_access_code.get(blinded(code))
 
-    def sent_by(self, paper: Paper) -> list[Handed]:
-        """The files that came through the personal link, the latest last."""
-        return [each for each in self.ledger().files if each.sender == paper.student.serial]
+    @file_errors()
+    def ledger(self) -> Ledger:
+        return self.opened.folder.record.ledger()
 
+    def history(self, serial: int | None = None) -> list[HistoryLine]:
+        """All the events, or those about the student with this serial."""
+        return History(self.opened, self.ledger()).lines(serial)
+
+    def done_by(self, action: int) -> list[HistoryLine]:
+        """The events of the decision with this id."""
+        return History(self.opened, self.ledger()).of_action(action)
+
+    def files_set_aside(self) -> list[File]:
+        files = self.ledger().all_files()
+        return [each for each in files if each.place.status == "aside" and each.place.by_hand]
+
+    @file_errors()
     def result(self, paper: Paper) -> StudentResult:
-        """One student's result, which may lack the signs of copying.
-
-        It outlives the classmates' hand-ins, so that a whole group can work at once.
-        """
+        """One student's result, without the flags that need the whole group."""
         serial, ledger = paper.student.serial, self.ledger()
-        gradebook, known = file_version(self.opened.folder.gradebook), self._results.get(serial)
-        is_current = (
-            known
-            and known.gradebook == gradebook
-            and (
-                known.ledger is ledger
-                or _own_part(known.ledger, serial) == _own_part(ledger, serial)
-            )
-        )
-        with file_errors():
-            result = known.result if known and is_current else result_of(self.opened, serial)
-        self._results[serial] = _Known(ledger, gradebook, result)
-        return result
+        work = with_typed(ledger, serial, self._gradebook().typed(ledger))
+        return student_result(self.marker, ledger, serial, work)
+
+    @file_errors()
+    def follow_courses(self, takes: bool | str = False) -> Followed:
+        """Take the changes of the courses that move no mark, and the one that `takes` names.
+
+        While a long run holds the folder, this waits only if it was asked to take one.
+        """
+        opened, folder = self.opened, self.opened.folder
+        with suppress(Busy), folder.locked(waits=bool(takes)):
+            if folder.read_assignment().revision != opened.assignment.revision:
+                opened = open_assignment(folder)
+            return follow_courses(opened, takes, "page")
+        return Followed(self.opened, (), ())
+
+    @file_errors()
+    def hold_unlisted(self) -> None:
+        """Hold the stored files that the record lacks, as after a run that was killed."""
+        with suppress(Busy), self.opened.folder.locked(waits=False):
+            hold_unlisted(self.marker)
 
     def _mark(self) -> Report:
-        ledger, gradebook = self.ledger(), file_version(self.opened.folder.gradebook)
-        report = standing(self.opened)
-        for result in report.students:
-            self._results[result.paper.student.serial] = _Known(ledger, gradebook, result)
-        return report
-
-
-def _own_part(ledger: Ledger, serial: int) -> Ledger:
-    return replace(ledger, files=[each for each in ledger.files if each.sender in (None, serial)])
+        ledger, gradebook = self.ledger(), self._gradebook()
+        report = gather(self.marker, ledger, gradebook.typed(ledger))
+        return replace(report, notices=(*report.notices, *filter(None, [gradebook.fault])))
 
 
 def blinded(secret: str) -> bytes:

@@ -1,79 +1,136 @@
-"""What a student does on their page: check answers, find them again, and hand them in."""
+"""What a student does on their page: keep a draft, check it, and hand it in."""
 
 import hashlib
+import threading
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
-from typing import NamedTuple
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from grader.assignment.deadlines import check_may_hand_in
-from grader.assignment.ledger import Handed
+from grader.assignment.deadlines import check_may_hand_in, day_of
+from grader.assignment.events import Copy
 from grader.assignment.model import Paper
-from grader.assignment.tries import Allowance, Kept, KeptAnswers, Purpose
+from grader.assignment.tries import Allowance, DraftFile, StoredDraft
 from grader.errors import InputError
 from grader.intake.forms import read_shared_form
 from grader.marking import Marks
 from grader.marking.passing import shortfalls
 from grader.results.file_marking import mark_paper
 from grader.results.identity import issued_to
-from grader.results.model import Attachment, Attempt, StudentResult
+from grader.results.model import Attempt, StudentResult, receipt_of
 from grader.workbooks.form import form_bytes
 from grader.workflows import handing_in
 from grader.workflows.diagram_pages import Table, student_tables
 from grader.workflows.pages.answers import Answers
+from grader.workflows.pages.draft import Draft, changed_texts
 from grader.workflows.pages.served import Served
 from grader.workflows.pages.uploads import Upload
 
+MOST_HAND_INS = 50
 _TYPED_NAME = "Ответы с сайта.xlsx"
-
-
-class Sent(NamedTuple):
-    """Answers as they came from the page: in a chosen form, or else typed."""
-
-    answers: Answers
-    file: Upload | None
-
-    @property
-    def ticket(self) -> str:
-        """Names these very answers, so that a confirmation can't hand in any others."""
-        content = self.file[1] if self.file else repr(self.answers.texts).encode()
-        return hashlib.sha256(content).hexdigest()[:20]
+# Two tabs may save one draft at once. Students share these locks by their serials.
+_DRAFT_LOCKS = [threading.RLock() for _ in range(64)]
 
 
 @dataclass(frozen=True)
 class StudentWork:
     served: Served
     paper: Paper
+    moment: float = field(default_factory=time.time, kw_only=True)
+    """When the student's request reached the server. The deadline is judged by it."""
+    ticket: str = field(default="", kw_only=True)
+    """Set for a visit by the access code, which classmates may hold. It names the browser."""
 
     @property
     def allowance(self) -> Allowance:
-        return Allowance(self.served.opened, self.paper.student.serial)
+        return Allowance(self.served.opened, self.paper.student.serial, bool(self.ticket))
 
-    @property
-    def sent(self) -> list[Handed]:
-        """The files that came through the personal link."""
-        return self.served.sent_by(self.paper)
-
-    @property
+    @cached_property
     def result(self) -> StudentResult:
         """It holds the marks, which are not the student's to see until `is_released`."""
         return self.served.result(self.paper)
 
     @property
+    def is_overdue(self) -> bool:
+        return self.result.due is not None and day_of(self.moment) > self.result.due
+
+    @property
     def refusal(self) -> str:
         """Why work can't be handed in now; empty if it can."""
         try:
-            check_may_hand_in(self.served.opened, self.paper.student.serial)
+            self._check_may_send(0)
         except InputError as error:
             return error.reason
         return ""
 
-    def read(self, typed: Mapping[str, str], file: Upload | None) -> Sent:
-        """A chosen file stands in place of the typed answers. One that is no form is refused."""
-        if not file:
-            return Sent(Answers.typed(self.paper, typed), None)
-        form = handing_in.read_upload(self.served.opened, self.paper, *file)
-        return Sent(Answers(self.paper, form), file)
+    @property
+    def last_attempt(self) -> Attempt | None:
+        """However it came. A visit by the access code sees none."""
+        attempts = () if self.ticket else self.result.attempts
+        return next((each for each in reversed(attempts) if not each.is_spare), None)
+
+    @cached_property
+    def handed_in(self) -> Answers:
+        """The answers of the last attempt; blank if there is none."""
+        last = self.last_attempt
+        return self.answers_in(last.stored) if last else Answers(self.paper)
+
+    def answers_in(self, stored: str) -> Answers:
+        """Those of the stored copy at this path; blank if it is gone."""
+        with suppress(OSError, InputError):
+            content = self.served.opened.folder.path_of(Copy("", "", stored)).read_bytes()
+            return Answers(self.paper, read_shared_form(content))
+        return Answers(self.paper)
+
+    def draft(self) -> Draft:
+        """The stored one. Until there is one, the draft is what was handed in."""
+        if (stored := self._draft_file.read()) and stored.ticket == self.ticket:
+            with suppress(InputError, ValueError):
+                file = (stored.file, bytes.fromhex(stored.hex)) if stored.file else None
+                return Draft(self._read(file), file).retyped(stored.typed)
+        return Draft(Answers(self.paper)).retyped(self.handed_in.texts)
+
+    def type_in(self, posted: Mapping[str, str], shown: Mapping[str, str] | None) -> Draft:
+        """Save what was retyped on a page whose fields first held `shown`.
+
+        So a page left open undoes nothing typed elsewhere. With no `shown`, the posted fields are
+        the whole draft.
+        """
+        with self._draft_lock:
+            before = self.draft()
+            if shown is not None:
+                after = before.retyped(changed_texts(shown, posted))
+            elif before.texts.keys() & posted.keys():
+                after = before.retyped(dict.fromkeys(before.texts, "") | dict(posted.items()))
+            else:
+                return before
+            return before if after == before else self._saved(after)
+
+    def choose(self, file: Upload, may_be_blank: bool = False) -> Draft:
+        """Fill the draft from a workbook. One that is no form of theirs is refused."""
+        in_file = self._read(file)
+        if not (in_file.filled or may_be_blank):
+            raise InputError("нет ни одного ответа", "Впишите ответы и сохраните файл.", file[0])
+        with self._draft_lock:
+            return self._saved(self.draft().filled_from(file, in_file))
+
+    def discard_draft(self) -> None:
+        if (stored := self._draft_file.read()) and stored.ticket == self.ticket:
+            self._draft_file.forget()
+
+    def changes_in(self, draft: Draft) -> list[str]:
+        """The names of the fields in which the draft differs from the last attempt."""
+        return draft.answers.differences_from(self.handed_in)
+
+    def version_of(self, draft: Draft) -> str:
+        """Changes with the draft's workbook and with each attempt, but not with typing."""
+        last = self.last_attempt
+        return _digest(draft.file[1] if draft.file else b"", last and (last.id, last.came))
+
+    def seal_of(self, draft: Draft) -> str:
+        """Names all that the student was shown, so that their «yes» can hand in nothing else."""
+        return _digest(self.version_of(draft).encode(), (draft.typed, self.is_overdue))
 
     def may_check(self, answers: Answers) -> bool:
         """Whether their marks may be shown. This spends a self-check, if they tell of the key."""
@@ -95,82 +152,86 @@ class StudentWork:
         """The marks of answers that a self-check was already spent on; else None."""
         return self.marks(answers) if self.allowance.has_checked(answers.fingerprint) else None
 
-    def keep(self, purpose: Purpose, sent: Sent, ticket: str = "") -> None:
-        """Only one who holds the ticket gets these answers back."""
-        name, content = sent.file or ("", b"")
-        typed = {} if sent.file else sent.answers.texts
-        self._kept(purpose).write(KeptAnswers(typed, name, content.hex(), ticket))
-
-    def kept(self, purpose: Purpose, ticket: str = "") -> Sent | None:
-        if (kept := self._kept(purpose).read()) is None or kept.ticket != ticket:
-            return None
-        try:
-            return self.read(
-                kept.typed, (kept.file, bytes.fromhex(kept.hex)) if kept.file else None
-            )
-        except (InputError, ValueError):
-            return None
-
-    def answers_in(self, arrived: Attempt | Attachment) -> Answers:
-        """Blank for an attachment, and where the stored copy is gone."""
-        copy = self.served.opened.folder.submissions / PurePosixPath(arrived.stored).name
-        try:
-            return Answers(self.paper, read_shared_form(copy.read_bytes()))
-        except (OSError, InputError):
-            return Answers(self.paper)
-
-    def handed_in(self) -> Answers:
-        """The answers of the latest attempt, however it came; blank if there is none."""
-        attempts = self.result.attempts
-        return self.answers_in(attempts[-1]) if attempts else Answers(self.paper)
-
-    def is_new(self, sent: Sent) -> bool:
-        """False for fields that are empty, or that only repeat the latest attempt."""
-        if sent.file or sent.answers.is_blank:
-            return sent.file is not None
-        return sent.answers.texts != self.handed_in().texts
-
-    def is_foreign(self, answers: Answers) -> bool:
-        """Whether the answers are in a form that was issued to another student."""
-        owner = issued_to(self.served.opened.assignment, answers.form)
+    def is_foreign(self, draft: Draft) -> bool:
+        """Whether its workbook is a form that was issued to another student."""
+        owner = issued_to(self.served.opened.assignment, draft.in_file.form)
         return owner is not None and owner.serial != self.paper.student.serial
 
-    def doubts(self, sent: Sent, typed: Answers) -> list[str]:
-        """What to ask the student before taking this as their attempt; empty if nothing."""
-        check_may_hand_in(self.served.opened, self.paper.student.serial)
-        doubts, now = [], sent.answers.filled
-        if self.is_foreign(sent.answers):
+    def doubts(self, draft: Draft) -> list[str]:
+        """What the student must be asked about before this is taken as their attempt."""
+        doubts = []
+        if self.is_foreign(draft):
             doubts.append(
                 "Этот бланк выдан другому студенту. Работа будет проверена по вашим данным, "
                 "а преподаватель увидит, чей это бланк."
             )
-        if now < (before := self.handed_in().filled):
+        if (now := draft.answers.filled) < (before := self.handed_in.filled):
             doubts.append(f"Сейчас ответов: {now}, а в уже сданной работе: {before}.")
-        elif now < typed.filled:
-            doubts.append(f"В файле ответов: {now}, а вписано на странице: {typed.filled}.")
         return doubts
+
+    def is_handed_in(self, draft: Draft) -> bool:
+        """Whether the draft only repeats the last attempt."""
+        return self.last_attempt is not None and not self.changes_in(draft)
+
+    def hand_in(self, draft: Draft) -> tuple[str, handing_in.Outcome]:
+        """Store the draft as the latest attempt. Returns the receipt's number and the outcome."""
+        marker, paper = self.served.marker, self.paper
+        if (last := self.last_attempt) and self.is_handed_in(draft):
+            if draft.file:
+                with suppress(InputError):  # Their answers are in, whatever becomes of this copy.
+                    self._check_may_send(1)
+                    handing_in.keep_source(marker, paper, draft.file, self.moment)
+            self.discard_draft()
+            return receipt_of(last.digest), "known"
+        check_filled(draft)
+        self._check_may_send(1)
+        if draft.file and not draft.typed:
+            receipt = handing_in.hand_in(marker, paper, *draft.file, self.moment)
+        else:
+            form = form_bytes(paper, marker.opened.settings, draft.texts)
+            receipt = handing_in.hand_in(marker, paper, _TYPED_NAME, form, self.moment, draft.file)
+        with self._draft_lock:
+            # What was typed in another tab meanwhile stays.
+            if receipt.outcome != "held" and self.draft().texts == draft.texts:
+                self.discard_draft()
+        return receipt.number, receipt.outcome
 
     def attach(self, files: Sequence[Upload]) -> str:
         """Store drawings and reports; returns the last one's receipt number."""
-        return handing_in.attach(self.served.opened, self.paper, files)[-1].number
+        self._check_may_send(len(files))
+        return handing_in.attach(self.served.marker, self.paper, files, self.moment)[-1].number
 
-    def hand_in(self, sent: Sent) -> str:
-        """Store the answers as the latest attempt; returns the receipt's number."""
-        opened = self.served.opened
-        file = sent.file or (
-            _TYPED_NAME,
-            form_bytes(self.paper, opened.settings, sent.answers.texts),
-        )
-        receipt = handing_in.store(opened, self.paper, *file)
-        # From now on the page shows what was handed in.
-        self._kept("checked").forget()
-        self._kept("unconfirmed").forget()
-        # The receipt needs the new result at once, and the next self-check should not wait for it.
-        self.served.result(self.paper)
-        return receipt.number
+    def withdraw(self, file_id: int) -> None:
+        handing_in.withdraw(self.served.opened, self.paper, file_id, self.moment)
 
-    def _kept(self, purpose: Purpose) -> Kept:
-        return Kept(self.served.opened, self.paper.student.serial, purpose)
+    @property
+    def _draft_file(self) -> DraftFile:
+        return DraftFile(self.served.opened, self.paper.student.serial, bool(self.ticket))
+
+    @property
+    def _draft_lock(self) -> AbstractContextManager[object]:
+        return _DRAFT_LOCKS[self.paper.student.serial % len(_DRAFT_LOCKS)]
+
+    def _saved(self, draft: Draft) -> Draft:
+        name, content = draft.file or ("", b"")
+        self._draft_file.write(StoredDraft(draft.typed, name, content.hex(), self.ticket))
+        return draft
+
+    def _read(self, file: Upload | None) -> Answers:
+        form = handing_in.read_upload(self.served.opened, self.paper, *file) if file else None
+        return Answers(self.paper, form)
+
+    def _check_may_send(self, files: int) -> None:
+        serial = self.paper.student.serial
+        check_may_hand_in(self.served.opened, serial, day_of(self.moment))
+        sent = sum(1 + len(each.resent) for each in self.served.ledger().sent_by(serial))
+        if sent + files > MOST_HAND_INS:
+            raise InputError("слишком много попыток", "Передайте файл преподавателю.")
+
+
+def check_filled(draft: Draft) -> None:
+    if not draft.answers.filled:
+        raise InputError("нет ни одного ответа", "Впишите их или загрузите бланк.")
 
 
 def access_code_in(name: str, content: bytes) -> str:
@@ -179,3 +240,7 @@ def access_code_in(name: str, content: bytes) -> str:
         return read_shared_form(content).access_code
     except InputError as error:
         raise error.at(name) from None
+
+
+def _digest(content: bytes, details: object) -> str:
+    return hashlib.sha256(content + ascii(details).encode()).hexdigest()[:20]

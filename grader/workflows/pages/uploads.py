@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from grader.assignment.model import Student
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.intake.collect import collect_upload
@@ -13,13 +15,13 @@ from grader.intake.limits import (
     check_file_size,
     megabytes,
 )
-from grader.intake.model import Rejection
 from grader.intake.names import safe_name
-from grader.results.model import Report
+from grader.results.model import Move, Refused, Report
 from grader.workflows.grade import grade
+from grader.workflows.pages.served import Served
 
 __all__ = [
-    "MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MEGABYTE", "Upload",
+    "MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MEGABYTE", "Taken", "Upload",
     "as_uploaded", "checked_upload", "megabytes", "take_returns",
 ]  # fmt: skip
 
@@ -36,15 +38,33 @@ def checked_upload(name: str, content: bytes) -> Upload:
     return safe_name(name), content
 
 
+class Taken(NamedTuple):
+    """What came of one upload."""
+
+    report: Report
+    given: list[tuple[str, Student, str]]
+    """Each new file that a student got: its name, the student, and any remark."""
+    moves: tuple[Move, ...]
+    rejected: list[Refused]
+
+
 def take_returns(
-    out: Path, files: Sequence[tuple[str, bytes, float]], progress: Progress
-) -> tuple[Report, list[Rejection]]:
-    """The report after these files, each with its time, are marked; and which were rejected."""
+    served: Served, files: Sequence[tuple[str, bytes, float]], progress: Progress
+) -> Taken:
+    """Mark these files, each with its name, its content and its time."""
     named = [(safe_name(name), content, modified) for name, content, modified in files]
-    uploads = (item for file in named for item in collect_upload(*file))
-    report = grade(out, feedback=False, progress=progress, uploads=uploads)
+    uploads = (item for at, file in enumerate(named) for item in collect_upload(*file, at))
+    before, root = served.report(), served.opened.folder.root
+    report = grade(root, feedback=False, progress=progress, uploads=uploads, channel="page")
+    given = [
+        (file.copy.name, report.students[serial - 1].paper.student, file.place.reason)
+        for file in served.ledger().all_files()
+        if (serial := file.place.owner) and report.upload and file.turn >= report.upload
+        if not file.arrival.sender
+    ]
     names = tuple(name for name, _, _ in named)
-    return report, [each for each in report.rejected if each.file.startswith(names)]
+    rejected = [each for each in report.rejected if each.file.startswith(names)]
+    return Taken(report, given, report.moves_since(before), rejected)
 
 
 def as_uploaded(error: InputError, copy: Path, name: str) -> InputError:

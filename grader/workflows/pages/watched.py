@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from grader.common.files import file_errors
+from grader.common.files import file_errors, file_version
 
 Value = TypeVar("Value")
 
@@ -26,12 +26,3 @@ class Watched(Generic[Value]):
             if self._kept is None or self._kept[0] != version:
                 self._kept = version, self._work_out()
             return self._kept[1]
-
-
-def file_version(file: Path) -> tuple[int, int, int] | None:
-    """What changes whenever the file does; None where there is no file."""
-    try:
-        state = file.stat()
-    except FileNotFoundError:
-        return None
-    return state.st_mtime_ns, state.st_size, state.st_ino

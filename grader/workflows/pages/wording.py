@@ -37,6 +37,12 @@ FILTERS: dict[str, Callable[..., object]] = {
     "file_name": lambda path: PurePosixPath(path).name,
 }
 NAMES = {
+    "CHANNEL_NAMES": {
+        "command": "командой",
+        "page": "на странице",
+        "link": "по личной ссылке",
+        "program": "программа",
+    },
     "VERDICT_NAMES": VERDICT_NAMES,
     "MAX_ANSWER_LENGTH": MAX_ANSWER_LENGTH,
     "MAX_FILE_BYTES": MAX_FILE_BYTES,

@@ -4,17 +4,18 @@
 (() => {
   const MARGIN = { left: 46, right: 14, top: 22, bottom: 36 };
 
-  // The usual spellings only: the server reads the rest, and a point it alone knows is not drawn.
+  // A bare number is drawn at once. Any other text waits until the server has said how it reads it.
   function number(text) {
     const plain = text.replace(/\s/g, "").replace(/[−–—]/g, "-").replace(",", ".");
-    const found = /^([-+]?(?:\d+\.?\d*|\.\d+))(?:(?:[eе]|[·*×]10\^)([-+]?\d+))?[\p{L}°%/²³·]*$/iu.exec(plain);
-    const value = found ? Number(`${found[1]}e${found[2] ?? 0}`) : NaN;
+    const value = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
     return Math.abs(value) < 1e30 ? value : NaN;
   }
 
   function cellNumber(cell) {
     const field = cell.querySelector("input") ?? document.getElementsByName(cell.dataset.mirrors ?? "")[0];
-    return number(field ? field.value : cell.textContent);
+    if (!field) return number(cell.textContent);
+    const [text, value] = JSON.parse(field.dataset.read ?? "[]");
+    return text === field.value.trim() ? (value ?? NaN) : number(field.value);
   }
 
   const isKnown = (at) => at !== undefined && at.every(Number.isFinite);
@@ -99,6 +100,14 @@
   const drawAll = () => document.querySelectorAll(".diagram").forEach(draw);
   document.addEventListener("input", (event) => {
     if (event.isTrusted) event.target.closest(".diagram .point")?.classList.add("edited");
+    drawAll();
+  });
+  document.addEventListener("points-read", ({ detail }) => {
+    for (const field of document.querySelectorAll(".diagram input")) {
+      const [text, value, remark] = detail[field.name];
+      field.dataset.read = JSON.stringify([text, value]);
+      field.nextElementSibling.textContent = text === field.value.trim() ? remark : "";
+    }
     drawAll();
   });
   addEventListener("resize", drawAll);

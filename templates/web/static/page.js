@@ -3,6 +3,7 @@
 
 function dressFileField(input) {
   const box = input.closest(".drop");
+  box.classList.add("dressed");
   const chosen = box.appendChild(document.createElement("output"));
   const show = () => {
     const files = [...input.files];
@@ -33,7 +34,12 @@ document.addEventListener("submit", (event) => {
   setTimeout(() => form.classList.remove("sending"), 5000);
 });
 
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("button")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
 for (const list of document.querySelectorAll("[data-submit-on-change] select")) {
-  list.addEventListener("change", () => list.form.requestSubmit());
+  list.addEventListener("change", () => list.form.submit());
 }
 document.querySelectorAll(".drop input").forEach(dressFileField);

@@ -3,7 +3,7 @@
 import pytest
 
 from grader.assignment.model import Assignment, Options, Student
-from grader.results.people import people
+from grader.assignment.people import People
 
 
 def assignment(name, *rows):
@@ -12,6 +12,13 @@ def assignment(name, *rows):
         for n, (who, book, group) in enumerate(rows, 1)
     )
     return Assignment(name, "", "", Options(), {}, tuple(students))
+
+
+def people(assignments):
+    found = People()
+    for each in assignments:
+        found.link(each)
+    return found
 
 
 @pytest.mark.parametrize(
@@ -27,10 +34,10 @@ def assignment(name, *rows):
     ],
 )
 def test_only_a_sure_match_joins_two_rows(first, second, count):
-    assert len(people([assignment("a", *first), assignment("b", *second)])) == count
+    assert len(people([assignment("a", *first), assignment("b", *second)]).by_id) == count
 
 
 def test_namesakes_are_told_apart_by_record_book():
     one, other = ("Кранов Пётр", "401", "А"), ("Кранов Пётр", "402", "А")
     found = people([assignment("a", one, other), assignment("b", other, one)])
-    assert [person.serials for person in found] == [{"a": 1, "b": 2}, {"a": 2, "b": 1}]
+    assert found.of("a", 1) == found.of("b", 2) != found.of("a", 2) == found.of("b", 1)

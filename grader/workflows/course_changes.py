@@ -1,0 +1,125 @@
+"""A course that was changed after the issue: taken at once, unless that would move a mark."""
+
+from dataclasses import dataclass
+
+from grader.assignment.copies import CourseChange, course_change, keep_courses, open_assignment
+from grader.assignment.events import Channel, CourseChanged
+from grader.assignment.loaded import OpenAssignment
+from grader.assignment.snapshots import keep_snapshot
+from grader.common.files import write_whole
+from grader.common.parallel import Progress, no_progress
+from grader.common.wording import format_number
+from grader.quantities.notation import prose_text
+from grader.results.file_marking import Marker
+from grader.results.gathering import gather
+from grader.results.model import StudentResult
+from grader.workflows.overrides import decide
+
+_HOW_TO_TAKE = "Принять изменение: кнопка на странице работы или rgr grade ПАПКА --take-course."
+
+
+@dataclass(frozen=True)
+class WaitingChange:
+    """A change of a course that the instructor has yet to take or decline."""
+
+    name: str
+    fingerprint: str
+    lead: str
+    """What happened, as a sentence."""
+    moves: tuple[str, ...]
+    """Whose mark it would move, and how far."""
+
+
+@dataclass(frozen=True)
+class Followed:
+    opened: OpenAssignment
+    waiting: tuple[WaitingChange, ...]
+    notices: tuple[str, ...]
+    """On the changes that were taken, and on those that can't be."""
+
+    @property
+    def sentences(self) -> list[str]:
+        """All that there is to say, where no page can show the waiting changes."""
+        said = (f"{c.lead} {'; '.join(c.moves)}{'.' * bool(c.moves)} " for c in self.waiting)
+        return [*self.notices, *(each + _HOW_TO_TAKE for each in said)]
+
+
+def follow_courses(
+    opened: OpenAssignment,
+    takes: bool | str = False,
+    channel: Channel = "command",
+    progress: Progress = no_progress,
+) -> Followed:
+    """Take each change that moves no mark. The caller holds the folder's lock.
+
+    The others are taken only by `takes`: True for all of them, or one change's fingerprint.
+    """
+    waiting, notices = [], []
+    for name in opened.assignment.sources:
+        if not (change := course_change(opened, name)):
+            continue
+        title = prose_text(opened.courses[name].spec.title)
+        if not (mended := change.mended):
+            lead = f"Курс «{title}» изменился, но работа идёт по его копии в папке задания."
+            notices.append(f"{lead} {change.obstacle}")
+            continue
+        before, after = (each.assignment.sources[name].fingerprint for each in (opened, mended))
+        is_asked = takes in (True, after)
+        if not is_asked and after in opened.folder.record.ledger().declined_courses:
+            continue
+        moves = () if is_asked else _moves(opened, mended, progress)
+        if not is_asked and (moves or change.is_other_course):
+            waiting.append(WaitingChange(name, after, _lead(change, title), moves))
+            continue
+        opened = store_courses(mended)
+        event = CourseChanged(name, before, after)
+        opened.folder.record.add(channel if is_asked else "program", event)
+        keep_snapshot(opened.folder)
+        notices.append(
+            f"Курс «{title}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
+            "Перепечатайте задания и решения."
+        )
+    return Followed(opened, tuple(waiting), tuple(notices))
+
+
+def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:
+    """Stay with the folder's copy, and ask no more about this very change."""
+    if source := opened.assignment.sources.get(name):
+        decide(opened, CourseChanged(name, source.fingerprint, fingerprint, is_taken=False))
+
+
+def store_courses(opened: OpenAssignment) -> OpenAssignment:
+    """Make these courses the folder's own, with their key. The caller holds the folder's lock."""
+    from grader.workbooks.key import key_workbook
+
+    folder = opened.folder
+    key = key_workbook(opened.papers, opened.settings)
+    folder.instructor.mkdir(exist_ok=True)
+    write_whole(folder.key, key)
+    keep_courses(opened)
+    folder.write_assignment(opened.assignment)
+    return open_assignment(folder)
+
+
+def _lead(change: CourseChange, title: str) -> str:
+    if change.is_other_course:
+        return f"На месте курса «{title}» теперь другой курс. Работа идёт по прежнему."
+    return f"Курс «{title}» изменился, и от этого изменились бы оценки. Пока они прежние."
+
+
+def _moves(opened: OpenAssignment, mended: OpenAssignment, progress: Progress) -> tuple[str, ...]:
+    ledger = opened.folder.record.ledger()
+    now, then = (gather(Marker(each), ledger, (), progress).students for each in (opened, mended))
+    return tuple(
+        f"{old.paper.student.name}: {_mark(old)} → {_mark(new)}"
+        for old, new in zip(now, then, strict=True)
+        if _mark(old) != _mark(new)
+    )
+
+
+def _mark(result: StudentResult) -> str:
+    if not result.counted:
+        return "нет работы"
+    drawn = result.counted.marks.diagram_score
+    diagrams = "" if drawn is None else f", графики {format_number(drawn)}"
+    return f"{format_number(result.counted.marks.score)}{diagrams} ({result.grade})"

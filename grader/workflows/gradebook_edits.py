@@ -1,0 +1,126 @@
+"""What the instructor types into a gradebook: read, taken into the record, and never lost."""
+
+import hashlib
+from dataclasses import dataclass
+
+from grader.assignment.events import Channel, Graded
+from grader.assignment.folder import AssignmentFolder
+from grader.assignment.ledger import Ledger
+from grader.assignment.loaded import OpenAssignment
+from grader.assignment.snapshots import keep_snapshot
+from grader.common.files import file_errors, write_whole
+from grader.errors import InputError
+from grader.results.history import History
+from grader.workbooks.edits import Edits, read_edits
+
+
+@dataclass(frozen=True)
+class FolderGradebook:
+    """The gradebook in the assignment's folder, as far as it was touched since it was written."""
+
+    content: bytes = b""
+    """Empty if it is untouched."""
+    edits: Edits | None = None
+    fault: str = ""
+    """Why its edits can't be read."""
+
+    def typed(self, ledger: Ledger) -> list[Graded]:
+        """Its edits that are not in the record yet."""
+        return _new_events(self.edits, ledger) if self.edits else []
+
+
+@file_errors()
+def folder_gradebook(opened: OpenAssignment) -> FolderGradebook:
+    folder = opened.folder
+    content = folder.gradebook.read_bytes() if folder.gradebook.is_file() else b""
+    if not content or _digest(content) == folder.record.outputs().gradebook_digest:
+        return FolderGradebook()
+    try:
+        edits = read_edits(content, folder.gradebook.name, opened.assignment.id)
+    except InputError as error:
+        return FolderGradebook(content, fault=f"Новые записи из журнала не прочитаны. {error}")
+    return FolderGradebook(content, edits)
+
+
+def take_edits(opened: OpenAssignment, edits: Edits | None, channel: Channel) -> list[str]:
+    """Put the new ones into the record. Returns a sentence on each student who changed."""
+    if not edits:
+        return []
+    with opened.folder.record.action(channel) as action:
+        for event in _new_events(edits, action.ledger):
+            action.add(event)
+    return [History(opened, action.ledger).line(entry).what for entry in action.entries]
+
+
+@file_errors()
+def take_gradebook(
+    opened: OpenAssignment, name: str, content: bytes
+) -> tuple[list[str], list[str]]:
+    """Take what was typed into a downloaded gradebook.
+
+    Returns sentences on those who changed, and on those whose cells were taken earlier and have
+    been decided otherwise since.
+    """
+    uploaded = read_edits(content, name, opened.assignment.id)
+    take_edits(opened, folder_gradebook(opened).edits, "page")
+    changed = take_edits(opened, uploaded, "page")
+    keep_snapshot(opened.folder)
+    ledger, students = opened.folder.record.ledger(), opened.assignment.students
+    outdated = [
+        f"{students[serial - 1].name}: запись из этого журнала уже была учтена, а потом изменена. "
+        "Оставлено ваше последнее решение."
+        for serial, cells in uploaded.cells.items()
+        if (override := ledger.work(serial).override) != override.edited(cells)
+    ]
+    return changed, outdated
+
+
+def keep_touched(folder: AssignmentFolder, gradebook: FolderGradebook) -> list[str]:
+    """Copy a gradebook aside before it is written anew, if it was touched. Returns notices.
+
+    One that has more in it than the program could take stays in sight, beside the new one.
+    """
+    copies = (each.read_bytes() for each in folder.root.glob("gradebook-before-*.xlsx"))
+    if not gradebook.content or (gradebook.content in copies and not gradebook.fault):
+        return []
+    is_taken_whole = gradebook.edits and not gradebook.edits.has_own_sheets
+    place = folder.snapshots / "gradebooks" if is_taken_whole else folder.root
+    place.mkdir(parents=True, exist_ok=True)
+    kind = "unread" if gradebook.fault else "edited"
+    copy = place / f"gradebook-{kind}-{_digest(gradebook.content)[:8]}.xlsx"
+    write_whole(copy, gradebook.content)
+    lead = gradebook.fault or "В новый журнал переходят только записи из жёлтых столбцов."
+    return [f"{lead} Прежний журнал сохранён как {copy.relative_to(folder.root)}."]
+
+
+def check_gradebook_closed(folder: AssignmentFolder) -> None:
+    """Office programs leave a lock file beside an open workbook; Windows also bars writing."""
+    path = folder.gradebook
+    mend = "Сохраните и закройте его, затем повторите команду: вписанные оценки не пропадут."
+    for lock in (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#"):
+        if path.with_name(lock).exists():
+            mend += f" Если он уже закрыт, удалите из папки скрытый файл {lock}."
+            raise InputError("журнал открыт в Excel или другой программе", mend, path)
+    try:
+        if path.exists():
+            path.open("r+b").close()
+    except PermissionError:
+        raise InputError("журнал открыт в Excel или защищён от записи", mend, path) from None
+
+
+def _new_events(edits: Edits, ledger: Ledger) -> list[Graded]:
+    """A cell is taken once, so that reading a gradebook again undoes no later decision."""
+    events = []
+    for serial, cells in edits.cells.items():
+        new = {
+            field: text
+            for field, text in cells.items()
+            if (edits.seen, serial, field, text) not in ledger.typed_cells
+        }
+        if new:
+            events.append(Graded(serial, new, edits.seen, from_gradebook=True))
+    return events
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

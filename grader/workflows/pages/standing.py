@@ -1,0 +1,86 @@
+"""What a student is told of their files and their assignments. None of it gives a mark away."""
+
+from datetime import date
+from typing import NamedTuple
+
+from grader.assignment.deadlines import day_of
+from grader.assignment.ledger import File
+from grader.assignment.model import Paper
+from grader.results.model import StudentResult, receipt_of
+from grader.workflows.handing_in import SOURCE, WITHDRAWN
+from grader.workflows.pages.served import Served
+
+
+class Arrival(NamedTuple):
+    """One file of the student's, and what became of it."""
+
+    file: File
+    number: str
+    """That of its receipt."""
+    is_taken: bool
+    is_late: bool
+    fate: str
+    """Why it is not taken, as a phrase."""
+
+    @property
+    def times(self) -> list[float]:
+        """Each time that it came."""
+        return [copy.saved for copy in (self.file.copy, *self.file.resent)]
+
+
+class State(NamedTuple):
+    """Where one of a student's assignments stands."""
+
+    words: str
+    tone: str
+    """The name of the verdict whose colour it takes."""
+    due: date | None
+
+
+def arrivals(served: Served, result: StudentResult) -> list[Arrival]:
+    """The student's files and all that they sent, the latest first."""
+    serial, ledger = result.paper.student.serial, served.ledger()
+    files = {each.id: each for each in (*ledger.work(serial).files, *ledger.sent_by(serial))}
+    latest_first = sorted(files.values(), key=lambda file: -file.came)
+    return [_arrival(file, result) for file in latest_first]
+
+
+def with_receipt(served: Served, result: StudentResult, number: str) -> Arrival | None:
+    """Also finds a file whose arrival a recovered record has lost."""
+    own = [each for each in arrivals(served, result) if each.number == number]
+    if found := next((each for each in own if each.is_taken), next(iter(own), None)):
+        return found
+    for file in served.ledger().all_files():
+        is_likely_theirs = file.place.serial == result.paper.student.serial
+        if (
+            file.place.status == "held"
+            and is_likely_theirs
+            and receipt_of(file.copy.digest) == number
+        ):
+            return _arrival(file, result)
+    return None
+
+
+def state_of(served: Served, paper: Paper, moment: float) -> State:
+    result = served.result(paper)
+    sent = served.ledger().sent_by(paper.student.serial)
+    if served.opened.settings.closed:
+        return State("закрыта", "missing", result.due)
+    if result.is_released and result.grade:
+        words, tone = ("оценена", "correct") if result.passed else ("возвращена", "wrong")
+        return State(words, tone, result.due)
+    if result.counted or any(each.place.status == "held" for each in sent):
+        return State("сдана, ждёт оценки", "carried", result.due)
+    if result.due and (days := (day_of(moment) - result.due).days) > 0:
+        return State(f"просрочена на {days} дн.", "wrong", result.due)
+    return State("не сдана", "missing", result.due)
+
+
+def _arrival(file: File, result: StudentResult) -> Arrival:
+    is_taken = file.place.owner == result.paper.student.serial
+    is_late = any(each.is_late for each in result.attempts if each.id == file.id)
+    fates = {SOURCE: "сохранён как ваш исходный файл", WITHDRAWN: "отозвано вами"}
+    fate = fates.get(file.place.reason, "преподаватель не засчитал вам этот файл")
+    if file.place.status == "held":
+        fate = "ждёт решения преподавателя"
+    return Arrival(file, receipt_of(file.copy.digest), is_taken, is_late, "" if is_taken else fate)

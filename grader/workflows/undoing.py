@@ -1,0 +1,96 @@
+"""`rgr history` and `rgr undo`: all that happened to an assignment, and taking it back."""
+
+from pathlib import Path
+from typing import Any
+
+from grader.assignment import events
+from grader.assignment.copies import open_assignment, with_previous_course
+from grader.assignment.events import Channel, Entry
+from grader.assignment.folder import AssignmentFolder
+from grader.assignment.ledger import Ledger
+from grader.assignment.snapshots import keep_snapshot
+from grader.common.files import file_errors
+from grader.common.parallel import Progress, no_progress
+from grader.errors import InputError
+from grader.results.history import History, HistoryLine, last_decision, may_undo
+from grader.settings import Settings
+from grader.workflows import students
+from grader.workflows.course_changes import store_courses
+from grader.workflows.recovery import open_folder, ready_folder
+
+__all__ = ["HistoryLine", "history", "undo"]
+
+
+@file_errors()
+def history(out: str | Path, serial: int | None = None) -> list[HistoryLine]:
+    """From the first event to the last: all, or those about the student with this serial."""
+    opened = open_folder(out)
+    return History(opened, opened.folder.record.ledger()).lines(serial)
+
+
+@file_errors()
+def undo(
+    out: str | Path,
+    event_id: int | None = None,
+    channel: Channel = "command",
+    progress: Progress = no_progress,
+) -> str:
+    """Undo a decision or a whole upload; by default, the last. Returns what was undone.
+
+    The undo is one more event, and can be undone in its turn.
+    """
+    folder = ready_folder(out)
+    ledger = folder.record.ledger()
+    undone = events.Undone(_to_undo(ledger, event_id).id)
+    at = ledger.last_id + 1
+    after = Ledger([*ledger.entries[: at - 1], Entry(at, 0, channel, at, undone)])
+    for number in sorted(after.undone - ledger.undone, reverse=True):
+        _apply_outside(folder, ledger.entries[number - 1].event, True, progress)
+    for number in sorted(ledger.undone - after.undone):
+        _apply_outside(folder, ledger.entries[number - 1].event, False, progress)
+    entry = folder.record.add(channel, undone)
+    keep_snapshot(folder)
+    return History(open_assignment(folder), folder.record.ledger()).line(entry).what
+
+
+def _to_undo(ledger: Ledger, event_id: int | None) -> Entry:
+    if event_id is None:
+        if entry := last_decision(ledger):
+            return entry
+        raise InputError("отменять нечего", "Решений и загрузок в истории нет.")
+    if not 0 < event_id <= ledger.last_id:
+        raise InputError(f"в истории нет события № {event_id}", "Номера показывает rgr history.")
+    entry = ledger.entries[event_id - 1]
+    if entry.id in ledger.undone:
+        raise InputError(f"событие № {event_id} уже отменено")
+    if not may_undo(ledger, entry):
+        mend = "Файл, который сдал студент, можно отложить или передать другому."
+        raise InputError(f"событие № {event_id} — не ваше решение, его не отменить", mend)
+    return entry
+
+
+def _apply_outside(
+    folder: AssignmentFolder, event: events.Event, backwards: bool, progress: Progress
+) -> None:
+    """Undo or redo what an event changed outside the record. What was changed again stays."""
+    match event:
+        case events.SettingsChanged():
+            values = folder.read_settings().model_dump(mode="json")
+            values |= _step(values, event.before, event.after, backwards)
+            folder.write_settings(Settings.model_validate(values, strict=False).checked())
+        case events.Corrected():
+            now = folder.read_assignment().students[event.serial - 1].details
+            changes = _step(vars(now), vars(event.before), vars(event.after), backwards)
+            students.correct_student(folder, event.serial, changes, None, progress)
+        case events.CourseChanged(is_taken=True):
+            with folder.locked():
+                wanted = event.before if backwards else event.after
+                store_courses(with_previous_course(open_assignment(folder), event.name, wanted))
+
+
+def _step(
+    now: dict[str, Any], before: dict[str, Any], after: dict[str, Any], backwards: bool
+) -> dict[str, Any]:
+    """The values that take `now` across a change, for the fields that still stand at its start."""
+    start, end = (after, before) if backwards else (before, after)
+    return {name: value for name, value in end.items() if now[name] == start[name] != value}
