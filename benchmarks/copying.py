@@ -12,8 +12,6 @@ from functools import cache, lru_cache
 from pathlib import Path
 from random import Random
 
-from grader.assignment.enrolling import enrol
-from grader.assignment.model import Assignment, Options, Paper
 from grader.course.course import load_course
 from grader.course.formula import Values
 from grader.course.step_model import Step
@@ -21,6 +19,8 @@ from grader.intake.model import Roster, RosterRow
 from grader.marking import Marks, mark_form
 from grader.marking.model import ProblemMarks
 from grader.quantities.cells import Entry, Value
+from grader.records.enrolling import enrol
+from grader.records.model import Assignment, Options, Paper
 from grader.results.copying import copying_signs
 from grader.solving import Solution, solve
 from grader.solving.actions import Action, Search

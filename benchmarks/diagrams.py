@@ -34,10 +34,10 @@ def _returned(work: Path, students: int, *flags: str) -> tuple[Path, Path]:
 
 def _draw(root: str, inbox: str) -> None:
     """Everyone draws from their own answers, slips included, and some spoil every line."""
-    from grader.assignment.copies import open_assignment
-    from grader.assignment.folder import AssignmentFolder
-    from grader.audit.diagram_students import Spoil
-    from grader.simulation.diagrams import with_diagrams
+    from grader.audit.diagrams import Spoil
+    from grader.audit.invented import with_diagrams
+    from grader.records.copies import open_assignment
+    from grader.records.folder import AssignmentFolder
 
     folder, random = AssignmentFolder(Path(root)), Random(1)
     spoils: tuple[Spoil, ...] = ("flat", "swapped", "shifted", "no_step")

@@ -30,13 +30,13 @@ def returned_forms(folder: Path) -> Path:
 
 
 def _write_roster(path: str, size: str) -> None:
-    from grader.simulation.group import invented_roster, roster_csv
+    from grader.audit.invented import invented_roster, roster_csv
 
     Path(path).write_bytes(roster_csv(invented_roster(int(size))))
 
 
 def _fill_forms(root: str, inbox: str) -> None:
-    from grader.simulation.returns import careful_cells, filled_form, slipped_cells
+    from grader.audit.invented import careful_cells, filled_form, slipped_cells
     from grader.workflows.recovery import open_folder, ready_folder
 
     folder, random = ready_folder(root), Random(1)

@@ -12,11 +12,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
 from grader.common.parallel import worker_count
 from grader.documents.statement import statement
 from grader.quantities.notation import prose_text, symbol_text
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
 from grader.solving import Solution
 
 _PREAMBLE = r"""\documentclass[a4paper,11pt]{article}

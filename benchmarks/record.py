@@ -45,10 +45,10 @@ def run(work: Path) -> list[str]:
 
 def _served_with(issued: Path, files: int) -> Callable[[int], float]:
     """Serves a copy that holds this many forms. Returns a function that times one more hand-in."""
-    from grader.assignment.deadlines import day_of
-    from grader.assignment.events import Arrived, Content, Place
+    from grader.audit.invented import careful_cells, filled_form
     from grader.intake.model import HandedFile
-    from grader.simulation.returns import careful_cells, filled_form
+    from grader.records.events import Arrived, Content, Place
+    from grader.records.loaded import day_of
     from grader.web import create_app
     from grader.workflows.recovery import open_folder
 

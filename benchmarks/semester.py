@@ -11,8 +11,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 from benchmarks import faculty
 from benchmarks.timing import measure, rgr
 from benchmarks.web import serving
-from grader.assignment.events import Graded
-from grader.assignment.folder import AssignmentFolder
+from grader.records.events import Graded
+from grader.records.folder import AssignmentFolder
 from grader.workflows.semester import open_semester
 
 ASSIGNMENTS, STUDENTS = 10, 300

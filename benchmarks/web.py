@@ -23,11 +23,16 @@ from werkzeug.test import encode_multipart
 
 from benchmarks.released import released_rgr
 from benchmarks.timing import Command, measure, rgr
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Paper
-from grader.simulation.group import invented_roster, roster_csv
-from grader.simulation.returns import careful_cells, filled_form, slipped_cells
+from grader.audit.invented import (
+    careful_cells,
+    filled_form,
+    invented_roster,
+    roster_csv,
+    slipped_cells,
+)
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
+from grader.records.model import Paper
 
 STUDENTS = 100
 COURSE = "hydraulics"

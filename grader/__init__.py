@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 from grader.errors import InputError
 
 if TYPE_CHECKING:
-    from grader.assignment.model import Options
+    from grader.records.model import Options
     from grader.settings import Settings
+    from grader.workflows.authoring import lint
     from grader.workflows.check import check
     from grader.workflows.demo import demo
     from grader.workflows.generate import generate
     from grader.workflows.grade import grade
     from grader.workflows.importing import import_workbook
     from grader.workflows.keys import courses, solve
-    from grader.workflows.lint import lint
 
 __version__ = "1.2.0"
 __all__ = [
@@ -27,7 +27,7 @@ __all__ = [
 ]  # fmt: skip
 
 _MODULES = {
-    "Options": "assignment.model",
+    "Options": "records.model",
     "Settings": "settings",
     "check": "workflows.check",
     "courses": "workflows.keys",
@@ -35,7 +35,7 @@ _MODULES = {
     "generate": "workflows.generate",
     "grade": "workflows.grade",
     "import_workbook": "workflows.importing",
-    "lint": "workflows.lint",
+    "lint": "workflows.authoring",
     "solve": "workflows.keys",
 }
 

@@ -5,7 +5,7 @@ import pytest
 
 from grader.common.cache import cache_file
 from grader.pdf import engines
-from grader.workflows import issuing, reissuing
+from grader.workflows import issuing
 from tests.support.pdfs import can_print
 
 
@@ -41,8 +41,7 @@ def unprinted(monkeypatch):
         for path in [*documents, *filter(None, [bundle])]:
             path.touch()
 
-    for module in (issuing, reissuing):
-        monkeypatch.setattr(module, "engine", lambda: SimpleNamespace(notice=""))
+    monkeypatch.setattr(issuing, "engine", lambda: SimpleNamespace(notice=""))
     monkeypatch.setattr(issuing, "print_documents", touch)
     monkeypatch.setattr(issuing, "sheet_document", lambda paper, settings, path: path)
     monkeypatch.setattr(issuing, "solution_documents", list)

@@ -5,22 +5,47 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from grader.audit.cards import card_warnings
 from grader.audit.diagrams import diagram_faults
-from grader.audit.fairness import marking_faults, warnings
+from grader.audit.fairness import marking_faults, reading_warnings, warnings
 from grader.audit.fresh_data import draw
-from grader.audit.graphs import reading_warnings
 from grader.audit.key_formulas import formula_faults, formula_warnings
 from grader.audit.key_values import key_faults
 from grader.audit.model import Finding, merged
 from grader.audit.model import as_finding as as_finding
-from grader.audit.table_look_ups import look_up_faults, look_up_warnings
-from grader.audit.table_rules import table_findings
+from grader.audit.tables import look_up_faults, look_up_warnings, table_findings
 from grader.course.model import Problem
+from grader.defence.card import card
+from grader.defence.own_design import own_design
+from grader.defence.what_if import can_move
 from grader.documents.plots import render_plot
 from grader.documents.statement import statement
 from grader.errors import InputError
-from grader.solving import Solution, solve
+from grader.marking.form import mark_numbers
+from grader.solving.careful import careful_answers, other_picks
+from grader.solving.graph_reading import drawn_plots
+from grader.solving.solution import Solution, solve
+
+
+def card_warnings(solution: Solution) -> Iterator[Finding]:
+    """Makes the card of a student who has this problem alone, with each allowed choice.
+
+    A card of several problems draws on all of them, so it lacks nothing that these have.
+    """
+    problem = solution.problem
+    for picks in [{}, *other_picks(solution)]:
+        work = [mark_numbers(solution, careful_answers(solution, picks=picks))]
+        kinds = {question.kind for question in card(work, [work], "")}
+        if "what_if" not in kinds and can_move(own_design(work[0])):
+            text = "на карточке защиты не будет вопроса о том, что изменится при других данных"
+            mend = (
+                "Любое другое значение из таблицы, взятое отдельно, нарушает require или "
+                "пределы шагов. Добавьте в таблицу строку с близкими данными."
+            )
+            yield Finding(False, problem.file, "", text, mend)
+        if "diagram" not in kinds and drawn_plots(problem):
+            text = "на карточке защиты не будет вопроса о графике"
+            yield Finding(False, problem.file, "", text, "Проверьте условия when его линий.")
+
 
 _TRIAL_DRAWS = 3
 

@@ -20,7 +20,7 @@ from itertools import count
 from random import Random
 from typing import Self, TypeVar
 
-from grader.common.wording import round_to_digits
+from grader.common.text import round_to_digits
 from grader.course.model import Given, Problem
 from grader.quantities.cells import Value
 from grader.quantities.complex_number import parts

@@ -12,7 +12,7 @@ from grader.course.rules import parse_rule
 from grader.course.rules.trees import factors
 from grader.course.step_kinds import Words, word_names, words_of
 from grader.course.step_model import Step
-from grader.course.step_scales import Scales
+from grader.course.step_temperatures import Scales
 from grader.quantities.kind import has_value
 from grader.quantities.units import ANGLE, CELSIUS, Unit
 from grader.quantities.word import word_key

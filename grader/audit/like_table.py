@@ -15,7 +15,7 @@ from random import Random
 from grader.audit.column_links import Order, Rows, Sum, Trend, linked_groups, orders, sums, trends
 from grader.audit.column_values import ColumnValues, column_values, pick
 from grader.audit.fresh_data import is_sensible, solved_anew
-from grader.audit.table_look_ups import look_up_warnings
+from grader.audit.tables import look_up_warnings
 from grader.course.model import Data, Problem
 from grader.course.step_model import Step
 from grader.marking.slips import mistaken_value, without

@@ -1,15 +1,23 @@
-"""A student's own givens for any problem: from its `[draw]`, or else from its table."""
+"""New givens for any problem: a student's own numbers, or the rows of a new variant table."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, cycle
 from random import Random
 
 from grader.audit.checks import sheet_faults, solving_faults
 from grader.audit.diagrams import diagram_faults
 from grader.audit.fairness import edge_steps
-from grader.audit.fresh_data import Drawn, Neighbours, draw, most_distinct, rows_from_ranges
-from grader.audit.like_table import rows_like_table
+from grader.audit.fresh_data import (
+    Drawn,
+    Neighbours,
+    draw,
+    is_sensible,
+    most_distinct,
+    rows_from_ranges,
+)
+from grader.audit.like_table import is_like_table, rows_like_table
 from grader.course.model import Data, Problem
+from grader.errors import InputError
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.solving import Solution, solve
 
@@ -67,3 +75,58 @@ def _passes_audit(solution: Solution) -> bool:
         and not any(sheet_faults(solution))
         and not any(finding.is_fault for finding in diagram_faults(solution))
     )
+
+
+_TRIES_FOR_A_ROW = 40
+_FRESH_STARTS = 5
+
+
+def fresh_rows(problem: Problem, numbers: Sequence[int], seed: str) -> list[Drawn]:
+    """A row for each variant's number. What has no range comes from the old rows in turn."""
+    drawn: list[Drawn] = []
+    for number, base in zip(numbers, cycle(problem.rows.values())):
+        neighbours = [each.solution.answers for each in drawn]
+        drawn.append(own_data(problem, base, Random(f"{seed} {problem.id} {number}"), neighbours))
+    return drawn
+
+
+def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
+    """The n-th draw holds the n-th row of each part. A student takes the parts' rows from
+    different draws, so a draw is kept only if it also mixes well with the earlier ones."""
+    random = Random(f"{seed} {problem.id}")
+    for _ in range(_FRESH_STARTS):
+        drawn: list[Drawn] = []
+        for base in _bases(problem):
+            neighbours = [each.solution.answers for each in drawn]
+            tries = (own_data(problem, base, random, neighbours) for _ in range(_TRIES_FOR_A_ROW))
+            if not (found := next((new for new in tries if _mixes(problem, new, drawn)), None)):
+                break
+            drawn.append(found)
+        else:
+            return drawn
+    raise InputError(
+        "не удаётся выбрать строки, которые проходят require и проверку в любом сочетании",
+        "Строки разных таблиц достаются студенту независимо: задайте в [draw] диапазоны поуже.",
+        problem.file,
+        "раздел [draw]" if problem.spec.draw else "",
+    )
+
+
+def _bases(problem: Problem) -> Iterator[Data]:
+    parts = [list(part.rows.values()) for part in problem.parts]
+    constants = next(iter(problem.rows.values()))
+    for index in range(max(map(len, parts))):
+        pieces = (rows[index % len(rows)] for rows in parts)
+        yield constants | {name: value for piece in pieces for name, value in piece.items()}
+
+
+def _mixes(problem: Problem, new: Drawn, earlier: Sequence[Drawn]) -> bool:
+    own = new.solution.data
+    pairs = [pair for e in earlier for pair in ((own, e.solution.data), (e.solution.data, own))]
+    mixed = [
+        solve(problem, one | {name: other[name] for name in part.givens})
+        for one, other in pairs
+        for part in problem.parts[1:] and problem.parts
+    ]
+    fits = is_sensible if problem.spec.draw else is_like_table
+    return all(map(fits, mixed)) and not any(map(solving_faults, mixed))

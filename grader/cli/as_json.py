@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from grader.audit.model import Finding
     from grader.course.course import Course
-    from grader.marking.diagram_model import PointMark
-    from grader.marking.model import Marks, StepMark
+    from grader.marking.model import Marks, PointMark, StepMark
     from grader.results.model import Held, Report, StudentResult
     from grader.solving import Solution
+    from grader.workflows.authoring import Audit
     from grader.workflows.check import SelfCheck
     from grader.workflows.generate import Issue
     from grader.workflows.keys import Keys
-    from grader.workflows.lint import Audit
     from grader.workflows.undoing import HistoryLine
 
 Json = dict[str, Any]

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from grader.cli import as_json, reports
-from grader.cli.terminal import progress_bars, say
+from grader.cli.reports import progress_bars, say
 from grader.errors import InputError
 
 if TYPE_CHECKING:
-    from grader.assignment.model import Options
+    from grader.records.model import Options
 
 Result = TypeVar("Result")
 
@@ -91,7 +91,7 @@ def grade(call: Namespace) -> None:
 
 
 def settle(call: Namespace) -> None:
-    from grader.workflows.settling import settle
+    from grader.workflows.decisions import settle
 
     _grade_after(call, settle(call.folder, call.id, call.who, call.date))
 
@@ -121,8 +121,7 @@ def recover(call: Namespace) -> None:
 
 
 def moodle(call: Namespace) -> None:
-    from grader.workflows.moodle_ties import settle_typed
-    from grader.workflows.to_moodle import hand_out, to_moodle
+    from grader.workflows.moodle import hand_out, settle_typed, to_moodle
 
     if call.hand_out and not call.worksheet:
         raise InputError("для раздачи нужна ведомость", "Скачайте её из Moodle и укажите в вызове.")
@@ -168,7 +167,7 @@ def import_(call: Namespace) -> None:
 
 
 def lint(call: Namespace) -> int:
-    from grader.workflows.lint import lint
+    from grader.workflows.authoring import lint
 
     with progress_bars() as progress:
         audit = lint(call.course, call.problems, progress)
@@ -177,7 +176,7 @@ def lint(call: Namespace) -> int:
 
 
 def preview(call: Namespace) -> None:
-    from grader.workflows.preview import preview
+    from grader.workflows.authoring import preview
 
     for path in preview(
         call.course, call.variant, call.problems, Path(call.out or "output/preview")
@@ -198,7 +197,7 @@ def table(call: Namespace) -> None:
 
 def _grade_after(call: Namespace, done: list[str]) -> None:
     """Say what was decided, and bring the gradebook and any feedback in line with it."""
-    from grader.assignment.folder import AssignmentFolder
+    from grader.records.folder import AssignmentFolder
     from grader.workflows.grade import grade
 
     say(*done, "")
@@ -209,7 +208,7 @@ def _grade_after(call: Namespace, done: list[str]) -> None:
 
 
 def _options(call: Namespace) -> "Options":
-    from grader.assignment.model import Options
+    from grader.records.model import Options
 
     unique, measured = getattr(call, "unique", False), getattr(call, "measured", False)
     picked = call.assign, tuple(call.problems), tuple(call.swap)

@@ -1,25 +1,85 @@
-"""What each command says to a person."""
+"""What each command says to a person, and its progress bars."""
 
+import os
+import re
+import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from grader.cli.terminal import say, table
-from grader.common.wording import count, format_number
+from grader.common.parallel import Progress, no_progress
+from grader.common.text import count, format_number
 from grader.quantities.notation import prose_text, symbol_text
 
+_COLOURS = {"верно": 32, "следствие ошибки": 33, "неверно": 31, "не прочитано": 35}
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+_REDRAW_SECONDS = 0.1
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """On standard error, and only where a person is watching."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.TextColumn("{task.description:<16}"),
+        rich.BarColumn(),
+        rich.MofNCompleteColumn(),
+    )
+    # With no thread to redraw them, workers can start by a quick fork.
+    bars = rich.Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True)
+    tasks: dict[str, rich.TaskID] = {}
+    drawn = 0.0
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal drawn
+        if stage not in tasks:
+            tasks[stage] = bars.add_task(stage)
+        bars.update(tasks[stage], completed=done, total=total)
+        if done in (0, total) or time.monotonic() - drawn > _REDRAW_SECONDS:
+            bars.refresh()
+            drawn = time.monotonic()
+
+    with bars:
+        yield report
+
+
+def say(*lines: str) -> None:
+    """Users' text may hold what a terminal would obey."""
+    for line in lines:
+        print(_CONTROLS.sub(" ", line))
+
+
+def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> None:
+    """The last column is not padded, so that a long hint doesn't widen the rest."""
+    cells = [[_CONTROLS.sub(" ", cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    coloured = sys.stdout.isatty() and os.name != "nt" and "NO_COLOR" not in os.environ
+    for row in cells:
+        shown = (
+            (f"\x1b[{_COLOURS[cell]}m{cell}\x1b[0m" if coloured and cell in _COLOURS else cell)
+            + " " * (width - len(cell))
+            for cell, width in zip(row, widths, strict=True)
+        )
+        print((indent + "  ".join(shown)).rstrip())
+
+
 if TYPE_CHECKING:
-    from grader.assignment.model import Student
     from grader.course.course import Course
+    from grader.records.model import Student
     from grader.results.model import Held, Report
-    from grader.workflows.authoring import NewTable
+    from grader.workflows.authoring import Audit, NewTable
     from grader.workflows.check import SelfCheck
     from grader.workflows.demo import Demo
     from grader.workflows.generate import Issue
     from grader.workflows.keys import Keys
-    from grader.workflows.lint import Audit
-    from grader.workflows.to_moodle import MoodleFiles
+    from grader.workflows.moodle import MoodleFiles
     from grader.workflows.undoing import HistoryLine
 
 _MOST_LINES = 30
@@ -114,7 +174,7 @@ def show_report(report: "Report", written: Path | None, with_flags: bool = True)
     if not written:
         say("", "Пробный запуск: ничего не записано.")
         return
-    from grader.assignment.folder import AssignmentFolder
+    from grader.records.folder import AssignmentFolder
 
     folder = AssignmentFolder(written)
     say("", f"Журнал: {folder.gradebook}")

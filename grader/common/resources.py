@@ -1,6 +1,8 @@
-"""Where the bundled courses and templates are: inside the wheel, or atop a checkout."""
+"""The bundled courses, templates and fonts: where they lie, and what each font holds."""
 
+from functools import cache
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
@@ -8,3 +10,32 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 COURSES = _ROOT / "variants"
 TEMPLATES = _ROOT / "templates"
 FONTS = TEMPLATES / "fonts"
+
+
+Face = Literal["regular", "italic", "bold"]
+FACES: tuple[Face, ...] = ("regular", "italic", "bold")
+
+EM = 1000
+"""Units to the font size, in the fonts and in typeset formulas."""
+
+
+class Glyph(NamedTuple):
+    number: int
+    width: int
+
+
+def font_file(face: Face) -> Path:
+    """The face's TrueType file."""
+    return FONTS / f"RGRSerif-{face.title()}.ttf"
+
+
+@cache
+def glyphs(face: Face) -> dict[str, Glyph]:
+    """The glyph of each character that the face has."""
+    from fontTools.ttLib import TTFont
+
+    with TTFont(font_file(face)) as font:
+        return {
+            chr(code): Glyph(font.getGlyphID(name), font["hmtx"][name][0])
+            for code, name in font.getBestCmap().items()
+        }

@@ -1,7 +1,10 @@
-"""Users' text, cleaned for storing and for comparing."""
+"""Plain text: users' input cleaned for storing and comparing, and numbers written in Russian."""
 
+import math
 import re
 import unicodedata
+from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 
 INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 
@@ -18,3 +21,47 @@ def clean_text(text: str) -> str:
 def label_key(text: str) -> str:
     """A header without case, «ё», spaces and punctuation: `Ф. И. О.` gives `фио`."""
     return "".join(filter(str.isalnum, clean_text(text).casefold().replace("ё", "е")))
+
+
+NO_BREAK_SPACE = "\u00a0"
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+FROM_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+
+
+def round_to_digits(value: float, digits: int) -> float:
+    """Round to significant digits as people do: a half goes away from zero."""
+    if value == 0 or not math.isfinite(value):
+        return value
+    exact = Decimal(f"{value:.14g}")
+    last_place = Decimal(1).scaleb(exact.adjusted() - digits + 1)
+    return float(exact.quantize(last_place, ROUND_HALF_UP))
+
+
+@lru_cache(maxsize=4096)
+def split_number(value: float, digits: int = 12) -> tuple[str, int]:
+    """A mantissa with a decimal comma, and a power of ten (0 where none is needed)."""
+    if not math.isfinite(value):
+        return "—", 0
+    number = Decimal(repr(round_to_digits(value, digits) + 0.0)).normalize()
+    power = 0 if -4 <= number.adjusted() <= 6 else number.adjusted()
+    mantissa = number.scaleb(-power)
+    text = f"{mantissa:,f}" if abs(mantissa) >= 10_000 else f"{mantissa:f}"
+    return text.replace(",", NO_BREAK_SPACE).replace(".", ",").replace("-", "−"), power
+
+
+def format_number(value: float, digits: int = 12) -> str:
+    """`0,0277`, `22 420`, `6,1·10⁻⁵`. The default keeps every digit of a given."""
+    mantissa, power = split_number(value, digits)
+    return f"{mantissa}·10{str(power).translate(SUPERSCRIPTS)}" if power else mantissa
+
+
+def count(number: int, one: str, few: str, many: str) -> str:
+    """`1 файл`, `2 файла`, `5 файлов`."""
+    if 11 <= number % 100 <= 14:
+        return f"{number} {many}"
+    return f"{number} { {1: one, 2: few, 3: few, 4: few}.get(number % 10, many) }"
+
+
+def uncapitalised(text: str) -> str:
+    """For the middle of a sentence; «КПД» stays as it is."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

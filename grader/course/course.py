@@ -10,18 +10,24 @@ from pathlib import Path
 from grader.common import resources
 from grader.common.cache import cached
 from grader.common.toml_files import validate
-from grader.course.folder import CourseFolder
 from grader.course.givens import plain_variant
 from grader.course.model import Problem
 from grader.course.problems import load_problem
 from grader.course.schema import COURSE_FORMAT, CourseSpec
-from grader.course.selector_phrases import clauses_on_picking, parse_selector
-from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, VARIANT, Selector
-from grader.course.tables import read_grid
-from grader.course.variant_rows import Part, Picks
 from grader.course.variant_space import VariantSpace, dealt_parts, row_name
 from grader.errors import InputError, suggest
+from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import cell_text
+from grader.tables.selectors import (
+    DIGIT_BEFORE_LAST,
+    LAST_DIGIT,
+    VARIANT,
+    Selector,
+    clauses_on_picking,
+    parse_selector,
+)
+from grader.tables.table import read_grid
+from grader.tables.variant_rows import Part, Picks
 
 _DIGITS = "0123456789"
 

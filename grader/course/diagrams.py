@@ -8,7 +8,7 @@ from typing import cast, get_args
 
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.model import Problem
-from grader.course.plot_schema import AxisSpec, LineSpec, PlotSpec, PointSpec, Role
+from grader.course.schema import AxisSpec, LineSpec, PlotSpec, PointSpec, Role
 from grader.errors import InputError
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit, parse_unit

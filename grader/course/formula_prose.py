@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Mapping
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.step_model import Quantity
 

@@ -5,8 +5,7 @@ import decimal
 import math
 from collections.abc import Callable, Sequence
 
-from grader import hydraulics
-from grader.common.polyline import extend
+from grader.course.pumps import extend, parallel_head, parallel_share, pump_head
 from grader.quantities.cells import Value, cell_text
 from grader.quantities.word import word_key
 
@@ -132,7 +131,7 @@ PURE_NUMBER_FUNCTIONS: dict[str, Callable[[float], float]] = {
     "lg": math.log10,
 }
 LIBRARY: dict[str, Callable[..., float]] = {
-    name: getattr(hydraulics, name) for name in hydraulics.__all__
+    each.__name__: each for each in (parallel_head, parallel_share, pump_head)
 }
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sqrt": math.sqrt,

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Container, Mapping
 
-from grader.course.folder import CourseFolder
-from grader.course.headers import DASHES, aliases_of
 from grader.course.model import Data, Given
 from grader.course.schema import GivenSpec
-from grader.course.tables import Table, read_table
 from grader.errors import InputError, suggest
+from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Value, cell_text
 from grader.quantities.complex_number import parse_complex
 from grader.quantities.notation import default_symbol
 from grader.quantities.numbers import parse_number
+from grader.tables.headers import DASHES, aliases_of
+from grader.tables.table import Table, read_table
 
 
 def read_variant_table(

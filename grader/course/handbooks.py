@@ -5,19 +5,27 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from grader.course.bands import Band, BandColumn, read_bands
-from grader.course.cross_tables import crossed_bands, stated_value
-from grader.course.folder import CourseFolder
 from grader.course.formula import Formula, parse_formula
-from grader.course.grids import Grid, read_grids
-from grader.course.headers import Headers, aliases_of
 from grader.course.model import Column, Given, Handbook, same_value
 from grader.course.schema import HandbookSpec
-from grader.course.tables import Table, are_two_scales, kind_of, no_header, side_by_side, table_of
 from grader.errors import InputError, suggest
+from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, Value, cell_text
 from grader.quantities.notation import default_symbol
 from grader.quantities.units import NO_UNIT, Unit
+from grader.tables.bands import Band, BandColumn, read_bands
+from grader.tables.grids import Grid, read_grids
+from grader.tables.headers import Headers, aliases_of
+from grader.tables.table import (
+    Table,
+    are_two_scales,
+    crossed_bands,
+    kind_of,
+    no_header,
+    side_by_side,
+    stated_value,
+    table_of,
+)
 
 _CATALOGUE_ENTRY = re.compile(r"\d+(?:[.,]\d+)? ?[A-Za-zА-Яа-я]{1,2}\d?")
 

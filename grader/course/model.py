@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from grader.course.folder import CourseFolder
 from grader.course.formula import Formula, Values
 from grader.course.schema import ProblemSpec
-from grader.course.schemes import of_scheme
+from grader.course.sharing import of_scheme
 from grader.course.step_model import Quantity, Step
-from grader.course.variant_rows import Part
 from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Value
+from grader.tables.variant_rows import Part
 
 Data = dict[str, float | str]
 """One student's givens for one problem: SI numbers and texts, by name."""

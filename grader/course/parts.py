@@ -8,20 +8,20 @@ from dataclasses import replace
 from grader.course.givens import check_label, given_value, plain_variant
 from grader.course.model import Data, Given
 from grader.course.schema import CourseSpec
-from grader.course.selector_phrases import parse_selector
-from grader.course.selectors import (
+from grader.course.variant_tables import Block, VariantTables
+from grader.errors import InputError
+from grader.quantities.cells import cell_text
+from grader.tables.selectors import (
     DEALT_BY,
     DIGIT_BEFORE_LAST,
     LAST_TWO_DIGITS,
     PLACE,
     VARIANT,
     Selector,
+    parse_selector,
 )
-from grader.course.tables import kind_of
-from grader.course.variant_rows import CombinedRows, Part, filled
-from grader.course.variant_tables import Block, VariantTables
-from grader.errors import InputError
-from grader.quantities.cells import cell_text
+from grader.tables.table import kind_of
+from grader.tables.variant_rows import CombinedRows, Part, filled
 
 _LARGEST_GROUP = 40
 

@@ -1,20 +1,23 @@
 """A loaded step: checked, in SI, with its formulas parsed."""
 
+import ast
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from grader.course.formula import Formula
+from grader.course.formula import Formula, parse_formula
+from grader.course.rules import parse_rule
 from grader.course.rules.cases import plain
 from grader.course.rules.rule import Rule
-from grader.course.step_schema import StepSpec
-from grader.quantities.angle import Angle
+from grader.course.schema import MistakeSpec, StepSpec
+from grader.errors import InputError
 from grader.quantities.cells import Value
 from grader.quantities.kind import Kind, has_value
-from grader.quantities.notation import prose_text, symbol_text
-from grader.quantities.real import Real
-from grader.quantities.units import ANGLE, Unit
+from grader.quantities.notation import default_symbol, prose_text, symbol_text
+from grader.quantities.real import Angle, Real
+from grader.quantities.units import ANGLE, Unit, parse_unit
 
 LEVEL_TOLERANCE = 0.15
 _DIGIT_INDEX = re.compile(r"_(\{[0-9–-]+\}|[0-9])")
@@ -112,3 +115,54 @@ class Step(Quantity):
     def names(self) -> frozenset[str]:
         """All that the step's own rule reads."""
         return self.rule.names.union(*(bound.names for bound in self.between or ()))
+
+
+def build_step(spec: StepSpec, file: str) -> Step:
+    unit = parse_unit(spec.unit)
+    rule = parse_rule(spec, unit)
+    mistakes = list(map(_mistake, spec.mistakes))
+    if spec.other_case:
+        mistakes += [Mistake(spec.other_case, formula, {}, True) for formula in rule.results]
+    signed = spec.signed or any(_has_a_sign(formula.tree) for formula in rule.results)
+    low = unit.to_si(spec.min) if spec.min is not None else -math.inf if signed else None
+    return Step(
+        spec.id,
+        spec.name,
+        spec.symbol or default_symbol(spec.id),
+        unit,
+        file=file,
+        rule=rule,
+        between=spec.between and (parse_formula(spec.between[0]), parse_formula(spec.between[1])),
+        also=tuple(map(parse_formula, spec.also)),
+        asked=spec.ask,
+        main=spec.main,
+        printed=spec.print,
+        explain=spec.explain,
+        empirical=spec.empirical,
+        tolerance=spec.tolerance and spec.tolerance / 100,
+        floor=unit.to_si(spec.floor) if spec.floor else LEVEL_TOLERANCE if spec.level else 0,
+        level=spec.level,
+        exact=spec.exact or rule.is_choice,
+        low=low,
+        high=math.inf if spec.max is None else unit.to_si(spec.max),
+        digits=spec.digits,
+        mistakes=tuple(mistakes),
+        law=spec.law,
+        apart=spec.apart,
+        difference=spec.difference,
+        spec=spec,
+    )
+
+
+def _has_a_sign(tree: ast.expr) -> bool:
+    """A phase or a projection may be negative, whether or not its author says so."""
+    return isinstance(tree, ast.Call) and ast.unparse(tree.func) in ("arg", "atan2", "re", "im")
+
+
+def _mistake(spec: MistakeSpec) -> Mistake:
+    if bool(spec.formula) == bool(spec.replace):
+        raise InputError(
+            f"не ясно, в чём ошибка «{spec.hint}»", "Задайте одно из полей: formula, replace."
+        )
+    replace = {name: parse_formula(text) for name, text in spec.replace.items()}
+    return Mistake(spec.hint, parse_formula(spec.formula) if spec.formula else None, replace)

@@ -10,8 +10,9 @@ from functools import cached_property
 
 from grader.course.givens import plain_variant
 from grader.course.model import Problem
-from grader.course.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, VARIANT, Selector
-from grader.course.variant_rows import (
+from grader.errors import InputError
+from grader.tables.selectors import DIGIT_BEFORE_LAST, LAST_DIGIT, VARIANT, Selector
+from grader.tables.variant_rows import (
     Part,
     Picks,
     covering,
@@ -20,7 +21,6 @@ from grader.course.variant_rows import (
     picks_named,
     selectors_of,
 )
-from grader.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,24 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from grader.course.bands import VARIANT_WORD, Band, read_bands
-from grader.course.digit_squares import square_bands
-from grader.course.folder import CourseFolder
-from grader.course.grids import Grid, read_grids
-from grader.course.headers import DASHES, Headers, aliases_of
-from grader.course.label_columns import groups, is_unknown, label_columns
 from grader.course.schema import GivenSpec, TableSpec
-from grader.course.selector_phrases import parse_selector, speaks_of_picking
-from grader.course.selectors import VARIANT, Selector
-from grader.course.stated_rules import (
+from grader.errors import InputError, suggest
+from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.cells import cell_text
+from grader.tables.bands import VARIANT_WORD, Band, read_bands
+from grader.tables.grids import Grid, read_grids
+from grader.tables.headers import DASHES, Headers, aliases_of
+from grader.tables.labels import (
+    groups,
+    is_unknown,
+    label_columns,
     phrases_around,
     phrases_near,
+    square_bands,
     stated_selector,
     with_cipher_letters,
 )
-from grader.course.tables import Table, no_header, table_of
-from grader.errors import InputError, suggest
-from grader.quantities.cells import cell_text
+from grader.tables.selectors import VARIANT, Selector, parse_selector, speaks_of_picking
+from grader.tables.table import Table, no_header, table_of
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
-from grader.common.wording import uncapitalised
+from grader.common.text import uncapitalised
 from grader.course.diagrams import Diagram, Line, Station, applies, diagrams_of
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
-from grader.course.plot_schema import DotSpec, PlotSpec
+from grader.course.schema import DotSpec, PlotSpec
 from grader.course.step_model import Quantity
 from grader.defence.own_design import Design
 from grader.defence.question import DIGITS, Question, briefly, how_found, written

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from grader.common.wording import NO_BREAK_SPACE, uncapitalised
+from grader.common.text import NO_BREAK_SPACE, uncapitalised
 from grader.course.formula import Values
 from grader.course.formula_prose import formula_prose
 from grader.course.model import Problem

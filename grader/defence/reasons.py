@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from grader.common.wording import count, format_number, round_to_digits
+from grader.common.text import count, format_number, round_to_digits
 from grader.course.formula import Values
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.defence.own_design import Design, picked_steps
 from grader.defence.question import DIGITS, briefly, rule_of, shown, titled
 from grader.quantities.cells import Value
-from grader.quantities.temperature import Temperature
+from grader.quantities.real import Temperature
 from grader.solving.plan import plan
 from grader.solving.solution import right_values, work_out
 

@@ -11,12 +11,11 @@ from typing import NamedTuple
 from grader.course.formula import Values
 from grader.course.model import Given, Problem
 from grader.course.step_model import Step
-from grader.course.variant_rows import Part
-from grader.defence.own_design import Design
+from grader.defence.own_design import Design, is_sensible, issued_rows
 from grader.defence.question import Question, briefly, titled, topic
 from grader.defence.reasons import answer_with_reasons, kept_steps
-from grader.defence.sense import is_sensible, issued_rows
 from grader.quantities.kind import has_value
+from grader.tables.variant_rows import Part
 
 _NOTICEABLE = 0.05
 """A result that moves less than this has no direction that a student could reason out."""

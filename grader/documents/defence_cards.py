@@ -3,10 +3,20 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from grader.defence.card import card
+from grader.defence.question import Question
 from grader.documents.print_templates import block
+from grader.marking.form import mark_form
 from grader.pdf import Document
-from grader.results.defence import defence_questions
 from grader.results.model import StudentResult
+
+
+def defence_questions(result: StudentResult) -> list[Question]:
+    """From the attempt that counts; for a student with none, from their empty form."""
+    paper, counted = result.paper, result.counted
+    marks = counted.marks if counted else mark_form(paper.solutions, {}, None, paper.stamp.measured)
+    attempts = [attempt.marks.problems for attempt in result.attempts]
+    return card(marks.problems, attempts, f"{paper.stamp}")
 
 
 def cards_document(

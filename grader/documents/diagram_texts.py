@@ -3,11 +3,11 @@
 import math
 import re
 
-from grader.common.wording import NO_BREAK_SPACE
+from grader.common.text import NO_BREAK_SPACE
 from grader.course.diagrams import Diagram, Line
 from grader.course.formula import Formula
 from grader.course.model import Problem
-from grader.course.plot_schema import AxisSpec
+from grader.course.schema import AxisSpec
 from grader.quantities.units import parse_unit
 
 HOW_TO_TYPE = "В ординатах оставляйте не меньше четырёх значащих цифр."

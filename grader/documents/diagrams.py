@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from grader.assignment.model import Paper
-from grader.common.wording import NO_BREAK_SPACE, format_number
+from grader.common.text import NO_BREAK_SPACE, format_number
 from grader.course.diagrams import Diagram, Line
 from grader.course.model import Problem
 from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
 from grader.documents.plots import plot_svg
 from grader.documents.print_templates import block
 from grader.figures.charts import Curve, Dot
-from grader.marking.diagram_model import LineMarks, PointMark
-from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, LineMarks, PointMark, ProblemMarks
 from grader.pdf import Block
+from grader.records.model import Paper
 from grader.solving import Solution
 from grader.solving.diagrams import BlankDiagram, BlankLine, Point, blank_diagrams, line_points
 

@@ -12,16 +12,15 @@ from xml.etree import ElementTree
 from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
-from grader.common.compiled_templates import CompiledTemplates
+from grader.common.cache import CompiledTemplates
 from grader.documents.sandbox import make_environment, printed_names, render_marked
 from grader.documents.template_limits import MAX_SIZE
 from grader.errors import InputError
 from grader.figures.drawing import KIT
 from grader.figures.drawing.lettering import FONT_FAMILY, FONT_SIZE
 from grader.figures.drawing.pen import MM_PER_UNIT
-from grader.figures.pictures import embed_picture
 from grader.figures.shown import MARKS, Shown
-from grader.figures.svg_safety import clean_svg
+from grader.figures.svg_safety import clean_svg, embed_picture
 
 MAX_WIDTH_MM = 180
 MAX_HEIGHT_MM = 120

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.course.formula import Values
 from grader.course.model import Column, Handbook
 from grader.documents.print_templates import block

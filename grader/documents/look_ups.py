@@ -5,7 +5,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
-from grader.common.wording import round_to_digits
+from grader.common.text import round_to_digits
 from grader.course.formula import parse_formula
 from grader.course.functions import ROW_FUNCTIONS, TABLE_FUNCTIONS, interp2, lines_around
 from grader.course.rules.trees import value_of

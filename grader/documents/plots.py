@@ -9,11 +9,11 @@ from markupsafe import Markup
 from grader.course.diagrams import applies
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
-from grader.course.plot_schema import AxisSpec, PlotSpec
+from grader.course.schema import AxisSpec, PlotSpec
 from grader.documents.diagram_texts import axis_label
 from grader.documents.statement import course_figure, show_all, solved_text
 from grader.errors import InputError
-from grader.figures.chart_scale import Limits
+from grader.figures.chart_layout import Limits
 from grader.figures.charts import Axis, Curve, Dot, render_chart
 from grader.figures.drawing.geometry import Point
 from grader.quantities.units import parse_unit

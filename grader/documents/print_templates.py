@@ -5,8 +5,8 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from grader.common.compiled_templates import CompiledTemplates
-from grader.common.wording import format_number, uncapitalised
+from grader.common.cache import CompiledTemplates
+from grader.common.text import format_number, uncapitalised
 from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
 from grader.pdf import Block

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.course.formula import Formula, Values
 from grader.course.model import Problem
 from grader.course.rules.cases import Cases
-from grader.course.rules.rule import Rule
+from grader.course.rules.rule import OpenCase, Rule
 from grader.course.rules.trees import trimmed, zone
-from grader.course.rules.writer import OpenCase
 from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import LINE_WIDTH, inline

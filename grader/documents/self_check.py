@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from grader.assignment.model import Paper
 from grader.common.resources import TEMPLATES
 from grader.documents.self_check_hashes import (
     FIRST_HINT,
@@ -22,12 +21,13 @@ from grader.documents.self_check_hashes import (
     step_grid,
 )
 from grader.documents.self_check_spellings import reader_of, spellings
-from grader.intake.form_layout import ANSWER, ANSWER_HEADERS, POINT_HEADERS, UNIT
+from grader.intake.forms.layout import ANSWER, ANSWER_HEADERS, POINT_HEADERS, UNIT
 from grader.marking.self_check import Check, checks_of
 from grader.quantities.answers import THOUSANDS_MARK
 from grader.quantities.kind import Kind
 from grader.quantities.notation import prose_html, symbol_html
 from grader.quantities.real import Real
+from grader.records.model import Paper
 from grader.settings import Settings
 from grader.solving.diagrams import Row, blank_diagrams
 from grader.solving.solution import Solution

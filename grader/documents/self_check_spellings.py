@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from grader.common.text import INVISIBLE
-from grader.common.wording import FROM_SUPERSCRIPTS
+from grader.common.text import FROM_SUPERSCRIPTS, INVISIBLE
 from grader.quantities import answers, complex_number, numbers, units, word
 from grader.quantities.cells import MAX_ANSWER_LENGTH
 from grader.quantities.kind import Kind
-from grader.quantities.temperature import Temperature
+from grader.quantities.real import Temperature
 from grader.quantities.units import Unit
 
 _WORD = r"\p{L}\p{N}_"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from grader.documents.print_templates import block
 from grader.pdf import Block, Document
-from grader.results.register import SemesterRegister
+from grader.results.model import SemesterRegister
 from grader.settings import Settings
 
 _MOST_COLUMNS = 6

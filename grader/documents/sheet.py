@@ -8,9 +8,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from grader.assignment.model import Paper, Student
 from grader.common.cache import cached
-from grader.common.wording import NO_BREAK_SPACE, count, format_number
+from grader.common.text import NO_BREAK_SPACE, count, format_number
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
@@ -22,6 +21,7 @@ from grader.documents.statement import statement
 from grader.marking.passing import rule_text
 from grader.marking.tolerance import relative_tolerance
 from grader.pdf import Block, Document
+from grader.records.model import Paper, Student
 from grader.settings import Settings
 from grader.solving import Solution
 from grader.solving.graph_reading import steps_on_graphs

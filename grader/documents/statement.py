@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
-from grader.common.wording import NO_BREAK_SPACE
+from grader.common.text import NO_BREAK_SPACE
 from grader.course.formula import Values
 from grader.course.model import Given, Problem
-from grader.course.references import step_names
+from grader.course.problems import step_names
 from grader.course.step_model import Quantity, Step
 from grader.documents.figures import Figure, render_figure
 from grader.documents.prose import paragraph_html

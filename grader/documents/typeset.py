@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from grader.common.fonts import EM
+from grader.common.resources import EM
 from grader.errors import InputError
 
 if TYPE_CHECKING:

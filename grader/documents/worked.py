@@ -8,9 +8,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from grader.assignment.model import Paper
-from grader.common.fonts import EM
 from grader.common.parallel import map_in_chunks
+from grader.common.resources import EM
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.plots import render_plot
@@ -22,6 +21,7 @@ from grader.pdf import Block, Document
 from grader.pdf.ink.letters import advance
 from grader.pdf.ink.lines import ems_wide
 from grader.quantities.notation import prose_html, symbol_html
+from grader.records.model import Paper
 from grader.solving import Solution
 from grader.solving.plan import loops
 from grader.solving.solution import remarks

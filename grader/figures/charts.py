@@ -8,8 +8,7 @@ from typing import Literal
 
 from markupsafe import Markup
 
-from grader.figures.chart_labels import Box, label_dots
-from grader.figures.chart_scale import Limits, Scale, fit_scale
+from grader.figures.chart_layout import Box, Limits, Scale, fit_scale, label_dots
 from grader.figures.drawing.geometry import Point, Points, along, distance, hatch_lines, shift
 from grader.figures.drawing.lettering import FONT_FAMILY, label, text_width
 from grader.figures.drawing.pen import MM_PER_UNIT, circle, pair, stroke, trace

@@ -1,18 +1,120 @@
-"""Reduces a stranger's SVG to an allow-list of elements and attributes, fit to stand in a page.
-
-What cannot change the picture is dropped. What would be lost from it is refused with a message.
-"""
+"""Reduces a stranger's SVG to an allow-list of elements and attributes, fit to stand in a page."""
 
 import base64
 import binascii
 import hashlib
+import io
 import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from grader.errors import InputError
-from grader.figures.pictures import embed_picture
-from grader.figures.svg_styles import inline_styles
+
+MAX_BYTES = 3_000_000
+MAX_PIXELS = 16_000_000
+_SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
+_EXIF_ORIENTATION = 0x0112
+_QUARTER_TURNS = (5, 6, 7, 8)
+
+
+@dataclass(frozen=True)
+class Picture:
+    url: str
+    width: int
+    height: int
+
+
+@lru_cache(maxsize=16)
+def embed_picture(content: bytes) -> Picture:
+    from PIL import Image
+
+    too_large = InputError("картинка слишком велика", "Уменьшите её до 3 МБ и 16 мегапикселей.")
+    broken = InputError("это не картинка PNG или JPEG, или она повреждена", "Сохраните её заново.")
+    kind = next((kind for start, kind in _SIGNATURES.items() if content.startswith(start)), None)
+    if kind is None:
+        raise broken
+    if len(content) > MAX_BYTES:
+        raise too_large
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(io.BytesIO(content), formats=[kind]) as image,
+        ):
+            width, height = image.size
+            if width * height > MAX_PIXELS:
+                raise too_large
+            image.load()
+            if image.getexif().get(_EXIF_ORIENTATION) in _QUARTER_TURNS:
+                width, height = height, width
+        # Once WeasyPrint is imported, `load` lets a cut-off file through.
+        Image.open(io.BytesIO(content), formats=[kind]).verify()
+    except Image.DecompressionBombError as error:
+        raise too_large from error
+    except (OSError, SyntaxError, ValueError) as error:
+        raise broken from error
+    return Picture(f"data:image/{kind};base64,{base64.b64encode(content).decode()}", width, height)
+
+
+_FONT = re.compile(r"(?P<manner>.*?)(?P<size>[\d.]+(?:px|pt|mm|em))(?:/\S+)?\s+(?P<family>.+)")
+
+
+def inline_styles(root: Element) -> None:
+    """Turn `<style>` rules and `style` attributes into presentation attributes."""
+    sheet = "".join(style.text or "" for style in root.iter("style"))
+    if sheet:
+        _apply_sheet(root, sheet)
+    for element in root.iter():
+        if style := element.attrib.pop("style", ""):
+            element.attrib.update(_declarations(style))
+
+
+def _apply_sheet(root: Element, sheet: str) -> None:
+    import cssselect2
+    import tinycss2
+
+    matcher = cssselect2.Matcher()
+    for rule in tinycss2.parse_stylesheet(sheet, skip_comments=True, skip_whitespace=True):
+        if rule.type != "qualified-rule":
+            continue
+        try:
+            selectors = cssselect2.compile_selector_list(rule.prelude)
+        except cssselect2.SelectorError:
+            continue  # As browsers do.
+        for selector in selectors:
+            matcher.add_selector(selector, dict(_declarations(rule.content)))
+    for wrapper in cssselect2.ElementWrapper.from_xml_root(root).iter_subtree():
+        for *_, pseudo_element, declarations in matcher.match(wrapper):
+            if pseudo_element is None:
+                wrapper.etree_element.attrib.update(declarations)
+
+
+def _declarations(css: Any) -> Iterator[tuple[str, str]]:
+    import tinycss2
+
+    for declaration in tinycss2.parse_blocks_contents(css, skip_comments=True):
+        if declaration.type != "declaration":
+            continue
+        name, value = declaration.lower_name, tinycss2.serialize(declaration.value).strip()
+        if name == "font" and (font := _FONT.fullmatch(value[:200])):
+            yield from (("font-size", font["size"]), ("font-family", font["family"]))
+            if "italic" in font["manner"]:
+                yield "font-style", "italic"
+            if "bold" in font["manner"] or "700" in font["manner"]:
+                yield "font-weight", "bold"
+        elif name == "marker":
+            yield from ((f"marker-{place}", value) for place in ("start", "mid", "end"))
+        elif name not in ("width", "height"):
+            yield name, value
+
+
+# Reduces a stranger's SVG to an allow-list of elements and attributes, fit to stand in a page.
+#
+# What cannot change the picture is dropped. What would be lost from it is refused with a message.
 
 MAX_ELEMENTS = 20_000
 """Counting each reuse of an element anew."""

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from grader.intake.form_layout import Stamp
-from grader.intake.uncoded import UncodedRow, recovered
+from grader.intake.forms.layout import Stamp, UncodedRow, recovered
 from grader.quantities.answers import is_blank
 from grader.quantities.cells import Entry
 

@@ -1,19 +1,18 @@
-"""A form's cells → its marks."""
+"""A form's cells → its marks, also after the instructor has accepted some answers by hand."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from grader.course.model import Given, Problem
 from grader.course.step_model import Step
 from grader.intake.model import PointEntry
-from grader.marking.absurdity import absurd_results
-from grader.marking.diagrams import mark_diagrams
-from grader.marking.doubts import doubts_of
+from grader.marking.diagrams.verdicts import accepted_lines, mark_diagrams
+from grader.marking.doubts import absurd_results, doubts_of
 from grader.marking.following import Answers, Follower
 from grader.marking.hints import hint_for
 from grader.marking.model import Marks, Measurement, ProblemMarks, StepMark, Verdict
-from grader.marking.scoring import scored, share_of
+from grader.marking.passing import scored, share_of
 from grader.marking.slips import expected_value, without
 from grader.marking.tolerance import matches
 from grader.quantities.answers import THOUSANDS_MARK, thousands_value
@@ -21,6 +20,7 @@ from grader.quantities.cells import Entry, Reading, Value
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
 from grader.settings import Settings
+from grader.solving.plan import plan
 from grader.solving.solution import Solution, remarks, solve
 
 _NO_KEY = "Этот ответ нельзя проверить: сначала исправьте измерения."
@@ -151,3 +151,38 @@ def _without_value(reading: Reading) -> tuple[Verdict, str]:
     if reading.status == "alien_unit":
         return "wrong", reading.reason
     return "unreadable", reading.reason or _NO_KEY
+
+
+def with_accepted(marks: Marks, codes: Collection[str], settings: Settings) -> Marks:
+    """The marks with those answers `correct`, and also all that was carried from them alone."""
+    return scored([_accepted(each, codes, settings) for each in marks.problems], settings)
+
+
+def _accepted(marks: ProblemMarks, codes: Collection[str], settings: Settings) -> ProblemMarks:
+    accepted = {mark.step.id for mark in marks.steps if mark.code in codes}
+    marks = replace(marks, lines=accepted_lines(marks.lines, codes, settings))
+    if not accepted:
+        return marks
+    slips = {mark.step.id for mark in marks.steps if mark.verdict == "wrong"}
+    steps = []
+    for mark in marks.steps:
+        causes = _sources(marks, mark.step.id) & slips if mark.verdict == "carried" else set()
+        is_mended = mark.step.id in accepted or (causes and causes <= accepted)
+        steps.append(mark._replace(verdict="correct", hint="") if is_mended else mark)
+    doubts = {code: doubt for code, doubt in marks.doubts.items() if code not in codes}
+    return replace(marks, steps=tuple(steps), share=share_of(steps, settings), doubts=doubts)
+
+
+def _sources(marks: ProblemMarks, name: str) -> set[str]:
+    """The student's answers that one of them was worked from, through carried ones too."""
+    problem, answered = marks.problem, frozenset(marks.own_answers)
+    carried = {mark.step.id for mark in marks.steps if mark.verdict == "carried"}
+    found: set[str] = set()
+    ahead = [name]
+    while ahead:
+        step = problem.steps[ahead.pop()]
+        other_routes = {name for way in step.also for name in way.names} & answered
+        reads = plan(problem, frozenset([step.id]), answered).reads | other_routes
+        ahead += (reads - found) & carried
+        found |= reads
+    return found

@@ -4,22 +4,23 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from grader.common.wording import round_to_digits
+from grader.common.text import round_to_digits
 from grader.course.step_model import Step
 from grader.marking.slips import OTHER_UNIT as OTHER_UNIT
 from grader.marking.slips import POWER_OF_TEN as POWER_OF_TEN
 from grader.marking.slips import SIGN as SIGN
 from grader.marking.slips import (
+    SWAPPED_DIGITS,
     Known,
     Slip,
     expected_value,
+    has_swapped_digits,
     listed_slips,
     method_slips,
     without,
     writing_slips,
 )
 from grader.marking.slips import mistaken_value as mistaken_value
-from grader.marking.swapped_digits import SWAPPED_DIGITS, has_swapped_digits
 from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
 from grader.quantities.cells import Value
 from grader.solving.graph_reading import reading_error, steps_on_graphs

@@ -1,19 +1,67 @@
-"""The marks of one returned form."""
+"""The marks of one returned form, and of its diagrams."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from grader.course.model import Given, Problem
+from grader.course.model import Data, Given, Problem
 from grader.course.step_model import Step
-from grader.marking.diagram_model import LineMarks, PointMark, diagram_score
 from grader.quantities.cells import Value
 from grader.quantities.notation import prose_text
-from grader.solving import Solution
+from grader.quantities.units import parse_unit
+from grader.solving import Solution, solve
 
 Verdict = Literal["correct", "carried", "wrong", "unreadable", "missing"]
+
+_SHOWN_DIGITS = 6
+
+
+class PointMark(NamedTuple):
+    """Shaped as a StepMark is."""
+
+    code: str
+    name: str
+    """«Напорная линия: перед краном»."""
+    verdict: Verdict
+    raw: str
+    """The «Ответ» cell as the student typed it."""
+    value: float | None
+    """The ordinate as read, in SI."""
+    hint: str = ""
+    """Safe to show the student. For `unreadable`, the reason."""
+    x: float | None = None
+    """The station's abscissa or the student's own, in SI."""
+    unit: str = ""
+    x_unit: str = ""
+
+    @property
+    def answer(self) -> str:
+        """`12,5 м при 40 л/с`; what was typed, if it is no number."""
+        if self.value is None:
+            return f"«{self.raw}»" if self.raw else ""
+        ordinate = parse_unit(self.unit).format(self.value, _SHOWN_DIGITS)
+        if self.x is None:
+            return ordinate
+        return f"{ordinate} при {parse_unit(self.x_unit).format(self.x, _SHOWN_DIGITS)}"
+
+
+class LineMarks(NamedTuple):
+    code: str
+    """`problem.plot.line`."""
+    title: str
+    points: tuple[PointMark, ...]
+    share: float
+    """The credit earned, from 0 to 1."""
+    fault: str = ""
+    """What is wrong with the line as a whole; it may cost more than its points do."""
+
+
+def diagram_score(lines: Sequence[LineMarks]) -> float | None:
+    """From 0 to 100, with every line weighing alike; None where no line is asked."""
+    return round(100 * sum(line.share for line in lines) / len(lines), 2) if lines else None
+
 
 VERDICT_NAMES: dict[Verdict, str] = {
     "correct": "верно",
@@ -173,3 +221,57 @@ class Marks:
             for mark in problem.steps
             if mark.code in problem.doubts
         ]
+
+
+class _Problem(NamedTuple):
+    steps: list[tuple[Any, ...]]
+    """A column for each field of StepMark from `verdict` on: columns pickle faster than rows."""
+    share: float
+    measurements: list[tuple[str, str, float | None, str]]
+    warnings: tuple[str, ...]
+    measured_data: Data | None
+    doubts: dict[str, str]
+    lines: tuple[LineMarks, ...]
+    least_diagram_score: float
+
+
+class PackedMarks(NamedTuple):
+    problems: list[_Problem]
+    score: float
+
+
+def packed(marks: Marks) -> PackedMarks:
+    problems = [
+        _Problem(
+            list(zip(*each.steps, strict=True))[2:],
+            each.share,
+            [(m.code, m.raw, m.value, m.fault) for m in each.measurements],
+            each.warnings,
+            each.solution.data if each.measurements else None,
+            dict(each.doubts),
+            each.lines,
+            each.least_diagram_score,
+        )
+        for each in marks.problems
+    ]
+    return PackedMarks(problems, marks.score)
+
+
+def unpacked(marks: PackedMarks, issued: Sequence[Solution]) -> Marks:
+    return Marks(tuple(map(_unpacked_problem, marks.problems, issued)), marks.score)
+
+
+def _unpacked_problem(marks: _Problem, issued: Solution) -> ProblemMarks:
+    problem = issued.problem
+    steps = zip(problem.asked_codes, problem.asked, *marks.steps, strict=True)
+    taken = zip(problem.measured, marks.measurements, strict=False)
+    return ProblemMarks(
+        solve(problem, marks.measured_data) if marks.measured_data else issued,
+        tuple(map(StepMark._make, steps)),
+        marks.share,
+        tuple(Measurement(said[0], given, *said[1:]) for given, said in taken),
+        marks.warnings,
+        marks.doubts,
+        marks.lines,
+        marks.least_diagram_score,
+    )

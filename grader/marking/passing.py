@@ -1,10 +1,10 @@
-"""A marked work's passing and grade: by its score, its solved problems and its diagrams."""
+"""From verdicts to the score, and from the score to a pass and a grade."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from grader.common.wording import count, format_number
-from grader.marking.model import Marks, ProblemMarks
+from grader.common.text import count, format_number
+from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.settings import Settings
 
 _AT_FAULT = "неверны или пропущены главные ответы"
@@ -106,3 +106,25 @@ def _too_few_solved(marks: Marks, needed: int) -> str:
 
 def _symbols(problem: ProblemMarks) -> str:
     return ", ".join(mark.step.mention for mark in problem.unsolved)
+
+
+def share_of(steps: Iterable[StepMark], settings: Settings) -> float:
+    """The credit that one problem's steps earn, from 0 to 1."""
+    credit, weights = {"correct": 1, "carried": settings.carried_credit}, settings.weight_of
+    return _mean((credit.get(mark.verdict, 0), weights.get(mark.code, 1)) for mark in steps)
+
+
+def scored(problems: Sequence[ProblemMarks], settings: Settings) -> Marks:
+    """The problems' marks with their score."""
+    weights = settings.weight_of
+    share = _mean((marks.share, weights.get(marks.problem.id, 1)) for marks in problems)
+    return Marks(tuple(problems), round(100 * share, 2))
+
+
+def _mean(weighted: Iterable[tuple[float, float]]) -> float:
+    """Where every weight is zero, all count alike."""
+    pairs = list(weighted)
+    total = sum(weight for _, weight in pairs)
+    if not total:
+        return sum(value for value, _ in pairs) / len(pairs)
+    return sum(value * weight for value, weight in pairs) / total

@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 from grader.course.formula import Values, lean_of
 from grader.course.model import Problem
 from grader.course.step_model import Step
-from grader.marking import diagram_targets
-from grader.marking.diagram_drawing import half_digit
+from grader.marking.diagrams import targets
+from grader.marking.diagrams.targets import half_digit
 from grader.marking.hints import COARSE, last_digit_blur
 from grader.marking.slips import Slip, method_slips, without, writing_slips
 from grader.marking.tolerance import allowance, matches
@@ -301,9 +301,9 @@ def _right_points(
     """By code, the ordinate at each fixed station and its tolerance, in SI."""
     points = {}
     for line, _, rows in (each for each in blank.lines if each.line.stations):
-        tolerance = diagram_targets.line_tolerance(line, setting)
-        drop = diagram_targets.stations_drop(blank, line, values)
+        tolerance = targets.line_tolerance(line, setting)
+        drop = targets.stations_drop(blank, line, values)
         for row, station in zip(rows, line.stations, strict=True):
             if row.code and row.x is not None and has_value(y := station.y(values)):
-                points[row.code] = y, diagram_targets.allowance(line, y, drop, tolerance)
+                points[row.code] = y, targets.allowance(line, y, drop, tolerance)
     return points

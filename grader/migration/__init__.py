@@ -7,9 +7,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.stored_json import FOLDER_FORMAT
 from grader.common.files import free_path, write_whole
+from grader.records.database import FOLDER_FORMAT
+from grader.records.folder import AssignmentFolder
 
 OLD_LEDGER, OLD_SEMESTER = "ledger.json", "semester.json"
 

@@ -7,17 +7,16 @@ old files; after it, the old ledger stays as the sign that the last steps are st
 from contextlib import suppress
 from pathlib import Path
 
-from grader.assignment.copies import with_own_courses
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.record import Outputs, Record
-from grader.assignment.snapshots import keep_snapshot
-from grader.assignment.stored_json import FOLDER_FORMAT, DamagedFile, read_fields
 from grader.common.files import file_errors, locked, write_whole
 from grader.errors import InputError
 from grader.migration import OLD_LEDGER, put_aside
 from grader.migration.old_issue import format_of_settings, upgraded_assignment, upgraded_settings
 from grader.migration.old_ledger import OldLedger, read_ledger
 from grader.migration.past_events import MIGRATED, past_entries
+from grader.records.copies import with_own_courses
+from grader.records.database import FOLDER_FORMAT, DamagedFile, read_fields
+from grader.records.folder import AssignmentFolder, keep_snapshot
+from grader.records.record import Outputs, Record
 from grader.results.file_marking import Marker
 from grader.settings import SETTINGS_FORMAT
 

@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Assignment, Source, Student
 from grader.common import resources
 from grader.common.toml_files import parse_toml
-from grader.course.folder import CourseFolder
 from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
+from grader.records.folder import AssignmentFolder
+from grader.records.model import Assignment, Source, Student
 from grader.settings import FIRST_DAY, LAST_DAY, SETTINGS_FORMAT, Settings, settings_in
 
 _SHARE_WITH_NO_FILE = {1: 0, 2: 60}

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from grader.assignment.events import Copy, Defence
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.moodle_ties import Account
-from grader.assignment.overrides import Cells, Override
-from grader.assignment.stored_json import damaged, read_stored
 from grader.errors import InputError
 from grader.intake.model import Participant, Rejection
-from grader.intake.moodle import participant
 from grader.migration import OLD_LEDGER
+from grader.records.database import damaged, read_stored
+from grader.records.events import Cells, Copy, Defence, Override
+from grader.records.folder import AssignmentFolder
+from grader.records.moodle import Account, participant
 from grader.workbooks.edits import read_edits
 
 

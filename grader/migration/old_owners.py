@@ -1,27 +1,29 @@
-"""Whose each file of an old ledger was.
-
-Formats 1 and 2 stored no owners: each run worked them out from all the files at once. These are the
-rules of the last such release, so they must not follow later changes in `results`.
-"""
+"""Whose each file of an old ledger was."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from grader.assignment.events import Content, Place
-from grader.assignment.moodle_ties import Account
 from grader.errors import InputError
-from grader.intake.forms import read_shared_form
+from grader.intake.forms.reading import read_shared_form
 from grader.intake.model import Participant
-from grader.migration.old_ledger import OldFile, OldLedger
+from grader.migration.old_ledger import OldFile, OldLedger, OldTies
+from grader.moodle.worksheet import WorksheetRow, read_worksheet
+from grader.records.events import Content, Place
+from grader.records.moodle import Account, Sent
 from grader.results.file_marking import NO_ANSWERS, Marker
 from grader.results.identity import Register, check_has_tasks
 from grader.results.moodle_uploaders import MoodleFile, Uploaders
 from grader.results.owners import Incoming, Owners, narrowed
 from grader.results.placing import CAME_AGAIN
+
+# Whose each file of an old ledger was.
+#
+# Formats 1 and 2 stored no owners: each run worked them out from all the files at once. These are
+# the rules of the last such release, so they must not follow later changes in `results`.
 
 _NOT_TAKEN = "Прежняя версия программы этот файл не приняла: было не понять, чей он."
 
@@ -161,3 +163,50 @@ def _forms_by_folder(authors: Mapping[OldFile, int]) -> dict[PurePosixPath, set[
         for folder in with_forms.intersection(PurePosixPath(file.name).parents[:-1]):
             serials[folder].add(serial)
     return serials
+
+
+def accounts_in(ties: OldTies, students: int) -> dict[str, Account]:
+    """By participant id. A tie to a serial beyond the number of `students` is dropped."""
+    accounts = {}
+    for key, old in ties.accounts.items():
+        accounts[key] = account = Account(old.name, old.email, old.id_number, old.activity)
+        if (old.serial or 0) <= students:
+            account.serial, account.ground = old.serial, old.ground
+    return accounts
+
+
+def sent_to_moodle(marker: Marker, ties: OldTies, files: Sequence[PlacedFile]) -> dict[str, Sent]:
+    """By participant id, for those who were sent anything.
+
+    Release 1.0 did not note what it sent. Its comments tell its grades; where the activity takes no
+    comments, the score of any attempt of its time may be a grade of its own.
+    """
+    sent = {key: Sent(each.sent_grades, each.sent_comments) for key, each in ties.accounts.items()}
+    noted = {key for key, each in sent.items() if each.grades}
+    forms = [
+        (file, serial)
+        for file, content, place in files
+        if (serial := place.owner) and content.is_form and ties.is_of_release_1(file)
+    ]
+    uploaders = {who.id: serial for file, serial in forms if (who := file.uploader)}
+    register = Register(marker.opened.assignment)
+    for row in _filled_rows(marker) if forms else ():
+        if (key := row.participant_id) in noted or row.comment is not None or not row.grade:
+            continue
+        named = register.named(row.name)
+        named = [each for each in register.with_number(row.id_number) if each in named] or named
+        whose = uploaders.get(key) or (named[0].serial if len(named) == 1 else None)
+        scores = (
+            marker.marks(file.copy, serial).score for file, serial in forms if serial == whose
+        )
+        with suppress(InputError):
+            grades = sorted({float(row.points(score)) for score in scores})
+            sent.setdefault(key, Sent()).grades = grades
+    return {key: each for key, each in sent.items() if each.grades or each.comments}
+
+
+def _filled_rows(marker: Marker) -> Iterator[WorksheetRow]:
+    """Those of the worksheets that the program filled in. They give the activity's scale."""
+    for path in sorted(marker.opened.folder.moodle.glob("*")):
+        with suppress(OSError, InputError):
+            yield from read_worksheet(path.read_bytes(), path.name) if path.suffix != ".zip" else ()

@@ -7,16 +7,14 @@ from datetime import date
 from itertools import groupby
 from typing import cast
 
-from grader.assignment import events
-from grader.assignment.deadlines import day_of
-from grader.assignment.events import Channel, Entry, Place
-from grader.assignment.ledger import File, Ledger
-from grader.assignment.overrides import Cells, Override
-from grader.assignment.record import Action
-from grader.common.wording import count
+from grader.common.text import count
 from grader.migration.old_ledger import OldLedger
-from grader.migration.old_moodle import accounts_in, sent_to_moodle
-from grader.migration.old_owners import PlacedFile, placed_files
+from grader.migration.old_owners import PlacedFile, accounts_in, placed_files, sent_to_moodle
+from grader.records import events
+from grader.records.events import Cells, Channel, Entry, Override, Place
+from grader.records.ledger import File, Ledger
+from grader.records.loaded import day_of
+from grader.records.record import Action
 from grader.results.file_marking import Marker
 from grader.results.placing import CAME_AGAIN
 

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from grader.assignment.model import Details
-from grader.assignment.people import Person, book_key
-from grader.assignment.semester import (
+from grader.common.files import file_errors
+from grader.common.text import label_key
+from grader.intake.model import RosterRow
+from grader.migration import OLD_SEMESTER, has_old_semester, put_aside
+from grader.records.database import DamagedFile, read_stored
+from grader.records.model import Details
+from grader.records.people import Person, book_key
+from grader.records.semester import (
     DETAILS,
     SEMESTER_SNAPSHOTS,
     Semester,
     changing_semester,
     new_secret,
 )
-from grader.assignment.stored_json import DamagedFile, read_stored
-from grader.common.files import file_errors
-from grader.common.text import label_key
-from grader.intake.model import RosterRow
-from grader.migration import OLD_SEMESTER, has_old_semester, put_aside
 
 _KEPT = f"{SEMESTER_SNAPSHOTS}/format-2"
 _DAMAGED = (

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from grader.assignment.model import Assignment, Student
-from grader.assignment.moodle_ties import Account, Ground
 from grader.moodle.worksheet import WorksheetRow
+from grader.records.model import Assignment, Student
+from grader.records.moodle import Account, Ground
 from grader.results.identity import Register
 from grader.results.moodle_uploaders import Uploaders
 

@@ -15,8 +15,8 @@ from pathlib import PurePosixPath
 from grader.common.files import portable_name
 from grader.common.text import clean_text, label_key
 from grader.errors import InputError
-from grader.intake import signatures, text, zips
-from grader.intake.limits import check_file_size
+from grader.intake.files import signatures, text, zips
+from grader.intake.files.limits import check_file_size
 from grader.intake.model import Participant
 from grader.quantities.numbers import parse_number
 

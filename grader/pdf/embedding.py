@@ -6,7 +6,7 @@ from io import BytesIO
 
 from pikepdf import Dictionary, Name, Object, Pdf, StreamDecodeLevel
 
-from grader.common.fonts import FACES, Face, font_file, glyphs
+from grader.common.resources import FACES, Face, font_file, glyphs
 
 _DESCRIPTOR = "/Flags 6/FontBBox[-400 -270 1190 900]/Ascent 762/Descent -238/CapHeight 657/StemV 80"
 _IDENTITY = "/CIDSystemInfo<</Registry(Adobe)/Ordering(%s)/Supplement 0>>"

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from markupsafe import escape
 
-from grader.common.fonts import EM
+from grader.common.resources import EM
 from grader.pdf.ink.letters import Unsupported
 from grader.pdf.ink.lines import set_line
 from grader.pdf.model import MM, PAGE_WIDTH, SIDE_MARGIN, Piece

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
-from grader.common.fonts import EM
+from grader.common.resources import EM
 from grader.pdf.ink.letters import Unsupported
 from grader.pdf.ink.lines import POWER, set_line, with_raised_digits
 from grader.pdf.ink.shapes import Drawing, draw_svg

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from grader.common.wording import NO_BREAK_SPACE, format_number, round_to_digits
+from grader.common.text import NO_BREAK_SPACE, format_number, round_to_digits
 from grader.quantities.answers import degrees_and_minutes, read_entry, shortened, without_lead
 from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading, Value, number_text
 from grader.quantities.kind import Kind, has_value

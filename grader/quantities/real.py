@@ -1,11 +1,13 @@
-"""The usual kind of answer: a real number with a unit."""
+"""Answers that are real numbers with a unit, and two special cases: angles and temperatures."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from grader.common.wording import round_to_digits
+from grader.common.text import round_to_digits
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Entry, Reading
 from grader.quantities.kind import Kind
+from grader.quantities.units import CELSIUS, ICE_POINT, KELVIN
 
 
 @dataclass(frozen=True)
@@ -32,3 +34,29 @@ class Real(Kind):
 
     def spoiled(self, value: float, factor: float) -> float:
         return value * factor
+
+
+# Three digits of 349,6° are 350°, which is coarser than three digits of −10,4°.
+_ROUNDING = math.radians(0.5)
+
+
+@dataclass(frozen=True)
+class Angle(Real):
+    def distance(self, answer: float, expected: float) -> float:
+        gap = abs(answer - expected)
+        # An angle of more than a turn is a rotation, and its turns count.
+        if gap <= math.pi or not max(abs(answer), abs(expected)) <= math.tau:
+            return gap
+        return max(abs(gap - math.tau) - _ROUNDING * (abs(answer) > math.pi), 0)
+
+
+@dataclass(frozen=True)
+class Temperature(Real):
+    """Its value is the number on its own scale, so a textbook's formulas in °C hold as printed."""
+
+    def read(self, entry: Entry | None) -> Reading:
+        reading = super().read(entry)
+        if reading.value is None or {reading.unit, self.unit} != {CELSIUS, KELVIN}:
+            return reading
+        shift = ICE_POINT if self.unit == KELVIN else -ICE_POINT
+        return replace(reading, value=round(reading.value + shift, 10))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeVar
 
-from grader.common.wording import FROM_SUPERSCRIPTS, NO_BREAK_SPACE, SUPERSCRIPTS, format_number
+from grader.common.text import FROM_SUPERSCRIPTS, NO_BREAK_SPACE, SUPERSCRIPTS, format_number
 from grader.errors import InputError
 
 Number = TypeVar("Number", float, complex)

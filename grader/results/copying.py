@@ -9,20 +9,19 @@ from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
 from functools import cached_property, lru_cache
 from itertools import chain, islice, permutations, product
 
-from grader.assignment.model import Paper
 from grader.course.formula import Values
 from grader.course.model import Problem
 from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
 from grader.intake.model import FilledForm
 from grader.marking.model import Marks, ProblemMarks, StepMark
-from grader.marking.slips import listed_slips, without
-from grader.marking.swapped_digits import SWAPPED_DIGITS
+from grader.marking.slips import SWAPPED_DIGITS, listed_slips, without
 from grader.marking.tolerance import allowance
 from grader.quantities.answers import is_blank
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
+from grader.records.model import Paper
 from grader.solving import Solution, solve
 from grader.solving.actions import Search
 from grader.solving.plan import loops, plan

@@ -6,18 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from grader.assignment.events import Content, Copy
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Paper, Student
 from grader.common.cache import recall, remember
 from grader.common.files import file_version
 from grader.common.parallel import Progress, forks, map_in_chunks, no_progress
 from grader.errors import InputError
-from grader.intake.attachments import attachment_kind
-from grader.intake.forms import read_shared_form
+from grader.intake.files.attachments import attachment_kind
+from grader.intake.forms.reading import read_shared_form
 from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
-from grader.marking.packing import PackedMarks, packed, unpacked
+from grader.marking.model import PackedMarks, packed, unpacked
+from grader.records.events import Content, Copy
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Paper, Student
 from grader.results.copying import answered_problems
 from grader.results.identity import Register, issued_to
 from grader.settings import Settings

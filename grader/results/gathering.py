@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from grader.assignment.events import Graded, Place
-from grader.assignment.ledger import File, Ledger, Work
 from grader.common.parallel import Progress, no_progress
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.errors import InputError
+from grader.records.events import Graded, Place
+from grader.records.ledger import File, Ledger, Work
 from grader.results.copying import copying_signs
 from grader.results.file_marking import Marker
 from grader.results.grading import student_result

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
-from grader.assignment.deadlines import day_of, due_for
-from grader.assignment.ledger import File, Ledger, Work
-from grader.common.wording import count, format_number
+from grader.common.text import count, format_number
 from grader.errors import InputError
-from grader.marking.accepting import with_accepted
+from grader.marking.form import with_accepted
 from grader.marking.passing import earned_grade, shortfalls
+from grader.records.ledger import File, Ledger, Work
+from grader.records.loaded import day_of, due_for
 from grader.results.file_marking import Marker
 from grader.results.model import Attachment, Attempt, StudentResult
 from grader.settings import Settings

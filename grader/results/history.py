@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from grader.assignment import events
-from grader.assignment.events import Entry, Place
-from grader.assignment.ledger import File, Ledger
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.roster_review import changes_text
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.quantities.notation import prose_text
+from grader.records import events
+from grader.records.events import Entry, Place
+from grader.records.ledger import File, Ledger
+from grader.records.loaded import OpenAssignment
+from grader.records.rosters import changes_text
 from grader.settings import Settings
 
 _CELLS = {"score": "балл", "grade": "оценка", "comment": "комментарий"}

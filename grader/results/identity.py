@@ -6,11 +6,11 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 
-from grader.assignment.model import Assignment, Student
 from grader.common.text import clean_text, label_key
 from grader.errors import InputError
-from grader.intake.form_layout import OWN_COURSE
+from grader.intake.forms.layout import OWN_COURSE
 from grader.intake.model import FilledForm
+from grader.records.model import Assignment, Student
 
 _ONE_LETTER_OFF = 0.94
 

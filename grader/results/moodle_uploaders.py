@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-from grader.assignment.ledger import Ledger
-from grader.assignment.model import Assignment
-from grader.assignment.moodle_ties import Account
 from grader.intake.model import Participant
-from grader.intake.moodle import is_anonymous
+from grader.records.ledger import Ledger
+from grader.records.model import Assignment
+from grader.records.moodle import Account, is_anonymous
 from grader.results.identity import Register
 
 _Claim = tuple[str, int]

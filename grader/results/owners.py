@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from grader.assignment.events import Content, Copy, Place
 from grader.errors import InputError
 from grader.intake.model import Participant
-from grader.intake.moodle import participant
+from grader.records.events import Content, Copy, Place
+from grader.records.moodle import participant
 from grader.results.file_marking import Marker
 from grader.results.identity import Register
 from grader.results.moodle_uploaders import Uploaders

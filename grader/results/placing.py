@@ -10,11 +10,11 @@ from dataclasses import replace
 from datetime import date
 from itertools import groupby
 
-from grader.assignment.deadlines import day_of
-from grader.assignment.events import Arrived, Copy, Place, Placed, Resent, Uploaded
-from grader.assignment.ledger import File, Ledger
-from grader.assignment.record import Action
-from grader.intake.package import saved_in_workbook
+from grader.intake.files.package import saved_in_workbook
+from grader.records.events import Arrived, Copy, Place, Placed, Resent, Uploaded
+from grader.records.ledger import File, Ledger
+from grader.records.loaded import day_of
+from grader.records.record import Action
 from grader.results.file_marking import NO_ANSWERS, Marker
 from grader.results.grading import is_lower, merit, student_result
 from grader.results.model import StudentResult

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from grader.common.wording import round_to_digits
+from grader.common.text import round_to_digits
 from grader.course.diagrams import (
     CURVE_ROWS,
     Curve,
@@ -16,7 +16,7 @@ from grader.course.diagrams import (
     is_open,
 )
 from grader.course.formula import Values, parse_formula
-from grader.course.plot_schema import LineSpec
+from grader.course.schema import LineSpec
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit
 from grader.solving.solution import Solution

@@ -12,7 +12,7 @@ from functools import lru_cache
 from grader.course.diagrams import Curve, applies, diagrams_of
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
-from grader.course.plot_schema import DotSpec, LineSpec, PlotSpec
+from grader.course.schema import DotSpec, LineSpec, PlotSpec
 from grader.course.step_model import Step
 from grader.solving.diagrams import Point, line_points, ordinate
 from grader.solving.plan import plan

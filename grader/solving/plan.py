@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from grader.course.model import Problem
-from grader.course.step_graph import DEEPEST_NESTING, Graph, loop_of, reached, tear_of
-from grader.course.step_graph import Names as Names
 from grader.course.step_model import Step
+from grader.course.step_systems import DEEPEST_NESTING, Graph, loop_of, reached, tear_of
+from grader.course.step_systems import Names as Names
 from grader.errors import InputError
 from grader.solving.actions import Action, Choose, Compute, Search
 

@@ -8,7 +8,7 @@ from jinja2 import StrictUndefined
 
 from grader import __version__
 from grader.common import resources
-from grader.common.compiled_templates import CompiledTemplates
+from grader.common.cache import CompiledTemplates
 from grader.web import (
     courses,
     deciding,
@@ -29,7 +29,7 @@ from grader.web.forms import shown_text
 from grader.web.guards import INSTRUCTOR_ROOT, MAX_STUDENT_BYTES, add_headers, is_instructor
 from grader.web.site import ASSIGNMENT_ROOT, Site, name_assignments_in_urls
 from grader.workflows.pages import wording
-from grader.workflows.pages.statements import task_of
+from grader.workflows.pages.wording import task_of
 
 _PAGES = resources.TEMPLATES / "web"
 _DAY = 24 * 60 * 60

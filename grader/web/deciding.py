@@ -10,8 +10,8 @@ from grader.web.progress import start
 from grader.web.site import named_assignment, site
 from grader.workflows import recovery, undoing
 from grader.workflows.course_changes import decline_course
+from grader.workflows.decisions import settle_files
 from grader.workflows.semester import move_to_bin
-from grader.workflows.settling import settle_files
 
 pages = Blueprint("deciding", __name__)
 

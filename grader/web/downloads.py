@@ -5,14 +5,14 @@ from pathlib import Path
 
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Paper
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Paper
 from grader.web.site import named_assignment, paper_of, site
 from grader.web.student import BY_LINK
 from grader.web.uploads import attachment, download
-from grader.workflows.defence import defence_cards
 from grader.workflows.pages import files
 from grader.workflows.pages.listing import Listing
+from grader.workflows.printouts import defence_cards
 
 pages = Blueprint("downloads", __name__)
 

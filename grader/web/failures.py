@@ -9,7 +9,7 @@ from grader.errors import InputError
 from grader.web.guards import is_instructor
 from grader.web.jobs import UNFORESEEN
 from grader.web.site import site
-from grader.workflows.pages.uploads import MEGABYTE, megabytes
+from grader.workflows.pages.files import MEGABYTE, megabytes
 
 Page = tuple[str, int]
 

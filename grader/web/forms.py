@@ -16,11 +16,11 @@ from wtforms import (
 )
 from wtforms.validators import DataRequired, Length, Optional, ValidationError
 
-from grader.assignment.model import Options, Student
+from grader.common.text import format_number
 from grader.common.toml_files import validate
-from grader.common.wording import format_number
 from grader.course.course import Course
 from grader.errors import InputError
+from grader.records.model import Options, Student
 from grader.settings import Settings
 from grader.workflows.pages.courses import RULES
 from grader.workflows.pages.listing import FILTERS, ORDERS, Listing

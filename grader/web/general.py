@@ -26,8 +26,7 @@ from grader.web.network import qr_code
 from grader.web.progress import start
 from grader.web.site import site
 from grader.workflows.backup import MAX_BACKUP_BYTES, restore_backup
-from grader.workflows.pages.files import backup_of
-from grader.workflows.pages.uploads import as_uploaded
+from grader.workflows.pages.files import as_uploaded, backup_of
 from grader.workflows.semester import set_open_to_network
 
 pages = Blueprint("general", __name__)

@@ -18,11 +18,10 @@ from grader.web.forms import (
 )
 from grader.web.issuing import roster_page
 from grader.web.site import named_assignment, paper_of
+from grader.workflows.decisions import change_settings, release_marks
 from grader.workflows.diagram_pages import drawn_problems, group_drawings, overlays
-from grader.workflows.overrides import change_settings, release_marks
 from grader.workflows.pages.issuing import latecomers
-from grader.workflows.pages.listing import Listing
-from grader.workflows.pages.review import reviewed_steps
+from grader.workflows.pages.listing import Listing, reviewed_steps
 from grader.workflows.pages.student_work import StudentWork
 
 pages = Blueprint("group", __name__)

@@ -10,8 +10,8 @@ from flask import Response, abort, g, request
 from werkzeug import Response as BaseResponse
 
 from grader.workflows.backup import MAX_BACKUP_BYTES
+from grader.workflows.pages.files import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
 from grader.workflows.pages.served import blinded
-from grader.workflows.pages.uploads import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
 
 MAX_STUDENT_BYTES = MAX_FILE_BYTES + MEGABYTE
 MAX_INSTRUCTOR_BYTES = MAX_UNPACKED_BYTES + MEGABYTE

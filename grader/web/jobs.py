@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from grader.common.parallel import Progress
 from grader.errors import InputError
-from grader.workflows.pages.uploads import Taken
+from grader.workflows.pages.files import Taken
 
 UNFORESEEN = "В программе произошёл сбой. Записанное раньше цело; попробуйте ещё раз."
 

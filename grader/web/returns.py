@@ -17,11 +17,11 @@ from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import named_assignment
 from grader.web.uploads import uploaded
-from grader.workflows import moodle_ties
+from grader.workflows import moodle
 from grader.workflows.grade import grade
 from grader.workflows.gradebook_edits import take_gradebook
-from grader.workflows.pages import uploads
-from grader.workflows.to_moodle import MoodleFiles, hand_out, to_moodle, worksheet_name
+from grader.workflows.moodle import MoodleFiles, hand_out, to_moodle, worksheet_name
+from grader.workflows.pages.files import as_uploaded, take_files
 
 pages = Blueprint("returns", __name__)
 
@@ -36,7 +36,7 @@ def take_returns() -> ResponseReturnValue:
     held, undo = Link("Требует решения", url_for("deciding.held")), url_for("deciding.undo")
 
     def work(progress: Progress) -> Outcome:
-        taken = uploads.take_returns(served, files, progress)
+        taken = take_files(served, files, progress)
         report = taken.report
         summary = _summary(report) + " Новых файлов нет: все они уже были." * (not report.upload)
         return Outcome(
@@ -99,7 +99,7 @@ def participants() -> str:
     opened = named_assignment().opened
     return render_template(
         "participants.html",
-        participants=moodle_ties.participants(opened),
+        participants=moodle.participants(opened),
         students=sorted(opened.assignment.students, key=lambda student: student.name),
         not_listed=NOT_LISTED,
     )
@@ -109,13 +109,13 @@ def participants() -> str:
 def settle_participants() -> ResponseReturnValue:
     """Each list is named by its participant, and only those that were changed count."""
     opened, chosen = named_assignment().opened, {}
-    for each in moodle_ties.participants(opened):
+    for each in moodle.participants(opened):
         choice = request.form.get(f"participant-{each.id}", "")
         serial = int(choice) if choice.isdecimal() else None
         before = each.student.serial if each.student else None
         if (serial or choice == NOT_LISTED) and (serial != before or not each.is_settled):
             chosen[each.id] = serial
-    moodle_ties.settle(opened, chosen)
+    moodle.settle(opened, chosen)
     return redirect(url_for(".participants", saved=1), 303)
 
 
@@ -135,7 +135,7 @@ def _start_for_moodle(
             try:
                 files = make(root, worksheet if name else None, progress=progress, **options)
             except InputError as error:
-                raise uploads.as_uploaded(error, worksheet, name) from None
+                raise as_uploaded(error, worksheet, name) from None
         # Moodle must get the worksheet before the zip.
         paths = {
             "Скачать ведомость": files.worksheet,

@@ -11,16 +11,15 @@ from typing import Any, cast
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from grader.assignment.events import Defence, Event
-from grader.assignment.overrides import Cells
 from grader.common.parallel import Progress
 from grader.errors import InputError
+from grader.records.events import Cells, Defence, Event
 from grader.web import group
 from grader.web.forms import AcceptanceForm, FileForm, ListingForm
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import named_assignment, paper_of, site
-from grader.workflows import overrides, settling, students, undoing
+from grader.workflows import decisions, students, undoing
 from grader.workflows.pages.student_work import StudentWork
 
 pages = Blueprint("review", __name__)
@@ -66,8 +65,8 @@ def accept(serial: int) -> ResponseReturnValue:
     served, given = named_assignment(), AcceptanceForm(request.values).checked()
     raw = given["raw"] if "raw" in request.values or not given["withdraw"] else None
     work, is_accepted = served.ledger().work(serial), not given["withdraw"]
-    events = overrides.accepted(work, serial, given["code"], raw, is_accepted)
-    overrides.decide(served.opened, *events)
+    events = decisions.accepted(work, serial, given["code"], raw, is_accepted)
+    decisions.decide(served.opened, *events)
     return _saved(serial, given["code"])
 
 
@@ -77,7 +76,7 @@ def settle_file(serial: int) -> ResponseReturnValue:
     file_id, action = request.values.get("file", 0, int), request.values.get("do", "")
     if action in ("count", "aside"):
         owner = serial if action == "count" else None
-        settling.settle_files(named_assignment().opened, {file_id: owner})
+        decisions.settle_files(named_assignment().opened, {file_id: owner})
     elif not any(request.form.get(f"file-{file_id}-{name}") for name in ("to", "day")):
         raise InputError("ничего не выбрано", "Выберите студента или дату.")
     return _saved(serial)
@@ -133,13 +132,13 @@ def _save_typed(serial: int) -> None:
     opened, forms = named_assignment().opened, group.forms_on(serial)
     details = forms.details.changes()
     if events := list(_typed_events(serial, forms)):
-        overrides.decide(opened, *events)
+        decisions.decide(opened, *events)
     for file in named_assignment().ledger().work(serial).files:
         form = FileForm(request.form, prefix=f"file-{file.id}").offer(opened.assignment.students)
         if (given := form.checked())["to"]:
-            settling.settle_files(opened, {file.id: int(given["to"])}, given["day"])
+            decisions.settle_files(opened, {file.id: int(given["to"])}, given["day"])
         elif given["day"]:
-            settling.date_file(opened, file.id, given["day"])
+            decisions.date_file(opened, file.id, given["day"])
     if details and request.endpoint != "review.correct":
         with site().jobs.alone():
             students.correct_student(opened.folder, serial, details)
@@ -154,16 +153,16 @@ def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
         cells = {"score": result.override.score, **cells}
     if cells:
         seen = request.form.get("seen", served.ledger().last_id, int)
-        yield overrides.graded(serial, cells, seen)
+        yield decisions.graded(serial, cells, seen)
     if changed := forms.defence.changes():
         given = forms.defence.data
         defence = Defence(given["day"] or date.today(), given["outcome"] == "passed", given["note"])
         if given["outcome"] or "outcome" in changed:
-            yield overrides.defended(serial, defence if given["outcome"] else None)
+            yield decisions.defended(serial, defence if given["outcome"] else None)
         elif given["note"]:
             raise InputError("у заметки о защите нет итога", "Выберите итог или сотрите заметку.")
     if changed := forms.extension.changes():
-        yield overrides.extended(served.opened.settings, serial, changed["due"])
+        yield decisions.extended(served.opened.settings, serial, changed["due"])
 
 
 def _url(serial: int, **values: Any) -> str:

@@ -13,10 +13,10 @@ from grader.web.progress import start
 from grader.web.site import OPENED_COOKIE, site
 from grader.web.uploads import attachment
 from grader.workflows.backup import settle_address
-from grader.workflows.groups import forget_group, save_groups
 from grader.workflows.pages.home import Fault
-from grader.workflows.register import register_pdf, register_xlsx
+from grader.workflows.printouts import register_pdf, register_xlsx
 from grader.workflows.semester import bring_back, dismiss_notice
+from grader.workflows.students import forget_group, save_groups
 
 pages = Blueprint("semester", __name__)
 

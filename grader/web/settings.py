@@ -10,8 +10,8 @@ from grader.web.forms import SettingsForm
 from grader.web.jobs import Outcome
 from grader.web.progress import start
 from grader.web.site import named_assignment
+from grader.workflows.decisions import change_settings
 from grader.workflows.generate import reprint
-from grader.workflows.overrides import change_settings
 
 pages = Blueprint("settings", __name__)
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from flask import Flask, abort, current_app, g, redirect, request, url_for
 
-from grader.assignment.model import Paper
 from grader.errors import InputError
 from grader.intake.model import Roster
+from grader.records.model import Paper
 from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Jobs
 from grader.web.network import LocalNetwork

@@ -21,14 +21,14 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
-from grader.assignment.model import Paper
 from grader.errors import InputError
 from grader.marking.model import Marks
+from grader.records.model import Paper
 from grader.web.guards import ARRIVED
 from grader.web.site import site
 from grader.web.uploads import all_uploaded, attachment, uploaded
 from grader.workflows.pages import standing
-from grader.workflows.pages.draft import Draft
+from grader.workflows.pages.answers import Draft
 from grader.workflows.pages.served import Served
 from grader.workflows.pages.student_work import StudentWork, check_filled
 

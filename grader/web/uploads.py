@@ -6,7 +6,7 @@ from pathlib import Path
 from flask import Response, request, send_file
 
 from grader.common.files import file_errors, portable_name
-from grader.workflows.pages.uploads import Upload, checked_upload
+from grader.workflows.pages.files import Upload, checked_upload
 
 
 def all_uploaded(field: str) -> list[Upload]:

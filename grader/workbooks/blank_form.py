@@ -4,20 +4,19 @@ from collections.abc import Mapping
 
 from openpyxl import Workbook
 
-from grader.assignment.model import Paper
-from grader.common.wording import count, format_number
+from grader.common.text import count, format_number
 from grader.course.model import Given, Problem
 from grader.course.step_model import Quantity, Step
-from grader.intake import form_layout as layout
+from grader.intake.forms import layout
 from grader.quantities.notation import prose_text
+from grader.records.model import Paper
 from grader.settings import Settings
 from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
-from grader.workbooks.diagram_sheet import add_diagram_sheet
+from grader.workbooks.columns import described, unit_text
+from grader.workbooks.diagrams import add_diagram_sheet
 from grader.workbooks.form_gaps import text_gap
-from grader.workbooks.quantities import described, unit_text
-from grader.workbooks.rows import Styled
-from grader.workbooks.sheet import Column, Sheet
+from grader.workbooks.sheet import Column, Sheet, Styled
 
 _ROW_HEIGHT = 24
 _LEVEL_PRECISION = 0.01

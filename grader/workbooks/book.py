@@ -9,8 +9,17 @@ from itertools import count
 from typing import Any
 
 from grader.common.text import clean_text
-from grader.workbooks.rows import Formula, Rich, Styled, storable
-from grader.workbooks.sheet import AUTHOR, MARGINS, NO_DATE, Column, Sheet
+from grader.workbooks.sheet import (
+    AUTHOR,
+    MARGINS,
+    NO_DATE,
+    Column,
+    Formula,
+    Rich,
+    Sheet,
+    Styled,
+    storable,
+)
 from grader.workbooks.styles import FONT_NAME, GREY, Style
 
 _LONGEST_NAME = 31

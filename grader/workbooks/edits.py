@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from grader.assignment.overrides import Cells, OverrideField
 from grader.common.text import clean_text, label_key
 from grader.errors import InputError
-from grader.intake.cells import Rows, address
-from grader.intake.form_layout import NAME, RECORD_BOOK
-from grader.intake.workbooks import Sheet, read_sheets
+from grader.intake.files.cells import Rows, address
+from grader.intake.files.workbooks import Sheet, read_sheets
+from grader.intake.forms.layout import NAME, RECORD_BOOK
 from grader.quantities.cells import BrokenCell, Cell, cell_text
+from grader.records.events import Cells, OverrideField
 from grader.workbooks import gradebook_layout as layout
 
 _HEADERS = {

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from grader.assignment.model import Paper
 from grader.common.cache import recall, remember
 from grader.course.model import Problem
-from grader.intake import form_layout as layout
+from grader.intake.forms import layout
+from grader.records.model import Paper
 from grader.settings import Settings
+from grader.workbooks.columns import given_value
 from grader.workbooks.form_gaps import filled_in, number_gap, text_gap, words_gap
-from grader.workbooks.quantities import given_value
 
 _KIND = "blank form"
 

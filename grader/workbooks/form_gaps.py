@@ -7,7 +7,7 @@ from html import escape
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from zlib import crc32
 
-from grader.workbooks.rows import storable
+from grader.workbooks.sheet import storable
 
 _EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _FIRST_NUMBER_GAP = 731_942_857_000_000

@@ -20,8 +20,16 @@ from openpyxl.writer.excel import ExcelWriter
 
 from grader.workbooks import styles
 from grader.workbooks.form_gaps import spelt
-from grader.workbooks.rows import Formula, Rich, Styled, column_letters
-from grader.workbooks.sheet import AUTHOR, MARGINS, NO_DATE, Sheet
+from grader.workbooks.sheet import (
+    AUTHOR,
+    MARGINS,
+    NO_DATE,
+    Formula,
+    Rich,
+    Sheet,
+    Styled,
+    column_letters,
+)
 from grader.workbooks.styles import FONT_NAME, GREY, Style
 
 HEADER_STYLE = styles.HEADER._replace(size=9)

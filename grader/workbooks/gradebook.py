@@ -1,13 +1,139 @@
-"""The instructor's gradebook."""
+"""The instructor's gradebook, with its lists of slips, doubtful files, flags and attempts."""
 
-from grader.results.model import Report
-from grader.workbooks import details, styles
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from grader.intake.files.cells import DAY_ZERO
+from grader.marking.model import VERDICT_NAMES
+from grader.quantities.notation import prose_text
+from grader.results.model import Report, StepTally, receipt_of
 from grader.workbooks import gradebook_layout as layout
+from grader.workbooks import styles
 from grader.workbooks.book import Book
+from grader.workbooks.columns import STUDENT_COLUMNS, student_cells
 from grader.workbooks.registers import add_registers
-from grader.workbooks.sheet import Column
-from grader.workbooks.steps import add_steps
+from grader.workbooks.sheet import Column, Styled, Value
+from grader.workbooks.steps import VERDICT_CELLS, add_steps
 from grader.workbooks.summary import add_summary, own_cells
+
+
+def add_tallies(book: Book, report: Report) -> None:
+    columns = [
+        Column("Код", 16, styles.CODE),
+        Column("Задача", 34, styles.PROSE),
+        Column("Величина", 34, styles.PROSE),
+        Column("Не справились", 11.5, styles.SHARE._replace(bold=True)),
+        Column("Работ", 8, styles.CENTRED),
+        *(Column(name.capitalize(), 11, styles.CENTRED) for name in VERDICT_NAMES.values()),
+        Column("Самая частая подсказка", 50, styles.PROSE),
+        Column("Сколько раз", 9, styles.CENTRED),
+    ]
+    sheet = book.sheet(layout.TALLIES_SHEET, columns, landscape=True)
+    sheet.line("Какие шаги даются труднее всего", styles.TITLE)
+    sheet.line(
+        "Не справились те, у кого ответ неверен, не прочитан или пуст. "
+        "Следствие прежней ошибки сюда не входит.",
+        styles.NOTE,
+    )
+    sheet.table(map(_tally_row, report.step_tallies()), layout.NO_WORK, least_height=18)
+
+
+def _tally_row(tally: StepTally) -> tuple[Value, ...]:
+    commonest: Sequence[Value] = next(iter(tally.hints.most_common(1)), (None, None))
+    return (
+        tally.code,
+        prose_text(tally.problem.spec.title),
+        prose_text(tally.step.name),
+        tally.failing,
+        tally.verdicts.total(),
+        *(
+            Styled(number, cell.style) if (number := tally.verdicts[verdict]) else None
+            for verdict, cell in VERDICT_CELLS.items()
+        ),
+        *commonest,
+    )
+
+
+def add_held(book: Book, report: Report) -> None:
+    """The sheet is there only while some file waits."""
+    if not report.held:
+        return
+    columns = [
+        Column("№", 6, styles.CENTRED),
+        Column("Файл", 40, styles.LONG_TEXT),
+        Column("Причина", 60, styles.LONG_TEXT),
+        Column("Вероятно, чей", 34, styles.LONG_TEXT),
+        Column("Балл сейчас", 9, styles.SCORE),
+        Column("Балл по файлу", 9, styles.SCORE),
+    ]
+    sheet = book.sheet(layout.HELD_SHEET, columns, landscape=True)
+    sheet.line("Файлы, которые ждут вашего решения", styles.TITLE)
+    sheet.line(
+        "В оценках они не учтены. Решите на странице «Требует решения» или командой rgr settle.",
+        styles.NOTE,
+    )
+    rows = (
+        (
+            each.id,
+            each.file,
+            each.reason,
+            each.likely.paper.student.name if each.likely else None,
+            each.likely.score if each.likely else None,
+            each.would.score if each.would else None,
+        )
+        for each in report.held
+    )
+    sheet.table(rows, least_height=18)
+
+
+def add_rejected(book: Book, report: Report) -> None:
+    columns = [Column("Файл", 50, styles.LONG_TEXT), Column("Причина", 90, styles.LONG_TEXT)]
+    sheet = book.sheet(layout.REJECTED_SHEET, columns, landscape=True)
+    sheet.line("Файлы, которые не удалось проверить", styles.TITLE)
+    rows = ((each.file, each.reason) for each in report.rejected)
+    sheet.table(rows, "Таких файлов нет.", least_height=18)
+
+
+def add_flags(book: Book, report: Report) -> None:
+    columns = [*STUDENT_COLUMNS, Column("Замечание и его основание", 90, styles.LONG_TEXT)]
+    sheet = book.sheet(layout.FLAGS_SHEET, columns, landscape=True)
+    sheet.line("На что обратить внимание", styles.TITLE)
+    sheet.line("На балл замечания не влияют: решение за преподавателем.", styles.NOTE)
+    rows = (
+        (*student_cells(result.paper), flag) for result in report.students for flag in result.flags
+    )
+    sheet.table(rows, "Замечаний нет.", least_height=18)
+
+
+def add_attempts(book: Book, report: Report) -> None:
+    columns = [
+        *STUDENT_COLUMNS,
+        Column("Попытка", 9.5, styles.CENTRED),
+        Column("Проверена", 17, styles.MOMENT),
+        Column("Балл", 8, styles.SCORE),
+        Column("В зачёт", 9, styles.CENTRED),
+        Column("Срок", 13, styles.CENTRED),
+        Column("Квитанция", 15, styles.CENTRED_TEXT),
+        Column("Файл", 50, styles.TEXT),
+        Column("Копия в папке задания", 50, styles.TEXT),
+    ]
+    sheet = book.sheet(layout.ATTEMPTS_SHEET, columns, landscape=True)
+    rows = (
+        (
+            *student_cells(result.paper),
+            number,
+            (datetime.fromtimestamp(attempt.received) - DAY_ZERO) / timedelta(days=1),
+            attempt.marks.score,
+            "да" if attempt is result.counted else "",
+            "после срока" if attempt.is_late else "",
+            receipt_of(attempt.digest),
+            attempt.file,
+            attempt.stored,
+        )
+        for result in report.students
+        for number, attempt in enumerate(result.attempts, 1)
+    )
+    sheet.table(rows, layout.NO_WORK, frozen=2)
 
 
 def gradebook_bytes(report: Report) -> bytes:
@@ -15,11 +141,11 @@ def gradebook_bytes(report: Report) -> bytes:
     book = Book()
     summary = add_summary(book, report)
     add_steps(book, report)
-    details.add_tallies(book, report)
-    details.add_held(book, report)
-    details.add_rejected(book, report)
-    details.add_flags(book, report)
-    details.add_attempts(book, report)
+    add_tallies(book, report)
+    add_held(book, report)
+    add_rejected(book, report)
+    add_flags(book, report)
+    add_attempts(book, report)
     add_registers(book, report, summary)
     _add_baseline(book, report)
     return book.to_bytes()

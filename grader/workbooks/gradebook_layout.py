@@ -1,6 +1,6 @@
 """The words of a gradebook, shared by its writer and its reader."""
 
-from grader.assignment.overrides import OverrideField
+from grader.records.events import OverrideField
 
 GRADEBOOK_FORMAT = 2
 

@@ -3,20 +3,26 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 
-from grader.assignment.model import Paper
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.marking.tolerance import allowance, matches, tolerance_text
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
+from grader.records.model import Paper
 from grader.settings import Settings
 from grader.solving.diagrams import key_points
 from grader.solving.solution import Solution, right_values
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.quantities import described, given_value, in_unit, rounded, unit_text
-from grader.workbooks.rows import Styled, Value
-from grader.workbooks.sheet import Column
-from grader.workbooks.students import STUDENT_COLUMNS, student_cells
+from grader.workbooks.columns import (
+    STUDENT_COLUMNS,
+    described,
+    given_value,
+    in_unit,
+    rounded,
+    student_cells,
+    unit_text,
+)
+from grader.workbooks.sheet import Column, Styled, Value
 
 Values = tuple[Value, ...]
 _Holder = tuple[tuple[str, ...], Paper]

@@ -1,20 +1,19 @@
-"""A «ведомость» for each group, to print and sign. Its grades follow the summary's."""
+"""The «ведомость» to print and sign: of one assignment, and of a whole semester."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from grader.common.wording import format_number
-from grader.intake.form_layout import RECORD_BOOK, VARIANT
-from grader.intake.limits import MAX_SHEETS
+from grader.common.text import format_number
+from grader.intake.files.limits import MAX_SHEETS
+from grader.intake.forms.layout import RECORD_BOOK, VARIANT
 from grader.marking.passing import problems_needed
-from grader.results.model import Report, StudentResult
+from grader.results.model import RegisterRow, Report, SemesterRegister, StudentResult
 from grader.settings import Settings
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.gradebook_layout import NOT_HANDED_IN
-from grader.workbooks.rows import Formula, Styled
-from grader.workbooks.sheet import Column, Sheet
-from grader.workbooks.students import defence_text
+from grader.workbooks.columns import defence_text
+from grader.workbooks.gradebook_layout import EXPELLED, GRADE, NOT_HANDED_IN, REGISTER_SHEET
+from grader.workbooks.sheet import Column, Formula, Sheet, Styled, Value
 from grader.workbooks.summary import refuse_typing, saved_score
 
 # The gradebook must stay readable by `edits`, with room for the instructor's own sheets.
@@ -139,3 +138,40 @@ def add_signatures(sheet: Sheet, instructor: str) -> None:
     ):
         sheet.gap(10)
         sheet.add(*(Styled(text, styles.PLAIN) for text in (role, None, rest)), least_height=16)
+
+
+def register_workbook(register: SemesterRegister, settings: Settings) -> bytes:
+    """An .xlsx file with a sheet to print for each group."""
+    book = Book()
+    groups = {group: register.of_group(group) for group in register.groups}
+    columns = {group: list(_columns(own.titles)) for group, own in groups.items()}
+    for group, sheet in register_sheets(book, columns, landscape=True):
+        add_head(sheet, settings, "Расчётно-графические работы за семестр", group)
+        for number, row in enumerate(groups[group].rows, 1):
+            sheet.add(number, *_cells(row), least_height=18)
+        add_signatures(sheet, settings.instructor)
+    if not groups:
+        book.sheet(REGISTER_SHEET, [Column("", 40)]).line("Заданий пока нет.")
+    return book.to_bytes()
+
+
+def _columns(titles: tuple[str, ...]) -> Iterator[Column]:
+    yield from PERSON_COLUMNS
+    for title in titles:
+        yield Column(f"{title}: балл", 16, styles.SCORE._replace(border=styles.INK))
+        yield Column(GRADE, 14, RULED_TEXT)
+        yield Column("Защита", 12, RULED_TEXT._replace(size=9))
+    yield from (Column(header, 11, RULED) for header in ("Зачтено", "Защищено", "Подпись"))
+
+
+def _cells(row: RegisterRow) -> Iterator[Value]:
+    person = row.person
+    yield person.name + (f" ({EXPELLED})" if person.expelled else "")
+    yield person.record_book
+    for result in row.cells:
+        yield from _work(result) if result else ("—", None, None)
+    yield from (f"{row.passed} из {row.issued}", f"{row.defended} из {row.issued}", None)
+
+
+def _work(result: StudentResult) -> tuple[Value, ...]:
+    return result.final_score, result.grade or NOT_HANDED_IN, defence_text(result.defence)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks
 from grader.quantities.notation import prose_text
 from grader.quantities.units import parse_unit
@@ -15,10 +15,8 @@ from grader.solving.diagrams import key_points
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.quantities import in_unit, rounded, unit_text
-from grader.workbooks.rows import Styled, Value
-from grader.workbooks.sheet import Column
-from grader.workbooks.students import STUDENT_COLUMNS, student_cells
+from grader.workbooks.columns import STUDENT_COLUMNS, in_unit, rounded, student_cells, unit_text
+from grader.workbooks.sheet import Column, Styled, Value
 
 MOST_ROWS = 8_000
 """With more steps, only those at fault are listed: the rest would be most of a run's time."""

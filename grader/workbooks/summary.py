@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 
-from grader.assignment.overrides import Override
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.marking.model import VERDICT_COLOURS
+from grader.records.events import Override
 from grader.results.model import Report, StudentResult
 from grader.settings import PASSED, REWORK, Settings
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.rows import Formula, Styled, Value
-from grader.workbooks.sheet import Column, Sheet
-from grader.workbooks.students import STUDENT_COLUMNS, defence_text, student_cells
+from grader.workbooks.columns import STUDENT_COLUMNS, defence_text, student_cells
+from grader.workbooks.sheet import Column, Formula, Sheet, Styled, Value
 
 _COMPUTED, _PENALTY, _SHORTFALLS = "Балл", "Штраф", "Почему не зачтено по проверке"
 _OWN_SCORE, _OWN_GRADE, _COMMENT = layout.OWN_HEADERS.values()

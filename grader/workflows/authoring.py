@@ -1,27 +1,40 @@
-"""`rgr new` and `rgr table`: a course folder to start from, and fresh variant tables."""
+"""For a course's author: a new course, its audit, a sample sheet, and new variant tables."""
 
 import csv
 import io
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from grader.audit.checks import audit_problem
 from grader.audit.fresh_data import Drawn
 from grader.audit.like_table import can_vary
-from grader.audit.table_drawing import fresh_parts, fresh_rows
+from grader.audit.model import Finding
+from grader.audit.own_data import fresh_parts, fresh_rows
+from grader.audit.tables import dealing_findings, sample_notice
 from grader.common import resources
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
 from grader.common.parallel import Progress, map_over_cores, no_progress
 from grader.course.course import Course, load_course
-from grader.course.folder import CourseFolder
+from grader.course.diagrams import diagrams_of
 from grader.course.model import Given, Problem
-from grader.course.selectors import DEALT_BY, VARIANT
-from grader.course.variant_rows import selectors_of
 from grader.course.variant_space import dealt_parts
+from grader.documents.sheet import sheet_document
+from grader.documents.worked import solution_documents
 from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
+from grader.intake.forms.layout import Stamp
+from grader.pdf import print_documents
+from grader.records.enrolling import how_picked
+from grader.records.model import Options, Paper, Student, Task
+from grader.records.variants import Person
+from grader.settings import Settings
+from grader.solving import solve
+from grader.tables.selectors import DEALT_BY, VARIANT
+from grader.tables.variant_rows import selectors_of
 
 
 class _Order(NamedTuple):
@@ -145,3 +158,82 @@ def _cell(given: Given, value: float | str) -> str:
         return "—"
     cell = value if isinstance(value, str) else given.kind.cell(value)
     return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
+
+
+@dataclass(frozen=True)
+class Audit:
+    course: str
+    problems: int
+    rows: int
+    """The rows of all the problems' tables."""
+    answers: int
+    """The asked steps, summed over those rows."""
+    faults: tuple[Finding, ...]
+    warnings: tuple[Finding, ...]
+    notices: tuple[str, ...] = ()
+    """They name the problems whose tables were checked in a sample of their combinations."""
+
+
+@file_errors()
+def lint(
+    course: str | Path, problems: Sequence[str] = (), progress: Progress = no_progress
+) -> Audit:
+    """The faults and warnings of a course. A file that can't be read raises InputError."""
+    loaded = load_course(course)
+    checked: list[Problem] = [loaded.problem(name) for name in problems] or loaded.problems
+    audits = map_over_cores(audit_problem, checked, "Проверка курса", progress, worth_from=6)
+    findings = [finding for audit in audits for finding in audit]
+    findings = list(dict.fromkeys(findings + ([] if problems else dealing_findings(loaded))))
+    return Audit(
+        loaded.name,
+        len(checked),
+        sum(len(problem.rows) for problem in checked),
+        sum(len(problem.rows) * len(problem.asked) for problem in checked),
+        tuple(finding for finding in findings if finding.is_fault),
+        tuple(finding for finding in findings if not finding.is_fault),
+        tuple(filter(None, map(sample_notice, checked))),
+    )
+
+
+def preview(
+    course: Course | str | Path,
+    variant: str | None = None,
+    problems: Sequence[str] = (),
+    out: Path = Path("output"),
+) -> list[Path]:
+    """The paths of the two PDFs, written into `out`. By default, of the first variant issued.
+
+    The sheet asks the diagrams, so that their datum and signs can be read over.
+    """
+    paper = sample_paper(course, variant, problems)
+    paper = replace(paper, diagrams=any(diagrams_of(each.problem) for each in paper.solutions))
+    documents = [
+        sheet_document(paper, Settings(), out / "Задание.pdf"),
+        *solution_documents({out / "Решение.pdf": [paper]}),
+    ]
+    print_documents(documents)
+    return [document.path for document in documents]
+
+
+def sample_paper(
+    course: Course | str | Path, variant: str | None = None, problems: Sequence[str] = ()
+) -> Paper:
+    """An invented student's paper. `problems` stand in place of the variant's own."""
+    course = course if isinstance(course, Course) else load_course(course)
+    variant = course.variant_named(variant) if variant else _first_variant(course, problems)
+    chosen = list(map(course.problem, problems or course.rows_in(variant)))
+    solutions = tuple(solve(each, each.rows[course.row_of(each, variant)]) for each in chosen)
+    tasks = tuple(Task(course.name, each.problem.id, each.data) for each in solutions)
+    student = Student(1, "Образцов Иван (вымышленный студент)", "0000", "", variant, "", tasks)
+    data = {each.problem: each.data for each in solutions}
+    picked = how_picked(course, data, Person(), variant, Options())
+    # The invented number would not agree with the digits that the sentence names.
+    student = replace(student, picked=picked, has_record_book=not course.space)
+    return Paper(student, course, solutions, Stamp("00000000", 1), course.name)
+
+
+def _first_variant(course: Course, problems: Sequence[str]) -> str:
+    """The first whose scheme suits these problems."""
+    particular = {name for name in problems if course.problem(name).spec.schemes}
+    suitable = (each for each in course.issued_variants if particular <= {*course.rows_in(each)})
+    return next(suitable, course.issued_variants[0])

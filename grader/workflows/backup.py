@@ -4,9 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from grader.assignment.backup import MAX_BACKUP_BYTES, pack, unpack
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.semester import (
+from grader.common.files import file_errors, free_path, move, staging
+from grader.errors import InputError
+from grader.migration import has_old_semester
+from grader.records.backup import MAX_BACKUP_BYTES, pack, unpack
+from grader.records.folder import AssignmentFolder
+from grader.records.semester import (
     BIN,
     OWN_COURSES,
     RESERVED_NAMES,
@@ -14,9 +17,6 @@ from grader.assignment.semester import (
     Semester,
     read_semester,
 )
-from grader.common.files import file_errors, free_path, move, staging
-from grader.errors import InputError
-from grader.migration import has_old_semester
 from grader.workflows import semester
 from grader.workflows.recovery import add_missing_files, open_folder, recover
 

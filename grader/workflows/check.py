@@ -9,9 +9,9 @@ from grader.common.files import file_errors
 from grader.course.course import Course, bundled_names, load_course
 from grader.course.model import Data, Given, Problem
 from grader.errors import InputError
-from grader.intake.disk import read_input
-from grader.intake.form_layout import GIVENS_SHEET, OWN_COURSE
-from grader.intake.forms import read_form
+from grader.intake.files.limits import read_input
+from grader.intake.forms.layout import GIVENS_SHEET, OWN_COURSE
+from grader.intake.forms.reading import read_form
 from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
 from grader.marking.passing import shortfalls

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from grader.assignment.copies import CourseChange, course_change, keep_courses, open_assignment
-from grader.assignment.events import Channel, CourseChanged
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import write_whole
 from grader.common.parallel import Progress, no_progress
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.quantities.notation import prose_text
+from grader.records.copies import CourseChange, course_change, keep_courses, open_assignment
+from grader.records.events import Channel, CourseChanged
+from grader.records.folder import keep_snapshot
+from grader.records.loaded import OpenAssignment
 from grader.results.file_marking import Marker
 from grader.results.gathering import gather
 from grader.results.model import StudentResult
-from grader.workflows.overrides import decide
+from grader.workflows.decisions import decide
 
 _HOW_TO_TAKE = "Принять изменение: кнопка на странице работы или rgr grade ПАПКА --take-course."
 

@@ -7,20 +7,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Options, Paper
-from grader.audit.diagram_students import Spoil
+from grader.audit.diagrams import Spoil
+from grader.audit.invented import (
+    Cells,
+    careful_cells,
+    filled_form,
+    invented_roster,
+    roster_csv,
+    slipped_cells,
+    with_diagrams,
+)
 from grader.common.files import file_errors
 from grader.common.parallel import Progress, no_progress
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.errors import InputError
-from grader.intake import form_layout
+from grader.intake.forms import layout
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
+from grader.records.model import Options, Paper
 from grader.results.model import Report
 from grader.settings import Settings
-from grader.simulation.diagrams import with_diagrams
-from grader.simulation.group import invented_roster, roster_csv
-from grader.simulation.returns import Cells, careful_cells, filled_form, slipped_cells
 from grader.workflows.generate import generate
 from grader.workflows.grade import grade
 
@@ -96,7 +102,7 @@ def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tupl
         if student.serial in _ABSENT:
             continue
         source = papers[student.serial - 2] if student.serial == _BORROWER else paper
-        cells = _cells(source) | {form_layout.NAME: student.name}
+        cells = _cells(source) | {layout.NAME: student.name}
         content = filled_form(folder.form(source.student).read_bytes(), cells)
         if paper.diagrams and student.serial != _UNFINISHED:
             content = with_diagrams(content, source.solutions, _DRAWING_SLIPS.get(student.serial))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from grader.assignment.model import Paper
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.course.model import Problem
 from grader.documents.diagram_texts import HOW_TO_TYPE, axis_label, frame_text, span_text
 from grader.documents.diagrams import drawing_svg
@@ -16,12 +15,12 @@ from grader.documents.plots import render_plot
 from grader.documents.statement import solved_text
 from grader.errors import InputError
 from grader.intake.model import FilledForm, PointEntry
-from grader.marking.diagram_model import LineMarks, diagram_score
-from grader.marking.model import Marks, ProblemMarks, Verdict
+from grader.marking.model import LineMarks, Marks, ProblemMarks, Verdict, diagram_score
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit
+from grader.records.model import Paper
 from grader.results.model import Report, StudentResult
 from grader.solving import Solution
 from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankLine, Row, blank_diagrams

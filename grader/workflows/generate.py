@@ -1,35 +1,81 @@
 """`rgr generate` and `rgr reprint`: from a roster to sheets, forms, the key and solutions."""
 
 import secrets
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from grader.assignment.copies import open_assignment, source_of, with_fingerprints
-from grader.assignment.events import Channel
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Assignment, Options, Paper, Student
-from grader.assignment.picking import load_courses
-from grader.assignment.roster_review import changes_text
-from grader.assignment.taking_roster import take_roster
+from grader.audit.model import Finding
+from grader.common.cache import recall, remember
 from grader.common.files import file_errors, made_folder
-from grader.common.parallel import Progress, no_progress
+from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
-from grader.intake.disk import read_input
+from grader.intake.files.limits import read_input
 from grader.intake.model import Roster
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
+from grader.records.copies import open_assignment, source_of, with_fingerprints
+from grader.records.events import Channel
+from grader.records.folder import AssignmentFolder
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Assignment, Options, Paper, Student
+from grader.records.rosters import changes_text, take_roster
+from grader.records.variants import load_courses
 from grader.settings import Settings, parse_settings
 from grader.solving.diagrams import blank_diagrams
 from grader.workflows.course_changes import follow_courses
-from grader.workflows.generate_audit import audit_papers
+from grader.workflows.issuing import corrections_between, outdated_students, write_out
 from grader.workflows.recovery import ready_folder
-from grader.workflows.reissuing import corrections_between, outdated_students, write_out
 from grader.workflows.semester import DEFAULT_HOME, neighbourhood
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
+
+_STAGE = "Проверка данных"
+_MANY_SOLUTIONS = 100
+
+
+def audit_papers(
+    papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str] = ()
+) -> None:
+    """Raises InputError at the first fault: such a variant is never issued.
+
+    With the `fingerprints` of the courses, what has passed on this computer is not checked again.
+    """
+    holders = {solution: paper for paper in papers for solution in paper.solutions}
+    # Drawing has checked the key and the marking of its own data.
+    tabled = {s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw)}
+    key_of = {s: repr((fingerprints, s.problem.file, s.data)) for s in tabled}
+    key_of_problem = {s.problem: repr((fingerprints, s.problem.file)) for s in holders}
+    keys = [*key_of.values(), *key_of_problem.values()] if fingerprints else []
+    passed = recall("audit", keys)
+    due = [solution for solution in holders if key_of.get(solution) not in passed]
+    if not due:
+        return
+    from grader.audit.checks import problem_faults, sheet_faults, solving_faults
+
+    problems = [problem for problem, key in key_of_problem.items() if key not in passed]
+    unchecked = sorted(tabled.intersection(due), key=lambda each: each.problem.id)
+    is_few = len(unchecked) < _MANY_SOLUTIONS
+
+    def check_keys() -> tuple[list[Sequence[Finding]], list[Sequence[Finding]]]:
+        shown = no_progress if is_few else progress
+        found = map_in_chunks(solving_faults, unchecked, 10, _STAGE, shown, _MANY_SOLUTIONS)
+        return list(map(problem_faults, problems)), list(found)
+
+    # The sheets' texts are filled in here, since this process goes on to print them.
+    progress(_STAGE, 0, len(due))
+    with alongside(check_keys, is_few) as checked:
+        of_sheet = {solution: list(sheet_faults(solution)) for solution in due}
+        by_problem, by_solution = checked()
+    progress(_STAGE, len(due), len(due))
+    of_problem = dict(zip(problems, by_problem, strict=True))
+    of_key = dict(zip(unchecked, by_solution, strict=True))
+    for each in due:
+        for fault in (*of_problem.get(each.problem, ()), *of_key.get(each, ()), *of_sheet[each]):
+            raise fault.as_error(f"вариант {holders[each].student.variant}")
+    remember("audit", {key: True for key in keys if key not in passed})
+
 
 _FLAGS = {
     "unique": "--unique", "measured": "--measured", "assign": "--assign",

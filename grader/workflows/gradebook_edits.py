@@ -3,13 +3,12 @@
 import hashlib
 from dataclasses import dataclass
 
-from grader.assignment.events import Channel, Graded
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Ledger
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors, write_whole
 from grader.errors import InputError
+from grader.records.events import Channel, Graded
+from grader.records.folder import AssignmentFolder, keep_snapshot
+from grader.records.ledger import Ledger
+from grader.records.loaded import OpenAssignment
 from grader.results.history import History
 from grader.workbooks.edits import Edits, read_edits
 

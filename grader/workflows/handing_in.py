@@ -5,20 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from grader.assignment.deadlines import check_may_hand_in, day_of
-from grader.assignment.events import Arrived, Content, Copy, Place, Placed, Resent
-from grader.assignment.ledger import File
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Paper
-from grader.assignment.record import Action
-from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors
 from grader.errors import InputError
-from grader.intake.attachments import attachment_kind
-from grader.intake.forms import read_shared_form
-from grader.intake.limits import check_file_size
+from grader.intake.files.attachments import attachment_kind
+from grader.intake.files.collect import safe_name
+from grader.intake.files.limits import check_file_size
+from grader.intake.forms.reading import read_shared_form
 from grader.intake.model import FilledForm, HandedFile
-from grader.intake.names import safe_name
+from grader.records.events import Arrived, Content, Copy, Place, Placed, Resent
+from grader.records.folder import keep_snapshot
+from grader.records.ledger import File
+from grader.records.loaded import OpenAssignment, check_may_hand_in, day_of
+from grader.records.model import Paper
+from grader.records.record import Action
 from grader.results.file_marking import Marker, form_content
 from grader.results.grading import is_lower, student_result
 from grader.results.identity import issued_to

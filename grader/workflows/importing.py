@@ -9,7 +9,6 @@ from grader.audit.checks import audit_problem, problem_faults
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
 from grader.common.text import clean_text
 from grader.course.course import load_course
-from grader.course.folder import CourseFolder
 from grader.course.formula import Values
 from grader.course.importing.course import draft_problems, write_course
 from grader.course.importing.drafts import ProblemDraft, StepDraft
@@ -17,8 +16,9 @@ from grader.course.importing.finishing import add_rule_on_units
 from grader.course.importing.starter import starter_workbook
 from grader.course.model import Problem
 from grader.errors import InputError
-from grader.intake.disk import read_input
-from grader.intake.unpacking import is_zipped_folder, unpacked
+from grader.intake.files.collect import is_zipped_folder, unpacked
+from grader.intake.files.course_folder import CourseFolder
+from grader.intake.files.limits import read_input
 from grader.quantities.cells import Value, cell_text
 from grader.solving import solve
 

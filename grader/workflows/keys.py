@@ -3,23 +3,24 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from grader.assignment.model import Options
-from grader.assignment.picking import load_courses, problems_of
-from grader.assignment.variants import (
+from grader.audit.key_formulas import formula_faults, formula_warnings
+from grader.audit.key_values import key_faults
+from grader.audit.tables import look_up_faults
+from grader.common.files import file_errors
+from grader.common.text import count
+from grader.course.course import Course, bundled_names, load_course
+from grader.course.schema import AssignRule
+from grader.errors import InputError
+from grader.records.model import Options
+from grader.records.variants import (
     Person,
+    load_courses,
+    problems_of,
     unused_rule_notice,
     uses_record_book,
     variant_for,
     year_warning,
 )
-from grader.audit.key_formulas import formula_faults, formula_warnings
-from grader.audit.key_values import key_faults
-from grader.audit.table_look_ups import look_up_faults
-from grader.common.files import file_errors
-from grader.common.wording import count
-from grader.course.course import Course, bundled_names, load_course
-from grader.course.schema import AssignRule
-from grader.errors import InputError
 from grader.solving import Solution
 from grader.solving import solve as solve_problem
 

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.database import copy_database
-from grader.assignment.deadlines import day_of
-from grader.assignment.events import Arrived, Copy, Noted, Place
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.record import OlderRecord, Record
-from grader.assignment.snapshots import are_settings_older, is_assignment_older, keep_snapshot
-from grader.assignment.stored_json import DamagedFile
 from grader.common.files import file_errors, free_path, move, write_whole
 from grader.errors import InputError
 from grader.migration import migrate_folder
+from grader.records.copies import open_assignment
+from grader.records.database import DamagedFile, copy_database
+from grader.records.events import Arrived, Copy, Noted, Place
+from grader.records.folder import (
+    AssignmentFolder,
+    are_settings_older,
+    is_assignment_older,
+    keep_snapshot,
+)
+from grader.records.loaded import OpenAssignment, day_of
+from grader.records.record import OlderRecord, Record
 from grader.results.file_marking import Marker
 from grader.results.model import receipt_of
 from grader.settings import Settings

@@ -6,10 +6,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Assignment
-from grader.assignment.people import People
-from grader.assignment.semester import (
+from grader.common.files import file_errors, free_path, move, portable_name
+from grader.course.course import load_course
+from grader.errors import InputError
+from grader.migration import has_old_semester, migrate_folder, migrate_semester
+from grader.records.folder import AssignmentFolder, check_current, keep_snapshot
+from grader.records.model import Assignment
+from grader.records.people import People
+from grader.records.semester import (
     BIN,
     DETAILS,
     RESERVED_NAMES,
@@ -18,11 +22,6 @@ from grader.assignment.semester import (
     has_store,
     new_secret,
 )
-from grader.assignment.snapshots import check_current, keep_snapshot
-from grader.common.files import file_errors, free_path, move, portable_name
-from grader.course.course import load_course
-from grader.errors import InputError
-from grader.migration import has_old_semester, migrate_folder, migrate_semester
 from grader.settings import Settings
 
 DEFAULT_HOME = "output"

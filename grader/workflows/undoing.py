@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from grader.assignment import events
-from grader.assignment.copies import open_assignment, with_previous_course
-from grader.assignment.events import Channel, Entry
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import Ledger
-from grader.assignment.snapshots import keep_snapshot
 from grader.common.files import file_errors
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
+from grader.records import events
+from grader.records.copies import open_assignment, with_previous_course
+from grader.records.events import Channel, Entry
+from grader.records.folder import AssignmentFolder, keep_snapshot
+from grader.records.ledger import Ledger
 from grader.results.history import History, HistoryLine, last_decision, may_undo
 from grader.settings import Settings
 from grader.workflows import students

@@ -5,14 +5,13 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from grader.assignment.model import Assignment, Student
 from grader.common.parallel import Progress, map_over_cores
-from grader.common.text import label_key
-from grader.common.wording import count
+from grader.common.text import count, label_key
 from grader.course.course import Course
 from grader.course.model import Data, Problem
 from grader.quantities.cells import Value
 from grader.quantities.notation import prose_text
+from grader.records.model import Assignment, Student
 from grader.solving import solve
 
 _SPARE = 0.15

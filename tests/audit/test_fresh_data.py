@@ -4,11 +4,11 @@ from random import Random
 import pytest
 
 from grader import InputError, Options, generate, lint
-from grader.assignment.copies import open_assignment
 from grader.audit.fresh_data import draw
+from grader.audit.invented import invented_roster
 from grader.common.parallel import no_progress
 from grader.course.course import load_course
-from grader.simulation.group import invented_roster
+from grader.records.copies import open_assignment
 from grader.workflows.authoring import new_tables
 from grader.workflows.unique import with_unique_data
 from tests.support.courses import HEAD, STEPS, write_course

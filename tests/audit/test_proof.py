@@ -1,6 +1,6 @@
 from collections import Counter
 
-from grader.audit.proof import proof_findings, trials
+from grader.audit.fairness import proof_findings, trials
 from tests.support.courses import solved, step
 
 # x = 12. The mistakes give 7, 7, 14, 12.2, 12.01 and 12.

@@ -7,9 +7,9 @@ import pytest
 from grader import InputError, lint
 from grader.course.course import load_course
 from grader.course.importing.course import draft_problems
-from grader.course.selector_phrases import parse_selector, speaks_of_picking
 from grader.quantities.units import parse_unit
 from grader.solving import solve
+from grader.tables.selectors import parse_selector, speaks_of_picking
 from tests.support.workbooks import saved, table_book
 
 

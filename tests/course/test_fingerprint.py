@@ -1,4 +1,4 @@
-from grader.course.folder import CourseFolder
+from grader.intake.files.course_folder import CourseFolder
 from tests.support.courses import write_course
 
 

@@ -5,7 +5,7 @@ from PIL import Image
 
 from grader import InputError, generate, lint, solve
 from grader.documents.statement import statement
-from grader.workflows.preview import sample_paper
+from grader.workflows.authoring import sample_paper
 from tests.support.courses import HEAD, step, write_course
 from tests.support.groups import roster
 

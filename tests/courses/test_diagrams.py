@@ -5,13 +5,19 @@ from random import Random
 
 import pytest
 
-from grader.audit.diagram_students import as_entries, drawn_points, spoilt
-from grader.audit.diagrams import diagram_faults, first_rise, marked
+from grader.audit.diagrams import (
+    as_entries,
+    diagram_faults,
+    drawn_points,
+    first_rise,
+    marked,
+    spoilt,
+)
 from grader.audit.fresh_data import draw
 from grader.course.course import bundled_names, load_course
 from grader.course.diagrams import diagrams_of
 from grader.marking import mark_form
-from grader.marking.diagram_model import diagram_score
+from grader.marking.model import diagram_score
 from grader.quantities.cells import Entry
 from grader.solving import solve
 from grader.solving.careful import careful_answers

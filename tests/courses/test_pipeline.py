@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from grader.audit.invented import careful_cells
 from grader.marking import mark_numbers
-from grader.simulation.returns import careful_cells
 from tests.support.courses import bundled
 from tests.support.groups import Group, verdicts
 

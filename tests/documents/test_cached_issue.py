@@ -7,7 +7,7 @@ import subprocess
 import sys
 from contextlib import closing
 
-from grader.common.fonts import glyphs
+from grader.common.resources import glyphs
 from tests.support.pdfs import page_texts
 
 # Ink can't draw the second name, and the third does not fit its line, so an engine sets both.

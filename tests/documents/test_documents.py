@@ -8,9 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from grader.audit.invented import as_cells
 from grader.quantities.notation import prose_text, symbol_text
 from grader.settings import Settings
-from grader.simulation.returns import as_cells
 from grader.workbooks.form import form_bytes
 from tests.support.groups import Group, roster
 from tests.support.pdfs import page_texts

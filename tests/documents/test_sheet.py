@@ -10,11 +10,11 @@ import pytest
 from markupsafe import Markup
 
 from grader import generate
+from grader.audit.invented import invented_roster, roster_csv
 from grader.documents.prose import running_text
 from grader.documents.sheet import sheet_document
 from grader.settings import Settings
-from grader.simulation.group import invented_roster, roster_csv
-from grader.workflows.preview import sample_paper
+from grader.workflows.authoring import sample_paper
 from tests.support.pdfs import needs_browser, page_texts
 
 

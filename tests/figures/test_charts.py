@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grader.figures.chart_scale import fit_scale
+from grader.figures.chart_layout import fit_scale
 from grader.figures.charts import Axis, Curve, Dot, render_chart
 from grader.figures.drawing.lettering import text_width
 

@@ -7,7 +7,7 @@ from PIL import ExifTags, Image
 from pillow_heif import register_heif_opener
 
 from grader.errors import InputError
-from grader.intake.attachments import JPEG, attachment_kind, viewable
+from grader.intake.files.attachments import JPEG, attachment_kind, viewable
 from tests.support.workbooks import form_book, saved, zipped
 
 register_heif_opener()

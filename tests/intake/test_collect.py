@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from grader.errors import InputError
-from grader.intake.collect import collect, collect_upload
+from grader.intake.files.collect import collect, collect_upload
 from grader.intake.model import HandedFile, Rejection
 from tests.support.workbooks import form_book, parts_of, saved, zipped
 

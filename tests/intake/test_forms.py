@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from grader.errors import InputError
-from grader.intake.form_layout import Stamp
-from grader.intake.forms import read_form
+from grader.intake.forms.layout import Stamp
+from grader.intake.forms.reading import read_form
 from grader.quantities.cells import BrokenCell, Entry
 from tests.support.workbooks import FIRST_ANSWER_ROW, STEPS, form_book, saved, table_book
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from grader.intake.isolation import run_isolated
+from grader.intake.files.isolation import run_isolated
 
 
 def test_items_come_back():

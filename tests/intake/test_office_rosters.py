@@ -7,7 +7,7 @@ import pytest
 from openpyxl.styles import Font
 
 from grader.errors import InputError
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
 from tests.support.workbooks import saved, table_book
 
 PETR, ANNA, LEV = "Образцов Пётр Ильич", "Примерова Анна Юрьевна", "Тестов Лев Львович"

@@ -6,8 +6,8 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 from grader.errors import InputError
-from grader.intake.forms import read_form
-from grader.intake.roster import read_roster
+from grader.intake.forms.reading import read_form
+from grader.intake.rosters.reading import read_roster
 from grader.quantities.answers import read_entry
 from grader.quantities.units import parse_unit
 from tests.support.libreoffice import needs_libreoffice, resave

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from grader.errors import InputError
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
 from tests.support.workbooks import saved, table_book
 
 TWO = [("Ёлкина Майя Ильинична", "0407"), ("Соснов Пётр", "210408")]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
 from tests.support.workbooks import saved, table_book
 
 PETR, ANNA = "Образцов Пётр Ильич", "Примерова Анна Юрьевна"

@@ -12,8 +12,8 @@ from msoffcrypto.method.rc4 import DocumentRC4
 from xlwt.CompoundDoc import XlsDoc
 
 from grader.errors import InputError
-from grader.intake.form_layout import POINT_HEADERS, Stamp
-from grader.intake.forms import read_form
+from grader.intake.forms.layout import POINT_HEADERS, Stamp
+from grader.intake.forms.reading import read_form
 from grader.intake.model import PointEntry
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Entry

@@ -8,8 +8,8 @@ import pytest
 import xlsxwriter
 
 from grader.errors import InputError
-from grader.intake.forms import read_form
-from grader.intake.workbooks import read_sheets
+from grader.intake.files.workbooks import read_sheets
+from grader.intake.forms.reading import read_form
 from grader.quantities.cells import BrokenCell, DateCell, cell_text
 from tests.support.workbooks import (
     form_book,

@@ -5,10 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grader.intake.model import PointEntry
-from grader.marking import diagram_hints as hints
-from grader.marking import diagram_shape as shape
 from grader.marking import mark_form
-from grader.marking.diagrams import accepted_lines
+from grader.marking.diagrams import hints, shape
+from grader.marking.diagrams.verdicts import accepted_lines
 from grader.quantities.cells import DateCell, Entry
 from grader.settings import Settings
 from tests.support.diagrams import (

@@ -3,12 +3,12 @@
 import pytest
 
 from grader import Settings
+from grader.audit.invented import careful_points
 from grader.course.course import load_course
 from grader.intake.model import PointEntry
 from grader.marking.form import mark_form
 from grader.marking.passing import earned_grade, rule_text, shortfalls
 from grader.quantities.cells import Entry
-from grader.simulation.diagrams import careful_points
 from tests.support.gradebooks import make_paper, right_answers
 
 FIVE_POINT = Settings(scale="2-5")

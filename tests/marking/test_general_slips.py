@@ -9,10 +9,10 @@ from grader.course.course import bundled_names, load_course
 from grader.documents.prose import with_symbols
 from grader.intake.model import PointEntry
 from grader.marking import mark_form, mark_numbers
-from grader.marking.diagram_hints import OFF_CURVE
+from grader.marking.diagrams.hints import OFF_CURVE
 from grader.marking.general_slips import RADIANS
 from grader.marking.hints import OFF_A_GRAPH, OTHER_CAUSE
-from grader.marking.swapped_digits import SWAPPED_DIGITS
+from grader.marking.slips import SWAPPED_DIGITS
 from grader.quantities.cells import Entry
 from tests.support.courses import GIVENS, bundled, solved, step
 

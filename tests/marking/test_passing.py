@@ -3,12 +3,9 @@
 import pytest
 
 from grader.marking import mark_numbers
-from grader.marking.accepting import with_accepted
-from grader.marking.diagram_model import LineMarks
-from grader.marking.model import Marks
-from grader.marking.packing import packed, unpacked
-from grader.marking.passing import problems_needed, rule_text, shortfalls
-from grader.marking.scoring import scored
+from grader.marking.form import with_accepted
+from grader.marking.model import LineMarks, Marks, packed, unpacked
+from grader.marking.passing import problems_needed, rule_text, scored, shortfalls
 from grader.settings import Settings
 from tests.support.courses import solved, step
 from tests.support.groups import verdicts

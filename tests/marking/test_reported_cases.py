@@ -6,8 +6,7 @@ import pytest
 
 from grader.course.course import bundled_names, load_course
 from grader.marking import general_slips, mark_numbers
-from grader.marking.passing import shortfalls
-from grader.marking.scoring import scored
+from grader.marking.passing import scored, shortfalls
 from grader.settings import Settings
 from grader.solving import solve
 from grader.solving.careful import careful_answers

@@ -3,7 +3,7 @@
 import pytest
 
 from grader import grade
-from grader.assignment.backup import pack
+from grader.records.backup import pack
 from grader.workflows.backup import restore_backup
 from grader.workflows.recovery import recover
 from grader.workflows.semester import open_semester

@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 from grader import InputError
-from grader.assignment.copies import course_change, open_assignment
-from grader.assignment.events import Extended
-from grader.assignment.stored_json import DamagedFile
 from grader.migration import migrate_folder
+from grader.records.copies import course_change, open_assignment
+from grader.records.database import DamagedFile
+from grader.records.events import Extended
 from tests.support.groups import snapshot
 from tests.support.old_folders import (
     Killed,

@@ -7,10 +7,9 @@ from datetime import datetime
 import pytest
 from PIL import Image
 
-from grader.assignment.events import Undone, Uploaded
-from grader.assignment.overrides import Override
+from grader.audit.invented import filled_form
+from grader.records.events import Override, Undone, Uploaded
 from grader.results.history import last_decision
-from grader.simulation.returns import filled_form
 from tests.support.old_folders import change_json, ledger_file, migrated_report, old_file, sample
 
 FIRST, SECOND = "Вымышленный Студент Первый", "Вымышленный Студент Второй"

@@ -4,9 +4,9 @@ from itertools import count
 import pytest
 
 from grader import InputError
-from grader.assignment.model import Assignment, Options, Student
-from grader.assignment.semester import changing_semester
 from grader.migration import has_old_semester, migrate_semester
+from grader.records.model import Assignment, Options, Student
+from grader.records.semester import changing_semester
 from tests.support.groups import snapshot
 from tests.support.old_folders import Killed, kill_at_write
 

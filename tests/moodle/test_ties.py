@@ -2,11 +2,10 @@
 
 import pytest
 
+from grader.audit.invented import careful_cells, filled_form
 from grader.errors import InputError
 from grader.intake.model import HandedFile
-from grader.simulation.returns import careful_cells, filled_form
-from grader.workflows.moodle_ties import settle, settle_typed
-from grader.workflows.to_moodle import to_moodle
+from grader.workflows.moodle import settle, settle_typed, to_moodle
 from tests.support.groups import photo
 from tests.support.moodle import (
     EVERYONE,

@@ -4,8 +4,8 @@ import io
 import pytest
 
 from grader.errors import InputError
-from grader.intake.moodle import Participant, participant
 from grader.moodle.worksheet import MoodleGrade, WorksheetRow, feedback_zip, fill_worksheet
+from grader.records.moodle import Participant, participant
 from tests.support.workbooks import parts_of
 
 ENGLISH = (

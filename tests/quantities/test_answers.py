@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grader.intake.cells import shown_number
+from grader.intake.files.cells import shown_number
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import BrokenCell, DateCell, Entry
 from grader.quantities.units import parse_unit

@@ -2,10 +2,9 @@ import math
 
 import pytest
 
-from grader.quantities.angle import Angle
 from grader.quantities.answers import read_entry, same_answer, thousands_value
 from grader.quantities.cells import Entry
-from grader.quantities.temperature import Temperature
+from grader.quantities.real import Angle, Temperature
 from grader.quantities.units import NO_UNIT, parse_unit
 from grader.quantities.word import Word
 

@@ -4,9 +4,9 @@ from random import Random
 import pytest
 
 from benchmarks.copying import COURSES, false_signs
-from grader.intake.forms import read_shared_form
+from grader.audit.invented import careful_cells
+from grader.intake.forms.reading import read_shared_form
 from grader.results.copying import answered_problems, copying_signs
-from grader.simulation.returns import careful_cells
 from tests.support.courses import step, write_course
 from tests.support.groups import Group, roster
 

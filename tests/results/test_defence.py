@@ -3,8 +3,8 @@ import re
 import pytest
 
 from grader import Options
-from grader.results.defence import defence_questions
-from grader.workflows.defence import defence_cards
+from grader.documents.defence_cards import defence_questions
+from grader.workflows.printouts import defence_cards
 from tests.support.groups import Group
 from tests.support.pdfs import page_texts
 

@@ -1,10 +1,10 @@
 import pytest
 
-from grader.assignment.model import Assignment, Options, Student, Task
 from grader.errors import InputError
-from grader.intake.form_layout import Stamp
+from grader.intake.forms.layout import Stamp
 from grader.intake.model import FilledForm
 from grader.quantities.cells import Entry
+from grader.records.model import Assignment, Options, Student, Task
 from grader.results.identity import Register
 from tests.support.gradebooks import opened
 from tests.support.groups import Group, roster

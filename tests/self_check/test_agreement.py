@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from grader import courses
-from grader.audit.diagram_students import drawn_points, spoilt
+from grader.audit.diagrams import drawn_points, spoilt
 from grader.course.course import load_course
 from grader.documents import self_check
 from grader.settings import Settings

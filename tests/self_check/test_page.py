@@ -9,11 +9,11 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from grader import Options
+from grader.audit.invented import with_diagrams
 from grader.course.course import load_course
-from grader.intake.form_layout import ANSWER_HEADERS
+from grader.intake.forms.layout import ANSWER_HEADERS
 from grader.marking import general_slips
 from grader.quantities.answers import THOUSANDS_MARK
-from grader.simulation.diagrams import with_diagrams
 from grader.solving import solve
 from grader.solving.diagrams import blank_diagrams
 from tests.support.courses import bundled

@@ -11,8 +11,7 @@ import pytest
 from grader.documents.self_check_spellings import reader_of, spellings
 from grader.quantities.cells import Entry
 from grader.quantities.complex_number import Complex
-from grader.quantities.real import Real
-from grader.quantities.temperature import Temperature
+from grader.quantities.real import Real, Temperature
 from grader.quantities.units import CASELESS_UNITS, PHRASES, UNITS, parse_unit
 from tests.quantities.test_numbers import READABLE, UNREADABLE
 from tests.support.pdfs import needs_browser

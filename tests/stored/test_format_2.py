@@ -7,10 +7,10 @@ from zipfile import ZipFile
 import pytest
 
 from grader import check, grade
-from grader.assignment.copies import open_assignment
-from grader.assignment.events import Defence
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.tries import Allowance, Balance, DraftFile
+from grader.records.copies import open_assignment
+from grader.records.drafts import Allowance, Balance, DraftFile
+from grader.records.events import Defence
+from grader.records.folder import AssignmentFolder
 from grader.workflows.backup import restore_backup
 from grader.workflows.semester import open_semester
 

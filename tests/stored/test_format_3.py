@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from grader import grade
-from grader.assignment.events import Defence
-from grader.assignment.folder import AssignmentFolder
+from grader.records.events import Defence
+from grader.records.folder import AssignmentFolder
 from grader.workflows.backup import restore_backup
 from grader.workflows.pages.served import Served
 from grader.workflows.pages.student_work import StudentWork

@@ -10,8 +10,8 @@ from zipfile import ZipFile
 import pytest
 
 from grader import InputError, check, generate, grade, lint
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.tries import Allowance, Balance
+from grader.records.drafts import Allowance, Balance
+from grader.records.folder import AssignmentFolder
 from grader.workflows.recovery import open_folder
 from tests.support.groups import roster, snapshot
 

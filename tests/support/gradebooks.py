@@ -5,13 +5,13 @@ import io
 
 import openpyxl
 
-from grader.assignment.model import Paper, Student, Task
-from grader.assignment.overrides import Override
 from grader.course.course import load_course
-from grader.intake.form_layout import Stamp
+from grader.intake.forms.layout import Stamp
 from grader.marking.form import mark_form
 from grader.marking.passing import earned_grade, shortfalls
 from grader.quantities.cells import Entry
+from grader.records.events import Override
+from grader.records.model import Paper, Student, Task
 from grader.results.model import Attempt, Report, StudentResult
 from grader.settings import Settings
 from grader.solving import solve

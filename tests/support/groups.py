@@ -7,13 +7,12 @@ from openpyxl import load_workbook
 from PIL import Image
 
 from grader import generate, grade
-from grader.assignment.copies import open_assignment
-from grader.assignment.events import Graded
+from grader.audit.invented import careful_cells, filled_form, invented_roster
 from grader.intake.model import Roster, RosterRow
-from grader.simulation.group import invented_roster
-from grader.simulation.returns import careful_cells, filled_form
+from grader.records.copies import open_assignment
+from grader.records.events import Graded
+from grader.workflows.decisions import decide
 from grader.workflows.handing_in import hand_in
-from grader.workflows.overrides import decide
 from grader.workflows.pages.served import Served
 
 

@@ -6,7 +6,7 @@ import shutil
 from typing import NamedTuple
 
 from grader.intake.model import Roster, RosterRow
-from grader.workflows.to_moodle import hand_out, to_moodle
+from grader.workflows.moodle import hand_out, to_moodle
 from tests.support.groups import Group
 from tests.support.workbooks import zipped
 

@@ -6,9 +6,9 @@ from itertools import count
 from pathlib import Path
 from zipfile import ZipFile
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
 from grader.migration import migrate_folder
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
 from grader.results.file_marking import Marker
 from grader.results.gathering import gather
 

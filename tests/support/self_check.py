@@ -5,16 +5,17 @@ import re
 from itertools import product
 from typing import get_args
 
-from grader.assignment.model import Paper, Student
-from grader.audit.diagram_students import Spoil, drawn_points, in_form_units, spoilt
+from grader.audit.diagrams import Spoil, drawn_points, in_form_units, spoilt
+from grader.audit.invented import as_cells
 from grader.documents.self_check import self_check_page
-from grader.intake.form_layout import Stamp
+from grader.intake.forms.layout import Stamp
 from grader.intake.model import PointEntry
-from grader.marking import diagram_targets, mark_form
+from grader.marking import mark_form
+from grader.marking.diagrams import targets
 from grader.marking.tolerance import allowance
 from grader.quantities.cells import Entry
+from grader.records.model import Paper, Student
 from grader.settings import Settings
-from grader.simulation.returns import as_cells
 from grader.solving.careful import as_written, careful_answers, other_picks
 from grader.solving.diagrams import blank_diagrams
 from grader.solving.solution import right_values, work_out
@@ -129,10 +130,10 @@ def _point_tolerances(solution):
     rooms, values = {}, solution.values
     for blank in blank_diagrams(solution):
         for line, _, rows in (each for each in blank.lines if each.line.stations):
-            share = diagram_targets.line_tolerance(line, SETTINGS.tolerance / 100)
-            drop = diagram_targets.stations_drop(blank, line, values)
+            share = targets.line_tolerance(line, SETTINGS.tolerance / 100)
+            drop = targets.stations_drop(blank, line, values)
             for row, station in zip(rows, line.stations, strict=True):
                 if row.code and row.x is not None:
                     y = station.y(values)
-                    rooms[row.code] = diagram_targets.allowance(line, y, drop, share)
+                    rooms[row.code] = targets.allowance(line, y, drop, share)
     return rooms

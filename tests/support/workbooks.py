@@ -5,7 +5,7 @@ import zipfile
 
 import openpyxl
 
-from grader.intake.form_layout import ANSWER_HEADERS, GIVEN_HEADERS
+from grader.intake.forms.layout import ANSWER_HEADERS, GIVEN_HEADERS
 
 STAMP = "RGR1-3fa90c1e-17-U"
 STEPS = {"p01.Q": "л/с", "p01.v": "м/с", "p01.Re": "—", "p02.F": "кН", "p02.W": "м³"}

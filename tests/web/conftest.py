@@ -6,10 +6,10 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
 from grader import Settings
-from grader.assignment.folder import AssignmentFolder
-from grader.common.wording import format_number
+from grader.audit.invented import careful_cells
+from grader.common.text import format_number
 from grader.pdf.browser import find_browser
-from grader.simulation.returns import careful_cells
+from grader.records.folder import AssignmentFolder
 from grader.web import create_app
 from tests.support.groups import Group, roster
 from tests.web.browsing import PATIENCE

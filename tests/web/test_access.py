@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 from PIL import Image
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 
 Q = "scheme1.Q"
 ANYONE, CODE, LINK = "anyone", "code", "link"

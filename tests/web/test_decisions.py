@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 from grader import Settings
-from grader.assignment.folder import AssignmentFolder
+from grader.records.folder import AssignmentFolder
 from grader.web.guards import ARRIVED
 from tests.support.courses import STEPS, write_course
 from tests.support.gradebooks import table_of

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
 
-from grader.assignment.model import Options
 from grader.pdf.browser import find_browser
+from grader.records.model import Options
 from tests.support.diagrams import CURVE, ENERGY, HEADS, PIEZO, diagram_course
 from tests.support.pdfs import needs_browser
 

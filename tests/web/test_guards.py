@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from grader.common.wording import format_number
+from grader.common.text import format_number
 from grader.web import group
 from tests.support.groups import roster, snapshot
 

@@ -6,8 +6,8 @@ import re
 from PIL import Image
 
 from grader import Options
-from grader.common.wording import format_number
-from grader.simulation.diagrams import careful_points
+from grader.audit.invented import careful_points
+from grader.common.text import format_number
 from tests.support.courses import step, write_course
 
 Q = "scheme1.Q"

@@ -6,10 +6,10 @@ from zipfile import ZipFile
 import pytest
 
 from grader import generate
-from grader.simulation.group import invented_roster
+from grader.audit.invented import invented_roster
 from grader.web import create_app, guards
 from grader.web.jobs import Outcome
-from grader.workflows import feedback
+from grader.workflows import grade
 from tests.support.courses import write_course
 from tests.support.workbooks import zipped
 
@@ -147,7 +147,7 @@ def test_moodle_gets_its_worksheet_and_feedback(site, monkeypatch):
         for result in results:
             folder.feedback(result.paper.student).touch()
 
-    monkeypatch.setattr(feedback, "_print", print_blanks)
+    monkeypatch.setattr(grade, "_print", print_blanks)
     name = site.student(0).name
     archive = zipped({f"{name}_12_assignsubmission_file/x.xlsx": site.filled(0)})
     site.order("/teacher/returns", files=file(archive, "moodle.zip"))

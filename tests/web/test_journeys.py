@@ -11,11 +11,10 @@ from zipfile import ZipFile
 import pytest
 from playwright.sync_api import expect
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
+from grader.audit.invented import careful_cells, filled_form, invented_roster, roster_csv
 from grader.cli import main
-from grader.simulation.group import invented_roster, roster_csv
-from grader.simulation.returns import careful_cells, filled_form
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
 from tests.support.gradebooks import opened
 from tests.support.pdfs import needs_browser, page_texts
 from tests.support.workbooks import zipped

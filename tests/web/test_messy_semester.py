@@ -5,7 +5,7 @@ import shutil
 from playwright.sync_api import expect
 
 from grader import Settings
-from grader.simulation.returns import careful_cells, filled_form
+from grader.audit.invented import careful_cells, filled_form
 from tests.support.groups import Group, photo
 from tests.support.workbooks import zipped
 from tests.web.browsing import choose, press, serving, wait_for_job

@@ -7,11 +7,10 @@ from urllib.parse import urlsplit
 from PIL import Image
 from playwright.sync_api import expect
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
-from grader.common.wording import format_number
-from grader.simulation.diagrams import careful_points
-from grader.simulation.returns import careful_cells, filled_form
+from grader.audit.invented import careful_cells, careful_points, filled_form
+from grader.common.text import format_number
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
 from tests.support.pdfs import needs_browser, page_texts
 from tests.web.browsing import (
     PHONE,

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import ifaddr
 import pytest
 
-from grader.web import hosting, network
+from grader.web import network, server
 from grader.web.network import LocalNetwork
 
 LAUNCHERS = Path(__file__).parents[2] / "launchers"
@@ -38,7 +38,7 @@ def port(semester, monkeypatch):
     monkeypatch.setattr(network, "own_addresses", lambda: [OTHER_ADDRESS])
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]
-        switch = LocalNetwork("127.0.0.1", port, partial(hosting.run, semester.app), False)
+        switch = LocalNetwork("127.0.0.1", port, partial(server.run, semester.app), False)
         semester.app.extensions["site"].network = switch
         yield port
         switch.close()

@@ -7,9 +7,9 @@ import pytest
 from openpyxl import load_workbook
 
 from grader import Options
-from grader.intake import form_layout
+from grader.audit.invented import filled_form
+from grader.intake.forms import layout
 from grader.marking.hints import SIGN
-from grader.simulation.returns import filled_form
 from grader.workflows.pages import student_work
 from tests.support.oversize import MEGABYTE
 
@@ -153,7 +153,7 @@ def test_the_first_page_takes_the_form_itself(site):
 
 
 def test_a_record_book_or_a_form_without_its_code_opens_nothing(site):
-    codeless = filled_form(site.filled(0), {form_layout.ACCESS_CODE: None})
+    codeless = filled_form(site.filled(0), {layout.ACCESS_CODE: None})
     by_number = site.anyone.post("/", data={"code": site.student(0).record_book})
     for page in (by_number, site.upload("/", codeless)):
         assert page.status_code == 400

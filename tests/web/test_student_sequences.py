@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
 from grader import Options, Settings
-from grader.workflows.overrides import change_settings, release_marks
+from grader.workflows.decisions import change_settings, release_marks
 from tests.support.diagrams import HEADS, diagram_course
 from tests.support.groups import photo
 from tests.web.browsing import choose, press

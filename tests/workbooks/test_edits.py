@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from grader.assignment.overrides import Override
 from grader.errors import InputError
+from grader.records.events import Override
 from grader.workbooks.edits import read_edits
 from grader.workbooks.gradebook import gradebook_bytes
 from tests.support.gradebooks import (

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from grader.course.course import load_course
-from grader.intake.forms import read_form
+from grader.intake.forms.reading import read_form
 from grader.marking.form import mark_form
 from grader.quantities.answers import read_entry
 from grader.settings import Settings

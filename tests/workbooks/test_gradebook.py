@@ -3,11 +3,11 @@ from datetime import date
 
 import pytest
 
-from grader.assignment.ledger import Defence
-from grader.assignment.overrides import Override
 from grader.course.course import load_course
 from grader.intake.model import Rejection
 from grader.marking.model import VERDICT_COLOURS
+from grader.records.events import Override
+from grader.records.ledger import Defence
 from grader.settings import Settings
 from grader.workbooks import registers, steps
 from grader.workbooks.gradebook import gradebook_bytes

@@ -1,8 +1,8 @@
 """The diagrams' points in the key, the gradebook and Moodle's comment."""
 
-from grader.assignment.model import Options
-from grader.moodle.grades import comment_for
-from grader.simulation.diagrams import with_diagrams
+from grader.audit.invented import with_diagrams
+from grader.moodle.sending import comment_for
+from grader.records.model import Options
 from tests.support.gradebooks import opened, values_of
 from tests.support.groups import Group, workbook_values
 

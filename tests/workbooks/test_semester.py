@@ -1,11 +1,11 @@
 from dataclasses import replace
 from datetime import date
 
-from grader.assignment.events import Defence
-from grader.assignment.model import Details
-from grader.results.register import RegisterRow, SemesterRegister
+from grader.records.events import Defence
+from grader.records.model import Details
+from grader.results.model import RegisterRow, SemesterRegister
 from grader.settings import Settings
-from grader.workbooks.semester import register_workbook
+from grader.workbooks.registers import register_workbook
 from tests.support.gradebooks import make_paper, make_result, opened
 
 

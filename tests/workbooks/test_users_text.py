@@ -2,9 +2,9 @@
 
 import pytest
 
-from grader.assignment.overrides import Override
+from grader.intake.files.workbooks import read_sheets
 from grader.intake.model import Rejection
-from grader.intake.workbooks import read_sheets
+from grader.records.events import Override
 from grader.settings import Settings
 from grader.workbooks.edits import read_edits
 from grader.workbooks.form import form_bytes

@@ -20,17 +20,17 @@ from hypothesis.stateful import (
 )
 
 from grader import generate, grade
-from grader.assignment import folder as folder_module
-from grader.assignment.events import Accepted, Extended, Graded
-from grader.assignment.folder import AssignmentFolder
+from grader.audit.invented import careful_cells, filled_form
 from grader.intake.model import HandedFile
-from grader.simulation.returns import careful_cells, filled_form
-from grader.workflows import handing_in, overrides, students
+from grader.records import folder as folder_module
+from grader.records.events import Accepted, Extended, Graded
+from grader.records.folder import AssignmentFolder
+from grader.workflows import decisions, handing_in, students
 from grader.workflows.backup import restore_backup, write_backup
+from grader.workflows.decisions import settle_files
 from grader.workflows.pages.files import handed_file
 from grader.workflows.pages.served import Served
 from grader.workflows.recovery import recover
-from grader.workflows.settling import settle_files
 from grader.workflows.undoing import undo
 from tests.support.courses import write_course
 from tests.support.groups import Group, photo, roster
@@ -140,13 +140,13 @@ def semesters(base):
             is_undone=st.booleans(),
         )  # fmt: skip
         def decide(self, event, is_undone):
-            self.and_maybe_undone(lambda: overrides.decide(self.served.opened, event), is_undone)
+            self.and_maybe_undone(lambda: decisions.decide(self.served.opened, event), is_undone)
 
         @rule(attempt=st.sampled_from(["best", "latest"]), is_undone=st.booleans())
         def change_settings(self, attempt, is_undone):
             opened = self.served.opened
             changed = opened.settings.model_copy(update={"attempt": attempt})
-            self.and_maybe_undone(lambda: overrides.change_settings(opened, changed), is_undone)
+            self.and_maybe_undone(lambda: decisions.change_settings(opened, changed), is_undone)
 
         @rule(
             change=st.sampled_from(

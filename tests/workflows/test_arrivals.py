@@ -7,11 +7,11 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from grader import InputError, Settings
+from grader.audit.invented import careful_cells, filled_form
 from grader.common import files
 from grader.intake.model import HandedFile
-from grader.simulation.returns import careful_cells, filled_form
-from grader.workflows.settling import date_file, settle
-from grader.workflows.to_moodle import to_moodle
+from grader.workflows.decisions import date_file, settle
+from grader.workflows.moodle import to_moodle
 from grader.workflows.undoing import history, undo
 from tests.support.groups import Group, photo, roster, workbook_values
 from tests.support.moodle import EVERYONE, ILYA, VERA, Course

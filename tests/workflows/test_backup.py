@@ -4,8 +4,8 @@ from zipfile import ZipFile
 import pytest
 
 from grader import InputError, grade
-from grader.assignment import backup
-from grader.workflows import groups, semester
+from grader.records import backup
+from grader.workflows import semester, students
 from grader.workflows.backup import restore_backup, write_backup
 from tests.support.groups import Group, roster, snapshot
 
@@ -13,7 +13,7 @@ from tests.support.groups import Group, roster, snapshot
 @pytest.fixture
 def saved(tmp_path, unprinted):
     home = tmp_path / "старый"
-    groups.save_groups(home, roster(("Вымышленный Иван", "1", "ДЕМО-1")))
+    students.save_groups(home, roster(("Вымышленный Иван", "1", "ДЕМО-1")))
     group = Group(home, students=2)
     group.grade(group.returns(0))
     write_backup(home, tmp_path / "копия.zip")

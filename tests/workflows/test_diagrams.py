@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from grader.assignment.model import Options
+from grader.audit.invented import with_diagrams
 from grader.cli import main
 from grader.documents.feedback import feedback_document
 from grader.documents.sheet import sheet_document
 from grader.quantities.units import parse_unit
+from grader.records.model import Options
 from grader.settings import Settings
-from grader.simulation.diagrams import with_diagrams
 from tests.support.diagrams import CURVE, HEADS, WALL, diagram_course
 from tests.support.groups import Group, roster
 from tests.support.libreoffice import needs_libreoffice, resave

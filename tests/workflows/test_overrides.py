@@ -2,7 +2,7 @@ import pytest
 from openpyxl import load_workbook
 
 from grader import InputError
-from grader.assignment.overrides import Override
+from grader.records.events import Override
 from tests.support.groups import Group, roster, workbook_values
 from tests.support.pdfs import page_texts
 

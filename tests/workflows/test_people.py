@@ -3,7 +3,7 @@
 import pytest
 
 from grader import InputError, generate, grade
-from grader.workflows import groups, issuing, semester
+from grader.workflows import issuing, semester, students
 from grader.workflows.pages.home import Home
 from grader.workflows.students import correct_student
 from grader.workflows.undoing import undo
@@ -38,7 +38,7 @@ def saved(home):
 def test_a_surname_corrected_by_a_roster_holds_everywhere_and_can_be_undone(folders, tmp_path):
     generate("pipeline", roster(MARRIED, BORIS, VASILY), folders[1].root, update=True)
     assert [details(folder)[0] for folder in folders] == [MARRIED] * 3
-    again = generate("pipeline", groups.group_roster(tmp_path, ["ГС-21"]), tmp_path / "г")
+    again = generate("pipeline", students.group_roster(tmp_path, ["ГС-21"]), tmp_path / "г")
     assert details(again.folder) == [MARRIED, BORIS, VASILY]
     assert [row.issued for row in Home(tmp_path).register().rows] == [4, 4, 4]
     undo(folders[1].root)
@@ -62,11 +62,11 @@ def test_the_offices_old_file_undoes_no_correction(folders, tmp_path):
     assert sum("в списке иначе" in notice for notice in issue.notices) == 3
     assert saved(tmp_path) == {"ГС-21": [MARRIED[0], LATE[0]], "ГС-22": [BORIS[0]]}
 
-    differences = groups.save_groups(tmp_path, roster(*LISTED, LATE))
+    differences = students.save_groups(tmp_path, roster(*LISTED, LATE))
     assert [(each.field, each.undoes_correction) for each in differences] == [
         ("name", True), ("group", True), ("expelled", True),
     ]  # fmt: skip
-    groups.save_groups(tmp_path, roster(*LISTED, LATE), [differences[1].key])
+    students.save_groups(tmp_path, roster(*LISTED, LATE), [differences[1].key])
     Home(tmp_path).catch_up()
     assert details(folders[0])[:2] == [MARRIED, BORIS]
 
@@ -106,9 +106,9 @@ def test_the_expelled_are_left_out_of_the_print(folders, monkeypatch):
 
 
 def test_one_who_is_missing_from_a_new_roster_leaves_only_when_ticked(folders, tmp_path):
-    (absence,) = groups.save_groups(tmp_path, roster(VASILY, ANNA))
+    (absence,) = students.save_groups(tmp_path, roster(VASILY, ANNA))
     assert saved(tmp_path) == {"ГС-21": [VASILY[0], ANNA[0], BORIS[0]]}
-    groups.save_groups(tmp_path, roster(VASILY, ANNA), [absence.key])
+    students.save_groups(tmp_path, roster(VASILY, ANNA), [absence.key])
     assert saved(tmp_path) == {"ГС-21": [VASILY[0], ANNA[0]]}
 
 

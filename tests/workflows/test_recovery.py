@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import pytest
 
 from grader import InputError, Settings, generate
-from grader.assignment import snapshots
-from grader.assignment.folder import AssignmentFolder
-from grader.workflows import reissuing, semester
+from grader.records import folder as folder_module
+from grader.records.folder import AssignmentFolder
+from grader.workflows import issuing, semester
 from grader.workflows.backup import restore_backup, settle_address, write_backup
+from grader.workflows.decisions import settle
 from grader.workflows.pages.home import Home
 from grader.workflows.recovery import recover
-from grader.workflows.settling import settle
 from grader.workflows.undoing import undo
 from tests.support.courses import STEPS, write_course
 from tests.support.groups import Group, roster, snapshot, workbook_values
@@ -136,7 +136,7 @@ def test_a_sound_folder_is_left_alone(group):
 def test_the_last_ten_days_of_use_are_kept(group, monkeypatch):
     days = [date.today() + timedelta(days=3 * number) for number in range(1, 13)]
     for day in days:
-        monkeypatch.setattr(snapshots, "date", type("Day", (), {"today": lambda day=day: day}))
+        monkeypatch.setattr(folder_module, "date", type("Day", (), {"today": lambda day=day: day}))
         group.set_own(0, comment=str(day))
     assert [each.root.name for each in group.folder.snapshot_folders()] == [
         str(day) for day in reversed(days[2:])
@@ -167,7 +167,7 @@ def test_a_lost_semester_file_comes_back_with_its_link_and_groups(group):
 def test_an_update_that_was_killed_is_finished_by_the_next_run(group, monkeypatch):
     moved = roster((*ANNA[:2], "ГС-22"), BORIS)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(reissuing, "move_in", lambda *_: 1 / 0)
+        patch.setattr(issuing, "move_in", lambda *_: 1 / 0)
         generate("pipeline", moved, group.root, update=True)
     generate("pipeline", moved, group.root, update=True)
     assert "ГС-22" in str(workbook_values(group.folder.form(group.student(0))))

@@ -8,12 +8,11 @@ import pytest
 from PIL import Image
 
 from grader import InputError, Options, Settings, generate
-from grader.assignment.deadlines import check_may_hand_in
-from grader.assignment.events import Accepted, Defence, Defended, Extended, Graded
+from grader.audit.invented import careful_cells, filled_form, with_diagrams
 from grader.intake.model import HandedFile
-from grader.simulation.diagrams import with_diagrams
-from grader.simulation.returns import careful_cells, filled_form
-from grader.workflows import groups, overrides, semester, students
+from grader.records.events import Accepted, Defence, Defended, Extended, Graded
+from grader.records.loaded import check_may_hand_in
+from grader.workflows import decisions, semester, students
 from grader.workflows.pages.home import Home
 from grader.workflows.pages.served import Served
 from grader.workflows.recovery import open_folder
@@ -33,7 +32,7 @@ def group(tmp_path):
 
 
 def change(group, **settings):
-    overrides.change_settings(group.opened, Settings(**settings))
+    decisions.change_settings(group.opened, Settings(**settings))
 
 
 def test_a_high_score_with_a_wrong_result_goes_back(group):
@@ -92,7 +91,7 @@ def test_late_work_is_flagged_and_penalised_only_by_choice(group, late, final):
     change(group, due=YESTERDAY, late=late, late_penalty=25)
     result = group.send(0)
     assert (result.is_late, result.score, result.final_score) == (True, 100, final)
-    overrides.decide(group.opened, Extended(1, date.today()))
+    decisions.decide(group.opened, Extended(1, date.today()))
     result = group.report().students[0]
     assert (result.is_late, result.final_score) == (False, 100)
 
@@ -105,7 +104,7 @@ def test_a_files_own_time_flags_but_costs_nothing(group):
 
 def test_late_work_is_refused_by_choice_unless_extended(group):
     change(group, due=YESTERDAY, late="refuse")
-    overrides.decide(group.opened, Extended(2, date.today()))
+    decisions.decide(group.opened, Extended(2, date.today()))
     check_may_hand_in(group.opened, 2)
     with pytest.raises(InputError, match="рок сдачи истёк"):
         check_may_hand_in(group.opened, 1)
@@ -113,7 +112,7 @@ def test_late_work_is_refused_by_choice_unless_extended(group):
 
 def test_an_accepted_answer_holds_until_it_changes(group):
     typed = group.send(0, WRONG_RESULT).counted.marks.steps[-1]
-    overrides.decide(group.opened, Accepted(1, typed.code, typed.raw))
+    decisions.decide(group.opened, Accepted(1, typed.code, typed.raw))
     result = group.report().students[0]
     assert (result.score, result.passed) == (100, True)
     assert not group.send(0, {"scheme1.Hp": 998}).passed
@@ -129,7 +128,7 @@ def test_an_override_older_than_the_latest_attempt_is_shown_as_such(group):
 
 def test_a_release_does_not_cover_later_work(group):
     assert not group.send(0, WRONG_RESULT).is_released
-    overrides.release_marks(group.opened)
+    decisions.release_marks(group.opened)
     assert group.report().students[0].is_released
     assert not group.send(0).is_released
 
@@ -147,8 +146,8 @@ def test_the_instructors_word_is_understood(group, grade, passed):
 @pytest.fixture
 def two(tmp_path):
     """Two assignments of one saved group; the second lists it the other way round."""
-    groups.save_groups(tmp_path, roster(ANNA, BORIS))
-    first = generate("pipeline", groups.group_roster(tmp_path, ["ДЕМО-1"]), tmp_path / "б")
+    students.save_groups(tmp_path, roster(ANNA, BORIS))
+    first = generate("pipeline", students.group_roster(tmp_path, ["ДЕМО-1"]), tmp_path / "б")
     second = generate("head-lines", roster(BORIS, ANNA), tmp_path / "а")
     folders = semester.assignment_folders(tmp_path)
     assert folders == [first.folder, second.folder]
@@ -157,7 +156,7 @@ def two(tmp_path):
 
 def test_a_correction_follows_the_student_through_the_semester(two):
     students.correct_student(two.folders[0], 1, {"name": "Шлюзова Анна", "group": "ДЕМО-2"})
-    overrides.decide(open_folder(two.folders[1]), Defended(2, Defence(YESTERDAY)))
+    decisions.decide(open_folder(two.folders[1]), Defended(2, Defence(YESTERDAY)))
     rows = [(row.person.name, row.issued, row.defended) for row in Home(two.home).register().rows]
     assert rows == [(BORIS[0], 2, 0), ("Шлюзова Анна", 2, 1)]
     saved = semester.open_semester(two.home).people.groups
@@ -168,11 +167,11 @@ def test_a_correction_follows_the_student_through_the_semester(two):
 
 def test_an_expelled_student_keeps_their_mark_and_counts_nowhere(two):
     for serial, score in ((1, "20"), (2, "90")):
-        overrides.decide(open_folder(two.folders[0]), Graded(serial, {"score": score}, 0))
+        decisions.decide(open_folder(two.folders[0]), Graded(serial, {"score": score}, 0))
     students.correct_student(two.folders[0], 1, {"expelled": True})
     report = Served(two.folders[0]).report()
     assert (report.students[0].final_score, report.average) == (20, 90)
-    assert [row.name for row in groups.group_roster(two.home, ["ДЕМО-1"]).rows] == [BORIS[0]]
+    assert [row.name for row in students.group_roster(two.home, ["ДЕМО-1"]).rows] == [BORIS[0]]
     assert two.folders[1].read_assignment().students[1].expelled
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from grader.assignment.model import Options
-from grader.workflows.to_moodle import to_moodle, worksheet_name
+from grader.records.model import Options
+from grader.workflows.moodle import to_moodle, worksheet_name
 from tests.support.groups import Group, roster
 from tests.support.moodle import EVERYONE, OUTSIDER, SLIP, VERA, Course
 from tests.support.workbooks import parts_of, zipped

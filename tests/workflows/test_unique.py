@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from grader import Options, generate
-from grader.assignment.enrolling import enrol
-from grader.assignment.model import Assignment
+from grader.audit.invented import invented_roster
 from grader.course.course import load_course
-from grader.simulation.group import invented_roster
+from grader.records.enrolling import enrol
+from grader.records.model import Assignment
 from grader.workflows.unique import crowded_problems, shared_data
 from tests.support.courses import write_course
 from tests.support.groups import roster

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from grader.course.importing.layout import Row
 from grader.course.importing.workbook import Area
 from grader.course.schema import COURSE_FORMAT
-from grader.intake.cells import address
+from grader.intake.files.cells import address
 
 Fields = dict[str, object]
 

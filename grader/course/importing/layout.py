@@ -9,7 +9,7 @@ from grader.common.text import clean_text, label_key
 from grader.course.importing.symbols import looks_like_symbol, notation
 from grader.course.importing.workbook import Area, Place, Workbook
 from grader.errors import InputError
-from grader.intake.cells import Position
+from grader.intake.files.cells import Position
 from grader.quantities.cells import ShownNumber, cell_text
 from grader.quantities.numbers import parse_number
 from grader.quantities.units import NO_UNIT, Unit, parse_unit

@@ -10,9 +10,9 @@ from grader.course.importing.layout import Layout, Row, read_layout
 from grader.course.importing.look_ups import LOOK_UPS, region
 from grader.course.importing.syntax import Call, Node, parse, walk
 from grader.course.importing.workbook import Area, Place, Workbook
-from grader.course.selector_phrases import speaks_of_picking
 from grader.errors import InputError
 from grader.quantities.cells import cell_text
+from grader.tables.selectors import speaks_of_picking
 
 # «Вариант схемы» is a given like any other.
 _VARIANT = re.compile(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from grader.course.importing.workbook import Area, Place, Workbook
 from grader.errors import InputError
-from grader.intake.cells import column_index
+from grader.intake.files.cells import column_index
 
 
 class Call(NamedTuple):

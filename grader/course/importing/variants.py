@@ -7,18 +7,17 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from grader.course.folder import CourseFolder
-from grader.course.headers import Headers, aliases_of, as_unit, unit_text
 from grader.course.importing.drafts import GivenDraft, ProblemDraft, csv_bytes
 from grader.course.importing.survey import Survey, is_label
 from grader.course.importing.workbook import Area, Place
 from grader.course.schema import GivenSpec, TableSpec
-from grader.course.selector_phrases import parse_selector, speaks_of_picking
-from grader.course.selectors import VARIANT
-from grader.course.tables import no_header
 from grader.course.variant_tables import Block, VariantTables
 from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
+from grader.tables.headers import Headers, aliases_of, as_unit, unit_text
+from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
+from grader.tables.table import no_header
 
 _FAR_FROM_TABLE = 30
 

@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from grader.errors import InputError
-from grader.intake import xlsx_parts, zips
-from grader.intake.cells import Position, address
-from grader.intake.grid import refusing_damage
-from grader.intake.isolation import TimeBudget
-from grader.intake.limits import MAX_FORM_ROWS, READING_SECONDS
-from grader.intake.package import Package
-from grader.intake.strays import without_strays
-from grader.intake.workbooks import Sheet, isolated, read_sheets
-from grader.intake.xlsx import XlsxBook
+from grader.intake.files import zips
+from grader.intake.files.cells import Position, address
+from grader.intake.files.grid import refusing_damage, without_strays
+from grader.intake.files.isolation import TimeBudget
+from grader.intake.files.limits import MAX_FORM_ROWS, READING_SECONDS
+from grader.intake.files.package import (
+    Package,
+    is_usual,
+    links_of,
+)
+from grader.intake.files.workbooks import Sheet, isolated, read_sheets
+from grader.intake.files.xlsx import XlsxBook
 from grader.quantities.cells import Cell
 
 _MOST_CELLS = 50_000
@@ -92,7 +95,7 @@ class Workbook:
 def read_workbook(content: bytes) -> Workbook:
     """An .xlsx or .xlsm. Macros and links to other files are never looked at."""
     sheets = {sheet.name: sheet for sheet in read_sheets(content, MAX_FORM_ROWS)}
-    if not (content.startswith(zips.SIGNATURES) and xlsx_parts.is_usual(Package(content))):
+    if not (content.startswith(zips.SIGNATURES) and is_usual(Package(content))):
         raise InputError(
             "формулы читаются только из книги .xlsx",
             "Выберите «Файл → Сохранить как» и тип «Книга Excel (.xlsx)», без пароля.",
@@ -148,8 +151,8 @@ def _array_formula(cell: Any) -> str:
 
 def _note_pictures(details: Details, package: Package, part: str) -> None:
     """The largest picture is the figure."""
-    drawings = [link.part for link in xlsx_parts.links_of(package, part) if link.kind == "drawing"]
-    links = [link for drawing in drawings for link in xlsx_parts.links_of(package, drawing)]
+    drawings = [link.part for link in links_of(package, part) if link.kind == "drawing"]
+    links = [link for drawing in drawings for link in links_of(package, drawing)]
     files = [package.read(link.part) for link in links if link.kind == "image"]
     pictures = list(filter(None, map(_picture, files)))
     details.picture = max(pictures)[1:] if pictures else None

@@ -5,7 +5,7 @@ from grader.course.rules.choice import Choice
 from grader.course.rules.equation import Equation
 from grader.course.rules.rule import Rule
 from grader.course.rules.system import System
-from grader.course.step_schema import StepSpec
+from grader.course.schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.units import Unit
 

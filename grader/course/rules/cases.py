@@ -6,10 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from grader.course.formula import Formula, Values, parse_formula
-from grader.course.rules.rule import Failure, Rewrite, Rule, condition
+from grader.course.rules.rule import (
+    Failure,
+    OpenCase,
+    Rewrite,
+    Rule,
+    SheetWriter,
+    SolutionWriter,
+    condition,
+)
 from grader.course.rules.trees import settled, value_of, zone
-from grader.course.rules.writer import OpenCase, SheetWriter, SolutionWriter
-from grader.course.step_schema import StepSpec
+from grader.course.schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
 from grader.quantities.units import Unit

@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Self
 
 from grader.course.formula import Formula, Values
-from grader.course.rules.rule import Failure, Rewrite, Rule, condition
-from grader.course.rules.writer import SheetWriter, SolutionWriter
-from grader.course.step_schema import StepSpec
+from grader.course.rules.rule import Failure, Rewrite, Rule, SheetWriter, SolutionWriter, condition
+from grader.course.schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
 from grader.quantities.units import Unit

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from typing import Self
 
 from grader.course.formula import Formula, Values, parse_formula
-from grader.course.rules.rule import Failure, Rewrite, Rule, rewritten_balance
-from grader.course.rules.writer import SheetWriter, SolutionWriter
-from grader.course.step_schema import StepSpec
+from grader.course.rules.rule import (
+    Failure,
+    Rewrite,
+    Rule,
+    SheetWriter,
+    SolutionWriter,
+    rewritten_balance,
+)
+from grader.course.schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.units import Unit
 

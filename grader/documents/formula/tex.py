@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
 
-from grader.common.wording import NO_BREAK_SPACE, split_number
+from grader.common.text import NO_BREAK_SPACE, split_number
 from grader.quantities import complex_number
 from grader.quantities.cells import Value
 from grader.quantities.notation import runs

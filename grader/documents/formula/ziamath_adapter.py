@@ -13,7 +13,7 @@ from itertools import cycle
 from typing import Any
 from xml.etree.ElementTree import fromstring
 
-from grader.common.fonts import EM, glyphs
+from grader.common.resources import EM, glyphs
 from grader.documents.formula.placed import Digits, Layout, Letter
 
 # ziamath finds its font by a call that Python 3.11 deprecates.

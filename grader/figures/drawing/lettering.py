@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from markupsafe import Markup, escape
 
-from grader.common.fonts import EM, glyphs
+from grader.common.resources import EM, glyphs
 from grader.figures.drawing.geometry import Point, polar
 from grader.figures.drawing.pen import choose, number, pair, rect
 from grader.figures.shown import MARKS, Shown

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from grader.common.fonts import EM
+from grader.common.resources import EM
 from grader.pdf.ink.letters import show
 
 RAISED = dict(zip("0123456789−-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻", strict=True))

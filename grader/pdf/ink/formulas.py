@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from grader.common.fonts import Face
+from grader.common.resources import Face
 from grader.pdf.ink.copying import RAISED, copied_as, silent
 from grader.pdf.ink.letters import known_letters, show
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache, lru_cache
 
-from grader.common.fonts import EM, Face, Glyph, glyphs
+from grader.common.resources import EM, Face, Glyph, glyphs
 
 
 class Unsupported(ValueError):

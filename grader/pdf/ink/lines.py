@@ -5,7 +5,7 @@ from functools import lru_cache
 from html import unescape
 from typing import NamedTuple
 
-from grader.common.fonts import EM, Face
+from grader.common.resources import EM, Face
 from grader.pdf.ink.copying import copied_as, power_text, silent
 from grader.pdf.ink.letters import Unsupported, advance, show
 from grader.pdf.ink.shapes import draw_svg

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, fromstring
 from fontTools.pens.basePen import BasePen
 from fontTools.svgLib.path import parse_path
 
-from grader.common.fonts import Face
+from grader.common.resources import Face
 from grader.pdf.ink.formulas import formula_text
 from grader.pdf.ink.letters import Unsupported, show
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from grader.common.fonts import EM
+from grader.common.resources import EM
 from grader.pdf.ink.copying import silent
 from grader.pdf.ink.letters import Unsupported
 from grader.pdf.ink.lines import set_line

@@ -1,17 +1,19 @@
-"""A student's answers as the page holds them: typed in, or read from a form. Nothing of the key."""
+"""A student's answers and their draft, as the page holds them. Nothing here knows the key."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from grader.assignment.model import Paper
 from grader.course.model import Problem
 from grader.course.step_model import Quantity
 from grader.intake.model import FilledForm
 from grader.marking import Marks, Verdict
 from grader.quantities.cells import MAX_ANSWER_LENGTH, DateCell, Entry, Reading, Value, cell_text
+from grader.records.model import Paper
 from grader.workflows.diagram_pages import PointField, read_points, typed_points
+from grader.workflows.pages.files import Upload
 
 
 class Field(NamedTuple):
@@ -161,3 +163,45 @@ def _asked(paper: Paper) -> Iterator[tuple[str, Quantity]]:
     for solution in paper.solutions:
         for quantity in _quantities(paper, solution.problem):
             yield solution.problem.code(quantity), quantity
+
+
+@dataclass(frozen=True)
+class Draft:
+    in_file: Answers
+    """Blank where no workbook was chosen."""
+    file: Upload | None = None
+    typed: dict[str, str] = field(default_factory=dict)
+    """By field name: the texts that differ from the workbook's."""
+
+    @cached_property
+    def answers(self) -> Answers:
+        if not self.typed:
+            return self.in_file
+        return Answers.typed(self.in_file.paper, self.texts)
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return self.in_file.texts | self.typed
+
+    def retyped(self, texts: Mapping[str, str]) -> "Draft":
+        """The draft with these fields' texts. Other names are passed over."""
+        # One character over the limit is kept, so that a long text is refused and not cut to fit.
+        now = {
+            name: texts.get(name, old)[: MAX_ANSWER_LENGTH + 1] for name, old in self.texts.items()
+        }
+        return replace(self, typed=changed_texts(self.in_file.texts, now))
+
+    def filled_from(self, file: Upload, in_file: Answers) -> "Draft":
+        """The draft with this workbook's answers and lines. What it leaves wholly empty stays."""
+
+        def part_of(name: str) -> str:
+            return name.rpartition(".")[0] if name in in_file.points else "answers"
+
+        filled = {part_of(name) for name, text in in_file.texts.items() if text}
+        kept = {name: text for name, text in self.texts.items() if part_of(name) not in filled}
+        return Draft(in_file, file).retyped(kept)
+
+
+def changed_texts(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:
+    """Those of `after` that differ in more than their spaces."""
+    return {name: x for name, x in after.items() if x.split() != before.get(name, "").split()}

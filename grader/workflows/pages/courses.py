@@ -8,20 +8,19 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from grader.assignment.semester import OWN_COURSES
 from grader.audit.model import Finding
 from grader.common.files import file_errors, free_path, portable_name
 from grader.common.parallel import Progress
 from grader.course.course import Course, load_course
 from grader.course.diagrams import diagrams_of
 from grader.course.schema import AssignRule
-from grader.course.selectors import VARIANT
 from grader.errors import InputError
 from grader.quantities.notation import prose_text
+from grader.records.semester import OWN_COURSES
+from grader.tables.selectors import VARIANT
+from grader.workflows.authoring import lint, preview
 from grader.workflows.importing import ImportedCourse, import_upload
-from grader.workflows.lint import lint
-from grader.workflows.pages.uploads import Upload
-from grader.workflows.preview import preview
+from grader.workflows.pages.files import Upload
 
 RULES: dict[AssignRule, str] = {
     "list": "по месту в списке",

@@ -1,19 +1,30 @@
-"""The files that the instructor takes away from the pages."""
+"""Files that are uploaded to the pages, and those that are taken away from them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO, NamedTuple
 from zipfile import ZipFile
 
-from grader.assignment.model import Student
 from grader.common.files import file_errors
-from grader.intake.attachments import attachment_kind, viewable
-from grader.results.model import Report
+from grader.common.parallel import Progress
+from grader.errors import InputError
+from grader.intake.files.attachments import attachment_kind, viewable
+from grader.intake.files.collect import collect_upload, safe_name
+from grader.intake.files.limits import (
+    MAX_FILE_BYTES,
+    MAX_UNPACKED_BYTES,
+    MEGABYTE,
+    check_file_size,
+    megabytes,
+)
+from grader.records.model import Student
+from grader.results.model import Move, Refused, Report
 from grader.workbooks.book import Book
 from grader.workbooks.gradebook import gradebook_bytes
 from grader.workbooks.sheet import Column
 from grader.workflows.backup import write_backup
+from grader.workflows.grade import grade
 from grader.workflows.pages.served import Served
 
 _LINK_COLUMNS = (("ФИО", 36), ("Номер зачётки", 16), ("Группа", 12), ("Личная ссылка", 60))
@@ -89,3 +100,56 @@ def zip_of(root: Path, paths: Iterable[Path], made: Mapping[str, bytes] | None =
             archive.writestr(inner_name, content)
     spool.seek(0)
     return spool
+
+
+__all__ = [
+    "MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MEGABYTE", "Taken", "Upload",
+    "as_uploaded", "checked_upload", "megabytes", "take_files",
+]  # fmt: skip
+
+Upload = tuple[str, bytes]
+"""A file's name and content."""
+
+
+def checked_upload(name: str, content: bytes) -> Upload:
+    """The upload under a name that is safe to show. One over the limit is refused."""
+    try:
+        check_file_size(len(content))
+    except InputError as error:
+        raise error.at(safe_name(name)) from None
+    return safe_name(name), content
+
+
+class Taken(NamedTuple):
+    """What came of one upload."""
+
+    report: Report
+    given: list[tuple[str, Student, str]]
+    """Each new file that a student got: its name, the student, and any remark."""
+    moves: tuple[Move, ...]
+    rejected: list[Refused]
+
+
+def take_files(
+    served: Served, files: Sequence[tuple[str, bytes, float]], progress: Progress
+) -> Taken:
+    """Mark these files, each with its name, its content and its time."""
+    named = [(safe_name(name), content, modified) for name, content, modified in files]
+    uploads = (item for at, file in enumerate(named) for item in collect_upload(*file, at))
+    before, root = served.report(), served.opened.folder.root
+    report = grade(root, feedback=False, progress=progress, uploads=uploads, channel="page")
+    given = [
+        (file.copy.name, report.students[serial - 1].paper.student, file.place.reason)
+        for file in served.ledger().all_files()
+        if (serial := file.place.owner) and report.upload and file.turn >= report.upload
+        if not file.arrival.sender
+    ]
+    names = tuple(name for name, _, _ in named)
+    rejected = [each for each in report.rejected if each.file.startswith(names)]
+    return Taken(report, given, report.moves_since(before), rejected)
+
+
+def as_uploaded(error: InputError, copy: Path, name: str) -> InputError:
+    """The same error, naming the file as it was uploaded in place of its temporary copy."""
+    file = safe_name(name) if error.file in (str(copy), copy.name) else error.file
+    return InputError(error.fault, error.mend, file, error.place)

@@ -7,19 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.model import Assignment, Paper
-from grader.assignment.people import People, Person
-from grader.assignment.semester import DETAILS, SEMESTER_FILE, Semester
-from grader.assignment.snapshots import keep_snapshot
-from grader.assignment.stored_json import DamagedFile
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
-from grader.results.register import SemesterRegister, semester_register
+from grader.records.database import DamagedFile
+from grader.records.folder import AssignmentFolder, keep_snapshot
+from grader.records.model import Assignment, Paper
+from grader.records.people import People, Person
+from grader.records.semester import DETAILS, SEMESTER_FILE, Semester
+from grader.results.model import SemesterRegister, semester_register
 from grader.settings import Settings
 from grader.workflows import semester
-from grader.workflows.pages.served import Served
-from grader.workflows.pages.watched import Watched
+from grader.workflows.pages.served import Served, Watched
 from grader.workflows.recovery import ready_folder
 from grader.workflows.students import spread_corrections
 

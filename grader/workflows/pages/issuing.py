@@ -6,24 +6,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.loaded import OpenAssignment
-from grader.assignment.model import Assignment, Options, Student
-from grader.assignment.picking import load_courses
-from grader.assignment.roster_review import Difference, review_roster
-from grader.assignment.semester import DETAILS
-from grader.assignment.taking_roster import take_roster
 from grader.common.parallel import Progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
+from grader.records.folder import AssignmentFolder
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Assignment, Options, Student
+from grader.records.rosters import Difference, review_roster, take_roster
+from grader.records.semester import DETAILS
+from grader.records.variants import load_courses
 from grader.settings import Settings
 from grader.workflows.generate import Issue, generate
-from grader.workflows.groups import group_roster
+from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
-from grader.workflows.pages.uploads import Upload
 from grader.workflows.semester import neighbourhood
+from grader.workflows.students import group_roster
 from grader.workflows.unique import crowded_problems, shared_data
 
 Waiting = TypeVar("Waiting")

@@ -1,15 +1,18 @@
 """One assignment on the server, kept in step with its folder."""
 
 import hashlib
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
+from typing import Generic, TypeVar
 
-from grader.assignment.copies import open_assignment
-from grader.assignment.folder import AssignmentFolder
-from grader.assignment.ledger import File, Ledger
-from grader.assignment.model import Paper
-from grader.common.files import Busy, file_errors
+from grader.common.files import Busy, file_errors, file_version
+from grader.records.copies import open_assignment
+from grader.records.folder import AssignmentFolder
+from grader.records.ledger import File, Ledger
+from grader.records.model import Paper
 from grader.results.file_marking import Marker
 from grader.results.gathering import gather, with_typed
 from grader.results.grading import student_result
@@ -17,8 +20,27 @@ from grader.results.history import History, HistoryLine
 from grader.results.model import Report, StudentResult
 from grader.workflows.course_changes import Followed, follow_courses
 from grader.workflows.gradebook_edits import folder_gradebook
-from grader.workflows.pages.watched import Watched
 from grader.workflows.recovery import hold_unlisted, open_folder
+
+Value = TypeVar("Value")
+
+
+class Watched(Generic[Value]):
+    """Calling it gives the value, worked out again if one of its files has changed."""
+
+    def __init__(self, work_out: Callable[[], Value], *files: Path) -> None:
+        self._work_out = work_out
+        self._files = files
+        self._kept: tuple[object, Value] | None = None
+        self._lock = threading.Lock()
+
+    def __call__(self) -> Value:
+        with file_errors(), self._lock:
+            # Taken first, so that a change made during the work is seen by the next call.
+            version = list(map(file_version, self._files))
+            if self._kept is None or self._kept[0] != version:
+                self._kept = version, self._work_out()
+            return self._kept[1]
 
 
 class Served:

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
-from grader.assignment.deadlines import day_of
-from grader.assignment.ledger import File
-from grader.assignment.model import Paper
+from grader.records.ledger import File
+from grader.records.loaded import day_of
+from grader.records.model import Paper
 from grader.results.model import StudentResult, receipt_of
 from grader.workflows.handing_in import SOURCE, WITHDRAWN
 from grader.workflows.pages.served import Served

@@ -8,24 +8,23 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from grader.assignment.deadlines import check_may_hand_in, day_of
-from grader.assignment.events import Copy
-from grader.assignment.model import Paper
-from grader.assignment.tries import Allowance, DraftFile, StoredDraft
 from grader.errors import InputError
-from grader.intake.forms import read_shared_form
+from grader.intake.forms.reading import read_shared_form
 from grader.marking import Marks
 from grader.marking.passing import shortfalls
+from grader.records.drafts import Allowance, DraftFile, StoredDraft
+from grader.records.events import Copy
+from grader.records.loaded import check_may_hand_in, day_of
+from grader.records.model import Paper
 from grader.results.file_marking import mark_paper
 from grader.results.identity import issued_to
 from grader.results.model import Attempt, StudentResult, receipt_of
 from grader.workbooks.form import form_bytes
 from grader.workflows import handing_in
 from grader.workflows.diagram_pages import Table, student_tables
-from grader.workflows.pages.answers import Answers
-from grader.workflows.pages.draft import Draft, changed_texts
+from grader.workflows.pages.answers import Answers, Draft, changed_texts
+from grader.workflows.pages.files import Upload
 from grader.workflows.pages.served import Served
-from grader.workflows.pages.uploads import Upload
 
 MOST_HAND_INS = 50
 _TYPED_NAME = "Ответы с сайта.xlsx"

@@ -1,20 +1,26 @@
-"""The filters and names with which the pages' templates write quantities, dates and verdicts."""
+"""What the pages' templates write with: filters for numbers and dates, and statements."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
-from grader.common.wording import count, format_number
+from markupsafe import Markup
+
+from grader.common.text import count, format_number
 from grader.documents.print_templates import unit_html
 from grader.documents.prose import with_symbols
-from grader.documents.statement import value_text
-from grader.intake.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
+from grader.documents.sheet import problem_notes
+from grader.documents.statement import Statement, statement, value_text
+from grader.intake.files.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
 from grader.quantities.cells import MAX_ANSWER_LENGTH
 from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.numbers import parse_number
+from grader.records.loaded import OpenAssignment
 from grader.results.model import receipt_of
+from grader.solving import Solution
 
 __all__ = ["FILTERS", "NAMES", "parse_number"]
 
@@ -48,3 +54,27 @@ NAMES = {
     "MAX_FILE_BYTES": MAX_FILE_BYTES,
     "MAX_UNPACKED_BYTES": MAX_UNPACKED_BYTES,
 }
+
+
+_MOST_PREPARED = 300
+
+
+class Task(NamedTuple):
+    told: Statement
+    notes: tuple[Markup, ...]
+    """The rules, the printed formulas and the handbook tables."""
+
+
+def task_of(solution: Solution, measured: bool) -> Task:
+    notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
+    return Task(statement(solution, measured), notes)
+
+
+def prepare_tasks(
+    assignments: Iterable[OpenAssignment], show: Callable[[Solution, bool], object]
+) -> None:
+    """Work out ahead the keys that the first students to come will need, and `show` the tasks."""
+    for opened in assignments:
+        for solution in opened.solutions[:_MOST_PREPARED]:
+            _ = solution.keys
+            show(solution, opened.assignment.options.measured)

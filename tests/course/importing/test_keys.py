@@ -5,8 +5,8 @@ import pytest
 
 from grader.course.course import load_course
 from grader.solving import solve
+from grader.workflows.authoring import lint
 from grader.workflows.importing import import_upload
-from grader.workflows.lint import lint
 from tests.course.importing import books
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import saved

@@ -17,8 +17,8 @@ from grader.course.importing.survey import Survey
 from grader.course.importing.workbook import read_workbook
 from grader.errors import InputError
 from grader.solving import solve
+from grader.workflows.authoring import lint
 from grader.workflows.importing import import_upload, import_workbook, new_workbook
-from grader.workflows.lint import lint
 from tests.course.importing.books import HEADER, orifice
 from tests.support.workbooks import patched, saved, table_book, zipped
 

@@ -1,1 +1,0 @@
-"""Who got which data, and the folder that stores it."""

@@ -1,0 +1,170 @@
+"""A sheet's cells laid out as a rectangle, without the stray ones far from the rest."""
+
+import io
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from grader.errors import InputError
+from grader.intake.files import zips
+from grader.intake.files.cells import (
+    DAY_ZERO,
+    Looks,
+    Overlay,
+    Position,
+    Rows,
+    SavedSheet,
+    Span,
+    check_extent,
+    column_index,
+    date_cell,
+    truth_cell,
+)
+from grader.intake.files.limits import MEGABYTE
+from grader.intake.files.package import Package
+from grader.quantities.cells import Cell
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Whatever a parser raises on a broken file, a Rust panic too, becomes an InputError."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        locked = type(error).__name__ == "PasswordError"
+        raise (zips.encrypted() if locked else zips.damaged()) from error
+
+
+def open_book(content: bytes) -> "CalamineWorkbook":
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    with refusing_damage():
+        try:
+            return CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except CalamineError:
+            # It refuses a zip for faults that Excel passes over, such as a malformed time.
+            return CalamineWorkbook.from_filelike(io.BytesIO(Package(content).repacked({})))
+
+
+def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: int) -> Rows:
+    """A sheet as a rectangle that starts at A1."""
+    with refusing_damage():
+        sheet = book.get_sheet_by_index(index)
+        corners = [sheet.end or (-1, -1), *overlay]
+        height, width = (max(axis) + 1 for axis in zip(*corners, strict=True))
+        check_extent(height, width, max_rows)
+        values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    rows: Rows = [
+        [
+            (value or None)
+            if type(value) is str
+            else value
+            if type(value) is float
+            else _rare(value)
+            for value in row
+        ]
+        for row in values
+    ]
+    if overlay:
+        rows += [[] for _ in range(height - len(rows))]
+        for row in rows:
+            row += [None] * (width - len(row))
+        for (row_index, column), cell in overlay.items():
+            rows[row_index][column] = cell
+    return rows
+
+
+def _rare(value: int | date | time | timedelta) -> Cell:
+    if isinstance(value, bool):
+        return truth_cell(value)
+    if isinstance(value, int):
+        return float(value)
+    if isinstance(value, time):
+        value = datetime.combine(DAY_ZERO, value)
+    elif isinstance(value, date) and not isinstance(value, datetime):
+        value = datetime.combine(value, time())
+    elapsed = value if isinstance(value, timedelta) else value.replace(tzinfo=None) - DAY_ZERO
+    return date_cell(elapsed / timedelta(days=1))
+
+
+MOST_STRAYS = 20
+_GAPS = (1000, 100)
+"""The empty rows, or the empty columns, that set a stray apart."""
+_HARMLESS_ROWS, _HARMLESS_CELLS = 10_000, 100_000
+_LARGEST_SHEET = 5 * MEGABYTE
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>(?:[^<]|<(?!/?c[ >]))*+</c>')
+
+
+def find_strays(filled: Collection[Position]) -> set[Position]:
+    """The far cells that swell a sheet; none if there are too many for an accident."""
+    if not filled:
+        return set()
+    lines = [sorted({0, *axis}) for axis in zip(*filled, strict=True)]
+    height, width = (axis[-1] + 1 for axis in lines)
+    if height <= _HARMLESS_ROWS and height * width <= _HARMLESS_CELLS:
+        return set()
+    last_row, last_column = (
+        next((near for near, far in pairwise(axis) if far - near > gap), axis[-1])
+        for axis, gap in zip(lines, _GAPS, strict=True)
+    )
+    strays = {cell for cell in filled if cell[0] > last_row or cell[1] > last_column}
+    return strays if len(strays) <= MOST_STRAYS else set()
+
+
+def trimmed_sheet(xml: bytes) -> bytes:
+    """An .xlsx sheet less its stray cells."""
+    if len(xml) > _LARGEST_SHEET:
+        return xml
+    strays = find_strays([_position(cell) for cell in _CELL.finditer(xml)])
+    if not strays:
+        return xml
+    return _CELL.sub(lambda cell: b"" if _position(cell) in strays else cell[0], xml)
+
+
+def without_strays(content: bytes) -> bytes | None:
+    """The same .xlsx less its stray cells; None if it has none."""
+    if not content.startswith(zips.SIGNATURES):
+        return None
+    try:
+        package = Package(content)
+        sheets = {name: package.read(name) for name in package.parts if "worksheets/" in name}
+        trimmed = {name: trimmed_sheet(xml) for name, xml in sheets.items()}
+        return None if trimmed == sheets else package.repacked(trimmed)
+    except InputError:
+        return None
+
+
+def _position(cell: re.Match[bytes]) -> Position:
+    return int(cell[2]) - 1, column_index(cell[1].decode())
+
+
+@dataclass
+class SparseSheet:
+    name: str
+    hidden: bool = False
+    caption: str = ""
+    cells: Overlay = field(default_factory=dict)
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: set[Position] = field(default_factory=set)
+
+    def laid_out(self, max_rows: int) -> SavedSheet:
+        """The rectangle from A1, without stray cells. One over the limits is an InputError."""
+        strays = find_strays(self.cells)
+        kept = self.cells.keys() - strays if strays else self.cells
+        height, width = (max(axis) + 1 for axis in zip((-1, -1), *kept, strict=True))
+        check_extent(height, width, max_rows)
+        rows: Rows = [[None] * width for _ in range(height)]
+        for row, column in kept:
+            rows[row][column] = self.cells[row, column]
+        looks = Looks(tuple(self.merged), frozenset(self.hidden_rows), frozenset(self.struck))
+        return SavedSheet(rows, {}, looks=looks, had_strays=bool(strays))

@@ -1,0 +1,1 @@
+"""A returned workbook → a `FilledForm`."""

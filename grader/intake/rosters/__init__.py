@@ -1,0 +1,1 @@
+"""A list of students, as offices really keep it → a `Roster`."""

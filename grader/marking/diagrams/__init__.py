@@ -1,0 +1,1 @@
+"""The points that a student typed for a diagram → their verdicts, hints and score."""

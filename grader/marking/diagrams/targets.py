@@ -1,0 +1,233 @@
+"""One line as the student drew it, and the lines that it may rightly follow."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Literal
+
+from grader.course.diagrams import Diagram, Line
+from grader.course.formula import Values
+from grader.intake.model import PointEntry
+from grader.marking.model import StepMark
+from grader.marking.tolerance import DEFAULT_TOLERANCE
+from grader.quantities.answers import read_entry
+from grader.quantities.cells import Reading, Value
+from grader.quantities.units import Unit
+from grader.solving.diagrams import BlankDiagram, BlankLine, heights, ordinate, span
+from grader.solving.solution import Solution, work_out
+
+ASKED_DIGITS = 4
+"""The form asks for this many significant digits of an ordinate."""
+_ROUNDING_OF_DROP = 0.1
+_MISSING = Reading("missing")
+
+
+class Drawing:
+    """`xs` and `ys` follow the table's rows, in SI: the given ones too, and NaN for a gap."""
+
+    def __init__(self, blank: BlankLine, diagram: Diagram, points: Mapping[str, PointEntry]):
+        self.blank, self.line, self.diagram = blank, blank.line, diagram
+        self.readings: list[tuple[Reading, Reading]] = []
+        for row in blank.rows:
+            entry = points.get(row.code)
+            x = read_entry(entry.x, diagram.x_unit) if entry and row.x is None else _MISSING
+            y = read_entry(entry.y, diagram.y_unit) if entry else _MISSING
+            self.readings.append((x, y))
+        pairs = list(zip(blank.rows, self.readings, strict=True))
+        self.xs = [_number(x) if row.x is None else row.x for row, (x, _) in pairs]
+        self.ys = [_number(y) if row.y is None else row.y for row, (_, y) in pairs]
+        self.drawn = [n for n, x in enumerate(self.xs) if not math.isnan(x + self.ys[n])]
+        """The rows that have a point."""
+        self.typed = [n for n in self.drawn if blank.rows[n].code]
+        """Those of them that the student filled in."""
+
+    def rounding(self, row: int, drop: float) -> float:
+        """How far rounding may have moved a point, judged by the digits that the line is typed to.
+
+        Three digits are forgiven unless they would hide a tenth of the line's `drop`.
+        """
+        if row not in self.typed:
+            return 0
+        digits, last_place = self._precision
+        largest = max(abs(self.ys[n]) for n in self.typed)
+        unit = self.diagram.y_unit
+        forgiven = min(half_digit(largest, unit, 3), _ROUNDING_OF_DROP * drop)
+        most = max(half_digit(largest, unit), forgiven)
+        return min(max(half_digit(self.ys[row], unit, digits), last_place / 2), most) * (1 + 1e-6)
+
+    @cached_property
+    def _precision(self) -> tuple[int, float]:
+        """The most significant digits among the ordinates, and their finest decimal place."""
+        unit = self.diagram.y_unit
+        numbers = [Decimal(f"{unit.from_si(self.ys[n]):.12g}").normalize() for n in self.typed]
+        shapes = [number.as_tuple() for number in numbers]
+        finest = min(int(shape.exponent) for shape in shapes)
+        return max(len(shape.digits) for shape in shapes), unit.factor * 10.0 ** min(finest, 0)
+
+
+def half_digit(value: float, unit: Unit, digits: int = ASKED_DIGITS) -> float:
+    """In SI, the most that a value moves when it is written in this unit to so many digits."""
+    shown = abs(unit.from_si(value))
+    return shown and unit.factor * 10.0 ** (math.floor(math.log10(shown)) - digits + 1) / 2
+
+
+def _number(reading: Reading) -> float:
+    return reading.value if isinstance(reading.value, float) else math.nan
+
+
+Basis = tuple[Literal["correct", "carried"], Values]
+"""Values to draw a line from, and what a point on that line earns."""
+
+_THREE_DIGITS = 0.005
+"""The most that rounding to three digits changes a number by."""
+
+
+class Target:
+    """The right ordinate for each row of one drawing, under one set of values."""
+
+    def __init__(self, drawing: Drawing, blank: BlankDiagram, basis: Basis, setting: float):
+        self.drawing, self.partner = drawing, blank.partner(drawing.line)
+        self.verdict, self.values = basis
+        line = drawing.line
+        self.tolerance = line_tolerance(line, setting)
+        if line.curve:
+            self.span = span(line.curve, self.values)
+            self.ys = [x if math.isnan(x) else self._on_curve(x) for x in drawing.xs]
+            self.drop = drop_of(heights(line.curve, self.values))
+        else:
+            self.ys = [station.y(self.values) for station in line.stations]
+            self.drop = stations_drop(blank, line, self.values)
+
+    def allowance(self, row: int) -> float:
+        """In SI, rounding aside."""
+        return allowance(self.drawing.line, self.ys[row], self.drop, self.tolerance)
+
+    def is_near(self, row: int, expected: float) -> bool:
+        """Whether the student's ordinate counts as this one."""
+        miss = abs(self.drawing.ys[row] - expected)
+        room = allowance(self.drawing.line, expected, self.drop, self.tolerance)
+        return miss <= room or miss <= room + self.drawing.rounding(row, self.drop)
+
+    def fits(self, row: int) -> bool:
+        return self._is_placed(row) and (
+            self.is_near(row, self.ys[row]) or any(self.is_near(row, y) for y in self._others(row))
+        )
+
+    def _on_curve(self, x: float) -> float:
+        assert self.drawing.line.curve
+        return ordinate(self.drawing.line.curve, x, self.values)
+
+    def _is_placed(self, row: int) -> bool:
+        """Whether an abscissa that the student had to find is right."""
+        stations = self.drawing.line.stations
+        if not stations or stations[row].is_fixed:
+            return True
+        xs = [station.x(self.values) for station in stations]
+        room = self.tolerance * max(abs(xs[row]), drop_of(xs) / 4)
+        return abs(self.drawing.xs[row] - xs[row]) <= room
+
+    def _others(self, row: int) -> Iterator[float]:
+        """The ordinate by other routes; on a curve, for an abscissa that was rounded."""
+        line, values = self.drawing.line, self.values
+        if line.curve:
+            x = self.drawing.xs[row]
+            near = (self._on_curve(x * (1 + side * _THREE_DIGITS)) for side in (-1, 1))
+            if ys := [y for y in (*near, self.ys[row]) if not math.isnan(y)]:
+                yield min(max(self.drawing.ys[row], min(ys)), max(ys))
+            return
+        station = line.stations[row]
+        yield from (route(values) for route in station.also)
+        for twin in self.partner.stations if self.partner else ():
+            if twin.name == station.name:
+                gap = twin.y(values) - self.ys[row]
+                yield from (route(values) - gap for route in twin.also)
+
+
+class Targets:
+    """A drawing's targets, the key's first. Each is worked out only when it is needed."""
+
+    def __init__(self, targets: Iterator[Target]) -> None:
+        self._made, self._rest = [next(targets)], targets
+
+    @property
+    def key(self) -> Target:
+        return self._made[0]
+
+    def __iter__(self) -> Iterator[Target]:
+        index = 0
+        while True:
+            if index == len(self._made):
+                if (target := next(self._rest, None)) is None:
+                    return
+                self._made.append(target)
+            yield self._made[index]
+            index += 1
+
+
+def line_tolerance(line: Line, setting: float) -> float:
+    """A fraction. A line's own stays as it is, until the instructor asks for more leniency."""
+    if line.spec.tolerance is None:
+        return setting
+    own = line.spec.tolerance / 100
+    return max(own, setting) if setting > DEFAULT_TOLERANCE else own
+
+
+def allowance(line: Line, expected: float, drop: float, tolerance: float) -> float:
+    """A share of the line's drop. Heads stand on any datum, so their size adds nothing to it."""
+    return tolerance * drop + (0 if line.is_head else _THREE_DIGITS * abs(expected)) + 1e-12
+
+
+def drop_of(ys: Iterable[float]) -> float:
+    """From the highest to the lowest; for a level line, its height."""
+    known = [y for y in ys if not math.isnan(y)] or [0]
+    size = max(map(abs, known))
+    return drop if (drop := max(known) - min(known)) > 1e-9 * size else size
+
+
+def stations_drop(blank: BlankDiagram, line: Line, values: Values) -> float:
+    """The drop that a broken line's tolerance is a share of."""
+    return drop_of(station.y(values) for each in blank.kin(line) for station in each.stations)
+
+
+def bases(solution: Solution, steps: frozenset[str], marks: Sequence[StepMark]) -> Iterator[Basis]:
+    """The key, what is as right as the key, and then what follows from the student's slips.
+
+    `steps` are those that the lines read.
+    """
+    yield "correct", solution.values
+    yield from (("correct", key) for key in _other_keys(solution, steps))
+    usable = [m for m in marks if m.value is not None and m.step.possible(m.value)]
+    right = {m.step.id: m.value for m in usable if m.verdict == "correct" and m.value is not None}
+    own = {m.step.id: m.value for m in usable if m.value is not None}
+    wrong = {m.step.id: own[m.step.id] for m in usable if m.verdict == "wrong"}
+    if right:
+        yield from (("correct", values) for values in _followed(solution, steps, right))
+    if own != right:
+        yield from (("carried", values) for values in _followed(solution, steps, own))
+    if wrong and wrong != own:
+        # The line may be drawn from the slip itself, whatever was typed for the later steps.
+        choices = {m.step.id: own[m.step.id] for m in usable if m.step.rule.is_choice}
+        yield from (("carried", values) for values in _followed(solution, steps, choices | wrong))
+
+
+@lru_cache(maxsize=2048)
+def _other_keys(solution: Solution, steps: frozenset[str]) -> list[Values]:
+    """Those that differ: most edges change nothing."""
+    names = [*solution.problem.givens, "pi", *steps]
+    distinct: dict[tuple[Value, ...], Values] = {}
+    for key in solution.keys:
+        distinct.setdefault(tuple(key[name] for name in names), key)
+    return list(distinct.values())[1:]
+
+
+def _followed(
+    solution: Solution, steps: frozenset[str], known: dict[str, Value]
+) -> Iterator[Values]:
+    """Other conventions move a line far less than its tolerance, but an edge may not."""
+    wanted, seen = steps - known.keys(), []
+    for start in solution.starts[:: len(solution.conventions)]:
+        values = work_out(solution.problem, start, known, wanted)
+        if (found := [values[name] for name in wanted]) not in seen:
+            seen.append(found)
+            yield values

@@ -1,0 +1,217 @@
+"""The folder's own copies of its courses, and the changes that their originals have had since."""
+
+import math
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from grader.common import resources
+from grader.common.files import move, staging
+from grader.course.course import Course, load_course
+from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
+from grader.records.folder import AssignmentFolder, check_current
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Assignment, Source
+from grader.records.semester import OWN_COURSES
+from grader.settings import Settings
+from grader.solving import Solution
+from grader.solving.diagrams import key_points
+
+
+@dataclass(frozen=True)
+class CourseChange:
+    """An original that differs from the folder's copy of it."""
+
+    name: str
+    mended: OpenAssignment | None
+    """The assignment as it would be with the change; None if the change can't be taken."""
+    obstacle: str = ""
+    """Why it can't, as a sentence."""
+    is_other_course: bool = False
+    """Whether another course has taken the original's folder."""
+
+
+def source_of(course: Course) -> Source:
+    folder = "" if course.is_bundled else str(course.folder.root)
+    return Source(folder, course.folder.fingerprint(), course.spec.id)
+
+
+def with_fingerprints(opened: OpenAssignment, fingerprints: tuple[str, ...]) -> OpenAssignment:
+    """Lets the cache serve it. Of the problems, only bundled ones go there.
+
+    They are many, and an instructor's own table might name students.
+    """
+    sources, courses = opened.assignment.sources, dict(opened.courses)
+    for name, fingerprint in zip(courses, fingerprints, strict=True):
+        if (sources[name].folder, sources[name].fingerprint) == ("", fingerprint):
+            courses[name] = replace(courses[name], cached_as=fingerprint)
+    return replace(opened, courses=courses, fingerprints=fingerprints)
+
+
+def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> OpenAssignment:
+    """The assignment, with the folder's own copies of its courses. Writes nothing."""
+    assignment, settings = folder.read_assignment(), folder.read_settings()
+    check_current(folder)
+    folder.record.check_belongs_to(assignment.id)
+    return with_own_courses(folder, assignment, settings, takes_course)
+
+
+def with_own_courses(
+    folder: AssignmentFolder, assignment: Assignment, settings: Settings, takes_course: bool
+) -> OpenAssignment:
+    """The original stands in for a lost copy; if it has changed, only with `takes_course`."""
+    courses = {}
+    for name, source in assignment.sources.items():
+        copies = (folder.courses / name, _retired(folder, name))
+        root = next(filter(_holds_course, copies), None) or _original(folder, name, source)
+        courses[name] = course = replace(load_course(root or copies[0]), name=name)
+        if (
+            root not in copies
+            and not takes_course
+            and course.folder.fingerprint() != source.fingerprint
+        ):
+            mend = "Верните её из резервной копии или возьмите новый: rgr grade --take-course."
+            raise InputError("копия курса пропала, а исходный курс изменился", mend, copies[0])
+    opened = _with_courses(OpenAssignment(folder, assignment, settings, {}), courses)
+    opened.check_keys()
+    opened.check_weights()
+    return opened
+
+
+def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
+    """What became of this course's original since it was copied; None if nothing did."""
+    source, copy = opened.assignment.sources[name], opened.courses[name]
+    if not opened.settings.follow_course or not (root := _original(opened.folder, name, source)):
+        return None
+    is_other = False
+    try:
+        if (fingerprint := CourseFolder(root).fingerprint()) == source.fingerprint:
+            return None
+        is_other = bool(source.folder) and _id_of(root) not in (None, source.id)
+        if copy.folder.fingerprint() not in (fingerprint, source.fingerprint):
+            raise InputError("копию в папке задания тоже правили", "Вносите правки в неё.")
+        mended = with_course(opened, name, root)
+        if _would_only_regrade(opened, mended, source):
+            return None
+        _check_fits_forms(mended, copy)
+        _check_fits_diagrams(opened, mended)
+    except InputError as error:
+        return None if is_other else CourseChange(name, None, str(error))
+    return CourseChange(name, mended, is_other_course=is_other)
+
+
+def with_course(opened: OpenAssignment, name: str, root: Path) -> OpenAssignment:
+    """The assignment as it is with the course in `root` in place of its own of that name."""
+    course, known = replace(load_course(root), name=name), opened.assignment.sources[name]
+    source = source_of(course)
+    if not known.folder or root.is_relative_to(opened.folder.root):
+        source = replace(source, folder=known.folder)
+    assignment = replace(opened.assignment, sources=opened.assignment.sources | {name: source})
+    return _with_courses(replace(opened, assignment=assignment), {**opened.courses, name: course})
+
+
+def with_previous_course(opened: OpenAssignment, name: str, fingerprint: str) -> OpenAssignment:
+    """The assignment with the earlier copy of this course that has this fingerprint."""
+    for root in (_retired(opened.folder, name), _earlier(opened.folder, fingerprint)):
+        if _holds_course(root) and CourseFolder(root).fingerprint() == fingerprint:
+            return with_course(opened, name, root)
+    raise InputError("прежней копии курса уже нет", "Верните правку в самом курсе.")
+
+
+def keep_courses(opened: OpenAssignment) -> None:
+    """Copy in the courses that were read from outside the folder."""
+    folder = opened.folder
+    for name, course in opened.courses.items():
+        if opened.has_own_copy(name):
+            continue
+        copy, retired = folder.courses / name, _retired(folder, name)
+        folder.courses.mkdir(exist_ok=True)
+        with staging(folder.root) as stage:
+            course.folder.copy_to(stage / name)
+            if copy.exists():
+                if _holds_course(retired):
+                    earlier = _earlier(folder, CourseFolder(retired).fingerprint())
+                    shutil.copytree(retired, earlier, dirs_exist_ok=True)
+                shutil.rmtree(retired, ignore_errors=True)
+                move(copy, retired)
+            move(stage / name, copy)
+
+
+def _with_courses(opened: OpenAssignment, courses: dict[str, Course]) -> OpenAssignment:
+    fingerprints = tuple(course.folder.fingerprint() for course in courses.values())
+    return with_fingerprints(replace(opened, courses=courses), fingerprints)
+
+
+def _would_only_regrade(opened: OpenAssignment, mended: OpenAssignment, source: Source) -> bool:
+    """Whether this is an upgrade that mends no key, in a folder that is graded by score alone.
+
+    Such a folder was issued under the bundled course's earlier tolerances, and keeps its grades.
+    """
+    if source.folder or opened.settings.solved_share:
+        return False
+    return all(
+        name in new.problem.steps and _is_same(value, new.values[name])
+        for old, new in _solved_twice(opened, mended)
+        for name, value in old.answers.items()
+    )
+
+
+def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
+    mended.check_keys()
+    folder = mended.courses[copy.name].folder
+    for problem in {each.problem for each in mended.solutions if each.problem.folder == folder}:
+        on_forms = {step.id for step in copy.problem(problem.id).asked}
+        if new := [step.id for step in problem.asked if step.id not in on_forms]:
+            raise InputError(f"шага «{new[0]}» нет в выданных бланках", "", problem.file)
+
+
+def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
+    """Points are known by their numbers, so one more or one fewer would shift the rest."""
+    for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
+        if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
+            raise InputError("точки графиков не те, что в выданных бланках", "", new.problem.file)
+
+
+def _solved_twice(opened: OpenAssignment, mended: OpenAssignment) -> set[tuple[Solution, Solution]]:
+    """Each issued problem, solved by the copy and by the mended course."""
+    papers = zip(opened.papers, mended.papers, strict=True)
+    return {pair for old, new in papers for pair in zip(old.solutions, new.solutions, strict=True)}
+
+
+def _is_same(one: object, other: object) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-12)
+    return one == other
+
+
+def _original(folder: AssignmentFolder, name: str, source: Source) -> Path | None:
+    """Where the course is now. One with an id is also found among the semester's own courses."""
+    first = Path(source.folder) if source.folder else resources.COURSES / name
+    if source.id and source.folder:
+        places = [first, *sorted((folder.root.resolve().parent / OWN_COURSES).glob("[!.]*"))]
+        if found := next((place for place in places if _id_of(place) == source.id), None):
+            return found
+    return first if _holds_course(first) else None
+
+
+def _holds_course(root: Path) -> bool:
+    return (root / "course.toml").is_file()
+
+
+def _id_of(root: Path) -> str | None:
+    """None where course.toml can't be read."""
+    with suppress(InputError, OSError):
+        return str(CourseFolder(root).read_toml("course.toml").get("id", ""))
+    return None
+
+
+def _retired(folder: AssignmentFolder, name: str) -> Path:
+    """The copy before the last change. It also stands in, should a run die between two renames."""
+    return folder.courses / f"{name}.previous"
+
+
+def _earlier(folder: AssignmentFolder, fingerprint: str) -> Path:
+    """Where a still earlier copy is kept, so that any change of the course can be undone."""
+    return folder.snapshots / "courses" / fingerprint[:12]

@@ -1,0 +1,184 @@
+"""New students with their variants and data, and corrections of those who are enrolled."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from grader.common.files import portable_name
+from grader.common.text import label_key
+from grader.course.course import Course
+from grader.course.model import Data, Problem
+from grader.errors import InputError
+from grader.intake.model import Roster, RosterRow
+from grader.records.model import Assignment, Details, Options, Student, Task
+from grader.records.variants import (
+    RULE_WORDING,
+    Person,
+    numbered_picks,
+    own_picks,
+    problems_of,
+    unused_rule_notice,
+    uses_record_book,
+    variant_for,
+    year_warning,
+)
+from grader.tables.selectors import PLACE, VARIANT, Selector
+from grader.tables.variant_rows import selectors_of
+
+
+def how_picked(
+    course: Course, problems: Mapping[Problem, Data], person: Person, variant: str, options: Options
+) -> str:
+    """The sentence, as prose: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`"""
+    is_drawn = options.unique
+    sentence = _by_rule(course, problems, person, variant, options, is_drawn)
+    return f"{sentence}; числа подобраны лично для вас." if is_drawn else f"{sentence}."
+
+
+def _by_rule(
+    course: Course,
+    problems: Mapping[Problem, Data],
+    person: Person,
+    variant: str,
+    options: Options,
+    is_drawn: bool,
+) -> str:
+    rule, space = options.assign or course.spec.assign, course.space
+    if person.variant and not (space and numbered_picks(space, person.variant)):
+        return "Вариант назначен преподавателем"
+    has_problem_table = course.spec.assign == "problem_table" and not options.problems
+    of_problems = "Задачи выбраны по последней цифре номера зачётки, " * has_problem_table
+    selectors = selectors_of([part for problem in problems for part in problem.parts])
+    if selectors == (VARIANT,) and not space:
+        if of_problems and rule == "problem_table":
+            return f"{of_problems}данные — по предпоследней"
+        return f"Вариант выбран по {RULE_WORDING[rule]}"
+    picks = space.picks_of(variant) if space else {}
+    for problem in problems:
+        picks |= own_picks(problem, person)
+    clauses = []
+    for selector in selectors:
+        if person.variant and selector in (VARIANT, PLACE):
+            clause = "по номеру варианта"
+        elif selector == VARIANT:
+            clause = f"по {RULE_WORDING[rule]}"
+        else:
+            clause = f"по {selector.wording} ({picks[selector].lstrip('#')})"
+        if selectors[1:] and len(problems) == 1 and not is_drawn:
+            clause += f" — {_symbols(*next(iter(problems.items())), selector)}"
+        clauses.append(clause)
+    subject = f"{of_problems}данные —" if of_problems else "Данные выбраны"
+    return f"{'Вариант выбран' if is_drawn else subject} {'; '.join(clauses)}"
+
+
+def _symbols(problem: Problem, data: Data, selector: Selector) -> str:
+    names = (name for part in problem.parts if part.selector == selector for name in part.givens)
+    givens = [problem.givens[name] for name in names]
+    givens = [each for each in givens if data[each.id] or not each.optional] or givens
+    is_worded = ((each, not each.symbol or each.id == problem.spec.scheme) for each in givens)
+    return ", ".join(each.name.lower() if word else f"${each.symbol}$" for each, word in is_worded)
+
+
+_ADD_NUMBERS = "Добавьте в список столбец «Номер зачётки» или «Вариант»."
+
+
+def enrol(
+    assignment: Assignment, courses: Mapping[str, Course], roster: Roster, notices: list[str]
+) -> list[Student]:
+    """A new student for each row of the roster, with a variant and its data.
+
+    A latecomer takes the next place in their group, wherever the roster lists them.
+    """
+    main = courses[assignment.course]
+    places = Counter(label_key(student.group) for student in assignment.students)
+    stems = {student.stem.casefold() for student in assignment.students}
+    numbers = {student.record_book for student in assignment.students}
+    options = assignment.options
+    added: list[Student] = []
+    for row in roster.rows:
+        serial = len(assignment.students) + len(added) + 1
+        places[label_key(row.group)] += 1
+        person = Person(row.name, row.record_book, places[label_key(row.group)], row.variant)
+        try:
+            variant = variant_for(main, person, options.assign)
+            picked = problems_of(main, courses, options, variant, person)
+        except InputError as error:
+            lacks_number = not row.record_book and uses_record_book(main, options.assign)
+            mend = lacks_number and (roster.where_to_get_numbers or _ADD_NUMBERS)
+            placed = InputError(error.fault, mend or error.mend, roster.file, row.place)
+            raise (error if error.file else placed) from None
+        if uses_record_book(main, options.assign) and not row.variant:
+            notices += filter(None, [year_warning(row.record_book)])
+        record_book = row.record_book or str(serial) + ("н" if str(serial) in numbers else "")
+        stem = free_stem(row.name, record_book, serial, stems)
+        stems.add(stem.casefold())
+        tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
+        problems = {problem: problem.rows[line] for _, problem, line in picked}
+        added.append(
+            replace(
+                Student(serial, row.name, record_book, row.group, variant, stem, tasks),
+                email=row.email,
+                person=row.person,
+                has_record_book=bool(row.record_book),
+                picked=how_picked(main, problems, person, variant, options),
+            )
+        )
+    if added and (notice := unused_rule_notice(main, options.assign)):
+        notices.append(notice)
+    return added
+
+
+def free_stem(name: str, record_book: str, serial: int, taken: Collection[str]) -> str:
+    """A name for a student's files that is none of the `taken` ones, which are casefolded."""
+    stem = f"{portable_name(name, 140)} {portable_name(record_book, 60)}"
+    return f"{stem} ({serial})" if stem.casefold() in taken else stem
+
+
+def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
+    """Whether the row names a variant that is not the one issued to the student."""
+    spellings = {row.variant.lstrip("0")}
+    with suppress(InputError):
+        spellings.add(course.variant_named(row.variant).lstrip("0"))
+    own = {student.variant.lstrip("0"), student.variant.partition("-")[0]}
+    return bool(row.variant) and not spellings & own
+
+
+def with_details(
+    assignment: Assignment, changes: Mapping[int, Details], moment: float
+) -> Assignment:
+    """The assignment with these details, by serial, corrected at `moment`."""
+    students = list(assignment.students)
+    stems = {student.stem.casefold() for student in students}
+    for serial, details in changes.items():
+        if details != students[serial - 1].details:
+            students[serial - 1] = _corrected(students[serial - 1], details, moment, stems)
+            stems.add(students[serial - 1].stem.casefold())
+    return replace(assignment, students=tuple(students))
+
+
+def _corrected(student: Student, details: Details, moment: float, stems: set[str]) -> Student:
+    """A new name or record book gives their files a new name too."""
+    book = details.record_book or str(student.serial)
+    is_renumbered = details.record_book != student.printed_record_book
+    stem = student.stem
+    if is_renumbered or details.name != student.name:
+        stem = free_stem(details.name, book, student.serial, stems - {stem.casefold()})
+    return replace(
+        student,
+        name=details.name,
+        record_book=book if is_renumbered else student.record_book,
+        has_record_book=bool(details.record_book),
+        group=details.group,
+        expelled=details.expelled,
+        stem=stem,
+        former_names=_former(student.former_names, student.name, details.name),
+        former_books=_former(student.former_books, student.printed_record_book, book),
+        # The sheet must not claim that the new number picked the data.
+        picked="" if is_renumbered and "зачётки" in student.picked else student.picked,
+        corrected=moment,
+    )
+
+
+def _former(earlier: tuple[str, ...], old: str, new: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each for each in (*earlier, old) if each and each != new))

@@ -1,0 +1,199 @@
+"""What an assignment's events add up to: where each file stands, and the decisions in force."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from grader.intake.model import Participant
+from grader.records import events
+from grader.records.events import Content, Copy, Defence, Entry, Override, OverrideField, Place
+from grader.records.moodle import Account, Sent, participant
+
+
+@dataclass(frozen=True)
+class File:
+    """One file that arrived, with all that was decided about it since."""
+
+    id: int
+    upload: int
+    """The id of the action that brought it."""
+    arrival: events.Arrived
+    content: Content
+    place: Place
+    turn: int
+    """The id of the event that last made it its student's latest file."""
+    came: int
+    """The id of the event with which it last came as a new attempt."""
+    resent: tuple[Copy, ...] = ()
+    corrected_day: date | None = None
+
+    @property
+    def copy(self) -> Copy:
+        return self.arrival.copy
+
+    @property
+    def last_saved(self) -> float:
+        """The latest time that the file came with."""
+        return max(each.saved for each in (self.copy, *self.resent))
+
+    @property
+    def uploader(self) -> Participant | None:
+        """Who put it into Moodle. A file that came by a link is its sender's, whatever its name."""
+        return None if self.arrival.sender else participant(self.copy.name)
+
+
+@dataclass(frozen=True)
+class Work:
+    """One student's files, and the instructor's decisions on them. A change makes a new one."""
+
+    files: tuple[File, ...] = ()
+    override: Override = field(default_factory=Override)
+    override_seen: int = 0
+    """The id of the last event that the instructor saw when setting the score or the grade."""
+    accepted: frozenset[tuple[str, str]] = frozenset()
+    """The answers accepted by hand, each as its code and its cell's text."""
+    extension: date | None = None
+    defence: Defence | None = None
+
+    def with_file(self, file: File) -> "Work":
+        return replace(self, files=(*self.without(file.id).files, file))
+
+    def without(self, file_id: int) -> "Work":
+        return replace(self, files=tuple(each for each in self.files if each.id != file_id))
+
+    def graded(self, event: events.Graded) -> "Work":
+        is_judged = bool(event.cells.keys() - {"comment"})
+        seen = event.seen if is_judged else self.override_seen
+        return replace(self, override=self.override.edited(event.cells), override_seen=seen)
+
+
+_NO_WORK = Work()
+
+
+class Ledger:
+    """The entries of a record, and the state that those which were not undone lead to."""
+
+    def __init__(self, entries: Iterable[Entry] = ()) -> None:
+        self.entries: list[Entry] = []
+        """All of them, undone or not. An entry's id is its place, counted from 1."""
+        self.undone: set[int] = set()
+        self.files: dict[int, File] = {}
+        self.accounts: dict[str, Account] = {}
+        self.sent: dict[str, Sent] = {}
+        """These two are by Moodle's participant id."""
+        self.released_up_to: int | None = None
+        self.declined_courses: set[str] = set()
+        """The fingerprints of the changed courses that the instructor chose not to take."""
+        self.typed_cells: set[tuple[int, int, OverrideField, str]] = set()
+        """What was taken from gradebooks: each one's last event, a serial, a field and its text."""
+        self.warnings: tuple[str, ...] = ()
+        self._works: dict[int, Work] = {}
+        self._sent_by: dict[int, tuple[int, ...]] = {}
+        entries = list(entries)
+        undone_actions: set[int] = set()
+        for entry in reversed(entries):
+            if entry.id in undone_actions or entry.action in undone_actions:
+                self.undone.add(entry.id)
+            elif isinstance(entry.event, events.Undone):
+                undone_actions.add(entry.event.event)
+        for entry in entries:
+            self._apply(entry)
+
+    @property
+    def last_id(self) -> int:
+        return len(self.entries)
+
+    def work(self, serial: int) -> Work:
+        return self._works.get(serial, _NO_WORK)
+
+    def sent_by(self, serial: int) -> list[File]:
+        """The files that came through this student's link, whatever became of them."""
+        return [self.files[each] for each in self._sent_by.get(serial, ())]
+
+    def arrivals(self) -> list[events.Arrived]:
+        """Of all files that ever came, even in an upload that was undone."""
+        return [e.event for e in list(self.entries) if isinstance(e.event, events.Arrived)]
+
+    def all_files(self) -> list[File]:
+        """In the order of arrival. The list stays as it is while other threads add files."""
+        return list(self.files.values())
+
+    def after(self, entry: Entry) -> "Ledger":
+        """The ledger with one more entry: this very object, unless the entry is an undo."""
+        if isinstance(entry.event, events.Undone):
+            return Ledger([*self.entries, entry])
+        self._apply(entry)
+        return self
+
+    def _apply(self, entry: Entry) -> None:
+        event = entry.event
+        # Even an undone cell is known, or reading the same gradebook again would bring it back.
+        if isinstance(event, events.Graded) and event.from_gradebook:
+            self.typed_cells |= {(event.seen, event.serial, *cell) for cell in event.cells.items()}
+        if entry.id not in self.undone:
+            if entry.channel in ("command", "page") and not _is_upload(self.entries, entry):
+                self.warnings = ()
+            self._apply_to_files(entry)
+            self._apply_to_work(event)
+            self._apply_to_all(event)
+        self.entries.append(entry)
+
+    def _apply_to_files(self, entry: Entry) -> None:
+        match event := entry.event:
+            case events.Arrived():
+                at = entry.id
+                self._put(File(at, entry.action, event, event.content, event.place, at, at))
+                if event.sender:
+                    self._sent_by[event.sender] = (*self._sent_by.get(event.sender, ()), at)
+            case events.Resent() if known := self.files.get(event.file):
+                file = replace(known, resent=(*known.resent, event.copy))
+                if event.is_newest and (serial := file.place.owner):
+                    file = replace(file, place=Place("given", serial), turn=entry.id, came=entry.id)
+                self._put(file)
+            case events.Placed() if known := self.files.get(event.file):
+                content = event.content or known.content
+                self._put(replace(known, place=event.place, content=content, turn=entry.id))
+            case events.Dated() if known := self.files.get(event.file):
+                self._put(replace(known, corrected_day=event.day))
+
+    def _put(self, file: File) -> None:
+        before = self.files.get(file.id)
+        self.files[file.id] = file
+        if before and (serial := before.place.owner) and serial != file.place.owner:
+            self._works[serial] = self.work(serial).without(file.id)
+        if serial := file.place.owner:
+            self._works[serial] = self.work(serial).with_file(file)
+
+    def _apply_to_work(self, event: events.Event) -> None:
+        match event:
+            case events.Graded():
+                work = self.work(event.serial).graded(event)
+            case events.Accepted():
+                work, answer = self.work(event.serial), {(event.code, event.raw)}
+                accepted = work.accepted | answer if event.is_accepted else work.accepted - answer
+                work = replace(work, accepted=accepted)
+            case events.Extended():
+                work = replace(self.work(event.serial), extension=event.day)
+            case events.Defended():
+                work = replace(self.work(event.serial), defence=event.defence)
+            case _:
+                return
+        self._works[event.serial] = work
+
+    def _apply_to_all(self, event: events.Event) -> None:
+        match event:
+            case events.Released():
+                self.released_up_to = event.up_to
+            case events.Tied():
+                self.accounts = self.accounts | event.accounts
+            case events.SentToMoodle():
+                self.sent = self.sent | event.sent
+            case events.CourseChanged(is_taken=False):
+                self.declined_courses.add(event.after)
+            case events.Noted(is_warning=True):
+                self.warnings = (*self.warnings, event.text)
+
+
+def _is_upload(earlier: list[Entry], entry: Entry) -> bool:
+    head = entry if entry.action == entry.id else earlier[entry.action - 1]
+    return isinstance(head.event, events.Uploaded)

@@ -1,0 +1,257 @@
+"""Which variant and which problems a student gets."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NoReturn
+
+from grader.course.course import Course, load_course
+from grader.course.givens import plain_variant
+from grader.course.model import Problem
+from grader.course.schema import AssignRule
+from grader.course.variant_space import VariantSpace
+from grader.errors import InputError
+from grader.records.model import Options
+from grader.tables.selectors import PLACE, TO_CYRILLIC, VARIANT, Selector, Source
+from grader.tables.variant_rows import Part, selectors_of
+
+RULE_WORDING: dict[AssignRule, str] = {
+    "list": "номеру в списке группы",
+    "last_digit": "последней цифре номера зачётки",
+    "last_two_digits": "двум последним цифрам номера зачётки",
+    "problem_table": "двум последним цифрам номера зачётки",
+}
+_NEEDED = {
+    Source.PLACE: ("номера в списке", "Задайте его: --place 7."),
+    Source.RECORD_BOOK: (
+        "номера зачётки",
+        "Задайте его: --record-book 210407.",
+    ),
+    Source.SURNAME: ("фамилии", "Задайте её: --name Иванов."),
+    Source.FIRST_NAME: ("имени", "Впишите ФИО полностью или задайте вариант."),
+    Source.PATRONYMIC: ("отчества", "Впишите ФИО полностью или задайте вариант."),
+}
+_PATRONYMIC = re.compile(r"(?i).+(?:[ое]вич|[ое]вна|ичн?а?)")
+_SURNAME = re.compile(r"(?i)..+(?:[оеё]ва?|[сц]кий|[сц]кая|енко)")
+
+
+@dataclass(frozen=True)
+class Person:
+    """What is known of a student. A rule takes from it what it needs."""
+
+    name: str = ""
+    record_book: str = ""
+    place: int = 0
+    """In the group's list, from 1."""
+    variant: str = ""
+    """The instructor's own choice, which prevails."""
+
+
+def variant_for(course: Course, person: Person, rule: AssignRule | None = None) -> str:
+    """The name of a student's variant. `rule` deals only the tables that don't say their own."""
+    rule, space = rule or course.spec.assign, course.space
+    if not space:
+        if person.variant:
+            return course.variant_named(person.variant)
+        _check_not_vague(course.parts, rule)
+        return _dealt(course.issued_variants, person, rule)
+    set_by_hand = numbered_picks(space, person.variant)
+    if person.variant and not set_by_hand:
+        return course.variant_named(person.variant)
+    picks = {
+        selector: set_by_hand.get(selector) or _pick(course, selector, space.parts, person, rule)
+        for selector in space.selectors
+    }
+    space.rows_for(picks)
+    return space.name_of(picks)
+
+
+def own_picks(problem: Problem, person: Person) -> dict[Selector, str]:
+    """What a student has for the selectors of a problem's tables, as far as that is known."""
+    picks: dict[Selector, str] = {}
+    for selector in set(selectors_of(problem.parts)) - {VARIANT}:
+        with suppress(InputError):
+            picks[selector] = _read(selector, problem.parts, person)
+    return picks
+
+
+def by_place(course: Course, place: int) -> str:
+    """The variant for a place in the list, which counts from 1 and wraps."""
+    return variant_for(course, Person(place=place), "list")
+
+
+def by_record_book(course: Course, record_book: str, rule: AssignRule) -> str:
+    """The variant for a record book. The rule `list` stands for its last two digits."""
+    by_digits = "last_two_digits" if rule == "list" else rule
+    return variant_for(course, Person(record_book=record_book), by_digits)
+
+
+def uses_record_book(course: Course, rule: AssignRule | None = None) -> bool:
+    """Whether a student's variant depends on the number of their record book."""
+    selectors = course.space.selectors if course.space else (VARIANT,)
+    is_dealt_so = VARIANT in selectors and (rule or course.spec.assign) != "list"
+    return is_dealt_so or any(each.source == Source.RECORD_BOOK for each in selectors)
+
+
+def unused_rule_notice(course: Course, rule: AssignRule | None) -> str:
+    """A word for one who asked for a rule where every table has its own; else empty."""
+    if not rule or not course.space or VARIANT in course.space.selectors:
+        return ""
+    own = [selector.wording for selector in course.space.selectors]
+    if own == [RULE_WORDING[rule]]:
+        return ""
+    return (
+        f"Вариант выбран не по {RULE_WORDING[rule]}, а как сказано в шапках таблиц курса: "
+        f"по {', по '.join(own)}."
+    )
+
+
+def year_warning(record_book: str) -> str:
+    """A warning for a number such as `457/2021`, whose year the whole group shares; else empty."""
+    runs = _digit_runs(record_book)
+    if len(runs) > 1 and len(runs[-1]) == 4 and 1990 <= int(runs[-1]) <= 2099:
+        return (
+            f"Номер зачётки {record_book} оканчивается, похоже, годом, и вариант взят по году. "
+            "Если это не так задумано, задайте вариант в столбце «Вариант»."
+        )
+    return ""
+
+
+def numbered_picks(space: VariantSpace, variant: str) -> dict[Selector, str]:
+    """What a plain number in the roster's «Вариант» settles where other selectors remain."""
+    label = plain_variant(variant)
+    return {
+        part.selector: label
+        for part in space.parts
+        if space.selectors[1:] and part.selector in (VARIANT, PLACE) and label in part.labels
+    }
+
+
+def _check_not_vague(parts: Iterable[Part], rule: AssignRule) -> None:
+    for part in parts if rule == "list" else ():
+        if part.vague_header:
+            raise part.vague_error()
+
+
+def _pick(
+    course: Course, selector: Selector, parts: Sequence[Part], person: Person, rule: AssignRule
+) -> str:
+    if selector != VARIANT:
+        return _read(selector, parts, person)
+    _check_not_vague(parts, rule)
+    labels = {label: None for part in parts if part.selector == VARIANT for label in part.rows}
+    issued = [label for label in labels if label not in course.spec.examples] or [*labels]
+    return _dealt(sorted(issued, key=int) if "".join(issued).isdecimal() else issued, person, rule)
+
+
+def _dealt(variants: Sequence[str], person: Person, rule: AssignRule) -> str:
+    if rule == "list":
+        place = person.place or _refuse(Source.PLACE)
+    else:
+        width = 1 if rule == "last_digit" else 2
+        number = int(_digits(person)[-1][-width:])
+        for name in (f"{number:02}", str(number)):
+            if name in variants:
+                return name
+        place = number or 10**width
+    return variants[(place - 1) % len(variants)]
+
+
+def _read(selector: Selector, parts: Sequence[Part], person: Person) -> str:
+    """A student's digits, letter or place. A place past the `parts`' last row goes round again."""
+    if selector.takes_letter:
+        text = _name_parts(person.name).get(selector.source) or _refuse(selector.source)
+    elif selector.source == Source.PLACE:
+        text = str(person.place or _refuse(Source.PLACE))
+    else:
+        *earlier, last = _digits(person)
+        from_end = -min(selector.positions, default=0)
+        text = "".join([*earlier, last.zfill(min(from_end, 2))]).zfill(from_end)
+    if max(selector.positions, default=0) >= len(text):
+        raise InputError(f"строка выбирается по {selector.wording}, а в «{text}» её нет")
+    value = "".join(text[at] for at in selector.positions) or text
+    if selector.sums:
+        value = str(sum(map(int, value)))
+        return value[-1] if selector.keeps_last_digit else value
+    places = [each for part in parts if part.selector == PLACE for each in part.labels]
+    if selector == PLACE and (
+        last_place := max(map(int, filter(str.isdecimal, places)), default=0)
+    ):
+        return str((int(value) - 1) % last_place + 1)
+    return value
+
+
+def _name_parts(name: str) -> dict[Source, str]:
+    """In capitals. The surname comes first, unless initials or endings show that it is last."""
+    words = re.findall(r"[^\W\d_]+(?:[-'’][^\W\d_]+)*", name)
+    is_initials_first = words[1:] and len(words[0]) == 1 < len(words[-1])
+    is_patronymic_second = (
+        len(words) == 3 and _PATRONYMIC.fullmatch(words[1]) and not _PATRONYMIC.fullmatch(words[2])
+    )
+    is_surname_second = (
+        len(words) == 2 and _SURNAME.fullmatch(words[1]) and not _SURNAME.fullmatch(words[0])
+    )
+    if is_initials_first or is_patronymic_second or is_surname_second:
+        words = [words[-1], *words[:-1]]
+    letters = ("".join(filter(str.isalpha, word)).upper() for word in words)
+    is_cyrillic = re.search("[а-яА-Я]", name)
+    plain = (word.translate(TO_CYRILLIC) if is_cyrillic else word for word in letters)
+    return dict(zip((Source.SURNAME, Source.FIRST_NAME, Source.PATRONYMIC), plain, strict=False))
+
+
+def _digits(person: Person) -> list[str]:
+    if not (runs := _digit_runs(person.record_book or _refuse(Source.RECORD_BOOK))):
+        mend = "Исправьте номер или задайте вариант в столбце «Вариант»."
+        raise InputError(f"в номере зачётки «{person.record_book}» нет цифр", mend)
+    return runs
+
+
+def _digit_runs(record_book: str) -> list[str]:
+    return re.findall("[0-9]+", unicodedata.normalize("NFKC", record_book))
+
+
+def _refuse(source: Source) -> NoReturn:
+    lacking, mend = _NEEDED[source]
+    raise InputError(f"нет {lacking}, а от этого зависит вариант", mend)
+
+
+def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:
+    """The courses needed, by name, the main one first; and the options, with names for paths."""
+    first = load_course(main)
+    courses = {first.name: first}
+
+    def plain(reference: str) -> str:
+        source, _, problem = reference.strip().replace("\\", "/").rpartition("/")
+        course = load_course(source) if source and source != first.name else first
+        if courses.setdefault(course.name, course).folder != course.folder:
+            raise InputError(f"два разных курса называются «{course.name}»", "Переименуйте папку.")
+        courses[course.name].problem(problem)
+        return problem if course.name == first.name else f"{course.name}/{problem}"
+
+    swaps = tuple((first.problem(old).id, plain(new)) for old, new in options.swaps)
+    return courses, replace(options, problems=tuple(map(plain, options.problems)), swaps=swaps)
+
+
+def problems_of(
+    main: Course,
+    courses: Mapping[str, Course],
+    options: Options,
+    variant: str,
+    person: Person | None = None,
+) -> list[tuple[str, Problem, str]]:
+    """Each problem with the name of its course and the row of its table.
+
+    `person` is needed for another course's problem whose tables say what picks their rows.
+    """
+    picked: list[tuple[str, Problem, str]] = []
+    for reference in options.problems or main.rows_in(variant):
+        name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")
+        problem = courses[name or main.name].problem(problem_id)
+        if any(problem.id == other.id for _, other, _ in picked):
+            raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
+        row = main.row_of(problem, variant, own_picks(problem, person or Person()))
+        picked.append((name or main.name, problem, row))
+    return picked

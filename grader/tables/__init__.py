@@ -1,0 +1,1 @@
+"""Variant tables and handbooks, read as guides print them."""

@@ -1,0 +1,222 @@
+"""Which columns of a variant table label its rows, and by what rule those labels are picked."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+
+from grader.errors import InputError
+from grader.quantities.cells import Cell, cell_text
+from grader.tables.bands import VARIANT_WORD, Band, BandColumn, without_dittos
+from grader.tables.grids import Grid, Line, number_in
+from grader.tables.headers import Headers
+from grader.tables.selectors import (
+    DIGIT_BEFORE_LAST,
+    LAST_DIGIT,
+    ORDINALS,
+    Selector,
+    clauses_on_picking,
+    parse_selector,
+    speaks_of_picking,
+)
+
+_PLAIN_WORD = re.compile(
+    r"n|п|пп|по|номер\w*|поряд\w+|вар\w*|строк\w*|услови\w+|задани\w+|variant|digit|величин\w+"
+    r"|параметр\w*|обозначени\w+|наименовани\w+|ед|единиц\w+|изм\w*|размерность"
+)
+_PERSONAL = re.compile(
+    r"(?i)(?:номер|№) групп|^(?:группа|год|месяц)$|поступлени|рождени|^(?:сумма|остаток|разность)\b"
+)
+
+
+def label_columns(
+    band: Band, skipped: Collection[str], digits: Collection[str]
+) -> list[BandColumn]:
+    """`skipped` are headers to pass over; `digits` are givens whose own cells are the labels."""
+    others = [each for each in band.columns if not each.id and each.own_header not in skipped]
+    found = [each for each in band.columns if each.id in digits]
+    for column in others:
+        # A column with no header is someone's scratch work, unless the first has none either.
+        is_headed = column.levels or not found or not found[0].levels
+        if tells_rule(column) or (is_headed and is_plain(column.header) and _is_distinct(column)):
+            found.append(column)
+    if found or not others:
+        return found
+    return [max(others, key=lambda c: (_is_distinct(c), bool(VARIANT_WORD.search(c.header))))]
+
+
+def groups(
+    band: Band, labels: list[BandColumn]
+) -> Iterator[tuple[list[BandColumn], list[BandColumn]]]:
+    """The givens' columns in runs, each with the label columns next to it, the likeliest first.
+
+    Labels stand before their givens, unless the table starts with a given and ends with labels.
+    """
+    marked = [
+        (is_label, column)
+        for column in band.columns
+        for is_label in (True, False)
+        if (column in labels if is_label else column.id or is_unknown(column, labels))
+    ]
+    runs = [[column for _, column in run] for _, run in groupby(marked, lambda each: each[0])]
+    runs = runs if marked[0][0] else [[], *runs]
+    before, givens = runs[::2], runs[1::2]
+    has_last = len(before) > len(givens)
+    if not before[0]:
+        before = before[1:] if has_last else [labels, *before[1:]]
+    elif has_last and givens:
+        before[-2] = before[-2] + before[-1]
+    for own, run in zip(before, givens, strict=False):
+        likeliest = sorted(own, key=lambda c: (not tells_rule(c), "вар" not in c.header.casefold()))
+        yield likeliest, [column for column in run if column.id]
+
+
+def is_unknown(column: BandColumn, labels: list[BandColumn]) -> bool:
+    """Whether it holds some quantity that the problem does not have."""
+    return not column.id and column not in labels and not is_plain(column.header)
+
+
+def tells_rule(column: BandColumn) -> bool:
+    """Whether its header says that something of the student's picks the row."""
+    for text in reversed(column.levels):
+        if speaks_of_picking(text) or _PERSONAL.search(text):
+            return True
+        # Under «По последней цифре» there may stand a quantity that this problem doesn't use.
+        if not is_plain(text):
+            break
+    return False
+
+
+def is_plain(header: str) -> bool:
+    """Whether a header is «Вариант», «№ п/п» or the like, or empty."""
+    words = re.findall(r"\w+", re.sub("- ?", "", header.casefold()))
+    return words != ["n"] and all(map(_PLAIN_WORD.fullmatch, words))
+
+
+def _is_distinct(column: BandColumn) -> bool:
+    filled = list(filter(None, map(cell_text, column.cells)))
+    return len(set(filled)) > len(filled) / 2
+
+
+_CIPHER_LETTERS = list("абвгде")
+
+
+def phrases_near(
+    column: BandColumn, name: str, labels: list[BandColumn], headers: Headers
+) -> list[list[str]]:
+    """The phrases in a given's own header, then in a subheading, then over the rows' labels."""
+    own = [
+        clause
+        for text in column.levels
+        for clause in (clauses_on_picking(text) if headers.read(text)[0] else [text])
+        if speaks_of_picking(clause) and clause.casefold() not in name.casefold()
+    ]
+    above = list(filter(speaks_of_picking, column.headings))[-1:]
+    is_subheading = labels and above and above[0] not in labels[0].headings
+    of_labels = [
+        " ".join(filter(speaks_of_picking, each.levels)) if each.id else each.header
+        for each in labels
+        if tells_rule(each) or speaks_of_picking(each.header)
+    ]
+    return [
+        [" ".join(own)] if own else [],
+        clauses_on_picking(above[0]) if is_subheading else [],
+        of_labels,
+    ]
+
+
+def phrases_around(band: Band, notes: list[str], headers: Headers) -> list[str]:
+    """Those in the title and the notes. A sentence that singles out some of the table's givens is
+    left whole, so that it is refused; one about other tables' givens is passed over."""
+    held = {column.id for column in band.columns if column.id}
+    titles = list(filter(speaks_of_picking, band.columns[0].headings))[-1:]
+    phrases = []
+    for text in (*titles, *filter(speaks_of_picking, notes)):
+        named = headers.named_in(text)
+        is_one_rule = len(re.findall(r"(?i)\bпо\b", text)) < 2
+        if not named or (named >= held and is_one_rule):
+            phrases += clauses_on_picking(text)
+        elif named & held:
+            phrases.append(text)
+    return phrases
+
+
+def stated_selector(nearest_first: list[list[str]], cipher_digits: int) -> Selector | None:
+    """That of the nearest phrases that name one; None if none do."""
+    for phrases in nearest_first:
+        selectors = {each for text in phrases if (each := parse_selector(text, cipher_digits))}
+        if len(selectors) > 1:
+            raise InputError(
+                f"названо несколько правил выбора строки: «{'», «'.join(phrases)}»",
+                'Укажите у каждой величины своё: by = "последняя цифра шифра".',
+            )
+        if selectors:
+            return selectors.pop()
+    return None
+
+
+def with_cipher_letters(band: Band) -> Band:
+    """The band with a last line such as `е д г` made into headers. «а» is the first digit."""
+    named = [column.cells for column in band.columns if column.id]
+    is_marked = all(cells and cell_text(cells[-1]) in _CIPHER_LETTERS for cells in named)
+    if not is_marked or all(number_in(cell) is None for cells in named for cell in cells):
+        return band
+    columns = []
+    for column in band.columns:
+        mark = cell_text(column.cells[-1])
+        told = (f"по {ORDINALS[_CIPHER_LETTERS.index(mark)]} цифре шифра",) if column.id else ()
+        columns.append(replace(column, levels=column.levels + told, cells=column.cells[:-1]))
+    return replace(band, columns=columns, rows=band.rows[:-1])
+
+
+_HEADER = "Две последние цифры шифра"
+
+
+def square_bands(grid: Grid, headers: Headers) -> list[Band]:
+    """A band for each line, labelled by both digits; none if the grid is of another shape.
+
+    A line names its given after its digit. Or else the title names the table's only given.
+    """
+    top = next((at for at, line in enumerate(grid.lines[:4]) if _start_of_digits(line)), None)
+    if not top:
+        return []
+    digits, body = grid.lines[top], grid.lines[top + 1 :]
+    start = _start_of_digits(digits)
+    down = _selectors([line.cells[0] for line in grid.lines[: top + 1]])
+    across = _selectors([cell for line in grid.lines[:top] for cell in line.cells[start:]])
+    if len(down) != 1 or {*down, *across} != {DIGIT_BEFORE_LAST, LAST_DIGIT} or len(across) != 1:
+        return []
+    titled = [each for text in digits.headings for each in headers.mentions(text)]
+    tops = [text for cell in digits.cells[start:] if (text := cell_text(cell))]
+    bands, side = [], ""
+    for line in body:
+        side = cell_text(line.cells[0]) or side
+        id, unit = headers.read_levels([*filter(None, map(cell_text, line.cells[1:start]))])
+        id, unit = titled[0] if start == 1 and len(titled) == 1 else (id, unit)
+        if not id or len(side) != 1 or len(line.cells) < start + len(tops):
+            return []
+        labels: list[Cell] = [side + at if LAST_DIGIT in across else at + side for at in tops]
+        columns = [
+            BandColumn(None, "", (_HEADER,), (), labels),
+            BandColumn(id, unit, (), (), without_dittos(line.cells[start : start + len(tops)])),
+        ]
+        bands.append(Band(line.place, columns, [replace(line, headings=())] * len(tops)))
+    return bands
+
+
+def _start_of_digits(line: Line) -> int:
+    """Where a header's run of distinct digits starts, which goes on to its end; 0 if none does."""
+    texts = list(map(cell_text, line.cells))
+    digits = [text for text in texts if len(text) == 1 and text.isdecimal()]
+    start = texts.index(digits[0]) if digits else 0
+    is_run = digits == [*filter(None, texts[start:])] and len(set(digits)) == len(digits) > 1
+    return start if is_run else 0
+
+
+def _selectors(cells: list[Cell]) -> set[Selector | None]:
+    found = set()
+    for text in filter(speaks_of_picking, map(cell_text, cells)):
+        with suppress(InputError):
+            found.add(parse_selector(text))
+    return found - {None}

@@ -1,0 +1,338 @@
+"""`rgr moodle`: who is who in Moodle, the tasks handed out, and the grades sent back."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+
+from grader.common.files import file_errors, portable_name, write_whole
+from grader.common.parallel import Progress, no_progress
+from grader.errors import InputError
+from grader.intake.files.limits import read_input
+from grader.moodle.sending import FeedbackFile, Sending, listed, recipients_in
+from grader.moodle.tying import Lookup, is_other_activity, tie_rows
+from grader.moodle.worksheet import (
+    WorksheetRow,
+    feedback_zip,
+    read_worksheet,
+)
+from grader.records.copies import open_assignment
+from grader.records.events import Channel, SentToMoodle, Tied
+from grader.records.folder import AssignmentFolder, keep_snapshot
+from grader.records.loaded import OpenAssignment
+from grader.records.model import Student
+from grader.records.moodle import Account, Ground, is_anonymous
+from grader.records.record import Action
+from grader.results.file_marking import Marker
+from grader.results.identity import Register
+from grader.results.moodle_uploaders import Uploaders, moodle_files, sole_authors
+from grader.results.placing import Placer
+from grader.workflows.decisions import deciding
+from grader.workflows.grade import grade
+from grader.workflows.recovery import open_folder
+
+_TIED_BY: dict[Ground | None, str] = {
+    "id_number": "по индивидуальному номеру",
+    "email": "по адресу почты",
+    "name": "по имени",
+    None: "по имени в архиве ответов",
+    "form": "по сданному бланку",
+    "instructor": "указан преподавателем",
+}
+
+
+@dataclass(frozen=True)
+class MoodleParticipant:
+    id: str
+    name: str
+    """Empty under blind marking."""
+    email: str
+    id_number: str
+    student: Student | None
+    is_settled: bool
+    """Also true for one who is known to be nobody of the roster."""
+    why: str
+    """What tied them, or why nothing did."""
+    likely: tuple[Student, ...] = ()
+    """Who an unsettled one may be, the likeliest first."""
+
+    @property
+    def title(self) -> str:
+        """`№ 123 Иван Образцов (s1@example.invalid)`."""
+        return f"№ {self.id} {self.name}".strip() + (f" ({self.email})" if self.email else "")
+
+
+def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
+    """All who stood in a worksheet or in a download; the unsettled come first."""
+    assignment, ledger = opened.assignment, opened.folder.record.ledger()
+    uploaders, lookup = Uploaders.of(assignment, ledger), Lookup(assignment, ledger.accounts)
+    named_in_forms = defaultdict(list)
+    for file in moodle_files(ledger):
+        if file.named:
+            named_in_forms[file.who.id].append(assignment.students[file.named - 1])
+    unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
+    holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
+    for key, account in (unlisted | ledger.accounts).items():
+        who = (key, account.name, account.email, account.id_number)
+        if serial := uploaders.tied.get(key):
+            student = assignment.students[serial - 1]
+            found.append(MoodleParticipant(*who, student, True, _TIED_BY[account.ground]))
+        elif account.ground:
+            found.append(MoodleParticipant(*who, None, True, "не из вашего списка"))
+        else:
+            keyed = [*lookup.students(account, "id_number"), *lookup.students(account, "email")]
+            named = lookup.students(account, "name")
+            authors = named_in_forms[key]
+            likely = {each.serial: each for each in (*keyed, *authors, *named)}
+            why = _obstacle(account, keyed, named, holders)
+            if authors:
+                why += f"; сдан бланк: {', '.join(dict.fromkeys(map(_title, authors)))}"
+            found.append(MoodleParticipant(*who, None, False, why, tuple(likely.values())))
+    return sorted(found, key=lambda each: (each.is_settled, not each.likely, each.name))
+
+
+@contextmanager
+def changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
+    """The accounts, to be changed in place. Their files then follow them to the right students."""
+    before = action.ledger.accounts
+    accounts = deepcopy(before)
+    yield accounts
+    if changed := {key: each for key, each in accounts.items() if each != before.get(key)}:
+        placer = Placer(Marker(opened), action)
+        uploaders = placer.uploaders()
+        action.add(Tied(changed))
+        placer.follow_ties(uploaders)
+
+
+def settle(
+    opened: OpenAssignment, serials: Mapping[str, int | None], channel: Channel = "page"
+) -> None:
+    """Tie each participant, by id, to a student's serial; None says «not of this roster».
+
+    Whoever else had that student in the same activity becomes unsettled.
+    """
+    assignment = opened.assignment
+    with deciding(opened, channel) as action, changing_ties(opened, action) as accounts:
+        seen = Uploaders.of(assignment, action.ledger).seen
+        for key, serial in serials.items():
+            if key not in accounts and key not in seen:
+                mend = "Номера участников стоят в ведомости Moodle, в столбце «Идентификатор»."
+                raise InputError(f"программа ещё не встречала участника Moodle № {key}", mend)
+            if serial is not None and not 0 < serial <= len(assignment.students):
+                raise InputError(f"в списке нет студента № {serial}")
+            account = accounts.get(key) or accounts.setdefault(key, _unlisted(seen[key].name))
+            for other_key, other in accounts.items():
+                if serial and other.serial == serial and other.activity == account.activity:
+                    if other_key != key and serials.get(other_key) == serial:
+                        name = assignment.students[serial - 1].name
+                        fault = (
+                            f"студент {name} указан для двух участников: № {other_key} и № {key}"
+                        )
+                        raise InputError(fault, "Оставьте его у одного.")
+                    other.serial = other.ground = None
+            account.serial, account.ground = serial, "instructor"
+
+
+def settle_typed(out: str | Path, ties: Iterable[str]) -> None:
+    """`settle` from texts such as `123=0407`, `124=Иванов Иван`, `125=#7` (a serial), `126=-`."""
+    opened = open_folder(out)
+    register, serials = Register(opened.assignment), dict[str, int | None]()
+    for tie in ties:
+        key, _, who = (part.strip() for part in tie.partition("="))
+        try:
+            serials[key] = None if who == "-" else register.student(who).serial
+        except InputError as error:
+            mend = "Запишите так: 123=0407, то есть номер участника и зачётка."
+            raise InputError(error.fault.replace(f"«{who}»", f"«{tie}»"), mend) from None
+    settle(opened, serials, "command")
+
+
+def _unlisted(name: str) -> Account:
+    return Account("" if is_anonymous(name) else name)
+
+
+def _title(student: Student) -> str:
+    return f"{student.name} ({student.printed_record_book or f'#{student.serial}'})"
+
+
+def _obstacle(
+    account: Account, keyed: list[Student], named: list[Student], holders: Mapping[int, str]
+) -> str:
+    if not account.name:
+        return "имя скрыто: оценивание вслепую"
+    if keyed:
+        return f"на студента {_title(keyed[0])} претендует и другой участник"
+    if len(named) > 1:
+        return f"в списке есть тёзки: {', '.join(map(_title, named))}"
+    if named and named[0].serial in holders:
+        return f"студент {_title(named[0])} — это уже участник № {holders[named[0].serial]}"
+    if named:
+        return f"имя как у студента {_title(named[0])}, но это может быть тёзка"
+    return "такого имени нет в списке"
+
+
+_IF_MEANT = (
+    "Номера участников в ней не те, что раньше; ничего не изменено. Если эта работа действительно "
+    "сдаётся и там, отметьте «Другое задание Moodle» или добавьте --other-activity."
+)
+_ORDER = (
+    "Загрузите в Moodle сначала ведомость, потом архив отзывов: после архива Moodle считает "
+    "ведомость устаревшей и пропускает её оценки."
+)
+
+
+@dataclass(frozen=True)
+class MoodleFiles:
+    feedback_zip: Path | None
+    """None when no participant has anything to get."""
+    worksheet: Path | None
+    filled: int
+    notices: tuple[str, ...]
+    unsettled: tuple[MoodleParticipant, ...] = ()
+    """Those who can't be tied to a student. They get nothing until `settle` says who they are."""
+    tasks_zip: Path | None = None
+    handed_out: int = 0
+    """How many students have their files in `tasks_zip`."""
+
+
+def worksheet_name(name: str) -> str:
+    """A file name that is valid everywhere and ends in `.csv`, which Moodle insists on."""
+    return portable_name(name.removesuffix(".csv"), most_bytes=196) + ".csv"
+
+
+@file_errors()
+def hand_out(
+    out: str | Path,
+    worksheet: str | Path,
+    progress: Progress = no_progress,
+    other_activity: bool = False,
+    channel: Channel = "command",
+) -> MoodleFiles:
+    """Write `out/moodle/tasks.zip`, which gives each participant their own files as feedback."""
+    opened = open_folder(out)
+    folder, assignment = opened.folder, opened.assignment
+    rows = read_worksheet(read_input(Path(worksheet)), str(worksheet))
+    recipients = recipients_in(_tie(opened, worksheet, rows, other_activity, channel), rows)
+    students = {
+        who: student
+        for who, serial in recipients.items()
+        if not (student := assignment.students[serial - 1]).expelled
+    }
+    entries: list[FeedbackFile] = []
+    for done, (who, student) in enumerate(students.items()):
+        progress("Задания для Moodle", done, len(students))
+        sheet, form, page = folder.handed_out(student)
+        for path in (sheet, form, page) if assignment.options.self_check else (sheet, form):
+            if not path.is_file():
+                raise InputError("файла нет в папке задания", "Перепечатайте задания.", path)
+            entries.append((who, path.name, path.read_bytes()))
+    reached, unsettled = set(recipients.values()), _unsettled(folder, rows)
+    left = [s.name for s in assignment.students if s.serial not in reached and not s.expelled]
+    notices = (*listed("Не получат задание через Moodle", left), *_to_settle(unsettled))
+    tasks = _write_zip(folder.moodle / "tasks.zip", entries)
+    return MoodleFiles(None, None, 0, notices, unsettled, tasks, len(students))
+
+
+@file_errors()
+def to_moodle(
+    out: str | Path,
+    worksheet: str | Path | None = None,
+    feedback: bool = True,
+    progress: Progress = no_progress,
+    other_activity: bool = False,
+    channel: Channel = "command",
+) -> MoodleFiles:
+    """Mark all again, then write into `out/moodle/` what Moodle takes back.
+
+    A worksheet that seems to be of another Moodle activity is taken only with `other_activity`.
+    """
+    opened = open_folder(out)
+    folder = opened.folder
+    content = read_input(Path(worksheet)) if worksheet else b""
+    rows = read_worksheet(content, str(worksheet)) if worksheet else []
+    uploaders = _tie(opened, worksheet or "", rows, other_activity, channel)
+    if not worksheet and not (feedback and uploaders.seen):
+        raise InputError(
+            "возвращать в Moodle нечего",
+            "Сначала проверьте архив «Скачать все ответы» из Moodle или укажите ведомость.",
+            folder.root,
+        )
+    report = grade(out, feedback=feedback, progress=progress, channel=channel)
+    with folder.record.action(channel) as action:
+        sending = Sending(opened.assignment, action.ledger, report, rows)
+        sheet = sending.fill(content, str(worksheet)) if worksheet else None
+        if sending.sent:
+            action.add(SentToMoodle(sending.sent))
+    keep_snapshot(folder)
+    sheet_path = None
+    if worksheet and sheet:
+        sheet_path = folder.moodle / worksheet_name(Path(worksheet).name)
+        _write(sheet_path, sheet.content)
+    zip_path = None
+    if feedback:
+        zip_path = _write_zip(folder.moodle / "feedback.zip", list(sending.files(folder)))
+    unsettled = _unsettled(folder, rows)
+    notices = [*report.notices, *sending.notices(), *_to_settle(unsettled)]
+    if report.held:
+        notices.append(
+            f"Файлов, которые ждут вашего решения и в оценках не учтены: {len(report.held)}."
+        )
+    notices += [_ORDER] if sheet_path and zip_path else []
+    return MoodleFiles(zip_path, sheet_path, sheet.filled if sheet else 0, (*notices,), unsettled)
+
+
+def _tie(
+    opened: OpenAssignment,
+    worksheet: str | Path,
+    rows: Sequence[WorksheetRow],
+    other_activity: bool,
+    channel: Channel,
+) -> Uploaders:
+    """Remember the worksheet's participants, and tie them to students."""
+    assignment = opened.assignment
+    with deciding(opened, channel) as action:
+        uploaders = Uploaders.of(assignment, action.ledger)
+        if not other_activity and is_other_activity(assignment, uploaders, rows):
+            raise InputError("похоже, это ведомость другого задания Moodle", _IF_MEANT, worksheet)
+        # The first ties place held forms, and those forms then vouch for further ties.
+        for _ in range(2):
+            with changing_ties(opened, action) as accounts:
+                tie_rows(assignment, accounts, rows, sole_authors(action.ledger))
+        return Uploaders.of(assignment, action.ledger)
+
+
+def _unsettled(
+    folder: AssignmentFolder, rows: Sequence[WorksheetRow]
+) -> tuple[MoodleParticipant, ...]:
+    """Those of the worksheet, if there is one."""
+    keys = {row.participant_id for row in rows}
+    everyone = participants(open_assignment(folder))
+    return tuple(each for each in everyone if not each.is_settled and (not rows or each.id in keys))
+
+
+def _to_settle(unsettled: Sequence[MoodleParticipant]) -> Iterator[str]:
+    for each in unsettled:
+        if each.likely:
+            lead = f"Участник {each.title} ничего не получит, пока вы не укажете, кто это"
+            yield f"{lead}: {each.why}."
+    unknown = [each for each in unsettled if not each.likely]
+    lead = "Участники Moodle, которых не удалось найти в вашем списке, ничего не получат"
+    yield from listed(lead, [each.title for each in unknown if each.name])
+    lead = "При оценивании вслепую участника узнают по сданному бланку; пока не узнаны"
+    yield from listed(lead, [each.title for each in unknown if not each.name])
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    write_whole(path, content)
+
+
+def _write_zip(path: Path, entries: list[FeedbackFile]) -> Path | None:
+    """With no entries an earlier zip goes, lest it be uploaded in place of a new one."""
+    if not entries:
+        path.unlink(missing_ok=True)
+        return None
+    _write(path, feedback_zip(entries))
+    return path
