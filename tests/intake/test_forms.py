@@ -177,7 +177,8 @@ def test_a_workbook_with_no_form():
 
 def test_the_ordinary_path_stays_light():
     script = (
-        "import sys; from grader.intake.forms import read_form; read_form(sys.stdin.buffer.read());"
+        "import sys; from grader.intake.forms.reading import read_form;"
+        "read_form(sys.stdin.buffer.read());"
         "print({'openpyxl', 'numpy', 'formualizer', 'subprocess'} & set(sys.modules))"
     )
     content = saved(form_book(ANSWERS))

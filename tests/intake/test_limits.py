@@ -14,10 +14,10 @@ import json, resource, sys
 from pathlib import Path
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from grader.errors import InputError
-from grader.intake.collect import collect
-from grader.intake.forms import read_form
+from grader.intake.files.collect import collect
+from grader.intake.forms.reading import read_form
 from grader.intake.model import Rejection
-from grader.intake.roster import read_roster
+from grader.intake.rosters.reading import read_roster
 
 def outcome(found):
     if isinstance(found, Rejection):

@@ -58,7 +58,7 @@ def open_book(content: bytes) -> "CalamineWorkbook":
 def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: int) -> Rows:
     """A sheet as a rectangle that starts at A1."""
     with refusing_damage():
-        sheet = book.get_sheet_by_index(index)
+        sheet = book.get_sheet_by_index(index, load_merged_cells=False)
         corners = [sheet.end or (-1, -1), *overlay]
         height, width = (max(axis) + 1 for axis in zip(*corners, strict=True))
         check_extent(height, width, max_rows)

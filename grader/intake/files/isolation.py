@@ -25,7 +25,7 @@ Item = TypeVar("Item")
 
 _WALL_CLOCK_ALLOWANCE = 5 if sys.platform == "win32" else 20
 _WORTH_STARTING = 0.05
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from grader.intake.isolation import serve; serve()"
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 _lock = threading.Lock()
 _child: "Popen[bytes] | None" = None
@@ -96,7 +96,7 @@ def _pipes() -> tuple[IO[bytes], IO[bytes]]:
 def _start() -> "Popen[bytes]":
     from subprocess import DEVNULL, PIPE, Popen
 
-    command = [sys.executable, "-S", "-c", _BOOT, str(Path(__file__).parents[2]), *sys.path]
+    command = [sys.executable, "-S", "-c", _BOOT, str(Path(__file__).parents[3]), *sys.path]
     # Each further thread and arena would reserve address space under the cap.
     environment = os.environ | {"RAYON_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "1"}
     try:
