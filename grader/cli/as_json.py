@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from grader.audit.model import Finding
     from grader.course.course import Course
     from grader.marking.model import Marks, PointMark, StepMark
-    from grader.results.model import Held, Report, StudentResult
+    from grader.results.model import HeldFile, Report, StudentResult
     from grader.solving import Solution
     from grader.workflows.authoring import Audit
     from grader.workflows.check import SelfCheck
     from grader.workflows.generate import Issue
-    from grader.workflows.keys import Keys
+    from grader.workflows.keys import SolvedVariants
     from grader.workflows.undoing import HistoryLine
 
 Json = dict[str, Any]
@@ -34,7 +34,7 @@ def courses_json(courses: list["Course"]) -> Json:
     return {"courses": listed}
 
 
-def keys_json(keys: "Keys", diagrams: bool = False) -> Json:
+def keys_json(keys: "SolvedVariants", diagrams: bool = False) -> Json:
     variants = {
         variant: {each.problem.id: _key_json(each, diagrams) for each in solved}
         for variant, solved in keys.variants.items()
@@ -96,7 +96,7 @@ def report_json(report: "Report") -> Json:
     }
 
 
-def _held_json(held: "Held") -> Json:
+def _held_json(held: "HeldFile") -> Json:
     student = held.likely.paper.student if held.likely else None
     return {
         "id": held.id,

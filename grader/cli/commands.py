@@ -121,12 +121,12 @@ def recover(call: Namespace) -> None:
 
 
 def moodle(call: Namespace) -> None:
-    from grader.workflows.moodle import hand_out, settle_typed, to_moodle
+    from grader.workflows.moodle import hand_out, tie_typed, to_moodle
 
     if call.hand_out and not call.worksheet:
         raise InputError("для раздачи нужна ведомость", "Скачайте её из Moodle и укажите в вызове.")
     if call.tie:
-        settle_typed(call.folder, call.tie)
+        tie_typed(call.folder, call.tie)
     with progress_bars() as progress:
         if call.hand_out:
             files = hand_out(call.folder, call.worksheet, progress, call.other_activity)

@@ -73,12 +73,12 @@ def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> None:
 if TYPE_CHECKING:
     from grader.course.course import Course
     from grader.records.model import Student
-    from grader.results.model import Held, Report
+    from grader.results.model import HeldFile, Report
     from grader.workflows.authoring import Audit, NewTable
     from grader.workflows.check import SelfCheck
     from grader.workflows.demo import Demo
     from grader.workflows.generate import Issue
-    from grader.workflows.keys import Keys
+    from grader.workflows.keys import SolvedVariants
     from grader.workflows.moodle import MoodleFiles
     from grader.workflows.undoing import HistoryLine
 
@@ -93,7 +93,7 @@ def show_courses(courses: list["Course"]) -> None:
         say(f"  {course.spec.description}", f"  Задачи: {', '.join(course.spec.problems)}", "")
 
 
-def show_keys(keys: "Keys", diagrams: bool = False) -> None:
+def show_keys(keys: "SolvedVariants", diagrams: bool = False) -> None:
     from grader.solving.diagrams import key_points
 
     for variant, solutions in keys.variants.items():
@@ -265,7 +265,7 @@ def _summary(report: "Report") -> None:
     )
 
 
-def _held(held: "Held") -> str:
+def _held(held: "HeldFile") -> str:
     line = f"№ {held.id}. {held.file}: {held.reason}"
     if held.likely:
         line += f" Вероятно, {_named(held.likely.paper.student)}"

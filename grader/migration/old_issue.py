@@ -9,7 +9,7 @@ from grader.common.toml_files import parse_toml
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.folder import AssignmentFolder
-from grader.records.model import Assignment, Source, Student
+from grader.records.model import Assignment, CourseSource, Student
 from grader.settings import FIRST_DAY, LAST_DAY, SETTINGS_FORMAT, Settings, settings_in
 
 _SHARE_WITH_NO_FILE = {1: 0, 2: 60}
@@ -89,7 +89,7 @@ def _with_made_up_book_marked(student: Student) -> Student:
     return replace(student, has_record_book=not is_made_up)
 
 
-def _source(folder: AssignmentFolder, name: str, source: Source) -> Source:
+def _source(folder: AssignmentFolder, name: str, source: CourseSource) -> CourseSource:
     """Release 1.0 hashed a course's line endings as it found them; now they do not count."""
     original = Path(source.folder) if source.folder else resources.COURSES / name
     for course in map(CourseFolder, (folder.courses / name, original)):

@@ -15,9 +15,9 @@ from grader.moodle.worksheet import WorksheetRow, read_worksheet
 from grader.records.events import Content, Place
 from grader.records.moodle import Account, Sent
 from grader.results.file_marking import NO_ANSWERS, Marker
-from grader.results.identity import Register, check_has_tasks
+from grader.results.identity import StudentIndex, check_has_tasks
 from grader.results.moodle_uploaders import MoodleFile, Uploaders
-from grader.results.owners import Incoming, Owners, narrowed
+from grader.results.owners import Incoming, OwnerFinder, narrowed
 from grader.results.placing import CAME_AGAIN
 
 # Whose each file of an old ledger was.
@@ -74,14 +74,14 @@ class _Rules:
     ) -> None:
         assignment = marker.opened.assignment
         self._marker, self._ties, self._contents = marker, ledger.moodle, contents
-        self._students, self._register = assignment.students, Register(assignment)
+        self._students, self._index = assignment.students, StudentIndex(assignment)
         uploads = (
             MoodleFile(file.wave, file.uploader, content.named)
             for file, content in contents.items()
             if file.uploader
         )
         self._uploaders = uploaders = Uploaders(assignment, accounts, uploads)
-        self._today = Owners(marker, uploaders, ())
+        self._today = OwnerFinder(marker, uploaders, ())
         """Today's rules only word the reason why a file was not taken."""
         self._known = uploaders.presumed | uploaders.tied
         """Students' serials by Moodle's participant id."""
@@ -149,7 +149,7 @@ class _Rules:
         if who := file.uploader:
             return self._known.get(who.id)
         path = PurePosixPath(file.name)
-        by_name = map(self._register.mentioned_in, (path.stem, *reversed(path.parent.parts)))
+        by_name = map(self._index.mentioned_in, (path.stem, *reversed(path.parent.parts)))
         by_folder = (self._forms_in[folder] for folder in path.parents[:-1])
         fitting = narrowed([*by_name, *by_folder])
         return file.sender or (min(fitting) if len(fitting) == 1 else None)
@@ -189,12 +189,12 @@ def sent_to_moodle(marker: Marker, ties: OldTies, files: Sequence[PlacedFile]) -
         if (serial := place.owner) and content.is_form and ties.is_of_release_1(file)
     ]
     uploaders = {who.id: serial for file, serial in forms if (who := file.uploader)}
-    register = Register(marker.opened.assignment)
+    index = StudentIndex(marker.opened.assignment)
     for row in _filled_rows(marker) if forms else ():
         if (key := row.participant_id) in noted or row.comment is not None or not row.grade:
             continue
-        named = register.named(row.name)
-        named = [each for each in register.with_number(row.id_number) if each in named] or named
+        named = index.named(row.name)
+        named = [each for each in index.with_number(row.id_number) if each in named] or named
         whose = uploaders.get(key) or (named[0].serial if len(named) == 1 else None)
         scores = (
             marker.marks(file.copy, serial).score for file, serial in forms if serial == whose

@@ -27,7 +27,7 @@ _OPENING = re.compile(
 """How our comments begin. Its last number is the one that went into the row's grade."""
 
 
-class Filling(NamedTuple):
+class RowUpdate(NamedTuple):
     grade: MoodleGrade | None
     """What goes into the row; None leaves it as it is."""
     kept: str = ""
@@ -60,7 +60,7 @@ def comment_for(result: StudentResult, refusals: Sequence[str]) -> str:
     return "\n".join(filter(None, (*lines, result.override.comment, *refusals)))
 
 
-def filling(row: WorksheetRow, sent: Sent, result: StudentResult, comment: str) -> Filling:
+def row_update(row: WorksheetRow, sent: Sent, result: StudentResult, comment: str) -> RowUpdate:
     """Our score and comment, less whatever would overwrite the teacher's.
 
     `sent` remembers them, so that they are known for ours in the next worksheet.
@@ -75,21 +75,21 @@ def filling(row: WorksheetRow, sent: Sent, result: StudentResult, comment: str) 
     )
     is_grade_ours = _is_grade_ours(row, sent, is_comment_ours)
     if points is None and not comment:
-        return Filling(None, "" if is_grade_ours else f"оценка {row.grade}")
+        return RowUpdate(None, "" if is_grade_ours else f"оценка {row.grade}")
     if not _shows(row, points) and (row.is_locked or (points is not None and not is_grade_ours)):
         ours = "" if points is None else f" (по проверке — {format_number(points)})"
         words = "" if is_comment_ours else " и комментарий"
-        return Filling(None, f"оценка {row.grade or 'заблокирована'}{ours}{words}")
+        return RowUpdate(None, f"оценка {row.grade or 'заблокирована'}{ours}{words}")
     # A grade of the teacher's that merely equals ours today stays theirs.
     if points is not None and is_grade_ours and points not in sent.grades:
         sent.grades.append(points)
     if not is_comment_ours:
         # A row that Moodle takes loses its comment's formatting, so it goes only with a new grade.
         is_new = points is not None and not _shows(row, points)
-        return Filling(MoodleGrade(score) if is_new else None, "комментарий")
+        return RowUpdate(MoodleGrade(score) if is_new else None, "комментарий")
     if _fingerprint(comment) not in sent.comments:
         sent.comments.append(_fingerprint(comment))
-    return Filling(MoodleGrade(score, comment if is_grade_ours or points is None else ""))
+    return RowUpdate(MoodleGrade(score, comment if is_grade_ours or points is None else ""))
 
 
 def has_our_grade(row: WorksheetRow) -> bool:
@@ -169,10 +169,10 @@ class Sending:
                 yield who, "Не принято.txt", "\r\n".join(refusals).encode("utf-8-sig")
 
     def notices(self) -> Iterator[str]:
-        yield from listed("Без оценки в ведомости Moodle", self._ungraded)
+        yield from names_sentence("Без оценки в ведомости Moodle", self._ungraded)
         yield from (f"Оставлено так, как вы задали в Moodle: {each}." for each in self._kept)
         lead = "В Moodle стоит прежняя оценка программы, но работы за ней теперь нет; проверьте"
-        yield from listed(lead, self._misplaced)
+        yield from names_sentence(lead, self._misplaced)
         if self._is_outdated:
             yield _OUTDATED
 
@@ -189,7 +189,7 @@ class Sending:
             self._ungraded.append(name)
         before = self._sent_before.get(key, Sent())
         after = deepcopy(before)
-        sent, kept = filling(row, after, result, comment_for(result, self._untold[key]))
+        sent, kept = row_update(row, after, result, comment_for(result, self._untold[key]))
         if after != before:
             self.sent[key] = after
         is_regraded_unseen = bool(before.grades) and not row.grade and after.grades != before.grades
@@ -240,7 +240,7 @@ def _refusals(uploads: list[File]) -> list[str]:
     return said
 
 
-def listed(lead: str, names: Sequence[str]) -> list[str]:
+def names_sentence(lead: str, names: Sequence[str]) -> list[str]:
     """A sentence that lists the names; none if there are no names."""
     more = f" и ещё {len(names) - _MOST_NAMED}" if names[_MOST_NAMED:] else ""
     return [f"{lead}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []

@@ -6,17 +6,17 @@ from collections.abc import Mapping, Sequence
 from grader.moodle.worksheet import WorksheetRow
 from grader.records.model import Assignment, Student
 from grader.records.moodle import Account, Ground
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 from grader.results.moodle_uploaders import Uploaders
 
 _GROUNDS: tuple[Ground, ...] = ("id_number", "email", "name")
 
 
-class Lookup:
+class AccountLookup:
     """The students whom an account's ID number, e-mail or name points at."""
 
     def __init__(self, assignment: Assignment, accounts: Mapping[str, Account]) -> None:
-        self._register = Register(assignment)
+        self._index = StudentIndex(assignment)
         self._emails: dict[int, set[str]] = defaultdict(set)
         self._by_email: dict[str, list[Student]] = defaultdict(list)
         listed = [(each.email, each.serial) for each in assignment.students]
@@ -28,11 +28,11 @@ class Lookup:
 
     def students(self, account: Account, ground: Ground) -> list[Student]:
         if ground == "id_number":
-            numbered = self._register.with_number(account.id_number)
+            numbered = self._index.with_number(account.id_number)
             return [each for each in numbered if each.has_record_book]
         if ground == "email":
             return self._by_email.get(account.email.casefold(), [])
-        return self._register.bearing(account.name)
+        return self._index.with_account_name(account.name)
 
     def is_at_odds(self, account: Account, student: Student, peers: Sequence[Account]) -> bool:
         """Whether a key that identifies the account's peers says that this is another person."""
@@ -80,7 +80,7 @@ def tie_rows(
     for account in peers.values():
         if account.serial in chosen and account.ground != "instructor":
             account.serial = account.ground = None
-    lookup, everyone = Lookup(assignment, accounts), list(peers.values())
+    lookup, everyone = AccountLookup(assignment, accounts), list(peers.values())
     taken = {each.serial for each in everyone}
 
     def tie(account: Account, serial: int, ground: Ground) -> None:

@@ -92,7 +92,7 @@ class FilledWorksheet:
 def read_worksheet(content: bytes, file: str) -> list[WorksheetRow]:
     """The participants in the teacher's download."""
     try:
-        return [row for row, _ in _Table(content).rows() if row.participant_id]
+        return [row for row, _ in _RawWorksheet(content).rows() if row.participant_id]
     except InputError as error:
         raise error.at(file) from None
 
@@ -134,7 +134,7 @@ def _file_name(name: str) -> str:
     return portable_name(clean_text(name), filler="-")
 
 
-class _Table:
+class _RawWorksheet:
     """The worksheet as raw fields, so that all that is not set keeps its very bytes."""
 
     def __init__(self, content: bytes) -> None:
@@ -191,7 +191,7 @@ class _Table:
 def _fill(
     content: bytes, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
-    table = _Table(content)
+    table = _RawWorksheet(content)
     columns = table.columns
     if "maximum" not in columns and {"scale", "шкала"} & set(map(label_key, table.titles)):
         raise InputError(

@@ -13,7 +13,7 @@ from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.folder import AssignmentFolder, check_current
 from grader.records.loaded import OpenAssignment
-from grader.records.model import Assignment, Source
+from grader.records.model import Assignment, CourseSource
 from grader.records.semester import OWN_COURSES
 from grader.settings import Settings
 from grader.solving import Solution
@@ -33,9 +33,9 @@ class CourseChange:
     """Whether another course has taken the original's folder."""
 
 
-def source_of(course: Course) -> Source:
+def source_of(course: Course) -> CourseSource:
     folder = "" if course.is_bundled else str(course.folder.root)
-    return Source(folder, course.folder.fingerprint(), course.spec.id)
+    return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
 
 
 def with_fingerprints(opened: OpenAssignment, fingerprints: tuple[str, ...]) -> OpenAssignment:
@@ -144,7 +144,9 @@ def _with_courses(opened: OpenAssignment, courses: dict[str, Course]) -> OpenAss
     return with_fingerprints(replace(opened, courses=courses), fingerprints)
 
 
-def _would_only_regrade(opened: OpenAssignment, mended: OpenAssignment, source: Source) -> bool:
+def _would_only_regrade(
+    opened: OpenAssignment, mended: OpenAssignment, source: CourseSource
+) -> bool:
     """Whether this is an upgrade that mends no key, in a folder that is graded by score alone.
 
     Such a folder was issued under the bundled course's earlier tolerances, and keeps its grades.
@@ -186,7 +188,7 @@ def _is_same(one: object, other: object) -> bool:
     return one == other
 
 
-def _original(folder: AssignmentFolder, name: str, source: Source) -> Path | None:
+def _original(folder: AssignmentFolder, name: str, source: CourseSource) -> Path | None:
     """Where the course is now. One with an id is also found among the semester's own courses."""
     first = Path(source.folder) if source.folder else resources.COURSES / name
     if source.id and source.folder:

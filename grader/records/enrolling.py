@@ -14,7 +14,7 @@ from grader.intake.model import Roster, RosterRow
 from grader.records.model import Assignment, Details, Options, Student, Task
 from grader.records.variants import (
     RULE_WORDING,
-    Person,
+    StudentFacts,
     numbered_picks,
     own_picks,
     problems_of,
@@ -28,24 +28,28 @@ from grader.tables.variant_rows import selectors_of
 
 
 def how_picked(
-    course: Course, problems: Mapping[Problem, Data], person: Person, variant: str, options: Options
+    course: Course,
+    problems: Mapping[Problem, Data],
+    facts: StudentFacts,
+    variant: str,
+    options: Options,
 ) -> str:
     """The sentence, as prose: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`"""
     is_drawn = options.unique
-    sentence = _by_rule(course, problems, person, variant, options, is_drawn)
+    sentence = _by_rule(course, problems, facts, variant, options, is_drawn)
     return f"{sentence}; числа подобраны лично для вас." if is_drawn else f"{sentence}."
 
 
 def _by_rule(
     course: Course,
     problems: Mapping[Problem, Data],
-    person: Person,
+    facts: StudentFacts,
     variant: str,
     options: Options,
     is_drawn: bool,
 ) -> str:
     rule, space = options.assign or course.spec.assign, course.space
-    if person.variant and not (space and numbered_picks(space, person.variant)):
+    if facts.variant and not (space and numbered_picks(space, facts.variant)):
         return "Вариант назначен преподавателем"
     has_problem_table = course.spec.assign == "problem_table" and not options.problems
     of_problems = "Задачи выбраны по последней цифре номера зачётки, " * has_problem_table
@@ -56,10 +60,10 @@ def _by_rule(
         return f"Вариант выбран по {RULE_WORDING[rule]}"
     picks = space.picks_of(variant) if space else {}
     for problem in problems:
-        picks |= own_picks(problem, person)
+        picks |= own_picks(problem, facts)
     clauses = []
     for selector in selectors:
-        if person.variant and selector in (VARIANT, PLACE):
+        if facts.variant and selector in (VARIANT, PLACE):
             clause = "по номеру варианта"
         elif selector == VARIANT:
             clause = f"по {RULE_WORDING[rule]}"
@@ -99,10 +103,10 @@ def enrol(
     for row in roster.rows:
         serial = len(assignment.students) + len(added) + 1
         places[label_key(row.group)] += 1
-        person = Person(row.name, row.record_book, places[label_key(row.group)], row.variant)
+        facts = StudentFacts(row.name, row.record_book, places[label_key(row.group)], row.variant)
         try:
-            variant = variant_for(main, person, options.assign)
-            picked = problems_of(main, courses, options, variant, person)
+            variant = variant_for(main, facts, options.assign)
+            picked = problems_of(main, courses, options, variant, facts)
         except InputError as error:
             lacks_number = not row.record_book and uses_record_book(main, options.assign)
             mend = lacks_number and (roster.where_to_get_numbers or _ADD_NUMBERS)
@@ -121,7 +125,7 @@ def enrol(
                 email=row.email,
                 person=row.person,
                 has_record_book=bool(row.record_book),
-                picked=how_picked(main, problems, person, variant, options),
+                picked=how_picked(main, problems, facts, variant, options),
             )
         )
     if added and (notice := unused_rule_notice(main, options.assign)):

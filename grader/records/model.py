@@ -32,7 +32,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Source:
+class CourseSource:
     """Where a course was copied from."""
 
     folder: str
@@ -107,7 +107,7 @@ class Assignment:
     secret: str
     course: str
     options: Options
-    sources: dict[str, Source]
+    sources: dict[str, CourseSource]
     """By course name."""
     students: tuple[Student, ...] = ()
     links_replaced: int = 0

@@ -75,7 +75,7 @@ class People:
         `are_listed`, the groups' lists are newer than this assignment, and it changes none.
         """
         new = [s for s in assignment.students if (assignment.id, s.serial) not in self.enrolled]
-        index = Index(self.by_id.values() if new else ())
+        index = PeopleIndex(self.by_id.values() if new else ())
         taken = {key for (owner, _), key in self.enrolled.items() if owner == assignment.id}
         namesakes = Counter(name_and_group(each.details) for each in assignment.students)
         for student in new:
@@ -98,7 +98,7 @@ class People:
 
     def add_from(self, other: "People") -> None:
         """Add the people of another semester, as of a backup. Those known here stay as they are."""
-        index, ids = Index(self.by_id.values()), {}
+        index, ids = PeopleIndex(self.by_id.values()), {}
         for person in other.by_id.values():
             known = self.by_id.get(person.id) or _surely(index, person, is_unique=True)
             ids[person.id] = (known or person).id
@@ -126,7 +126,7 @@ class People:
             self.put(replace(self.by_id[person.id], email=student.email))
 
 
-class Index:
+class PeopleIndex:
     """People by record book, and by name and group: as those are now, and as they were."""
 
     def __init__(self, people: Iterable[Person]) -> None:
@@ -154,7 +154,7 @@ def name_and_group(details: Details) -> tuple[str, str]:
     return label_key(details.name), group_key(details.group)
 
 
-def _surely(index: Index, sought: Person, is_unique: bool) -> Person | None:
+def _surely(index: PeopleIndex, sought: Person, is_unique: bool) -> Person | None:
     """The name must agree, and the record book too; where one is unknown, the group."""
     versions = sought.versions
     found = [p for v in versions for p in index.with_book(v.record_book) if p.is_named(v.name)]

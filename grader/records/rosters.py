@@ -14,7 +14,7 @@ from grader.intake.model import Roster, RosterRow
 from grader.intake.rosters.merging import group_key
 from grader.records.enrolling import enrol, has_other_variant, with_details
 from grader.records.model import Assignment, Details, Student
-from grader.records.people import Index, People, Person, book_key, name_and_group
+from grader.records.people import People, PeopleIndex, Person, book_key, name_and_group
 
 _FIELDS = {"name": "имя", "record_book": "зачётка", "group": "группа"}
 _RESPELT = 0.9
@@ -40,7 +40,7 @@ class Difference(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Listed:
+class MatchedRow:
     """One row of a roster, with the person whom it stands for."""
 
     row: RosterRow
@@ -61,7 +61,7 @@ class Listed:
 @dataclass(frozen=True)
 class RosterReview:
     roster: Roster
-    listed: tuple[Listed, ...]
+    listed: tuple[MatchedRow, ...]
     notices: tuple[str, ...]
 
     @property
@@ -105,7 +105,7 @@ def review_roster(
         zip(rows, _people_in(rows, people, own, only_group), strict=True)
     ):
         if person:
-            known = Listed(row, person, own.get(person.id))
+            known = MatchedRow(row, person, own.get(person.id))
             listed.append(replace(known, differences=tuple(_differences(at, known, person))))
             continue
         if not row.group and only_group:
@@ -113,7 +113,7 @@ def review_roster(
         elif not row.group and groups and "" not in groups:
             mend = f"Впишите её в список или в поле «Группа». Есть: {', '.join(sorted(groups))}."
             raise InputError(f"не указана группа: {row.name}", mend, roster.file, row.place)
-        listed.append(Listed(replace(row, group=row.group or only_group)))
+        listed.append(MatchedRow(replace(row, group=row.group or only_group)))
     return RosterReview(roster, tuple(listed), tuple(notices))
 
 
@@ -134,7 +134,7 @@ def _people_in(
 ) -> list[Person | None]:
     """For each row its person, by the surest clue that fits. Nobody is found twice."""
     # The assignment's own students come first among namesakes.
-    index = Index(sorted(people.by_id.values(), key=lambda person: person.id not in own))
+    index = PeopleIndex(sorted(people.by_id.values(), key=lambda person: person.id not in own))
     wanted = [_details(replace(row, group=row.group or only_group)) for row in rows]
     found: list[Person | None] = [None] * len(rows)
     claimed: set[str] = set()
@@ -190,7 +190,7 @@ def _is_renamed(known: Details, listed: Details) -> bool:
     return is_respelt or is_shorter or (is_same_group and has_given_names)
 
 
-def _differences(at: int, listed: Listed, person: Person) -> Iterator[Difference]:
+def _differences(at: int, listed: MatchedRow, person: Person) -> Iterator[Difference]:
     """What a roster leaves empty is no difference."""
     known, new = listed.details(), _details(listed.row)
     who = known.name + (f", зачётка {known.record_book}" if known.record_book else "")
@@ -285,7 +285,7 @@ def next_moment(people: People) -> float:
     return max([time.time(), *(person.corrected + 0.001 for person in people.by_id.values())])
 
 
-def _unasked(listed: Listed, taken: Collection[str], notices: list[str]) -> Listed:
+def _unasked(listed: MatchedRow, taken: Collection[str], notices: list[str]) -> MatchedRow:
     """A new student whom nobody was asked about. Under another name, they are another person."""
     found = [each for each in listed.differences if each.key in taken]
     if listed.person and not listed.person.is_named(listed.row.name):
@@ -294,12 +294,12 @@ def _unasked(listed: Listed, taken: Collection[str], notices: list[str]) -> List
             f"{listed.person.details.name}. "
             "Если это один человек, исправьте имя на его странице."
         )
-        return Listed(listed.row)
+        return MatchedRow(listed.row)
     notices += (f"Взято из списка. {each.text}" for each in found)
     return listed
 
 
-def _row(listed: Listed, taken: Collection[str]) -> RosterRow:
+def _row(listed: MatchedRow, taken: Collection[str]) -> RosterRow:
     details, person = listed.details(taken), listed.person
     return replace(
         listed.row,
@@ -312,7 +312,7 @@ def _row(listed: Listed, taken: Collection[str]) -> RosterRow:
 
 
 def _as_known(
-    student: Student, listed: Listed, taken: Collection[str], moment: float | None
+    student: Student, listed: MatchedRow, taken: Collection[str], moment: float | None
 ) -> Student:
     """A new student who is a known person. With `moment`, what differs corrects them everywhere."""
     if not (person := listed.person):

@@ -39,7 +39,7 @@ _SURNAME = re.compile(r"(?i)..+(?:[оеё]ва?|[сц]кий|[сц]кая|енк
 
 
 @dataclass(frozen=True)
-class Person:
+class StudentFacts:
     """What is known of a student. A rule takes from it what it needs."""
 
     name: str = ""
@@ -50,43 +50,32 @@ class Person:
     """The instructor's own choice, which prevails."""
 
 
-def variant_for(course: Course, person: Person, rule: AssignRule | None = None) -> str:
+def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = None) -> str:
     """The name of a student's variant. `rule` deals only the tables that don't say their own."""
     rule, space = rule or course.spec.assign, course.space
     if not space:
-        if person.variant:
-            return course.variant_named(person.variant)
+        if facts.variant:
+            return course.variant_named(facts.variant)
         _check_not_vague(course.parts, rule)
-        return _dealt(course.issued_variants, person, rule)
-    set_by_hand = numbered_picks(space, person.variant)
-    if person.variant and not set_by_hand:
-        return course.variant_named(person.variant)
+        return _dealt(course.issued_variants, facts, rule)
+    set_by_hand = numbered_picks(space, facts.variant)
+    if facts.variant and not set_by_hand:
+        return course.variant_named(facts.variant)
     picks = {
-        selector: set_by_hand.get(selector) or _pick(course, selector, space.parts, person, rule)
+        selector: set_by_hand.get(selector) or _pick(course, selector, space.parts, facts, rule)
         for selector in space.selectors
     }
     space.rows_for(picks)
     return space.name_of(picks)
 
 
-def own_picks(problem: Problem, person: Person) -> dict[Selector, str]:
+def own_picks(problem: Problem, facts: StudentFacts) -> dict[Selector, str]:
     """What a student has for the selectors of a problem's tables, as far as that is known."""
     picks: dict[Selector, str] = {}
     for selector in set(selectors_of(problem.parts)) - {VARIANT}:
         with suppress(InputError):
-            picks[selector] = _read(selector, problem.parts, person)
+            picks[selector] = _read(selector, problem.parts, facts)
     return picks
-
-
-def by_place(course: Course, place: int) -> str:
-    """The variant for a place in the list, which counts from 1 and wraps."""
-    return variant_for(course, Person(place=place), "list")
-
-
-def by_record_book(course: Course, record_book: str, rule: AssignRule) -> str:
-    """The variant for a record book. The rule `list` stands for its last two digits."""
-    by_digits = "last_two_digits" if rule == "list" else rule
-    return variant_for(course, Person(record_book=record_book), by_digits)
 
 
 def uses_record_book(course: Course, rule: AssignRule | None = None) -> bool:
@@ -137,22 +126,22 @@ def _check_not_vague(parts: Iterable[Part], rule: AssignRule) -> None:
 
 
 def _pick(
-    course: Course, selector: Selector, parts: Sequence[Part], person: Person, rule: AssignRule
+    course: Course, selector: Selector, parts: Sequence[Part], facts: StudentFacts, rule: AssignRule
 ) -> str:
     if selector != VARIANT:
-        return _read(selector, parts, person)
+        return _read(selector, parts, facts)
     _check_not_vague(parts, rule)
     labels = {label: None for part in parts if part.selector == VARIANT for label in part.rows}
     issued = [label for label in labels if label not in course.spec.examples] or [*labels]
-    return _dealt(sorted(issued, key=int) if "".join(issued).isdecimal() else issued, person, rule)
+    return _dealt(sorted(issued, key=int) if "".join(issued).isdecimal() else issued, facts, rule)
 
 
-def _dealt(variants: Sequence[str], person: Person, rule: AssignRule) -> str:
+def _dealt(variants: Sequence[str], facts: StudentFacts, rule: AssignRule) -> str:
     if rule == "list":
-        place = person.place or _refuse(Source.PLACE)
+        place = facts.place or _refuse(Source.PLACE)
     else:
         width = 1 if rule == "last_digit" else 2
-        number = int(_digits(person)[-1][-width:])
+        number = int(_digits(facts)[-1][-width:])
         for name in (f"{number:02}", str(number)):
             if name in variants:
                 return name
@@ -160,14 +149,14 @@ def _dealt(variants: Sequence[str], person: Person, rule: AssignRule) -> str:
     return variants[(place - 1) % len(variants)]
 
 
-def _read(selector: Selector, parts: Sequence[Part], person: Person) -> str:
+def _read(selector: Selector, parts: Sequence[Part], facts: StudentFacts) -> str:
     """A student's digits, letter or place. A place past the `parts`' last row goes round again."""
     if selector.takes_letter:
-        text = _name_parts(person.name).get(selector.source) or _refuse(selector.source)
+        text = _name_parts(facts.name).get(selector.source) or _refuse(selector.source)
     elif selector.source == Source.PLACE:
-        text = str(person.place or _refuse(Source.PLACE))
+        text = str(facts.place or _refuse(Source.PLACE))
     else:
-        *earlier, last = _digits(person)
+        *earlier, last = _digits(facts)
         from_end = -min(selector.positions, default=0)
         text = "".join([*earlier, last.zfill(min(from_end, 2))]).zfill(from_end)
     if max(selector.positions, default=0) >= len(text):
@@ -202,10 +191,10 @@ def _name_parts(name: str) -> dict[Source, str]:
     return dict(zip((Source.SURNAME, Source.FIRST_NAME, Source.PATRONYMIC), plain, strict=False))
 
 
-def _digits(person: Person) -> list[str]:
-    if not (runs := _digit_runs(person.record_book or _refuse(Source.RECORD_BOOK))):
+def _digits(facts: StudentFacts) -> list[str]:
+    if not (runs := _digit_runs(facts.record_book or _refuse(Source.RECORD_BOOK))):
         mend = "Исправьте номер или задайте вариант в столбце «Вариант»."
-        raise InputError(f"в номере зачётки «{person.record_book}» нет цифр", mend)
+        raise InputError(f"в номере зачётки «{facts.record_book}» нет цифр", mend)
     return runs
 
 
@@ -240,11 +229,11 @@ def problems_of(
     courses: Mapping[str, Course],
     options: Options,
     variant: str,
-    person: Person | None = None,
+    facts: StudentFacts | None = None,
 ) -> list[tuple[str, Problem, str]]:
     """Each problem with the name of its course and the row of its table.
 
-    `person` is needed for another course's problem whose tables say what picks their rows.
+    `facts` is needed for another course's problem whose tables say what picks their rows.
     """
     picked: list[tuple[str, Problem, str]] = []
     for reference in options.problems or main.rows_in(variant):
@@ -252,6 +241,6 @@ def problems_of(
         problem = courses[name or main.name].problem(problem_id)
         if any(problem.id == other.id for _, other, _ in picked):
             raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
-        row = main.row_of(problem, variant, own_picks(problem, person or Person()))
+        row = main.row_of(problem, variant, own_picks(problem, facts or StudentFacts()))
         picked.append((name or main.name, problem, row))
     return picked

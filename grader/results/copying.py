@@ -132,13 +132,13 @@ def _fitting_keys(
     problem: Problem, keys: Mapping[Solution, str], marked: Sequence[tuple[int, ProblemMarks]]
 ) -> Signs:
     steps, names = [step for step in problem.asked if step.kind.is_real], list(keys.values())
-    bands = {
+    targets = {
         step: [(key.values[step.id], allowance(step, key.values[step.id])) for key in keys]
         for step in steps
     }
     for serial, each in marked:
-        given = [mark for mark in each.steps if mark.step in bands and mark.value is not None]
-        if not (nearest := _nearest_key(bands, given)):
+        given = [mark for mark in each.steps if mark.step in targets and mark.value is not None]
+        if not (nearest := _nearest_key(targets, given)):
             continue
         best, fitting = nearest
         telling = [mark.step.mention for mark in fitting if mark.verdict != "correct"]
@@ -151,11 +151,11 @@ def _fitting_keys(
 
 
 def _nearest_key(
-    bands: Mapping[Step, Sequence[tuple[float, float]]], given: Sequence[StepMark]
+    targets: Mapping[Step, Sequence[tuple[float, float]]], given: Sequence[StepMark]
 ) -> tuple[int, list[StepMark]] | None:
     """Of the keys that fit the most answers, the nearest, with those answers; None if too few fit.
 
-    `bands` has each key's value and allowance for a step.
+    `targets` has each key's value and allowance for a step.
     """
     spare = len(given) - math.ceil(_SHARE_THAT_FITS * len(given))
     gaps: dict[int, dict[StepMark, float]] = defaultdict(dict)
@@ -165,7 +165,7 @@ def _nearest_key(
         return [at for at, fitted in gaps.items() if seen - len(fitted) <= spare]
 
     for seen, mark in enumerate(given):
-        column, answer = bands[mark.step], mark.value or 0.0
+        column, answer = targets[mark.step], mark.value or 0.0
         for at in range(len(column)) if seen <= spare else running(seen):
             value, width = column[at]
             if (gap := abs(answer - value)) <= width:

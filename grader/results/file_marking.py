@@ -19,7 +19,7 @@ from grader.records.events import Content, Copy
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Paper, Student
 from grader.results.copying import answered_problems
-from grader.results.identity import Register, issued_to
+from grader.results.identity import StudentIndex, issued_to
 from grader.settings import Settings
 
 NO_ANSWERS = (
@@ -32,7 +32,7 @@ _LOST_COPY = (
 _STAGE, _CACHE_KIND = "Проверка работ", "marks"
 _FILES_PER_TASK = 15
 
-Wanted = tuple[Copy, int]
+FormAndSerial = tuple[Copy, int]
 """A form, and the serial of the student against whose data it is to be marked."""
 
 
@@ -68,7 +68,7 @@ class Marker:
 
     def __init__(self, opened: OpenAssignment) -> None:
         self.opened = opened
-        self._reader = _Reader(opened)
+        self._reader = _FileReader(opened)
         self._known: dict[tuple[str, int], Marks] = {}
 
     def examine(self, copies: Sequence[Copy], progress: Progress = no_progress) -> list[Content]:
@@ -86,7 +86,7 @@ class Marker:
         remember(_CACHE_KIND, fresh)
         return [contents[copy.digest] for copy in copies]
 
-    def prepare(self, wanted: Iterable[Wanted], progress: Progress = no_progress) -> None:
+    def prepare(self, wanted: Iterable[FormAndSerial], progress: Progress = no_progress) -> None:
         """Mark many forms at once, ahead of the calls of `marks`."""
         unknown = ((c, serial) for c, serial in wanted if (c.digest, serial) not in self._known)
         if not (by_key := {self._cache_key(*each): each for each in unknown}):
@@ -119,14 +119,14 @@ class Marker:
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _FileReader:
     """The part of the work that goes to other processes."""
 
     opened: OpenAssignment
 
     @cached_property
-    def _register(self) -> Register:
-        return Register(self.opened.assignment)
+    def _index(self) -> StudentIndex:
+        return StudentIndex(self.opened.assignment)
 
     def examine(self, copy: Copy) -> tuple[Content, PackedMarks | None]:
         try:
@@ -141,7 +141,7 @@ class _Reader:
             return Content(error.reason, is_foreign=True), None
         content = form_content(form, owner)
         try:
-            named = self._register.author(form).serial
+            named = self._index.author(form).serial
         except InputError as error:
             return replace(
                 content, fault="" if form.has_answers else NO_ANSWERS, doubt=error.fault
@@ -151,7 +151,7 @@ class _Reader:
             marks
         )
 
-    def try_marking(self, wanted: Wanted) -> PackedMarks | None:
+    def try_marking(self, wanted: FormAndSerial) -> PackedMarks | None:
         try:
             return packed(self.mark(self.form(wanted[0]), wanted[1]))
         except InputError:

@@ -13,8 +13,8 @@ from grader.records.ledger import File, Ledger, Work
 from grader.results.copying import copying_signs
 from grader.results.file_marking import Marker
 from grader.results.grading import student_result
-from grader.results.identity import Register, is_name_of
-from grader.results.model import Held, Refused, Report, StudentResult
+from grader.results.identity import StudentIndex, is_name_of
+from grader.results.model import HeldFile, RefusedFile, Report, StudentResult
 from grader.results.moodle_uploaders import Uploaders
 from grader.results.owners import ANOTHERS_WORK
 from grader.results.placing import result_with
@@ -61,18 +61,20 @@ def with_typed(ledger: Ledger, serial: int, typed: Sequence[Graded]) -> Work:
     return work
 
 
-def _held(marker: Marker, ledger: Ledger, file: File, results: Mapping[int, StudentResult]) -> Held:
+def _held(
+    marker: Marker, ledger: Ledger, file: File, results: Mapping[int, StudentResult]
+) -> HeldFile:
     likely = results.get(file.place.serial or 0)
     would = None
     if likely and file.content.is_form:
         trial = result_with(marker, ledger, file, Place("given", file.place.serial, by_hand=True))
         would = trial if trial.counted and trial.counted.id == file.id else None
-    return Held(file.id, file.copy, file.content, file.place.reason, likely, would)
+    return HeldFile(file.id, file.copy, file.content, file.place.reason, likely, would)
 
 
 def _refused(
     marker: Marker, files: Sequence[File], results: Mapping[int, StudentResult]
-) -> Iterator[Refused]:
+) -> Iterator[RefusedFile]:
     """A refusal is over once a later upload brings its student's form, or a file of its name."""
     by_student: dict[int | None, int] = {}
     by_name: dict[str, int] = {}
@@ -95,7 +97,9 @@ def _refused(
             except InputError as error:
                 reason = error.reason
         if reason:
-            yield Refused(file.copy.name, reason, file.id, file.copy.digest, not file.content.fault)
+            yield RefusedFile(
+                file.copy.name, reason, file.id, file.copy.digest, not file.content.fault
+            )
 
 
 def _stem(file: File) -> str:
@@ -105,7 +109,7 @@ def _stem(file: File) -> str:
 def _flags(marker: Marker, ledger: Ledger, files: Sequence[File]) -> Iterator[tuple[int, str]]:
     """What is odd about where the forms came from, each with its student's serial."""
     assignment = marker.opened.assignment
-    students, register = assignment.students, Register(assignment)
+    students, index = assignment.students, StudentIndex(assignment)
     uploaders = Uploaders.of(assignment, ledger)
     for file in (each for each in files if each.content.is_form):
         content, place, name, who = file.content, file.place, file.copy.name, file.uploader
@@ -130,7 +134,7 @@ def _flags(marker: Marker, ledger: Ledger, files: Sequence[File]) -> Iterator[tu
             )
         elif content.name and not is_name_of(content.name, students[serial - 1]):
             yield serial, f"В файле «{name}» стоит другое имя: {content.name}."
-        if content.record_book and not register.with_number(content.record_book):
+        if content.record_book and not index.with_number(content.record_book):
             yield serial, f"В файле «{name}» стоит другой номер зачётки: {content.record_book}."
         if who and who.id in uploaders.presumed and not (place.by_hand or uploaders.is_hidden(who)):
             doubt = f"Работа зачтена по бланку: кто такой {uploaders.title(who)}, не установлено."

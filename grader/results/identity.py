@@ -28,7 +28,7 @@ def issued_to(assignment: Assignment, form: FilledForm) -> Student | None:
     return students[stamp.serial - 1] if stamp and 0 < stamp.serial <= len(students) else None
 
 
-class Register:
+class StudentIndex:
     """An assignment's students, looked up by name and by record book."""
 
     def __init__(self, assignment: Assignment) -> None:
@@ -113,7 +113,7 @@ class Register:
         short = (each for each in self._surnamed(name) if _is_short_for(name, each.name))
         return self.exactly_named(name) or list(short)
 
-    def bearing(self, account_name: str) -> list[Student]:
+    def with_account_name(self, account_name: str) -> list[Student]:
         """All whose name a Moodle account's may be: either may lack the patronymic, or spell it."""
         return [
             each

@@ -146,7 +146,7 @@ class StudentResult:
 
 
 @dataclass(frozen=True)
-class Held:
+class HeldFile:
     """A file that waits for the instructor's decision, and meanwhile changes nothing."""
 
     id: int
@@ -164,7 +164,7 @@ class Held:
 
 
 @dataclass(frozen=True)
-class Refused(Rejection):
+class RefusedFile(Rejection):
     id: int = 0
     digest: str = ""
     """Empty if it was too large or too broken to keep."""
@@ -172,7 +172,7 @@ class Refused(Rejection):
     """Whether the instructor could still give it to a student."""
 
 
-class Move(NamedTuple):
+class ScoreChange(NamedTuple):
     result: StudentResult
     before: float | None
 
@@ -196,12 +196,12 @@ class Report:
     title: str
     settings: Settings
     students: tuple[StudentResult, ...]
-    rejected: tuple[Refused, ...]
-    moved: tuple[Move, ...] = ()
+    rejected: tuple[RefusedFile, ...]
+    moved: tuple[ScoreChange, ...] = ()
     """Whose computed score differs from the last run's."""
     notices: tuple[str, ...] = ()
     is_released: bool = False
-    held: tuple[Held, ...] = ()
+    held: tuple[HeldFile, ...] = ()
     last_event: int = 0
     """The id of the last event that it takes into account."""
     upload: int | None = None
@@ -231,11 +231,11 @@ class Report:
         scores = self.final_scores
         return sum(scores) / len(scores) if scores else None
 
-    def moves_since(self, earlier: "Report") -> tuple[Move, ...]:
+    def moves_since(self, earlier: "Report") -> tuple[ScoreChange, ...]:
         """Whose final score or grade is not what it was in the earlier report."""
         pairs = zip(self.students, earlier.students, strict=False)
         return tuple(
-            Move(now, then.final_score)
+            ScoreChange(now, then.final_score)
             for now, then in pairs
             if (now.final_score, now.grade) != (then.final_score, then.grade)
         )

@@ -9,7 +9,7 @@ from grader.intake.model import Participant
 from grader.records.ledger import Ledger
 from grader.records.model import Assignment
 from grader.records.moodle import Account, is_anonymous
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 
 _Claim = tuple[str, int]
 """A participant's id, and the serial of a student whose form they uploaded."""
@@ -48,7 +48,7 @@ class Uploaders:
         self, assignment: Assignment, accounts: Mapping[str, Account], files: Iterable[MoodleFile]
     ) -> None:
         self._students, self.accounts = assignment.students, accounts
-        self._register = Register(assignment)
+        self._index = StudentIndex(assignment)
         self._files = list(files)
         self.tied = {key: each.serial for key, each in accounts.items() if each.serial}
         """Serials by participant id: as remembered, or by a name that is unique in a download."""
@@ -74,7 +74,7 @@ class Uploaders:
 
     def may_be(self, who: Participant, serial: int) -> bool:
         """Whether their name could be this student's."""
-        return self._students[serial - 1] in self._register.bearing(self._name(who))
+        return self._students[serial - 1] in self._index.with_account_name(self._name(who))
 
     def title(self, who: Participant) -> str:
         return f"участник Moodle № {who.id}" + ("" if is_anonymous(who.name) else f" ({who.name})")
@@ -90,14 +90,16 @@ class Uploaders:
 
     def _tie_by_name(self) -> None:
         """Download by download, so that a namesake who comes later undoes nothing."""
-        accounts, bearing = self.accounts, self._register.bearing
+        accounts, with_account_name = self.accounts, self._index.with_account_name
         names = (each.name for key, each in accounts.items() if key not in self.outsiders)
-        bearers = Counter(student.serial for name in names for student in bearing(name))
+        bearers = Counter(student.serial for name in names for student in with_account_name(name))
         taken = set(self.tied.values())
         for _, files in groupby(self._files, lambda file: file.upload):
             new = {file.who.id: file.who for file in files if file.who.id not in self.seen}
             self.seen |= new
-            named = {key: bearing(who.name) for key, who in new.items() if key not in accounts}
+            named = {
+                key: with_account_name(who.name) for key, who in new.items() if key not in accounts
+            }
             bearers.update(student.serial for students in named.values() for student in students)
             for key, students in named.items():
                 serial = students[0].serial if len(students) == 1 else 0

@@ -12,7 +12,7 @@ from grader.intake.model import Participant
 from grader.records.events import Content, Copy, Place
 from grader.records.moodle import participant
 from grader.results.file_marking import Marker
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 from grader.results.moodle_uploaders import Uploaders
 
 ANOTHERS_WORK = "Это работа другого студента. Загрузите свой бланк со своими ответами."
@@ -41,20 +41,20 @@ class Incoming:
         return PurePosixPath(self.copy.name)
 
 
-class Owners:
+class OwnerFinder:
     """The clues of one upload. It says whose each file is, and not yet whether it counts."""
 
     def __init__(self, marker: Marker, uploaders: Uploaders, files: Sequence[Incoming]) -> None:
         self._marker, self._uploaders, self._files = marker, uploaders, files
         self._students = marker.opened.assignment.students
-        self._register = Register(marker.opened.assignment)
+        self._index = StudentIndex(marker.opened.assignment)
 
     def place(self, file: Incoming) -> Place:
         """`given` where the owner is sure. The reason then holds a remark, if there is one."""
         content, who = file.content, file.uploader
         if content.fault:
             known = self._uploaders.owner_of(who) if who else content.named or content.issued_to
-            by_origin = self._register.mentioned_in(PurePosixPath(file.origin).name)
+            by_origin = self._index.mentioned_in(PurePosixPath(file.origin).name)
             likely = known or _only(self._named_after(file) or by_origin)
             return Place("refused", likely, content.fault)
         if who:
@@ -75,7 +75,7 @@ class Owners:
     def _form(self, file: Incoming) -> Place:
         content, mentioned = file.content, self._named_after(file)
         if not (named := content.named):
-            numbered = {each.serial for each in self._register.with_number(content.record_book)}
+            numbered = {each.serial for each in self._index.with_number(content.record_book)}
             likely = _only(mentioned) or _only(numbered) or content.issued_to
             return Place("held", likely or self.better_fit(file, None), _sentence(content.doubt))
         if not mentioned or named in mentioned:
@@ -107,9 +107,9 @@ class Owners:
 
     def _attachment(self, file: Incoming) -> Place:
         """Each clue narrows the students down, and one that contradicts a nearer one is dropped."""
-        by_name = [self._register.mentioned_in(part) for part in _parts(file.path)]
+        by_name = [self._index.mentioned_in(part) for part in _parts(file.path)]
         by_folder = [self._forms_in[file.origin, folder] for folder in file.path.parents[:-1]]
-        by_origin = self._register.mentioned_in(PurePosixPath(file.origin).name)
+        by_origin = self._index.mentioned_in(PurePosixPath(file.origin).name)
         fitting = narrowed([*by_name, *by_folder]) or by_origin
         if not (serial := _only(fitting)):
             return Place("held", None, _NOBODYS)
@@ -117,11 +117,11 @@ class Owners:
 
     def _named_after(self, file: Incoming) -> set[int]:
         """Those whom the file's name points at, or else the nearest folder's that names anyone."""
-        if found := self._register.mentioned_in(file.path.stem):
+        if found := self._index.mentioned_in(file.path.stem):
             return found
         for folder in file.path.parents[:-1]:
             is_own = len(self._forms_below[file.origin, folder]) <= _MOST_IN_OWN_FOLDER
-            if is_own and (found := self._register.mentioned_in(folder.name)):
+            if is_own and (found := self._index.mentioned_in(folder.name)):
                 return found
         return set()
 

@@ -19,7 +19,7 @@ from grader.results.file_marking import NO_ANSWERS, Marker
 from grader.results.grading import is_lower, merit, student_result
 from grader.results.model import StudentResult
 from grader.results.moodle_uploaders import MoodleFile, Uploaders, moodle_files
-from grader.results.owners import Incoming, Owners
+from grader.results.owners import Incoming, OwnerFinder
 
 CAME_AGAIN = "Тот же файл пришёл снова и принят."
 _STRAY = "Похоже, это архив ответов из другого задания Moodle."
@@ -63,7 +63,7 @@ class Placer:
         )
         known = moodle_files(self._ledger)
         uploaders = Uploaders(self._assignment, self._ledger.accounts, [*known, *new])
-        owners, forms = Owners(self._marker, uploaders, files), defaultdict(list)
+        owners, forms = OwnerFinder(self._marker, uploaders, files), defaultdict(list)
         self._follow(before, uploaders)
         for file in files:
             is_stray = file in strays
@@ -91,7 +91,7 @@ class Placer:
             if before.owner_of(who) != after.owner_of(who)
             or (key in before.outsiders) != (key in after.outsiders)
         }
-        owners = Owners(self._marker, after, ())
+        owners = OwnerFinder(self._marker, after, ())
         for file in self._ledger.all_files() if changed else ():
             is_open = not (file.place.by_hand or file.arrival.is_stray or file.content.fault)
             if (
@@ -111,7 +111,7 @@ class Placer:
                     self._action.add(Placed(file.id, place))
 
     def _take_forms(
-        self, forms: list[tuple[Incoming, Place]], owners: Owners, uploaders: Uploaders
+        self, forms: list[tuple[Incoming, Place]], owners: OwnerFinder, uploaders: Uploaders
     ) -> None:
         """One student's forms, from the oldest to the newest."""
         serial = forms[0][1].owner or 0
@@ -151,7 +151,9 @@ class Placer:
                 self._start()
                 self._action.add(Resent(twin.id, file.copy, is_newest=True))
 
-    def _weighed(self, file: Incoming, place: Place, owners: Owners, uploaders: Uploaders) -> Place:
+    def _weighed(
+        self, file: Incoming, place: Place, owners: OwnerFinder, uploaders: Uploaders
+    ) -> Place:
         """The place of a form whose owner is sure, once its effect on their result is weighed."""
         serial = place.serial or 0
         if not self._marker.marks(file.copy, serial).answered:
@@ -169,7 +171,7 @@ class Placer:
             return place
         return Place("held", serial, f"{doubt} Он ухудшил бы результат, который был у студента.")
 
-    def _unless_anothers(self, file: Incoming, place: Place, owners: Owners) -> Place:
+    def _unless_anothers(self, file: Incoming, place: Place, owners: OwnerFinder) -> Place:
         """What came from the student's own Moodle account is theirs, whomever it fits."""
         if file.uploader or not (other := owners.better_fit(file, place.serial)):
             return place

@@ -11,7 +11,7 @@ from werkzeug import Response as BaseResponse
 
 from grader.workflows.backup import MAX_BACKUP_BYTES
 from grader.workflows.pages.files import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
-from grader.workflows.pages.served import blinded
+from grader.workflows.pages.served import secret_hash
 
 MAX_STUDENT_BYTES = MAX_FILE_BYTES + MEGABYTE
 MAX_INSTRUCTOR_BYTES = MAX_UNPACKED_BYTES + MEGABYTE
@@ -95,7 +95,7 @@ def is_instructor() -> bool:
 
 
 def is_same(offered: str, secret: str) -> bool:
-    return hmac.compare_digest(blinded(offered), blinded(secret))
+    return hmac.compare_digest(secret_hash(offered), secret_hash(secret))
 
 
 def add_headers(response: Response) -> Response:

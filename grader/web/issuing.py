@@ -20,7 +20,7 @@ from grader.web.site import OPENED_COOKIE, site
 from grader.web.uploads import uploaded
 from grader.workflows.pages import issuing
 from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_rule
-from grader.workflows.pages.issuing import Draft
+from grader.workflows.pages.issuing import PendingIssue
 
 pages = Blueprint("issuing", __name__)
 
@@ -61,7 +61,7 @@ def review(draft_id: str) -> ResponseReturnValue:
 
 
 def roster_page(
-    template: str, form: RosterForm, draft_of: Callable[[Roster], Draft], **shown: object
+    template: str, form: RosterForm, draft_of: Callable[[Roster], PendingIssue], **shown: object
 ) -> ResponseReturnValue:
     """A page that takes a roster, and goes on to show how it was read."""
     fault = ""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from grader.common.parallel import Progress
 from grader.errors import InputError
-from grader.workflows.pages.files import Taken
+from grader.workflows.pages.files import UploadOutcome
 
 UNFORESEEN = "В программе произошёл сбой. Записанное раньше цело; попробуйте ещё раз."
 
@@ -23,7 +23,7 @@ class Link(NamedTuple):
 class Outcome:
     summary: str
     notices: Sequence[str] = ()
-    taken: Taken | None = None
+    taken: UploadOutcome | None = None
     """What came of an upload of returned work."""
     downloads: Mapping[str, str] = field(default_factory=dict)
     """Each button's label, with the address of its file."""

@@ -115,7 +115,7 @@ def settle_participants() -> ResponseReturnValue:
         before = each.student.serial if each.student else None
         if (serial or choice == NOT_LISTED) and (serial != before or not each.is_settled):
             chosen[each.id] = serial
-    moodle.settle(opened, chosen)
+    moodle.tie_participants(opened, chosen)
     return redirect(url_for(".participants", saved=1), 303)
 
 

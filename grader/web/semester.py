@@ -13,7 +13,7 @@ from grader.web.progress import start
 from grader.web.site import OPENED_COOKIE, site
 from grader.web.uploads import attachment
 from grader.workflows.backup import settle_address
-from grader.workflows.pages.home import Fault
+from grader.workflows.pages.home import BrokenAssignment
 from grader.workflows.printouts import register_pdf, register_xlsx
 from grader.workflows.semester import bring_back, dismiss_notice
 from grader.workflows.students import forget_group, save_groups
@@ -32,7 +32,7 @@ def overview() -> ResponseReturnValue:
         try:
             reports.append((served, served.report()))
         except InputError as error:
-            faults.append(Fault(served.name, error))
+            faults.append(BrokenAssignment(served.name, error))
     return render_template("semester.html", reports=reports, faults=faults)
 
 

@@ -13,8 +13,8 @@ from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Jobs
 from grader.web.network import LocalNetwork
 from grader.workflows.pages.home import Home
-from grader.workflows.pages.issuing import Draft, Latest
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.issuing import Pending, PendingIssue
+from grader.workflows.pages.served import ServedAssignment
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
 OPENED_COOKIE = "rgr-opened"
@@ -24,8 +24,8 @@ class Site:
     def __init__(self, folder: str | Path | None) -> None:
         self.home = Home(folder)
         self.jobs = Jobs()
-        self.drafts: Latest[Draft] = Latest()
-        self.rosters: Latest[Roster] = Latest()
+        self.drafts: Pending[PendingIssue] = Pending()
+        self.rosters: Pending[Roster] = Pending()
         """Those for the saved groups, whose differences wait to be ticked."""
         self.network: LocalNetwork | None = None
         """Set by `serve`: under another server, the pages can't open a port."""
@@ -44,12 +44,12 @@ def site() -> Site:
     return found
 
 
-def named_assignment() -> Served:
+def named_assignment() -> ServedAssignment:
     """The one in the URL of an instructor's page. With none issued, the page goes to a course."""
     if "served" not in g:
         home, name = site().home, g.get("assignment_name")
         g.served = (home.named(name) or abort(404)) if name else _implied(home)
-    served: Served = g.served
+    served: ServedAssignment = g.served
     # A tab left open must not put its grade on another group's student.
     if request.form.get("assignment", served.opened.assignment.id) != served.opened.assignment.id:
         raise InputError("по этому адресу открыто другое задание", "Откройте нужное заново.")
@@ -86,7 +86,7 @@ def name_assignments_in_urls(app: Flask) -> None:
             values.setdefault("assignment", g.served.name)
 
 
-def _implied(home: Home) -> Served:
+def _implied(home: Home) -> ServedAssignment:
     """For a short URL: the assignment of the posted form, or else the last opened or issued."""
     folders = home.folders or abort(redirect(url_for("courses.page"), 303))
     for served in home.assignments()[0] if "assignment" in request.form else ():

@@ -29,7 +29,7 @@ from grader.web.site import site
 from grader.web.uploads import all_uploaded, attachment, uploaded
 from grader.workflows.pages import standing
 from grader.workflows.pages.answers import Draft
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.pages.student_work import StudentWork, check_filled
 
 pages = Blueprint("student", __name__)
@@ -66,7 +66,7 @@ class Visit(StudentWork):
         return url_for("student.page", door=self.door, secret=self.secret)
 
     @property
-    def enrolments(self) -> list[tuple[Served, Paper, standing.State]]:
+    def enrolments(self) -> list[tuple[ServedAssignment, Paper, standing.Standing]]:
         """All the student's assignments; none by an access code, which classmates may hold."""
         own = site().home.enrolments(self.served, self.paper) if self.is_personal else []
         return [(*each, standing.state_of(*each, self.moment)) for each in own]
@@ -122,7 +122,7 @@ class Visit(StudentWork):
 
 def visit_by(door: str, secret: str) -> Visit | None:
     """The secret names the assignment as well as the student."""
-    look_up = Served.with_token if door == BY_LINK else Served.with_access_code
+    look_up = ServedAssignment.with_token if door == BY_LINK else ServedAssignment.with_access_code
     if not (found := site().home.find(lambda served: look_up(served, secret))):
         return None
     ticket = "" if door == BY_LINK else request.cookies.get(_TICKET_COOKIE) or secrets.token_hex(16)

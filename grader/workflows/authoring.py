@@ -30,14 +30,14 @@ from grader.intake.forms.layout import Stamp
 from grader.pdf import print_documents
 from grader.records.enrolling import how_picked
 from grader.records.model import Options, Paper, Student, Task
-from grader.records.variants import Person
+from grader.records.variants import StudentFacts
 from grader.settings import Settings
 from grader.solving import solve
 from grader.tables.selectors import DEALT_BY, VARIANT
 from grader.tables.variant_rows import selectors_of
 
 
-class _Order(NamedTuple):
+class _TableOrder(NamedTuple):
     problem: Problem
     numbers: range | None
     seed: str
@@ -90,7 +90,7 @@ def new_tables(
         if (path := folder / f"{problem.id}.csv").exists() and not force:
             raise InputError("такой файл уже есть", "Укажите другую папку или --force.", path)
     orders = [
-        _Order(problem, _variant_numbers(loaded, problem, rows), seed or secrets.token_hex())
+        _TableOrder(problem, _variant_numbers(loaded, problem, rows), seed or secrets.token_hex())
         for problem in wanted
     ]
     tables = list(map_over_cores(_table, orders, "Выбор данных", progress, worth_from=4))
@@ -116,7 +116,7 @@ def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | Non
     return range(first, first + rows)
 
 
-def _table(order: _Order) -> tuple[bytes, int]:
+def _table(order: _TableOrder) -> tuple[bytes, int]:
     """A CSV that Russian Excel opens as it is, and how many of its rows are crowded."""
     problem, numbers, seed = order
     tabled = [
@@ -226,7 +226,7 @@ def sample_paper(
     tasks = tuple(Task(course.name, each.problem.id, each.data) for each in solutions)
     student = Student(1, "Образцов Иван (вымышленный студент)", "0000", "", variant, "", tasks)
     data = {each.problem: each.data for each in solutions}
-    picked = how_picked(course, data, Person(), variant, Options())
+    picked = how_picked(course, data, StudentFacts(), variant, Options())
     # The invented number would not agree with the digits that the sentence names.
     student = replace(student, picked=picked, has_record_book=not course.space)
     return Paper(student, course, solutions, Stamp("00000000", 1), course.name)

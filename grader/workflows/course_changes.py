@@ -31,7 +31,7 @@ class WaitingChange:
 
 
 @dataclass(frozen=True)
-class Followed:
+class CourseNews:
     opened: OpenAssignment
     waiting: tuple[WaitingChange, ...]
     notices: tuple[str, ...]
@@ -49,7 +49,7 @@ def follow_courses(
     takes: bool | str = False,
     channel: Channel = "command",
     progress: Progress = no_progress,
-) -> Followed:
+) -> CourseNews:
     """Take each change that moves no mark. The caller holds the folder's lock.
 
     The others are taken only by `takes`: True for all of them, or one change's fingerprint.
@@ -79,7 +79,7 @@ def follow_courses(
             f"Курс «{title}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
             "Перепечатайте задания и решения."
         )
-    return Followed(opened, tuple(waiting), tuple(notices))
+    return CourseNews(opened, tuple(waiting), tuple(notices))
 
 
 def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:

@@ -16,7 +16,7 @@ from grader.records.loaded import OpenAssignment
 from grader.records.record import Action
 from grader.results.file_marking import NO_ANSWERS, Marker
 from grader.results.history import History
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 from grader.settings import Settings, check_day
 from grader.workflows.gradebook_edits import check_gradebook_closed, folder_gradebook, take_edits
 from grader.workflows.recovery import open_folder
@@ -126,7 +126,7 @@ def settle(out: str | Path, file_id: int, who: str, day: date | None = None) -> 
     """
     opened = open_folder(out)
     check_gradebook_closed(opened.folder)
-    serial = None if who == "-" else Register(opened.assignment).student(who).serial
+    serial = None if who == "-" else StudentIndex(opened.assignment).student(who).serial
     decision = settle_files(opened, {file_id: serial}, day, "command")
     return [
         line.what for line in History(opened, opened.folder.record.ledger()).of_action(decision)

@@ -28,7 +28,7 @@ from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankLine, Row
 _SHOWN_DIGITS = 6
 
 
-class Cell(NamedTuple):
+class PointCell(NamedTuple):
     name: str
     """Of its field; empty for a value that is given."""
     text: str
@@ -58,32 +58,32 @@ class PointField(NamedTuple):
         return number, f"= {format_number(number, _SHOWN_DIGITS)} {self.unit.text}" * is_converted
 
 
-class TableRow(NamedTuple):
+class PointRow(NamedTuple):
     code: str
     name: str
-    x: Cell
-    y: Cell
+    x: PointCell
+    y: PointCell
     verdict: Verdict | None
     hint: str
 
 
-class TableLine(NamedTuple):
+class LineRows(NamedTuple):
     title: str
     span: str
     """For a curve, where its points go."""
     is_dashed: bool
-    rows: list[TableRow]
+    rows: list[PointRow]
     fault: str
 
 
-class Table(NamedTuple):
+class DiagramTable(NamedTuple):
     """One diagram for the student to fill in. It holds nothing of the key."""
 
     title: str
     note: str
     x_label: str
     y_label: str
-    lines: list[TableLine]
+    lines: list[LineRows]
     frame: str
     """JSON for the live plot: its axes and its backdrop."""
 
@@ -124,7 +124,7 @@ def read_points(paper: Paper, form: FilledForm) -> dict[str, PointField]:
 
 def student_tables(
     paper: Paper, form: FilledForm, marks: Marks | None = None
-) -> dict[str, list[Table]]:
+) -> dict[str, list[DiagramTable]]:
     """By problem id; a problem that asks no diagram has an empty list."""
     fields = read_points(paper, form)
     lines = {line.code: line for line in marks.lines} if marks else {}
@@ -209,10 +209,10 @@ def _table(
     blank: BlankDiagram,
     fields: Mapping[str, PointField],
     marks: Mapping[str, LineMarks],
-) -> Table:
+) -> DiagramTable:
     diagram = blank.diagram
     lines = [
-        TableLine(
+        LineRows(
             line.title,
             span_text(problem, diagram, line.line),
             line.line.spec.style in ("dashed", "dotted"),
@@ -222,7 +222,7 @@ def _table(
         for line in blank.lines
     ]
     note = f"{frame_text(diagram)} {HOW_TO_TYPE}"
-    return Table(
+    return DiagramTable(
         blank.title, note, axis_label(diagram.x), axis_label(diagram.y), lines, _frame(blank)
     )
 
@@ -233,21 +233,21 @@ def _rows(
     line: BlankLine,
     fields: Mapping[str, PointField],
     marks: LineMarks | None,
-) -> Iterator[TableRow]:
-    def cell(name: str, given: float | None, unit: Unit) -> Cell:
+) -> Iterator[PointRow]:
+    def cell(name: str, given: float | None, unit: Unit) -> PointCell:
         if given is None:
-            return Cell(name, fields[name].text, read=fields[name].as_read)
-        return Cell("", format_number(unit.from_si(given), _SHOWN_DIGITS))
+            return PointCell(name, fields[name].text, read=fields[name].as_read)
+        return PointCell("", format_number(unit.from_si(given), _SHOWN_DIGITS))
 
     by_code = {mark.code: mark for mark in marks.points} if marks else {}
     for row in line.rows:
         x = cell(row.code + ABSCISSA_FIELD, row.x, blank.diagram.x_unit)
         y = cell(row.code, row.y, blank.y_unit)
         if row.measurement and paper.stamp.measured:
-            y = Cell("", "ваше измерение", row.measurement)
+            y = PointCell("", "ваше измерение", row.measurement)
         mark = by_code.get(row.code)
         verdict, hint = (mark.verdict, mark.hint) if mark else (None, "")
-        yield TableRow(row.code, row.name, x, y, verdict, hint)
+        yield PointRow(row.code, row.name, x, y, verdict, hint)
 
 
 def _frame(blank: BlankDiagram) -> str:

@@ -25,9 +25,9 @@ from grader.records.variants import load_courses
 from grader.settings import Settings, parse_settings
 from grader.solving.diagrams import blank_diagrams
 from grader.workflows.course_changes import follow_courses
-from grader.workflows.issuing import corrections_between, outdated_students, write_out
+from grader.workflows.issuing import corrections_between, outdated_students, print_and_store
 from grader.workflows.recovery import ready_folder
-from grader.workflows.semester import DEFAULT_HOME, neighbourhood
+from grader.workflows.semester import DEFAULT_HOME, folders_and_people
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
 
@@ -126,7 +126,7 @@ def generate(
     folder = AssignmentFolder(Path(DEFAULT_HOME, name) if out is None else Path(out))
     if folder.was_issued:
         ready_folder(folder)
-    _, people = neighbourhood(folder)
+    _, people = folders_and_people(folder)
     with made_folder(folder.root), folder.locked():
         if folder.was_issued:
             _check_same(opened := open_assignment(folder), name, options)
@@ -159,10 +159,10 @@ def generate(
         outdated = outdated_students(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
         corrections = corrections_between(before, opened.assignment)
-        notices += write_out(
+        notices += print_and_store(
             opened, due, outdated, progress, corrections, channel, bool(settings), solutions, audit
         )
-    notices += spread_corrections(*neighbourhood(folder), progress)
+    notices += spread_corrections(*folders_and_people(folder), progress)
     changes = tuple(f"{c.before.name}: {changes_text(c.before, c.after)}." for c in corrections)
     added = tuple(paper.student for paper in new)
     return Issue(folder, opened.assignment.students, added, (*notices,), changes, roster.summary)
@@ -174,7 +174,7 @@ def reprint(out: str | Path, progress: Progress = no_progress) -> Issue:
     with (folder := ready_folder(out)).locked():
         followed = follow_courses(open_assignment(folder), progress=progress)
         opened = followed.opened
-        notices = write_out(opened, opened.papers, opened.assignment.students, progress)
+        notices = print_and_store(opened, opened.papers, opened.assignment.students, progress)
     return Issue(folder, opened.assignment.students, (), (*followed.sentences, *notices))
 
 

@@ -18,7 +18,7 @@ from grader.records.events import Channel, Content, Copy
 from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.results.file_marking import Marker
 from grader.results.gathering import gather
-from grader.results.model import Move, Report, StudentResult
+from grader.results.model import Report, ScoreChange, StudentResult
 from grader.results.owners import Incoming
 from grader.results.placing import Placer
 from grader.workbooks.gradebook import gradebook_bytes
@@ -218,7 +218,7 @@ def _attached_by_folder(folder: AssignmentFolder, report: Report, upload: int | 
     return said
 
 
-def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[Move, ...]:
+def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[ScoreChange, ...]:
     """Returns whose computed score is not what the last gradebook had."""
     outputs, gradebook = folder.record.outputs(), gradebook_bytes(report)
     write_whole(folder.gradebook, gradebook)
@@ -226,7 +226,9 @@ def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[Move, ..
     scores = {serial: each.score for serial, each in by_serial.items() if each.score is not None}
     digest = hashlib.sha256(gradebook).hexdigest()
     folder.record.write_outputs(replace(outputs, scores=scores, gradebook_digest=digest))
-    moves = (Move(result, outputs.scores.get(serial)) for serial, result in by_serial.items())
+    moves = (
+        ScoreChange(result, outputs.scores.get(serial)) for serial, result in by_serial.items()
+    )
     return tuple(move for move in moves if move.before != move.result.score)
 
 

@@ -26,7 +26,7 @@ _FORMS_PER_TASK, _MANY_FORMS = 40, 120
 _SOLUTIONS_IN_MEMORY = 100
 
 
-def write_issue(
+def _write_files(
     opened: OpenAssignment,
     fresh: Sequence[Paper],
     stage: AssignmentFolder,
@@ -157,7 +157,7 @@ def reissue(
         opened = replace(opened, assignment=changed)
         papers = [opened.papers[student.serial - 1] for student in outdated]
         corrections = corrections_between(before, changed) if channel else []
-        write_out(opened, papers, outdated, progress, corrections, channel or "program")
+        print_and_store(opened, papers, outdated, progress, corrections, channel or "program")
 
 
 def outdated_students(before: Assignment, after: Assignment) -> list[Student]:
@@ -175,7 +175,7 @@ def corrections_between(before: Assignment, after: Assignment) -> list[Corrected
     return [Corrected(a.serial, a.details, b.details) for a, b in pairs if a.details != b.details]
 
 
-def write_out(
+def print_and_store(
     opened: OpenAssignment,
     papers: Sequence[Paper],
     outdated: Sequence[Student],
@@ -196,7 +196,7 @@ def write_out(
     kept = [each for each in opened.assignment.students if each.serial not in replaced]
     with staging(folder.root) as stage:
         aside = AssignmentFolder(stage)
-        has_printed = write_issue(opened, papers, aside, progress, solutions, audit)
+        has_printed = _write_files(opened, papers, aside, progress, solutions, audit)
         for student in () if is_new else kept:
             for issued in filter(Path.exists, folder.handed_out(student)):
                 (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)

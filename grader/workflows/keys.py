@@ -13,7 +13,7 @@ from grader.course.schema import AssignRule
 from grader.errors import InputError
 from grader.records.model import Options
 from grader.records.variants import (
-    Person,
+    StudentFacts,
     load_courses,
     problems_of,
     unused_rule_notice,
@@ -26,7 +26,7 @@ from grader.solving import solve as solve_problem
 
 
 @dataclass(frozen=True)
-class Keys:
+class SolvedVariants:
     course: Course
     variants: dict[str, list[Solution]]
     notices: tuple[str, ...] = ()
@@ -45,7 +45,7 @@ def solve(
     options: Options | None = None,
     name: str | None = None,
     place: int | None = None,
-) -> Keys:
+) -> SolvedVariants:
     """The key of one variant, named or picked for a student; with neither, of all.
 
     A student is given by `record_book`, `name` and `place` in the list, as far as the course's
@@ -53,13 +53,13 @@ def solve(
     """
     loaded, options = load_courses(course, options or Options())
     main = next(iter(loaded.values()))
-    person = None
+    facts = None
     notices: list[str] = []
     if (record_book, name, place) != (None, None, None):
         if variant is not None:
             raise InputError("заданы и вариант, и номер зачётки или имя", "Оставьте что-то одно.")
-        person = Person(name or "", record_book or "", place or 0)
-        wanted = [_variant_for(main, person, options.assign, notices)]
+        facts = StudentFacts(name or "", record_book or "", place or 0)
+        wanted = [_variant_for(main, facts, options.assign, notices)]
     elif variant is not None:
         wanted = [main.variant_named(str(variant))]
     else:
@@ -72,7 +72,7 @@ def solve(
             )
     variants: dict[str, list[Solution]] = {each: [] for each in wanted}
     for each, solutions in variants.items():
-        for _, problem, row in problems_of(main, loaded, options, each, person):
+        for _, problem, row in problems_of(main, loaded, options, each, facts):
             solutions.append(solve_problem(problem, problem.rows[row]))
             for fault in (*look_up_faults(solutions[-1]), *key_faults(solutions[-1])):
                 raise fault.as_error(f"вариант {each}")
@@ -80,20 +80,20 @@ def solve(
         for fault in formula_faults(problem):
             raise fault.as_error("")
         notices += map(str, formula_warnings(problem))
-    return Keys(main, variants, tuple(filter(None, notices)))
+    return SolvedVariants(main, variants, tuple(filter(None, notices)))
 
 
 def _variant_for(
-    course: Course, person: Person, rule: AssignRule | None, notices: list[str]
+    course: Course, facts: StudentFacts, rule: AssignRule | None, notices: list[str]
 ) -> str:
     notices.append(unused_rule_notice(course, rule))
     is_by_list = not course.space and (rule or course.spec.assign) == "list"
-    if is_by_list and person.record_book and not person.place:
+    if is_by_list and facts.record_book and not facts.place:
         notices.append(
             "Варианты этого курса обычно идут по списку группы; здесь взяты две последние "
             "цифры зачётки, как при --assign last_two_digits."
         )
         rule = "last_two_digits"
     if uses_record_book(course, rule):
-        notices.insert(0, year_warning(person.record_book))
-    return variant_for(course, person, rule)
+        notices.insert(0, year_warning(facts.record_book))
+    return variant_for(course, facts, rule)

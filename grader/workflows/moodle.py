@@ -11,8 +11,8 @@ from grader.common.files import file_errors, portable_name, write_whole
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
 from grader.intake.files.limits import read_input
-from grader.moodle.sending import FeedbackFile, Sending, listed, recipients_in
-from grader.moodle.tying import Lookup, is_other_activity, tie_rows
+from grader.moodle.sending import FeedbackFile, Sending, names_sentence, recipients_in
+from grader.moodle.tying import AccountLookup, is_other_activity, tie_rows
 from grader.moodle.worksheet import (
     WorksheetRow,
     feedback_zip,
@@ -26,7 +26,7 @@ from grader.records.model import Student
 from grader.records.moodle import Account, Ground, is_anonymous
 from grader.records.record import Action
 from grader.results.file_marking import Marker
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 from grader.results.moodle_uploaders import Uploaders, moodle_files, sole_authors
 from grader.results.placing import Placer
 from grader.workflows.decisions import deciding
@@ -67,7 +67,7 @@ class MoodleParticipant:
 def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     """All who stood in a worksheet or in a download; the unsettled come first."""
     assignment, ledger = opened.assignment, opened.folder.record.ledger()
-    uploaders, lookup = Uploaders.of(assignment, ledger), Lookup(assignment, ledger.accounts)
+    uploaders, lookup = Uploaders.of(assignment, ledger), AccountLookup(assignment, ledger.accounts)
     named_in_forms = defaultdict(list)
     for file in moodle_files(ledger):
         if file.named:
@@ -94,7 +94,7 @@ def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
 
 
 @contextmanager
-def changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
+def _changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
     """The accounts, to be changed in place. Their files then follow them to the right students."""
     before = action.ledger.accounts
     accounts = deepcopy(before)
@@ -106,7 +106,7 @@ def changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, 
         placer.follow_ties(uploaders)
 
 
-def settle(
+def tie_participants(
     opened: OpenAssignment, serials: Mapping[str, int | None], channel: Channel = "page"
 ) -> None:
     """Tie each participant, by id, to a student's serial; None says «not of this roster».
@@ -114,7 +114,7 @@ def settle(
     Whoever else had that student in the same activity becomes unsettled.
     """
     assignment = opened.assignment
-    with deciding(opened, channel) as action, changing_ties(opened, action) as accounts:
+    with deciding(opened, channel) as action, _changing_ties(opened, action) as accounts:
         seen = Uploaders.of(assignment, action.ledger).seen
         for key, serial in serials.items():
             if key not in accounts and key not in seen:
@@ -135,18 +135,18 @@ def settle(
             account.serial, account.ground = serial, "instructor"
 
 
-def settle_typed(out: str | Path, ties: Iterable[str]) -> None:
-    """`settle` from texts such as `123=0407`, `124=Иванов Иван`, `125=#7` (a serial), `126=-`."""
+def tie_typed(out: str | Path, ties: Iterable[str]) -> None:
+    """Tie by texts such as `123=0407`, `124=Иванов Иван`, `125=#7` (a serial) or `126=-`."""
     opened = open_folder(out)
-    register, serials = Register(opened.assignment), dict[str, int | None]()
+    index, serials = StudentIndex(opened.assignment), dict[str, int | None]()
     for tie in ties:
         key, _, who = (part.strip() for part in tie.partition("="))
         try:
-            serials[key] = None if who == "-" else register.student(who).serial
+            serials[key] = None if who == "-" else index.student(who).serial
         except InputError as error:
             mend = "Запишите так: 123=0407, то есть номер участника и зачётка."
             raise InputError(error.fault.replace(f"«{who}»", f"«{tie}»"), mend) from None
-    settle(opened, serials, "command")
+    tie_participants(opened, serials, "command")
 
 
 def _unlisted(name: str) -> Account:
@@ -191,7 +191,7 @@ class MoodleFiles:
     filled: int
     notices: tuple[str, ...]
     unsettled: tuple[MoodleParticipant, ...] = ()
-    """Those who can't be tied to a student. They get nothing until `settle` says who they are."""
+    """The participants who are tied to no student, and so get nothing yet."""
     tasks_zip: Path | None = None
     handed_out: int = 0
     """How many students have their files in `tasks_zip`."""
@@ -230,7 +230,7 @@ def hand_out(
             entries.append((who, path.name, path.read_bytes()))
     reached, unsettled = set(recipients.values()), _unsettled(folder, rows)
     left = [s.name for s in assignment.students if s.serial not in reached and not s.expelled]
-    notices = (*listed("Не получат задание через Moodle", left), *_to_settle(unsettled))
+    notices = (*names_sentence("Не получат задание через Moodle", left), *_to_settle(unsettled))
     tasks = _write_zip(folder.moodle / "tasks.zip", entries)
     return MoodleFiles(None, None, 0, notices, unsettled, tasks, len(students))
 
@@ -298,7 +298,7 @@ def _tie(
             raise InputError("похоже, это ведомость другого задания Moodle", _IF_MEANT, worksheet)
         # The first ties place held forms, and those forms then vouch for further ties.
         for _ in range(2):
-            with changing_ties(opened, action) as accounts:
+            with _changing_ties(opened, action) as accounts:
                 tie_rows(assignment, accounts, rows, sole_authors(action.ledger))
         return Uploaders.of(assignment, action.ledger)
 
@@ -319,9 +319,9 @@ def _to_settle(unsettled: Sequence[MoodleParticipant]) -> Iterator[str]:
             yield f"{lead}: {each.why}."
     unknown = [each for each in unsettled if not each.likely]
     lead = "Участники Moodle, которых не удалось найти в вашем списке, ничего не получат"
-    yield from listed(lead, [each.title for each in unknown if each.name])
+    yield from names_sentence(lead, [each.title for each in unknown if each.name])
     lead = "При оценивании вслепую участника узнают по сданному бланку; пока не узнаны"
-    yield from listed(lead, [each.title for each in unknown if not each.name])
+    yield from names_sentence(lead, [each.title for each in unknown if not each.name])
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -54,7 +54,7 @@ def open_semester(home: Path) -> Semester:
         return semester
 
 
-def neighbourhood(folder: AssignmentFolder) -> tuple[list[AssignmentFolder], People]:
+def folders_and_people(folder: AssignmentFolder) -> tuple[list[AssignmentFolder], People]:
     """The assignments that share their students with this one, itself included, and those people.
 
     They are the semester's, or all those in output/. A copy of an assignment has only itself.
@@ -75,11 +75,13 @@ def neighbourhood(folder: AssignmentFolder) -> tuple[list[AssignmentFolder], Peo
 
 def assignment_folders(home: Path) -> list[AssignmentFolder]:
     """Those directly in `home`, in the order of their issue, and without copies."""
-    return sort_out(home)[0]
+    return originals_and_copies(home)[0]
 
 
 @file_errors()
-def sort_out(home: Path) -> tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]:
+def originals_and_copies(
+    home: Path,
+) -> tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]:
     """The assignments' folders in the order of issue, and each copy of one with its original."""
     found = (AssignmentFolder(path) for path in sorted(home.glob("[!.]*")) if path.is_dir())
     by_id: dict[object, list[AssignmentFolder]] = defaultdict(list)
@@ -92,7 +94,7 @@ def sort_out(home: Path) -> tuple[list[AssignmentFolder], dict[AssignmentFolder,
         issued[folder] = assignment.issued if assignment else 0
     originals, copies = [], dict[AssignmentFolder, AssignmentFolder]()
     for folders in by_id.values():
-        original, *others = sorted(folders, key=_unlikeness) if folders[1:] else folders
+        original, *others = sorted(folders, key=_rank_as_original) if folders[1:] else folders
         originals.append(original)
         copies |= dict.fromkeys(others, original)
     return sorted(originals, key=issued.__getitem__), copies
@@ -212,7 +214,7 @@ def _take_details(semester: Semester, folders: Sequence[AssignmentFolder]) -> No
                 setattr(semester, name, getattr(semester, name) or getattr(settings, name))
 
 
-def _unlikeness(folder: AssignmentFolder) -> tuple[bool, int, int]:
+def _rank_as_original(folder: AssignmentFolder) -> tuple[bool, int, int]:
     """Lowest for the likeliest original among copies: it has its first name, or more events."""
     assignment, events = last_known(folder), 0
     with suppress(InputError):

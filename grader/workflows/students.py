@@ -17,9 +17,9 @@ from grader.records.events import Channel
 from grader.records.folder import AssignmentFolder
 from grader.records.model import Assignment, Details
 from grader.records.people import People, Person, book_key
-from grader.records.rosters import Difference, Listed, next_moment, review_roster
+from grader.records.rosters import Difference, MatchedRow, next_moment, review_roster
 from grader.workflows.issuing import reissue
-from grader.workflows.semester import neighbourhood, open_semester, semester_in
+from grader.workflows.semester import folders_and_people, open_semester, semester_in
 
 _LONGEST_TEXT = 200
 
@@ -37,7 +37,7 @@ def correct_student(
     Their data stays, and their old forms are still marked. With no channel, this folder's record
     is not told. Returns notices on the assignments that could not be corrected yet.
     """
-    _, people = neighbourhood(folder)
+    _, people = folders_and_people(folder)
     with folder.locked():
         opened = open_assignment(folder)
         typed: dict[str, Any] = {
@@ -49,7 +49,7 @@ def correct_student(
         _check(opened.assignment, serial, details)
         changed = with_details(opened.assignment, {serial: details}, next_moment(people))
         reissue(opened, changed, channel, progress)
-    return spread_corrections(*neighbourhood(folder), progress)
+    return spread_corrections(*folders_and_people(folder), progress)
 
 
 @file_errors()
@@ -78,7 +78,7 @@ def replace_student_link(
     folder: AssignmentFolder, serial: int, progress: Progress = no_progress
 ) -> None:
     """Their links and access codes stop working, and their files are printed with new ones."""
-    folders, people = neighbourhood(folder)
+    folders, people = folders_and_people(folder)
     person = people.of(folder.read_assignment().id, serial)
     theirs = {student for student, key in people.enrolled.items() if key == person.id}
     for each in folders:
@@ -166,7 +166,7 @@ def group_roster(home: Path, names: Sequence[str]) -> Roster:
     return Roster("Сохранённые группы", tuple(rows))
 
 
-def _listed(people: People, listed: Listed, taken: Collection[str], moment: float) -> str:
+def _listed(people: People, listed: MatchedRow, taken: Collection[str], moment: float) -> str:
     """Put this row's person next in their group's list. Returns their id."""
     details = listed.details(taken)
     person = listed.person or Person(details)

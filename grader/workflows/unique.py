@@ -46,7 +46,7 @@ class Crowding:
 
 
 @dataclass
-class _Lot:
+class _GroupDraw:
     """One problem in one group: its draws depend on one another, and on no others."""
 
     problem: Problem
@@ -101,7 +101,7 @@ def crowded_problems(
     """
     from grader.audit.own_data import room_for
 
-    lots = _lots(assignment, courses, added, tolerance)
+    lots = _group_draws(assignment, courses, added, tolerance)
     lots.sort(key=lambda lot: len(lot.issued) + len(lot.wanted))
     found = []
     for problem, lot in {lot.problem: lot for lot in lots}.items():
@@ -123,10 +123,12 @@ def with_unique_data(
     progress: Progress,
 ) -> list[Student]:
     """The added students with drawn givens. Where answers still coincide, `notices` say so."""
-    lots = _lots(assignment, courses, added, tolerance)
+    lots = _group_draws(assignment, courses, added, tolerance)
     drawn: dict[tuple[int, str], Data] = {}
     crowded: dict[Problem, int] = defaultdict(int)
-    results = map_over_cores(_draw_lot, lots, "Выбор данных", progress, 2 if added[20:] else 99)
+    results = map_over_cores(
+        _draw_for_group, lots, "Выбор данных", progress, 2 if added[20:] else 99
+    )
     for lot, result in zip(lots, results, strict=True):
         for serial, (data, is_distinct) in zip(lot.wanted, result, strict=True):
             drawn[serial, lot.problem.id] = data
@@ -158,19 +160,19 @@ def _handed_data(
             yield problem, *problem.completed(task.data).values()
 
 
-def _lots(
+def _group_draws(
     assignment: Assignment,
     courses: Mapping[str, Course],
     added: Iterable[Student],
     tolerance: float,
-) -> list[_Lot]:
+) -> list[_GroupDraw]:
     """Those in which someone is to get new numbers."""
-    lots: dict[tuple[str, str], _Lot] = {}
+    lots: dict[tuple[str, str], _GroupDraw] = {}
     for student in (*assignment.students, *added):
         for task in student.tasks:
             problem = courses[task.course].problem(task.problem)
             lot = lots.setdefault(
-                (task.problem, label_key(student.group)), _Lot(problem, tolerance)
+                (task.problem, label_key(student.group)), _GroupDraw(problem, tolerance)
             )
             if student.serial <= len(assignment.students):
                 lot.issued.append(task.data)
@@ -180,7 +182,7 @@ def _lots(
     return [lot for lot in lots.values() if lot.wanted]
 
 
-def _draw_lot(lot: _Lot) -> list[tuple[Data, bool]]:
+def _draw_for_group(lot: _GroupDraw) -> list[tuple[Data, bool]]:
     # Imported here, since `generate` mostly has no need of the whole audit.
     from grader.audit.own_data import own_data
 

@@ -5,7 +5,7 @@ import pytest
 from grader.audit.invented import careful_cells, filled_form
 from grader.errors import InputError
 from grader.intake.model import HandedFile
-from grader.workflows.moodle import settle, settle_typed, to_moodle
+from grader.workflows.moodle import tie_participants, tie_typed, to_moodle
 from tests.support.groups import photo
 from tests.support.moodle import (
     EVERYONE,
@@ -88,7 +88,7 @@ def test_namesakes_wait_for_the_instructor_who_settles_them_once(no_emails):
     )
     assert course.grades(graded_by_release_1, OTHER_IVAN) == ["100,00", ""]
     assert "прежняя оценка" not in str(course.files.notices)
-    settle_typed(course.group.root, ["5=0407", "1=Образцов Иван Львович"])
+    tie_typed(course.group.root, ["5=0407", "1=Образцов Иван Львович"])
     assert course.grades(IVAN, OTHER_IVAN) == ["100,00", SENT_BACK]
     in_another_activity = (IVAN._replace(id="15"), OTHER_IVAN._replace(id="11"))
     assert course.grades(*in_another_activity, other_activity=True) == ["100,00", SENT_BACK]
@@ -99,7 +99,7 @@ def test_a_namesake_outside_the_roster_gets_nothing(no_emails):
     course.group.grade(course.group.returns(2))
     assert course.grades(OUTSIDER, VERA) == ["", ""]
     assert course.unsettled() == ["3", "9"]
-    settle(course.group.opened, {OUTSIDER.id: None})
+    tie_participants(course.group.opened, {OUTSIDER.id: None})
     assert (course.grades(OUTSIDER, VERA), course.unsettled()) == (["", "100,00"], [])
 
 
@@ -144,7 +144,7 @@ def test_settling_moves_a_student_from_the_wrong_participant(no_emails):
     course = no_emails
     course.group.grade(course.group.returns(2))
     grade, comment = course.send(OUTSIDER, LATIN)[OUTSIDER.id]
-    settle(course.group.opened, {LATIN.id: 3})
+    tie_participants(course.group.opened, {LATIN.id: 3})
     assert course.grades(OUTSIDER._replace(grade=grade, comment=comment), LATIN)[1] == "100,00"
     assert course.unsettled() == [OUTSIDER.id]
     assert "проверьте: Вера Сифонова" in course.files.notices[0]
@@ -159,7 +159,7 @@ def test_a_faulty_tie_changes_nothing(no_emails, ties, piece):
     no_emails.send(IVAN, OTHER_IVAN)
     before = no_emails.group.folder.record_file.read_bytes()
     with pytest.raises(InputError, match=piece):
-        settle_typed(no_emails.group.root, ties)
+        tie_typed(no_emails.group.root, ties)
     assert no_emails.group.folder.record_file.read_bytes() == before
 
 
@@ -167,7 +167,7 @@ def test_the_instructors_word_on_a_download_outweighs_an_earlier_tie(no_emails):
     course = no_emails
     course.send(OUTSIDER)
     course.download({LATIN: course.form(2)})
-    settle(course.group.opened, {LATIN.id: 3})
+    tie_participants(course.group.opened, {LATIN.id: 3})
     assert course.grades(OUTSIDER, LATIN) == ["", "100,00"]
 
 

@@ -5,7 +5,7 @@ from grader.intake.forms.layout import Stamp
 from grader.intake.model import FilledForm
 from grader.quantities.cells import Entry
 from grader.records.model import Assignment, Options, Student, Task
-from grader.results.identity import Register
+from grader.results.identity import StudentIndex
 from tests.support.gradebooks import opened
 from tests.support.groups import Group, roster
 from tests.support.workbooks import saved
@@ -30,7 +30,7 @@ ASSIGNMENT = Assignment(
 def author(name, number, owner, group="А", course="pipeline"):
     stamp = owner and Stamp("0123abcd", owner)
     form = FilledForm(name, group, number, "1", course, stamp, {"p.x": Entry(1.0)})
-    return Register(ASSIGNMENT).author(form).serial
+    return StudentIndex(ASSIGNMENT).author(form).serial
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_doubt_is_never_settled_by_a_guess(form, piece):
      ("Пётр Ильич Напоров", []), ("Павел Напоров", []), ("Напоров", []), ("Участник", [])],
 )  # fmt: skip
 def test_whose_name_a_moodle_account_may_bear(account, serials):
-    assert [each.serial for each in Register(ASSIGNMENT).bearing(account)] == serials
+    assert [each.serial for each in StudentIndex(ASSIGNMENT).with_account_name(account)] == serials
 
 
 def test_a_changed_surname_is_marked_and_flagged(tmp_path, unprinted):

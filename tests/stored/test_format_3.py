@@ -9,7 +9,7 @@ from grader import grade
 from grader.records.events import Defence
 from grader.records.folder import AssignmentFolder
 from grader.workflows.backup import restore_backup
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.pages.student_work import StudentWork
 from grader.workflows.semester import open_semester
 from grader.workflows.undoing import history, undo
@@ -41,7 +41,7 @@ def test_the_history_is_whole_and_its_last_undo_can_be_undone(stored):
 
 
 def test_people_links_drafts_and_moodles_ties_still_hold(stored, tmp_path):
-    served = Served(stored)
+    served = ServedAssignment(stored)
     first, second, _ = served.opened.papers
     assert served.with_token("f04fcc9245cff3549d97c910") is first
     assert second.student.former_names == ("Вымышленный Студент Втрой",)

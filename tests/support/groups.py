@@ -13,7 +13,7 @@ from grader.records.copies import open_assignment
 from grader.records.events import Graded
 from grader.workflows.decisions import decide
 from grader.workflows.handing_in import hand_in
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 
 
 def roster(*rows):
@@ -57,11 +57,11 @@ class Group:
 
     def report(self):
         """As the pages show it; nothing is written."""
-        return Served(self.folder).report()
+        return ServedAssignment(self.folder).report()
 
     def send(self, index, changes=None, content=None, moment=None):
         """The student hands in through their link. Returns their result."""
-        served = Served(self.folder)
+        served = ServedAssignment(self.folder)
         paper = served.opened.papers[index]
         hand_in(served.marker, paper, "бланк.xlsx", content or self.filled(index, changes), moment)
         return served.result(paper)

@@ -29,7 +29,7 @@ from grader.workflows import decisions, handing_in, students
 from grader.workflows.backup import restore_backup, write_backup
 from grader.workflows.decisions import settle_files
 from grader.workflows.pages.files import handed_file
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.recovery import recover
 from grader.workflows.undoing import undo
 from tests.support.courses import write_course
@@ -74,7 +74,7 @@ def semesters(base):
 
         @property
         def served(self):
-            return Served(self.folder)
+            return ServedAssignment(self.folder)
 
         def scores(self):
             return [each.score or 0 for each in self.served.report().students]

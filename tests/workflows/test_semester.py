@@ -14,7 +14,7 @@ from grader.records.events import Accepted, Defence, Defended, Extended, Graded
 from grader.records.loaded import check_may_hand_in
 from grader.workflows import decisions, semester, students
 from grader.workflows.pages.home import Home
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.recovery import open_folder
 from tests.support.groups import Group, roster
 
@@ -169,7 +169,7 @@ def test_an_expelled_student_keeps_their_mark_and_counts_nowhere(two):
     for serial, score in ((1, "20"), (2, "90")):
         decisions.decide(open_folder(two.folders[0]), Graded(serial, {"score": score}, 0))
     students.correct_student(two.folders[0], 1, {"expelled": True})
-    report = Served(two.folders[0]).report()
+    report = ServedAssignment(two.folders[0]).report()
     assert (report.students[0].final_score, report.average) == (20, 90)
     assert [row.name for row in students.group_roster(two.home, ["ДЕМО-1"]).rows] == [BORIS[0]]
     assert two.folders[1].read_assignment().students[1].expelled

@@ -16,7 +16,7 @@ from grader.workflows.diagram_pages import PointField, read_points, typed_points
 from grader.workflows.pages.files import Upload
 
 
-class Field(NamedTuple):
+class AnswerField(NamedTuple):
     code: str
     quantity: Quantity
     text: str
@@ -128,10 +128,12 @@ class Answers:
         reading = self.readings[code]
         return reading.value if isinstance(reading.value, str) else reading.raw
 
-    def fields(self, marks: Marks | None = None) -> list[tuple[Problem, list[Field]]]:
+    def fields(self, marks: Marks | None = None) -> list[tuple[Problem, list[AnswerField]]]:
         """Each problem's rows. Without marks, they tell only why an answer can't be read."""
         fields = {
-            code: Field(code, quantity, self.readings[code].raw, None, self.readings[code].reason)
+            code: AnswerField(
+                code, quantity, self.readings[code].raw, None, self.readings[code].reason
+            )
             for code, quantity in _asked(self.paper)
         }
         for mark in marks.steps if marks else ():
@@ -139,7 +141,7 @@ class Answers:
             if self.readings[mark.code].status == "date" and mark.value is not None:
                 # Sent back from the page, the date itself would no longer be read.
                 text = cell_text(mark.step.kind.cell(mark.value, 12))
-            fields[mark.code] = Field(mark.code, mark.step, text, mark.verdict, mark.advice)
+            fields[mark.code] = AnswerField(mark.code, mark.step, text, mark.verdict, mark.advice)
         problems = (solution.problem for solution in self.paper.solutions)
         return [
             (problem, [fields[problem.code(each)] for each in _quantities(self.paper, problem)])

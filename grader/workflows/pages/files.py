@@ -19,13 +19,13 @@ from grader.intake.files.limits import (
     megabytes,
 )
 from grader.records.model import Student
-from grader.results.model import Move, Refused, Report
+from grader.results.model import RefusedFile, Report, ScoreChange
 from grader.workbooks.book import Book
 from grader.workbooks.gradebook import gradebook_bytes
 from grader.workbooks.sheet import Column
 from grader.workflows.backup import write_backup
 from grader.workflows.grade import grade
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 
 _LINK_COLUMNS = (("ФИО", 36), ("Номер зачётки", 16), ("Группа", 12), ("Личная ссылка", 60))
 
@@ -37,7 +37,7 @@ class StoredFile(NamedTuple):
 
 
 @file_errors()
-def handed_file(served: Served, digest: str, to_view: bool = False) -> StoredFile | None:
+def handed_file(served: ServedAssignment, digest: str, to_view: bool = False) -> StoredFile | None:
     """A file that was handed in. An attachment is named and typed by its content.
 
     With `to_view`, a picture that browsers can't show, such as an iPhone's, comes as a JPEG.
@@ -52,7 +52,7 @@ def handed_file(served: Served, digest: str, to_view: bool = False) -> StoredFil
     return StoredFile(content, name.name, "application/octet-stream")
 
 
-def students_files(served: Served) -> list[Path]:
+def students_files(served: ServedAssignment) -> list[Path]:
     """The sheets, forms and self-check pages of all but the expelled."""
     folder, students = served.opened.folder, served.opened.assignment.students
     return [path for each in students if not each.expelled for path in folder.handed_out(each)]
@@ -103,8 +103,15 @@ def zip_of(root: Path, paths: Iterable[Path], made: Mapping[str, bytes] | None =
 
 
 __all__ = [
-    "MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MEGABYTE", "Taken", "Upload",
-    "as_uploaded", "checked_upload", "megabytes", "take_files",
+    "MAX_FILE_BYTES",
+    "MAX_UNPACKED_BYTES",
+    "MEGABYTE",
+    "Upload",
+    "UploadOutcome",
+    "as_uploaded",
+    "checked_upload",
+    "megabytes",
+    "take_files",
 ]  # fmt: skip
 
 Upload = tuple[str, bytes]
@@ -120,19 +127,19 @@ def checked_upload(name: str, content: bytes) -> Upload:
     return safe_name(name), content
 
 
-class Taken(NamedTuple):
+class UploadOutcome(NamedTuple):
     """What came of one upload."""
 
     report: Report
     given: list[tuple[str, Student, str]]
     """Each new file that a student got: its name, the student, and any remark."""
-    moves: tuple[Move, ...]
-    rejected: list[Refused]
+    moves: tuple[ScoreChange, ...]
+    rejected: list[RefusedFile]
 
 
 def take_files(
-    served: Served, files: Sequence[tuple[str, bytes, float]], progress: Progress
-) -> Taken:
+    served: ServedAssignment, files: Sequence[tuple[str, bytes, float]], progress: Progress
+) -> UploadOutcome:
     """Mark these files, each with its name, its content and its time."""
     named = [(safe_name(name), content, modified) for name, content, modified in files]
     uploads = (item for at, file in enumerate(named) for item in collect_upload(*file, at))
@@ -146,7 +153,7 @@ def take_files(
     ]
     names = tuple(name for name, _, _ in named)
     rejected = [each for each in report.rejected if each.file.startswith(names)]
-    return Taken(report, given, report.moves_since(before), rejected)
+    return UploadOutcome(report, given, report.moves_since(before), rejected)
 
 
 def as_uploaded(error: InputError, copy: Path, name: str) -> InputError:

@@ -17,17 +17,17 @@ from grader.records.semester import DETAILS, SEMESTER_FILE, Semester
 from grader.results.model import SemesterRegister, semester_register
 from grader.settings import Settings
 from grader.workflows import semester
-from grader.workflows.pages.served import Served, Watched
+from grader.workflows.pages.served import ServedAssignment, Watched
 from grader.workflows.recovery import ready_folder
 from grader.workflows.students import spread_corrections
 
-__all__ = ["DamagedFile", "Enrolment", "Fault", "Home"]
+__all__ = ["BrokenAssignment", "DamagedFile", "Enrolment", "Home"]
 
-Enrolment = tuple[Served, Paper]
+Enrolment = tuple[ServedAssignment, Paper]
 """One student in one assignment."""
 
 
-class Fault(NamedTuple):
+class BrokenAssignment(NamedTuple):
     """Why an assignment does not open."""
 
     name: str
@@ -56,8 +56,8 @@ class Home:
         self._early_secret = "" if own.was_issued else secrets.token_hex(16)
         self._listing: object = None
         self._sorted_out: tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]
-        self._served: dict[Path, Watched[Served]] = {}
-        self._people: tuple[list[Served], People] = [], People()
+        self._served: dict[Path, Watched[ServedAssignment]] = {}
+        self._people: tuple[list[ServedAssignment], People] = [], People()
 
     @property
     def secret(self) -> str:
@@ -75,7 +75,7 @@ class Home:
             return [self._own] if self._own.was_issued else []
         listing = set(self.root.glob("[!.]*/")), set(self.root.glob("*/assignment.json"))
         if listing != self._listing:
-            self._sorted_out, self._listing = semester.sort_out(self.root), listing
+            self._sorted_out, self._listing = semester.originals_and_copies(self.root), listing
         return self._sorted_out[0]
 
     @property
@@ -99,30 +99,32 @@ class Home:
         """A server that was started on one assignment's folder takes no second assignment."""
         return self.is_semester or not self.folders
 
-    def served(self, folder: AssignmentFolder) -> Served:
+    def served(self, folder: AssignmentFolder) -> ServedAssignment:
         """Raises InputError if the folder is damaged."""
         if folder.root not in self._served:
-            watched = Watched(partial(Served, folder), folder.assignment_file, folder.settings_file)
+            watched = Watched(
+                partial(ServedAssignment, folder), folder.assignment_file, folder.settings_file
+            )
             self._served.setdefault(folder.root, watched)
         return self._served[ready_folder(folder).root]()
 
     def folder_named(self, name: str) -> AssignmentFolder | None:
         return next((each for each in self.folders if each.root.name == name), None)
 
-    def named(self, name: str) -> Served | None:
+    def named(self, name: str) -> ServedAssignment | None:
         return self.served(folder) if (folder := self.folder_named(name)) else None
 
-    def assignments(self) -> tuple[list[Served], list[Fault]]:
+    def assignments(self) -> tuple[list[ServedAssignment], list[BrokenAssignment]]:
         """Those that open, and the faults of the rest: a damaged one must not stop the others."""
         opened, faults = [], []
         for folder in self.folders:
             try:
                 opened.append(self.served(folder))
             except InputError as error:
-                faults.append(Fault(folder.root.name, error))
+                faults.append(BrokenAssignment(folder.root.name, error))
         return opened, faults
 
-    def find(self, look_in: Callable[[Served], Paper | None]) -> Enrolment | None:
+    def find(self, look_in: Callable[[ServedAssignment], Paper | None]) -> Enrolment | None:
         """The first student found. If none is, and some folder is damaged, raises its fault."""
         assignments, faults = self.assignments()
         for served in assignments:
@@ -137,12 +139,14 @@ class Home:
         assignments, _ = self.assignments()
         if assignments != self._people[0]:
             people = (
-                semester.neighbourhood(assignments[0].opened.folder)[1] if assignments else People()
+                semester.folders_and_people(assignments[0].opened.folder)[1]
+                if assignments
+                else People()
             )
             self._people = assignments, people
         return self._people[1]
 
-    def enrolments(self, served: Served, paper: Paper) -> list[Enrolment]:
+    def enrolments(self, served: ServedAssignment, paper: Paper) -> list[Enrolment]:
         """This student in each of their assignments, in the order of issue."""
         enrolled = self.people().enrolled
         person = enrolled.get((served.opened.assignment.id, paper.student.serial))
@@ -203,7 +207,7 @@ class Home:
             notice
             for served in self.assignments()[0][:1]
             for notice in spread_corrections(
-                *semester.neighbourhood(served.opened.folder), progress
+                *semester.folders_and_people(served.opened.folder), progress
             )
         ]
 

@@ -21,7 +21,7 @@ from grader.settings import Settings
 from grader.workflows.generate import Issue, generate
 from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
-from grader.workflows.semester import neighbourhood
+from grader.workflows.semester import folders_and_people
 from grader.workflows.students import group_roster
 from grader.workflows.unique import crowded_problems, shared_data
 
@@ -31,7 +31,7 @@ _MOST_WAITING = 20
 
 
 @dataclass(frozen=True)
-class Draft:
+class PendingIssue:
     """A roster that has been read and shown, and waits for the instructor's word to be issued."""
 
     course: str | Path
@@ -52,7 +52,7 @@ class Draft:
     """Sentences on the problems whose own numbers can't give everyone different answers."""
 
 
-class Latest(dict[str, Waiting]):
+class Pending(dict[str, Waiting]):
     """The last few things that wait for an answer, by key. Each browser tab may have its own."""
 
     def add(self, waiting: Waiting) -> str:
@@ -62,7 +62,7 @@ class Latest(dict[str, Waiting]):
         return key
 
 
-def new_assignment(home: Home, course: str, roster: Roster, options: Options) -> Draft:
+def new_assignment(home: Home, course: str, roster: Roster, options: Options) -> PendingIssue:
     courses, options = load_courses(course, options)
     main = next(iter(courses.values()))
     empty, folder = Assignment("", "", main.name, options, {}), home.place_for(main.name)
@@ -70,7 +70,7 @@ def new_assignment(home: Home, course: str, roster: Roster, options: Options) ->
     return replace(draft, course=course, title=main.spec.title, options=options)
 
 
-def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> Draft:
+def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> PendingIssue:
     """The draft that adds the roster's new students. With `update`, corrections come ticked."""
     draft = _tried(opened.folder, opened.assignment, opened.courses, roster, update)
     # The folder's own copy of the course serves even when the original is gone.
@@ -84,14 +84,14 @@ def _tried(
     courses: Mapping[str, Course],
     roster: Roster,
     ticks: bool,
-) -> Draft:
+) -> PendingIssue:
     """A doubtful difference never comes ticked."""
-    _, people = neighbourhood(folder)
+    _, people = folders_and_people(folder)
     people.link(assignment)
     differences = review_roster(people, roster, assignment).differences
     ticked = frozenset(each.key for each in differences if ticks and not each.is_doubtful)
     taken = take_roster(assignment, courses, people, roster, ticked)
-    draft = Draft("", "", roster, Options(), taken.added, taken.notices, differences, ticked)
+    draft = PendingIssue("", "", roster, Options(), taken.added, taken.notices, differences, ticked)
     is_unique, is_new = assignment.options.unique, not assignment.students
     shared = (
         shared_data(taken.corrected, courses, taken.added).sentence
@@ -129,7 +129,7 @@ def roster_from(
 
 def issue(
     home: Home,
-    draft: Draft,
+    draft: PendingIssue,
     out: Path,
     settings: Settings | None,
     taken: Collection[str],
@@ -148,7 +148,7 @@ def issue(
     return issued
 
 
-def first_title(home: Home, draft: Draft) -> str:
+def first_title(home: Home, draft: PendingIssue) -> str:
     """The title to suggest: in a semester, numbered among the assignments of these students."""
     if not home.is_semester:
         return ""

@@ -22,7 +22,7 @@ class Filter(NamedTuple):
     holds: Callable[[StudentResult], bool]
 
 
-class Order(NamedTuple):
+class Sorting(NamedTuple):
     label: str
     key: Callable[[StudentResult], float | str]
 
@@ -36,10 +36,10 @@ FILTERS = {
     "undefended": Filter("Без защиты", lambda each: not (each.defence and each.defence.passed)),
 }
 ORDERS = {
-    "name": Order("По фамилии", lambda each: _folded(each.paper.student.name)),
-    "lowest": Order("Сначала низкий балл", lambda each: _score(each)),
-    "highest": Order("Сначала высокий балл", lambda each: -_score(each)),
-    "recent": Order("Сначала недавние", lambda each: -_received(each)),
+    "name": Sorting("По фамилии", lambda each: _folded(each.paper.student.name)),
+    "lowest": Sorting("Сначала низкий балл", lambda each: _score(each)),
+    "highest": Sorting("Сначала высокий балл", lambda each: -_score(each)),
+    "recent": Sorting("Сначала недавние", lambda each: -_received(each)),
 }
 
 

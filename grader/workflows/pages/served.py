@@ -18,7 +18,7 @@ from grader.results.gathering import gather, with_typed
 from grader.results.grading import student_result
 from grader.results.history import History, HistoryLine
 from grader.results.model import Report, StudentResult
-from grader.workflows.course_changes import Followed, follow_courses
+from grader.workflows.course_changes import CourseNews, follow_courses
 from grader.workflows.gradebook_edits import folder_gradebook
 from grader.workflows.recovery import hold_unlisted, open_folder
 
@@ -43,7 +43,7 @@ class Watched(Generic[Value]):
             return self._kept[1]
 
 
-class Served:
+class ServedAssignment:
     """An open assignment, with its marks at hand and its students found by their secrets."""
 
     def __init__(self, folder: AssignmentFolder) -> None:
@@ -55,8 +55,8 @@ class Served:
             self._mark, folder.record_file, folder.witness_file, folder.gradebook
         )
         self._gradebook = Watched(lambda: folder_gradebook(opened), folder.gradebook)
-        self._by_token = {blinded(opened.assignment.token(p.student)): p for p in opened.papers}
-        self._by_access_code = {blinded(paper.access_code): paper for paper in opened.papers}
+        self._by_token = {secret_hash(opened.assignment.token(p.student)): p for p in opened.papers}
+        self._by_access_code = {secret_hash(paper.access_code): paper for paper in opened.papers}
 
     @property
     def groups(self) -> list[str]:
@@ -64,10 +64,10 @@ class Served:
         return sorted({student.group for student in self.opened.assignment.students} - {""})
 
     def with_token(self, token: str) -> Paper | None:
-        return self._by_token.get(blinded(token))
+        return self._by_token.get(secret_hash(token))
 
     def with_access_code(self, code: str) -> Paper | None:
-        return self._by_access_code.get(blinded(code))
+        return self._by_access_code.get(secret_hash(code))
 
     @file_errors()
     def ledger(self) -> Ledger:
@@ -93,7 +93,7 @@ class Served:
         return student_result(self.marker, ledger, serial, work)
 
     @file_errors()
-    def follow_courses(self, takes: bool | str = False) -> Followed:
+    def follow_courses(self, takes: bool | str = False) -> CourseNews:
         """Take the changes of the courses that move no mark, and the one that `takes` names.
 
         While a long run holds the folder, this waits only if it was asked to take one.
@@ -103,7 +103,7 @@ class Served:
             if folder.read_assignment().revision != opened.assignment.revision:
                 opened = open_assignment(folder)
             return follow_courses(opened, takes, "page")
-        return Followed(self.opened, (), ())
+        return CourseNews(self.opened, (), ())
 
     @file_errors()
     def hold_unlisted(self) -> None:
@@ -117,6 +117,6 @@ class Served:
         return replace(report, notices=(*report.notices, *filter(None, [gradebook.fault])))
 
 
-def blinded(secret: str) -> bytes:
+def secret_hash(secret: str) -> bytes:
     """The secret's hash. How long a look-up by it takes tells nothing of the secret itself."""
     return hashlib.sha256(secret.encode(errors="replace")).digest()

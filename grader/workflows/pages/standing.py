@@ -8,7 +8,7 @@ from grader.records.loaded import day_of
 from grader.records.model import Paper
 from grader.results.model import StudentResult, receipt_of
 from grader.workflows.handing_in import SOURCE, WITHDRAWN
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 
 
 class Arrival(NamedTuple):
@@ -28,7 +28,7 @@ class Arrival(NamedTuple):
         return [copy.saved for copy in (self.file.copy, *self.file.resent)]
 
 
-class State(NamedTuple):
+class Standing(NamedTuple):
     """Where one of a student's assignments stands."""
 
     words: str
@@ -37,7 +37,7 @@ class State(NamedTuple):
     due: date | None
 
 
-def arrivals(served: Served, result: StudentResult) -> list[Arrival]:
+def arrivals(served: ServedAssignment, result: StudentResult) -> list[Arrival]:
     """The student's files and all that they sent, the latest first."""
     serial, ledger = result.paper.student.serial, served.ledger()
     files = {each.id: each for each in (*ledger.work(serial).files, *ledger.sent_by(serial))}
@@ -45,7 +45,7 @@ def arrivals(served: Served, result: StudentResult) -> list[Arrival]:
     return [_arrival(file, result) for file in latest_first]
 
 
-def with_receipt(served: Served, result: StudentResult, number: str) -> Arrival | None:
+def with_receipt(served: ServedAssignment, result: StudentResult, number: str) -> Arrival | None:
     """Also finds a file whose arrival a recovered record has lost."""
     own = [each for each in arrivals(served, result) if each.number == number]
     if found := next((each for each in own if each.is_taken), next(iter(own), None)):
@@ -61,19 +61,19 @@ def with_receipt(served: Served, result: StudentResult, number: str) -> Arrival 
     return None
 
 
-def state_of(served: Served, paper: Paper, moment: float) -> State:
+def state_of(served: ServedAssignment, paper: Paper, moment: float) -> Standing:
     result = served.result(paper)
     sent = served.ledger().sent_by(paper.student.serial)
     if served.opened.settings.closed:
-        return State("закрыта", "missing", result.due)
+        return Standing("закрыта", "missing", result.due)
     if result.is_released and result.grade:
         words, tone = ("оценена", "correct") if result.passed else ("возвращена", "wrong")
-        return State(words, tone, result.due)
+        return Standing(words, tone, result.due)
     if result.counted or any(each.place.status == "held" for each in sent):
-        return State("сдана, ждёт оценки", "carried", result.due)
+        return Standing("сдана, ждёт оценки", "carried", result.due)
     if result.due and (days := (day_of(moment) - result.due).days) > 0:
-        return State(f"просрочена на {days} дн.", "wrong", result.due)
-    return State("не сдана", "missing", result.due)
+        return Standing(f"просрочена на {days} дн.", "wrong", result.due)
+    return Standing("не сдана", "missing", result.due)
 
 
 def _arrival(file: File, result: StudentResult) -> Arrival:

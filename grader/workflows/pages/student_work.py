@@ -21,10 +21,10 @@ from grader.results.identity import issued_to
 from grader.results.model import Attempt, StudentResult, receipt_of
 from grader.workbooks.form import form_bytes
 from grader.workflows import handing_in
-from grader.workflows.diagram_pages import Table, student_tables
+from grader.workflows.diagram_pages import DiagramTable, student_tables
 from grader.workflows.pages.answers import Answers, Draft, changed_texts
 from grader.workflows.pages.files import Upload
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.served import ServedAssignment
 
 MOST_HAND_INS = 50
 _TYPED_NAME = "Ответы с сайта.xlsx"
@@ -34,7 +34,7 @@ _DRAFT_LOCKS = [threading.RLock() for _ in range(64)]
 
 @dataclass(frozen=True)
 class StudentWork:
-    served: Served
+    served: ServedAssignment
     paper: Paper
     moment: float = field(default_factory=time.time, kw_only=True)
     """When the student's request reached the server. The deadline is judged by it."""
@@ -142,7 +142,7 @@ class StudentWork:
         """Why work with these marks would go back; empty if it would pass."""
         return shortfalls(marks, self.served.opened.settings)
 
-    def tables(self, answers: Answers, marks: Marks | None = None) -> dict[str, list[Table]]:
+    def tables(self, answers: Answers, marks: Marks | None = None) -> dict[str, list[DiagramTable]]:
         """The diagrams' tables by problem id, for the macro in diagrams.html."""
         tables = student_tables(self.paper, answers.form, marks)
         return {problem: own for problem, own in tables.items() if own}

@@ -59,15 +59,15 @@ NAMES = {
 _MOST_PREPARED = 300
 
 
-class Task(NamedTuple):
+class TaskText(NamedTuple):
     told: Statement
     notes: tuple[Markup, ...]
     """The rules, the printed formulas and the handbook tables."""
 
 
-def task_of(solution: Solution, measured: bool) -> Task:
+def task_of(solution: Solution, measured: bool) -> TaskText:
     notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
-    return Task(statement(solution, measured), notes)
+    return TaskText(statement(solution, measured), notes)
 
 
 def prepare_tasks(
