@@ -13,13 +13,13 @@ from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, Value, cell_text
 from grader.quantities.notation import default_symbol
 from grader.quantities.units import NO_UNIT, Unit
-from grader.tables.bands import Band, BandColumn, read_bands
 from grader.tables.grids import Grid, read_grids
 from grader.tables.headers import Headers, aliases_of
+from grader.tables.subtables import Subtable, SubtableColumn, read_subtables
 from grader.tables.table import (
     Table,
     are_two_scales,
-    crossed_bands,
+    crossed_subtables,
     kind_of,
     no_header,
     side_by_side,
@@ -67,62 +67,62 @@ def _tables(folder: CourseFolder, spec: HandbookSpec) -> tuple[list[Table], tupl
     headers = Headers(aliases_of(dict.fromkeys(spec.where, ("", "")) | spellings), of_words)
     if spec.across and spec.across not in headers.wanted:
         raise InputError(f"нет столбца «{spec.across}»", suggest(spec.across, headers.wanted))
-    complete: list[tuple[Grid, list[Band]]] = []
-    partial: list[Band] = []
+    complete: list[tuple[Grid, list[Subtable]]] = []
+    partial: list[Subtable] = []
     for grid in read_grids(folder, spec.file, spec.sheet, headers):
         if complete and grid.is_spare:
             break
         try:
-            bands = _bands(grid, headers, spec)
+            subtables = _subtables(grid, headers, spec)
         except InputError as error:
             raise error.at(file) from None
-        if _lacking(bands, headers):
-            partial += bands
+        if _lacking(subtables, headers):
+            partial += subtables
         else:
-            complete.append((grid, bands))
+            complete.append((grid, subtables))
     if not complete:
         raise _no_column(file, partial, headers)
-    (grid, bands), *others = complete
+    (grid, subtables), *others = complete
     if others:
         fault = f"такие столбцы есть в нескольких таблицах: «{grid.title}» и «{others[0][0].title}»"
         raise InputError(fault, f'Укажите нужную: sheet = "{grid.title}".', file)
     declared = {id: each.unit for id, each in spec.columns.items()}
     tables = [
-        table_of(file, band, _grouped(half), declared)
-        for band in bands
-        for half in side_by_side(band.columns)
+        table_of(file, subtable, _grouped(half), declared)
+        for subtable in subtables
+        for half in side_by_side(subtable.columns)
     ]
     return tables, tuple(InputError(text, "", file, place) for place, text in grid.doubts)
 
 
-def _bands(grid: Grid, headers: Headers, spec: HandbookSpec) -> list[Band]:
+def _subtables(grid: Grid, headers: Headers, spec: HandbookSpec) -> list[Subtable]:
     # Where every column is headed by its id, a name can only be another column's.
     by_id = Headers({id: id for id in headers.wanted}, headers.of_words)
-    bands = [] if spec.across else read_bands(grid, by_id)
-    if _lacking(bands, headers) and not spec.across:
-        bands = read_bands(grid, headers)
-    lacking = _lacking(bands, headers)
-    if len(lacking) == 1 and (headed := _with_subheadings(bands, lacking[0], headers)):
+    subtables = [] if spec.across else read_subtables(grid, by_id)
+    if _lacking(subtables, headers) and not spec.across:
+        subtables = read_subtables(grid, headers)
+    lacking = _lacking(subtables, headers)
+    if len(lacking) == 1 and (headed := _with_subheadings(subtables, lacking[0], headers)):
         return headed
-    if lacking or any(map(_repeats_a_column, bands)):
-        return crossed_bands(grid, headers, spec.across) or bands
-    return bands
+    if lacking or any(map(_repeats_a_column, subtables)):
+        return crossed_subtables(grid, headers, spec.across) or subtables
+    return subtables
 
 
-def _lacking(bands: list[Band], headers: Headers) -> list[str]:
-    found = {column.id for band in bands for column in band.columns}
+def _lacking(subtables: list[Subtable], headers: Headers) -> list[str]:
+    found = {column.id for subtable in subtables for column in subtable.columns}
     return [id for id in headers.wanted if id not in found]
 
 
-def _repeats_a_column(band: Band) -> bool:
+def _repeats_a_column(subtable: Subtable) -> bool:
     """As a two-way table does, under each value across its top."""
-    halves = ([each.id for each in half if each.id] for half in side_by_side(band.columns))
+    halves = ([each.id for each in half if each.id] for half in side_by_side(subtable.columns))
     return any(len(set(ids)) < len(ids) for ids in halves)
 
 
-def _with_subheadings(bands: list[Band], id: str, headers: Headers) -> list[Band]:
-    """The bands with a column made of their subheadings: «Стальные трубы», «p = 20 бар»."""
-    texts = [[("", *row.headings)[-1] for row in band.rows] for band in bands]
+def _with_subheadings(subtables: list[Subtable], id: str, headers: Headers) -> list[Subtable]:
+    """The subtables with a column made of their subheadings: «Стальные трубы», «p = 20 бар»."""
+    texts = [[("", *row.headings)[-1] for row in subtable.rows] for subtable in subtables]
     distinct = {text for each in texts for text in each}
     if len(distinct) < 2 or "" in distinct:
         return []
@@ -131,14 +131,16 @@ def _with_subheadings(bands: list[Band], id: str, headers: Headers) -> list[Band
     units = {each[2] for each in stated.values() if each}
     is_numeric = len(numbers) == len(distinct) and len(units) == 1
     headed = []
-    for band, own in zip(bands, texts, strict=True):
+    for subtable, own in zip(subtables, texts, strict=True):
         cells: list[Cell] = [numbers[text] if is_numeric else text for text in own]
-        column = BandColumn(id, min(units) if is_numeric else "", (), (), cells)
-        headed += [replace(band, columns=[column, *half]) for half in side_by_side(band.columns)]
+        column = SubtableColumn(id, min(units) if is_numeric else "", (), (), cells)
+        headed += [
+            replace(subtable, columns=[column, *half]) for half in side_by_side(subtable.columns)
+        ]
     return headed
 
 
-def _grouped(columns: list[BandColumn]) -> list[BandColumn]:
+def _grouped(columns: list[SubtableColumn]) -> list[SubtableColumn]:
     """The first of three or more columns may give a value once for a group of rows."""
     first, *rest = columns
     named = [column for column in rest if column.id]
@@ -151,10 +153,10 @@ def _grouped(columns: list[BandColumn]) -> list[BandColumn]:
     return [replace(first, cells=cells), *rest]
 
 
-def _no_column(file: str, bands: list[Band], headers: Headers) -> InputError:
-    if not bands:
+def _no_column(file: str, subtables: list[Subtable], headers: Headers) -> InputError:
+    if not subtables:
         return no_header(file, headers)
-    fullest = min(bands, key=lambda band: len(_lacking([band], headers)))
+    fullest = min(subtables, key=lambda subtable: len(_lacking([subtable], headers)))
     id = _lacking([fullest], headers)[0]
     others = [column.header for column in fullest.columns if not column.id and column.levels]
     mend = f"Столбец ищется по имени, name или symbol. {suggest(id, others)}"

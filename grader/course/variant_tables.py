@@ -9,7 +9,6 @@ from grader.course.schema import GivenSpec, TableSpec
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import cell_text
-from grader.tables.bands import VARIANT_WORD, Band, read_bands
 from grader.tables.grids import Grid, read_grids
 from grader.tables.headers import DASHES, Headers, aliases_of
 from grader.tables.labels import (
@@ -18,11 +17,12 @@ from grader.tables.labels import (
     label_columns,
     phrases_around,
     phrases_near,
-    square_bands,
+    square_subtables,
     stated_selector,
     with_cipher_letters,
 )
 from grader.tables.selectors import VARIANT, Selector, parse_selector, speaks_of_picking
+from grader.tables.subtables import VARIANT_WORD, Subtable, read_subtables
 from grader.tables.table import Table, no_header, table_of
 
 
@@ -99,12 +99,16 @@ class VariantTables:
             if grid.is_spare and not missing:
                 break
             try:
-                bands = square_bands(grid, self._headers) or read_bands(grid, self._headers)
+                subtables = square_subtables(grid, self._headers) or read_subtables(
+                    grid, self._headers
+                )
             except InputError as error:
                 raise error.at(file) from None
-            found = {column.id for band in bands for column in band.columns if column.id}
+            found = {
+                column.id for subtable in subtables for column in subtable.columns if column.id
+            }
             shared = sorted(found & holders.keys())
-            if is_document and not any(map(self._holds_data, bands)):
+            if is_document and not any(map(self._holds_data, subtables)):
                 continue
             if not found or (grid.is_spare and (shared or not found & missing)):
                 continue
@@ -112,29 +116,31 @@ class VariantTables:
                 raise _in_two_tables(file, shared[0], holders[shared[0]], grid)
             holders |= dict.fromkeys(found, grid)
             self.doubts += [InputError(text, "", file, place) for place, text in grid.doubts]
-            for band in bands:
-                self.blocks += self._blocks(file, with_cipher_letters(band), grid, source)
+            for subtable in subtables:
+                self.blocks += self._blocks(file, with_cipher_letters(subtable), grid, source)
         if len(self.blocks) == before:
             raise no_header(file, self._headers)
 
-    def _holds_data(self, band: Band) -> bool:
+    def _holds_data(self, subtable: Subtable) -> bool:
         """A guide's list of symbols names the givens too, but holds no values."""
         return any(
             column.id in self._headers.of_words or re.match(r"\W*j?\d", cell_text(cell))
-            for column in band.columns
+            for column in subtable.columns
             for cell in (column.cells if column.id else ())
         )
 
-    def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
+    def _blocks(
+        self, file: str, subtable: Subtable, grid: Grid, source: TableSpec
+    ) -> Iterator[Block]:
         digits = [id for id, spec in self.specs.items() if self._is_rule(spec.name)]
-        labels = label_columns(band, source.skip, digits)
-        unknown = (each.own_header for each in band.columns if is_unknown(each, labels))
+        labels = label_columns(subtable, source.skip, digits)
+        unknown = (each.own_header for each in subtable.columns if is_unknown(each, labels))
         self.unknown += [(file, header) for header in unknown if header not in source.skip]
-        around = phrases_around(band, grid.notes, self._headers)
+        around = phrases_around(subtable, grid.notes, self._headers)
         declared = {id: spec.unit for id, spec in self.specs.items()}
-        for own, columns in groups(band, labels):
+        for own, columns in groups(subtable, labels):
             first = [replace(each, id=None) for each in own[:1]]
-            table = table_of(file, band, [*first, *columns], declared)
+            table = table_of(file, subtable, [*first, *columns], declared)
             for column in columns:
                 spec = self.specs[str(column.id)]
                 said = [*phrases_near(column, spec.name, own, self._headers), around]
@@ -142,7 +148,7 @@ class VariantTables:
                 try:
                     yield self._block(spec.id, table, [[by]] if by else said)
                 except InputError as error:
-                    yield Block(spec.id, table, VARIANT, error.at(file, band.place))
+                    yield Block(spec.id, table, VARIANT, error.at(file, subtable.place))
 
     def _block(self, given: str, table: Table, said: list[list[str]]) -> Block:
         selector = stated_selector(said, self.cipher_digits)

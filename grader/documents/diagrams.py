@@ -13,7 +13,7 @@ from grader.course.model import Problem
 from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
 from grader.documents.plots import plot_svg
 from grader.documents.print_templates import block
-from grader.figures.charts import Curve, Dot
+from grader.figures.charts import ChartCurve, Dot
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, LineMarks, PointMark, ProblemMarks
 from grader.pdf import Block
 from grader.records.model import Paper
@@ -102,17 +102,17 @@ def drawing_svg(
     asked = [row.code for line in blank.lines for row in line.asked if row.code in placed]
     if not asked and not key:
         return Markup()
-    curves = [Curve(points, label, "pipe") for label, points in blank.backdrop]
+    curves = [ChartCurve(points, label, "pipe") for label, points in blank.backdrop]
     for shade, line in enumerate(blank.lines):
         spec = line.line.spec
         label = spec.label or "ваша линия"
         if key:
             label = spec.label or "линия студента"
             right = line_points(spec, key.values)
-            curves.append(Curve(right, "" if shade else "ключ", shade=shade, faint=True))
+            curves.append(ChartCurve(right, "" if shade else "ключ", shade=shade, faint=True))
         points = _own_points(line, placed)
         if any(row.code in placed for row in line.rows) or not line.asked:
-            curves.append(Curve(points, label, spec.style, spec.fill, dots=True, shade=shade))
+            curves.append(ChartCurve(points, label, spec.style, spec.fill, dots=True, shade=shade))
     rings = [Dot(*placed[code], ring=True) for code in asked if marks[code].verdict == "wrong"]
     return plot_svg(blank.diagram.spec, curves, rings)
 

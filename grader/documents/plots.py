@@ -14,7 +14,7 @@ from grader.documents.diagram_texts import axis_label
 from grader.documents.statement import course_figure, show_all, solved_text
 from grader.errors import InputError
 from grader.figures.chart_layout import Limits
-from grader.figures.charts import Axis, Curve, Dot, render_chart
+from grader.figures.charts import Axis, ChartCurve, Dot, render_chart
 from grader.figures.drawing.geometry import Point
 from grader.quantities.units import parse_unit
 from grader.solving.diagrams import line_points
@@ -32,7 +32,7 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
         return solved_text(problem, source, values)
 
     curves = [
-        Curve(points, label(line.label), line.style, line.fill, line.dots, line.arrow)
+        ChartCurve(points, label(line.label), line.style, line.fill, line.dots, line.arrow)
         for line in plot.line
         if applies(line.when, values) and (points := _finite(line_points(line, values)))
     ]
@@ -50,7 +50,7 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
 
 
 def plot_svg(
-    plot: PlotSpec, curves: Iterable[Curve], dots: Iterable[Dot], limits: Limits = (None, None)
+    plot: PlotSpec, curves: Iterable[ChartCurve], dots: Iterable[Dot], limits: Limits = (None, None)
 ) -> Markup:
     """Curves and dots in SI, drawn on the plot's axes."""
     assert plot.x and plot.y
@@ -65,7 +65,7 @@ def plot_svg(
         points = [placed(*point) for point in curve.points]
         if plot.upright and curve.fill:
             outline = [*points, (0, points[-1][1]), (0, points[0][1]), points[0]]
-            drawn.append(Curve(outline, "", "thin", fill=True))
+            drawn.append(ChartCurve(outline, "", "thin", fill=True))
             curve = replace(curve, fill=False)
         drawn.append(replace(curve, points=points))
     marks = [Dot(*placed(dot.x, dot.y), dot.label, dot.guides, dot.ring) for dot in dots]

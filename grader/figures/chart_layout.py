@@ -22,7 +22,7 @@ _TINY = 1e-30
 
 
 @dataclass(frozen=True)
-class Scale:
+class AxisScale:
     low: float
     high: float
     step: float
@@ -53,7 +53,7 @@ class Scale:
 
 def fit_scale(
     values: Sequence[float], divisions: int, limits: Limits = (None, None), margin: float = 0
-) -> Scale:
+) -> AxisScale:
     """A scale round the values, with `margin` of its span free at each end. Limits are exact."""
     floor, ceiling = (x if x is not None and math.isfinite(x) else None for x in limits)
     if floor is not None and ceiling is not None:
@@ -75,7 +75,7 @@ def fit_scale(
     low = low - below if floor is None else low
     high = high + above if ceiling is None else high
     step = _round_step((high - low) / divisions)
-    return Scale(
+    return AxisScale(
         math.floor(low / step + _NOISE) * step if floor is None else low,
         math.ceil(high / step - _NOISE) * step if ceiling is None else high,
         step,

@@ -8,7 +8,7 @@ from typing import Literal
 
 from markupsafe import Markup
 
-from grader.figures.chart_layout import Box, Limits, Scale, fit_scale, label_dots
+from grader.figures.chart_layout import AxisScale, Box, Limits, fit_scale, label_dots
 from grader.figures.drawing.geometry import Point, Points, along, distance, hatch_lines, shift
 from grader.figures.drawing.lettering import FONT_FAMILY, label, text_width
 from grader.figures.drawing.pen import MM_PER_UNIT, circle, pair, stroke, trace
@@ -21,7 +21,7 @@ _SQUARE_BOTTOM = 366
 """Equal axes need a taller field."""
 _HEAD_LENGTH, _HEAD_WIDTH = 11, 3.4
 _RING_RADIUS, _RING_COLOUR = 8, "#d40000"
-_BAND_WIDTH, _BAND_WHITE = 6, 0.72
+_FAINT_WIDTH, _FAINT_WHITE = 6, 0.72
 _TICK_SIZE, _TEXT_SIZE = 12, 13
 _LEGEND_ROW, _LEGEND_SAMPLE = 18, 34
 _COLOURS = ("#17406d", "#a8391f", "#2c6e49", "#6a4690", "#8a6410", "#333333")
@@ -45,7 +45,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Curve:
+class ChartCurve:
     points: Sequence[tuple[float, float]]
     label: str = ""
     style: Style = "solid"
@@ -105,8 +105,8 @@ class _Pen:
 class _Plane:
     x: Axis
     y: Axis
-    x_scale: Scale
-    y_scale: Scale
+    x_scale: AxisScale
+    y_scale: AxisScale
     field: Box
 
     def place(self, point: Point) -> Point:
@@ -140,7 +140,7 @@ class _Plane:
 def render_chart(
     x: Axis,
     y: Axis,
-    curves: Sequence[Curve],
+    curves: Sequence[ChartCurve],
     dots: Sequence[Dot],
     y_range: Limits = (None, None),
     equal_axes: bool = False,
@@ -208,7 +208,7 @@ def _square_plane(x: Axis, y: Axis, points: Points) -> _Plane:
     room = max(max(values) - min(values) for values in columns) * 0.06
     step = max(fit_scale(values, divisions=9).step for values in columns)
     x_scale, y_scale = (
-        Scale(
+        AxisScale(
             math.floor((min(values) - room) / step) * step,
             math.ceil((max(values) + room) / step) * step or step,
             step,
@@ -221,7 +221,7 @@ def _square_plane(x: Axis, y: Axis, points: Points) -> _Plane:
     return _Plane(x, y, x_scale, y_scale, Box(left, _TOP, _WIDTH - left, _TOP + height * size))
 
 
-def _pens(curves: Sequence[Curve]) -> list[_Pen]:
+def _pens(curves: Sequence[ChartCurve]) -> list[_Pen]:
     """Curves of one label share a pen; those with none are drawn in the first colour or grey."""
     colours = cycle(_COLOURS)
     dashes = {style: cycle(patterns) for style, patterns in _DASHES.items()}
@@ -238,7 +238,7 @@ def _pens(curves: Sequence[Curve]) -> list[_Pen]:
         if curve.shade is not None:
             colour = _COLOURS[curve.shade % len(_COLOURS)]
         if curve.faint:
-            pens.append(_Pen(_paled(colour), _BAND_WIDTH, "", False))
+            pens.append(_Pen(_paled(colour), _FAINT_WIDTH, "", False))
         else:
             pens.append(_Pen(colour, _WIDTHS[style], pattern, curve.dots or len(curve.points) == 1))
     return pens
@@ -246,7 +246,7 @@ def _pens(curves: Sequence[Curve]) -> list[_Pen]:
 
 def _paled(colour: str) -> str:
     parts = bytes.fromhex(colour[1:])
-    return "#" + bytes(round(part + (255 - part) * _BAND_WHITE) for part in parts).hex()
+    return "#" + bytes(round(part + (255 - part) * _FAINT_WHITE) for part in parts).hex()
 
 
 def _axes(plane: _Plane) -> Iterator[Markup]:

@@ -15,7 +15,7 @@ from grader.course.schema import AssignRule
 from grader.course.variant_space import VariantSpace
 from grader.errors import InputError
 from grader.records.model import Options
-from grader.tables.selectors import PLACE, TO_CYRILLIC, VARIANT, Selector, Source
+from grader.tables.selectors import PLACE, TO_CYRILLIC, VARIANT, Selector, SelectorSource
 from grader.tables.variant_rows import Part, selectors_of
 
 RULE_WORDING: dict[AssignRule, str] = {
@@ -25,14 +25,14 @@ RULE_WORDING: dict[AssignRule, str] = {
     "problem_table": "двум последним цифрам номера зачётки",
 }
 _NEEDED = {
-    Source.PLACE: ("номера в списке", "Задайте его: --place 7."),
-    Source.RECORD_BOOK: (
+    SelectorSource.PLACE: ("номера в списке", "Задайте его: --place 7."),
+    SelectorSource.RECORD_BOOK: (
         "номера зачётки",
         "Задайте его: --record-book 210407.",
     ),
-    Source.SURNAME: ("фамилии", "Задайте её: --name Иванов."),
-    Source.FIRST_NAME: ("имени", "Впишите ФИО полностью или задайте вариант."),
-    Source.PATRONYMIC: ("отчества", "Впишите ФИО полностью или задайте вариант."),
+    SelectorSource.SURNAME: ("фамилии", "Задайте её: --name Иванов."),
+    SelectorSource.FIRST_NAME: ("имени", "Впишите ФИО полностью или задайте вариант."),
+    SelectorSource.PATRONYMIC: ("отчества", "Впишите ФИО полностью или задайте вариант."),
 }
 _PATRONYMIC = re.compile(r"(?i).+(?:[ое]вич|[ое]вна|ичн?а?)")
 _SURNAME = re.compile(r"(?i)..+(?:[оеё]ва?|[сц]кий|[сц]кая|енко)")
@@ -82,7 +82,7 @@ def uses_record_book(course: Course, rule: AssignRule | None = None) -> bool:
     """Whether a student's variant depends on the number of their record book."""
     selectors = course.space.selectors if course.space else (VARIANT,)
     is_dealt_so = VARIANT in selectors and (rule or course.spec.assign) != "list"
-    return is_dealt_so or any(each.source == Source.RECORD_BOOK for each in selectors)
+    return is_dealt_so or any(each.source == SelectorSource.RECORD_BOOK for each in selectors)
 
 
 def unused_rule_notice(course: Course, rule: AssignRule | None) -> str:
@@ -138,7 +138,7 @@ def _pick(
 
 def _dealt(variants: Sequence[str], facts: StudentFacts, rule: AssignRule) -> str:
     if rule == "list":
-        place = facts.place or _refuse(Source.PLACE)
+        place = facts.place or _refuse(SelectorSource.PLACE)
     else:
         width = 1 if rule == "last_digit" else 2
         number = int(_digits(facts)[-1][-width:])
@@ -153,8 +153,8 @@ def _read(selector: Selector, parts: Sequence[Part], facts: StudentFacts) -> str
     """A student's digits, letter or place. A place past the `parts`' last row goes round again."""
     if selector.takes_letter:
         text = _name_parts(facts.name).get(selector.source) or _refuse(selector.source)
-    elif selector.source == Source.PLACE:
-        text = str(facts.place or _refuse(Source.PLACE))
+    elif selector.source == SelectorSource.PLACE:
+        text = str(facts.place or _refuse(SelectorSource.PLACE))
     else:
         *earlier, last = _digits(facts)
         from_end = -min(selector.positions, default=0)
@@ -173,7 +173,7 @@ def _read(selector: Selector, parts: Sequence[Part], facts: StudentFacts) -> str
     return value
 
 
-def _name_parts(name: str) -> dict[Source, str]:
+def _name_parts(name: str) -> dict[SelectorSource, str]:
     """In capitals. The surname comes first, unless initials or endings show that it is last."""
     words = re.findall(r"[^\W\d_]+(?:[-'’][^\W\d_]+)*", name)
     is_initials_first = words[1:] and len(words[0]) == 1 < len(words[-1])
@@ -188,11 +188,17 @@ def _name_parts(name: str) -> dict[Source, str]:
     letters = ("".join(filter(str.isalpha, word)).upper() for word in words)
     is_cyrillic = re.search("[а-яА-Я]", name)
     plain = (word.translate(TO_CYRILLIC) if is_cyrillic else word for word in letters)
-    return dict(zip((Source.SURNAME, Source.FIRST_NAME, Source.PATRONYMIC), plain, strict=False))
+    return dict(
+        zip(
+            (SelectorSource.SURNAME, SelectorSource.FIRST_NAME, SelectorSource.PATRONYMIC),
+            plain,
+            strict=False,
+        )
+    )
 
 
 def _digits(facts: StudentFacts) -> list[str]:
-    if not (runs := _digit_runs(facts.record_book or _refuse(Source.RECORD_BOOK))):
+    if not (runs := _digit_runs(facts.record_book or _refuse(SelectorSource.RECORD_BOOK))):
         mend = "Исправьте номер или задайте вариант в столбце «Вариант»."
         raise InputError(f"в номере зачётки «{facts.record_book}» нет цифр", mend)
     return runs
@@ -202,7 +208,7 @@ def _digit_runs(record_book: str) -> list[str]:
     return re.findall("[0-9]+", unicodedata.normalize("NFKC", record_book))
 
 
-def _refuse(source: Source) -> NoReturn:
+def _refuse(source: SelectorSource) -> NoReturn:
     lacking, mend = _NEEDED[source]
     raise InputError(f"нет {lacking}, а от этого зависит вариант", mend)
 

@@ -19,7 +19,7 @@ _CONTINUATION = re.compile(r"(?i)^\(?(?:продолжение|окончани�
 
 
 @dataclass(frozen=True)
-class Line:
+class GridLine:
     cells: list[Cell]
     place: str
     headings: tuple[str, ...]
@@ -34,7 +34,7 @@ class Grid:
     first_column: int
     is_spare: bool = False
     """On a workbook's later sheet, which is read only for what the first one lacks."""
-    lines: list[Line] = field(default_factory=list)
+    lines: list[GridLine] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """The text under its last line."""
     doubts: list[tuple[str, str]] = field(default_factory=list)
@@ -102,7 +102,7 @@ def _grids(sheets: list[Sheet], is_document: bool, headers: Headers) -> list[Gri
             if not text:
                 headings = (headings + grid.notes)[-_MOST_HEADINGS:]
                 grid.notes = []
-                grid.lines.append(Line(cells, f"{where}строка {index + 1}", tuple(headings)))
+                grid.lines.append(GridLine(cells, f"{where}строка {index + 1}", tuple(headings)))
             elif _CONTINUATION.search(text):
                 continue
             elif grid.lines and _CAPTION.match(text):

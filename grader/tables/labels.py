@@ -8,8 +8,7 @@ from itertools import groupby
 
 from grader.errors import InputError
 from grader.quantities.cells import Cell, cell_text
-from grader.tables.bands import VARIANT_WORD, Band, BandColumn, without_dittos
-from grader.tables.grids import Grid, Line, number_in
+from grader.tables.grids import Grid, GridLine, number_in
 from grader.tables.headers import Headers
 from grader.tables.selectors import (
     DIGIT_BEFORE_LAST,
@@ -20,6 +19,7 @@ from grader.tables.selectors import (
     parse_selector,
     speaks_of_picking,
 )
+from grader.tables.subtables import VARIANT_WORD, Subtable, SubtableColumn, without_dittos
 
 _PLAIN_WORD = re.compile(
     r"n|п|пп|по|номер\w*|поряд\w+|вар\w*|строк\w*|услови\w+|задани\w+|variant|digit|величин\w+"
@@ -31,11 +31,11 @@ _PERSONAL = re.compile(
 
 
 def label_columns(
-    band: Band, skipped: Collection[str], digits: Collection[str]
-) -> list[BandColumn]:
+    subtable: Subtable, skipped: Collection[str], digits: Collection[str]
+) -> list[SubtableColumn]:
     """`skipped` are headers to pass over; `digits` are givens whose own cells are the labels."""
-    others = [each for each in band.columns if not each.id and each.own_header not in skipped]
-    found = [each for each in band.columns if each.id in digits]
+    others = [each for each in subtable.columns if not each.id and each.own_header not in skipped]
+    found = [each for each in subtable.columns if each.id in digits]
     for column in others:
         # A column with no header is someone's scratch work, unless the first has none either.
         is_headed = column.levels or not found or not found[0].levels
@@ -47,15 +47,15 @@ def label_columns(
 
 
 def groups(
-    band: Band, labels: list[BandColumn]
-) -> Iterator[tuple[list[BandColumn], list[BandColumn]]]:
+    subtable: Subtable, labels: list[SubtableColumn]
+) -> Iterator[tuple[list[SubtableColumn], list[SubtableColumn]]]:
     """The givens' columns in runs, each with the label columns next to it, the likeliest first.
 
     Labels stand before their givens, unless the table starts with a given and ends with labels.
     """
     marked = [
         (is_label, column)
-        for column in band.columns
+        for column in subtable.columns
         for is_label in (True, False)
         if (column in labels if is_label else column.id or is_unknown(column, labels))
     ]
@@ -72,12 +72,12 @@ def groups(
         yield likeliest, [column for column in run if column.id]
 
 
-def is_unknown(column: BandColumn, labels: list[BandColumn]) -> bool:
+def is_unknown(column: SubtableColumn, labels: list[SubtableColumn]) -> bool:
     """Whether it holds some quantity that the problem does not have."""
     return not column.id and column not in labels and not is_plain(column.header)
 
 
-def tells_rule(column: BandColumn) -> bool:
+def tells_rule(column: SubtableColumn) -> bool:
     """Whether its header says that something of the student's picks the row."""
     for text in reversed(column.levels):
         if speaks_of_picking(text) or _PERSONAL.search(text):
@@ -94,7 +94,7 @@ def is_plain(header: str) -> bool:
     return words != ["n"] and all(map(_PLAIN_WORD.fullmatch, words))
 
 
-def _is_distinct(column: BandColumn) -> bool:
+def _is_distinct(column: SubtableColumn) -> bool:
     filled = list(filter(None, map(cell_text, column.cells)))
     return len(set(filled)) > len(filled) / 2
 
@@ -103,7 +103,7 @@ _CIPHER_LETTERS = list("абвгде")
 
 
 def phrases_near(
-    column: BandColumn, name: str, labels: list[BandColumn], headers: Headers
+    column: SubtableColumn, name: str, labels: list[SubtableColumn], headers: Headers
 ) -> list[list[str]]:
     """The phrases in a given's own header, then in a subheading, then over the rows' labels."""
     own = [
@@ -126,11 +126,11 @@ def phrases_near(
     ]
 
 
-def phrases_around(band: Band, notes: list[str], headers: Headers) -> list[str]:
+def phrases_around(subtable: Subtable, notes: list[str], headers: Headers) -> list[str]:
     """Those in the title and the notes. A sentence that singles out some of the table's givens is
     left whole, so that it is refused; one about other tables' givens is passed over."""
-    held = {column.id for column in band.columns if column.id}
-    titles = list(filter(speaks_of_picking, band.columns[0].headings))[-1:]
+    held = {column.id for column in subtable.columns if column.id}
+    titles = list(filter(speaks_of_picking, subtable.columns[0].headings))[-1:]
     phrases = []
     for text in (*titles, *filter(speaks_of_picking, notes)):
         named = headers.named_in(text)
@@ -156,25 +156,25 @@ def stated_selector(nearest_first: list[list[str]], cipher_digits: int) -> Selec
     return None
 
 
-def with_cipher_letters(band: Band) -> Band:
-    """The band with a last line such as `е д г` made into headers. «а» is the first digit."""
-    named = [column.cells for column in band.columns if column.id]
+def with_cipher_letters(subtable: Subtable) -> Subtable:
+    """The subtable with a last line such as `е д г` made into headers. «а» is the first digit."""
+    named = [column.cells for column in subtable.columns if column.id]
     is_marked = all(cells and cell_text(cells[-1]) in _CIPHER_LETTERS for cells in named)
     if not is_marked or all(number_in(cell) is None for cells in named for cell in cells):
-        return band
+        return subtable
     columns = []
-    for column in band.columns:
+    for column in subtable.columns:
         mark = cell_text(column.cells[-1])
         told = (f"по {ORDINALS[_CIPHER_LETTERS.index(mark)]} цифре шифра",) if column.id else ()
         columns.append(replace(column, levels=column.levels + told, cells=column.cells[:-1]))
-    return replace(band, columns=columns, rows=band.rows[:-1])
+    return replace(subtable, columns=columns, rows=subtable.rows[:-1])
 
 
 _HEADER = "Две последние цифры шифра"
 
 
-def square_bands(grid: Grid, headers: Headers) -> list[Band]:
-    """A band for each line, labelled by both digits; none if the grid is of another shape.
+def square_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
+    """A subtable for each line, labelled by both digits; none if the grid is of another shape.
 
     A line names its given after its digit. Or else the title names the table's only given.
     """
@@ -189,7 +189,7 @@ def square_bands(grid: Grid, headers: Headers) -> list[Band]:
         return []
     titled = [each for text in digits.headings for each in headers.mentions(text)]
     tops = [text for cell in digits.cells[start:] if (text := cell_text(cell))]
-    bands, side = [], ""
+    subtables, side = [], ""
     for line in body:
         side = cell_text(line.cells[0]) or side
         id, unit = headers.read_levels([*filter(None, map(cell_text, line.cells[1:start]))])
@@ -198,14 +198,14 @@ def square_bands(grid: Grid, headers: Headers) -> list[Band]:
             return []
         labels: list[Cell] = [side + at if LAST_DIGIT in across else at + side for at in tops]
         columns = [
-            BandColumn(None, "", (_HEADER,), (), labels),
-            BandColumn(id, unit, (), (), without_dittos(line.cells[start : start + len(tops)])),
+            SubtableColumn(None, "", (_HEADER,), (), labels),
+            SubtableColumn(id, unit, (), (), without_dittos(line.cells[start : start + len(tops)])),
         ]
-        bands.append(Band(line.place, columns, [replace(line, headings=())] * len(tops)))
-    return bands
+        subtables.append(Subtable(line.place, columns, [replace(line, headings=())] * len(tops)))
+    return subtables
 
 
-def _start_of_digits(line: Line) -> int:
+def _start_of_digits(line: GridLine) -> int:
     """Where a header's run of distinct digits starts, which goes on to its end; 0 if none does."""
     texts = list(map(cell_text, line.cells))
     digits = [text for text in texts if len(text) == 1 and text.isdecimal()]

@@ -22,7 +22,7 @@ _NUMBERS = re.compile(
 )
 
 
-class Source(IntEnum):
+class SelectorSource(IntEnum):
     """In the order in which a variant's name lists them."""
 
     VARIANT = 0
@@ -35,17 +35,17 @@ class Source(IntEnum):
 
 
 _WHOSE = {
-    Source.PLACE: "номера в списке группы",
-    Source.RECORD_BOOK: "номера зачётки",
-    Source.SURNAME: "фамилии",
-    Source.FIRST_NAME: "имени",
-    Source.PATRONYMIC: "отчества",
+    SelectorSource.PLACE: "номера в списке группы",
+    SelectorSource.RECORD_BOOK: "номера зачётки",
+    SelectorSource.SURNAME: "фамилии",
+    SelectorSource.FIRST_NAME: "имени",
+    SelectorSource.PATRONYMIC: "отчества",
 }
 
 
 @dataclass(frozen=True, order=True)
 class Selector:
-    source: Source
+    source: SelectorSource
     sums: bool = False
     positions: tuple[int, ...] = ()
     """The digits or the letter taken, as Python indexes them; none means all."""
@@ -54,7 +54,7 @@ class Selector:
 
     @property
     def takes_letter(self) -> bool:
-        return self.source >= Source.SURNAME
+        return self.source >= SelectorSource.SURNAME
 
     @property
     def width(self) -> int:
@@ -75,9 +75,9 @@ class Selector:
     @property
     def wording(self) -> str:
         """What follows «по»: `предпоследней цифре номера зачётки`."""
-        if self.source == Source.VARIANT:
+        if self.source == SelectorSource.VARIANT:
             return "номеру варианта"
-        if self.source == Source.PLACE and not self.positions:
+        if self.source == SelectorSource.PLACE and not self.positions:
             return "номеру в списке группы"
         whose, count = _WHOSE[self.source], len(self.positions)
         if self.sums:
@@ -93,7 +93,7 @@ class Selector:
 
     def values_in(self, label: str) -> list[str]:
         """What a row's label stands for: `А–В, Я` gives А, Б, В, Я, and `1, 6` gives 1 and 6."""
-        if self.source == Source.VARIANT:
+        if self.source == SelectorSource.VARIANT:
             return [label]
         values = _letters(label) if self.takes_letter else self._numbers(label)
         if not values:
@@ -116,11 +116,11 @@ class Selector:
         return [str(number % end if self.width else number).zfill(self.width) for number in numbers]
 
 
-VARIANT = Selector(Source.VARIANT)
-PLACE = Selector(Source.PLACE)
-LAST_DIGIT = Selector(Source.RECORD_BOOK, positions=(-1,))
-DIGIT_BEFORE_LAST = Selector(Source.RECORD_BOOK, positions=(-2,))
-LAST_TWO_DIGITS = Selector(Source.RECORD_BOOK, positions=(-2, -1))
+VARIANT = Selector(SelectorSource.VARIANT)
+PLACE = Selector(SelectorSource.PLACE)
+LAST_DIGIT = Selector(SelectorSource.RECORD_BOOK, positions=(-1,))
+DIGIT_BEFORE_LAST = Selector(SelectorSource.RECORD_BOOK, positions=(-2,))
+LAST_TWO_DIGITS = Selector(SelectorSource.RECORD_BOOK, positions=(-2, -1))
 DEALT_BY = {
     "list": PLACE,
     "last_digit": LAST_DIGIT,
@@ -186,7 +186,11 @@ _CODES = {
     r"|показател\w+|преподавателя|(?:выбира|принима|определя|беру|бере)\w+",
 }  # fmt: skip
 _WORDS = [(re.compile(pattern), code) for code, pattern in _CODES.items()]
-_NAMES = {"x": Source.SURNAME, "n": Source.FIRST_NAME, "o": Source.PATRONYMIC}
+_NAMES = {
+    "x": SelectorSource.SURNAME,
+    "n": SelectorSource.FIRST_NAME,
+    "o": SelectorSource.PATRONYMIC,
+}
 _LAST_FEW = {"Tl": 2, "lT": 2, "Hl": 3, "lH": 3}
 _CYRILLIC = str.maketrans("acekmopxy", "асекморху")
 _ENGLISH = {"last": "последняя цифра", "penultimate": "предпоследняя цифра"}
@@ -228,10 +232,10 @@ def parse_selector(text: str, cipher_digits: int = 0) -> Selector | None:
     elif "a" in said or names:
         if len(names) < 2 and not re.search("[dck]", said) and core in ("", "1", "2", "3", "l"):
             position = -1 if core == "l" else int(core or 1) - 1
-            selector = Selector(min(names, default=Source.SURNAME), positions=(position,))
+            selector = Selector(min(names, default=SelectorSource.SURNAME), positions=(position,))
     elif is_listed:
         if not re.search("[ck]", said):
-            selector = {"": PLACE, "l": Selector(Source.PLACE, positions=(-1,))}.get(core)
+            selector = {"": PLACE, "l": Selector(SelectorSource.PLACE, positions=(-1,))}.get(core)
     elif not core:
         return None if said else VARIANT
     else:
@@ -250,9 +254,9 @@ def _of_digits(core: str, cipher_digits: int, is_whole_number: bool, text: str) 
         count = (_LAST_FEW | {"lp": 2, "pl": 2, "": cipher_digits}).get(summed[2])
         if count is None:
             return None
-        return Selector(Source.RECORD_BOOK, True, tuple(range(-count, 0)), bool(summed[1]))
+        return Selector(SelectorSource.RECORD_BOOK, True, tuple(range(-count, 0)), bool(summed[1]))
     if core in _LAST_FEW:
-        return Selector(Source.RECORD_BOOK, positions=tuple(range(-_LAST_FEW[core], 0)))
+        return Selector(SelectorSource.RECORD_BOOK, positions=tuple(range(-_LAST_FEW[core], 0)))
     if named := re.fullmatch(r"(?:\de?)?([lpq])|([lpq])\de?", core):
         position = -1 - "lpq".index(named[1] or named[2])
     elif re.fullmatch(r"\de|e\d", core):
@@ -268,7 +272,7 @@ def _of_digits(core: str, cipher_digits: int, is_whole_number: bool, text: str) 
             f"не ясно, с какой цифры зачётки начинается шифр: «{text}»",
             "Задайте в course.toml, сколько последних цифр его составляют: cipher_digits = 3.",
         )
-    return Selector(Source.RECORD_BOOK, positions=(position,))
+    return Selector(SelectorSource.RECORD_BOOK, positions=(position,))
 
 
 def _plain(text: str) -> str:

@@ -14,9 +14,16 @@ from grader.quantities.kind import Kind
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
 from grader.quantities.word import Word
-from grader.tables.bands import DITTO, Band, BandColumn, header_levels, read_bands, without_dittos
-from grader.tables.grids import Grid, Line, number_in, read_grids
+from grader.tables.grids import Grid, GridLine, number_in, read_grids
 from grader.tables.headers import DASHES, Headers, as_unit, scaled_unit
+from grader.tables.subtables import (
+    DITTO,
+    Subtable,
+    SubtableColumn,
+    header_levels,
+    read_subtables,
+    without_dittos,
+)
 
 
 @dataclass(frozen=True)
@@ -78,32 +85,35 @@ class Table:
 
 
 def table_of(
-    file: str, band: Band, columns: Sequence[BandColumn], declared: Mapping[str, str | None]
+    file: str,
+    subtable: Subtable,
+    columns: Sequence[SubtableColumn],
+    declared: Mapping[str, str | None],
 ) -> Table:
-    """Some of a band's columns, without the rows that are blank in all the named ones.
+    """Some of a subtable's columns, without the rows that are blank in all the named ones.
 
     `declared` are the units that the problem's file gives.
     """
     named = {column.id: column for column in columns if column.id}
     if twice := [each.id for each in columns if each.id and named[each.id] is not each]:
         fault = f"величина «{twice[0]}» стоит в таблице дважды"
-        raise InputError(fault, "Оставьте одну или подпишите их по-разному.", file, band.place)
+        raise InputError(fault, "Оставьте одну или подпишите их по-разному.", file, subtable.place)
     body = [
         index
-        for index in range(len(band.rows))
+        for index in range(len(subtable.rows))
         if any(cell_text(column.cells[index]) for column in named.values())
     ]
     texts = {id: _unit_text(column, declared.get(id)) for id, column in named.items()}
     try:
         units = {id: scaled_unit(text) for id, text in texts.items() if text}
     except InputError as error:
-        raise error.at(file, band.place) from None
+        raise error.at(file, subtable.place) from None
     return Table(
         file,
         {id: [column.cells[index] for index in body] for id, column in named.items()},
         {id: unit for id, (_, unit) in units.items()},
         [(each.header, [each.cells[index] for index in body]) for each in columns if not each.id],
-        [band.rows[index].place for index in body],
+        [subtable.rows[index].place for index in body],
         {id: scale for id, (scale, _) in units.items()},
     )
 
@@ -120,7 +130,7 @@ def kind_of(unit: Unit, values: Sequence[Value | None], is_text: bool) -> Kind |
     return Complex(unit) if any(isinstance(value, complex) for value in values) else None
 
 
-def side_by_side(columns: Sequence[BandColumn]) -> Iterator[list[BandColumn]]:
+def side_by_side(columns: Sequence[SubtableColumn]) -> Iterator[list[SubtableColumn]]:
     """A long table may be printed in halves, each with the same columns."""
     ids = [column.id for column in columns if column.id]
     count = len(set(ids))
@@ -144,8 +154,8 @@ def read_table(
     """The rows under a file's first header. `aliases` maps each spelling to its column's name."""
     headers = Headers(aliases)
     for grid in read_grids(folder, name, sheet, headers):
-        for band in read_bands(grid, headers):
-            return table_of(folder.label(name), band, band.columns, {})
+        for subtable in read_subtables(grid, headers):
+            return table_of(folder.label(name), subtable, subtable.columns, {})
     raise no_header(folder.label(name), headers)
 
 
@@ -161,7 +171,7 @@ def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cel
     return sheets[sheet] if sheet else next(filter(None, sheets.values()), [])
 
 
-def _unit_text(column: BandColumn, declared: str | None) -> str:
+def _unit_text(column: SubtableColumn, declared: str | None) -> str:
     group, own = as_unit(column.group_unit), as_unit(declared or "-")
     fits = declared is None or (group and own and group.dimension == own.dimension)
     return column.unit or (column.group_unit if fits else "")
@@ -177,17 +187,17 @@ class _Top(NamedTuple):
     """The header's levels under it."""
 
 
-def crossed_bands(grid: Grid, headers: Headers, across: str) -> list[Band]:
-    """One band for each value across the top; none if the grid is not of that shape.
+def crossed_subtables(grid: Grid, headers: Headers, across: str) -> list[Subtable]:
+    """One subtable for each value across the top; none if the grid is not of that shape.
 
     `across` names the column of those values. It can be left empty where they are numbers.
     """
     runs = [list(run) for _, run in groupby(grid.lines, _is_data)]
     heads_and_bodies = zip(runs[::2], runs[1::2], strict=False)
     return [
-        band
+        subtable
         for head, body in ([] if _is_data(grid.lines[0]) else heads_and_bodies)
-        for band in _bands(head, body, headers, across)
+        for subtable in _subtables(head, body, headers, across)
     ]
 
 
@@ -201,12 +211,14 @@ def stated_value(text: str, headers: Headers) -> tuple[str | None, float, str] |
     return column, found[0], found[1] or unit
 
 
-def _is_data(line: Line) -> bool:
+def _is_data(line: GridLine) -> bool:
     first = line.cells[0]
     return number_in(first) is not None or bool(DITTO.fullmatch(cell_text(first)))
 
 
-def _bands(head: list[Line], body: list[Line], headers: Headers, across: str) -> Iterator[Band]:
+def _subtables(
+    head: list[GridLine], body: list[GridLine], headers: Headers, across: str
+) -> Iterator[Subtable]:
     if len({len(line.cells) for line in (*head, *body)}) > 1:
         return
     corner, *tops = header_levels(head, headers)
@@ -225,7 +237,7 @@ def _bands(head: list[Line], body: list[Line], headers: Headers, across: str) ->
     # Several quantities may stand under each value, and some of them may not be wanted.
     under = {at: headers.read_levels(entry.below) for at, entry in entries.items() if entry}
     is_labelled = any(id for id, _ in under.values())
-    by_top: dict[float | str, list[BandColumn]] = {}
+    by_top: dict[float | str, list[SubtableColumn]] = {}
     for at, (id, unit) in under.items():
         top = entries[at]
         assert top
@@ -237,7 +249,7 @@ def _bands(head: list[Line], body: list[Line], headers: Headers, across: str) ->
             held = _column(id, unit or units.get(id), [line.cells[at + 1] for line in body])
             by_top.setdefault(top.value, [down, values]).append(held)
     for columns in by_top.values():
-        yield Band(head[0].place, columns, body)
+        yield Subtable(head[0].place, columns, body)
 
 
 def _entry(levels: tuple[str, ...], headers: Headers, known: str, is_any_text: bool) -> _Top | None:
@@ -252,5 +264,5 @@ def _entry(levels: tuple[str, ...], headers: Headers, known: str, is_any_text: b
     return _Top(known, levels[words[-1]], "", levels[words[-1] + 1 :])
 
 
-def _column(id: str, unit: str | None, cells: Sequence[Cell]) -> BandColumn:
-    return BandColumn(id, unit or "", (), (), without_dittos(cells))
+def _column(id: str, unit: str | None, cells: Sequence[Cell]) -> SubtableColumn:
+    return SubtableColumn(id, unit or "", (), (), without_dittos(cells))

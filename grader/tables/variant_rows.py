@@ -9,7 +9,7 @@ from itertools import count, islice, product
 
 from grader.errors import InputError
 from grader.quantities.cells import Value
-from grader.tables.selectors import TO_CYRILLIC, Selector, Source
+from grader.tables.selectors import TO_CYRILLIC, Selector, SelectorSource
 
 Picks = Mapping[Selector, str]
 """A student's digits, letter or place, as text."""
@@ -164,7 +164,7 @@ def _is_prime(number: int) -> bool:
 
 def _runs(selectors: Sequence[Selector]) -> list[list[Selector]]:
     tail: list[Selector] = []
-    while (digit := Selector(Source.RECORD_BOOK, positions=(-1 - len(tail),))) in selectors:
+    while (digit := Selector(SelectorSource.RECORD_BOOK, positions=(-1 - len(tail),))) in selectors:
         tail.insert(0, digit)
     runs = [[each] for each in selectors if each not in tail]
     return sorted([*runs, tail] if tail else runs)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grader.figures.chart_layout import fit_scale
-from grader.figures.charts import Axis, Curve, Dot, render_chart
+from grader.figures.charts import Axis, ChartCurve, Dot, render_chart
 from grader.figures.drawing.lettering import text_width
 
 X, Y = Axis("$Q$, л/с"), Axis("$H$, м")
@@ -47,7 +47,7 @@ def test_ticks_are_round(values, limits, ticks):
 
 
 def test_a_curve_is_cut_where_it_leaves_the_range():
-    peak = Curve([(0, 0), (5, 20), (6, math.nan), (10, 0)])
+    peak = ChartCurve([(0, 0), (5, 20), (6, math.nan), (10, 0)])
     dots = [Dot(0, 0), Dot(2.5, 10), Dot(7.5, 10), Dot(10, 0), Dot(5, 20)]
     chart = render_chart(X, Y, [peak], dots, (0, 10))
     (curve,) = solid_curves(chart)
@@ -58,7 +58,7 @@ def test_a_curve_is_cut_where_it_leaves_the_range():
 
 @pytest.mark.parametrize("reverse", [False, True])
 def test_a_dot_stands_at_its_ticks(reverse):
-    chart = render_chart(X, Axis("", reverse), [Curve([(0, 0), (10, 70)])], [Dot(3, 20)])
+    chart = render_chart(X, Axis("", reverse), [ChartCurve([(0, 0), (10, 70)])], [Dot(3, 20)])
     ((x, y),), ticks = centres(chart), texts(chart)
     assert x == pytest.approx(ticks["3"][0] + text_width("3", 12) / 2, abs=0.2)
     assert y == pytest.approx(ticks["20"][1] - 4, abs=0.5)
@@ -66,7 +66,7 @@ def test_a_dot_stands_at_its_ticks(reverse):
 
 
 def test_labelled_curves_differ_without_colour_and_the_legend_is_below_them():
-    curves = [Curve([(0, n), (1, 0)], f"<кривая> с длинным названием {n}") for n in range(4)]
+    curves = [ChartCurve([(0, n), (1, 0)], f"<кривая> с длинным названием {n}") for n in range(4)]
     chart = render_chart(X, Y, curves, [Dot(1, 0)])
     assert len({path.get("stroke-dasharray") for path in solid_curves(chart)}) == 4
     height = float(ElementTree.fromstring(chart).get("viewBox").split()[3])
@@ -76,7 +76,7 @@ def test_labelled_curves_differ_without_colour_and_the_legend_is_below_them():
 def test_labels_of_crowded_dots_keep_apart_and_inside():
     names = [f"точка {n}" for n in range(4)]
     chart = render_chart(
-        X, Y, [Curve([(0, 0), (10, 10)])], [Dot(10, 10, n) for n in names], (0, 10)
+        X, Y, [ChartCurve([(0, 0), (10, 10)])], [Dot(10, 10, n) for n in names], (0, 10)
     )
     places, width = [texts(chart)[name] for name in names], text_width(names[0], 13)
     assert all(x + width < 600 and y > 26 for x, y in places)
@@ -93,14 +93,14 @@ LIMIT = st.none() | NUMBERS
 @given(st.lists(st.tuples(NUMBERS, NUMBERS), max_size=4), st.booleans(), st.tuples(LIMIT, LIMIT))
 def test_any_data_stays_on_the_paper(points, fill, y_range):
     dots = [Dot(x, y, "$A$", guides=True) for x, y in points]
-    chart = render_chart(X, Y, [Curve(points, fill=fill)], dots, y_range)
+    chart = render_chart(X, Y, [ChartCurve(points, fill=fill)], dots, y_range)
     data = "".join(path.get("d") for path in found(chart, "path"))
     placed = re.findall(r"[ML]([^ ]+) ([^MLhZ]+)", data)
     assert all(0 <= float(x) <= 600 and 0 <= float(y) <= 300 for x, y in placed)
 
 
 def test_vectors_on_equal_axes_keep_their_angles_and_end_in_heads():
-    vectors = [Curve([(0, 0), tip], "$U$", arrow=True) for tip in ((30, 40), (120, 0))]
+    vectors = [ChartCurve([(0, 0), tip], "$U$", arrow=True) for tip in ((30, 40), (120, 0))]
     svg = render_chart(Axis("Re"), Axis("Im"), vectors, [], equal_axes=True)
     shafts = re.findall(
         r'<path d="M([\d.]+)[ ,]([\d.]+)[^"]*"[^>]*/><path d="M([\d.]+)[ ,]([\d.]+)[^"]*z"', svg

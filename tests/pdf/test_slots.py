@@ -10,7 +10,7 @@ from PIL import Image, ImageChops, ImageFilter
 
 from grader.documents.statement import statement
 from grader.documents.typeset import typeset
-from grader.figures.charts import Axis, Curve, Dot, render_chart
+from grader.figures.charts import Axis, ChartCurve, Dot, render_chart
 from grader.pdf import Block, Document, print_documents
 from grader.pdf.slots import part, slot
 from tests.support.courses import bundled
@@ -23,7 +23,10 @@ def line():
 
 
 def chart():
-    curves = [Curve([(0, 1), (2, 3)], "напор", fill=True), Curve([(0, 2), (2, 1)], "КПД", "dashed")]
+    curves = [
+        ChartCurve([(0, 1), (2, 3)], "напор", fill=True),
+        ChartCurve([(0, 2), (2, 1)], "КПД", "dashed"),
+    ]
     return render_chart(Axis("$Q$, л/с"), Axis("$H$, м"), curves, [Dot(1, 2, "A", guides=True)])
 
 

@@ -135,8 +135,8 @@ def angle(
     if arm:
         data += trace([vertex, polar(vertex, arm, start)])
     # A head lies along the chord under it, not along the tangent at its tip.
-    lean = (90 - head / 2) * (-turn if short else turn)
-    tips = [(polar(vertex, radius, start), start - lean), (polar(vertex, radius, end), end + lean)]
+    tilt = (90 - head / 2) * (-turn if short else turn)
+    tips = [(polar(vertex, radius, start), start - tilt), (polar(vertex, radius, end), end + tilt)]
     middle = (start + end) / 2
     caption = label_towards(polar(vertex, radius, middle), text, middle, gap=3)
     return path(data, "thin") + arrowheads(tips, 7, 2.6) + caption

@@ -33,7 +33,7 @@ Text = Shown | str | int
 
 
 @dataclass(frozen=True)
-class _Line:
+class _TextLine:
     pieces: tuple[tuple[float, Run], ...]
     """Each run with its distance from the line's start. All lengths are in ems."""
     width: float
@@ -105,7 +105,7 @@ def _scale(run: Run) -> float:
     return 1 if run.level == "base" else _SCRIPT_SIZE
 
 
-def _lines(text: Text) -> list[_Line]:
+def _lines(text: Text) -> list[_TextLine]:
     if isinstance(text, Shown):
         text = str(text) if isinstance(text.si, str) else f"${text.symbol}$"
     # `~` in a template escapes its parts once one of them is markup.
@@ -114,7 +114,7 @@ def _lines(text: Text) -> list[_Line]:
 
 
 @lru_cache(maxsize=4096)
-def _set_line(prose: str) -> _Line:
+def _set_line(prose: str) -> _TextLine:
     found = [
         run
         for index, part in enumerate(prose.split("$"))
@@ -134,7 +134,7 @@ def _set_line(prose: str) -> _Line:
         end = max(end, start + _advance(run.text, run) + overhang)
         last_start, last_level = start, run.level
     hangs = any(run.level == "sub" or set(run.text) & set("gjpqyQруфдцщ,βγζημρφ") for run in found)
-    return _Line(tuple(pieces), end, _DROP["sub"] if hangs else 0)
+    return _TextLine(tuple(pieces), end, _DROP["sub"] if hangs else 0)
 
 
 def _advance(text: str, run: Run) -> float:

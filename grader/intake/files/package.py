@@ -135,7 +135,7 @@ _USUAL_NAMES = {
 _SHEETS = ("worksheet", "chartsheet")
 
 
-class Link(NamedTuple):
+class Relationship(NamedTuple):
     id: str
     type: str
     part: str
@@ -145,7 +145,7 @@ class Link(NamedTuple):
         return self.type.rpartition("/")[2]
 
 
-def links_of(package: Package, part: str) -> tuple[Link, ...]:
+def links_of(package: Package, part: str) -> tuple[Relationship, ...]:
     """The parts of the package that `part` refers to; with no name, those of the root."""
     folder, name = posixpath.split(part)
     return _links(package.read(posixpath.join(folder, "_rels", f"{name}.rels")), folder)
@@ -189,12 +189,14 @@ def with_only(package: Package, parts: Mapping[str, bytes]) -> bytes:
 
 
 @lru_cache(maxsize=8)
-def _links(xml: bytes, folder: str) -> tuple[Link, ...]:
+def _links(xml: bytes, folder: str) -> tuple[Relationship, ...]:
     found = (
         each for _, each in elements(xml, "Relationship") if each.get("TargetMode") != "External"
     )
     return tuple(
-        Link(each.get("Id", ""), each.get("Type", ""), _resolved(folder, each.get("Target", "")))
+        Relationship(
+            each.get("Id", ""), each.get("Type", ""), _resolved(folder, each.get("Target", ""))
+        )
         for each in found
     )
 
@@ -206,13 +208,13 @@ def _resolved(folder: str, target: str) -> str:
     return posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
 
 
-def _usual_name(link: Link) -> str:
+def _usual_name(link: Relationship) -> str:
     if link.kind in _SHEETS and not link.part.startswith(f"xl/{link.kind}s/"):
         return f"xl/{link.kind}s/{link.part.replace('/', '_')}"
     return _USUAL_NAMES.get(link.kind, link.part)
 
 
-def _written(links: list[Link], folder: str) -> bytes:
+def _written(links: list[Relationship], folder: str) -> bytes:
     rows = "".join(
         f'<Relationship Id="{escape(link.id)}" Type="{escape(link.type)}" '
         f'Target="{escape(_usual_name(link).removeprefix(f"{folder}/"))}"/>'

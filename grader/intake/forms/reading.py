@@ -14,9 +14,9 @@ from grader.intake.forms.tables import (
     ANSWERS,
     GIVENS,
     POINTS,
-    Copy,
     Misplaced,
-    Table,
+    TableCopy,
+    TableKind,
     copy_on,
     row_keys,
 )
@@ -78,9 +78,9 @@ def read_shared_form(content: bytes) -> FilledForm:
 
 def _find_copies(
     sheets: list[Sheet], with_givens: bool
-) -> tuple[list[list[Copy]], InputError | None]:
+) -> tuple[list[list[TableCopy]], InputError | None]:
     """The copies of the answers, the points and the givens; and why a sheet could not be read."""
-    found: dict[Table, list[Copy]] = {ANSWERS: [], POINTS: [], GIVENS: []}
+    found: dict[TableKind, list[TableCopy]] = {ANSWERS: [], POINTS: [], GIVENS: []}
     tables = (ANSWERS, POINTS, GIVENS) if with_givens else (ANSWERS, POINTS)
     refusal, cells = None, 0
     for sheet in sorted(sheets, key=lambda sheet: _OPENING_ORDER.get(sheet.name, 0)):
@@ -135,7 +135,7 @@ def _conflict(*found: tuple[Entry, Sheet]) -> Entry:
     return Entry(BrokenCell(shown, reason), found[0][0].unit, found[0][0].address)
 
 
-def _identity(filled: list[Copy], copies: list[Copy]) -> dict[str, str]:
+def _identity(filled: list[TableCopy], copies: list[TableCopy]) -> dict[str, str]:
     """The labelled values of the filled sheets; an untouched copy only fills in the gaps."""
     identity: dict[str, str] = {}
     for copy in filled:
@@ -170,7 +170,7 @@ def _labelled(rows: Rows) -> dict[str, str]:
     return values
 
 
-def _stray_stamp(copies: list[Copy]) -> Stamp | None:
+def _stray_stamp(copies: list[TableCopy]) -> Stamp | None:
     """The stamp of a form whose label for it was deleted or moved."""
     cells = (cell for copy in copies for row in copy.sheet.rows for cell in row)
     return next(filter(None, (Stamp.find(cell) for cell in cells if isinstance(cell, str))), None)

@@ -27,7 +27,7 @@ _ABSCISSA, _ABSCISSA_UNIT = label_key(layout.ABSCISSA), label_key(layout.ABSCISS
 _SYMBOL = label_key(layout.SYMBOL)
 
 
-class Table(NamedTuple):
+class TableKind(NamedTuple):
     """The keys of a table's headers, and the shape of its codes."""
 
     code: str
@@ -36,8 +36,8 @@ class Table(NamedTuple):
     codes: re.Pattern[str]
 
 
-def _table(code: str, value: str, unit: str, codes: re.Pattern[str]) -> Table:
-    return Table(label_key(code), label_key(value), label_key(unit), codes)
+def _table(code: str, value: str, unit: str, codes: re.Pattern[str]) -> TableKind:
+    return TableKind(label_key(code), label_key(value), label_key(unit), codes)
 
 
 ANSWERS = _table(layout.CODE, layout.ANSWER, layout.UNIT, _STEP_CODE)
@@ -50,7 +50,7 @@ class Misplaced(BrokenCell):
 
 
 @dataclass(frozen=True)
-class Copy:
+class TableCopy:
     """One sheet that holds a table."""
 
     sheet: Sheet
@@ -64,7 +64,7 @@ class Copy:
 
 
 @dataclass(frozen=True)
-class _Columns:
+class _FormColumns:
     """Where a table's columns are. A copied column gives several of values."""
 
     code: int
@@ -76,10 +76,10 @@ class _Columns:
     """Where a student types by a slip: the symbol's column, and the next few to the right."""
 
 
-class _Row(NamedTuple):
+class _FormRow(NamedTuple):
     number: int
     header: int
-    columns: _Columns
+    columns: _FormColumns
     code: str
 
 
@@ -91,7 +91,7 @@ def row_keys(row: list[Cell]) -> list[str]:
     ]
 
 
-def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
+def copy_on(sheet: Sheet, keys: list[list[str]], table: TableKind) -> TableCopy | None:
     """What the sheet holds of `table`; None if no row has a code. `keys` are its `row_keys`."""
     headers = {
         number: _columns(tuple(row), table)
@@ -103,7 +103,7 @@ def copy_on(sheet: Sheet, keys: list[list[str]], table: Table) -> Copy | None:
         return None
     if table is POINTS:
         rows = _with_point_codes(sheet, rows)
-    copy, coded = Copy(sheet), [row for row in rows if row.code]
+    copy, coded = TableCopy(sheet), [row for row in rows if row.code]
     for row in coded:
         for entry in _entries(sheet, row):
             copy.entries.append((row.code, entry))
@@ -121,7 +121,7 @@ def _short_key(text: str) -> str:
 
 
 @lru_cache(maxsize=64)
-def _columns(keys: tuple[str, ...], table: Table) -> list[_Columns]:
+def _columns(keys: tuple[str, ...], table: TableKind) -> list[_FormColumns]:
     """The tables that start in a header row; copies may stand side by side."""
     starts = [column for column, key in enumerate(keys) if key == table.code]
     found = []
@@ -136,18 +136,20 @@ def _columns(keys: tuple[str, ...], table: Table) -> list[_Columns]:
         last = max(column or 0 for column in own)
         beside = [places[_SYMBOL]] if _SYMBOL in places else []
         beside += range(last + 1, min(last + 1 + _COLUMNS_BESIDE, right))
-        found.append(_Columns(start, values, own[-3], own[-2], own[-1], tuple(beside)))
+        found.append(_FormColumns(start, values, own[-3], own[-2], own[-1], tuple(beside)))
     return found
 
 
-def _may_hold(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> bool:
+def _may_hold(sheet: Sheet, headers: dict[int, list[_FormColumns]], table: TableKind) -> bool:
     """The answers and the points have the same headers, and a sheet seldom holds both."""
     places = {columns.code for found in headers.values() for columns in found}
     cells = (row[place] for place in places for row in sheet.saved_rows)
     return any(_code(cell, table.codes) for cell in cells if isinstance(cell, str))
 
 
-def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Iterator[_Row]:
+def _rows(
+    sheet: Sheet, headers: dict[int, list[_FormColumns]], table: TableKind
+) -> Iterator[_FormRow]:
     """The table's rows. Those above the header, where sorting may carry them, need a code."""
     header = min(headers)
     for number, cells in enumerate(sheet.saved_rows):
@@ -160,7 +162,7 @@ def _rows(sheet: Sheet, headers: dict[int, list[_Columns]], table: Table) -> Ite
             cell = cells[columns.code]
             code = _code(cell, table.codes) if isinstance(cell, str) else ""
             if code or number > header:
-                yield _Row(number, header, columns, code)
+                yield _FormRow(number, header, columns, code)
 
 
 @lru_cache(maxsize=4096)
@@ -168,7 +170,7 @@ def _code(text: str, shape: re.Pattern[str]) -> str:
     return code if shape.fullmatch(code := clean_text(text)) else ""
 
 
-def _with_point_codes(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
+def _with_point_codes(sheet: Sheet, rows: list[_FormRow]) -> list[_FormRow]:
     """A line's points are numbered in order, so an erased code follows from those around it."""
     taken = {row.code for row in rows}
     rows = rows.copy()
@@ -185,13 +187,13 @@ def _with_point_codes(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
     return rows
 
 
-def _is_point(sheet: Sheet, row: _Row) -> bool:
+def _is_point(sheet: Sheet, row: _FormRow) -> bool:
     """Unlike a heading or a scratch calculation, it has an abscissa and a unit."""
     cells, places = sheet.rows[row.number], (row.columns.abscissa, row.columns.unit)
     return all(column is not None and cells[column] is not None for column in places)
 
 
-def _entry(sheet: Sheet, row: _Row, column: int, unit_column: int | None) -> Entry:
+def _entry(sheet: Sheet, row: _FormRow, column: int, unit_column: int | None) -> Entry:
     cells = sheet.rows[row.number]
     cell = cells[column]
     if sheet.overflows(row.number, row.header):
@@ -200,7 +202,7 @@ def _entry(sheet: Sheet, row: _Row, column: int, unit_column: int | None) -> Ent
     return Entry(cell, unit, address(row.number, column))
 
 
-def _entries(sheet: Sheet, row: _Row) -> list[Entry]:
+def _entries(sheet: Sheet, row: _FormRow) -> list[Entry]:
     unit = row.columns.unit
     entries = [_entry(sheet, row, column, unit) for column in row.columns.values]
     # The dash of a dimensionless quantity looks like a blank to fill in.
@@ -220,7 +222,7 @@ def _repeats(entry: Entry) -> bool:
     return cell_text(entry.cell) == entry.unit
 
 
-def _add_misplaced(copy: Copy, rows: list[_Row]) -> None:
+def _add_misplaced(copy: TableCopy, rows: list[_FormRow]) -> None:
     """Numbers beside empty answer cells are the answers if the whole column has slipped."""
     answered = {code for code, entry in copy.entries if not is_blank(entry)}
     found = [
@@ -244,7 +246,7 @@ def _misplaced(entry: Entry) -> Entry:
     return replace(entry, cell=Misplaced(cell_text(entry.cell), reason))
 
 
-def _uncoded(sheet: Sheet, rows: list[_Row]) -> Iterator[UncodedRow]:
+def _uncoded(sheet: Sheet, rows: list[_FormRow]) -> Iterator[UncodedRow]:
     """The rows that have an answer and a unit cell, as a scratch calculation has not."""
     above = ""
     waiting: list[Entry] = []

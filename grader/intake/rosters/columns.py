@@ -237,7 +237,7 @@ _SAMPLE = 20
 
 
 @dataclass(frozen=True)
-class Columns:
+class RosterColumns:
     roles: dict[str, int]
     titles: tuple[str, ...] = ()
     """The header of each column; empty for a list that has none."""
@@ -260,7 +260,7 @@ class Columns:
         )
 
 
-def header_at(lines: Lines, index: int) -> Columns | None:
+def header_at(lines: Lines, index: int) -> RosterColumns | None:
     """The header whose column of names is headed in row `index`; None if it is no such row."""
     if not (found := header_columns(lines[index])):
         return None
@@ -303,7 +303,7 @@ def _count_roles(titles: list[str]) -> int:
     return len(header_columns(titles))
 
 
-def _columns(titles: list[str], rows: range, below: Lines) -> Columns:
+def _columns(titles: list[str], rows: range, below: Lines) -> RosterColumns:
     found = header_columns(titles)
     for role, columns in found.items():
         if len(columns) > 1 and role != EMAIL:
@@ -323,7 +323,7 @@ def _columns(titles: list[str], rows: range, below: Lines) -> Columns:
             count = column
     if NAME in roles and not roles.keys() & set(NAME_PARTS):
         roles = _with_name_parts(roles, titles, below)
-    return Columns(roles, tuple(titles), rows, count)
+    return RosterColumns(roles, tuple(titles), rows, count)
 
 
 def _with_name_parts(roles: dict[str, int], titles: list[str], below: Lines) -> dict[str, int]:

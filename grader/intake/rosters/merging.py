@@ -81,14 +81,14 @@ NamedRows = tuple[str, list[RosterRow]]
 
 
 @dataclass(eq=False)
-class _Person:
+class _MergedStudent:
     row: RosterRow
     sheets: list[str]
 
 
 def merged_sheets(sheets: Sequence[NamedRows], warnings: list[str]) -> list[RosterRow]:
     """Each student once. A sheet's name is their group, unless it is a page of a journal."""
-    everyone: list[_Person] = []
+    everyone: list[_MergedStudent] = []
     journal: set[str] = set()
     for name, rows in sheets:
         pairs = _pairs(rows, everyone) if everyone else {}
@@ -106,7 +106,7 @@ def merged_sheets(sheets: Sequence[NamedRows], warnings: list[str]) -> list[Rost
                 person.row = _completed(person.row, row, warnings)
                 person.sheets.append(name)
             else:
-                everyone.append(_Person(row, [name]))
+                everyone.append(_MergedStudent(row, [name]))
     groups_of = _sheet_groups([name for name, _ in sheets], journal, everyone)
     return [
         replace(each.row, group=group)
@@ -162,14 +162,14 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
     ]
 
 
-def _pairs(rows: list[RosterRow], everyone: list[_Person]) -> dict[int, _Person]:
+def _pairs(rows: list[RosterRow], everyone: list[_MergedStudent]) -> dict[int, _MergedStudent]:
     """Who of `everyone` each row repeats, by the row's index."""
     by_number = {person.row.record_book.casefold(): person for person in everyone}
-    by_surname: dict[tuple[str, ...], list[_Person]] = defaultdict(list)
+    by_surname: dict[tuple[str, ...], list[_MergedStudent]] = defaultdict(list)
     for person in everyone:
         by_surname[_words(person.row.name)[:1]].append(person)
-    pairs: dict[int, _Person] = {}
-    taken: set[_Person] = set()
+    pairs: dict[int, _MergedStudent] = {}
+    taken: set[_MergedStudent] = set()
     for index, row in enumerate(rows):
         numbered = by_number.get(row.record_book.casefold()) if row.record_book else None
         likely = [numbered] if numbered else by_surname[_words(row.name)[:1]][:_MOST_NAMESAKES]
@@ -207,13 +207,15 @@ def _completed(first: RosterRow, later: RosterRow, warnings: list[str]) -> Roste
     )
 
 
-def _repeat_warning(sheet: str, rows: list[RosterRow], pairs: dict[int, _Person]) -> str:
+def _repeat_warning(sheet: str, rows: list[RosterRow], pairs: dict[int, _MergedStudent]) -> str:
     new = [row for index, row in enumerate(rows) if index not in pairs]
     added = f" Добавлены только: {listed(new)}." if new else ""
     return f"Лист «{sheet}» повторяет тех же студентов; каждый взят один раз.{added}"
 
 
-def _sheet_groups(names: list[str], journal: set[str], everyone: list[_Person]) -> dict[str, str]:
+def _sheet_groups(
+    names: list[str], journal: set[str], everyone: list[_MergedStudent]
+) -> dict[str, str]:
     groups = {
         name: group_in_journal_sheet(name)
         if name in journal

@@ -18,7 +18,7 @@ from grader.intake.rosters.columns import (
     NAME_PARTS,
     RECORD_BOOK,
     VARIANT,
-    Columns,
+    RosterColumns,
     header_at,
     plain_list_columns,
     split_pasted_line,
@@ -61,7 +61,7 @@ class RosterSheet:
             filter(self._is_first_header, range(min(len(self._lines), ROWS_FOR_TITLES + 1))), None
         )
         self.has_header = self._first_row is not None
-        self.columns = Columns({})
+        self.columns = RosterColumns({})
         self._counts_rows = False
         self._subheading = ""
         self._caption = sheet.caption.replace("\n", ", ")
@@ -72,7 +72,7 @@ class RosterSheet:
         if self._first_row is None:
             self._lines = [split_pasted_line(line) for line in self._lines]
             roles, self._first_row = plain_list_columns(self._lines)
-            self.columns = Columns(roles)
+            self.columns = RosterColumns(roles)
         else:
             self._take_header(self._first_row)
         return bool(self.columns.roles)
@@ -139,7 +139,7 @@ class RosterSheet:
         self._counts_rows = found.count is not None and any(line[found.count] for line in below)
         return True
 
-    def _note_columns(self, columns: Columns, filled: set[int]) -> None:
+    def _note_columns(self, columns: RosterColumns, filled: set[int]) -> None:
         roles = columns.roles
         self.used_columns += (
             columns.describe(column, role)

@@ -1,6 +1,6 @@
 """A grid → its columns, each with its header read. The grid may lie either way round.
 
-A band is one header, of any number of levels, with the rows under it.
+A subtable is one header, of any number of levels, with the rows under it.
 """
 
 import re
@@ -10,7 +10,7 @@ from itertools import groupby, zip_longest
 
 from grader.errors import InputError
 from grader.quantities.cells import Cell, cell_text
-from grader.tables.grids import Grid, Line, number_in
+from grader.tables.grids import Grid, GridLine, number_in
 from grader.tables.headers import DASHES, Headers, as_unit, unit_text
 from grader.tables.selectors import speaks_of_picking
 
@@ -21,7 +21,7 @@ VARIANT_WORD = re.compile(r"вар|variant|digit|цифр|шифр|№|номе�
 
 
 @dataclass(frozen=True, eq=False)
-class BandColumn:
+class SubtableColumn:
     id: str | None
     """None where the header names none of the wanted quantities."""
     unit: str
@@ -43,26 +43,26 @@ class BandColumn:
 
 
 @dataclass(frozen=True)
-class Band:
+class Subtable:
     place: str
-    columns: list[BandColumn]
-    rows: list[Line]
+    columns: list[SubtableColumn]
+    rows: list[GridLine]
     """Their places and subheadings."""
 
 
-def read_bands(grid: Grid, headers: Headers) -> list[Band]:
+def read_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
     """Empty if the grid has no header that names a wanted quantity."""
     columns = zip_longest(*(line.cells for line in grid.lines))
     turned = [
-        Line(list(cells), f"столбец {number}", ())
+        GridLine(list(cells), f"столбец {number}", ())
         for number, cells in enumerate(columns, grid.first_column + 1)
     ]
     upright = [replace(line, cells=_padded(line.cells, len(turned))) for line in grid.lines]
     is_turned = _fit(turned, headers) > _fit(upright, headers)
     lines = turned if is_turned else upright
-    bands: list[Band] = []
+    subtables: list[Subtable] = []
     for top, start, end in _extents(lines, headers):
-        junk = (cell_text(cell) for line in lines[:top] for cell in line.cells if not bands)
+        junk = (cell_text(cell) for line in lines[:top] for cell in line.cells if not subtables)
         above = tuple(dict.fromkeys(filter(speaks_of_picking, junk)))
         headings = [
             (*above, *(grid.lines[at] if is_turned else lines[start - 1]).headings)
@@ -70,13 +70,15 @@ def read_bands(grid: Grid, headers: Headers) -> list[Band]:
         ]
         try:
             found = _columns(lines[top:start], lines[start:end], headings, headers, is_turned)
-            bands.append(Band(lines[top].place, list(_under_banners(found)), lines[start:end]))
+            subtables.append(
+                Subtable(lines[top].place, list(_under_banners(found)), lines[start:end])
+            )
         except InputError as error:
             raise error.at(place=lines[top].place) from None
-    return bands
+    return subtables
 
 
-def header_levels(head: Sequence[Line], headers: Headers) -> list[tuple[str, ...]]:
+def header_levels(head: Sequence[GridLine], headers: Headers) -> list[tuple[str, ...]]:
     """Each column's texts. In a CSV, a wide header stands only over the first of its columns."""
     texts = [[cell_text(cell) for cell in line.cells] for line in head]
     for level, row in enumerate(texts):
@@ -119,7 +121,7 @@ def _padded(cells: list[Cell], width: int) -> list[Cell]:
     return cells + [None] * (width - len(cells))
 
 
-def _named(line: Line, headers: Headers) -> list[int]:
+def _named(line: GridLine, headers: Headers) -> list[int]:
     """The positions of the wanted names, if the line is a header and not a row of data."""
     numbers = sum(number_in(cell) is not None for cell in line.cells)
     if numbers * 2 >= len(line.cells):
@@ -128,7 +130,7 @@ def _named(line: Line, headers: Headers) -> list[int]:
     return named if len(named) > numbers else []
 
 
-def _fit(lines: list[Line], headers: Headers) -> int:
+def _fit(lines: list[GridLine], headers: Headers) -> int:
     """How many filled cells stand under the first header."""
     for index, line in enumerate(lines):
         if named := _named(line, headers):
@@ -136,8 +138,8 @@ def _fit(lines: list[Line], headers: Headers) -> int:
     return 0
 
 
-def _extents(lines: list[Line], headers: Headers) -> Iterator[tuple[int, int, int]]:
-    """For each band: where its header starts, where its rows start, and where they end."""
+def _extents(lines: list[GridLine], headers: Headers) -> Iterator[tuple[int, int, int]]:
+    """For each subtable: where its header starts, where its rows start, and where they end."""
     has_numbers = [any(number_in(cell) is not None for cell in line.cells) for line in lines]
     top = start = 0
     for index, line in enumerate(lines):
@@ -162,7 +164,7 @@ def _extents(lines: list[Line], headers: Headers) -> Iterator[tuple[int, int, in
         yield top, start, len(lines)
 
 
-def _holds_words(head: list[Line], line: Line, headers: Headers) -> bool:
+def _holds_words(head: list[GridLine], line: GridLine, headers: Headers) -> bool:
     """Whether a line is data, though its scheme «а» or its letter «В» reads as a header."""
     texts = list(map(cell_text, line.cells))
     if any(VARIANT_WORD.search(text) or speaks_of_picking(text) for text in texts):
@@ -181,13 +183,13 @@ def _holds_words(head: list[Line], line: Line, headers: Headers) -> bool:
     return False
 
 
-def _is_upper_level(line: Line, below: Line) -> bool:
+def _is_upper_level(line: GridLine, below: GridLine) -> bool:
     texts = list(map(cell_text, line.cells))
     is_merged = bool(texts[0]) and texts[0] == cell_text(below.cells[0])
     return is_merged or any(VARIANT_WORD.search(t) or speaks_of_picking(t) for t in texts)
 
 
-def _is_lower_level(head: list[Line], line: Line, headers: Headers) -> bool:
+def _is_lower_level(head: list[GridLine], line: GridLine, headers: Headers) -> bool:
     """Whether a line with no numbers adds names or units to the header above it."""
     adds = False
     for above, cell in zip(header_levels(head, headers), line.cells, strict=True):
@@ -207,12 +209,12 @@ def _may_be_symbol(text: str) -> bool:
 
 
 def _columns(
-    head: list[Line],
-    body: list[Line],
+    head: list[GridLine],
+    body: list[GridLine],
     headings: list[tuple[str, ...]],
     headers: Headers,
     is_turned: bool,
-) -> Iterator[BandColumn]:
+) -> Iterator[SubtableColumn]:
     for at, levels in enumerate(header_levels(head, headers)):
         id, unit = headers.read_levels(levels)
         for text in () if id else levels:
@@ -221,10 +223,10 @@ def _columns(
         group_unit = next(filter(None, map(unit_text, reversed(wider))), "")
         cells = without_dittos([line.cells[at] for line in body])
         if id or any(map(cell_text, cells)):
-            yield BandColumn(id, unit, levels, headings[at], cells, group_unit)
+            yield SubtableColumn(id, unit, levels, headings[at], cells, group_unit)
 
 
-def _under_banners(columns: Iterator[BandColumn]) -> Iterator[BandColumn]:
+def _under_banners(columns: Iterator[SubtableColumn]) -> Iterator[SubtableColumn]:
     """A banner, such as «Последняя цифра шифра» over a line of digits, is no column itself.
 
     It joins the header of that line, or else is a subheading to the quantities that follow.
