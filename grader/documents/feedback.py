@@ -19,6 +19,7 @@ from grader.documents.prose import with_symbols
 from grader.documents.sheet import student_footer
 from grader.documents.statement import solved_text
 from grader.errors import InputError
+from grader.marking.messages import joined_messages
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
 from grader.pdf import Block, Document
 from grader.quantities.cells import Value
@@ -43,8 +44,7 @@ def feedback_document(result: StudentResult, settings: Settings, path: Path) -> 
     """The score, why the work goes back if it does, and a verdict on each answer."""
     student = result.paper.student
     blocks = [block("feedback.head", result, settings)]
-    steps = [mark.step for mark in result.counted.marks.steps] if result.counted else []
-    why = with_symbols(" ".join(result.shortfalls), steps)
+    why = with_symbols(joined_messages(" ", result.shortfalls))
     if (reasons := block("feedback.reasons", result, why)).html:
         blocks.append(reasons)
     if result.counted:
@@ -72,7 +72,7 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
         measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
         yield block("feedback.measurements", measured)
     for warning in marks.warnings:
-        yield block("feedback.warning", with_symbols(warning, problem.asked))
+        yield block("feedback.warning", with_symbols(warning))
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 

@@ -1,12 +1,11 @@
 """An author's running text as HTML, with the places where a line must not break."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from markupsafe import Markup, escape
 
-from grader.course.step_model import Step
+from grader.marking.messages import Message
 from grader.quantities.notation import symbol_html
 
 _WHOLE = '<span class="whole">{}</span>'
@@ -15,7 +14,6 @@ _KEPT_WHOLE = re.compile(
     r"|(?<=\s)(?:\d[\d,]*\xa0)?[А-яЁё·²³]+/[\w·()]+"  # a unit with a slash, `5 м³/с`
     r"|(?<= )[а-яё]+ (?:<i>|[Α-ω])\S*$"  # a closing symbol with its word, lest it stand alone
 )
-_LISTED = re.compile(r"(, | — |; | \(|\)[.:]|\.(?= |$))")
 # A longer term might not fit the column beside a figure.
 _LONGEST_WHOLE_TERM = 48
 
@@ -34,14 +32,10 @@ def paragraph_html(text: str) -> Markup:
     return Markup(_KEPT_WHOLE.sub(_WHOLE.format(r"\g<0>"), str(running_text(text))))
 
 
-def with_symbols(sentences: str, steps: Iterable[Step]) -> Markup:
-    """Plain sentences as HTML, with each step that they list set as its symbol."""
-    pairs = {(step.mention, step.symbol) for step in steps if sentences and step.symbol}
-    # Two steps may share a name, and then it does not tell which symbol is meant.
-    uses = Counter(mention for mention, _ in pairs)
-    symbols = {mention: symbol for mention, symbol in pairs if uses[mention] == 1}
-    parts = _LISTED.split(sentences)
-    return Markup().join(symbol_html(symbols[part]) if part in symbols else part for part in parts)
+def with_symbols(message: str) -> Markup:
+    """A message of marking as HTML, with each step that it names set as its symbol."""
+    parts = Message(message).parts
+    return Markup().join(symbol_html(symbol) if symbol else text for text, symbol in parts)
 
 
 def _terms(formula: str) -> Iterator[str]:

@@ -6,6 +6,7 @@ from itertools import chain
 
 from grader.course.step_model import Step
 from grader.marking.hints import causes_text, last_digit_blur
+from grader.marking.messages import Message, mentioned
 from grader.marking.model import StepMark, Verdict
 from grader.marking.slips import Known, Slip, expected_value, listed_slips, slips_from_key, without
 from grader.marking.tolerance import allowance, matches
@@ -116,15 +117,15 @@ _OUT_OF_SCALE = 100
 
 def absurd_results(solution: Solution, marks: Sequence[StepMark]) -> Iterator[str]:
     """One sentence for each kind of absurdity among the answers that are not right."""
-    symbols: dict[str, list[str]] = {}
+    absurd: dict[str, list[Step]] = {}
     for mark in marks:
         step, value = mark.step, mark.value
         if mark.verdict in ("wrong", "carried") and value is not None and step.kind.is_real:
             key = solution.values[step.id]
             if (why := why_absurd(step, value, key)) and not why_absurd(step, key, key):
-                symbols.setdefault(why, []).append(step.mention)
-    for why, listed in symbols.items():
-        yield f"Результат физически невозможен ({', '.join(listed)}): {why}."
+                absurd.setdefault(why, []).append(step)
+    for why, steps in absurd.items():
+        yield Message("Результат физически невозможен (", mentioned(steps), f"): {why}.")
 
 
 def why_absurd(step: Step, value: float, key: float) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from grader.common.text import count, format_number
+from grader.marking.messages import Message, joined_messages, mentioned
 from grader.marking.model import Marks, ProblemMarks, StepMark
 from grader.settings import Settings
 
@@ -87,25 +88,25 @@ def _too_low(what: str, score: float, least: float) -> str:
     return f"{what} {format_number(score)} ниже проходного ({format_number(least)})."
 
 
-def _too_few_solved(marks: Marks, needed: int) -> str:
+def _too_few_solved(marks: Marks, needed: int) -> Message:
     numbered = list(enumerate(marks.problems, 1))
-    wrong = "; ".join(f"задача {n} — {_symbols(each)}" for n, each in numbered if each.unsolved)
+    wrong = {
+        n: mentioned(mark.step for mark in each.unsolved) for n, each in numbered if each.unsolved
+    }
     undrawn = [str(n) for n, each in numbered if each.has_failed_diagram]
     if len(marks.problems) == 1:
-        answers = wrong and f"{_AT_FAULT} ({_symbols(marks.problems[0])})"
-        return f"Задача не решена: {_listed([answers, 'не зачтён график' * len(undrawn)])}."
+        faults = [Message(f"{_AT_FAULT} (", steps, ")") for steps in wrong.values()]
+        faults += [Message("не зачтён график")] if undrawn else []
+        return Message("Задача не решена: ", joined_messages(" и ", faults), ".")
     said = [f"{marks.solved_text.capitalize()}, а нужно {needed}."]
     if wrong:
-        said.append(f"{_AT_FAULT.capitalize()}: {wrong}.")
+        by_problem = (Message(f"задача {n} — ", steps) for n, steps in wrong.items())
+        said.append(Message(f"{_AT_FAULT.capitalize()}: ", joined_messages("; ", by_problem), "."))
     if undrawn:
         said.append(
             f"Не зачтён график в {'задачах' if undrawn[1:] else 'задаче'} {_listed(undrawn)}."
         )
-    return " ".join(said)
-
-
-def _symbols(problem: ProblemMarks) -> str:
-    return ", ".join(mark.step.mention for mark in problem.unsolved)
+    return joined_messages(" ", said)
 
 
 def share_of(steps: Iterable[StepMark], settings: Settings) -> float:

@@ -1,6 +1,7 @@
 """Radians, swapped digits, readings off a graph and raw ids. Wrong values are worked by hand."""
 
 import math
+import pickle
 import re
 
 import pytest
@@ -12,6 +13,7 @@ from grader.marking import mark_form, mark_numbers
 from grader.marking.diagrams.hints import OFF_CURVE
 from grader.marking.general_slips import RADIANS
 from grader.marking.hints import OFF_A_GRAPH, OTHER_CAUSE
+from grader.marking.messages import Message, mentioned
 from grader.marking.slips import SWAPPED_DIGITS
 from grader.quantities.cells import Entry
 from tests.support.courses import GIVENS, bundled, solved, step
@@ -119,9 +121,11 @@ def test_a_law_shows_no_function_of_the_program(tmp_path):
     assert mark_numbers(solution, {"x": 77}).steps[0].advice == "Ответ зависит от a, b."
 
 
-def test_a_name_that_two_steps_share_is_set_as_neither_symbol(tmp_path):
+def test_two_steps_that_share_a_name_are_each_shown_by_its_own_symbol(tmp_path):
     steps = step("v_in", 'formula = "a"') + step("v_out", 'formula = "b"')
     first, second = solved(tmp_path, steps.replace("Шаг v_out", "Шаг v_in")).problem.asked
-    sentence = f"Неверны ответы ({first.mention})."
-    assert "<sub>" in with_symbols(sentence, [first])
-    assert with_symbols(sentence, [first, second]) == sentence
+    message = pickle.loads(pickle.dumps(Message("<Неверны> ", mentioned([first, second]))))
+    assert message == "<Неверны> «Шаг v_in», «Шаг v_in»"
+    assert with_symbols(message) == (
+        "&lt;Неверны&gt; <i>v</i><sub><i>in</i></sub>, <i>v</i><sub><i>out</i></sub>"
+    )

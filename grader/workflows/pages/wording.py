@@ -32,7 +32,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "plain": _remembered(prose_text),
     "symbol": _remembered(symbol_html),
     "unit": _remembered(unit_html),
-    "with_symbols": lambda text, marks: with_symbols(text, (mark.step for mark in marks.steps)),
+    "with_symbols": with_symbols,
     "valued": value_text,
     "number": format_number,
     "counted": count,
