@@ -3,12 +3,40 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
 INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 
+NOTEPAD_ENCODINGS = (
+    "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1251",
+)  # fmt: skip
+"""The encodings in which an editor on a Russian Windows saves a text file."""
+
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\ud800-\udfff\ufffe\uffff]")
+
+
+def encoding_of(content: bytes, encodings: Sequence[str]) -> str | None:
+    """The one of `encodings` that the bytes are most likely in; None if they are not text."""
+    import chardet
+
+    return chardet.detect(
+        content,
+        include_encodings=encodings,
+        max_bytes=len(content) + 1,
+        no_match_encoding=None,
+        compat_names=False,
+    )["encoding"]
+
+
+def decoded(content: bytes, encodings: Sequence[str] = NOTEPAD_ENCODINGS) -> str:
+    """The bytes as text. A byte that the likeliest encoding cannot read becomes U+FFFD.
+
+    >>> decoded("Расход".encode("cp1251")), decoded("Расход".encode("utf-16"))
+    ('Расход', 'Расход')
+    """
+    return content.decode(encoding_of(content, encodings) or "utf-8", "replace")
 
 
 def clean_text(text: str) -> str:

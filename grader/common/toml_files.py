@@ -7,6 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from grader.common.text import decoded
 from grader.errors import InputError, suggest
 
 
@@ -38,7 +39,7 @@ _EXPECTED = {
 
 def parse_toml(content: bytes, file: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(toml_text(content))
+        return tomllib.loads(decoded(content))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         line = re.search(r"line (\d+)", str(error))
         repeated = re.search("overwrite|twice|Duplicate", str(error))
@@ -85,13 +86,3 @@ def _field_names(annotation: Any) -> list[str]:
         own = [field.alias or name for name, field in fields.items()]
         return own + [name for field in fields.values() for name in _field_names(field.annotation)]
     return [name for argument in get_args(annotation) for name in _field_names(argument)]
-
-
-def toml_text(content: bytes) -> str:
-    """The text of a file in any of the encodings that Notepad saves in."""
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1251", errors="replace")

@@ -1,6 +1,5 @@
 """A course's figure, an SVG template or a picture, as HTML to put into a page."""
 
-import codecs
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -13,6 +12,7 @@ from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
 from grader.common.cache import CompiledTemplates
+from grader.common.text import decoded
 from grader.documents.sandbox import make_environment, printed_names, render_marked
 from grader.documents.template_limits import MAX_SIZE
 from grader.errors import InputError
@@ -82,21 +82,12 @@ def _environment(read: Reader) -> Environment:
         content = read(name)
         if len(content) > MAX_SIZE:
             raise InputError("рисунок слишком велик", "Уменьшите его до 5 МБ.", name)
-        return _decoded(content), name, lambda: read(name) == content
+        return decoded(content), name, lambda: read(name) == content
 
     environment = make_environment(FunctionLoader(load), escaped=True)
     environment.globals["draw"] = KIT
     environment.bytecode_cache = CompiledTemplates("figure")
     return environment
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1251", errors="replace")
 
 
 def _natural_size(root: ElementTree.Element) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from grader.errors import InputError
 
 MAX_BYTES = 3_000_000
 MAX_PIXELS = 16_000_000
-_SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
+_FORMATS = ("PNG", "JPEG")
 _EXIF_ORIENTATION = 0x0112
 _QUARTER_TURNS = (5, 6, 7, 8)
 
@@ -35,15 +35,12 @@ def embed_picture(content: bytes) -> Picture:
 
     too_large = InputError("картинка слишком велика", "Уменьшите её до 3 МБ и 16 мегапикселей.")
     broken = InputError("это не картинка PNG или JPEG, или она повреждена", "Сохраните её заново.")
-    kind = next((kind for start, kind in _SIGNATURES.items() if content.startswith(start)), None)
-    if kind is None:
-        raise broken
     if len(content) > MAX_BYTES:
         raise too_large
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            Image.open(io.BytesIO(content), formats=[kind]) as image,
+            Image.open(io.BytesIO(content), formats=_FORMATS) as image,
         ):
             width, height = image.size
             if width * height > MAX_PIXELS:
@@ -52,11 +49,12 @@ def embed_picture(content: bytes) -> Picture:
             if image.getexif().get(_EXIF_ORIENTATION) in _QUARTER_TURNS:
                 width, height = height, width
         # Once WeasyPrint is imported, `load` lets a cut-off file through.
-        Image.open(io.BytesIO(content), formats=[kind]).verify()
+        Image.open(io.BytesIO(content), formats=_FORMATS).verify()
     except Image.DecompressionBombError as error:
         raise too_large from error
     except (OSError, SyntaxError, ValueError) as error:
         raise broken from error
+    kind = "png" if image.format == "PNG" else "jpeg"
     return Picture(f"data:image/{kind};base64,{base64.b64encode(content).decode()}", width, height)
 
 

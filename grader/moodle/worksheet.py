@@ -41,6 +41,8 @@ _DAYS = {
     r"\d\d? [A-Z][a-z]+ \d{4}": "%d %B %Y",
     r"[A-Z][a-z]+ \d\d?, \d{4}": "%B %d, %Y",
 }
+# These codecs keep a byte-order mark in the text, so the file is written back byte for byte.
+_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", *text.CODE_PAGES)
 _DOWNLOAD_AGAIN = "Скачайте ведомость со страницы задания в Moodle и передайте её без изменений."
 
 
@@ -142,8 +144,9 @@ class _RawWorksheet:
         if content.startswith((*zips.SIGNATURES, signatures.OLE)):
             fault = "ведомость Moodle — это файл CSV, а не книга или архив"
             raise InputError(fault, _DOWNLOAD_AGAIN)
-        self._decoded = text.decode(content)
-        self._declaration, self._delimiter, body = text.split_declaration(self._decoded.text)
+        whole, self._encoding = text.decode(content, _ENCODINGS)
+        self._mark = "\ufeff" if whole.startswith("\ufeff") else ""
+        self._declaration, self._delimiter, body = text.split_declaration(whole[len(self._mark) :])
         self._records = _raw_records(body, self._delimiter)
         self.titles = [_unquoted(each) for each in self._records[0][:-1]]
         roles = [_ROLES.get(label_key(title), "") for title in self.titles]
@@ -178,14 +181,12 @@ class _RawWorksheet:
             yield row, record
 
     def put(self, record: list[str], role: str, value: str) -> None:
-        encoding = self._decoded.encoding
-        storable = value.encode(encoding, "xmlcharrefreplace").decode(encoding)
+        storable = value.encode(self._encoding, "xmlcharrefreplace").decode(self._encoding)
         record[self.columns[role]] = _quoted(storable, self._delimiter)
 
     def to_bytes(self) -> bytes:
         lines = (self._delimiter.join(record[:-1]) + record[-1] for record in self._records)
-        whole = self._declaration + "".join(lines)
-        return self._decoded.mark + whole.encode(self._decoded.encoding)
+        return (self._mark + self._declaration + "".join(lines)).encode(self._encoding)
 
 
 def _fill(

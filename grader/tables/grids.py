@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import takewhile
 
+from grader.common.text import NOTEPAD_ENCODINGS
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.workbooks import Sheet, read_tables
@@ -13,6 +14,8 @@ from grader.quantities.cells import Cell, cell_text
 from grader.quantities.numbers import parse_number
 from grader.tables.headers import Headers
 
+# Only those that Excel saves on Windows: a table of numbers has too few words to tell more apart.
+_ENCODINGS = (*NOTEPAD_ENCODINGS, "cp866")
 _MOST_HEADINGS = 30
 _CAPTION = re.compile(r"(?im)^(?:т ?а ?б ?л ?и ?ц ?а|табл\.)\s*№?\s*((?:[А-Я]\.?)?\d+(?:\.\d+)*)")
 _CONTINUATION = re.compile(r"(?i)^\(?(?:продолжение|окончание)\b|\((?:продолжение|окончание)\)")
@@ -49,9 +52,9 @@ class Grid:
 
 def read_grids(folder: CourseFolder, name: str, sheet: str, headers: Headers) -> list[Grid]:
     """Every table of a file, or those on the sheet or under the caption that `sheet` names."""
-    content, is_document = folder.read(name), name.lower().endswith(".docx")
+    sheets, is_document = sheets_of(folder, name), name.lower().endswith(".docx")
     try:
-        grids = _grids(read_tables(content), is_document, headers)
+        grids = _grids(sheets, is_document, headers)
     except InputError as error:
         raise error.at(folder.label(name)) from None
     if sheet:
@@ -68,6 +71,15 @@ def read_grids(folder: CourseFolder, name: str, sheet: str, headers: Headers) ->
         grid.is_spare = not is_document and grid.sheet != grids[0].sheet
         _drop_column_numbers(grid)
     return grids
+
+
+def sheets_of(folder: CourseFolder, name: str) -> list[Sheet]:
+    """The sheets of a course's workbook or CSV file, or the tables of its Word document."""
+    content = folder.read(name)
+    try:
+        return read_tables(content, encodings=_ENCODINGS)
+    except InputError as error:
+        raise error.at(folder.label(name)) from None
 
 
 def number_in(cell: Cell) -> float | None:

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
-from grader.intake.files.workbooks import read_tables
 from grader.quantities.cells import Cell, Value, cell_text
 from grader.quantities.complex_number import Complex, parse_complex
 from grader.quantities.kind import Kind
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
 from grader.quantities.word import Word
-from grader.tables.grids import Grid, GridLine, number_in, read_grids
+from grader.tables.grids import Grid, GridLine, number_in, read_grids, sheets_of
 from grader.tables.headers import DASHES, Headers, as_unit, scaled_unit
 from grader.tables.subtables import (
     DITTO,
@@ -161,9 +160,9 @@ def read_table(
 
 def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cell]]:
     """The cells of the named sheet, or else of the first that holds any."""
-    content = folder.read(name)
+    found = sheets_of(folder, name)
     try:
-        sheets = {each.name: each.unmerged_rows for each in read_tables(content)}
+        sheets = {each.name: each.unmerged_rows for each in found}
         if sheet and sheet not in sheets:
             raise InputError(f"нет листа «{sheet}»", suggest(sheet, sheets))
     except InputError as error:

@@ -194,7 +194,9 @@ def test_xlsb():
         record(6, struct.pack("<II", 2, 0) + wide("текст")),
     ]
     sheet = [record(129), record(148, struct.pack("<4I", 0, 0, 0, 2)), record(145)]
-    sheet += [record(0, bytes(17)), *cells, record(146), record(130)]
+    sheet += [record(0, bytes(17)), *cells, record(146)]
+    sheet += [record(177, struct.pack("<I", 1)), record(176, struct.pack("<4I", 0, 0, 2, 3))]
+    sheet += [record(178), record(130)]
     book = [record(131), record(143), record(156, bytes(8) + wide("rId1") + wide("Лист"))]
     book += [record(156, bytes(8) + wide("rId2") + wide("Диаграмма"))]
     book += [record(144), record(157, bytes(26)), record(132)]
@@ -211,7 +213,9 @@ def test_xlsb():
             "xl/chartsheets/sheet1.bin": record(129) + record(130),
         }
     )
-    assert list(map(cell_text, first_rows(content)[0])) == ["1,057", "#DIV/0!", "текст"]
+    [read] = read_sheets(content)
+    assert list(map(cell_text, read.rows[0])) == ["1,057", "#DIV/0!", "текст"]
+    assert read.looks.merged == ((0, 2, 0, 3),)
 
 
 def test_an_ods_error_saved_as_zero_is_no_number():
@@ -258,7 +262,7 @@ def test_decimal_commas_are_no_delimiters(text):
         (zipped({"META-INF/manifest.xml": "<manifest:encryption-data/>"}), "паролем"),
         (zipped({"a.txt": ""}), "архив"), (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "повреждён"),
         (random.Random(1).randbytes(999), "неизвестного вида"), (bytes(999), "неизвестного вида"),
-        ("Иванов\n".encode() + "Петров".encode("cp1251"), "разных кодировках"),
+        ("Иванов\nПетров".encode()[:-1], "строка 2.*обрезан"),
         (b"name;record_book;group\nSosnov\0;0407;GS-21", "строка 2.*управляющий"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

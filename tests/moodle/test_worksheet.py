@@ -56,6 +56,13 @@ def test_russian_worksheet_keeps_its_encoding(encoding):
     assert result.content == RUSSIAN.format("4,38", "Верно").encode(encoding)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-be"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+def test_an_english_worksheet_takes_a_russian_comment(mark, encoding):
+    result = fill((mark + ENGLISH.format("", "")).encode(encoding), MoodleGrade(87.5, "Верно"))
+    assert result.content == (mark + ENGLISH.format("8.75", "Верно")).encode(encoding)
+
+
 def test_a_sign_that_the_code_page_lacks_does_not_split_the_row():
     content = fill(RUSSIAN.format("", "").encode("cp1251"), MoodleGrade(0, "λ")).content
     assert content == RUSSIAN.format("0,01", '"&#955;"').encode("cp1251")

@@ -1,11 +1,10 @@
 """A spreadsheet cell's value, as each format's reader hands it on."""
 
-import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from grader.common.text import format_number
@@ -33,10 +32,6 @@ _ERRORS = {
     "#NUM!": "недопустимое число",
     "#N/A": "значение не найдено",
 }
-_BINARY_ERRORS = {
-    0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?",
-    0x24: "#NUM!", 0x2A: "#N/A",
-}  # fmt: skip
 
 
 class Span(NamedTuple):
@@ -118,10 +113,6 @@ def error_cell(shown: str) -> BrokenCell:
     return BrokenCell(shown, f"В ячейке ошибка {shown}" + (f": {cause}." if cause else "."))
 
 
-def binary_error_cell(code: int) -> BrokenCell:
-    return error_cell(_BINARY_ERRORS.get(code, "#"))
-
-
 def truth_cell(truth: bool) -> BrokenCell:
     return BrokenCell("ИСТИНА" if truth else "ЛОЖЬ", "В ячейке логическое значение, а не число.")
 
@@ -178,9 +169,6 @@ Run = tuple[str, bool]
 
 _RAISE = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻", " ")
 _WHOLE_POWER = re.compile(r" *[-−–+]? *\d+ *")
-_RUN_TEXT = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)<")
-_RAISED_RUN = re.compile(rb"""val=["']superscript""")
-_RUN_END = re.compile(rb"(</(?:\w+:)?(?:r|si|is)>)")
 
 
 def joined(runs: Iterable[Run]) -> str:
@@ -199,37 +187,6 @@ def joined(runs: Iterable[Run]) -> str:
                 piece = "^" + piece
         text += piece
     return text
-
-
-def cut_into_runs(text: str, changes: Sequence[tuple[int, bool]]) -> list[Run]:
-    """Runs from the offsets at which the font changes, as the binary formats keep them."""
-    bounds = pairwise([(0, False), *changes, (len(text), False)])
-    return [(text[start:end], is_raised) for (start, is_raised), (end, _) in bounds]
-
-
-def with_exponents(xml: bytes) -> bytes:
-    """An .xlsx part in which each string with an exponent is gathered into its first run."""
-    if b"superscript" not in xml:
-        return xml
-    pieces = _RUN_END.split(xml)
-    runs: dict[int, Run] = {}
-    for index in range(0, len(pieces) - 1, 2):
-        if pieces[index + 1].endswith(b"r>"):
-            if found := _RUN_TEXT.search(pieces[index]):
-                text = html.unescape(found[1].decode(errors="replace"))
-                runs[index] = text, bool(_RAISED_RUN.search(pieces[index]))
-            continue
-        whole = joined(runs.values())
-        if whole != "".join(text for text, _ in runs.values()):
-            for run in runs:
-                pieces[run], whole = _with_text(pieces[run], whole), ""
-        runs = {}
-    return b"".join(pieces)
-
-
-def _with_text(run: bytes, text: str) -> bytes:
-    start, end = next(_RUN_TEXT.finditer(run)).span(1)
-    return run[:start] + html.escape(text, quote=False).encode() + run[end:]
 
 
 def _ends_in_digit(text: str) -> bool:

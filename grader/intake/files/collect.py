@@ -16,13 +16,14 @@ from typing import IO
 from zipfile import ZipInfo
 
 from grader.common.files import portable_name
+from grader.common.text import decoded
 from grader.errors import InputError
 from grader.intake.files import limits, signatures, zips
-from grader.intake.files.text import likeliest_code_page
 from grader.intake.model import HandedFile, Rejection
 
 _JUNK_PREFIXES = ("~$", ".~lock", "._")
 _JUNK_NAMES = {"__macosx", ".ds_store", "thumbs.db", "desktop.ini", ".git", ".directory"}
+_NAME_ENCODINGS = ("utf-8", "cp866", "cp1251")
 _UTF8_FLAG = 0x800
 _UNICODE_PATH, _UNIX_TIME = 0x7075, 0x5455
 
@@ -44,7 +45,9 @@ def safe_name(name: str) -> str:
 
 def disk_name(name: str) -> str:
     """A name from the file system, where unzip may have left a code page's bytes."""
-    return safe_name(_decoded(os.fsencode(name)) if re.search("[\udc80-\udcff]", name) else name)
+    if re.search("[\udc80-\udcff]", name):
+        name = decoded(os.fsencode(name), _NAME_ENCODINGS)
+    return safe_name(name)
 
 
 def entry_name(entry: ZipInfo) -> str:
@@ -55,7 +58,7 @@ def entry_name(entry: ZipInfo) -> str:
     unicode_path = _extra_field(entry, _UNICODE_PATH)
     if unicode_path[1:5] == struct.pack("<I", zlib.crc32(raw)):
         return safe_name(unicode_path[5:].decode("utf-8", "replace"))
-    return safe_name(_decoded(raw))
+    return safe_name(decoded(raw, _NAME_ENCODINGS))
 
 
 def entry_time(entry: ZipInfo, fallback: float) -> float:
@@ -66,13 +69,6 @@ def entry_time(entry: ZipInfo, fallback: float) -> float:
         return time.mktime((*entry.date_time, 0, 0, -1))
     except (OverflowError, ValueError):
         return fallback
-
-
-def _decoded(raw: bytes) -> str:
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode(likeliest_code_page(raw, ("cp866", "cp1251")), "replace")
 
 
 def _extra_field(entry: ZipInfo, wanted: int) -> bytes:

@@ -8,7 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from grader.common.toml_files import parse_toml, toml_text
+from grader.common.text import decoded
+from grader.common.toml_files import parse_toml
 from grader.errors import InputError, suggest
 
 _LARGEST_FILE = 10 * 2**20
@@ -73,7 +74,7 @@ class CourseFolder:
     def give_id(self, keeps_own: bool = False) -> None:
         """Write a new `id` into course.toml, by which assignments tell it from any other course."""
         if not (keeps_own and self.read_toml("course.toml").get("id")):
-            text = re.sub(_ID_LINES, "", toml_text(self.read("course.toml")), count=1)
+            text = re.sub(_ID_LINES, "", decoded(self.read("course.toml")), count=1)
             own = f'{_ID_HELP}\nid = "{secrets.token_hex(6)}"\n'
             self._path("course.toml").write_bytes(f"{own}{text}".encode())
 

@@ -22,14 +22,38 @@ from grader.intake.files.cells import (
     check_extent,
     column_index,
     date_cell,
+    error_cell,
     truth_cell,
 )
-from grader.intake.files.limits import MEGABYTE
+from grader.intake.files.limits import MEGABYTE, check_sheet_count
 from grader.intake.files.package import Package
 from grader.quantities.cells import Cell
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, CellError
+
+
+@dataclass
+class SparseSheet:
+    name: str
+    hidden: bool = False
+    caption: str = ""
+    cells: Overlay = field(default_factory=dict)
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: set[Position] = field(default_factory=set)
+
+    def laid_out(self, max_rows: int) -> SavedSheet:
+        """The rectangle from A1, without stray cells. One over the limits is an InputError."""
+        strays = find_strays(self.cells)
+        kept = self.cells.keys() - strays if strays else self.cells
+        height, width = (max(axis) + 1 for axis in zip((-1, -1), *kept, strict=True))
+        check_extent(height, width, max_rows)
+        rows: Rows = [[None] * width for _ in range(height)]
+        for row, column in kept:
+            rows[row][column] = self.cells[row, column]
+        looks = Looks(tuple(self.merged), frozenset(self.hidden_rows), frozenset(self.struck))
+        return SavedSheet(rows, {}, looks=looks, had_strays=bool(strays))
 
 
 @contextmanager
@@ -63,17 +87,7 @@ def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: 
         height, width = (max(axis) + 1 for axis in zip(*corners, strict=True))
         check_extent(height, width, max_rows)
         values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    rows: Rows = [
-        [
-            (value or None)
-            if type(value) is str
-            else value
-            if type(value) is float
-            else _rare(value)
-            for value in row
-        ]
-        for row in values
-    ]
+    rows = [list(map(_as_cell, row)) for row in values]
     if overlay:
         rows += [[] for _ in range(height - len(rows))]
         for row in rows:
@@ -83,11 +97,39 @@ def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: 
     return rows
 
 
-def _rare(value: int | date | time | timedelta) -> Cell:
+def read_values(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
+    """Each worksheet as calamine reads it: values and merged ranges, with no fonts or formats."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    book = open_book(content)
+    check_sheet_count(len(book.sheet_names))
+    for index, entry in enumerate(book.sheets_metadata):
+        if entry.typ != SheetTypeEnum.WorkSheet:
+            continue
+        source = book.get_sheet_by_index(index, load_merged_cells=True)
+        top, left = source.start or (0, 0)
+        yield SparseSheet(
+            entry.name,
+            hidden=entry.visible != SheetVisibleEnum.Visible,
+            cells={
+                (row, column): _as_cell(value)
+                for row, values in enumerate(source.to_python(preserve_errors=True), top)
+                for column, value in enumerate(values, left)
+                if value != ""
+            },
+            merged=[Span(*start, *end) for start, end in source.merged_cell_ranges],
+        )
+
+
+def _as_cell(value: "str | float | date | time | timedelta | CellError") -> Cell:
+    if isinstance(value, str):
+        return value or None
     if isinstance(value, bool):
         return truth_cell(value)
-    if isinstance(value, int):
+    if isinstance(value, int | float):
         return float(value)
+    if not isinstance(value, date | time | timedelta):
+        return error_cell(value.value)
     if isinstance(value, time):
         value = datetime.combine(DAY_ZERO, value)
     elif isinstance(value, date) and not isinstance(value, datetime):
@@ -145,26 +187,3 @@ def without_strays(content: bytes) -> bytes | None:
 
 def _position(cell: re.Match[bytes]) -> Position:
     return int(cell[2]) - 1, column_index(cell[1].decode())
-
-
-@dataclass
-class SparseSheet:
-    name: str
-    hidden: bool = False
-    caption: str = ""
-    cells: Overlay = field(default_factory=dict)
-    merged: list[Span] = field(default_factory=list)
-    hidden_rows: set[int] = field(default_factory=set)
-    struck: set[Position] = field(default_factory=set)
-
-    def laid_out(self, max_rows: int) -> SavedSheet:
-        """The rectangle from A1, without stray cells. One over the limits is an InputError."""
-        strays = find_strays(self.cells)
-        kept = self.cells.keys() - strays if strays else self.cells
-        height, width = (max(axis) + 1 for axis in zip((-1, -1), *kept, strict=True))
-        check_extent(height, width, max_rows)
-        rows: Rows = [[None] * width for _ in range(height)]
-        for row, column in kept:
-            rows[row][column] = self.cells[row, column]
-        looks = Looks(tuple(self.merged), frozenset(self.hidden_rows), frozenset(self.struck))
-        return SavedSheet(rows, {}, looks=looks, had_strays=bool(strays))

@@ -6,7 +6,6 @@ from itertools import product
 
 from grader.intake.files.cells import (
     DAY_ZERO,
-    Overlay,
     Run,
     Span,
     check_extent,
@@ -31,16 +30,11 @@ _ERROR = re.compile(r"#[\w/]+[!?]|#N/A|#Н/Д|(Err|Ошибка): ?\d+")
 _RAISED = re.compile(r"super|[1-9]")
 
 
-def read_ods(package: Package, max_rows: int) -> list[SparseSheet]:
+def read_ods(content: bytes, max_rows: int) -> list[SparseSheet]:
     """Each sheet. A block of repeated cells over the limits is refused before it is filled."""
     scan = _Scan(max_rows)
-    walk_xml(package.read("content.xml"), scan.opened, scan.closed, scan.text)
+    walk_xml(Package(content).read("content.xml"), scan.opened, scan.closed, scan.text)
     return scan.sheets
-
-
-def overlays(package: Package, max_rows: int) -> list[Overlay]:
-    """The filled cells of each sheet."""
-    return [sheet.cells for sheet in read_ods(package, max_rows)]
 
 
 class _Scan:

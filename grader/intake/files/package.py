@@ -12,7 +12,6 @@ from html import escape
 from typing import NamedTuple
 from urllib.parse import unquote
 from xml.parsers import expat
-from zipfile import ZipFile, ZipInfo
 
 from grader.errors import InputError
 from grader.intake.files import zips
@@ -113,14 +112,6 @@ def elements(xml: bytes, *tags: str) -> list[tuple[str, dict[str, str]]]:
     return found
 
 
-def relationship_targets(xml: bytes) -> dict[str, str]:
-    """The workbook's parts by relationship id."""
-    targets = {
-        link.get("Id", ""): link.get("Target", "") for _, link in elements(xml, "Relationship")
-    }
-    return {key: "xl/" + path.lstrip("/").removeprefix("xl/") for key, path in targets.items()}
-
-
 def _refuse_entities(*_: object) -> None:
     raise InputError(
         "в книге есть XML-подстановки, которых табличные программы не пишут",
@@ -177,15 +168,6 @@ def moved_to_usual(package: Package) -> bytes:
     parts = {_usual_name(link): package.read(link.part) for link in links}
     parts |= {WORKBOOK: package.read(main), _WORKBOOK_LINKS: _written(links, "xl")}
     return package.repacked(parts | {"_rels/.rels": _written(root, ".")})
-
-
-def with_only(package: Package, parts: Mapping[str, bytes]) -> bytes:
-    """An uncompressed copy of a usual workbook, with just these parts: it is quicker to read."""
-    frame = {name: package.read(name) for name in ("_rels/.rels", WORKBOOK, _WORKBOOK_LINKS)}
-    with ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, part in (frame | dict(parts)).items():
-            archive.writestr(ZipInfo(name), part)
-    return buffer.getvalue()
 
 
 @lru_cache(maxsize=8)

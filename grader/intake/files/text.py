@@ -1,53 +1,37 @@
 """CSV and plain text: the encoding and the delimiter, found from the content."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
 
+from grader.common.text import NOTEPAD_ENCODINGS, encoding_of
 from grader.errors import InputError
 from grader.intake.files import signatures
 from grader.intake.files.cells import Rows, SavedSheet, check_extent
 from grader.intake.files.limits import MAX_SHEET_CELLS
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"), (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)  # fmt: skip
-_CODE_PAGES = ("cp1251", "cp866", "koi8-r", "mac-cyrillic")
+CODE_PAGES = ("cp1251", "cp866", "koi8-r", "mac-cyrillic")
+TABLE_ENCODINGS = (*NOTEPAD_ENCODINGS, *CODE_PAGES)
+
 _SAMPLE = 65_536
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_WORD = re.compile(r"[^\x00-\x7f\s«»№]+")
-_RUSSIAN_WORD = re.compile("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+")
 _QUOTED_FORMULA = re.compile(r'^="([^"]*)"$')
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\r\n"])"?(?:\r\n?|\n)', re.IGNORECASE)
 
 
-class Decoded(NamedTuple):
-    text: str
-    encoding: str
-    mark: bytes
-    """The byte-order mark that the file starts with, if any."""
-
-
-def decode(content: bytes) -> Decoded:
-    mark, encoding = next((each for each in _MARKS if content.startswith(each[0])), (b"", ""))
-    body = content[len(mark) :]
-    encoding = encoding or _unmarked_encoding(body)
-    sample = body[:_SAMPLE].decode(encoding, "replace")
-    if len(_CONTROLS.findall(sample)) > len(sample) / 25:
+def decode(content: bytes, encodings: Sequence[str]) -> tuple[str, str]:
+    """The file's text and its encoding. A file that is not whole, plain text is an InputError."""
+    if not (encoding := encoding_of(content, encodings)):
         raise signatures.not_a_table("файл неизвестного вида")
     try:
-        text = body.decode(encoding)
+        text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = body[: error.start].count(b"\n") + 1
+        line = content[: error.start].count(b"\n") + 1
         raise InputError(
-            "текст обрезан или записан в разных кодировках",
+            "текст обрезан или повреждён",
             "Сохраните файл заново в UTF-8.",
             place=f"строка {line}",
         ) from None
@@ -58,23 +42,7 @@ def decode(content: bytes) -> Decoded:
             "Удалите его или наберите строку заново.",
             place=f"строка {line}",
         )
-    return Decoded(text, encoding, mark)
-
-
-def likeliest_code_page(sample: bytes, code_pages: tuple[str, ...] = _CODE_PAGES) -> str:
-    """The one in which the bytes look most like Russian words; the first on a tie."""
-
-    def likeness(code_page: str) -> int:
-        words = _WORD.findall(sample[:4096].decode(code_page, "replace"))
-        return sum(
-            len(word) + 2 * word.istitle() + sum(map(word.lower().count, "оеаинтвлрс"))
-            for word in words
-            if _RUSSIAN_WORD.fullmatch(word)
-        )
-
-    scores = {code_page: likeness(code_page) for code_page in code_pages}
-    scores[code_pages[0]] += 3  # A word or two must not outvote the usual page.
-    return max(scores, key=scores.__getitem__)
+    return text, encoding
 
 
 def split_declaration(text: str) -> tuple[str, str, str]:
@@ -96,9 +64,9 @@ def records(text: str, delimiter: str) -> Iterator[list[str]]:
         ) from None
 
 
-def read_text(content: bytes, max_rows: int) -> SavedSheet:
+def read_text(content: bytes, max_rows: int, encodings: Sequence[str]) -> SavedSheet:
     """Every cell stays text, so `0407` keeps its zero, as does Excel's idiom `="0407"`."""
-    _, delimiter, text = split_declaration(decode(content).text.rstrip("\x1a"))
+    _, delimiter, text = split_declaration(decode(content, encodings)[0].rstrip("\x1a"))
     text = text.rstrip(f"\r\n {delimiter}")
     if not text:
         raise signatures.empty()
@@ -112,19 +80,6 @@ def read_text(content: bytes, max_rows: int) -> SavedSheet:
         table = [[_QUOTED_FORMULA.sub(r"\1", cell) for cell in row] for row in table]
     rows: Rows = [[*(cell or None for cell in row), *[None] * (width - len(row))] for row in table]
     return SavedSheet(rows, {}, tuple(map(len, table)) if delimiter == "," else ())
-
-
-def _unmarked_encoding(body: bytes) -> str:
-    sample = body[:_SAMPLE]
-    # In UTF-16 the high byte of a Latin letter is 0, and of a Cyrillic one 4.
-    for high_bytes, encoding in ((sample[1::2], "utf-16-le"), (sample[::2], "utf-16-be")):
-        if high_bytes.count(0) + high_bytes.count(4) > 0.7 * len(high_bytes):
-            return encoding
-    as_utf8 = body.decode("utf-8", "replace")
-    # Whole Russian words never come of a code page by chance: such a file is broken UTF-8.
-    if "\ufffd" not in as_utf8 or re.search("[А-я]{4}", as_utf8[:_SAMPLE]):
-        return "utf-8"
-    return likeliest_code_page(sample)
 
 
 def _likeliest_delimiter(sample: str) -> str:

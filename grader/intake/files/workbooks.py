@@ -1,13 +1,13 @@
 """The sheets of a workbook, a CSV file or a Word document, whatever its format."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TypeVar
 
 from grader.errors import InputError
-from grader.intake.files import biff, formulas, ods, signatures, text, xls, xlsx, zips
+from grader.intake.files import formulas, ods, signatures, text, xls, xlsx, zips
 from grader.intake.files.cells import Looks, Rows, SavedSheet, unmerged
-from grader.intake.files.grid import SparseSheet, refusing_damage
+from grader.intake.files.grid import SparseSheet, read_values, refusing_damage
 from grader.intake.files.isolation import TimeBudget
 from grader.intake.files.limits import (
     MAX_SHEET_ROWS,
@@ -23,7 +23,6 @@ from grader.intake.files.package import (
     workbook_part,
 )
 from grader.intake.files.word import read_docx
-from grader.intake.files.xls import read_xls
 
 Item = TypeVar("Item")
 SparseReader = Callable[[bytes, int], Iterable[SparseSheet]]
@@ -98,6 +97,7 @@ def read_sheets(
     max_rows: int = MAX_SHEET_ROWS,
     seconds: float | None = None,
     needs_looks: bool = True,
+    encodings: Sequence[str] = text.TABLE_ENCODINGS,
 ) -> list[Sheet]:
     """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order.
 
@@ -109,16 +109,16 @@ def read_sheets(
     if content.startswith(signatures.OLE) and xls.ENCRYPTED_PACKAGE in content:
         content = isolated(budget, xls.unlock, content)[0]
     if content.startswith(signatures.OLE):
-        return sparse_sheets(budget, _read_xls, content, max_rows)
+        return sparse_sheets(budget, xls.read_xls, content, max_rows)
     if not content.startswith(zips.SIGNATURES):
         signatures.refuse_other_file(content)
-        saved = text.read_text(content, max_rows)
+        saved = text.read_text(content, max_rows, encodings)
         return [Sheet("", lambda: saved)]
     package = Package(content)
     if "xl/workbook.bin" in package.parts:
-        return sparse_sheets(budget, _read_xlsb, content, max_rows)
+        return sparse_sheets(budget, read_values, content, max_rows)
     if WORKBOOK not in package.parts and _is_ods(package):
-        return sparse_sheets(budget, _read_ods, content, max_rows)
+        return sparse_sheets(budget, ods.read_ods, content, max_rows)
     return _xlsx_sheets(budget, package, max_rows, needs_looks)
 
 
@@ -203,23 +203,13 @@ def _or_raise(saved: SavedSheet | InputError) -> SavedSheet:
     return saved
 
 
-def _read_xls(content: bytes, _: int) -> Iterable[SparseSheet]:
-    return read_xls(content)
-
-
-def _read_xlsb(content: bytes, _: int) -> Iterable[SparseSheet]:
-    return biff.read_xlsb(Package(content))
-
-
-def _read_ods(content: bytes, max_rows: int) -> Iterable[SparseSheet]:
-    return ods.read_ods(Package(content), max_rows)
-
-
-def read_tables(content: bytes, max_rows: int = MAX_SHEET_ROWS) -> list[Sheet]:
+def read_tables(
+    content: bytes, max_rows: int = MAX_SHEET_ROWS, encodings: Sequence[str] = text.TABLE_ENCODINGS
+) -> list[Sheet]:
     """A workbook's sheets, or the tables of a .docx as sheets named «Таблица 1», «Таблица 2»…"""
     check_file_size(len(content))
     if not (content.startswith(zips.SIGNATURES) and Package(content).is_word_document):
-        return read_sheets(content, max_rows)
+        return read_sheets(content, max_rows, encodings=encodings)
     if tables := sparse_sheets(TimeBudget(READING_SECONDS), read_docx, content, max_rows):
         return tables
     raise InputError("в документе Word нет таблиц", "Оформите данные таблицей.")

@@ -1,24 +1,24 @@
 """Excel 97–2003 workbooks, and those that Excel locks with its built-in password."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from grader.errors import InputError
 from grader.intake.files import signatures, zips
 from grader.intake.files.cells import (
     BUILT_IN_FORMATS,
-    Overlay,
+    Run,
     Span,
-    binary_error_cell,
-    cut_into_runs,
+    error_cell,
     formatted,
     joined,
     telling_format,
     truth_cell,
 )
-from grader.intake.files.grid import SparseSheet, open_book, read_grid
-from grader.intake.files.limits import MAX_SHEET_ROWS, check_sheet_count
+from grader.intake.files.grid import SparseSheet, read_values
+from grader.intake.files.limits import check_sheet_count
 
 ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
 _BUILT_IN_PASSWORD = "VelvetSweatshop"
@@ -42,14 +42,15 @@ _SUPERSCRIPT = 1
 _UNICODE_VERSION, _CODE_PAGE_RECORD = b"\x00\x06", b"\x42\x00\x02\x00"
 
 
-def read_xls(content: bytes) -> Iterator[SparseSheet]:
+def read_xls(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
     """Each worksheet. Charts and macros are left out."""
     try:
         book = _open(content)
     except (InputError, MemoryError):
         raise
     except Exception:
-        yield from _values_alone(content)
+        # Some programs export a file whose counts are wrong. xlrd refuses it; calamine does not.
+        yield from read_values(content, max_rows)
         return
     check_sheet_count(book.nsheets)
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
@@ -83,18 +84,6 @@ def _open(content: bytes) -> Any:
     return _open(next(unlock(content)))
 
 
-def _values_alone(content: bytes) -> Iterator[SparseSheet]:
-    """Some programs export a file whose counts are wrong. xlrd refuses it; calamine does not."""
-    book = open_book(content)
-    check_sheet_count(len(book.sheet_names))
-    for index, entry in enumerate(book.sheets_metadata):
-        rows = enumerate(read_grid(book, index, {}, MAX_SHEET_ROWS))
-        cells: Overlay = {
-            (r, c): cell for r, row in rows for c, cell in enumerate(row) if cell is not None
-        }
-        yield SparseSheet(entry.name, entry.visible != type(entry.visible).Visible, cells=cells)
-
-
 def _font(book: Any, index: int) -> Any:
     return book.font_list[index if index < len(book.font_list) else 0]
 
@@ -114,14 +103,14 @@ def _sheet(book: Any, source: Any, styles: dict[int, tuple[str, Any]]) -> Sparse
                 continue
             telling, font = styles.get(source.cell_xf_index(row, column), ("", None))
             if kind == xlrd.XL_CELL_ERROR:
-                value = binary_error_cell(value)
+                value = error_cell(xlrd.error_text_from_code.get(value, "#"))
             elif kind == xlrd.XL_CELL_BOOLEAN:
                 value = truth_cell(bool(value))
             elif kind != xlrd.XL_CELL_TEXT:
                 value = formatted(float(value), telling)
             elif runs := source.rich_text_runlist_map.get((row, column)):
                 changes = [(at, _font(book, each).escapement == _SUPERSCRIPT) for at, each in runs]
-                value = joined(cut_into_runs(value, changes))
+                value = joined(_cut_into_runs(value, changes))
             sheet.cells[row, column] = value
             if font and font.struck_out:
                 sheet.struck.add((row, column))
@@ -141,3 +130,9 @@ def _workbook_stream(content: bytes) -> bytes:
         if container.exists("WordDocument"):
             raise signatures.not_a_table("документ Word")
     raise zips.damaged()
+
+
+def _cut_into_runs(text: str, changes: Sequence[tuple[int, bool]]) -> list[Run]:
+    """Runs from the offsets at which the font changes, as the binary formats keep them."""
+    bounds = pairwise([(0, False), *changes, (len(text), False)])
+    return [(text[start:end], is_raised) for (start, is_raised), (end, _) in bounds]

@@ -1,5 +1,6 @@
 """Office Open XML workbooks: calamine's values, plus what it drops from the sheet's XML."""
 
+import html
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -11,19 +12,27 @@ from grader.intake.files.cells import (
     Looks,
     Overlay,
     Position,
+    Run,
     SavedSheet,
     Span,
     check_extent,
     column_index,
     error_cell,
     formatted,
+    joined,
     telling_format,
     unsaved_formula,
-    with_exponents,
 )
 from grader.intake.files.grid import open_book, read_grid, refusing_damage, trimmed_sheet
 from grader.intake.files.limits import MEGABYTE, check_sheet_count
-from grader.intake.files.package import Package, elements, relationship_targets, walk_xml, with_only
+from grader.intake.files.package import (
+    WORKBOOK,
+    Package,
+    Relationship,
+    elements,
+    links_of,
+    walk_xml,
+)
 
 _SECTIONS = ("fonts", "cellStyleXfs", "cellXfs", "dxfs")
 _ADDRESS = rb"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
@@ -38,7 +47,7 @@ _CELL_STYLE = re.compile(rb""" s=["'](\d+)""")
 
 # The forms of one assignment share their styles, hence the cache.
 @lru_cache(maxsize=4)
-def read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
+def _read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
     """By the style's number: each `telling_format`, and the styles that strike the text out."""
     codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
     cell_styles: list[dict[str, str]] = []
@@ -63,7 +72,7 @@ def read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
     )
 
 
-def read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
+def _read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
     """The looks of the sheet whose XML this is."""
     merged = tuple(
         Span(*_position(left, top), *_position(right, bottom))
@@ -95,8 +104,6 @@ _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
 _SMALL_WORK = 1_000_000
 """Bytes of XML and cells, over all sheets. Small sheets may be vast, or all be one part."""
-_FEW_SHEETS = 8
-"""With more, it costs less to open the whole book once than a part of it for each sheet."""
 _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="\w+")? ?/?>)[\s/>]')
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
 _HUGE_COUNT = re.compile(rb"""ount\s*=\s*["'](?!\d{1,6}["'])""")
@@ -170,32 +177,26 @@ class XlsxBook:
     def _read(self, index: int, xml: bytes, max_rows: int, had_strays: bool = False) -> SavedSheet:
         if not xml:
             raise zips.damaged()
-        formats, struck_styles = read_styles(self._styles)
+        formats, struck_styles = _read_styles(self._styles)
         scan = _SheetScan(formats, self._layout)
         if self._layout.is_manual or _has_details(xml, formats):
             walk_xml(xml, scan.opened, scan.closed, scan.text)
         entry = self.sheets()[index]
-        mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
+        mended, strings = _with_exponents(xml), _with_exponents(self._shared_strings)
         parts = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
-        if self.is_small and len(self.sheets()) <= _FEW_SHEETS:
-            # calamine reads a sheet again for its merged ranges, as far as the first list of them.
-            parts[entry.part] = mended.replace(b"<sheetData", b"<mergeCells/><sheetData", 1)
-            parts |= {_STYLES: self._styles} if formats else {}
-            book = open_book(with_only(self._package, parts))
-        elif had_strays or mended != xml or strings != self._shared_strings:
+        if had_strays or mended != xml or strings != self._shared_strings:
             book = open_book(self._package.repacked(parts))
         else:
             book = self._calamine
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
-        looks = read_looks(xml, struck_styles) if self._needs_looks else Looks()
+        looks = _read_looks(xml, struck_styles) if self._needs_looks else Looks()
         return SavedSheet(rows, scan.unsaved, (), looks, had_strays)
 
     @cached_property
     def _layout(self) -> _Layout:
-        read = self._package.read
-        return _layout(read("xl/workbook.xml"), read("xl/_rels/workbook.xml.rels"))
+        return _layout(self._package.read(WORKBOOK), links_of(self._package, WORKBOOK))
 
     @cached_property
     def _shared_strings(self) -> bytes:
@@ -222,8 +223,8 @@ def read_sheet(content: bytes, index: int, max_rows: int) -> Iterator[SavedSheet
 
 # The forms of one assignment share these parts, hence the cache.
 @lru_cache(maxsize=4)
-def _layout(workbook: bytes, relationships: bytes) -> _Layout:
-    targets = relationship_targets(relationships)
+def _layout(workbook: bytes, links: tuple[Relationship, ...]) -> _Layout:
+    targets = {link.id: link.part for link in links}
     found = elements(workbook, "sheet", "calcPr")
     sheets = tuple(
         SheetEntry(
@@ -304,3 +305,33 @@ class _SheetScan:
         elif kind == "n" and value and (telling := self._formats.get(self._cell.get("s", "0"))):
             with refusing_damage():
                 self.overlay[position] = formatted(float(value), telling)
+
+
+_RUN_TEXT = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)<")
+_RAISED_RUN = re.compile(rb"""val=["']superscript""")
+_RUN_END = re.compile(rb"(</(?:\w+:)?(?:r|si|is)>)")
+
+
+def _with_exponents(xml: bytes) -> bytes:
+    """An .xlsx part in which each string with an exponent is gathered into its first run."""
+    if b"superscript" not in xml:
+        return xml
+    pieces = _RUN_END.split(xml)
+    runs: dict[int, Run] = {}
+    for index in range(0, len(pieces) - 1, 2):
+        if pieces[index + 1].endswith(b"r>"):
+            if found := _RUN_TEXT.search(pieces[index]):
+                text = html.unescape(found[1].decode(errors="replace"))
+                runs[index] = text, bool(_RAISED_RUN.search(pieces[index]))
+            continue
+        whole = joined(runs.values())
+        if whole != "".join(text for text, _ in runs.values()):
+            for run in runs:
+                pieces[run], whole = _with_text(pieces[run], whole), ""
+        runs = {}
+    return b"".join(pieces)
+
+
+def _with_text(run: bytes, text: str) -> bytes:
+    start, end = next(_RUN_TEXT.finditer(run)).span(1)
+    return run[:start] + html.escape(text, quote=False).encode() + run[end:]

@@ -3,7 +3,6 @@
 import struct
 import zipfile
 import zlib
-from functools import lru_cache
 from typing import IO
 
 from grader.common.text import format_number
@@ -12,7 +11,6 @@ from grader.intake.files.limits import MAX_ARCHIVE_ENTRIES, MAX_PART_BYTES
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")
 _SMALLEST_DIRECTORY_RECORD = 46
-_SMALL_PART = 16 * 1024
 
 
 def damaged() -> InputError:
@@ -52,8 +50,7 @@ def unpack(stream: IO[bytes], entry: zipfile.ZipInfo) -> bytes:
         name_length, extra_length = struct.unpack("<26xHH", stream.read(30))
         stream.seek(name_length + extra_length, 1)
         packed = stream.read(entry.compress_size)
-        inflate = _inflate_small if entry.file_size < _SMALL_PART else _inflate
-        content = inflate(packed, entry.compress_type, entry.file_size + 1)
+        content = _inflate(packed, entry.compress_type, entry.file_size + 1)
     except (zlib.error, struct.error, OSError, ValueError, EOFError, OverflowError):
         raise damaged() from None
     if len(content) != entry.file_size or zlib.crc32(content) != entry.CRC:
@@ -82,10 +79,6 @@ def _inflate(packed: bytes, method: int, at_most: int) -> bytes:
     raise InputError(
         "файл сжат необычным способом", "Распакуйте архив или создайте обычный .zip заново."
     )
-
-
-# Most parts of a form are the same in all of a group's files.
-_inflate_small = lru_cache(maxsize=32)(_inflate)
 
 
 def _check_entry_count(stream: IO[bytes]) -> None:
