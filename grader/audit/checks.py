@@ -17,7 +17,7 @@ from grader.course.model import Problem
 from grader.defence.card import card
 from grader.defence.own_design import own_design
 from grader.defence.what_if import can_move
-from grader.documents.plots import render_plot
+from grader.documents.diagrams import render_plot
 from grader.documents.statement import statement
 from grader.errors import InputError
 from grader.marking.form import mark_numbers

@@ -1,24 +1,147 @@
 """Diagrams on paper and on screen: the task, a student's own drawing, and the key under it."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from grader.common.text import NO_BREAK_SPACE, format_number
-from grader.course.diagrams import Diagram, Line
+from grader.course.diagrams import Diagram, Line, applies
+from grader.course.formula import Formula, Values, parse_formula
 from grader.course.model import Problem
-from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
-from grader.documents.plots import plot_svg
+from grader.course.schema import AxisSpec, PlotSpec
 from grader.documents.print_templates import block
-from grader.figures.charts import Curve, Dot
+from grader.documents.statement import course_figure, show_all, solved_text
+from grader.errors import InputError
+from grader.figures.chart_layout import Limits
+from grader.figures.charts import Axis, Curve, Dot, render_chart
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, LineMarks, PointMark, ProblemMarks
 from grader.pdf import Block
+from grader.quantities.units import parse_unit
 from grader.records.model import Paper
 from grader.solving import Solution
 from grader.solving.diagrams import BlankDiagram, BlankLine, Point, blank_diagrams, line_points
+
+HOW_TO_TYPE = "В ординатах оставляйте не меньше четырёх значащих цифр."
+HOW_TO_PICK = (
+    "Точки кривой берите у обоих концов диапазона и равномерно между ними; "
+    "лишние строки можно не заполнять."
+)
+
+_GREATER = re.compile(r"^max\((\w+), *(\w+)\)$")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+
+
+def axis_label(axis: AxisSpec) -> str:
+    """`$Q$, л/с`."""
+    symbol = axis.symbol if "$" in axis.symbol else f"${axis.symbol}$"
+    return f",{NO_BREAK_SPACE}".join(filter(None, (symbol, parse_unit(axis.unit).text)))
+
+
+def frame_text(diagram: Diagram) -> str:
+    """The axes, the datum and the signs."""
+    x, y = (
+        " — ".join(filter(None, (axis_label(axis), axis.name))) for axis in (diagram.x, diagram.y)
+    )
+    down, across = (" (откладывается вниз)", " (вправо)") if diagram.spec.upright else ("", "")
+    return f"Абсцисса{down}: {x}. Ордината{across}: {y}. {diagram.spec.datum}".strip()
+
+
+def span_text(problem: Problem, diagram: Diagram, line: Line) -> str:
+    """Where a curve's points go: `от 0 до $Q_р$`. Empty for a broken line."""
+    if not line.curve:
+        return ""
+    if not line.curve.span:
+        return "по всей кривой"
+    start, end = (_bound(problem, diagram, bound) for bound in line.curve.span)
+    return f"от {start} до {end}"
+
+
+def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
+    """In symbols, since its value may be an answer."""
+    if bound.names <= {"pi"}:
+        value = bound({"pi": math.pi})
+        return diagram.x_unit.format(value, 4) if value else "0"
+    if step := problem.steps.get(bound.text):
+        return f"${step.symbol}$ ({step.name[:1].lower()}{step.name[1:]})"
+    text = _GREATER.sub(r"большего из \1 и \2", bound.text)
+    text = re.sub(r"(?<=\d)\.", ",", text.replace(",", ";"))
+    text = re.sub(r" *\* *", "·", re.sub(r" *\*\* *", "^", text)).replace(" / ", "/")
+    symbols = {name: f"${each.symbol}$" for name, each in problem.quantities.items()}
+    return _NAME.sub(lambda name: symbols.get(name[0], name[0]), text).replace("-", "−")
+
+
+def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
+    """The plot as SVG. Points with no value are skipped; none at all is an InputError."""
+    if plot.figure:
+        return course_figure(problem, plot.figure, show_all(problem, values)).html
+    place = plot.place
+    if not (plot.x and plot.y):
+        raise InputError("не заданы оси", "Задайте x и y либо figure.", problem.file, place)
+
+    def label(source: str) -> str:
+        return solved_text(problem, source, values)
+
+    curves = [
+        Curve(points, label(line.label), line.style, line.fill, line.dots, line.arrow)
+        for line in plot.line
+        if applies(line.when, values) and (points := _finite(line_points(line, values)))
+    ]
+    dots = [
+        Dot(x, y, label(dot.label), dot.guides)
+        for dot in plot.dot
+        if applies(dot.when, values)
+        for x, y in _finite([_point(dot.at, values)])
+    ]
+    if not curves and not dots:
+        fault = "на графике нет ни одной точки"
+        raise InputError(fault, "Проверьте формулы линий и условия when.", problem.file, place)
+    low, high = (_limit(text, plot.y, values) for text in (plot.y.min, plot.y.max))
+    return plot_svg(plot, curves, dots, (low, high))
+
+
+def plot_svg(
+    plot: PlotSpec, curves: Iterable[Curve], dots: Iterable[Dot], limits: Limits = (None, None)
+) -> Markup:
+    """Curves and dots in SI, drawn on the plot's axes."""
+    assert plot.x and plot.y
+    x_unit, y_unit = parse_unit(plot.x.unit), parse_unit(plot.y.unit)
+
+    def placed(x: float, y: float) -> Point:
+        x, y = x_unit.from_si(x), y_unit.from_si(y)
+        return (y, x) if plot.upright else (x, y)
+
+    drawn = []
+    for curve in curves:
+        points = [placed(*point) for point in curve.points]
+        if plot.upright and curve.fill:
+            outline = [*points, (0, points[-1][1]), (0, points[0][1]), points[0]]
+            drawn.append(Curve(outline, "", "thin", fill=True))
+            curve = replace(curve, fill=False)
+        drawn.append(replace(curve, points=points))
+    marks = [Dot(*placed(dot.x, dot.y), dot.label, dot.guides, dot.ring) for dot in dots]
+    x, y = (Axis(axis_label(axis), axis.reverse) for axis in (plot.x, plot.y))
+    if plot.upright:
+        return render_chart(y, x, drawn, marks)
+    return render_chart(x, y, drawn, marks, limits, plot.equal_axes)
+
+
+def _finite(points: Iterable[Point]) -> list[Point]:
+    return [(x, y) for x, y in points if math.isfinite(x + y)]
+
+
+def _point(texts: tuple[str, str], values: Values) -> Point:
+    return parse_formula(texts[0])(values), parse_formula(texts[1])(values)
+
+
+def _limit(text: str, axis: AxisSpec, values: Values) -> float | None:
+    value = parse_formula(text)(values) if text else math.nan
+    return None if math.isnan(value) else parse_unit(axis.unit).from_si(value)
+
 
 _LARGEST_DRAWN = 1e30
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 from markupsafe import escape
 
 from grader.course.step_model import Quantity, Step
-from grader.documents.diagrams import diagram_feedback_blocks
-from grader.documents.plots import render_plot
+from grader.documents.diagrams import diagram_feedback_blocks, render_plot
 from grader.documents.print_templates import block, unit_html
 from grader.documents.problem_blocks import problem_label
 from grader.documents.prose import with_symbols

@@ -13,8 +13,7 @@ from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
 from grader.common.cache import CompiledTemplates
-from grader.documents.sandbox import make_environment, printed_names, render_marked
-from grader.documents.template_limits import MAX_SIZE
+from grader.documents.sandbox import MAX_SIZE, make_environment, printed_names, render_marked
 from grader.errors import InputError
 from grader.figures.drawing import KIT
 from grader.figures.drawing.lettering import FONT_FAMILY, FONT_SIZE

@@ -10,8 +10,8 @@ from grader.common.text import format_number, uncapitalised
 from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
 from grader.pdf import Block
+from grader.pdf.model import STYLES
 from grader.pdf.slots import slot
-from grader.pdf.styles import STYLES
 from grader.quantities.notation import prose_html, symbol_html
 
 

@@ -1,19 +1,194 @@
 """Renders a course's templates, which run no code and read no file outside their folder."""
 
 import math
+import re
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NoReturn
 
-from jinja2 import BaseLoader, StrictUndefined, Template, TemplateSyntaxError
+from jinja2 import BaseLoader, StrictUndefined, Template, TemplateSyntaxError, nodes
+from jinja2.compiler import CodeGenerator, Frame
 from jinja2.exceptions import SecurityError
-from jinja2.utils import missing
+from jinja2.filters import do_format, do_replace, sync_do_join
+from jinja2.runtime import Context
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2.utils import Namespace, missing, pass_eval_context
+from markupsafe import Markup
 
-from grader.documents.template_limits import MAX_STEPS, LimitedEnvironment, steps_left
 from grader.errors import InputError, suggest
 from grader.figures.shown import FIRST_MARK, MARKS, Shown
+
+MAX_STEPS = 20_000
+"""Loop turns and calls in one rendering."""
+MAX_SIZE = 5_000_000
+"""Characters of a text: enough for an editor's SVG with a photograph inside."""
+_MAX_BITS = 1024
+_ITEM_SIZE = 500
+_WIDE_FIELD = re.compile(r"%(?:\([^%]*\))?[-+ #0-9.]*(?:\*|\d{3})")
+_TEXT_METHODS = {"capitalize", "endswith", "lower", "split", "startswith", "strip", "upper"}
+_FILTERS = (
+    "abs", "capitalize", "default", "first", "float", "int", "last", "length", "list", "lower",
+    "map", "max", "min", "reject", "reverse", "round", "safe", "select", "sort", "sum",
+    "trim", "unique", "upper",
+)  # fmt: skip
+
+steps_left: ContextVar[int] = ContextVar("steps_left", default=MAX_STEPS)
+
+
+def _require_small(size: float, limit: int = MAX_SIZE) -> None:
+    if size > limit:
+        raise InputError(
+            "шаблон строит слишком большое число, список или текст", "Проверьте вычисления в нём."
+        )
+
+
+def _spend_step() -> None:
+    steps_left.set(steps_left.get() - 1)
+    if steps_left.get() < 0:
+        raise InputError("в шаблоне слишком много повторений", "Сократите циклы.")
+
+
+def _size(value: object) -> int:
+    if isinstance(value, str):
+        return len(value)
+    if isinstance(value, dict):
+        return _size(list(value.items()))
+    total = 0
+    if isinstance(value, list | tuple):
+        for item in value:
+            total += _ITEM_SIZE + _size(item)
+            _require_small(total)
+    return total
+
+
+def _counted(items: Iterable[object]) -> Iterator[object]:
+    for item in items:
+        _spend_step()
+        yield item
+
+
+def _range(*bounds: int) -> range:
+    numbers = range(*bounds)
+    _require_small(len(numbers[: MAX_STEPS + 1]), MAX_STEPS)
+    return numbers
+
+
+def _format(pattern: str, *values: object) -> str:
+    if _WIDE_FIELD.search(pattern):
+        raise InputError("в формате числа слишком широкое поле", "Пишите, например, «%.2f».")
+    _require_small(_size(values))
+    return do_format(pattern, *values)
+
+
+@pass_eval_context
+def _join(context: nodes.EvalContext, items: Iterable[object], separator: str = "") -> str:
+    listed = list(items)
+    _require_small(_size(listed) + len(listed) * len(str(separator)))
+    return sync_do_join(context, listed, separator)
+
+
+@pass_eval_context
+def _replace(context: nodes.EvalContext, text: object, old: str, new: str) -> str:
+    _require_small(len(str(text)) + str(text).count(str(old)) * len(str(new)))
+    return do_replace(context, str(text), old, new)
+
+
+def _concat(pieces: Iterable[str]) -> str:
+    kept, size = [], 0
+    for piece in pieces:
+        size += len(piece)
+        _require_small(size)
+        kept.append(piece)
+    return "".join(kept)
+
+
+def _string(value: object) -> str:
+    """Unlike Jinja's own filter, this asks a subclass of `str` how it prints."""
+    return value if isinstance(value, Markup) else str(value)
+
+
+def _filtered(node: nodes.Node, name: str) -> nodes.Filter:
+    return nodes.Filter(node, name, [], [], None, None, lineno=node.lineno)
+
+
+def _measured(visit: Callable[..., None]) -> Callable[..., None]:
+    def visit_measured(generator: CodeGenerator, node: nodes.Node, frame: Frame) -> None:
+        if getattr(node, "ctx", "load") != "load":
+            visit(generator, node, frame)
+            return
+        generator.write("environment.bounded(")
+        visit(generator, node, frame)
+        generator.write(")")
+
+    return visit_measured
+
+
+class _LimitedGenerator(CodeGenerator):
+    """Counts the turns of loops and measures whatever can double in size at each line."""
+
+    visit_Concat = _measured(CodeGenerator.visit_Concat)
+    visit_Dict = _measured(CodeGenerator.visit_Dict)
+    visit_List = _measured(CodeGenerator.visit_List)
+    visit_Tuple = _measured(CodeGenerator.visit_Tuple)
+
+    def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
+        for loop in list(node.find_all(nodes.For)):
+            loop.iter = _filtered(loop.iter, "counted")
+        for joined in list(node.find_all(nodes.Concat)):
+            joined.nodes = [_filtered(part, "string") for part in joined.nodes]
+        super().visit_Template(node, frame)
+
+
+class LimitedEnvironment(ImmutableSandboxedEnvironment):
+    code_generator_class = _LimitedGenerator
+    intercepted_binops = frozenset({"+", "*", "**", "%"})
+    concat = staticmethod(_concat)
+
+    def __init__(self, **options: Any) -> None:
+        # The optimizer would work out constant expressions before any limit applies.
+        super().__init__(optimized=False, **options)
+        self.filters = {name: self.filters[name] for name in _FILTERS}
+        self.filters.update(
+            counted=_counted, format=_format, join=_join, replace=_replace, string=_string
+        )
+        self.globals = {"range": _range, "namespace": Namespace}
+
+    def bounded(self, value: object) -> object:
+        _require_small(_size(value))
+        return value
+
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
+        _spend_step()
+        return super().call(context, function, *args, **kwargs)
+
+    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        if operator == "%" and isinstance(left, str):
+            return _format(left, *(right if isinstance(right, tuple) else (right,)))
+        if operator == "**" and isinstance(left, int) and isinstance(right, int):
+            _require_small(left.bit_length() * right, _MAX_BITS)
+        if operator == "*":
+            for sequence, times in ((left, right), (right, left)):
+                if isinstance(times, int):
+                    _require_small(_size(sequence) * times)
+        result = super().call_binop(context, operator, left, right)
+        if isinstance(result, int):
+            _require_small(result.bit_length(), _MAX_BITS)
+        return self.bounded(result)
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if isinstance(obj, str | int | float) and attr not in _TEXT_METHODS:
+            return False
+        return super().is_safe_attribute(obj, attr, value)
+
+    def wrap_str_format(self, value: Any) -> None:
+        """Leave `str.format` unwrapped, so that it is refused with the other text methods."""
+
+    def unsafe_undefined(self, obj: Any, attribute: str) -> Any:
+        raise SecurityError(attribute)
+
 
 _MATHS = ("sin", "cos", "tan", "atan2", "sqrt", "hypot", "radians", "degrees", "pi")
 

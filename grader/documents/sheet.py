@@ -13,9 +13,8 @@ from grader.common.text import NO_BREAK_SPACE, count, format_number
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
-from grader.documents.handbooks import handbook_block
+from grader.documents.notes import handbook_block, printed_step
 from grader.documents.print_templates import block
-from grader.documents.printed_steps import printed_step
 from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.statement import statement
 from grader.marking.passing import rule_text

@@ -12,7 +12,7 @@ from grader.common.parallel import map_in_chunks
 from grader.common.resources import EM
 from grader.course.model import Problem
 from grader.course.step_model import Step
-from grader.documents.plots import render_plot
+from grader.documents.diagrams import render_plot
 from grader.documents.print_templates import block
 from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.statement import solved_text, value_text

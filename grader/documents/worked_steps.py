@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Literal
+from xml.etree.ElementTree import tostring
 
 from markupsafe import Markup
 
@@ -15,20 +16,22 @@ from grader.course.rules.trees import trimmed, value_of, what_holds
 from grader.course.step_model import Step
 from grader.documents.formula import tex
 from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
+from grader.documents.formula.mathml import to_mathml
 from grader.documents.formula.tex import Binding, Tex
-from grader.documents.formula.writers import Numbers, Symbols
-from grader.documents.look_ups import lead_ins, looked_up
+from grader.documents.formula.writers import Numbers, Symbols, lead_ins, looked_up
+from grader.documents.notes import equality, options_text
 from grader.documents.print_templates import block, unit_html
-from grader.documents.printed_steps import equality, options_text
 from grader.documents.statement import RESULT_DIGITS, digits_of, is_present, value_text
 from grader.figures.drawing.lettering import text_width
+from grader.marking import ProblemMarks
 from grader.pdf import Block
 from grader.quantities.cells import Value
+from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.units import ANGLE, Unit, parse_unit, si_unit_text
 from grader.solving import Solution
 from grader.solving.plan import choice_of
-from grader.solving.solution import right_values
+from grader.solving.solution import right_values, work_out
 
 _NAMED_UNITS = (
     "Па Н Вт Н·м Па·с Па/м Н/м Н/м³ Вт/м Вт/м² Вт/(м·К) Вт/(м²·К) В В/м Ом Ом·м См Ф Гн Кл Вб Тл"
@@ -219,3 +222,45 @@ def _si_unit(unit: Unit) -> Unit:
         if named.dimension == unit.dimension:
             return named
     return Unit(si_unit_text(unit.dimension), 1, unit.dimension)
+
+
+def own_formula(marks: ProblemMarks, step: Step) -> Markup:
+    """MathML: formula = the student's numbers in SI = the value that follows from them.
+
+    An answer that the student left out is worked out from their others. An equation is shown with
+    the step as its unknown. Empty for a choice or a word, which have nothing to substitute.
+    """
+    problem, start = marks.problem, marks.solution.starts[0]
+    own = {name: value for name, value in marks.own_answers.items() if name != step.id}
+    values = work_out(problem, start, own)
+    absent = [name for name, given in problem.givens.items() if not is_present(given, values)]
+    symbols = Symbols(problem)
+    numbers = Numbers(problem, degrees=step.unit.text == "°", values=values)
+    formula, value = step.rule.taken(values), values[step.id]
+    if formula and not isinstance(value, str):
+        tree = trimmed(formula.tree, values, absent, solved=True)
+        forms = [tex.symbol(step.symbol), symbols(tree), numbers(tree)]
+        return _equalities([*forms, _shown(step, values)] if has_value(value) else forms)
+    numbers = Numbers(problem, values=values, unknowns=frozenset([step.id]))
+    lines = [
+        _equalities([write(trimmed(side.tree, values, absent, solved=True)) for side in balance])
+        for balance in step.rule.balances
+        if any(step.id in side.names for side in balance) or len(step.rule.balances) == 1
+        for write in (symbols, numbers)
+    ]
+    return Markup("<br>").join(dict.fromkeys(lines))
+
+
+def _shown(step: Step, values: Values) -> Tex:
+    return Tex(tex.words(step.kind.text(values[step.id], step.digits + 1)), Binding.ATOM)
+
+
+def _equalities(forms: list[Tex]) -> Markup:
+    """Each form is a formula of its own, so that a narrow page can break between them."""
+    return Markup(" = ").join(_mathml(form) for form in dict.fromkeys(forms))
+
+
+def _mathml(form: Tex) -> Markup:
+    root = to_mathml(form.text, display=False)
+    root.set("displaystyle", "true")
+    return Markup(tostring(root, encoding="unicode"))

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from grader.common.cache import recall, remember
 from grader.common.resources import FONTS
 from grader.errors import InputError
-from grader.pdf.styles import stylesheet
+from grader.pdf.model import stylesheet
 
 _COMMANDS = (
     "chromium",

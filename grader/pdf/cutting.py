@@ -7,7 +7,7 @@ from io import BytesIO
 import pikepdf
 from pikepdf import Dictionary, Name, Object, Pdf
 
-from grader.pdf.embedding import bundled_face, saved
+from grader.pdf.composing import bundled_face, saved
 from grader.pdf.model import TEXT_HEIGHT, TOP_MARGIN, Cut
 from grader.pdf.slots import slot_comment, slot_of_image
 

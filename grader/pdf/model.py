@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from grader.common.resources import TEMPLATES
+
 # In points. templates/print/frame.css lays blocks out in the same frame.
 MM = 72 / 25.4
 PAGE_WIDTH, PAGE_HEIGHT = 210 * MM, 297 * MM
@@ -63,3 +65,13 @@ class Piece(NamedTuple):
 
 Page = list[tuple[Piece, float]]
 """Pieces in reading order, each with its distance from the top of the text area."""
+
+
+FONT_FAMILY = "RGR Serif"
+STYLES = TEMPLATES / "print"
+
+
+def stylesheet() -> str:
+    """The page frame, then the documents' look. Fonts are named relative to STYLES."""
+    files = (STYLES / "frame.css", STYLES / "style.css")
+    return "\n".join(file.read_text(encoding="utf-8") for file in files if file.exists())

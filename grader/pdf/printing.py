@@ -1,21 +1,90 @@
 """The whole job: lay the blocks out, fill the pages, write the files."""
 
+import math
+import re
 import zlib
-from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate, groupby
 from pathlib import Path
 
 from markupsafe import escape
 
 from grader.common.cache import recall, remember
 from grader.common.parallel import Progress, forks, map_in_chunks, map_over_cores, no_progress
-from grader.pdf.batches import Batch, lay_out, split
-from grader.pdf.engines import engine, ready_engine
-from grader.pdf.ink.lines import with_raised_digits
-from grader.pdf.margins import margin_line
-from grader.pdf.model import TEXT_HEIGHT, Cut, Document, Page, Piece
+from grader.common.resources import EM
+from grader.pdf.engines import Engine, engine, ready_engine
+from grader.pdf.ink.letters import Unsupported
+from grader.pdf.ink.lines import set_line, with_raised_digits
+from grader.pdf.model import MM, PAGE_WIDTH, SIDE_MARGIN, TEXT_HEIGHT, Cut, Document, Page, Piece
 from grader.pdf.paging import join_tall_runs, paginate
-from grader.pdf.slots import Parted, filled, holds_slot_text, part
+from grader.pdf.slots import Parted, filled, holds_slot_text, part, with_images
+
+# What a block's own page costs, in characters of HTML.
+_PAGE_COST = 600
+_TAG_WITH_ID = re.compile(r"<[a-zA-Z][^<>]*?(?:\sid=|url\(|href=[\"']#)[^<>]*>")
+_BEFORE_ID = re.compile(r"""\sid=["']|url\(["']?#|href=["']#""")
+
+
+@dataclass(frozen=True)
+class Batch:
+    engine: Engine
+    fragments: list[str]
+
+
+def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
+    """Batches of nearly equal length, up to about `size`: one, or an even number of them.
+
+    So two cores end together, though the batches do not depend on the number of cores.
+    """
+    fragments = list(fragments)
+    *starts, total = accumulate((len(each) + _PAGE_COST for each in fragments), initial=0)
+    count = 1 if total <= size else 2 * math.ceil(total / size / 2)
+    placed = zip(starts, fragments, strict=True)
+    for _, batch in groupby(placed, lambda each: each[0] * count // total):
+        yield [fragment for _, fragment in batch]
+
+
+def lay_out(batch: Batch) -> list[list[Cut]]:
+    """One cut for each page of each fragment."""
+    from grader.pdf.cutting import cut_blocks
+
+    ends = [f"end-{number}" for number in range(len(batch.fragments))]
+    body = "".join(
+        f'<div class="frame"><div class="frame-content">{_own_ids(fragment, f"b{number}-")}</div>'
+        f"{_anchor(ends[number])}</div>"
+        for number, fragment in enumerate(batch.fragments)
+    )
+    return cut_blocks(batch.engine.print(_anchor("start") + with_images(body)), "start", ends)
+
+
+def _anchor(name: str) -> str:
+    """A browser records the place of an anchor only if something links to it."""
+    return f'<a class="frame-anchor" id="{name}" href="#{name}"></a>'
+
+
+def _own_ids(fragment: str, prefix: str) -> str:
+    """Else two figures that both define `#hatch` would share the first one's."""
+    return _TAG_WITH_ID.sub(lambda tag: _BEFORE_ID.sub(rf"\g<0>{prefix}", tag[0]), fragment)
+
+
+# In points, as templates/print/frame.css sets `.frame-footer`.
+_SIZE, _BASELINE, _HEIGHT, _ROOM = 8.5, 17, 7 * MM, 160 * MM
+
+
+@lru_cache(maxsize=256)
+def margin_line(text: str, flush_right: bool = False) -> Piece | None:
+    """None for a text that is too long for one line, or has a letter that the fonts lack."""
+    try:
+        line = set_line(escape(text))
+    except Unsupported:
+        return None
+    scale = _SIZE / EM
+    x = PAGE_WIDTH - SIDE_MARGIN - scale * line.width if flush_right else SIDE_MARGIN
+    operators = f"{scale} 0 0 {-scale} {x:.2f} {-_BASELINE} cm 0.333 g {line.operators}"
+    return Piece(zlib.compress(operators.encode()), _HEIGHT) if scale * line.width < _ROOM else None
+
 
 Skeletons = dict[str, list[Cut]]
 """What an engine has laid out, by its HTML."""

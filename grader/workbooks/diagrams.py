@@ -21,13 +21,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from grader.common.text import round_to_digits
 from grader.course.model import Problem
 from grader.course.schema import AxisSpec
-from grader.documents.diagram_texts import (
-    HOW_TO_PICK,
-    HOW_TO_TYPE,
-    axis_label,
-    frame_text,
-    span_text,
-)
+from grader.documents.diagrams import HOW_TO_PICK, HOW_TO_TYPE, axis_label, frame_text, span_text
 from grader.intake.forms import layout
 from grader.quantities.notation import prose_text
 from grader.quantities.numbers import parse_number

@@ -9,9 +9,14 @@ from markupsafe import Markup
 
 from grader.common.text import format_number
 from grader.course.model import Problem
-from grader.documents.diagram_texts import HOW_TO_TYPE, axis_label, frame_text, span_text
-from grader.documents.diagrams import drawing_svg
-from grader.documents.plots import render_plot
+from grader.documents.diagrams import (
+    HOW_TO_TYPE,
+    axis_label,
+    drawing_svg,
+    frame_text,
+    render_plot,
+    span_text,
+)
 from grader.documents.statement import solved_text
 from grader.errors import InputError
 from grader.intake.model import FilledForm, PointEntry

@@ -5,8 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from grader.common.files import file_errors
-from grader.documents.defence_cards import cards_document
-from grader.documents.semester_register import register_document
+from grader.documents.printouts import cards_document, register_document
 from grader.errors import InputError
 from grader.pdf import print_documents
 from grader.records.semester import Semester

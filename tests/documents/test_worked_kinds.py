@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from grader.course.course import load_course
-from grader.documents.worked_own import own_formula
-from grader.documents.worked_steps import Working
+from grader.documents.worked_steps import Working, own_formula
 from grader.marking import mark_numbers
 from grader.solving import solve
 from tests.support.courses import solved, step

@@ -1,6 +1,6 @@
 import pytest
 
-from grader.pdf.batches import split
+from grader.pdf.printing import split
 
 
 @pytest.mark.parametrize(

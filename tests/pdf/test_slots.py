@@ -46,7 +46,7 @@ def test_ink_looks_as_weasyprint_draws_it(tmp_path, weasyprint, monkeypatch, mak
     html = make()
     assert len(part(html).inks) == 1
     inked = picture()
-    monkeypatch.setattr("grader.pdf.weasy.Weasy.marks_slots", False)
+    monkeypatch.setattr("grader.pdf.engines.Weasy.marks_slots", False)
     assert inked.getextrema()[0] < 50
     for one, other in ((inked, laid_out := picture()), (laid_out, inked)):
         # Nothing dark in one is more than two pixels, a quarter of a millimetre, from the other's.
@@ -102,7 +102,7 @@ def test_a_list_in_ink_has_the_words_and_the_height_of_weasyprints(
     )
     assert len(part(html).inks) == 1
     inked = words()
-    monkeypatch.setattr("grader.pdf.weasy.Weasy.marks_slots", False)
+    monkeypatch.setattr("grader.pdf.engines.Weasy.marks_slots", False)
     laid_out = words()
     assert inked.keys() == laid_out.keys() and inked["резервуара"][1] > inked["Расход"][1]
     for word in ("Напор", "head", "Расход", "flow", "Конец"):

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from grader import Options
-from grader.documents.defence_cards import defence_questions
+from grader.documents.printouts import defence_questions
 from grader.workflows.printouts import defence_cards
 from tests.support.groups import Group
 from tests.support.pdfs import page_texts

@@ -7,7 +7,7 @@ import pytest
 
 from grader import check
 from grader.cli.as_json import report_json
-from grader.documents.defence_cards import defence_questions
+from grader.documents.printouts import defence_questions
 from tests.support.groups import Group
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -5,11 +5,10 @@ from functools import lru_cache
 from xml.etree.ElementTree import tostring
 
 from grader.common.cache import cached
-from grader.documents.formula.mathml import to_mathml
+from grader.documents.formula.mathml import plain_text, to_mathml
 from grader.documents.formula.placed import Digits
 from grader.documents.formula.placed import Layout as Layout
 from grader.documents.formula.placed import Letter as Letter
-from grader.documents.formula.plain import plain_text
 
 # The digits of ten South Asian scripts: the parser takes them for digits, and no author types them.
 _STAND_INS = "".join(chr(0x966 + 0x80 * tens + ones) for tens in range(10) for ones in range(10))

@@ -5,6 +5,8 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from latex2mathml.converter import convert
 
+from grader.pdf.ink.letters import power_text
+
 _ESCAPED = re.compile(r"\\.")
 _BARE_AMPERSAND = re.compile(r"&(?!#x)")
 _TOKENS = ("mi", "mn", "mo", "mtext")
@@ -110,3 +112,45 @@ def _join_upright(row: Element) -> list[Element]:
         else:
             joined.append(child)
     return joined
+
+
+_NUMBER_OR_LETTER = re.compile(r"(?:[\d ,]+|\w)[⁰¹²³⁴-⁹⁻′]*")
+_SEPARATORS = tuple("=<>≤≥≈≠+−±·;,([)]")
+_SPACED_IN_TEXT = frozenset("=<>≤≥≈≠")
+
+
+def plain_text(element: Element) -> str:
+    """The text of a MathML element, with the brackets that its layout made needless.
+
+    >>> from grader.documents.formula.mathml import to_mathml
+    >>> plain_text(to_mathml(r"h = λ \\frac{l}{d} \\frac{v_1^2}{2 g} + \\sqrt{2 g H}", True))
+    'h = λ(l/d)(v1²/(2g))+√(2gH)'
+    """
+    if element.tag in _TOKENS:
+        text = (element.text or "").replace("\u200b", "")
+        return f" {text} " if text in _SPACED_IN_TEXT else text
+    parts = list(map(plain_text, element))
+    match element.tag, parts:
+        case "mfrac", [_, _]:
+            return "/".join(map(_held, element, parts))
+        case "msqrt", _:
+            return f"√({''.join(parts)})"
+        case "mroot", [inner, degree]:
+            return f"{power_text(degree)}√({inner})"
+        case (("msup" | "msubsup"), [*base, exponent]):
+            return "".join(base) + power_text(exponent)
+        case "mspace", _:
+            return " "
+    for index, child in enumerate(element):
+        before, after = "".join(parts[:index]).strip(), "".join(parts[index + 1 :]).strip()
+        is_factor = (before and not before.endswith(_SEPARATORS[:-2])) or (
+            after and (after[0] in "([·" or not after.startswith(_SEPARATORS))
+        )
+        if child.tag == "mfrac" and is_factor:
+            parts[index] = f"({parts[index]})"
+    return "".join(parts)
+
+
+def _held(element: Element, text: str) -> str:
+    is_whole = element.tag in ("msub", "msup", "msubsup", "msqrt") and "^" not in text
+    return text if is_whole or _NUMBER_OR_LETTER.fullmatch(text) else f"({text})"

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from grader.common.resources import Face
-from grader.pdf.ink.copying import RAISED, copied_as, silent
-from grader.pdf.ink.letters import known_letters, show
+from grader.pdf.ink.letters import RAISED, copied_as, known_letters, show, silent
 
 # The fonts' raised digits are this much smaller than their digits, and stand so many ems high.
 _RAISED_SCALE, _RAISED_BY = 1.325, 0.252

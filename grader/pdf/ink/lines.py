@@ -6,8 +6,7 @@ from html import unescape
 from typing import NamedTuple
 
 from grader.common.resources import EM, Face
-from grader.pdf.ink.copying import copied_as, power_text, silent
-from grader.pdf.ink.letters import Unsupported, advance, show
+from grader.pdf.ink.letters import Unsupported, advance, copied_as, power_text, show, silent
 from grader.pdf.ink.shapes import draw_svg
 
 POWER = re.compile(r"<sup>(.*?)</sup>(?!<sup>)")

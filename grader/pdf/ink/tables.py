@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from grader.common.resources import EM
-from grader.pdf.ink.copying import silent
-from grader.pdf.ink.letters import Unsupported
+from grader.pdf.ink.letters import Unsupported, silent
 from grader.pdf.ink.lines import set_line
 from grader.pdf.ink.shapes import Drawing
 from grader.pdf.model import MM, TEXT_HEIGHT

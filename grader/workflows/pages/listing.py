@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from grader.common.text import format_number
 from grader.course.step_model import Step
-from grader.documents.worked_own import own_formula
+from grader.documents.worked_steps import own_formula
 from grader.marking.model import ProblemMarks, StepMark
 from grader.marking.tolerance import tolerance_text
 from grader.quantities.cells import Value

@@ -1,15 +1,17 @@
 """The formulas that a sheet prints: the conventions that a student can't derive."""
 
 import ast
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from grader.common.text import format_number
 from grader.course.formula import Formula, Values
-from grader.course.model import Problem
+from grader.course.model import Column, Handbook, Problem
 from grader.course.rules.cases import Cases
 from grader.course.rules.rule import OpenCase, Rule
 from grader.course.rules.trees import trimmed, zone
@@ -19,6 +21,8 @@ from grader.documents.formula.lines import LINE_WIDTH, inline
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.writers import Symbols
 from grader.documents.print_templates import block
+from grader.documents.statement import unit_prose
+from grader.figures.drawing.lettering import text_width
 from grader.pdf import Block
 from grader.solving import Solution
 
@@ -106,3 +110,51 @@ def options_text(problem: Problem, step: Step, rule: Rule) -> str:
 def open_cases(solution: Solution, rule: Cases) -> list[OpenCase]:
     """The cases that this student's words have not ruled out."""
     return rule.open_cases(solution.data)
+
+
+# In points, as templates/print/style.css sets them.
+_WIDTH, _TEXT_SIZE, _CELL_PADDING, _GAP = 510, 9, 8, 12
+
+Cells = tuple[tuple[str, ...], ...]
+
+
+def handbook_block(handbook: Handbook, values: Values) -> Block:
+    rows = tuple(
+        tuple(_cell(column, row[column.id]) for column in handbook.columns)
+        for row in handbook.rows_for(values)
+    )
+    return _arranged(handbook, rows)
+
+
+@lru_cache(maxsize=256)
+def _arranged(handbook: Handbook, rows: Cells) -> Block:
+    """Turned into strips, or upright in several tables side by side: whichever is lower."""
+    heads = tuple(map(_head, handbook.columns))
+    legend = [column for column in handbook.columns if column.symbol and column.name]
+    table_width = sum(_widest(column) for column in zip(heads, *rows, strict=True))
+    upright = _parted(rows, max(1, int((_WIDTH + _GAP) // (table_width + _GAP))))
+    needed = sum(map(_widest, rows))
+    turned = _parted(rows, math.ceil(needed * 1.1 / max(_WIDTH - _widest(heads), 1)))
+    if rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5:
+        strips = [list(zip(heads, *part, strict=True)) for part in turned]
+        return block("sheet.turned_handbook", handbook, legend, strips)
+    return block("sheet.upright_handbook", handbook, legend, heads, upright)
+
+
+def _cell(column: Column, value: float | str) -> str:
+    cell = column.kind.cell(value)
+    return cell if isinstance(cell, str) else format_number(cell)
+
+
+def _head(column: Column) -> str:
+    name = f"${column.symbol}$" if column.symbol else column.name
+    return ", ".join(filter(None, (name, unit_prose(column.unit.text))))
+
+
+def _widest(texts: tuple[str, ...]) -> float:
+    return max(text_width(text, _TEXT_SIZE) for text in texts) + _CELL_PADDING
+
+
+def _parted(rows: Cells, parts: int) -> list[Cells]:
+    size = max(1, math.ceil(len(rows) / max(parts, 1)))
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
