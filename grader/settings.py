@@ -2,11 +2,12 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime
 from functools import cached_property
 from textwrap import wrap
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, NamedTuple, cast
 
 from pydantic import Field
 
@@ -22,125 +23,110 @@ Score = Annotated[float, Field(ge=0, le=100)]
 Weight = Annotated[float, Field(ge=0, le=1000)]
 
 
+Section = Literal["dates", "grading", "details", "heading"]
+"""The part of the settings page in which a setting stands."""
+
+
+class Shown(NamedTuple):
+    """How a setting is put to the instructor, in its file's comment and on the page."""
+
+    label: str
+    help: str = ""
+    section: Section | None = None
+    """None for a setting that is only in the file."""
+    choices: Mapping[str, str] = {}
+    """The label of each value that it can take."""
+    example: str = ""
+    """What the file shows, commented out, while the setting has no value."""
+
+
+def _setting(default: object, *shown: Any, **more: Any) -> Any:
+    """The field for one setting. All but the default are the arguments of `Shown`."""
+    return Field(default=default, json_schema_extra=Shown(*shown, **more)._asdict())
+
+
 class Settings(Schema):
-    format: int = Field(
-        default=SETTINGS_FORMAT, description="Версия формата этого файла. Не меняйте её."
+    """An assignment's settings. A new one is a line here: its comment and its form field follow.
+
+    >>> Settings(scale="2-5", four_from=70).grade(72)
+    '4'
+    """
+
+    format: int = _setting(SETTINGS_FORMAT, "Версия формата этого файла", "Не меняйте её.")
+    title: str = _setting("", "Название работы", "Если пусто, берётся название курса.", "dates")
+    due: date | None = _setting(None, "Последний день сдачи", "", "dates", example="2027-05-15")
+    deadline: str = _setting("", "Срок словами", "Печатается, пока нет даты.", "dates")
+    late: Literal["flag", "penalty", "refuse"] = _setting(
+        "flag",
+        "Если работа опоздала",
+        "Снижение и отказ действуют при сдаче через личную страницу.",
+        "dates",
+        {"flag": "Только пометить", "penalty": "Снизить балл", "refuse": "Не принимать"},
     )
-    title: str = Field(
-        title="Название работы",
-        default="",
-        description='Название работы: "РГР № 1". Если пусто, берётся название курса.',
+    late_penalty: Score = _setting(10, "На сколько баллов снизить", "", "dates")
+    hand_in: str = _setting("", "Куда сдавать работу", "Эта фраза печатается на задании.", "dates")
+    pass_mark: Score = _setting(60, "Проходной балл", "Из 100; он же порог оценки 3.", "grading")
+    scale: Literal["зачтено", "2-5"] = _setting(
+        "зачтено",
+        "Шкала",
+        "",
+        "grading",
+        {"зачтено": "Зачтено или на доработку", "2-5": "От 2 до 5"},
     )
-    university: str = Field(
-        title="Вуз", default="", description="Вуз: для шапки задания и ведомости."
+    solved_share: Score = _setting(
+        60,
+        "Сколько задач нужно решить, %",
+        "При 60 это 3 задачи из 5. При 0 хватает проходного балла.",
+        "grading",
     )
-    department: str = Field(title="Кафедра", default="", description="Кафедра.")
-    instructor: str = Field(title="Преподаватель", default="", description="Преподаватель.")
-    due: date | None = Field(
-        title="Последний день сдачи",
-        default=None,
-        description="Последний день сдачи. Работы, пришедшие позже, помечаются.",
-        examples=["2027-05-15"],
+    diagram_pass_mark: Score | None = _setting(
+        None, "Проходной балл за графики", "Если не задан, он тот же.", "grading", example="60"
     )
-    deadline: str = Field(
-        title="Срок словами",
-        default="",
-        description='Срок словами, если даты нет: "до зачётной недели". Он печатается.',
+    checks: Annotated[int, Field(ge=0)] = _setting(5, "Самопроверок на студента", "", "grading")
+    attempt: Literal["latest", "best"] = _setting(
+        "latest",
+        "В зачёт идёт",
+        "",
+        "grading",
+        {"latest": "Последняя попытка", "best": "Лучшая попытка"},
     )
-    late: Literal["flag", "penalty", "refuse"] = Field(
-        title="Если работа опоздала",
-        default="flag",
-        description='Работу, сданную на сайте после срока, только пометить ("flag"), '
-        'снизить за неё балл ("penalty") или не принимать ("refuse").',
+    grade_rule: Literal["lowest", "score"] = _setting(
+        "lowest",
+        "Оценку определяет",
+        "По первому правилу 3 задачи из 5 — это 3, а задача с незачтённым графиком не решена.",
+        "details",
+        {"lowest": "Низшее из: балл, решённые задачи, графики", "score": "Один балл"},
     )
-    late_penalty: Score = Field(
-        title="На сколько баллов снизить",
-        default=10,
-        description="Сколько баллов снимается за опоздание.",
+    four_from: Score = _setting(75, "Оценка 4 — с балла", "", "details")
+    five_from: Score = _setting(90, "Оценка 5 — с балла", "", "details")
+    tolerance: Annotated[float, Field(ge=0.5, le=50)] = _setting(
+        2,
+        "Допуск, %",
+        "Шаги со своим допуском его сохраняют, пока здесь не больше 2; иначе берётся больший.",
+        "details",
     )
-    hand_in: str = Field(
-        title="Куда сдавать работу",
-        default="",
-        description="Куда сдавать работу: фраза для листа с заданием.",
+    carried_credit: Annotated[float, Field(ge=0, le=1)] = _setting(
+        0.5,
+        "Доля балла за следствие ошибки",
+        "От 0 до 1: шаг сделан верно, но из неверного числа.",
+        "details",
     )
-    tolerance: float = Field(
-        title="Допуск, %",
-        default=2,
-        ge=0.5,
-        le=50,
-        description="Допуск, %. Шаги со своим допуском (суммы, значения с графика) его сохраняют, "
-        "пока здесь не больше 2; иначе берётся больший из двух.",
+    university: str = _setting("", "Вуз", "", "heading")
+    department: str = _setting("", "Кафедра", "", "heading")
+    instructor: str = _setting("", "Преподаватель", "", "heading")
+    server_url: str = _setting(
+        "",
+        "Адрес сервера для студентов",
+        "Например, http://192.168.1.5:8000. С ним на задании печатаются личная ссылка и QR-код. "
+        "Он впишется сам, когда вы откроете доступ из сети в общих настройках.",
+        "heading",
     )
-    carried_credit: float = Field(
-        title="Доля балла за следствие ошибки",
-        default=0.5,
-        ge=0,
-        le=1,
-        description="Доля балла за шаг, верно найденный из своего неверного ответа.",
+    follow_course: bool = _setting(
+        True, "Следить за исправлениями исходного курса", "Выданные данные от них не меняются."
     )
-    pass_mark: Score = Field(
-        title="Проходной балл",
-        default=60,
-        description="Проходной балл из 100; он же порог оценки 3.",
-    )
-    solved_share: Score = Field(
-        title="Сколько задач нужно решить, %",
-        default=60,
-        description="Сколько процентов задач нужно решить для зачёта: при 60 это 3 из 5 или 1 из "
-        "1. Задача решена, если верны все её главные ответы. При 0 хватает проходного балла.",
-    )
-    diagram_pass_mark: Score | None = Field(
-        title="Проходной балл за графики",
-        default=None,
-        description="Проходной балл за графики, если они заданы. По умолчанию равен pass_mark.",
-        examples=["60"],
-    )
-    scale: Literal["зачтено", "2-5"] = Field(
-        title="Шкала", default="зачтено", description='Шкала: "зачтено" или "2-5".'
-    )
-    four_from: Score = Field(
-        title="Оценка 4 — с балла", default=75, description="С какого балла ставится 4."
-    )
-    five_from: Score = Field(
-        title="Оценка 5 — с балла", default=90, description="С какого балла ставится 5."
-    )
-    grade_rule: Literal["lowest", "score"] = Field(
-        title="Оценку определяет",
-        default="lowest",
-        description='"lowest": оценка — низшая из тех, что дают балл, процент решённых задач и '
-        'графики, а задача с незачтённым графиком не решена. "score": оценку даёт один балл.',
-    )
-    attempt: Literal["latest", "best"] = Field(
-        title="В зачёт идёт",
-        default="latest",
-        description='Какая попытка идёт в зачёт: последняя ("latest") или лучшая ("best").',
-    )
-    follow_course: bool = Field(
-        default=True,
-        description="Подхватывать ли исправления, внесённые в исходный курс после выдачи. "
-        "Выданные данные при этом не меняются.",
-    )
-    server_url: str = Field(
-        title="Адрес сервера для студентов",
-        default="",
-        description='Адрес rgr serve для студентов, например "http://192.168.1.5:8000". '
-        "Если он задан, на задании печатаются личная ссылка и QR-код.",
-    )
-    checks: int = Field(
-        title="Самопроверок на студента",
-        default=5,
-        ge=0,
-        description="Сколько самопроверок на сайте даётся студенту.",
-    )
-    closed: bool = Field(
-        title="Работа закрыта",
-        default=False,
-        description="Закрыто ли задание для студентов на сайте.",
-    )
-    weights: dict[str, Weight | dict[str, Weight]] = Field(
-        default_factory=dict,
-        description="Веса задач и шагов внутри задачи; по умолчанию 1. "
-        'Например: { p01 = 2, "p06.Q" = 3 }.',
+    closed: bool = _setting(False, "Работа закрыта для студентов")
+    weights: dict[str, Weight | dict[str, Weight]] = _setting(
+        {}, "Веса задач и шагов", 'По умолчанию 1. Например: { p01 = 2, "p06.Q" = 3 }.'
     )
 
     @cached_property
@@ -196,6 +182,13 @@ class Settings(Schema):
         return next((mark for mark, least in marks if score >= max(least, self.pass_mark)), "2")
 
 
+SHOWN = {
+    name: Shown(**cast(dict[str, Any], field.json_schema_extra))
+    for name, field in Settings.model_fields.items()
+}
+"""Each setting's label and help, by its name and in the order of the file."""
+
+
 def check_day(day: date, last: date = LAST_DAY, file: str = "") -> None:
     """Refuses a day whose year must be a slip of the hand, such as 0027."""
     if not FIRST_DAY <= day <= last:
@@ -240,8 +233,8 @@ def revision_in(content: bytes) -> int:
 
 def is_cut_short(content: bytes) -> bool:
     """Whether the program wrote this file, and its last setting is gone together with its help."""
-    name, field = list(Settings.model_fields.items())[-1]
-    ends = (name, (field.description or "")[:10])
+    name, shown = list(SHOWN.items())[-1]
+    ends = (name, shown.label)
     return bool(revision_in(content)) and not any(each.encode() in content for each in ends)
 
 
@@ -252,11 +245,13 @@ def settings_bytes(settings: Settings, revision: int = 1) -> bytes:
         f"# Редакция {revision}",
     ]
     values = dict(settings) | {"format": SETTINGS_FORMAT, "weights": settings.weight_of}
-    for name, field in Settings.model_fields.items():
-        lines += ["", *(f"# {line}" for line in wrap(field.description or "", 90))]
+    for name, shown in SHOWN.items():
+        choices = "; ".join(f'"{value}" — {text.lower()}' for value, text in shown.choices.items())
+        comment = f"{shown.label}{choices and ': '}{choices}. {shown.help}"
+        lines += ["", *(f"# {line}" for line in wrap(comment, 90))]
         # TOML has no word for "not set".
-        if values[name] is None and field.examples:
-            lines.append(f"# {name} = {field.examples[0]}")
+        if values[name] is None:
+            lines.append(f"# {name} = {shown.example}")
         else:
             lines.append(f"{name} = {_toml(values[name])}")
     return "\n".join([*lines, ""]).encode("utf-8-sig")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from grader.common.text import format_number
 from grader.quantities.notation import prose_text
@@ -10,14 +11,9 @@ from grader.records.events import Entry, Place
 from grader.records.ledger import File, Ledger
 from grader.records.loaded import OpenAssignment
 from grader.records.rosters import changes_text
-from grader.settings import Settings
+from grader.settings import SHOWN
 
 _CELLS = {"score": "балл", "grade": "оценка", "comment": "комментарий"}
-_WORDS = {
-    "flag": "пометить", "penalty": "снизить балл", "refuse": "не принимать", "best": "лучшая",
-    "latest": "последняя", "lowest": "низший результат", "score": "балл",
-}  # fmt: skip
-"""The settings' choices in Russian."""
 _LONGEST_QUOTE = 80
 
 
@@ -134,9 +130,7 @@ class History:
                 return f"{event.before.name}: {changes_text(event.before, event.after)}."
             case events.SettingsChanged():
                 said = (
-                    f"{Settings.model_fields[name].title or name}: "
-                    f"{_quoted(event.before[name])} → {_quoted(value)}"
-                    for name, value in event.after.items()
+                    _setting_change(name, event.before[name], x) for name, x in event.after.items()
                 )
                 return f"Изменены настройки. {'; '.join(said)}."
             case events.CourseChanged() if entry.channel == "program":
@@ -200,9 +194,15 @@ class History:
         return prose_text(next(named, "точка графика"))
 
 
+def _setting_change(name: str, before: Any, after: Any) -> str:
+    shown = SHOWN[name]
+    old, new = (_quoted(shown.choices.get(str(value), value)) for value in (before, after))
+    return f"{shown.label}: {old} → {new}"
+
+
 def _quoted(value: object) -> str:
     if isinstance(value, bool):
         return "да" if value else "нет"
     text = format_number(value) if isinstance(value, float) else str("" if value is None else value)
-    text = re.sub(r"^(\d{4})-(\d\d)-(\d\d)$", r"\3.\2.\1", _WORDS.get(text, text))
+    text = re.sub(r"^(\d{4})-(\d\d)-(\d\d)$", r"\3.\2.\1", text)
     return f"«{text[:_LONGEST_QUOTE]}{'…' * (len(text) > _LONGEST_QUOTE)}»" if text else "—"

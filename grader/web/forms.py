@@ -1,8 +1,9 @@
 """The instructor's forms. A field that a post leaves out keeps the value that it had."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any, Self, TypeVar
 
 import wtforms
 from flask import request
@@ -21,7 +22,7 @@ from grader.common.toml_files import validate
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.records.model import Options, Student
-from grader.settings import Settings
+from grader.settings import SHOWN, Section, Settings
 from grader.workflows.pages.courses import RULES
 from grader.workflows.pages.listing import FILTERS, ORDERS, Listing
 from grader.workflows.pages.wording import parse_number
@@ -60,6 +61,9 @@ class Form(wtforms.Form):
         }
 
 
+SomeForm = TypeVar("SomeForm", bound=Form)
+
+
 def as_text(value: object) -> str:
     if isinstance(value, int | float):
         return format_number(value)
@@ -80,11 +84,11 @@ def _text(label: str, help: str = "", example: str = "", most: int = 300) -> Str
     return StringField(label, [Length(max=most)], [_trimmed], help, render_kw=keywords)
 
 
-def _choices(labels: dict[str, str]) -> list[SelectChoice]:
+def _choices(labels: Mapping[str, str]) -> list[SelectChoice]:
     return [SelectChoice(value, label) for value, label in labels.items()]
 
 
-def _choice(label: str, choices: dict[str, str], help: str = "") -> SelectField:
+def _choice(label: str, choices: Mapping[str, str], help: str = "") -> SelectField:
     return SelectField(label, choices=_choices(choices), description=help, default="")
 
 
@@ -122,54 +126,41 @@ class NumberSetting(StringField):
             raise ValidationError(error.mend) from None
 
 
-class DetailsForm(Form):
-    """What all of an instructor's assignments share."""
+def _with_settings(*sections: Section) -> Callable[[type[SomeForm]], type[SomeForm]]:
+    """Gives a form a field for each setting of these sections, as `Settings` declares it."""
 
-    university = _text("Вуз")
-    department = _text("Кафедра")
-    instructor = _text("Преподаватель")
-    server_url = _text(
-        "Адрес сервера для студентов",
-        "С ним на задании печатаются личная ссылка и QR-код. Он впишется сам, когда вы откроете "
-        "доступ из сети в общих настройках.",
-    )
+    def add_fields(form: type[SomeForm]) -> type[SomeForm]:
+        for name, (label, help, section, choices, _) in SHOWN.items():
+            kind = Settings.model_fields[name].annotation
+            if section not in sections:
+                continue
+            if choices:
+                setattr(form, name, _choice(label, choices, help))
+            elif kind is str:
+                setattr(form, name, _text(label, help))
+            else:
+                setattr(
+                    form, name, (DayField if kind == date | None else NumberSetting)(label, help)
+                )
+        return form
+
+    return add_fields
+
+
+@_with_settings("heading")
+class DetailsForm(Form):
+    """The settings that all of an instructor's assignments share."""
+
+    def section(self, name: Section) -> list[wtforms.Field]:
+        return [field for field in self if SHOWN[field.name].section == name]
 
     def validate_server_url(self, field: StringField) -> None:
         if field.data != field.object_data and not _ADDRESS.fullmatch(field.data or ""):
             raise ValidationError("Нужен адрес вида http://192.168.1.5:8000, без пути после него.")
 
 
+@_with_settings("dates", "grading", "details")
 class SettingsForm(DetailsForm):
-    title = _text("Название работы", "Его видят студенты, и оно стоит в ведомости.")
-    due = DayField("Последний день сдачи")
-    deadline = _text("Срок словами", "Печатается, пока не выбрана дата.")
-    late = _choice(
-        "Если работа опоздала",
-        {"flag": "Только пометить", "penalty": "Снизить балл", "refuse": "Не принимать"},
-        "Снижение и отказ действуют при сдаче через личную страницу.",
-    )
-    late_penalty = NumberSetting("На сколько баллов снизить")
-    hand_in = _text("Куда сдавать работу", "Эта фраза печатается на листе задания.")
-    pass_mark = NumberSetting("Проходной балл")
-    solved_share = NumberSetting(
-        "Сколько задач нужно решить, %", "При 60 это 3 задачи из 5. При 0 хватает проходного балла."
-    )
-    diagram_pass_mark = NumberSetting("Проходной балл за графики", "Если пусто, он тот же.")
-    scale = _choice("Шкала", {"зачтено": "Зачтено или на доработку", "2-5": "От 2 до 5"})
-    grade_rule = _choice(
-        "Оценку определяет",
-        {"lowest": "Низшее из: балл, решённые задачи, графики", "score": "Один балл"},
-        "По первому правилу 3 задачи из 5 — это 3, а задача с незачтённым графиком не решена.",
-    )
-    four_from = NumberSetting("Оценка 4 — с балла")
-    five_from = NumberSetting("Оценка 5 — с балла")
-    attempt = _choice("В зачёт идёт", {"latest": "Последняя попытка", "best": "Лучшая попытка"})
-    checks = NumberSetting("Самопроверок на студента")
-    tolerance = NumberSetting("Допуск, %")
-    carried_credit = NumberSetting(
-        "Доля балла за следствие ошибки", "От 0 до 1: шаг сделан верно, но из неверного числа."
-    )
-
     def applied_to(self, before: Settings) -> Settings:
         """The settings with what was retyped in this form, and the rest as they were."""
         return validate(Settings, before.model_dump() | self.changes(), "").checked()

@@ -13,10 +13,9 @@ from grader.settings import Settings
 from grader.web.courses import check_may_issue
 from grader.web.downloads import issue_links
 from grader.web.forms import IssueForm, RosterForm, SettingsForm
-from grader.web.guards import INSTRUCTOR_ROOT
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
-from grader.web.site import OPENED_COOKIE, site
+from grader.web.site import site
 from grader.web.uploads import uploaded
 from grader.workflows.pages import issuing
 from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_rule
@@ -104,7 +103,4 @@ def _start_issue(draft_id: str, settings: Settings | None) -> ResponseReturnValu
         notices = [*issue.changes, *issue.notices]
         return Outcome(summary, notices, downloads=links, onward=Link("К группе", onward))
 
-    response = start("Выдача заданий", work, Link("К списку", request.path))
-    if not draft.joins:
-        response.delete_cookie(OPENED_COOKIE, path=INSTRUCTOR_ROOT)
-    return response
+    return start("Выдача заданий", work, Link("К списку", request.path))

@@ -6,11 +6,10 @@ from flask.typing import ResponseReturnValue
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.web.forms import RosterForm
-from grader.web.guards import INSTRUCTOR_ROOT
 from grader.web.issuing import posted_roster, ticked_differences
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
-from grader.web.site import OPENED_COOKIE, site
+from grader.web.site import site
 from grader.web.uploads import attachment
 from grader.workflows.backup import settle_address
 from grader.workflows.pages.home import Fault
@@ -34,15 +33,6 @@ def overview() -> ResponseReturnValue:
         except InputError as error:
             faults.append(Fault(served.name, error))
     return render_template("semester.html", reports=reports, faults=faults)
-
-
-@pages.post("/open")
-def reopen() -> ResponseReturnValue:
-    """For programs that use the short URLs: says which assignment those mean to this client."""
-    served = site().home.named(request.form["name"]) or abort(404)
-    response = redirect(url_for("group.table", assignment=served.name), 303)
-    response.set_cookie(OPENED_COOKIE, served.name, path=INSTRUCTOR_ROOT, httponly=True)
-    return response
 
 
 @pages.get("/register")

@@ -107,7 +107,12 @@ _WAIT_SECONDS = 10
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(folder: str | Path | None, host: str, port: int, open_browser: bool = False) -> None:
+def serve(
+    folder: str | Path | None = None,
+    host: str = "127.0.0.1",
+    port: int = 8000,
+    open_browser: bool = False,
+) -> None:
     """Print the links, and run until interrupted.
 
     `open_browser` is for a double-click. It opens the instructor's page, of the server that

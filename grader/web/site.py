@@ -17,7 +17,6 @@ from grader.workflows.pages.issuing import Draft, Latest
 from grader.workflows.pages.served import Served
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
-OPENED_COOKIE = "rgr-opened"
 
 
 class Site:
@@ -48,7 +47,7 @@ def named_assignment() -> Served:
     """The one in the URL of an instructor's page. With none issued, the page goes to a course."""
     if "served" not in g:
         home, name = site().home, g.get("assignment_name")
-        g.served = (home.named(name) or abort(404)) if name else _implied(home)
+        g.served = (home.named(name) or abort(404)) if name else _only_one(home)
     served: Served = g.served
     # A tab left open must not put its grade on another group's student.
     if request.form.get("assignment", served.opened.assignment.id) != served.opened.assignment.id:
@@ -62,15 +61,20 @@ def paper_of(serial: int) -> Paper:
 
 
 def name_assignments_in_urls(app: Flask) -> None:
-    """Views neither take nor pass the assignment's name.
+    """Let views neither take nor pass the assignment's name.
 
-    Each route also answers without it. A server of one assignment uses those short URLs alone.
+    A server of one assignment also answers each route without the name, and links to it so.
     """
+    is_semester = app.extensions["site"].home.is_semester
     named = [rule for rule in app.url_map.iter_rules() if "assignment" in rule.arguments]
     endpoints = {rule.endpoint for rule in named}
-    for rule in named:
+    for rule in () if is_semester else named:
         short = rule.rule.replace(ASSIGNMENT_ROOT, INSTRUCTOR_ROOT)
         app.add_url_rule(short, rule.endpoint, methods=(rule.methods or set()) - {"OPTIONS"})
+    if is_semester:
+        app.add_url_rule(
+            f"{INSTRUCTOR_ROOT}/", "start", lambda: redirect(url_for("semester.overview"), 303)
+        )
 
     @app.url_value_preprocessor
     def take_name(endpoint: str | None, values: dict[str, Any] | None) -> None:
@@ -80,16 +84,12 @@ def name_assignments_in_urls(app: Flask) -> None:
     def add_name(endpoint: str, values: dict[str, Any]) -> None:
         if endpoint not in endpoints:
             return
-        if not site().home.is_semester:
+        if not is_semester:
             values.pop("assignment", None)
         elif "served" in g:
             values.setdefault("assignment", g.served.name)
 
 
-def _implied(home: Home) -> Served:
-    """For a short URL: the assignment of the posted form, or else the last opened or issued."""
+def _only_one(home: Home) -> Served:
     folders = home.folders or abort(redirect(url_for("courses.page"), 303))
-    for served in home.assignments()[0] if "assignment" in request.form else ():
-        if served.opened.assignment.id == request.form["assignment"]:
-            return served
-    return home.named(request.cookies.get(OPENED_COOKIE, "")) or home.served(folders[-1])
+    return home.served(folders[0])

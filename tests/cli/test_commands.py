@@ -5,7 +5,9 @@ import sys
 
 import pytest
 
+import grader
 from grader.cli import main
+from grader.cli.arguments import build_parser
 from tests.support.courses import step, write_course
 from tests.support.groups import Group, snapshot
 from tests.support.moodle import EVERYONE, Course
@@ -174,3 +176,15 @@ def test_all_but_printing_works_with_no_pdf_engine(tmp_path, unprinted):
     assert refused.returncode == 2
     assert "Установите" in refused.stderr
     assert not (tmp_path / "output").exists()
+
+
+def test_every_command_has_its_function_in_the_api():
+    renamed = {
+        "import": "import_workbook",
+        "moodle": "to_moodle",
+        "new": "new_course",
+        "table": "new_tables",
+    }
+    (commands,) = (action.choices for action in build_parser()._actions if action.choices)
+    assert {renamed.get(name, name) for name in commands} <= set(grader.__all__)
+    assert all(callable(getattr(grader, name)) for name in grader.__all__)

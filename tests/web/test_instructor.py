@@ -183,5 +183,4 @@ def test_with_no_folder_an_earlier_assignment_is_opened_again(unprinted, tmp_pat
     client = app.test_client()
     assert "Войти по коду" in client.get("/").text
     assert "Продолжить" in client.get(app.config["INSTRUCTOR_PATH"], follow_redirects=True).text
-    fields = {"name": "pipeline", "form_token": app.extensions["site"].keys.form_token}
-    assert "Баков" in client.post("/teacher/open", data=fields, follow_redirects=True).text
+    assert "Баков" in client.get("/teacher/work/pipeline/").text

@@ -31,13 +31,9 @@ def test_all_assignments_and_the_instructors_link_outlive_a_restart(semester):
         assert semester.anyone.post("/", data={"code": code}).location == f"/c/{code}"
 
 
-def test_the_short_urls_mean_the_assignment_last_opened_or_that_of_the_form(semester):
-    assert "<h1>РГР № 2" in semester.instructor.get("/teacher/").text
-    first_id = semester.first.folder.read_assignment().id
-    semester.order("/teacher/students/1", assignment=first_id, score="10")
-    assert semester.first.folder.record.ledger().work(1).override.score == "10"
-    semester.order("/teacher/open", name="rgr1")
-    assert "<h1>РГР № 1" in semester.instructor.get("/teacher/").text
+def test_a_semesters_routes_always_name_their_assignment(semester):
+    assert semester.order("/teacher/students/1", score="10").status_code == 404
+    assert semester.instructor.get("/teacher/").location == "/teacher/semester"
 
 
 def test_a_closed_or_damaged_assignment_leaves_the_other_working(semester):
