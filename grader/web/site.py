@@ -13,8 +13,8 @@ from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Jobs
 from grader.web.network import LocalNetwork
 from grader.workflows.pages.home import Home
-from grader.workflows.pages.issuing import Draft, Latest
-from grader.workflows.pages.served import Served
+from grader.workflows.pages.issuing import Pending, PendingIssue
+from grader.workflows.pages.served import ServedAssignment
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
 
@@ -23,8 +23,8 @@ class Site:
     def __init__(self, folder: str | Path | None) -> None:
         self.home = Home(folder)
         self.jobs = Jobs()
-        self.drafts: Latest[Draft] = Latest()
-        self.rosters: Latest[Roster] = Latest()
+        self.drafts: Pending[PendingIssue] = Pending()
+        self.rosters: Pending[Roster] = Pending()
         """Those for the saved groups, whose differences wait to be ticked."""
         self.network: LocalNetwork | None = None
         """Set by `serve`: under another server, the pages can't open a port."""
@@ -43,12 +43,12 @@ def site() -> Site:
     return found
 
 
-def named_assignment() -> Served:
+def named_assignment() -> ServedAssignment:
     """The one in the URL of an instructor's page. With none issued, the page goes to a course."""
     if "served" not in g:
         home, name = site().home, g.get("assignment_name")
         g.served = (home.named(name) or abort(404)) if name else _only_one(home)
-    served: Served = g.served
+    served: ServedAssignment = g.served
     # A tab left open must not put its grade on another group's student.
     if request.form.get("assignment", served.opened.assignment.id) != served.opened.assignment.id:
         raise InputError("по этому адресу открыто другое задание", "Откройте нужное заново.")
@@ -90,6 +90,6 @@ def name_assignments_in_urls(app: Flask) -> None:
             values.setdefault("assignment", g.served.name)
 
 
-def _only_one(home: Home) -> Served:
+def _only_one(home: Home) -> ServedAssignment:
     folders = home.folders or abort(redirect(url_for("courses.page"), 303))
     return home.served(folders[0])

@@ -32,7 +32,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "plain": _remembered(prose_text),
     "symbol": _remembered(symbol_html),
     "unit": _remembered(unit_html),
-    "with_symbols": lambda text, marks: with_symbols(text, (mark.step for mark in marks.steps)),
+    "with_symbols": with_symbols,
     "valued": value_text,
     "number": format_number,
     "counted": count,
@@ -59,15 +59,15 @@ NAMES = {
 _MOST_PREPARED = 300
 
 
-class Task(NamedTuple):
+class TaskText(NamedTuple):
     told: Statement
     notes: tuple[Markup, ...]
     """The rules, the printed formulas and the handbook tables."""
 
 
-def task_of(solution: Solution, measured: bool) -> Task:
+def task_of(solution: Solution, measured: bool) -> TaskText:
     notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
-    return Task(statement(solution, measured), notes)
+    return TaskText(statement(solution, measured), notes)
 
 
 def prepare_tasks(
