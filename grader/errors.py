@@ -1,4 +1,4 @@
-"""The one exception that users see."""
+"""`InputError`, the one exception that users see."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

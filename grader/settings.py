@@ -131,7 +131,7 @@ class Settings(Schema):
 
     @cached_property
     def weight_of(self) -> dict[str, float]:
-        """By problem id or step code. TOML reads an unquoted `p06.Q` as a table."""
+        """The weights by problem id or step code, flattened: TOML nests an unquoted `p06.Q`."""
         flat = {
             code: weight for code, weight in self.weights.items() if not isinstance(weight, dict)
         }
@@ -171,7 +171,7 @@ class Settings(Schema):
 
     @property
     def grades(self) -> tuple[str, ...]:
-        """All that the scale has, from the best to the failing one."""
+        """The grades of the scale, from the best to the failing one."""
         return (PASSED, REWORK) if self.scale == "зачтено" else ("5", "4", "3", "2")
 
     def grade(self, score: float) -> str:

@@ -13,7 +13,10 @@ from grader.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0, 1 for faults that `lint` found, 2 for unusable input."""
+    """Run a command. Returns 0, or 1 if `lint` found faults, or 2 for unusable input.
+
+    For example, `main(["solve", "pipeline", "--variant", "1"])` prints one key.
+    """
     if arguments is None:
         _restart_in_utf8()
         # Else Python would spend a quarter of a second collecting garbage on its way out.
@@ -47,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _restart_in_utf8() -> None:
-    """Under the C locale Python can't name a file in Russian, and that is fixed at its start."""
+    """Start Python again in UTF-8 mode if the locale can't name a file in Russian."""
     if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode:
         command = [sys.executable, "-X", "utf8", *sys.orig_argv[1:]]
         os.execve(sys.executable, command, os.environ | {"PYTHONUTF8": "1"})

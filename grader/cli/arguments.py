@@ -34,7 +34,7 @@ class RussianParser(ArgumentParser):
         self.add_argument("-h", "--help", action="help", help="показать эту справку")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        """A command's paths may stand on either side of its flags."""
+        """Parse a command's arguments, letting its paths stand on either side of its flags."""
         if self._subparsers or self._is_intermixing:
             return super().parse_known_args(args, namespace)
         self._is_intermixing = True  # Before Python 3.13 the next call comes back here.

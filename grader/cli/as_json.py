@@ -123,7 +123,7 @@ def history_json(lines: list["HistoryLine"]) -> Json:
 
 
 def check_json(check: "SelfCheck") -> Json:
-    """With no key and no value at all."""
+    """A student's self-check as JSON: verdicts and hints, but no key and no value."""
     form, shortfalls = check.form, list(check.shortfalls)
     return {
         "record_book": form.record_book,
@@ -191,7 +191,7 @@ def _verdict_json(mark: "StepMark | PointMark") -> Json:
 
 
 def _diagrams_json(marks: "Marks") -> Json:
-    """A curve's point has no key of its own: the student picks its place."""
+    """The diagrams' points by code. A curve's point has no key: the student picks its place."""
     from grader.solving.diagrams import key_points
 
     solutions = (problem.solution for problem in marks.problems if marks.diagrams)

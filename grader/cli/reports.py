@@ -20,7 +20,7 @@ _REDRAW_SECONDS = 0.1
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """On standard error, and only where a person is watching."""
+    """A `Progress` that draws bars on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield no_progress
         return
@@ -51,13 +51,13 @@ def progress_bars() -> Iterator[Progress]:
 
 
 def say(*lines: str) -> None:
-    """Users' text may hold what a terminal would obey."""
+    """Print these lines, without any control characters that users' text may hold."""
     for line in lines:
         print(_CONTROLS.sub(" ", line))
 
 
 def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> None:
-    """The last column is not padded, so that a long hint doesn't widen the rest."""
+    """Print rows in aligned columns. The last is not padded, so it may be long."""
     cells = [[_CONTROLS.sub(" ", cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     coloured = sys.stdout.isatty() and os.name != "nt" and "NO_COLOR" not in os.environ

@@ -38,7 +38,8 @@ _DAY = 24 * 60 * 60
 def create_app(folder: str | Path | None = None) -> Flask:
     """The pages of the assignment in `folder`; with none, of every assignment in output/.
 
-    `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link.
+    `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link. For example,
+    `create_app("output/spring").test_client().get("/")` gives the students' first page.
     """
     app = Flask(
         __name__, template_folder=_PAGES, static_folder=_PAGES / "static", static_url_path="/static"

@@ -66,7 +66,7 @@ def check_may_issue() -> None:
 
 
 def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseReturnValue:
-    """`prepare` runs first, and gives its own notes."""
+    """Start the job that audits a course. `prepare` runs first, and its notes are shown too."""
     samples = {
         "Образец задания": url_for(".sample", course=course),
         "Решение": url_for(".sample", course=course, solved=1),

@@ -32,7 +32,7 @@ def held(fault: str = "") -> str:
 
 @pages.post("/held")
 def settle() -> ResponseReturnValue:
-    """Each `file` goes to the student whose serial stands beside it in `to`, or `aside`."""
+    """Give each posted `file` to the student in the matching `to`, or set them `aside`."""
     served, files = named_assignment(), request.form.getlist("file", int)
     serials = [None] * len(files) if "aside" in request.form else request.form.getlist("to", int)
     try:

@@ -18,7 +18,7 @@ pages = Blueprint("downloads", __name__)
 
 
 def issue_links(assignment: str = "") -> dict[str, str]:
-    """The buttons that follow an issue, by label; for the named assignment, or this page's."""
+    """The download buttons shown after issuing, as URLs by label. By default, this assignment's."""
     name = assignment or named_assignment().name
     return {
         "Скачать все файлы": url_for("downloads.everything", assignment=name),
@@ -27,7 +27,7 @@ def issue_links(assignment: str = "") -> dict[str, str]:
 
 
 def personal_link(opened: OpenAssignment, paper: Paper) -> str:
-    """Until the server's address is set, it takes the one that the instructor came by."""
+    """A student's link. Until the server's address is set, it has the one in this request."""
     token = opened.assignment.token(paper.student)
     return paper.link or url_for("student.page", door=BY_LINK, secret=token, _external=True)
 
@@ -108,7 +108,7 @@ def issued(serial: int, kind: str) -> Response:
 
 @pages.get("/files/handed/<digest>")
 def handed(digest: str) -> Response:
-    """A stranger made it, so it is saved and never opened. A picture still shows in an `img`."""
+    """A handed-in file, always as a download: it is untrusted. An `img` can still show it."""
     file = files.handed_file(named_assignment(), digest, "view" in request.args)
     return download(*file or abort(404))
 

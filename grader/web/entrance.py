@@ -55,7 +55,7 @@ def enter() -> ResponseReturnValue:
 
 @pages.get("/t/<secret>")
 def instructor(secret: str) -> ResponseReturnValue:
-    """The secret moves into a cookie, and so leaves the address bar."""
+    """Let the instructor in by the secret link. A cookie then keeps it out of the address bar."""
     keys = site().keys
     if not is_same(secret, keys.secret):
         abort(403)

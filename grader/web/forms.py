@@ -231,7 +231,7 @@ class OverrideForm(Form):
     comment = TextAreaField("Комментарий студенту", [Length(max=5000)], [_trimmed])
 
     def offer(self, grades: tuple[str, ...]) -> Self:
-        """A grade off the scale stays on offer if it was already set, as from the gradebook."""
+        """Fill the list with the scale's grades, and with any other grade that is already set."""
         offered = dict.fromkeys(
             filter(None, (*grades, self.grade.object_data, shown_text(self.grade)))
         )
@@ -275,7 +275,7 @@ class FileForm(Form):
 
 
 class ListingForm(Form):
-    """It stands in the query, so that a student's page knows who comes next."""
+    """The search, filter and order of the list of students. They are kept in the URL's query."""
 
     search = _text("Поиск", example="Фамилия")
     group = _choice("Группа", {})

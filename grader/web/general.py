@@ -60,7 +60,7 @@ def switch_network() -> ResponseReturnValue:
 
 @pages.post("/link")
 def replace_link() -> ResponseReturnValue:
-    """Every browser is shut out, but for this one."""
+    """Give the instructor a new secret link, which shuts out every browser but this one."""
     with site().jobs.alone():
         site().home.replace_instructor_link()
     keys = site().keys

@@ -70,7 +70,7 @@ def table() -> str:
 
 @pages.get("/students/<int:serial>")
 def work(serial: int, fault: str = "") -> str:
-    """After a fault, the form keeps what was typed into it."""
+    """One student's page for the instructor. Shown with a `fault`, it keeps what was typed."""
     served, paper = named_assignment(), paper_of(serial)
     report, listing = served.report(), ListingForm.asked(served.groups)
     result = report.students[serial - 1]

@@ -44,7 +44,7 @@ class Keys:
 
     @property
     def cookie_name(self) -> str:
-        """Servers on two ports of one host share their cookies."""
+        """A name of this server's own, since servers on two ports of a host share cookies."""
         return f"rgr-{self._derived('name')[:8]}"
 
     @property
@@ -112,7 +112,7 @@ def add_headers(response: Response) -> Response:
 
 
 def _is_cross_site() -> bool:
-    """Browsers send Sec-Fetch-Site only over HTTPS and to loopback, but Origin with every post."""
+    """Whether another site made this request. Over plain HTTP, only Origin tells."""
     if site := request.headers.get("Sec-Fetch-Site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")

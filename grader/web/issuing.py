@@ -82,7 +82,7 @@ def posted_roster(form: RosterForm) -> Roster:
 
 
 def ticked_differences(usual: Collection[str] = ()) -> Collection[str]:
-    """The keys of those to take. A post that does not come from their list takes the usual ones."""
+    """The keys of the roster's differences that were ticked; `usual` if the post had no ticks."""
     return request.form.getlist("take") if "differences" in request.form else usual
 
 

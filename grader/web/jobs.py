@@ -30,7 +30,7 @@ class Outcome:
     faults: Sequence[str] = ()
     """What the work found wrong, though it ran to its end."""
     onward: Link | None = None
-    """Where to go next, if not back."""
+    """The page to offer next, in place of the one from which the job was started."""
     undo_url: str = ""
 
 
@@ -38,12 +38,12 @@ class Outcome:
 class Job:
     title: str
     stages: dict[str, tuple[int, int]] = field(default_factory=dict)
-    """The items done and the items in all."""
+    """By the name of each stage: how many of its items are done, and how many there are."""
     outcome: Outcome | None = None
     failure: str = ""
     finished: threading.Event = field(default_factory=threading.Event)
     back: Link | None = None
-    """The page that it was started from."""
+    """The page from which the job was started."""
 
     def run(self, work: Callable[[Progress], Outcome]) -> None:
         try:
@@ -72,7 +72,7 @@ class Jobs:
 
     @contextmanager
     def alone(self) -> Iterator[None]:
-        """No job runs meanwhile, so that only one thread prints at a time."""
+        """A block during which no job runs, since only one thread may print at a time."""
         with self._starting:
             if job := self.running:
                 raise InputError(f"ещё идёт другая работа: «{job.title}»", "Дождитесь её конца.")

@@ -16,7 +16,7 @@ _QUICK_SECONDS = 0.5
 
 
 def start(title: str, work: Callable[[Progress], Outcome], back: Link | None = None) -> Response:
-    """`work` runs outside the request. If it is quick, its result is shown at once."""
+    """Run `work` in the background, and redirect to the page with its progress or outcome."""
     back = back or Link("К группе", url_for("group.table"))
     site().jobs.start(title, work, back).finished.wait(_QUICK_SECONDS)
     return redirect(url_for("progress.job"), 303)

@@ -107,7 +107,7 @@ def participants() -> str:
 
 @pages.post("/participants")
 def settle_participants() -> ResponseReturnValue:
-    """Each list is named by its participant, and only those that were changed count."""
+    """Save the student chosen for each Moodle participant, where the choice was changed."""
     opened, chosen = named_assignment().opened, {}
     for each in moodle.participants(opened):
         choice = request.form.get(f"participant-{each.id}", "")
@@ -150,7 +150,7 @@ def _start_for_moodle(
 
 
 def _dropped_files() -> list[tuple[str, bytes, float]]:
-    """With the times that the page's script reports, so that a student's later file counts."""
+    """Each uploaded file's name, content and time. The page's script reports the times."""
     files = [file for file in request.files.getlist("files") if file.filename]
     now = time()
     times = request.form.getlist("modified", float)

@@ -62,7 +62,7 @@ def register_file(suffix: str) -> Response:
 
 @pages.route("/groups", methods=["GET", "POST"])
 def groups() -> ResponseReturnValue:
-    """New people are saved at once. What differs from the known ones waits to be ticked."""
+    """The saved groups. A posted roster adds its new people, and lists its differences."""
     home, form, fault = site().home, RosterForm.of(), ""
     if not home.is_semester:
         abort(404)
@@ -102,7 +102,7 @@ def take_from_bin() -> ResponseReturnValue:
 
 @pages.post("/notice")
 def answer_notice() -> ResponseReturnValue:
-    """The semester's notice was read, or the question about a restored address was answered."""
+    """Dismiss the semester's notice, or record whether a restored backup's address still holds."""
     home = site().home
     if not home.is_semester:
         abort(404)

@@ -38,7 +38,7 @@ _TURN_SECONDS = 0.2
 
 
 class _RussianError(ErrorTask):
-    """Waitress refuses an oversized or malformed request itself, and would do so in English."""
+    """The Russian page for an oversized or malformed request, which Waitress refuses itself."""
 
     def execute(self) -> None:
         request: Any = self.request
@@ -50,7 +50,7 @@ class _RussianError(ErrorTask):
 
 
 class _TimedRequest(HTTPRequestParser):
-    """Notes when its last byte came, since it may then wait long for a thread."""
+    """A request that notes when its last byte came, since it may then wait long for a thread."""
 
     def received(self, data: bytes) -> int:
         taken = super().received(data)
@@ -162,7 +162,7 @@ def _catch_up(site: Site) -> None:
 
 
 def _warm_up(app: Flask, site: Site) -> None:
-    """Work out what the first checks would have to, while a whole group waited."""
+    """Compile the templates and solve the latest tasks before the first students come."""
     for name in app.jinja_env.list_templates(["html"]):
         app.jinja_env.get_template(name)
     macros = vars(app.jinja_env.get_template("student_parts.html").module)
@@ -192,7 +192,7 @@ def _claimed(home: Path) -> Iterator[tuple[bool, Path]]:
 
 
 def _awaited(address_file: Path) -> str:
-    """The other server may be only starting."""
+    """The address of the server that already runs, waiting for it if it is only starting."""
     for _ in range(10 * _WAIT_SECONDS):
         with suppress(OSError):
             return address_file.read_text("ascii")

@@ -1,4 +1,4 @@
-"""One assignment's settings as a form. Those that it lacks stay as they stand in the folder."""
+"""The page of one assignment's settings. Settings that it does not show are left unchanged."""
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue

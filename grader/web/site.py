@@ -25,7 +25,7 @@ class Site:
         self.jobs = Jobs()
         self.drafts: Pending[PendingIssue] = Pending()
         self.rosters: Pending[Roster] = Pending()
-        """Those for the saved groups, whose differences wait to be ticked."""
+        """Rosters uploaded for the saved groups, while their differences wait to be ticked."""
         self.network: LocalNetwork | None = None
         """Set by `serve`: under another server, the pages can't open a port."""
         self._keys = Keys(self.home.secret)
@@ -44,7 +44,7 @@ def site() -> Site:
 
 
 def named_assignment() -> ServedAssignment:
-    """The one in the URL of an instructor's page. With none issued, the page goes to a course."""
+    """The assignment that this request is about. If none is issued, redirects to the courses."""
     if "served" not in g:
         home, name = site().home, g.get("assignment_name")
         g.served = (home.named(name) or abort(404)) if name else _only_one(home)

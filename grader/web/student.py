@@ -44,7 +44,7 @@ _TURNS = threading.Semaphore(2)
 
 @contextmanager
 def _in_turn() -> Iterator[None]:
-    """Threads that all compute take a third longer together than one after another.
+    """Let only two requests compute at once: many together take a third longer in all.
 
     There are two turns, so that a slow file or disk does not hold everyone up.
     """
@@ -76,7 +76,7 @@ class Visit(StudentWork):
         return standing.arrivals(self.served, self.result) if self.is_personal else []
 
     def check_open(self, fault: str = "") -> None:
-        """A closed assignment ends the request with a page that says so."""
+        """If the assignment is closed, end the request with a page that says so."""
         if self.served.opened.settings.closed:
             abort(make_response(render_template("closed.html", visit=self, fault=fault), 403))
 
@@ -121,7 +121,7 @@ class Visit(StudentWork):
 
 
 def visit_by(door: str, secret: str) -> Visit | None:
-    """The secret names the assignment as well as the student."""
+    """The visit of the student who has this token or access code; None if nobody has it."""
     look_up = ServedAssignment.with_token if door == BY_LINK else ServedAssignment.with_access_code
     if not (found := site().home.find(lambda served: look_up(served, secret))):
         return None
@@ -164,7 +164,7 @@ def check(door: str, secret: str) -> ResponseReturnValue:
 @pages.post("/<any(s, c):door>/<secret>/draft")
 @_in_turn()
 def save_draft(door: str, secret: str) -> ResponseReturnValue:
-    """Saves it, or with `discard` goes back to what was handed in. The page's script gets JSON."""
+    """Save the draft, or with `discard` return it to what was handed in. A script gets JSON."""
     visit = _visit(door, secret)
     try:
         draft = visit.posted_draft()
@@ -190,7 +190,7 @@ def review(secret: str) -> str:
 @pages.post("/s/<secret>/hand-in")
 @_in_turn()
 def hand_in(secret: str) -> ResponseReturnValue:
-    """The page's own form leads to the review, whose button comes back here as `confirmed`.
+    """Hand in the draft. The page's form is first sent to the review, which posts `confirmed`.
 
     A program that posts answers or a file alone is asked only where there is a doubt.
     """
@@ -236,7 +236,7 @@ def attach(secret: str) -> ResponseReturnValue:
 
 @pages.get("/s/<secret>/receipt/<number>")
 def receipt(secret: str, number: str) -> str:
-    """It shows no verdict, or handing in would be a free check. It outlives the closing."""
+    """The receipt for one file. It shows no verdict, or handing in would be a free check."""
     visit = _visit(BY_LINK, secret)
     arrival = standing.with_receipt(visit.served, visit.result, number) or abort(404)
     file = arrival.file
@@ -263,7 +263,7 @@ def feedback(secret: str) -> str:
 
 @pages.get("/s/<secret>/sheet")
 def sheet(secret: str) -> Response:
-    """Not by the access code: the sheet carries the personal link."""
+    """The task sheet. It carries the personal link, so the access code does not open it."""
     visit = _open_visit(BY_LINK, secret)
     return attachment(visit.served.opened.folder.sheet(visit.paper.student))
 

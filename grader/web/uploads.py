@@ -1,4 +1,4 @@
-"""Files out of a request, and files into an answer."""
+"""Reading uploaded files from a request, and sending files to the browser."""
 
 import io
 from pathlib import Path
