@@ -18,7 +18,7 @@ from grader.documents.print_templates import block
 from grader.documents.statement import course_figure, show_all, solved_text
 from grader.errors import InputError
 from grader.figures.chart_layout import Limits
-from grader.figures.charts import Axis, Curve, Dot, render_chart
+from grader.figures.charts import Axis, ChartCurve, Dot, render_chart
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, LineMarks, PointMark, ProblemMarks
 from grader.pdf import Block
 from grader.quantities.units import parse_unit
@@ -87,7 +87,7 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
         return solved_text(problem, source, values)
 
     curves = [
-        Curve(points, label(line.label), line.style, line.fill, line.dots, line.arrow)
+        ChartCurve(points, label(line.label), line.style, line.fill, line.dots, line.arrow)
         for line in plot.line
         if applies(line.when, values) and (points := _finite(line_points(line, values)))
     ]
@@ -105,7 +105,7 @@ def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
 
 
 def plot_svg(
-    plot: PlotSpec, curves: Iterable[Curve], dots: Iterable[Dot], limits: Limits = (None, None)
+    plot: PlotSpec, curves: Iterable[ChartCurve], dots: Iterable[Dot], limits: Limits = (None, None)
 ) -> Markup:
     """Curves and dots in SI, drawn on the plot's axes."""
     assert plot.x and plot.y
@@ -120,7 +120,7 @@ def plot_svg(
         points = [placed(*point) for point in curve.points]
         if plot.upright and curve.fill:
             outline = [*points, (0, points[-1][1]), (0, points[0][1]), points[0]]
-            drawn.append(Curve(outline, "", "thin", fill=True))
+            drawn.append(ChartCurve(outline, "", "thin", fill=True))
             curve = replace(curve, fill=False)
         drawn.append(replace(curve, points=points))
     marks = [Dot(*placed(dot.x, dot.y), dot.label, dot.guides, dot.ring) for dot in dots]
@@ -225,17 +225,17 @@ def drawing_svg(
     asked = [row.code for line in blank.lines for row in line.asked if row.code in placed]
     if not asked and not key:
         return Markup()
-    curves = [Curve(points, label, "pipe") for label, points in blank.backdrop]
+    curves = [ChartCurve(points, label, "pipe") for label, points in blank.backdrop]
     for shade, line in enumerate(blank.lines):
         spec = line.line.spec
         label = spec.label or "ваша линия"
         if key:
             label = spec.label or "линия студента"
             right = line_points(spec, key.values)
-            curves.append(Curve(right, "" if shade else "ключ", shade=shade, faint=True))
+            curves.append(ChartCurve(right, "" if shade else "ключ", shade=shade, faint=True))
         points = _own_points(line, placed)
         if any(row.code in placed for row in line.rows) or not line.asked:
-            curves.append(Curve(points, label, spec.style, spec.fill, dots=True, shade=shade))
+            curves.append(ChartCurve(points, label, spec.style, spec.fill, dots=True, shade=shade))
     rings = [Dot(*placed[code], ring=True) for code in asked if marks[code].verdict == "wrong"]
     return plot_svg(blank.diagram.spec, curves, rings)
 

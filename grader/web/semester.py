@@ -6,11 +6,10 @@ from flask.typing import ResponseReturnValue
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.web.forms import RosterForm
-from grader.web.guards import INSTRUCTOR_ROOT
 from grader.web.issuing import posted_roster, ticked_differences
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
-from grader.web.site import OPENED_COOKIE, site
+from grader.web.site import site
 from grader.web.uploads import attachment
 from grader.workflows.backup import settle_address
 from grader.workflows.pages.home import BrokenAssignment
@@ -34,15 +33,6 @@ def overview() -> ResponseReturnValue:
         except InputError as error:
             faults.append(BrokenAssignment(served.name, error))
     return render_template("semester.html", reports=reports, faults=faults)
-
-
-@pages.post("/open")
-def reopen() -> ResponseReturnValue:
-    """For programs that use the short URLs: says which assignment those mean to this client."""
-    served = site().home.named(request.form["name"]) or abort(404)
-    response = redirect(url_for("group.table", assignment=served.name), 303)
-    response.set_cookie(OPENED_COOKIE, served.name, path=INSTRUCTOR_ROOT, httponly=True)
-    return response
 
 
 @pages.get("/register")
@@ -72,7 +62,7 @@ def register_file(suffix: str) -> Response:
 
 @pages.route("/groups", methods=["GET", "POST"])
 def groups() -> ResponseReturnValue:
-    """New people are saved at once. What differs from the known ones waits to be ticked."""
+    """The saved groups. A posted roster adds its new people, and lists its differences."""
     home, form, fault = site().home, RosterForm.of(), ""
     if not home.is_semester:
         abort(404)
@@ -112,7 +102,7 @@ def take_from_bin() -> ResponseReturnValue:
 
 @pages.post("/notice")
 def answer_notice() -> ResponseReturnValue:
-    """The semester's notice was read, or the question about a restored address was answered."""
+    """Dismiss the semester's notice, or record whether a restored backup's address still holds."""
     home = site().home
     if not home.is_semester:
         abort(404)
