@@ -11,7 +11,6 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
-from jinja2.bccache import Bucket, BytecodeCache
 from platformdirs import user_cache_path
 
 from grader.common.resources import FONTS, TEMPLATES
@@ -119,17 +118,3 @@ def _versions() -> bytes:
     for file in sorted([*code, *(TEMPLATES / "print").glob("*.*"), *FONTS.glob("*.ttf")]):
         digest.update(file.read_bytes())
     return digest.digest()
-
-
-class CompiledTemplates(BytecodeCache):
-    """Environments that compile differently must differ in `kind`."""
-
-    def __init__(self, kind: str) -> None:
-        self._kind = f"compiled {kind}"
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        for code in recall(self._kind, [bucket.key + bucket.checksum]).values():
-            bucket.bytecode_from_string(code)
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        remember(self._kind, {bucket.key + bucket.checksum: bucket.bytecode_to_string()})

@@ -3,12 +3,11 @@
 import re
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from grader.common import resources
-from grader.common.cache import cached
 from grader.common.toml_files import validate
 from grader.course.givens import plain_variant
 from grader.course.model import Problem
@@ -38,8 +37,6 @@ class Course:
     folder: CourseFolder
     spec: CourseSpec
     _loaded: dict[str, Problem] = field(default_factory=dict, repr=False)
-    cached_as: str = ""
-    """A fingerprint of its files, under which its problems are kept between runs."""
 
     @property
     def is_bundled(self) -> bool:
@@ -51,18 +48,8 @@ class Course:
             if problem_id not in self.spec.problems:
                 mend = suggest(problem_id, self.spec.problems)
                 raise InputError(f"в курсе «{self.name}» нет задачи «{problem_id}»", mend)
-            self._loaded[problem_id] = self._read(problem_id)
+            self._loaded[problem_id] = load_problem(self.folder, problem_id, self.spec)
         return self._loaded[problem_id]
-
-    def _read(self, problem_id: str) -> Problem:
-        load = partial(load_problem, self.folder, problem_id, self.spec)
-        if not self.cached_as:
-            return load()
-        # The folder's path may hold a student's name, which the cache must not.
-        nowhere = CourseFolder(Path())
-        key = repr((self.cached_as, self.folder.label(problem_id)))
-        kept = cached("problem", key, lambda: replace(load(), folder=nowhere))
-        return replace(kept, folder=self.folder)
 
     @property
     def problems(self) -> list[Problem]:

@@ -12,7 +12,6 @@ from xml.etree import ElementTree
 from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
-from grader.common.cache import CompiledTemplates
 from grader.documents.sandbox import MAX_SIZE, make_environment, printed_names, render_marked
 from grader.errors import InputError
 from grader.figures.drawing import KIT
@@ -85,7 +84,6 @@ def _environment(read: Reader) -> Environment:
 
     environment = make_environment(FunctionLoader(load), escaped=True)
     environment.globals["draw"] = KIT
-    environment.bytecode_cache = CompiledTemplates("figure")
     return environment
 
 

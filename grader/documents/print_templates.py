@@ -5,7 +5,6 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from grader.common.cache import CompiledTemplates
 from grader.common.text import format_number, uncapitalised
 from grader.documents.prose import running_text
 from grader.documents.statement import unit_prose
@@ -36,7 +35,6 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
-        bytecode_cache=CompiledTemplates("page"),
     )
     environment.filters.update(prose=running_text, symbol=symbol_html, number=format_number)
     environment.filters.update(unit=unit_html, uncapitalised=uncapitalised, slot=slot)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from grader.common.cache import cached
 from grader.common.text import NO_BREAK_SPACE, count, format_number
 from grader.course.model import Problem
 from grader.course.step_model import Step
@@ -32,9 +31,7 @@ def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     """The sheet. Each problem is whole in itself: statement, data, what to find, and rules."""
     student, code = paper.student, _qr_code(paper.link) if paper.link else None
     blocks = [block("sheet.head", paper, settings, code), _hand_in(paper, settings)]
-    # Unique data never comes again.
-    fingerprints = () if paper.stamp.unique else paper.fingerprints
-    options = (paper.stamp.measured, paper.diagrams, settings.tolerance, fingerprints)
+    options = (paper.stamp.measured, paper.diagrams, settings.tolerance)
     for number, solution in enumerate(paper.solutions, 1):
         blocks += [problem_heading(number, solution.problem), *_problem_blocks(solution, *options)]
     return Document(path, student.name, blocks, student_footer(student), is_cached=True)
@@ -47,23 +44,15 @@ def student_footer(student: Student) -> str:
 
 @lru_cache(maxsize=2048)
 def _problem_blocks(
-    solution: Solution,
-    measured: bool,
-    with_diagrams: bool,
-    tolerance: float,
-    fingerprints: tuple[str, ...],
+    solution: Solution, measured: bool, with_diagrams: bool, tolerance: float
 ) -> list[Block]:
-    def made() -> list[Block]:
-        notes = problem_notes(solution, measured)
-        return [
-            *statement_blocks(solution, measured),
-            _asked(solution.problem, statement(solution, measured).diagrams, tolerance),
-            *(diagram_task_blocks(solution) if with_diagrams else ()),
-            *((block("sheet.notes_title", heading=True), *notes) if notes else ()),
-        ]
-
-    key = (fingerprints, solution.problem.file, solution.data, measured, with_diagrams, tolerance)
-    return cached("problem on a sheet", repr(key), made) if fingerprints else made()
+    notes = problem_notes(solution, measured)
+    return [
+        *statement_blocks(solution, measured),
+        _asked(solution.problem, statement(solution, measured).diagrams, tolerance),
+        *(diagram_task_blocks(solution) if with_diagrams else ()),
+        *((block("sheet.notes_title", heading=True), *notes) if notes else ()),
+    ]
 
 
 def _hand_in(paper: Paper, settings: Settings) -> Block:

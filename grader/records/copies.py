@@ -38,18 +38,6 @@ def source_of(course: Course) -> CourseSource:
     return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
 
 
-def with_fingerprints(opened: OpenAssignment, fingerprints: tuple[str, ...]) -> OpenAssignment:
-    """Lets the cache serve it. Of the problems, only bundled ones go there.
-
-    They are many, and an instructor's own table might name students.
-    """
-    sources, courses = opened.assignment.sources, dict(opened.courses)
-    for name, fingerprint in zip(courses, fingerprints, strict=True):
-        if (sources[name].folder, sources[name].fingerprint) == ("", fingerprint):
-            courses[name] = replace(courses[name], cached_as=fingerprint)
-    return replace(opened, courses=courses, fingerprints=fingerprints)
-
-
 def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> OpenAssignment:
     """The assignment, with the folder's own copies of its courses. Writes nothing."""
     assignment, settings = folder.read_assignment(), folder.read_settings()
@@ -141,7 +129,7 @@ def keep_courses(opened: OpenAssignment) -> None:
 
 def _with_courses(opened: OpenAssignment, courses: dict[str, Course]) -> OpenAssignment:
     fingerprints = tuple(course.folder.fingerprint() for course in courses.values())
-    return with_fingerprints(replace(opened, courses=courses), fingerprints)
+    return replace(opened, courses=courses, fingerprints=fingerprints)
 
 
 def _would_only_regrade(

@@ -70,7 +70,6 @@ class OpenAssignment:
             assignment.access_code(student),
             assignment.options.diagrams,
             assignment.options.self_check,
-            self.fingerprints,
         )
 
     def has_own_copy(self, name: str) -> bool:

@@ -165,8 +165,6 @@ class Paper:
     diagrams: bool = False
     self_check: bool = False
     """These two are the assignment's `Options`."""
-    fingerprints: tuple[str, ...] = ()
-    """Of the courses. What is made from them is cached only under these."""
 
     def to_measure(self, problem: Problem) -> tuple[Given, ...]:
         """The givens that the student reads off the instruments."""

@@ -8,7 +8,6 @@ from jinja2 import StrictUndefined
 
 from grader import __version__
 from grader.common import resources
-from grader.common.cache import CompiledTemplates
 from grader.web import (
     courses,
     deciding,
@@ -72,7 +71,6 @@ def _font(name: str) -> Response:
 
 def _set_up_templates(app: Flask, site: Site) -> None:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.bytecode_cache = CompiledTemplates("web page")
     app.jinja_env.filters.update(wording.FILTERS)
     # Browsers keep the styles and scripts for a day, but must not keep them past an update.
     changed = max(int(file.stat().st_mtime) for file in (_PAGES / "static").iterdir())

@@ -15,7 +15,7 @@ from grader.errors import InputError
 from grader.intake.files.limits import read_input
 from grader.intake.model import Roster
 from grader.intake.rosters.reading import read_roster
-from grader.records.copies import open_assignment, source_of, with_fingerprints
+from grader.records.copies import open_assignment, source_of
 from grader.records.events import Channel
 from grader.records.folder import AssignmentFolder
 from grader.records.loaded import OpenAssignment
@@ -195,8 +195,8 @@ def _started(
         secrets.token_hex(4), secrets.token_hex(32), main.name, options, sources
     )
     settings = folder.read_settings() if folder.settings_file.is_file() else Settings()
-    opened = OpenAssignment(folder, assignment, settings, courses)
-    return with_fingerprints(opened, tuple(source.fingerprint for source in sources.values()))
+    fingerprints = tuple(source.fingerprint for source in sources.values())
+    return OpenAssignment(folder, assignment, settings, courses, fingerprints)
 
 
 def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:
