@@ -1,1 +1,1 @@
-"""Pictures as SVG: the drawing kit, charts, and the filter for a stranger's SVG."""
+"""Pictures as SVG: the drawing kit, charts, and the filter that makes any SVG safe to show."""

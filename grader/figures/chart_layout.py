@@ -16,13 +16,22 @@ from grader.figures.drawing.pen import line
 Limits = tuple[float | None, float | None]
 
 _NEAR_ZERO = 0.4
-"""An axis takes in zero when that costs no more than this share of it."""
+"""An axis is extended to zero if the extension is at most this share of its length."""
 _NOISE = 1e-9
 _TINY = 1e-30
+
+_PREFERRED = (
+    "above", "above-right", "above-left", "right", "below-right", "below-left", "below", "left",
+)  # fmt: skip
+_GAPS = (5, 12, 24, 40, 58)
+_GAP_WITH_LEADER = 12
+_DOT_RADIUS = 4
 
 
 @dataclass(frozen=True)
 class AxisScale:
+    """The range of an axis, and the step between its ticks."""
+
     low: float
     high: float
     step: float
@@ -35,11 +44,12 @@ class AxisScale:
         return min(max(value, self.low), self.high)
 
     def share(self, value: float, reverse: bool) -> float:
+        """Where a value lies along the axis, from 0 at its start to 1 at its end."""
         share = (value - self.low) / (self.high - self.low)
         return 1 - share if reverse else share
 
     def ticks(self) -> list[tuple[float, str]]:
-        """Round values with their text, all to the same decimal place."""
+        """The value and the text of each tick, all written to the same decimal place."""
         first = math.ceil(self.low / self.step - _NOISE)
         last = math.floor(self.high / self.step + _NOISE)
         return [(n * self.step, self._text(n * self.step)) for n in range(first, last + 1)]
@@ -51,10 +61,36 @@ class AxisScale:
         return f"{value:.{decimals}f}".replace(".", ",").replace("-", "−")
 
 
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def overlap(self, other: "Box") -> float:
+        width = min(self.right, other.right) - max(self.left, other.left)
+        height = min(self.bottom, other.bottom) - max(self.top, other.top)
+        return max(width, 0) * max(height, 0)
+
+    def inside(self, points: Points) -> Points:
+        left, top, right, bottom = self
+        return [(x, y) for x, y in points if left < x < right and top < y < bottom]
+
+    def count(self, points: Points) -> int:
+        return len(self.inside(points))
+
+    def nearest(self, point: Point) -> Point:
+        x, y = point
+        return min(max(x, self.left), self.right), min(max(y, self.top), self.bottom)
+
+
 def fit_scale(
     values: Sequence[float], divisions: int, limits: Limits = (None, None), margin: float = 0
 ) -> AxisScale:
-    """A scale round the values, with `margin` of its span free at each end. Limits are exact."""
+    """A scale with round ticks that covers the values in about `divisions` steps.
+
+    `margin` is the share of the span left free at each end. A given limit becomes the exact end.
+    """
     floor, ceiling = (x if x is not None and math.isfinite(x) else None for x in limits)
     if floor is not None and ceiling is not None:
         floor, ceiling = sorted((floor, ceiling)) if _apart(floor, ceiling) else (None, None)
@@ -82,49 +118,10 @@ def fit_scale(
     )
 
 
-def _apart(a: float, b: float) -> bool:
-    return not math.isclose(a, b, rel_tol=_NOISE, abs_tol=_TINY)
-
-
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(n * power for n in (1, 2, 5, 10) if n * power >= least * (1 - _NOISE))
-
-
-_PREFERRED = (
-    "above", "above-right", "above-left", "right", "below-right", "below-left", "below", "left",
-)  # fmt: skip
-_GAPS = (5, 12, 24, 40, 58)
-_GAP_WITH_LEADER = 12
-_DOT_RADIUS = 4
-
-
-class Box(NamedTuple):
-    left: float
-    top: float
-    right: float
-    bottom: float
-
-    def overlap(self, other: "Box") -> float:
-        width = min(self.right, other.right) - max(self.left, other.left)
-        height = min(self.bottom, other.bottom) - max(self.top, other.top)
-        return max(width, 0) * max(height, 0)
-
-    def inside(self, points: Points) -> Points:
-        left, top, right, bottom = self
-        return [(x, y) for x, y in points if left < x < right and top < y < bottom]
-
-    def count(self, points: Points) -> int:
-        return len(self.inside(points))
-
-    def nearest(self, point: Point) -> Point:
-        x, y = point
-        return min(max(x, self.left), self.right), min(max(y, self.top), self.bottom)
-
-
 def label_dots(
     dots: Sequence[tuple[Point, str]], curves: Sequence[Points], field: Box, size: float
 ) -> Iterator[Markup]:
+    """Yield each dot's label, placed inside `field` and clear of the curves and other labels."""
     ink = [
         along(a, b, share)
         for curve in curves
@@ -144,6 +141,15 @@ def label_dots(
             yield line([point, box.nearest(point)], "thin")
         middle = along((box.left, box.top), (box.right, box.bottom))
         yield label(middle, text, size=size, backing=not box.count(ink))
+
+
+def _apart(a: float, b: float) -> bool:
+    return not math.isclose(a, b, rel_tol=_NOISE, abs_tol=_TINY)
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(n * power for n in (1, 2, 5, 10) if n * power >= least * (1 - _NOISE))
 
 
 def _best_box(point: Point, extent: Point, ink: Points, taken: list[Box], field: Box) -> Box:

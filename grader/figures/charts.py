@@ -1,4 +1,4 @@
-"""Plots with axes, as SVG of few elements: a group's solutions hold hundreds of them."""
+"""Plots with axes as SVG. They use few elements, as a group's solutions hold hundreds of plots."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ Style = Literal["solid", "dashed", "dotted", "thin", "pipe"]
 _WIDTH = 600
 _TOP, _BOTTOM = 26, 246
 _SQUARE_BOTTOM = 366
-"""Equal axes need a taller field."""
+"""The bottom of the field when both axes have one scale, which needs more height."""
 _HEAD_LENGTH, _HEAD_WIDTH = 11, 3.4
 _RING_RADIUS, _RING_COLOUR = 8, "#d40000"
 _FAINT_WIDTH, _FAINT_WHITE = 6, 0.72
@@ -40,7 +40,7 @@ _DASHES = {
 @dataclass(frozen=True)
 class Axis:
     label: str
-    """Prose with symbols: `$Q$, л/с`."""
+    """The axis's title, with symbols between dollar signs: `$Q$, л/с`."""
     reverse: bool = False
 
 
@@ -50,14 +50,14 @@ class ChartCurve:
     label: str = ""
     style: Style = "solid"
     fill: bool = False
-    """Hatch down or up to y = 0. A curve that ends where it began is hatched inside."""
+    """Whether to hatch between the curve and y = 0, or inside the curve if it is closed."""
     dots: bool = False
     arrow: bool = False
-    """A vector: it ends in a head, and its label stands there instead of in the legend."""
+    """Whether the curve is a vector, with an arrowhead and its label at the end."""
     shade: int | None = None
-    """Curves of one shade share a colour."""
+    """The number of a colour, so that several curves can share it. None takes the next one."""
     faint: bool = False
-    """A broad pale band, for another curve to be drawn over."""
+    """Whether to draw a broad pale line, for another curve to be drawn over."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,9 @@ class Dot:
     y: float
     label: str = ""
     guides: bool = False
-    """Thin lines to both axes."""
+    """Whether to draw thin lines from the dot to both axes."""
     ring: bool = False
-    """A red ring round a faulty point, in place of the dot."""
+    """Whether to mark the point as faulty, with a red ring in place of the dot."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class _Pen:
         return drawn + Markup(discs).format(data, self.colour)
 
     def arrow(self, runs: Sequence[Points]) -> Markup:
-        """The runs, with a head on the last."""
+        """Draw the polylines, with an arrowhead at the end of the last one."""
         *shaft, tip = runs[-1]
         length = distance(shaft[-1], tip)
         if not length:
@@ -103,6 +103,8 @@ class _Pen:
 
 @dataclass(frozen=True)
 class _Plane:
+    """A chart's field with its two scales, which turns data into points on paper."""
+
     x: Axis
     y: Axis
     x_scale: AxisScale
@@ -148,6 +150,11 @@ def render_chart(
     """An SVG plot 150 mm wide, with its legend below. `y_range` cuts off what lies outside it.
 
     With `equal_axes`, a unit is as long on one axis as on the other, so angles are true.
+
+    >>> pump = ChartCurve([(0, 20), (5, 18), (10, 12)], "насос")
+    >>> svg = render_chart(Axis("$Q$, л/с"), Axis("$H$, м"), [pump], [Dot(5, 18, "A")])
+    >>> svg.startswith("<svg"), "насос" in svg
+    (True, True)
     """
     drawn = [(curve, points) for curve in curves if (points := _finite(curve.points))]
     dots = [dot for dot in dots if _finite([(dot.x, dot.y)])]
@@ -203,7 +210,7 @@ def _plane(x: Axis, y: Axis, points: Points, y_range: Limits) -> _Plane:
 
 
 def _square_plane(x: Axis, y: Axis, points: Points) -> _Plane:
-    """Both axes take one step, and the field narrows to square cells."""
+    """A plane whose axes share one step and one scale, so that the grid's cells are square."""
     columns = [[0.0, *(point[side] for point in points)] for side in (0, 1)]
     room = max(max(values) - min(values) for values in columns) * 0.06
     step = max(fit_scale(values, divisions=9).step for values in columns)
@@ -222,7 +229,7 @@ def _square_plane(x: Axis, y: Axis, points: Points) -> _Plane:
 
 
 def _pens(curves: Sequence[ChartCurve]) -> list[_Pen]:
-    """Curves of one label share a pen; those with none are drawn in the first colour or grey."""
+    """A pen for each curve. Curves with the same label and style share a colour and dashes."""
     colours = cycle(_COLOURS)
     dashes = {style: cycle(patterns) for style, patterns in _DASHES.items()}
     looks: dict[tuple[str, Style], tuple[str, str]] = {}
@@ -274,7 +281,7 @@ def _axes(plane: _Plane) -> Iterator[Markup]:
 
 
 def _hatching(plane: _Plane, points: Points, colour: str) -> Markup:
-    """Strokes along the ordinates, as pressure diagrams are hatched."""
+    """Hatch a curve with strokes along its ordinates, as pressure diagrams are hatched."""
     feet = [(points[-1][0], 0.0), (points[0][0], 0.0)] if _open(points) else []
     outline = [plane.place((x, plane.y_scale.clamp(y))) for x, y in plane.cut([*points, *feet])]
     lines = hatch_lines(outline, 90 if feet else 0, 7)
@@ -286,7 +293,11 @@ def _hatching(plane: _Plane, points: Points, colour: str) -> Markup:
 def _dots(
     plane: _Plane, dots: Sequence[Dot], tips: list[tuple[Point, str]], ink: Sequence[Points]
 ) -> Iterator[Markup]:
-    """`tips` are the places of the vectors' labels."""
+    """Yield the dots with their guides and labels.
+
+    `tips` are the vectors' labels with their places, and `ink` are the lines that labels must
+    avoid.
+    """
     left, _, _, bottom = plane.field
     placed = [(plane.place((dot.x, dot.y)), dot.label) for dot in dots]
     guides = [

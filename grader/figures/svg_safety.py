@@ -1,4 +1,8 @@
-"""Reduces a stranger's SVG to an allow-list of elements and attributes, fit to stand in a page."""
+"""Making a course's pictures safe to put in a page, whoever wrote the course.
+
+An SVG is reduced to an allow-list of elements and attributes. What cannot change the picture is
+dropped. What the picture would lose is refused with a message.
+"""
 
 import base64
 import binascii
@@ -15,11 +19,45 @@ from xml.etree.ElementTree import Element
 
 from grader.errors import InputError
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 MAX_BYTES = 3_000_000
-MAX_PIXELS = 16_000_000
+_MAX_PIXELS = 16_000_000
 _FORMATS = ("PNG", "JPEG")
 _EXIF_ORIENTATION = 0x0112
 _QUARTER_TURNS = (5, 6, 7, 8)
+
+_FONT = re.compile(r"(?P<manner>.*?)(?P<size>[\d.]+(?:px|pt|mm|em))(?:/\S+)?\s+(?P<family>.+)")
+
+_MAX_ELEMENTS = 20_000
+"""The most elements in a figure. An element counts again each time that it is reused."""
+_MAX_DEPTH = 50
+_SVG = "{http://www.w3.org/2000/svg}"
+_XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
+
+_ELEMENTS = _words(
+    """svg g defs symbol use path line polyline polygon rect circle ellipse text tspan image
+    clipPath mask marker pattern linearGradient radialGradient stop"""
+)
+_INVISIBLE = _words("title desc metadata style filter font")
+_ATTRIBUTES = _words(
+    """id href d points x y x1 y1 x2 y2 cx cy r rx ry fx fy dx dy width height rotate transform
+    viewBox preserveAspectRatio color display visibility opacity overflow fill fill-opacity
+    fill-rule stroke stroke-width stroke-opacity stroke-linecap stroke-linejoin stroke-miterlimit
+    stroke-dasharray stroke-dashoffset font-family font-size font-style font-weight text-anchor
+    text-decoration letter-spacing dominant-baseline baseline-shift textLength lengthAdjust
+    clip-path clip-rule clipPathUnits mask maskUnits maskContentUnits marker-start marker-mid
+    marker-end markerWidth markerHeight markerUnits refX refY orient patternUnits
+    patternContentUnits patternTransform gradientUnits gradientTransform spreadMethod offset
+    stop-color stop-opacity"""
+)
+_LOCAL_URL = re.compile(r"""url\(\s*["']?#([^\s"'()\\]+)["']?\s*\)""")
+_FUNCTION = re.compile(r"([\w-]*)\s*\(")
+_FUNCTIONS = _words("matrix translate scale rotate skewX skewY rgb rgba hsl hsla")
+_DATA_URL = re.compile(r"data:image/(?:png|jpe?g);base64,(.*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -31,6 +69,7 @@ class Picture:
 
 @lru_cache(maxsize=16)
 def embed_picture(content: bytes) -> Picture:
+    """Check a PNG or JPEG file, and return it as a `data:` URL with its upright size."""
     from PIL import Image
 
     too_large = InputError("картинка слишком велика", "Уменьшите её до 3 МБ и 16 мегапикселей.")
@@ -43,7 +82,7 @@ def embed_picture(content: bytes) -> Picture:
             Image.open(io.BytesIO(content), formats=_FORMATS) as image,
         ):
             width, height = image.size
-            if width * height > MAX_PIXELS:
+            if width * height > _MAX_PIXELS:
                 raise too_large
             image.load()
             if image.getexif().get(_EXIF_ORIENTATION) in _QUARTER_TURNS:
@@ -58,10 +97,16 @@ def embed_picture(content: bytes) -> Picture:
     return Picture(f"data:image/{kind};base64,{base64.b64encode(content).decode()}", width, height)
 
 
-_FONT = re.compile(r"(?P<manner>.*?)(?P<size>[\d.]+(?:px|pt|mm|em))(?:/\S+)?\s+(?P<family>.+)")
+def clean_svg(source: str) -> Element:
+    """Parse an SVG into a safe tree, with no namespaces and with ids that no other figure has."""
+    root = _parse(source)
+    _inline_styles(root)
+    _clean(root)
+    _link(root, prefix=f"f{hashlib.sha256(source.encode()).hexdigest()[:10]}-")
+    return root
 
 
-def inline_styles(root: Element) -> None:
+def _inline_styles(root: Element) -> None:
     """Turn `<style>` rules and `style` attributes into presentation attributes."""
     sheet = "".join(style.text or "" for style in root.iter("style"))
     if sheet:
@@ -108,52 +153,6 @@ def _declarations(css: Any) -> Iterator[tuple[str, str]]:
             yield from ((f"marker-{place}", value) for place in ("start", "mid", "end"))
         elif name not in ("width", "height"):
             yield name, value
-
-
-# Reduces a stranger's SVG to an allow-list of elements and attributes, fit to stand in a page.
-#
-# What cannot change the picture is dropped. What would be lost from it is refused with a message.
-
-MAX_ELEMENTS = 20_000
-"""Counting each reuse of an element anew."""
-_MAX_DEPTH = 50
-_SVG = "{http://www.w3.org/2000/svg}"
-_XLINK_HREF = "{http://www.w3.org/1999/xlink}href"
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_ELEMENTS = _words(
-    """svg g defs symbol use path line polyline polygon rect circle ellipse text tspan image
-    clipPath mask marker pattern linearGradient radialGradient stop"""
-)
-_INVISIBLE = _words("title desc metadata style filter font")
-_ATTRIBUTES = _words(
-    """id href d points x y x1 y1 x2 y2 cx cy r rx ry fx fy dx dy width height rotate transform
-    viewBox preserveAspectRatio color display visibility opacity overflow fill fill-opacity
-    fill-rule stroke stroke-width stroke-opacity stroke-linecap stroke-linejoin stroke-miterlimit
-    stroke-dasharray stroke-dashoffset font-family font-size font-style font-weight text-anchor
-    text-decoration letter-spacing dominant-baseline baseline-shift textLength lengthAdjust
-    clip-path clip-rule clipPathUnits mask maskUnits maskContentUnits marker-start marker-mid
-    marker-end markerWidth markerHeight markerUnits refX refY orient patternUnits
-    patternContentUnits patternTransform gradientUnits gradientTransform spreadMethod offset
-    stop-color stop-opacity"""
-)
-_LOCAL_URL = re.compile(r"""url\(\s*["']?#([^\s"'()\\]+)["']?\s*\)""")
-_FUNCTION = re.compile(r"([\w-]*)\s*\(")
-_FUNCTIONS = _words("matrix translate scale rotate skewX skewY rgb rgba hsl hsla")
-_DATA_URL = re.compile(r"data:image/(?:png|jpe?g);base64,(.*)", re.DOTALL)
-
-
-def clean_svg(source: str) -> Element:
-    """The safe tree, with no namespaces and with ids that no other figure has."""
-    root = _parse(source)
-    inline_styles(root)
-    _clean(root)
-    _link(root, prefix=f"f{hashlib.sha256(source.encode()).hexdigest()[:10]}-")
-    return root
 
 
 def _parse(source: str) -> Element:
@@ -273,6 +272,6 @@ def _weigh(
             raise InputError("элементы рисунка ссылаются друг на друга по кругу", "Упростите его.")
         parts = [*element, *(by_id[name] for name in _targets(element) if name in by_id)]
         known[element] = 1 + sum(_weigh(part, by_id, known, depth + 1) for part in parts)
-        if known[element] > MAX_ELEMENTS:
+        if known[element] > _MAX_ELEMENTS:
             raise InputError("в рисунке слишком много элементов", "Сохраните его как PNG.")
     return known[element]

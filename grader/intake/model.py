@@ -1,4 +1,4 @@
-"""What intake hands on to the rest of the program."""
+"""The types that intake returns: handed-in files, filled forms and rosters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,6 +18,8 @@ class PointEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class FilledForm:
+    """A returned form: the student that it names, and its cells as they were typed."""
+
     name: str = ""
     group: str = ""
     record_book: str = ""
@@ -25,12 +27,12 @@ class FilledForm:
     course: str = ""
     stamp: Stamp | None = None
     answers: dict[str, Entry] = field(default_factory=dict)
-    """By code, `problem.step`."""
+    """The answers by their codes, which look like `problem.step`."""
     givens: dict[str, Entry] = field(default_factory=dict)
-    """By code, `problem.given`; read only on request."""
+    """The input data by their codes, `problem.given`. Empty unless the caller asked for them."""
     access_code: str = ""
     points: dict[str, PointEntry] = field(default_factory=dict)
-    """By code, `problem.plot.line.point`."""
+    """The diagrams' points by their codes, `problem.plot.line.point`."""
     uncoded: tuple[UncodedRow, ...] = ()
     """The answers whose code was erased or spoilt."""
 
@@ -40,7 +42,10 @@ class FilledForm:
         return bool(self.uncoded) or not all(map(is_blank, self.answers.values()))
 
     def answers_to(self, codes: Sequence[str]) -> dict[str, Entry]:
-        """`answers`, with those that lost their code. `codes` are in the order of the form."""
+        """All answers by code, including the ones whose code was erased.
+
+        `codes` are the codes that the issued form had, in its order.
+        """
         return self.answers | recovered(codes, self.answers, self.uncoded)
 
 
@@ -57,19 +62,23 @@ class HandedFile:
 
 @dataclass(frozen=True)
 class Rejection:
+    """A file that could not be taken, with the reason in Russian."""
+
     file: str
     reason: str
 
 
 @dataclass(frozen=True)
 class RosterRow:
+    """One student of a roster."""
+
     name: str
     record_book: str
     """Empty when the roster has no such column."""
     group: str = ""
     variant: str = ""
     place: str = ""
-    """Where it stands, for messages: `строка 5` or `лист «ГС-21», строка 5`."""
+    """The student's place in the file, for messages: `лист «ГС-21», строка 5`."""
     email: str = ""
     person: str = ""
     """The person's id, for a row that was made from a semester's own group."""
@@ -77,18 +86,20 @@ class RosterRow:
 
 @dataclass(frozen=True)
 class Roster:
+    """The students read from one file, with an account of what was used and skipped."""
+
     file: str
     rows: tuple[RosterRow, ...]
     warnings: tuple[str, ...] = ()
     """Sentences on each line or sheet that was skipped, and on whatever looks wrong."""
     used_columns: tuple[str, ...] = ()
-    """Such as `B «Шифр» — номер зачётки`."""
+    """A description of each column that was read: `B «Шифр» — номер зачётки`."""
     ignored_columns: tuple[str, ...] = ()
-    """Such as `D «Телефон»`."""
+    """A description of each filled column that was not read: `D «Телефон»`."""
     title_lines: tuple[str, ...] = ()
     """The lines above the list, such as `строка 1 «Ведомость»`."""
     where_to_get_numbers: str = ""
-    """Advice for a known kind of list that has no record books."""
+    """Advice on where to find record-book numbers, if the list is Moodle's and has none."""
 
     @property
     def summary(self) -> tuple[str, ...]:

@@ -23,29 +23,33 @@ _CONTINUATION = re.compile(r"(?i)^\(?(?:продолжение|окончани�
 
 @dataclass(frozen=True)
 class GridLine:
+    """One row of a grid, or one column if the grid is read sideways. `place` is for messages."""
+
     cells: list[Cell]
     place: str
     headings: tuple[str, ...]
-    """The caption, titles and subheadings that stand above it."""
+    """The caption, titles and subheadings that stand above the line."""
 
 
 @dataclass
 class Grid:
+    """One table of a file as lines of cells, before its header is understood."""
+
     sheet: str
-    """A workbook's sheet, or a table's number in a document."""
+    """The name of the workbook's sheet, or the table's number in a Word document."""
     caption: str
     first_column: int
     is_spare: bool = False
-    """On a workbook's later sheet, which is read only for what the first one lacks."""
+    """Whether the grid is on a later sheet, which is read only for what the first one lacks."""
     lines: list[GridLine] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    """The text under its last line."""
+    """The lines of text under the table."""
     doubts: list[tuple[str, str]] = field(default_factory=list)
-    """Places and guesses for the author to look at."""
+    """The guesses made in reading, each as a place and a message for the author to check."""
 
     @property
     def title(self) -> str:
-        """What the field `sheet` may call it."""
+        """The name by which a course's field `sheet` can choose this table: «Таблица 3»."""
         numbered = _CAPTION.findall(self.caption)
         return f"Таблица {numbered[-1]}" if numbered else self.sheet
 
@@ -83,7 +87,7 @@ def sheets_of(folder: CourseFolder, name: str) -> list[Sheet]:
 
 
 def number_in(cell: Cell) -> float | None:
-    """The number that a cell holds, be it typed as text; None if it holds none."""
+    """The number in a cell, even if it is typed as text; None if there is no number."""
     return _parsed(cell) if isinstance(cell, str) else cell if isinstance(cell, float) else None
 
 
@@ -127,8 +131,11 @@ def _grids(sheets: list[Sheet], is_document: bool, headers: Headers) -> list[Gri
 
 
 def _rows(sheet: Sheet) -> tuple[int, list[tuple[int, list[Cell]]]]:
-    """The first column in use, and the rows with their indexes. What is only a merged cell's
-    overhang is left out: Word cuts one column into several wherever two rows' borders differ."""
+    """The index of a sheet's first filled column, and its filled rows with their indexes.
+
+    A column that only continues merged cells is left out: Word cuts one column into several
+    wherever the borders of two rows differ.
+    """
     filled = [index for index, row in enumerate(sheet.rows) if any(map(cell_text, row))]
     used = {at for index in filled for at, cell in enumerate(sheet.rows[index]) if cell_text(cell)}
     if not used:
@@ -172,7 +179,10 @@ def _drop_column_numbers(grid: Grid) -> None:
 
 
 def _numbering_lines(grid: Grid) -> Iterator[int]:
-    """The lines `1 2 3 4` under a header. Variant 1 with a = 2 and F = 3 looks the same."""
+    """Yield the indexes of the lines that only number the columns, `1 2 3 4`, under a header.
+
+    Variant 1 with a = 2 and F = 3 looks the same, so an unsure case is added to `grid.doubts`.
+    """
     rows = [[number_in(cell) for cell in line.cells if cell_text(cell)] for line in grid.lines]
     starts = [re.match(r"\d+([.,]\d+)?", cell_text(line.cells[0])) for line in grid.lines]
     firsts = [start and float(start[0].replace(",", ".")) for start in starts]

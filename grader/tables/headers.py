@@ -1,4 +1,4 @@
-"""A table's header → the quantity that it names, and its unit."""
+"""Recognising the quantity and the unit that a column's header names."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -31,7 +31,7 @@ _SCALED_SYMBOL = re.compile(r"(.+?)\s*[·⋅∙×*]\s*10[-–−^⁻⁰¹²³⁴
 
 
 class Headers:
-    """Knows the quantities that are looked for. `aliases` maps each spelling to a column's id."""
+    """Recognises the wanted quantities in headers. `aliases` maps each spelling to an id."""
 
     def __init__(self, aliases: Mapping[str, str], of_words: Collection[str] = ()) -> None:
         self.of_words = of_words
@@ -56,7 +56,7 @@ class Headers:
         return self._read[text]
 
     def read_levels(self, levels: Sequence[str]) -> tuple[str | None, str]:
-        """The same for a header of several levels, from the top down."""
+        """The column's id and its unit's text, from a header of several levels, top one first."""
         column, unit = None, ""
         for index, text in enumerate(levels):
             found, own_unit = self.read(text)
@@ -126,12 +126,12 @@ class Headers:
         return exact or self._names.get(label_key(text)) or self._numbered(text)
 
     def _numbered(self, text: str) -> str | None:
-        """`№ схемы` for «Схема»."""
+        """The id of the quantity in a header such as `№ схемы`, which names «Схема»."""
         match = re.fullmatch(r"(?i)(?:№|номер) ?((?!вар|строк)\w+)", text)
         return match and next((id for id, own in self._stems if own == _stems(match[1])), None)
 
     def _by_symbol(self, text: str) -> str | None:
-        """`Длина пролёта l`, `Длина, l` or `l — длина`."""
+        """The id of the quantity whose symbol is among words: `Длина пролёта l`, `l — длина`."""
         if match := re.fullmatch(
             r"(.*[а-яё]{3}.*?)(?:(?<! в)(?<!,) (\S+)|, ?([^\sа-яА-Я]+))", text
         ):
@@ -145,13 +145,16 @@ class Headers:
         return column if not is_word and self._whole(words) in (None, column) else None
 
     def _joined(self, upper: str, lower: str) -> str | None:
-        """`Диаметр, мм` over `наружный`."""
+        """The id of the quantity whose name spans two levels: `Диаметр, мм` over `наружный`."""
         words = (re.split(r"[,(\[]", text)[0] for text in (upper, lower))
         return self._names.get(label_key(" ".join(words))) if label_key(lower) else None
 
 
 def aliases_of(quantities: Mapping[str, tuple[str, str]]) -> dict[str, str]:
-    """Ids with their names and symbols → each spelling's id. One that two share means neither."""
+    """Map each id, name and symbol to its quantity's id. `quantities` has (name, symbol) by id.
+
+    A spelling that two quantities share is left out.
+    """
     aliases = {default_symbol(id): id for id, (_, symbol) in quantities.items() if not symbol}
     for spellings in zip(*quantities.values(), strict=True):
         pairs = zip(spellings, quantities, strict=True)
@@ -183,12 +186,14 @@ def scaled_unit(text: str) -> tuple[float, Unit]:
 
 
 def _stems(text: str) -> set[str]:
+    """The text's words without their final vowels, so that grammatical cases compare equal."""
     return {
         re.sub("(?<=...)[аеиоуыьэюяй]+$", "", word) for word in re.findall(r"\w+", text.lower())
     }
 
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to split a header into a quantity and a unit."""
     for pattern in _UNIT_AFTER if len(text) <= _LONGEST else ():
         if (match := pattern.fullmatch(text)) and (unit := match[match.lastindex or 1]):
             yield match[1], unit

@@ -1,4 +1,7 @@
-"""Which columns of a variant table label its rows, and by what rule those labels are picked."""
+"""Finding the labels of a variant table's rows, and the rule that picks a student's label.
+
+A label is a cell such as `7` or `А–В`. The rule is a phrase such as «Последняя цифра шифра».
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -29,17 +32,25 @@ _PERSONAL = re.compile(
     r"(?i)(?:номер|№) групп|^(?:группа|год|месяц)$|поступлени|рождени|^(?:сумма|остаток|разность)\b"
 )
 
+_CIPHER_LETTERS = list("абвгде")
+
+_BOTH_DIGITS = "Две последние цифры шифра"
+
 
 def label_columns(
     subtable: Subtable, skipped: Collection[str], digits: Collection[str]
 ) -> list[SubtableColumn]:
-    """`skipped` are headers to pass over; `digits` are givens whose own cells are the labels."""
+    """The columns whose cells label the subtable's rows.
+
+    `skipped` are headers to pass over; `digits` are the ids of givens whose own cells are the
+    labels.
+    """
     others = [each for each in subtable.columns if not each.id and each.own_header not in skipped]
     found = [each for each in subtable.columns if each.id in digits]
     for column in others:
         # A column with no header is someone's scratch work, unless the first has none either.
         is_headed = column.levels or not found or not found[0].levels
-        if tells_rule(column) or (is_headed and is_plain(column.header) and _is_distinct(column)):
+        if _tells_rule(column) or (is_headed and is_plain(column.header) and _is_distinct(column)):
             found.append(column)
     if found or not others:
         return found
@@ -49,9 +60,10 @@ def label_columns(
 def groups(
     subtable: Subtable, labels: list[SubtableColumn]
 ) -> Iterator[tuple[list[SubtableColumn], list[SubtableColumn]]]:
-    """The givens' columns in runs, each with the label columns next to it, the likeliest first.
+    """Yield (label columns, columns of givens) for each run of adjacent givens.
 
-    Labels stand before their givens, unless the table starts with a given and ends with labels.
+    The likeliest label column comes first. Labels stand before their givens, unless the table
+    starts with a given and ends with labels.
     """
     marked = [
         (is_label, column)
@@ -68,24 +80,15 @@ def groups(
     elif has_last and givens:
         before[-2] = before[-2] + before[-1]
     for own, run in zip(before, givens, strict=False):
-        likeliest = sorted(own, key=lambda c: (not tells_rule(c), "вар" not in c.header.casefold()))
+        likeliest = sorted(
+            own, key=lambda c: (not _tells_rule(c), "вар" not in c.header.casefold())
+        )
         yield likeliest, [column for column in run if column.id]
 
 
 def is_unknown(column: SubtableColumn, labels: list[SubtableColumn]) -> bool:
-    """Whether it holds some quantity that the problem does not have."""
+    """Whether the column holds a quantity that the problem does not have."""
     return not column.id and column not in labels and not is_plain(column.header)
-
-
-def tells_rule(column: SubtableColumn) -> bool:
-    """Whether its header says that something of the student's picks the row."""
-    for text in reversed(column.levels):
-        if speaks_of_picking(text) or _PERSONAL.search(text):
-            return True
-        # Under «По последней цифре» there may stand a quantity that this problem doesn't use.
-        if not is_plain(text):
-            break
-    return False
 
 
 def is_plain(header: str) -> bool:
@@ -94,18 +97,14 @@ def is_plain(header: str) -> bool:
     return words != ["n"] and all(map(_PLAIN_WORD.fullmatch, words))
 
 
-def _is_distinct(column: SubtableColumn) -> bool:
-    filled = list(filter(None, map(cell_text, column.cells)))
-    return len(set(filled)) > len(filled) / 2
-
-
-_CIPHER_LETTERS = list("абвгде")
-
-
 def phrases_near(
     column: SubtableColumn, name: str, labels: list[SubtableColumn], headers: Headers
 ) -> list[list[str]]:
-    """The phrases in a given's own header, then in a subheading, then over the rows' labels."""
+    """The phrases that may say how a given's row is picked, as three lists, nearest first.
+
+    They come from the given's own header, from a subheading, and from the headers of the label
+    columns.
+    """
     own = [
         clause
         for text in column.levels
@@ -117,7 +116,7 @@ def phrases_near(
     of_labels = [
         " ".join(filter(speaks_of_picking, each.levels)) if each.id else each.header
         for each in labels
-        if tells_rule(each) or speaks_of_picking(each.header)
+        if _tells_rule(each) or speaks_of_picking(each.header)
     ]
     return [
         [" ".join(own)] if own else [],
@@ -127,8 +126,11 @@ def phrases_near(
 
 
 def phrases_around(subtable: Subtable, notes: list[str], headers: Headers) -> list[str]:
-    """Those in the title and the notes. A sentence that singles out some of the table's givens is
-    left whole, so that it is refused; one about other tables' givens is passed over."""
+    """The phrases in a table's title and notes that say how its rows are picked.
+
+    A sentence about only some of the table's givens is kept whole, so that it is refused later as
+    unclear. A sentence about another table's givens is skipped.
+    """
     held = {column.id for column in subtable.columns if column.id}
     titles = list(filter(speaks_of_picking, subtable.columns[0].headings))[-1:]
     phrases = []
@@ -143,7 +145,7 @@ def phrases_around(subtable: Subtable, notes: list[str], headers: Headers) -> li
 
 
 def stated_selector(nearest_first: list[list[str]], cipher_digits: int) -> Selector | None:
-    """That of the nearest phrases that name one; None if none do."""
+    """The selector named by the first list of phrases that names any; None if no list does."""
     for phrases in nearest_first:
         selectors = {each for text in phrases if (each := parse_selector(text, cipher_digits))}
         if len(selectors) > 1:
@@ -157,7 +159,11 @@ def stated_selector(nearest_first: list[list[str]], cipher_digits: int) -> Selec
 
 
 def with_cipher_letters(subtable: Subtable) -> Subtable:
-    """The subtable with a last line such as `е д г` made into headers. «а» is the first digit."""
+    """Turn a last line of letters, such as `е д г`, into rules in the columns' headers.
+
+    Guides write the cipher's digits as «абвгде», so «а» under a column means «по первой цифре
+    шифра».
+    """
     named = [column.cells for column in subtable.columns if column.id]
     is_marked = all(cells and cell_text(cells[-1]) in _CIPHER_LETTERS for cells in named)
     if not is_marked or all(number_in(cell) is None for cells in named for cell in cells):
@@ -170,13 +176,11 @@ def with_cipher_letters(subtable: Subtable) -> Subtable:
     return replace(subtable, columns=columns, rows=subtable.rows[:-1])
 
 
-_HEADER = "Две последние цифры шифра"
-
-
 def square_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
-    """A subtable for each line, labelled by both digits; none if the grid is of another shape.
+    """Read a table with one of the last two digits down its side and the other across its top.
 
-    A line names its given after its digit. Or else the title names the table's only given.
+    Each line becomes a subtable labelled by both digits. The line names its given after its digit,
+    or the title names the only given. A grid of another shape gives an empty list.
     """
     top = next((at for at, line in enumerate(grid.lines[:4]) if _start_of_digits(line)), None)
     if not top:
@@ -198,15 +202,31 @@ def square_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
             return []
         labels: list[Cell] = [side + at if LAST_DIGIT in across else at + side for at in tops]
         columns = [
-            SubtableColumn(None, "", (_HEADER,), (), labels),
+            SubtableColumn(None, "", (_BOTH_DIGITS,), (), labels),
             SubtableColumn(id, unit, (), (), without_dittos(line.cells[start : start + len(tops)])),
         ]
         subtables.append(Subtable(line.place, columns, [replace(line, headings=())] * len(tops)))
     return subtables
 
 
+def _tells_rule(column: SubtableColumn) -> bool:
+    """Whether the column's header says that a student's number, name or the like picks the row."""
+    for text in reversed(column.levels):
+        if speaks_of_picking(text) or _PERSONAL.search(text):
+            return True
+        # Under «По последней цифре» there may stand a quantity that this problem doesn't use.
+        if not is_plain(text):
+            break
+    return False
+
+
+def _is_distinct(column: SubtableColumn) -> bool:
+    filled = list(filter(None, map(cell_text, column.cells)))
+    return len(set(filled)) > len(filled) / 2
+
+
 def _start_of_digits(line: GridLine) -> int:
-    """Where a header's run of distinct digits starts, which goes on to its end; 0 if none does."""
+    """The column where a run of distinct digits starts that ends the line; 0 if there is none."""
     texts = list(map(cell_text, line.cells))
     digits = [text for text in texts if len(text) == 1 and text.isdecimal()]
     start = texts.index(digits[0]) if digits else 0

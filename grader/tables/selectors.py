@@ -1,4 +1,11 @@
-"""What picks a student's row of a table, and a guide's words for it: «Последняя цифра шифра»."""
+"""Selectors: the rules that pick a student's row of a table, and the words for them.
+
+`parse_selector` reads a guide's phrase. Every word must be a known one, so «Последняя цифра года»
+is refused, and not taken for the last digit of the record book.
+
+>>> parse_selector("Предпоследняя цифра шифра").wording
+'предпоследней цифре номера зачётки'
+"""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +13,7 @@ from enum import IntEnum
 
 from grader.errors import InputError
 
-ALPHABET = "АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
+_ALPHABET = "АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
 TO_CYRILLIC = str.maketrans("ABCEHKMOPTXY", "АВСЕНКМОРТХУ")
 ORDINALS = ("первой", "второй", "третьей", "четвёртой", "пятой", "шестой")
 
@@ -21,9 +28,43 @@ _NUMBERS = re.compile(
     r"|(?P<parity>(?:не)?ч[её]т\w*)"
 )
 
+_TELLING = re.compile(
+    r"\b(?:(?:цифр|букв)(?:[аыеу]|ой|ам|ами)?|шифр\w*|зачетк\w+|зачетной|фамили\w+|списк\w+"
+    r"|журнал\w*|в группе|номер\w* студен\w+|студбилет\w*|студ\w*\.? билет\w*|зач\.? ?кн\w*"
+    r"|личного дела|последн\w+ (?:номер|знак)\w*)\b"
+    r"|(?:^|\bпо )(?:пред)*последн(?:яя|ей)$|^\w+ с конца$"
+)
+# Each word that matters becomes one character, so that a phrase can be matched as a pattern.
+_CODES = {
+    "l": r"последн\w*|посл", "p": r"предпосл\w*|предп", "q": r"предпредпосл\w*",
+    "1": r"перв\w+|начальн\w+|заглавн\w+|1(?:я|ая|й|ой)", "2": r"втор\w+|2(?:я|ая|й|ой)",
+    "3": r"треть\w+|3(?:я|ья|й|ей)", "4": r"четверт\w+|4(?:я|ая|й|ой)",
+    "5": r"пят(?:ая|ой)|5(?:я|ая|й|ой)", "6": r"шест(?:ая|ой)|6(?:я|ая|й|ой)",
+    "T": r"дв(?:е|ух|ум|умя)|2(?:х|м|е)?", "H": r"тр(?:и|ех|ем|емя)|3(?:х|м)?",
+    "e": r"конца|справа", "b": r"начала|слева", "s": r"сумм[аыеу]",
+    "d": r"цифр\w*|знак\w*", "a": r"букв\w*",
+    "c": r"шифр\w*", "k": r"зач|зачет\w+|книжк\w+|кн|(?:студ)?билета|студенческого",
+    "j": r"списк\w+|журнал\w*",
+    "x": r"фамили\w+|фио", "n": r"имени|имя", "o": r"отчеств\w+", "g": r"групп[ыеа]",
+    "": r"по|в|с|со|от|и|из|для|всех|номер\w*|мест[оу]|вар|вариант\w*|строк\w*"
+    r"|столб\w+|услови\w+|задани\w+"
+    r"|студ|студент\w*|обучающегося|учебно\w+|лично\w+|сво\w+|ваш\w+|его|порядков\w+"
+    r"|исходн\w+|данн\w+|величин\w*|параметр\w*|значени\w+|наименовани\w+"
+    r"|показател\w+|преподавателя|(?:выбира|принима|определя|беру|бере)\w+",
+}  # fmt: skip
+_WORDS = [(re.compile(pattern), code) for code, pattern in _CODES.items()]
+_LAST_FEW = {"Tl": 2, "lT": 2, "Hl": 3, "lH": 3}
+_CYRILLIC = str.maketrans("acekmopxy", "асекморху")
+_ENGLISH = {"last": "последняя цифра", "penultimate": "предпоследняя цифра"}
+_PLACE_VALUES = {"единиц": "последняя", "десятков": "предпоследняя", "сотен": "третья с конца"}
+_KNOWN = (
+    "«Последняя цифра шифра», «Предпоследняя цифра шифра», «Третья с конца цифра шифра», «Две "
+    "последние цифры шифра», «Сумма цифр шифра», «Первая буква фамилии», «Номер по списку»"
+)
+
 
 class SelectorSource(IntEnum):
-    """In the order in which a variant's name lists them."""
+    """The student's detail that a selector looks at. A variant's name lists them in this order."""
 
     VARIANT = 0
     """The table just numbers its variants, and the course's `assign` deals them."""
@@ -45,12 +86,14 @@ _WHOSE = {
 
 @dataclass(frozen=True, order=True)
 class Selector:
+    """A rule that takes digits, their sum or a letter from one of a student's details."""
+
     source: SelectorSource
     sums: bool = False
     positions: tuple[int, ...] = ()
-    """The digits or the letter taken, as Python indexes them; none means all."""
+    """The positions of the digits or the letter, as Python indexes them. Empty means all."""
     keeps_last_digit: bool = False
-    """Of the sum."""
+    """Whether only the last digit of the sum is taken."""
 
     @property
     def takes_letter(self) -> bool:
@@ -58,23 +101,26 @@ class Selector:
 
     @property
     def width(self) -> int:
-        """How many digits its value has; 0 where that varies."""
+        """The number of digits in the selector's value; 0 if that varies."""
         if self.sums or self.takes_letter:
             return int(self.keeps_last_digit)
         return len(self.positions)
 
     @property
     def all_values(self) -> list[str]:
-        """Those that a student can have; none where they have no bound."""
+        """The values that this selector can take, such as the digits 0–9.
+
+        Empty if there is no upper bound, as for a place in the list.
+        """
         if self.takes_letter:
-            return [each for each in ALPHABET if self.positions != (0,) or each not in "ЁЙЪЫЬ"]
+            return [each for each in _ALPHABET if self.positions != (0,) or each not in "ЁЙЪЫЬ"]
         if self.width:
             return [str(number).zfill(self.width) for number in range(10**self.width)]
         return list(map(str, range(9 * len(self.positions) + 1))) if self.positions else []
 
     @property
     def wording(self) -> str:
-        """What follows «по»: `предпоследней цифре номера зачётки`."""
+        """The rule in Russian, to follow «по»: `предпоследней цифре номера зачётки`."""
         if self.source == SelectorSource.VARIANT:
             return "номеру варианта"
         if self.source == SelectorSource.PLACE and not self.positions:
@@ -92,7 +138,7 @@ class Selector:
         return f"{which} {'букве' if self.takes_letter else 'цифре'} {whose}"
 
     def values_in(self, label: str) -> list[str]:
-        """What a row's label stands for: `А–В, Я` gives А, Б, В, Я, and `1, 6` gives 1 and 6."""
+        """The values that a row's label covers: `А–В, Я` gives А, Б, В, Я; `1, 6` gives 1 and 6."""
         if self.source == SelectorSource.VARIANT:
             return [label]
         values = _letters(label) if self.takes_letter else self._numbers(label)
@@ -127,78 +173,12 @@ DEALT_BY = {
     "last_two_digits": LAST_TWO_DIGITS,
     "problem_table": DIGIT_BEFORE_LAST,
 }
-"""What picks a plainly numbered row under each value of a course's `assign`."""
-
-
-def _span(match: re.Match[str], end: int) -> range:
-    if match["parity"]:
-        return range(int(match["parity"].startswith("не")), end, 2)
-    if match["top"]:
-        return range(int(match["top"]) + (not match["below"]))
-    low = int(match["low"]) + bool(match["above"])
-    if match["high"]:
-        # `6–0` ends at the zero that follows 9.
-        return range(low, (int(match["high"]) or (end if low else 0)) + 1)
-    return range(low, end if match["above"] or match["onward"] else low + 1)
-
-
-def _letters(label: str) -> list[str]:
-    words = re.findall(r"[^\W\d_]+", label)
-    if all(len(word) == 1 for word in words) and label.islower():
-        label = label.upper()
-    text = label.translate(TO_CYRILLIC)
-    if re.sub(_BETWEEN, "", _LETTERS.sub("", text)):
-        return []
-    return [
-        letter
-        for first, last, single in _LETTERS.findall(text)
-        for letter in single or ALPHABET[ALPHABET.index(first) : ALPHABET.index(last) + 1]
-    ]
-
-
-# A guide's words for what picks a row, such as «Предпоследняя цифра шифра» → a Selector.
-#
-# Every word must be a known one. «Последняя цифра года» is refused, not taken for the record
-# book's.
-
-_TELLING = re.compile(
-    r"\b(?:(?:цифр|букв)(?:[аыеу]|ой|ам|ами)?|шифр\w*|зачетк\w+|зачетной|фамили\w+|списк\w+"
-    r"|журнал\w*|в группе|номер\w* студен\w+|студбилет\w*|студ\w*\.? билет\w*|зач\.? ?кн\w*"
-    r"|личного дела|последн\w+ (?:номер|знак)\w*)\b"
-    r"|(?:^|\bпо )(?:пред)*последн(?:яя|ей)$|^\w+ с конца$"
-)
-# Each word that matters becomes one character, so that a phrase can be matched as a pattern.
-_CODES = {
-    "l": r"последн\w*|посл", "p": r"предпосл\w*|предп", "q": r"предпредпосл\w*",
-    "1": r"перв\w+|начальн\w+|заглавн\w+|1(?:я|ая|й|ой)", "2": r"втор\w+|2(?:я|ая|й|ой)",
-    "3": r"треть\w+|3(?:я|ья|й|ей)", "4": r"четверт\w+|4(?:я|ая|й|ой)",
-    "5": r"пят(?:ая|ой)|5(?:я|ая|й|ой)", "6": r"шест(?:ая|ой)|6(?:я|ая|й|ой)",
-    "T": r"дв(?:е|ух|ум|умя)|2(?:х|м|е)?", "H": r"тр(?:и|ех|ем|емя)|3(?:х|м)?",
-    "e": r"конца|справа", "b": r"начала|слева", "s": r"сумм[аыеу]",
-    "d": r"цифр\w*|знак\w*", "a": r"букв\w*",
-    "c": r"шифр\w*", "k": r"зач|зачет\w+|книжк\w+|кн|(?:студ)?билета|студенческого",
-    "j": r"списк\w+|журнал\w*",
-    "x": r"фамили\w+|фио", "n": r"имени|имя", "o": r"отчеств\w+", "g": r"групп[ыеа]",
-    "": r"по|в|с|со|от|и|из|для|всех|номер\w*|мест[оу]|вар|вариант\w*|строк\w*"
-    r"|столб\w+|услови\w+|задани\w+"
-    r"|студ|студент\w*|обучающегося|учебно\w+|лично\w+|сво\w+|ваш\w+|его|порядков\w+"
-    r"|исходн\w+|данн\w+|величин\w*|параметр\w*|значени\w+|наименовани\w+"
-    r"|показател\w+|преподавателя|(?:выбира|принима|определя|беру|бере)\w+",
-}  # fmt: skip
-_WORDS = [(re.compile(pattern), code) for code, pattern in _CODES.items()]
+"""The selector for a table that only numbers its rows, by the course's `assign` field."""
 _NAMES = {
     "x": SelectorSource.SURNAME,
     "n": SelectorSource.FIRST_NAME,
     "o": SelectorSource.PATRONYMIC,
 }
-_LAST_FEW = {"Tl": 2, "lT": 2, "Hl": 3, "lH": 3}
-_CYRILLIC = str.maketrans("acekmopxy", "асекморху")
-_ENGLISH = {"last": "последняя цифра", "penultimate": "предпоследняя цифра"}
-_PLACE_VALUES = {"единиц": "последняя", "десятков": "предпоследняя", "сотен": "третья с конца"}
-_KNOWN = (
-    "«Последняя цифра шифра», «Предпоследняя цифра шифра», «Третья с конца цифра шифра», «Две "
-    "последние цифры шифра», «Сумма цифр шифра», «Первая буква фамилии», «Номер по списку»"
-)
 
 
 def speaks_of_picking(text: str) -> bool:
@@ -207,15 +187,16 @@ def speaks_of_picking(text: str) -> bool:
 
 
 def clauses_on_picking(sentence: str) -> list[str]:
-    """The parts of a title that tell: `Данные балки (по последней цифре шифра)` gives one."""
+    """The clauses of a title that say how rows are picked, without their leading «по»."""
     clauses = filter(speaks_of_picking, re.split(r"[,;:()\n]|\.(?:\s|$)|\s[-–—]\s", sentence))
     return [re.sub(r"(?i)^.*?\b(по|согласно|соответству\w+)\s", "", each) for each in clauses]
 
 
 def parse_selector(text: str, cipher_digits: int = 0) -> Selector | None:
-    """The selector that a phrase names. None for a record book with no word of which digit.
+    """The selector that a phrase names. A phrase that is not understood is an InputError.
 
-    `cipher_digits` is how many last digits of the record book make the guide's «шифр».
+    The result is None if the phrase names the record book but no digit of it. `cipher_digits` is
+    how many last digits of the record book make the guide's «шифр».
     """
     plain = _plain(text)
     codes = [
@@ -249,7 +230,34 @@ def parse_selector(text: str, cipher_digits: int = 0) -> Selector | None:
     return selector
 
 
+def _span(match: re.Match[str], end: int) -> range:
+    if match["parity"]:
+        return range(int(match["parity"].startswith("не")), end, 2)
+    if match["top"]:
+        return range(int(match["top"]) + (not match["below"]))
+    low = int(match["low"]) + bool(match["above"])
+    if match["high"]:
+        # `6–0` ends at the zero that follows 9.
+        return range(low, (int(match["high"]) or (end if low else 0)) + 1)
+    return range(low, end if match["above"] or match["onward"] else low + 1)
+
+
+def _letters(label: str) -> list[str]:
+    words = re.findall(r"[^\W\d_]+", label)
+    if all(len(word) == 1 for word in words) and label.islower():
+        label = label.upper()
+    text = label.translate(TO_CYRILLIC)
+    if re.sub(_BETWEEN, "", _LETTERS.sub("", text)):
+        return []
+    return [
+        letter
+        for first, last, single in _LETTERS.findall(text)
+        for letter in single or _ALPHABET[_ALPHABET.index(first) : _ALPHABET.index(last) + 1]
+    ]
+
+
 def _of_digits(core: str, cipher_digits: int, is_whole_number: bool, text: str) -> Selector | None:
+    """The selector of record-book digits for `core`, a phrase written in the keys of `_CODES`."""
     if summed := re.fullmatch("(l?)s(.*)", core):
         count = (_LAST_FEW | {"lp": 2, "pl": 2, "": cipher_digits}).get(summed[2])
         if count is None:
@@ -276,7 +284,7 @@ def _of_digits(core: str, cipher_digits: int, is_whole_number: bool, text: str) 
 
 
 def _plain(text: str) -> str:
-    """In lower case, with no Latin look-alikes, and no hyphens from a narrow cell."""
+    """The text in lower case, without Latin look-alikes or the hyphens of wrapped words."""
     plain = text.casefold().replace("ё", "е")
     plain = re.sub(r"\w+", lambda w: w[0] if w[0].isascii() else w[0].translate(_CYRILLIC), plain)
     plain = re.sub(r"(last|penultimate)[ _]digit", lambda said: _ENGLISH[said[1]], plain)

@@ -1,6 +1,7 @@
-"""A grid → its columns, each with its header read. The grid may lie either way round.
+"""Cutting a grid into subtables, and reading the header of each column.
 
-A subtable is one header, of any number of levels, with the rows under it.
+A subtable is one header, of any number of levels, with the rows under it. The grid may be printed
+sideways, with its headers down the first column.
 """
 
 import re
@@ -22,15 +23,17 @@ VARIANT_WORD = re.compile(r"вар|variant|digit|цифр|шифр|№|номе�
 
 @dataclass(frozen=True, eq=False)
 class SubtableColumn:
+    """A column's cells, with the quantity and the unit that its header names."""
+
     id: str | None
-    """None where the header names none of the wanted quantities."""
+    """The quantity's id; None if the header names none of the wanted quantities."""
     unit: str
     levels: tuple[str, ...]
     """The header's texts, from the top down."""
     headings: tuple[str, ...]
     cells: list[Cell]
     group_unit: str = ""
-    """That of a wider header above, such as «Размеры, м». It may not be meant for this column."""
+    """The unit of a wider header above, such as «Размеры, м», which may not apply here."""
 
     @property
     def header(self) -> str:
@@ -38,7 +41,7 @@ class SubtableColumn:
 
     @property
     def own_header(self) -> str:
-        """The lowest level that is not just a unit."""
+        """The lowest text of the header that is not just a unit."""
         return next((text for text in self.levels[::-1] if not as_unit(text)), self.header)
 
 
@@ -47,11 +50,11 @@ class Subtable:
     place: str
     columns: list[SubtableColumn]
     rows: list[GridLine]
-    """Their places and subheadings."""
+    """The lines of data, which give each row's place and subheadings."""
 
 
 def read_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
-    """Empty if the grid has no header that names a wanted quantity."""
+    """The grid's subtables; empty if no header in the grid names a wanted quantity."""
     columns = zip_longest(*(line.cells for line in grid.lines))
     turned = [
         GridLine(list(cells), f"столбец {number}", ())
@@ -79,7 +82,10 @@ def read_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
 
 
 def header_levels(head: Sequence[GridLine], headers: Headers) -> list[tuple[str, ...]]:
-    """Each column's texts. In a CSV, a wide header stands only over the first of its columns."""
+    """The header's texts over each column, from the top down.
+
+    A CSV file keeps a wide header only over its first column, so it is spread over the others here.
+    """
     texts = [[cell_text(cell) for cell in line.cells] for line in head]
     for level, row in enumerate(texts):
         for at in range(1, len(row)):
@@ -95,7 +101,7 @@ def header_levels(head: Sequence[GridLine], headers: Headers) -> list[tuple[str,
 
 
 def without_dittos(cells: Sequence[Cell]) -> list[Cell]:
-    """Each ditto mark as the cell before it. One with nothing before it stays."""
+    """The cells with each ditto mark replaced by the cell before it, if there is one."""
     filled: list[Cell] = []
     for cell in cells:
         repeats = filled and isinstance(cell, str) and DITTO.fullmatch(cell_text(cell))
@@ -122,7 +128,7 @@ def _padded(cells: list[Cell], width: int) -> list[Cell]:
 
 
 def _named(line: GridLine, headers: Headers) -> list[int]:
-    """The positions of the wanted names, if the line is a header and not a row of data."""
+    """The positions of the cells that name wanted quantities; empty for a row of data."""
     numbers = sum(number_in(cell) is not None for cell in line.cells)
     if numbers * 2 >= len(line.cells):
         return []
@@ -131,7 +137,7 @@ def _named(line: GridLine, headers: Headers) -> list[int]:
 
 
 def _fit(lines: list[GridLine], headers: Headers) -> int:
-    """How many filled cells stand under the first header."""
+    """A score for reading the grid this way round: the filled cells under its first header."""
     for index, line in enumerate(lines):
         if named := _named(line, headers):
             return 1 + sum(bool(below.cells[at]) for below in lines[index + 1 :] for at in named)
@@ -165,7 +171,7 @@ def _extents(lines: list[GridLine], headers: Headers) -> Iterator[tuple[int, int
 
 
 def _holds_words(head: list[GridLine], line: GridLine, headers: Headers) -> bool:
-    """Whether a line is data, though its scheme «а» or its letter «В» reads as a header."""
+    """Whether a line is data, although a word in it, such as scheme «а», looks like a symbol."""
     texts = list(map(cell_text, line.cells))
     if any(VARIANT_WORD.search(text) or speaks_of_picking(text) for text in texts):
         return False
@@ -227,9 +233,10 @@ def _columns(
 
 
 def _under_banners(columns: Iterator[SubtableColumn]) -> Iterator[SubtableColumn]:
-    """A banner, such as «Последняя цифра шифра» over a line of digits, is no column itself.
+    """Yield the columns without banners: lines that only say, e.g., «Последняя цифра шифра».
 
-    It joins the header of that line, or else is a subheading to the quantities that follow.
+    A banner becomes the header of the labels that follow it, or a subheading of the quantities that
+    follow it.
     """
     banners: tuple[str, ...] = ()
     subheadings: tuple[str, ...] = ()

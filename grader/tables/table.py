@@ -1,4 +1,8 @@
-"""A table of a course, read from its file. One with two entries becomes a row for each cell."""
+"""A course's table as columns of values with units.
+
+A crossed table, which has one quantity down its side and another across its top, is unfolded into a
+row for each of its cells.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,9 +31,11 @@ from grader.tables.subtables import (
 
 @dataclass(frozen=True)
 class Table:
+    """The columns of a course's table by the ids of their quantities, with units and places."""
+
     file: str
     cells: Mapping[str, list[Cell]]
-    """The columns that were looked for and found."""
+    """The cells of each wanted column that was found, by its id."""
     units: Mapping[str, Unit]
     others: list[tuple[str, list[Cell]]]
     """The other columns that hold anything, with their headers."""
@@ -83,15 +89,25 @@ class Table:
         return InputError(fault, mend, self.file, f"{self.places[row]}, величина «{column}»")
 
 
+class _Top(NamedTuple):
+    """The value over a column of a crossed table, with the id of its quantity and its unit."""
+
+    column: str
+    value: float | str
+    unit: str
+    below: tuple[str, ...]
+    """The header's texts under that value."""
+
+
 def table_of(
     file: str,
     subtable: Subtable,
     columns: Sequence[SubtableColumn],
     declared: Mapping[str, str | None],
 ) -> Table:
-    """Some of a subtable's columns, without the rows that are blank in all the named ones.
+    """Make a `Table` of these columns of a subtable, leaving out rows with no wanted value.
 
-    `declared` are the units that the problem's file gives.
+    `declared` are the units that the problem's file gives, by the quantity's id.
     """
     named = {column.id: column for column in columns if column.id}
     if twice := [each.id for each in columns if each.id and named[each.id] is not each]:
@@ -118,7 +134,7 @@ def table_of(
 
 
 def are_two_scales(one: Unit, other: Unit) -> bool:
-    """Whether one is К and the other °C. A temperature stays on the scale that it is printed in."""
+    """Whether one unit is К and the other °C. A table's temperatures are never converted."""
     return {one, other} == {CELSIUS, KELVIN}
 
 
@@ -130,7 +146,7 @@ def kind_of(unit: Unit, values: Sequence[Value | None], is_text: bool) -> Kind |
 
 
 def side_by_side(columns: Sequence[SubtableColumn]) -> Iterator[list[SubtableColumn]]:
-    """A long table may be printed in halves, each with the same columns."""
+    """Yield the columns of each part of a long table that is printed in parts side by side."""
     ids = [column.id for column in columns if column.id]
     count = len(set(ids))
     if not ids or ids != ids[:count] * (len(ids) // count):
@@ -150,7 +166,7 @@ def no_header(file: str, headers: Headers) -> InputError:
 def read_table(
     folder: CourseFolder, name: str, aliases: Mapping[str, str], sheet: str = ""
 ) -> Table:
-    """The rows under a file's first header. `aliases` maps each spelling to its column's name."""
+    """Read the table under a file's first header. `aliases` maps each spelling to a column's id."""
     headers = Headers(aliases)
     for grid in read_grids(folder, name, sheet, headers):
         for subtable in read_subtables(grid, headers):
@@ -170,26 +186,11 @@ def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cel
     return sheets[sheet] if sheet else next(filter(None, sheets.values()), [])
 
 
-def _unit_text(column: SubtableColumn, declared: str | None) -> str:
-    group, own = as_unit(column.group_unit), as_unit(declared or "-")
-    fits = declared is None or (group and own and group.dimension == own.dimension)
-    return column.unit or (column.group_unit if fits else "")
-
-
-class _Top(NamedTuple):
-    """The value that heads a column."""
-
-    column: str
-    value: float | str
-    unit: str
-    below: tuple[str, ...]
-    """The header's levels under it."""
-
-
 def crossed_subtables(grid: Grid, headers: Headers, across: str) -> list[Subtable]:
-    """One subtable for each value across the top; none if the grid is not of that shape.
+    """Unfold a crossed table into one subtable for each value across its top.
 
-    `across` names the column of those values. It can be left empty where they are numbers.
+    `across` is the id of the quantity across the top, and may be empty if its values are numbers. A
+    grid of another shape gives an empty list.
     """
     runs = [list(run) for _, run in groupby(grid.lines, _is_data)]
     heads_and_bodies = zip(runs[::2], runs[1::2], strict=False)
@@ -208,6 +209,12 @@ def stated_value(text: str, headers: Headers) -> tuple[str | None, float, str] |
         return None
     column, unit = [(None, ""), *headers.mentions(name.strip())][-1]
     return column, found[0], found[1] or unit
+
+
+def _unit_text(column: SubtableColumn, declared: str | None) -> str:
+    group, own = as_unit(column.group_unit), as_unit(declared or "-")
+    fits = declared is None or (group and own and group.dimension == own.dimension)
+    return column.unit or (column.group_unit if fits else "")
 
 
 def _is_data(line: GridLine) -> bool:

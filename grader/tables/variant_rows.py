@@ -1,4 +1,4 @@
-"""A problem's rows, where each of its tables may be picked in its own way."""
+"""Combining a problem's input data from tables whose rows are picked by different selectors."""
 
 import math
 import re
@@ -12,34 +12,34 @@ from grader.quantities.cells import Value
 from grader.tables.selectors import TO_CYRILLIC, Selector, SelectorSource
 
 Picks = Mapping[Selector, str]
-"""A student's digits, letter or place, as text."""
+"""The value of each selector for one student: digits, a letter or a place in the list."""
 
 MOST_LISTED = 400
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The givens that one selector picks together, from one table or several alike."""
+    """The givens that one selector picks together, from one table or from several."""
 
     selector: Selector
     file: str
     rows: Mapping[str, Mapping[str, Value]]
-    """By the row's label."""
+    """The givens' values in each row, by the row's label."""
     labels: Mapping[str, str]
     """For each of the selector's values, the label of its row."""
     left_out: frozenset[str] = frozenset()
-    """The values whose scheme belongs to another problem."""
+    """The selector's values whose row is for a scheme that belongs to another problem."""
     refusal: InputError | None = None
-    """Why its rows can't be dealt. It waits until then, so that an issued assignment opens."""
+    """Why the rows cannot be dealt. It is raised only on dealing, so issued work still opens."""
     vague_header: str = ""
-    """One such as «Шифр», which asks for the record book and does not say for which digit."""
+    """A header such as «Шифр», which names the record book but no digit of it."""
 
     @property
     def givens(self) -> list[str]:
         return list(next(iter(self.rows.values()), ()))
 
     def vague_error(self) -> InputError:
-        """The refusal to deal by list a table that asks for the record book."""
+        """The error for dealing by list order when the table's header asks for the record book."""
         return InputError(
             f"в таблице сказано «{self.vague_header}», но не сказано, какая цифра выбирает строку",
             "Уточните шапку («Последняя цифра шифра») или задайте в course.toml "
@@ -50,11 +50,14 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class CombinedRows(Mapping[str, dict[str, Value]]):
-    """Any combination can be looked up by its name. Iteration gives the `covering` ones alone."""
+    """A problem's data for each combination of its parts' rows, by a name such as `27-И`.
+
+    Any combination can be looked up, but iteration gives only the sample that `covering` chooses.
+    """
 
     parts: tuple[Part, ...]
     constants: Mapping[str, Value | None] = field(repr=False)
-    """Every given in order; None for those that the parts hold."""
+    """Every given in order, with its constant value, or None if a part supplies the value."""
 
     def __getitem__(self, name: str) -> dict[str, Value]:
         picks = picks_named(name, selectors_of(self.parts))
@@ -92,13 +95,13 @@ class CombinedRows(Mapping[str, dict[str, Value]]):
 def filled(
     constants: Mapping[str, Value | None], pieces: Sequence[Mapping[str, Value]]
 ) -> dict[str, Value]:
-    """One row of all the givens, in their order."""
+    """Merge the constants with one row from each part, keeping the order of the givens."""
     row = {name: value for piece in (constants, *pieces) for name, value in piece.items()}
     return {name: value for name, value in row.items() if value is not None}
 
 
 def selectors_of(parts: Sequence[Part]) -> tuple[Selector, ...]:
-    """Each once, in the order in which a variant's name lists them."""
+    """The parts' distinct selectors, in the order in which a variant's name lists them."""
     return tuple(sorted({part.selector for part in parts}))
 
 
@@ -112,7 +115,7 @@ def distinct_values(parts: Sequence[Part], selector: Selector) -> list[str]:
 
 
 def picks_name(picks: Picks) -> str:
-    """`27-И`: the record book's last digits run together, and hyphens part the rest."""
+    """A variant's name, such as `27-И`: the picks joined by hyphens, the last digits together."""
     return "-".join("".join(picks[each] for each in run) for run in _runs(sorted(picks)))
 
 
@@ -133,8 +136,11 @@ def picks_named(name: str, selectors: Sequence[Selector]) -> dict[Selector, str]
 
 
 def covering(axes: Mapping[Selector, Sequence[str]]) -> list[dict[Selector, str]]:
-    """Every combination if they are few. Otherwise a sample in which each value occurs, and in
-    which, up to `MOST_LISTED`, each pair of values from two selectors meets."""
+    """Combinations of the selectors' values to list and check: all of them, if they are few.
+
+    Otherwise a sample in which each value occurs, and in which, up to `MOST_LISTED` combinations,
+    each pair of values from two selectors meets.
+    """
     order = sorted(axes, key=lambda selector: -len(axes[selector]))
     sizes = [len(axes[selector]) for selector in order]
     # An orthogonal array: modulo a prime, lines of different slopes cross in every pair of values.
@@ -163,6 +169,7 @@ def _is_prime(number: int) -> bool:
 
 
 def _runs(selectors: Sequence[Selector]) -> list[list[Selector]]:
+    """Group the selectors as a variant's name does: the record book's last digits go together."""
     tail: list[Selector] = []
     while (digit := Selector(SelectorSource.RECORD_BOOK, positions=(-1 - len(tail),))) in selectors:
         tail.insert(0, digit)

@@ -2,12 +2,12 @@
 
 from types import SimpleNamespace
 
-from grader.figures.drawing import bodies, dimensions, fittings, geometry, lettering, pen, pointers
+from grader.figures.drawing import annotations, bodies, fittings, geometry, lettering, pen
 
 KIT = SimpleNamespace(
     **{
         name: getattr(module, name)
-        for module in (geometry, pen, lettering, dimensions, pointers, bodies, fittings)
+        for module in (geometry, pen, lettering, annotations, bodies, fittings)
         for name in module.CALLS
     }
 )

@@ -1,4 +1,4 @@
-"""Things with extent: liquid, walls, ground, pipes, tanks, jets and towers."""
+"""The physical things in a figure: liquid, walls, ground, pipes, tanks, jets and towers."""
 
 from itertools import pairwise
 
@@ -57,7 +57,7 @@ def hatch(
 
 
 def wall(points: Points, depth: float = 8, style: str = "main") -> Markup:
-    """A face with hatching on the right of the way; on the left for a negative depth."""
+    """A wall along the points, hatched on their right, or on their left if `depth` is negative."""
     # Hatching that runs along its own wall would not show.
     rises = sum(distance(a, b) for a, b in pairwise(points) if 20 < heading(a, b) % 180 < 70)
     falls = sum(distance(a, b) for a, b in pairwise(points) if 110 < heading(a, b) % 180 < 160)
@@ -67,7 +67,7 @@ def wall(points: Points, depth: float = 8, style: str = "main") -> Markup:
 
 
 def ground(points: Points, depth: float = 7) -> Markup:
-    """The earth's surface, with groups of strokes on the right of the way."""
+    """The earth's surface along the points, with groups of strokes on their right."""
     strokes: list[Points] = []
     for a, b in pairwise(points):
         groups = repeats(distance(a, b), 30)
@@ -79,7 +79,7 @@ def ground(points: Points, depth: float = 7) -> Markup:
 
 
 def pipe(*runs: Points, width: float = 8, bend: float = 10, fill: str = "liquid") -> Markup:
-    """Double-line pipes along polylines. Those of one call open into each other."""
+    """Double-line pipes along polylines. Pipes drawn in one call open into each other."""
     walls = "".join(_rounded(run, bend) for run in runs)
     bores = "".join(_rounded(_lengthened(run), bend) for run in runs)
     return stroke(walls, "#000", width + MAIN_WIDTH) + stroke(

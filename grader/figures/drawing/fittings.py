@@ -25,7 +25,7 @@ def _cones(centre: Point, angle: float, size: float) -> list[Points]:
 
 
 def valve(centre: Point, angle: float = 0, size: float = 11) -> Markup:
-    """The general symbol. It blanks the pipe under it, so it suits double-line pipes too."""
+    """The general symbol of a valve. It hides the pipe under it, so it suits double lines too."""
     at = frame(centre, angle, size)
     blank = shape([at(-1, 0.6), at(1, 0.6), at(1, -0.6), at(-1, -0.6)], "white", "none")
     return blank + path(trace(*_cones(centre, angle, size), closed=True), fill="white")
@@ -41,7 +41,7 @@ def gate_valve(centre: Point, angle: float = 0, size: float = 11) -> Markup:
 
 
 def check_valve(centre: Point, angle: float = 0, size: float = 11) -> Markup:
-    """Liquid passes from the white cone to the black one."""
+    """A non-return valve. Liquid passes from its white cone to its black one."""
     return valve(centre, angle, size) + shape(_cones(centre, angle, size)[1], "black", "none")
 
 

@@ -51,13 +51,14 @@ def shares(length: float, step: float) -> list[float]:
 
 
 def repeats(length: float, step: float) -> int:
+    """How many steps fit in a length. Too many to draw is an InputError."""
     if step <= 0 or abs(length) > step * _MAX_REPEATS:
         raise InputError("в рисунке слишком длинная линия или мелкий шаг", "Проверьте координаты.")
     return round(abs(length) / step)
 
 
 def frame(origin: Point, angle: float, scale: float = 1) -> Callable[[float, float], Point]:
-    """Places points given as (forward along the angle, to its left)."""
+    """A function from (distance along `angle`, distance to its left) to a point on paper."""
     return lambda forward, left: polar(
         polar(origin, forward * scale, angle), left * scale, angle + 90
     )

@@ -1,4 +1,4 @@
-"""Labels. They are measured and placed here, since renderers anchor mixed text differently."""
+"""Text in figures. It is measured and placed here, as renderers anchor mixed text differently."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,8 +15,8 @@ CALLS = ("label", "value", "text_width")
 
 FONT_FAMILY = "RGR Serif, serif"
 FONT_SIZE = 14
-# In ems.
-CAP_HEIGHT = 0.68
+# These lengths are in ems.
+_CAP_HEIGHT = 0.68
 _SCRIPT_SIZE = 0.72
 _DROP = {"base": 0.0, "sub": 0.22, "sup": -0.38}
 _LINE_HEIGHT = 1.2
@@ -64,7 +64,7 @@ def label(
     if not any(line.pieces for line in lines):
         return Markup()
     gap *= 0.75 if right and down else 1
-    height = (CAP_HEIGHT + _LINE_HEIGHT * (len(lines) - 1)) * size
+    height = (_CAP_HEIGHT + _LINE_HEIGHT * (len(lines) - 1)) * size
     depth = lines[-1].depth * size
     top = point[1] + down * gap + (down - 1) * height / 2 - (depth if down < 0 else 0)
 
@@ -77,7 +77,7 @@ def label(
         corner = (left(width) + width + 2, top + height + depth + 2)
         parts.append(rect((left(width) - 2, top - 2), corner, "white", "none"))
     for index, line in enumerate(lines):
-        baseline = top + (CAP_HEIGHT + _LINE_HEIGHT * index) * size
+        baseline = top + (_CAP_HEIGHT + _LINE_HEIGHT * index) * size
         start = left(line.width * size)
         parts += (_element(run, start + x * size, baseline, size) for x, run in line.pieces)
     if angle:

@@ -1,4 +1,4 @@
-"""Line weights, tints and plain shapes. Each is one element."""
+"""Line weights, tints and plain shapes. Each shape is one SVG element."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -56,7 +56,7 @@ def pair(point: Point) -> str:
 
 
 def trace(*runs: Points, closed: bool = False) -> str:
-    """Path data for polylines."""
+    """The `d` attribute of an SVG path that draws these polylines."""
     return "".join("M" + "L".join(map(pair, run)) + "Z" * closed for run in runs if run)
 
 
@@ -74,7 +74,7 @@ def path(data: str, style: str = "main", fill: str = "none") -> Markup:
 
 
 def stroke(data: str, colour: str, width: float, dashes: str = "") -> Markup:
-    """A line outside the black styles."""
+    """A path in any colour and width, for lines that the named black styles do not cover."""
     dashed = f' stroke-dasharray="{dashes}"' if dashes else ""
     return Markup(
         f'<path d="{data}" fill="none" stroke="{colour}" stroke-width="{number(width)}" '
@@ -88,7 +88,7 @@ def _paint(style: str, fill: str) -> str:
 
 
 def arrowheads(tips: Iterable[tuple[Point, float]], length: float = 9, width: float = 3) -> Markup:
-    """Solid heads, each given by its tip and the angle that it points at."""
+    """Solid arrowheads, each given by its tip and the angle at which it points."""
     places = (frame(tip, angle) for tip, angle in tips)
     heads = ([at(0, 0), at(-length, width / 2), at(-length, -width / 2)] for at in places)
     data = trace(*heads, closed=True)

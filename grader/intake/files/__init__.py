@@ -1,1 +1,1 @@
-"""Bytes → cells: workbooks, CSV, Word tables, zips and pictures, within stated limits."""
+"""Reading workbooks, CSV files, Word tables, zips and pictures, within stated limits."""

@@ -1,4 +1,4 @@
-"""Drawings and reports that are handed in beside a form, told by their content."""
+"""Recognising the drawings and reports that are handed in beside a form."""
 
 import io
 import re
@@ -98,7 +98,7 @@ def _kind(content: bytes) -> AttachmentKind | None:
 
 
 def _check_pixels(content: bytes) -> None:
-    """Only the header is read, so a huge picture costs nothing."""
+    """Refuse a picture with too many pixels. Only its header is read, so this is quick."""
     with _opened(content) as picture:
         width, height = picture.size
     if width * height > MAX_PICTURE_PIXELS:
@@ -107,7 +107,7 @@ def _check_pixels(content: bytes) -> None:
 
 @contextmanager
 def _opened(content: bytes) -> Iterator["Image"]:
-    """The picture. Whatever its decoder raises, then or later, becomes an InputError."""
+    """Open a picture. Any failure of its decoder inside the block becomes an InputError."""
     from PIL import Image
     from pillow_heif import register_heif_opener
 

@@ -1,4 +1,4 @@
-"""A spreadsheet cell's value, as each format's reader hands it on."""
+"""The values and addresses of spreadsheet cells, shared by the readers of all formats."""
 
 import re
 from collections.abc import Iterable
@@ -14,14 +14,13 @@ from grader.quantities.cells import BrokenCell, Cell, DateCell, ShownNumber, num
 
 Rows = list[list[Cell]]
 Position = tuple[int, int]
-"""Row and column, from zero."""
+"""A cell's row and column, counted from zero."""
 Overlay = dict[Position, Cell]
-"""Cells by position."""
 
 DAY_ZERO = datetime(1899, 12, 30)
 
 BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"} | dict.fromkeys((*range(14, 23), 45, 46, 47), "d")
-"""Of the formats that workbooks give by number alone, those that matter here."""
+"""The percent and date formats that a workbook names only by their standard number."""
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
 
 _ERRORS = {
@@ -33,9 +32,15 @@ _ERRORS = {
     "#N/A": "значение не найдено",
 }
 
+Run = tuple[str, bool]
+"""A piece of a cell's text, and whether it is raised."""
+
+_RAISE = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻", " ")
+_WHOLE_POWER = re.compile(r" *[-−–+]? *\d+ *")
+
 
 class Span(NamedTuple):
-    """A merged range, from zero, both ends included."""
+    """A range of merged cells. Rows and columns count from zero, and both ends are included."""
 
     top: int
     left: int
@@ -44,7 +49,7 @@ class Span(NamedTuple):
 
 
 class Looks(NamedTuple):
-    """What a person sees in a sheet, apart from the values."""
+    """A sheet's formatting that changes its meaning: merged, hidden and struck-out cells."""
 
     merged: tuple[Span, ...] = ()
     hidden_rows: frozenset[int] = frozenset()
@@ -52,14 +57,16 @@ class Looks(NamedTuple):
 
 
 class SavedSheet(NamedTuple):
+    """A sheet's cells as the file stores them, before any formula is computed."""
+
     rows: Rows
     unsaved: dict[Position, str]
     """The formulas that have no value yet, or whose value may be stale."""
     comma_fields: tuple[int, ...] = ()
-    """How many fields each row had, if commas separated them."""
+    """The number of fields in each row of a comma-separated file; empty for other files."""
     looks: Looks = Looks()
     had_strays: bool = False
-    """Whether far cells were left out."""
+    """Whether a few cells far from all the others were left out."""
 
 
 def unmerged(rows: Rows, merged: Iterable[Span]) -> Rows:
@@ -78,7 +85,7 @@ def unmerged(rows: Rows, merged: Iterable[Span]) -> Rows:
 
 @lru_cache(maxsize=1024)
 def address(row: int, column: int) -> str:
-    """`D7`, from a position counted from zero."""
+    """The address, such as `D7`, of the cell in this row and column, counted from zero."""
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
@@ -88,6 +95,7 @@ def address(row: int, column: int) -> str:
 
 @lru_cache(maxsize=1024)
 def column_index(letters: str) -> int:
+    """The number of the column with these letters, counted from zero: 3 for `D`."""
     index = 0
     for letter in letters.upper():
         index = index * 26 + ord(letter) - ord("A") + 1
@@ -118,12 +126,14 @@ def truth_cell(truth: bool) -> BrokenCell:
 
 
 def unsaved_formula(formula: str, why: str = "вычислить её не удалось") -> BrokenCell:
+    """The unreadable cell that stands for a formula with no value."""
     return BrokenCell(
         formula, f"Формула сохранена без значения, и {why}. Впишите в ячейку само число."
     )
 
 
 def date_cell(serial: float) -> DateCell:
+    """The cell for a number in a date format. `serial` counts days, as Excel does."""
     try:
         moment = DAY_ZERO + timedelta(seconds=round(serial * 86400))
     except (OverflowError, ValueError):
@@ -140,7 +150,11 @@ def shown_number(number: float, shown: str) -> ShownNumber:
 
 @lru_cache(maxsize=256)
 def telling_format(code: str) -> str:
-    """`d` for a date, `%`, a mask of zeros such as `00-0000`; empty for any other format."""
+    """Reduce an Excel number format to the part that changes how a number must be read.
+
+    The result is `d` for a date, `%` for a percentage, a mask of zeros such as `00-0000`, or an
+    empty string for any other format.
+    """
     first_section = code[:255].split(";")[0]
     bare = _FORMAT_LITERALS.sub("", first_section)
     if re.search("[dmyhs]", bare, re.IGNORECASE):
@@ -152,7 +166,7 @@ def telling_format(code: str) -> str:
 
 
 def formatted(number: float, telling: str) -> Cell:
-    """The cell that a number makes under a `telling_format`."""
+    """The cell for a number shown in a format. `telling` is a result of `telling_format`."""
     if telling == "d":
         return date_cell(number)
     if telling == "%":
@@ -164,15 +178,8 @@ def formatted(number: float, telling: str) -> Cell:
     return shown_number(number, "".join(digits + tail[::-1]))
 
 
-Run = tuple[str, bool]
-"""A piece of a cell's text, and whether it is raised."""
-
-_RAISE = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻", " ")
-_WHOLE_POWER = re.compile(r" *[-−–+]? *\d+ *")
-
-
 def joined(runs: Iterable[Run]) -> str:
-    """The text, with what is raised after a number in superscript signs.
+    """Join the runs of a cell's text, writing a raised exponent in superscript characters.
 
     >>> joined([("6,1·10", False), ("-5", True), (" м", False), ("3", True)])
     '6,1·10⁻⁵ м3'

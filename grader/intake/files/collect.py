@@ -1,4 +1,4 @@
-"""Files, folders and zips as one stream of files, each with a safe name and its time."""
+"""Listing the files in folders, uploads and zips, each with a safe name and its time."""
 
 import io
 import os
@@ -27,30 +27,107 @@ _NAME_ENCODINGS = ("utf-8", "cp866", "cp1251")
 _UTF8_FLAG = 0x800
 _UNICODE_PATH, _UNIX_TIME = 0x7075, 0x5455
 
+Collected = Iterator[HandedFile | Rejection]
 
-def is_junk(name: str) -> bool:
-    """Whether any part of a path is what office programs and systems leave behind."""
-    return any(
-        part.startswith(_JUNK_PREFIXES) or part.lower() in _JUNK_NAMES for part in name.split("/")
-    )
+# Forms and photos are compressed already, so an honest archive barely grows.
+_HONEST_GROWTH = 3
+_BOMB_GROWTH = 20
+_FIRST_PARTS_OF_DOCUMENTS = (b"[Content_Types].xml", b"_rels/.rels", b"docProps/app.xml")
+
+_MOST_FILES, _DEEPEST = 2000, 8
+"""The most files, and the most levels of folders, in a zipped course."""
+
+
+@dataclass
+class _Allowance:
+    """How many more bytes and entries an archive, with the archives inside it, may unpack."""
+
+    unpacked_bytes: int
+    entries: int = limits.MAX_ARCHIVE_ENTRIES
 
 
 def safe_name(name: str) -> str:
-    """A relative path in NFC with forward slashes, which never climbs out of its folder."""
+    """The name as a relative path with forward slashes that cannot lead out of its folder."""
     printable = re.sub("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "_", name)
     parts = re.split(r"[/\\]", re.sub(r"^[A-Za-z]:(?=[/\\])", "", printable))
     kept = "/".join(part for part in parts if part.strip(". "))
     return unicodedata.normalize("NFC", kept) or "без имени"
 
 
-def disk_name(name: str) -> str:
-    """A name from the file system, where unzip may have left a code page's bytes."""
+def collect(paths: Sequence[Path], skip: Callable[[Path], bool] = lambda path: False) -> Collected:
+    """Every file under `paths`, in a fixed order, read one at a time."""
+    for path in paths:
+        if not os.path.exists(path):  # noqa: PTH110  Path.exists raises on an overlong name.
+            raise InputError("нет такого файла или папки", "Проверьте путь.", _printable(path))
+    return chain.from_iterable(
+        _from(path, _folder(path, "", skip, set()))
+        if path.is_dir()
+        else _from(path.parent, _file(path, _disk_name(path.name)))
+        for path in paths
+    )
+
+
+def collect_upload(name: str, content: bytes, modified: float, number: int = 0) -> Collected:
+    """Yield an uploaded file, or the files inside it if it is a zip.
+
+    `number` tells apart the files of one upload, which may have the same name.
+    """
+    name = safe_name(name)
+    if not _is_junk(name):
+        yield from _from(Path(f"/{number}/-"), _stream(name, io.BytesIO(content), modified))
+
+
+def is_zipped_folder(content: bytes) -> bool:
+    """Whether the content is a zip of files, and not an office document, which is a zip too."""
+    if not content.startswith(zips.SIGNATURES):
+        return False
+    entries = zips.list_entries(io.BytesIO(content))
+    return not signatures.is_document({entry.filename.lower() for entry in entries})
+
+
+def unpacked(content: bytes) -> dict[str, bytes]:
+    """The contents of a zipped course by path. Each path is relative and safe on any system.
+
+    An archive with one bad file, or over a limit, is refused whole.
+    """
+    limits.check_file_size(len(content))
+    stream = io.BytesIO(content)
+    named = [(_entry_name(each), each) for each in zips.list_entries(stream) if not each.is_dir()]
+    named = [(name, entry) for name, entry in named if not _is_junk(name)]
+    if len(named) > _MOST_FILES or any(name.count("/") > _DEEPEST for name, _ in named):
+        raise InputError("в архиве слишком много файлов или папок", "Оставьте в нём только курс.")
+    if (size := sum(entry.file_size for _, entry in named)) > limits.MAX_UNPACKED_BYTES:
+        raise limits.too_large_unpacked(size)
+    files: dict[str, bytes] = {}
+    seen = set()
+    for name, entry in named:
+        path = "/".join(map(portable_name, name.split("/")))
+        try:
+            if path.casefold() in seen:
+                raise InputError("такой файл в архиве не один", "Оставьте один.")
+            limits.check_file_size(entry.file_size)
+            files[path] = zips.unpack(stream, entry)
+        except InputError as error:
+            raise error.at(place=name) from None
+        seen.add(path.casefold())
+    return files
+
+
+def _is_junk(name: str) -> bool:
+    """Whether the path is, or lies in, a leftover of a program, such as `~$бланк.xlsx`."""
+    return any(
+        part.startswith(_JUNK_PREFIXES) or part.lower() in _JUNK_NAMES for part in name.split("/")
+    )
+
+
+def _disk_name(name: str) -> str:
+    """The safe form of a name on disk. An unzip tool may have left the name in a code page."""
     if re.search("[\udc80-\udcff]", name):
         name = decoded(os.fsencode(name), _NAME_ENCODINGS)
     return safe_name(name)
 
 
-def entry_name(entry: ZipInfo) -> str:
+def _entry_name(entry: ZipInfo) -> str:
     name = entry.orig_filename
     if entry.flag_bits & _UTF8_FLAG:
         return safe_name(name)
@@ -61,7 +138,7 @@ def entry_name(entry: ZipInfo) -> str:
     return safe_name(decoded(raw, _NAME_ENCODINGS))
 
 
-def entry_time(entry: ZipInfo, fallback: float) -> float:
+def _entry_time(entry: ZipInfo, fallback: float) -> float:
     unix_time = _extra_field(entry, _UNIX_TIME)
     if len(unix_time) >= 5 and unix_time[0] & 1:
         return float(int.from_bytes(unix_time[1:5], "little"))
@@ -81,44 +158,8 @@ def _extra_field(entry: ZipInfo, wanted: int) -> bytes:
     return b""
 
 
-Collected = Iterator[HandedFile | Rejection]
-
-# Forms and photos are compressed already, so an honest archive barely grows.
-_HONEST_GROWTH = 3
-_BOMB_GROWTH = 20
-_FIRST_PARTS_OF_DOCUMENTS = (b"[Content_Types].xml", b"_rels/.rels", b"docProps/app.xml")
-
-
-@dataclass
-class _Allowance:
-    """What is left to one archive and all the archives inside it."""
-
-    unpacked_bytes: int
-    entries: int = limits.MAX_ARCHIVE_ENTRIES
-
-
-def collect(paths: Sequence[Path], skip: Callable[[Path], bool] = lambda path: False) -> Collected:
-    """Every file under `paths`, in a fixed order, read one at a time."""
-    for path in paths:
-        if not os.path.exists(path):  # noqa: PTH110  Path.exists raises on an overlong name.
-            raise InputError("нет такого файла или папки", "Проверьте путь.", _printable(path))
-    return chain.from_iterable(
-        _from(path, _folder(path, "", skip, set()))
-        if path.is_dir()
-        else _from(path.parent, _file(path, disk_name(path.name)))
-        for path in paths
-    )
-
-
-def collect_upload(name: str, content: bytes, modified: float, number: int = 0) -> Collected:
-    """The files in one uploaded file. `number` tells it from the others of the same upload."""
-    name = safe_name(name)
-    if not is_junk(name):
-        yield from _from(Path(f"/{number}/-"), _stream(name, io.BytesIO(content), modified))
-
-
 def _from(folder: Path, found: Collected) -> Collected:
-    origin = disk_name(folder.absolute().as_posix())
+    origin = _disk_name(folder.absolute().as_posix())
     return (
         replace(each, origin=origin) if isinstance(each, HandedFile) else each for each in found
     )
@@ -133,12 +174,12 @@ def _folder(folder: Path, prefix: str, skip: Callable[[Path], bool], seen: set[P
         if (real := folder.resolve()) in seen:  # A link has led back.
             return
         seen.add(real)
-        children = sorted((disk_name(path.name), path) for path in folder.iterdir())
+        children = sorted((_disk_name(path.name), path) for path in folder.iterdir())
     except OSError as error:
-        yield _unopened(prefix.rstrip("/") or disk_name(folder.name), error)
+        yield _unopened(prefix.rstrip("/") or _disk_name(folder.name), error)
         return
     for name, path in children:
-        if is_junk(name) or skip(path):
+        if _is_junk(name) or skip(path):
             continue
         if os.path.isdir(path):  # noqa: PTH112  Path.is_dir raises where access is denied.
             yield from _folder(path, f"{prefix}{name}/", skip, seen)
@@ -147,7 +188,7 @@ def _folder(folder: Path, prefix: str, skip: Callable[[Path], bool], seen: set[P
 
 
 def _file(path: Path, name: str) -> Collected:
-    if is_junk(name):
+    if _is_junk(name):
         return
     try:
         status = path.stat()
@@ -200,11 +241,11 @@ def _stream(
         except InputError as error:
             yield Rejection(full_name, error.reason)
         else:
-            yield from _stream(full_name, inner, entry_time(entry, modified), depth + 1, allowance)
+            yield from _stream(full_name, inner, _entry_time(entry, modified), depth + 1, allowance)
 
 
 def _archive_entries(stream: IO[bytes]) -> list[ZipInfo] | None:
-    """None unless it is a zip of files: a workbook is a zip too."""
+    """The entries of a zip of files. None for any other file, even a workbook, which is a zip."""
     stream.seek(0)
     head = stream.read(64)
     if not head.startswith(zips.SIGNATURES) or head.startswith(_FIRST_PARTS_OF_DOCUMENTS, 30):
@@ -219,11 +260,11 @@ def _archive_entries(stream: IO[bytes]) -> list[ZipInfo] | None:
 
 
 def _admit(entries: list[ZipInfo], allowance: _Allowance) -> tuple[list[tuple[str, ZipInfo]], str]:
-    """The members to go through, by name, and the reason for any that are left out."""
+    """The entries to unpack, sorted by name, and a message on any that the limits leave out."""
     if len(entries) > allowance.entries:
         raise zips.too_many_entries()
-    named = ((entry_name(each), each) for each in entries if each.filename[-1:] not in "/\\")
-    members = sorted((each for each in named if not is_junk(each[0])), key=lambda each: each[0])
+    named = ((_entry_name(each), each) for each in entries if each.filename[-1:] not in "/\\")
+    members = sorted((each for each in named if not _is_junk(each[0])), key=lambda each: each[0])
     if not members:
         raise InputError("в архиве нет файлов", "Создайте его заново.")
     refusal = ""
@@ -245,44 +286,5 @@ def _is_swollen(entry: ZipInfo) -> bool:
 
 
 def _unpacked_size(members: list[tuple[str, ZipInfo]]) -> int:
-    """Without the files that will be refused for their own size."""
+    """The members' total unpacked size, not counting files that are too large to be taken."""
     return sum(entry.file_size for _, entry in members if entry.file_size <= limits.MAX_FILE_BYTES)
-
-
-_MOST_FILES, _DEEPEST = 2000, 8
-
-
-def is_zipped_folder(content: bytes) -> bool:
-    """Whether it is a zip of files, and not one office document."""
-    if not content.startswith(zips.SIGNATURES):
-        return False
-    entries = zips.list_entries(io.BytesIO(content))
-    return not signatures.is_document({entry.filename.lower() for entry in entries})
-
-
-def unpacked(content: bytes) -> dict[str, bytes]:
-    """The files by relative paths that stay inside any folder, on any system.
-
-    An archive with one bad file, or over a limit, is refused whole.
-    """
-    limits.check_file_size(len(content))
-    stream = io.BytesIO(content)
-    named = [(entry_name(each), each) for each in zips.list_entries(stream) if not each.is_dir()]
-    named = [(name, entry) for name, entry in named if not is_junk(name)]
-    if len(named) > _MOST_FILES or any(name.count("/") > _DEEPEST for name, _ in named):
-        raise InputError("в архиве слишком много файлов или папок", "Оставьте в нём только курс.")
-    if (size := sum(entry.file_size for _, entry in named)) > limits.MAX_UNPACKED_BYTES:
-        raise limits.too_large_unpacked(size)
-    files: dict[str, bytes] = {}
-    seen = set()
-    for name, entry in named:
-        path = "/".join(map(portable_name, name.split("/")))
-        try:
-            if path.casefold() in seen:
-                raise InputError("такой файл в архиве не один", "Оставьте один.")
-            limits.check_file_size(entry.file_size)
-            files[path] = zips.unpack(stream, entry)
-        except InputError as error:
-            raise error.at(place=name) from None
-        seen.add(path.casefold())
-    return files

@@ -24,7 +24,7 @@ class CourseFolder:
     root: Path
 
     def label(self, name: str) -> str:
-        """A file's name for messages."""
+        """The name by which messages call a file: `hydraulics/course.toml`."""
         return f"{self.root.name}/{name}"
 
     def has(self, name: str) -> bool:
@@ -57,7 +57,10 @@ class CourseFolder:
         return sorted(found)
 
     def fingerprint(self, line_ending: bytes | None = b"\n") -> str:
-        """A hash of the files' names and contents, as if all text had that line ending."""
+        """A hash of the files' names and contents.
+
+        Text files are hashed with their line endings changed to `line_ending`, unless that is None.
+        """
         digest = hashlib.sha256()
         for name in self.files():
             content = self.read(name)
@@ -72,7 +75,10 @@ class CourseFolder:
             (target / name).write_bytes(self.read(name))
 
     def give_id(self, keeps_own: bool = False) -> None:
-        """Write a new `id` into course.toml, by which assignments tell it from any other course."""
+        """Write a new `id` into course.toml, by which assignments recognise their course.
+
+        With `keeps_own`, a course that already has an id is left unchanged.
+        """
         if not (keeps_own and self.read_toml("course.toml").get("id")):
             text = re.sub(_ID_LINES, "", decoded(self.read("course.toml")), count=1)
             own = f'{_ID_HELP}\nid = "{secrets.token_hex(6)}"\n'

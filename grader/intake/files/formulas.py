@@ -28,14 +28,14 @@ _STRICT_NAMESPACE = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)")
 
 
 def formula_budget() -> TimeBudget:
-    """The time for all the formulas of one workbook."""
+    """A fresh allowance of processor time for all the formulas of one workbook."""
     return TimeBudget(_TRIES * FORMULA_SECONDS)
 
 
 def compute(
     content: bytes, sheet: str, formulas: dict[Position, str], budget: TimeBudget | None = None
 ) -> Overlay:
-    """The cells' values. One runaway formula does not take the others with it."""
+    """Compute these formulas of a sheet. One that runs too long is skipped, and is unreadable."""
     budget = budget or formula_budget()
     computed: Overlay = {}
     waiting = list(formulas.items())
@@ -52,9 +52,11 @@ def compute(
 
 
 def refreshed(saved: Cell, computed: Cell) -> Cell:
-    """The computed value in the saved one's format; the saved one if the formula is beyond us.
+    """Choose between a formula's saved value and the value just computed for it.
 
-    A circular formula is: Excel may have solved it by iterations.
+    The computed value wins, and takes the saved one's format. The saved value stays where
+    formualizer cannot compute the formula, as with a circular reference that Excel solved by
+    iteration.
     """
     if isinstance(computed, BrokenCell) and not isinstance(saved, BrokenCell):
         return computed if computed.reason in _SURE_ERRORS else saved
@@ -86,7 +88,7 @@ def _evaluate(
 
 
 def _plain(content: bytes) -> bytes:
-    """A clean zip with no stray cells, and the usual namespaces for those of Strict OOXML."""
+    """The workbook repacked for formualizer, with no stray cells and no Strict OOXML names."""
     usual = rb"schemas.openxmlformats.org/\1/2006"
     package = Package(without_strays(content) or content)
     return package.rewritten(lambda part: _STRICT_NAMESPACE.sub(usual, part))

@@ -1,4 +1,8 @@
-"""A sheet's cells laid out as a rectangle, without the stray ones far from the rest."""
+"""Laying a sheet's cells out as a rectangle, and reading them with calamine.
+
+A stray is a filled cell far from all the others, typed by accident. Strays are left out, because
+one of them would make the rectangle huge.
+"""
 
 import io
 import re
@@ -32,9 +36,18 @@ from grader.quantities.cells import Cell
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook, CellError
 
+MOST_STRAYS = 20
+_GAPS = (1000, 100)
+"""How many empty rows, or empty columns, must lie between a stray and the other cells."""
+_HARMLESS_ROWS, _HARMLESS_CELLS = 10_000, 100_000
+_LARGEST_SHEET = 5 * MEGABYTE
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>(?:[^<]|<(?!/?c[ >]))*+</c>')
+
 
 @dataclass
 class SparseSheet:
+    """A sheet held as its filled cells only, so that its size costs no memory."""
+
     name: str
     hidden: bool = False
     caption: str = ""
@@ -44,8 +57,8 @@ class SparseSheet:
     struck: set[Position] = field(default_factory=set)
 
     def laid_out(self, max_rows: int) -> SavedSheet:
-        """The rectangle from A1, without stray cells. One over the limits is an InputError."""
-        strays = find_strays(self.cells)
+        """The sheet as rows from A1, without strays. A sheet over the limits is an InputError."""
+        strays = _find_strays(self.cells)
         kept = self.cells.keys() - strays if strays else self.cells
         height, width = (max(axis) + 1 for axis in zip((-1, -1), *kept, strict=True))
         check_extent(height, width, max_rows)
@@ -58,7 +71,7 @@ class SparseSheet:
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
-    """Whatever a parser raises on a broken file, a Rust panic too, becomes an InputError."""
+    """Turn any failure of a parser inside the block, even a Rust panic, into an InputError."""
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -80,7 +93,7 @@ def open_book(content: bytes) -> "CalamineWorkbook":
 
 
 def read_grid(book: "CalamineWorkbook", index: int, overlay: Overlay, max_rows: int) -> Rows:
-    """A sheet as a rectangle that starts at A1."""
+    """A sheet's values as rows from A1. The cells of `overlay` replace calamine's values."""
     with refusing_damage():
         sheet = book.get_sheet_by_index(index, load_merged_cells=False)
         corners = [sheet.end or (-1, -1), *overlay]
@@ -121,6 +134,29 @@ def read_values(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
         )
 
 
+def trimmed_sheet(xml: bytes) -> bytes:
+    """The XML of an .xlsx sheet with its stray cells removed."""
+    if len(xml) > _LARGEST_SHEET:
+        return xml
+    strays = _find_strays([_position(cell) for cell in _CELL.finditer(xml)])
+    if not strays:
+        return xml
+    return _CELL.sub(lambda cell: b"" if _position(cell) in strays else cell[0], xml)
+
+
+def without_strays(content: bytes) -> bytes | None:
+    """A copy of an .xlsx file with its stray cells removed; None if it has no strays."""
+    if not content.startswith(zips.SIGNATURES):
+        return None
+    try:
+        package = Package(content)
+        sheets = {name: package.read(name) for name in package.parts if "worksheets/" in name}
+        trimmed = {name: trimmed_sheet(xml) for name, xml in sheets.items()}
+        return None if trimmed == sheets else package.repacked(trimmed)
+    except InputError:
+        return None
+
+
 def _as_cell(value: "str | float | date | time | timedelta | CellError") -> Cell:
     if isinstance(value, str):
         return value or None
@@ -138,16 +174,8 @@ def _as_cell(value: "str | float | date | time | timedelta | CellError") -> Cell
     return date_cell(elapsed / timedelta(days=1))
 
 
-MOST_STRAYS = 20
-_GAPS = (1000, 100)
-"""The empty rows, or the empty columns, that set a stray apart."""
-_HARMLESS_ROWS, _HARMLESS_CELLS = 10_000, 100_000
-_LARGEST_SHEET = 5 * MEGABYTE
-_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>(?:[^<]|<(?!/?c[ >]))*+</c>')
-
-
-def find_strays(filled: Collection[Position]) -> set[Position]:
-    """The far cells that swell a sheet; none if there are too many for an accident."""
+def _find_strays(filled: Collection[Position]) -> set[Position]:
+    """The positions of a sheet's strays. Empty if there are too many to be an accident."""
     if not filled:
         return set()
     lines = [sorted({0, *axis}) for axis in zip(*filled, strict=True)]
@@ -160,29 +188,6 @@ def find_strays(filled: Collection[Position]) -> set[Position]:
     )
     strays = {cell for cell in filled if cell[0] > last_row or cell[1] > last_column}
     return strays if len(strays) <= MOST_STRAYS else set()
-
-
-def trimmed_sheet(xml: bytes) -> bytes:
-    """An .xlsx sheet less its stray cells."""
-    if len(xml) > _LARGEST_SHEET:
-        return xml
-    strays = find_strays([_position(cell) for cell in _CELL.finditer(xml)])
-    if not strays:
-        return xml
-    return _CELL.sub(lambda cell: b"" if _position(cell) in strays else cell[0], xml)
-
-
-def without_strays(content: bytes) -> bytes | None:
-    """The same .xlsx less its stray cells; None if it has none."""
-    if not content.startswith(zips.SIGNATURES):
-        return None
-    try:
-        package = Package(content)
-        sheets = {name: package.read(name) for name in package.parts if "worksheets/" in name}
-        trimmed = {name: trimmed_sheet(xml) for name, xml in sheets.items()}
-        return None if trimmed == sheets else package.repacked(trimmed)
-    except InputError:
-        return None
 
 
 def _position(cell: re.Match[bytes]) -> Position:

@@ -34,7 +34,11 @@ _child: "Popen[bytes] | None" = None
 def run_isolated(
     seconds: float, work: Callable[..., Iterator[Item]], *arguments: object
 ) -> tuple[list[Item], bool]:
-    """What `work` yielded, and whether it finished within the bounds. InputError passes through."""
+    """Run the generator `work` in the child process for at most `seconds` of processor time.
+
+    Returns the items that it yielded, and whether it finished. An InputError in the child is raised
+    here.
+    """
     items: list[Item] = []
     with _lock:
         try:
@@ -55,7 +59,7 @@ def run_isolated(
 
 
 class TimeBudget:
-    """The processor time that is left to one file, however many requests it takes."""
+    """The processor time that one file may still use, over all its calls to the child."""
 
     def __init__(self, seconds: float) -> None:
         self._left = seconds
@@ -63,7 +67,7 @@ class TimeBudget:
     def run(
         self, work: Callable[..., Iterator[Item]], *arguments: object, at_most: float = math.inf
     ) -> tuple[list[Item], bool]:
-        """As `run_isolated`; nothing, unfinished, once the time is spent."""
+        """Call `run_isolated` with the time that is left. With none left, `work` is not started."""
         if (seconds := min(self._left, at_most)) < _WORTH_STARTING:
             return [], False
         self._left -= seconds
@@ -119,7 +123,7 @@ def _stop() -> None:
 
 
 def _disown() -> None:
-    """A forked worker must not talk to its parent's child."""
+    """Forget the child process in a forked worker, which must start a child of its own."""
     global _child, _lock
     if _child:
         _child.returncode = 0
@@ -131,7 +135,7 @@ if sys.platform != "win32":
 
 
 def serve() -> None:
-    """The child's life: answer requests until the parent closes the pipe."""
+    """The child process's main loop: answer requests until the parent closes the pipe."""
     import faulthandler
     import signal
 

@@ -1,4 +1,4 @@
-"""How much input the program takes on before it refuses, and reading a file within that."""
+"""The limits on the size of input and on the time spent reading it, and their checks."""
 
 from pathlib import Path
 
@@ -11,12 +11,12 @@ MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 20 * MEGABYTE
 MAX_UNPACKED_BYTES = 200 * MEGABYTE
 MAX_PART_BYTES = 50 * MEGABYTE
-"""One XML part of a workbook, unpacked."""
+"""The largest unpacked size of one XML part of a workbook."""
 MAX_ARCHIVE_DEPTH = 3
 MAX_ARCHIVE_ENTRIES = 50_000
 MAX_SHEETS = 200
 MAX_SHEET_CELLS = 3_000_000
-"""The rectangle from A1 to the farthest filled cell."""
+"""The most cells in the rectangle from A1 to a sheet's farthest filled cell."""
 MAX_SHEET_ROWS = 300_000
 MAX_FORM_ROWS = 20_000
 MAX_ROSTER_ROWS = 50_000
@@ -27,11 +27,11 @@ CHILD_MEMORY_BYTES = 640 * MEGABYTE
 FORM_READING_SECONDS = 1.3
 READING_SECONDS = 8.0
 FORMULA_SECONDS = 0.6
-"""Processor time, so that a busy machine gives the same marks as an idle one."""
+"""These three limits count processor time, so a busy machine gives the same marks."""
 
 
 def reading_seconds(size: int) -> float:
-    """The time for a table of `size` bytes: a long roster is a large file, and gets more."""
+    """The processor time allowed for reading a table of `size` bytes. A larger file gets more."""
     return min(max(FORM_READING_SECONDS, size / MEGABYTE * 12), READING_SECONDS)
 
 
@@ -55,7 +55,7 @@ def too_large_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> InputError
 
 
 def check_cells_so_far(count: int) -> None:
-    """Searching a form's sheets takes time that the child's limit does not count."""
+    """Stop searching a form after too many cells: the child's time limit does not cover that."""
     if count > MAX_SHEET_CELLS:
         raise InputError(
             f"в книге слишком много ячеек (предел — {format_number(MAX_SHEET_CELLS)})",
@@ -71,7 +71,7 @@ def check_sheet_count(count: int) -> None:
 
 
 def read_input(path: Path) -> bytes:
-    """Its bytes. A folder, or a file over the limit, is an InputError."""
+    """Read a file that the user named. A folder, or a file over the limit, is an InputError."""
     with file_errors():
         if path.is_dir():
             raise InputError("это папка, а нужен файл", "Укажите файл.", path)

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, read in one pass that lays out no repeated empty cell."""
+"""Reading OpenDocument spreadsheets (.ods) in one pass, skipping repeated empty cells."""
 
 import re
 from datetime import datetime, timedelta
@@ -31,13 +31,15 @@ _RAISED = re.compile(r"super|[1-9]")
 
 
 def read_ods(content: bytes, max_rows: int) -> list[SparseSheet]:
-    """Each sheet. A block of repeated cells over the limits is refused before it is filled."""
+    """The sheets of an .ods file. A block of repeated cells over the limits is an InputError."""
     scan = _Scan(max_rows)
     walk_xml(Package(content).read("content.xml"), scan.opened, scan.closed, scan.text)
     return scan.sheets
 
 
 class _Scan:
+    """Collects the sheets from the events of an XML parser that walks `content.xml`."""
+
     def __init__(self, max_rows: int) -> None:
         self.sheets: list[SparseSheet] = []
         self._max_rows = max_rows
@@ -52,7 +54,7 @@ class _Scan:
         self._cell: dict[str, str] | None = None
         self._runs: list[Run] = []
         self._raised: list[bool] = []
-        """For the open paragraph, and each open span in it."""
+        """Whether the text is raised, for the open paragraph and for each open span in it."""
         self._asides = 0
         """How many comments and drawings are open: their text is not the cell's."""
 

@@ -1,4 +1,4 @@
-"""The zip of XML parts that an .xlsx, .xlsb or .ods file is."""
+"""Office files as zips of XML parts: reading, repacking, and following links between parts."""
 
 import io
 import posixpath
@@ -18,9 +18,16 @@ from grader.intake.files import zips
 from grader.intake.files.limits import MAX_PART_BYTES, MAX_UNPACKED_BYTES, too_large_unpacked
 
 _XML = (".xml", ".rels")
+WORKBOOK, _WORKBOOK_LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+_USUAL_NAMES = {
+    "officeDocument": WORKBOOK, "sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml",
+}  # fmt: skip
+_SHEETS = ("worksheet", "chartsheet")
 
 
 class Package:
+    """An .xlsx, .xlsb, .ods or .docx file, whose parts are unpacked on request within limits."""
+
     def __init__(self, content: bytes) -> None:
         self.content = content
         self._stream = io.BytesIO(content)
@@ -33,7 +40,7 @@ class Package:
 
     @property
     def is_word_document(self) -> bool:
-        """Whether it is a .docx; a document with macros is not."""
+        """Whether the file is a .docx. A document with macros does not count as one."""
         return "word/vbaproject.bin" not in self.parts and any(
             name.startswith("word/document") for name in self.parts
         )
@@ -69,6 +76,18 @@ class Package:
         return buffer.getvalue()
 
 
+class Relationship(NamedTuple):
+    """A link from one part of a package to another, as a `.rels` file lists it."""
+
+    id: str
+    type: str
+    part: str
+
+    @property
+    def kind(self) -> str:
+        return self.type.rpartition("/")[2]
+
+
 def saved_in_workbook(content: bytes) -> float | None:
     """When an .xlsx or .ods says that it was last saved, in seconds since the epoch."""
     with suppress(InputError, ValueError, OverflowError):
@@ -86,7 +105,7 @@ def walk_xml(
     closed: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
-    """Stream through a part. Tags keep their prefixes."""
+    """Parse XML, calling back for each opening tag, closing tag and text. Tags keep prefixes."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.EntityDeclHandler = _refuse_entities
@@ -112,32 +131,8 @@ def elements(xml: bytes, *tags: str) -> list[tuple[str, dict[str, str]]]:
     return found
 
 
-def _refuse_entities(*_: object) -> None:
-    raise InputError(
-        "в книге есть XML-подстановки, которых табличные программы не пишут",
-        "Сохраните её заново в Excel или LibreOffice.",
-    )
-
-
-WORKBOOK, _WORKBOOK_LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
-_USUAL_NAMES = {
-    "officeDocument": WORKBOOK, "sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml",
-}  # fmt: skip
-_SHEETS = ("worksheet", "chartsheet")
-
-
-class Relationship(NamedTuple):
-    id: str
-    type: str
-    part: str
-
-    @property
-    def kind(self) -> str:
-        return self.type.rpartition("/")[2]
-
-
 def links_of(package: Package, part: str) -> tuple[Relationship, ...]:
-    """The parts of the package that `part` refers to; with no name, those of the root."""
+    """The links from `part` to other parts. An empty name gives the links of the package itself."""
     folder, name = posixpath.split(part)
     return _links(package.read(posixpath.join(folder, "_rels", f"{name}.rels")), folder)
 
@@ -161,13 +156,20 @@ def is_usual(package: Package) -> bool:
 
 
 def moved_to_usual(package: Package) -> bytes:
-    """The same workbook, with its parts in the usual places."""
+    """A copy of the workbook with its parts moved to where Excel puts them, as calamine needs."""
     main = workbook_part(package)
     root = [link for link in links_of(package, "") if link.part == main]
     links = [link for link in links_of(package, main) if link.part.lower() in package.parts]
     parts = {_usual_name(link): package.read(link.part) for link in links}
     parts |= {WORKBOOK: package.read(main), _WORKBOOK_LINKS: _written(links, "xl")}
     return package.repacked(parts | {"_rels/.rels": _written(root, ".")})
+
+
+def _refuse_entities(*_: object) -> None:
+    raise InputError(
+        "в книге есть XML-подстановки, которых табличные программы не пишут",
+        "Сохраните её заново в Excel или LibreOffice.",
+    )
 
 
 @lru_cache(maxsize=8)

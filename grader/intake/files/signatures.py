@@ -1,4 +1,4 @@
-"""What a file is, by its content alone."""
+"""Recognising by their first bytes the files that are not tables, to refuse them by name."""
 
 import re
 from collections.abc import Collection
@@ -33,7 +33,7 @@ def not_a_table(what: str) -> InputError:
 
 
 def refuse_other_file(content: bytes) -> None:
-    """Name a file that is neither a zip, an OLE container nor text."""
+    """Raise an InputError if the content is a known kind of non-table, such as a PDF or a RAR."""
     for signature, kind in _OTHER_ARCHIVES.items():
         if content.startswith(signature):
             raise InputError(
@@ -50,7 +50,7 @@ def is_document(parts: Collection[str]) -> bool:
 
 
 def other_package(parts: Collection[str]) -> InputError:
-    """Why a zip with these lower-case names is no workbook."""
+    """The error that names what a zip is, if not a workbook. `parts` are its lower-case names."""
     if _is_numbers(parts):
         return InputError(
             "файлы Apple Numbers (.numbers) не читаются",

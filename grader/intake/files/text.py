@@ -1,4 +1,4 @@
-"""CSV and plain text: the encoding and the delimiter, found from the content."""
+"""Reading CSV and plain text, with the encoding and the delimiter found from the content."""
 
 import csv
 import io
@@ -46,7 +46,7 @@ def decode(content: bytes, encodings: Sequence[str]) -> tuple[str, str]:
 
 
 def split_declaration(text: str) -> tuple[str, str, str]:
-    """Excel's `sep=;` line if there is one, the delimiter, and the table's text."""
+    """Split CSV text into Excel's `sep=;` line (empty if absent), the delimiter and the table."""
     if declared := _DECLARED_DELIMITER.match(text):
         return declared[0], declared[1], text[declared.end() :]
     return "", _likeliest_delimiter(text[:_SAMPLE]), text
@@ -65,7 +65,7 @@ def records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def read_text(content: bytes, max_rows: int, encodings: Sequence[str]) -> SavedSheet:
-    """Every cell stays text, so `0407` keeps its zero, as does Excel's idiom `="0407"`."""
+    """Read a CSV file. Every cell stays text, so `0407` and Excel's `="0407"` keep their zero."""
     _, delimiter, text = split_declaration(decode(content, encodings)[0].rstrip("\x1a"))
     text = text.rstrip(f"\r\n {delimiter}")
     if not text:
@@ -83,7 +83,10 @@ def read_text(content: bytes, max_rows: int, encodings: Sequence[str]) -> SavedS
 
 
 def _likeliest_delimiter(sample: str) -> str:
-    """The one that cuts most lines alike. A comma may be a decimal mark, so must win clearly."""
+    """The delimiter that cuts the most lines into the same number of fields.
+
+    A comma may be a decimal mark, so it must win by a clear margin.
+    """
 
     def even_lines(delimiter: str) -> float:
         widths = Counter(len(row) for row in islice(records(sample, delimiter), 200))

@@ -42,7 +42,7 @@ class _Numbering:
 
 
 def read_docx(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
-    """Each table as a sheet named «Таблица 1», with the paragraphs above it as its caption."""
+    """Yield each table as a sheet named «Таблица N», captioned by the paragraphs above it."""
     import docx
     from docx.oxml.ns import qn
 

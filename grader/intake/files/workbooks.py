@@ -29,7 +29,11 @@ SparseReader = Callable[[bytes, int], Iterable[SparseSheet]]
 
 
 class Sheet:
-    """A sheet's rows may be parsed when they are first asked for, which may raise InputError."""
+    """One sheet of a workbook, a whole CSV file, or one table of a Word document.
+
+    The cells may be parsed only when they are first asked for, so any property may raise
+    InputError.
+    """
 
     def __init__(
         self,
@@ -41,7 +45,7 @@ class Sheet:
         formula_time: TimeBudget | None = None,
     ) -> None:
         self.name = name
-        """Empty for CSV and plain text."""
+        """The sheet's name; empty for CSV and plain text."""
         self.hidden = hidden
         self.caption = caption
         """The paragraphs just above a table of a Word document."""
@@ -51,7 +55,7 @@ class Sheet:
 
     @cached_property
     def rows(self) -> Rows:
-        """A rectangle that starts at A1. An empty cell is None; CSV cells are all text."""
+        """The cells from A1, with formulas computed. An empty cell is None; CSV cells are text."""
         rows, unsaved = self._saved.rows, self._saved.unsaved
         if unsaved:
             rows = [row.copy() for row in rows]
@@ -62,7 +66,7 @@ class Sheet:
 
     @property
     def saved_rows(self) -> Rows:
-        """The same, but a formula with no saved value is a BrokenCell: enough to find a header."""
+        """`rows` with no formula computed, which is quicker and is enough to find a header."""
         return self._saved.rows
 
     @cached_property
@@ -80,7 +84,7 @@ class Sheet:
         return self._saved.had_strays
 
     def overflows(self, row: int, header_row: int) -> bool:
-        """Whether a CSV row outruns its header, as when an unquoted comma has split a cell."""
+        """Whether a CSV row has more fields than its header, as when a comma split a number."""
         fields = self._saved.comma_fields
         return bool(fields) and any(self.rows[row][fields[header_row] :])
 
@@ -101,31 +105,31 @@ def read_sheets(
 ) -> list[Sheet]:
     """The sheets of an .xlsx, .xlsm, .xlsb, .xls, .ods or CSV file, in order.
 
-    All of them share `seconds` of processor time; by default it grows with the file.
-    Without `needs_looks`, a sheet's `looks` may be empty.
+    All the sheets share `seconds` of processor time; by default a larger file gets more. Without
+    `needs_looks`, a sheet's `looks` may be empty. A CSV file is in one of `encodings`.
     """
     check_file_size(len(content))
     budget = TimeBudget(seconds or reading_seconds(len(content)))
     if content.startswith(signatures.OLE) and xls.ENCRYPTED_PACKAGE in content:
         content = isolated(budget, xls.unlock, content)[0]
     if content.startswith(signatures.OLE):
-        return sparse_sheets(budget, xls.read_xls, content, max_rows)
+        return _sparse_sheets(budget, xls.read_xls, content, max_rows)
     if not content.startswith(zips.SIGNATURES):
         signatures.refuse_other_file(content)
         saved = text.read_text(content, max_rows, encodings)
         return [Sheet("", lambda: saved)]
     package = Package(content)
     if "xl/workbook.bin" in package.parts:
-        return sparse_sheets(budget, read_values, content, max_rows)
+        return _sparse_sheets(budget, read_values, content, max_rows)
     if WORKBOOK not in package.parts and _is_ods(package):
-        return sparse_sheets(budget, ods.read_ods, content, max_rows)
+        return _sparse_sheets(budget, ods.read_ods, content, max_rows)
     return _xlsx_sheets(budget, package, max_rows, needs_looks)
 
 
 def isolated(
     budget: TimeBudget, work: Callable[..., Iterator[Item]], *arguments: object
 ) -> list[Item]:
-    """All that `work` yields in the child process. Outrunning the bounds is an InputError."""
+    """Run `work` in the child process and list its items. Exceeding a limit is an InputError."""
     items, finished = budget.run(work, *arguments)
     if not finished:
         raise InputError(
@@ -135,10 +139,22 @@ def isolated(
     return items
 
 
-def sparse_sheets(
+def read_tables(
+    content: bytes, max_rows: int = MAX_SHEET_ROWS, encodings: Sequence[str] = text.TABLE_ENCODINGS
+) -> list[Sheet]:
+    """A workbook's sheets, or the tables of a .docx as sheets named «Таблица 1», «Таблица 2»…"""
+    check_file_size(len(content))
+    if not (content.startswith(zips.SIGNATURES) and Package(content).is_word_document):
+        return read_sheets(content, max_rows, encodings=encodings)
+    if tables := _sparse_sheets(TimeBudget(READING_SECONDS), read_docx, content, max_rows):
+        return tables
+    raise InputError("в документе Word нет таблиц", "Оформите данные таблицей.")
+
+
+def _sparse_sheets(
     budget: TimeBudget, read: SparseReader, content: bytes, max_rows: int
 ) -> list[Sheet]:
-    """The sheets that `read` finds, in the child process. One over the limits spares the rest."""
+    """Run `read` in the child process. A sheet over the limits fails only when it is opened."""
     return [
         Sheet(name, partial(_or_raise, saved), hidden=hidden, caption=caption)
         for name, hidden, caption, saved in isolated(budget, _laid_out, read, content, max_rows)
@@ -201,15 +217,3 @@ def _or_raise(saved: SavedSheet | InputError) -> SavedSheet:
     if isinstance(saved, InputError):
         raise saved
     return saved
-
-
-def read_tables(
-    content: bytes, max_rows: int = MAX_SHEET_ROWS, encodings: Sequence[str] = text.TABLE_ENCODINGS
-) -> list[Sheet]:
-    """A workbook's sheets, or the tables of a .docx as sheets named «Таблица 1», «Таблица 2»…"""
-    check_file_size(len(content))
-    if not (content.startswith(zips.SIGNATURES) and Package(content).is_word_document):
-        return read_sheets(content, max_rows, encodings=encodings)
-    if tables := sparse_sheets(TimeBudget(READING_SECONDS), read_docx, content, max_rows):
-        return tables
-    raise InputError("в документе Word нет таблиц", "Оформите данные таблицей.")

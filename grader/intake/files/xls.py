@@ -23,9 +23,12 @@ from grader.intake.files.limits import check_sheet_count
 ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
 _BUILT_IN_PASSWORD = "VelvetSweatshop"
 
+_SUPERSCRIPT = 1
+_UNICODE_VERSION, _CODE_PAGE_RECORD = b"\x00\x06", b"\x42\x00\x02\x00"
+
 
 def unlock(content: bytes) -> Iterator[bytes]:
-    """Yields the plain file; under any other password it is an InputError. Runs in the child."""
+    """Yield the file decrypted with Excel's built-in password, or else raise InputError."""
     import msoffcrypto
 
     plain = io.BytesIO()
@@ -38,12 +41,8 @@ def unlock(content: bytes) -> Iterator[bytes]:
     yield plain.getvalue()
 
 
-_SUPERSCRIPT = 1
-_UNICODE_VERSION, _CODE_PAGE_RECORD = b"\x00\x06", b"\x42\x00\x02\x00"
-
-
 def read_xls(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
-    """Each worksheet. Charts and macros are left out."""
+    """Yield each worksheet of an .xls file. Charts and macros are left out."""
     try:
         book = _open(content)
     except (InputError, MemoryError):
@@ -133,6 +132,6 @@ def _workbook_stream(content: bytes) -> bytes:
 
 
 def _cut_into_runs(text: str, changes: Sequence[tuple[int, bool]]) -> list[Run]:
-    """Runs from the offsets at which the font changes, as the binary formats keep them."""
+    """Cut text into runs. Each change is an offset, and whether the text after it is raised."""
     bounds = pairwise([(0, False), *changes, (len(text), False)])
     return [(text[start:end], is_raised) for (start, is_raised), (end, _) in bounds]

@@ -1,4 +1,8 @@
-"""Office Open XML workbooks: calamine's values, plus what it drops from the sheet's XML."""
+"""Reading .xlsx workbooks.
+
+calamine gives the values. What it drops (number formats, formulas with no value, raised and
+struck-out text, hidden rows) is taken from the sheet's XML.
+"""
 
 import html
 import re
@@ -34,6 +38,9 @@ from grader.intake.files.package import (
     walk_xml,
 )
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
 _SECTIONS = ("fonts", "cellStyleXfs", "cellXfs", "dxfs")
 _ADDRESS = rb"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
 _MERGE = re.compile(rb"mergeCell ref=[\"']%b:%b" % (_ADDRESS, _ADDRESS))
@@ -44,66 +51,13 @@ _CELL = re.compile(rb"<(?:\w+:)?c( [^<>]*)>")
 _CELL_ADDRESS = re.compile(rb" r=[\"']" + _ADDRESS)
 _CELL_STYLE = re.compile(rb""" s=["'](\d+)""")
 
-
-# The forms of one assignment share their styles, hence the cache.
-@lru_cache(maxsize=4)
-def _read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
-    """By the style's number: each `telling_format`, and the styles that strike the text out."""
-    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
-    cell_styles: list[dict[str, str]] = []
-    section, font, struck_fonts = "", -1, set()
-    for tag, attributes in elements(styles, *_SECTIONS, "numFmt", "xf", "font", "strike"):
-        if tag in _SECTIONS:
-            section = tag
-        elif tag == "numFmt" and section != "dxfs":
-            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
-        elif tag == "xf" and section == "cellXfs":
-            cell_styles.append(attributes)
-        elif tag == "font":
-            font += 1
-        elif tag == "strike" and attributes.get("val", "1") in ("1", "true"):
-            struck_fonts.add(str(font))
-    tellings = (telling_format(codes.get(each.get("numFmtId", ""), "")) for each in cell_styles)
-    return (
-        {str(style): telling for style, telling in enumerate(tellings) if telling},
-        frozenset(
-            str(n) for n, each in enumerate(cell_styles) if each.get("fontId") in struck_fonts
-        ),
-    )
-
-
-def _read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
-    """The looks of the sheet whose XML this is."""
-    merged = tuple(
-        Span(*_position(left, top), *_position(right, bottom))
-        for left, top, right, bottom in _MERGE.findall(xml)
-    )
-    hidden, number = set(), 0
-    for attributes in _ROW.findall(xml) if _HIDDEN.search(xml) else ():
-        number = int(stated[1]) if (stated := _ROW_NUMBER.search(attributes)) else number + 1
-        if _HIDDEN.search(attributes):
-            hidden.add(number - 1)
-    struck = set()
-    for attributes in _CELL.findall(xml) if struck_styles else ():
-        style, place = _CELL_STYLE.search(attributes), _CELL_ADDRESS.search(attributes)
-        if style and place and style[1].decode() in struck_styles:
-            struck.add(_position(place[1], place[2]))
-    return Looks(merged, frozenset(hidden), frozenset(struck))
-
-
-def _position(letters: bytes, number: bytes) -> Position:
-    return int(number) - 1, column_index(letters.decode())
-
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
-
 _SHARED_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
+# A file within these sizes may be read without the child process.
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
 _SMALL_WORK = 1_000_000
-"""Bytes of XML and cells, over all sheets. Small sheets may be vast, or all be one part."""
+"""The most bytes of XML plus cells that one workbook may cost outside the child process."""
 _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="\w+")? ?/?>)[\s/>]')
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
 _HUGE_COUNT = re.compile(rb"""ount\s*=\s*["'](?!\d{1,6}["'])""")
@@ -112,6 +66,10 @@ _FORMULA_WITH_NO_VALUE = re.compile(
     rb"<f(?=[\s/>])(?!(?: [^<>]*)?(?:/>|>[^<]*</f>)<v>(?!0(?:\.0)?<)[^<\s])"
 )
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d{1,9})")
+
+_RUN_TEXT = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)<")
+_RAISED_RUN = re.compile(rb"""val=["']superscript""")
+_RUN_END = re.compile(rb"(</(?:\w+:)?(?:r|si|is)>)")
 
 
 class SheetEntry(NamedTuple):
@@ -129,13 +87,15 @@ class _Layout(NamedTuple):
 
 
 class XlsxBook:
+    """An .xlsx workbook whose sheets are parsed one at a time."""
+
     def __init__(self, package: Package, needs_looks: bool = True) -> None:
         self._package, self._needs_looks = package, needs_looks
         self._work_left = _SMALL_WORK
 
     @cached_property
     def is_small(self) -> bool:
-        """Whether calamine can open it in this process, where an abort would end the run."""
+        """Whether the file is safe to open in this process, where a crash would end the run."""
         package = self._package
         return (
             len(package.content) <= _SMALL_FILE
@@ -148,6 +108,7 @@ class XlsxBook:
         return self._layout.sheets
 
     def read_if_small(self, index: int, max_rows: int) -> SavedSheet | None:
+        """A sheet that is safe to read in this process; None if the child process must read it."""
         if not self.is_small or self._work_left <= 0:
             return None
         xml = self._package.read(self.sheets()[index].part)
@@ -212,13 +173,63 @@ class XlsxBook:
 
 
 def list_sheets(content: bytes) -> Iterator[SheetEntry]:
-    """Runs in the child process."""
+    """Yield the entry of each sheet. Runs in the child process."""
     yield from XlsxBook(Package(content)).sheets()
 
 
 def read_sheet(content: bytes, index: int, max_rows: int) -> Iterator[SavedSheet]:
-    """Runs in the child process."""
+    """Yield the one sheet at `index`. Runs in the child process."""
     yield XlsxBook(Package(content)).read(index, max_rows)
+
+
+# The forms of one assignment share their styles, hence the cache.
+@lru_cache(maxsize=4)
+def _read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
+    """The `telling_format` of each cell style, and the styles that strike text out, by number."""
+    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
+    cell_styles: list[dict[str, str]] = []
+    section, font, struck_fonts = "", -1, set()
+    for tag, attributes in elements(styles, *_SECTIONS, "numFmt", "xf", "font", "strike"):
+        if tag in _SECTIONS:
+            section = tag
+        elif tag == "numFmt" and section != "dxfs":
+            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif tag == "xf" and section == "cellXfs":
+            cell_styles.append(attributes)
+        elif tag == "font":
+            font += 1
+        elif tag == "strike" and attributes.get("val", "1") in ("1", "true"):
+            struck_fonts.add(str(font))
+    tellings = (telling_format(codes.get(each.get("numFmtId", ""), "")) for each in cell_styles)
+    return (
+        {str(style): telling for style, telling in enumerate(tellings) if telling},
+        frozenset(
+            str(n) for n, each in enumerate(cell_styles) if each.get("fontId") in struck_fonts
+        ),
+    )
+
+
+def _read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
+    """The merged ranges, hidden rows and struck-out cells in a sheet's XML."""
+    merged = tuple(
+        Span(*_position(left, top), *_position(right, bottom))
+        for left, top, right, bottom in _MERGE.findall(xml)
+    )
+    hidden, number = set(), 0
+    for attributes in _ROW.findall(xml) if _HIDDEN.search(xml) else ():
+        number = int(stated[1]) if (stated := _ROW_NUMBER.search(attributes)) else number + 1
+        if _HIDDEN.search(attributes):
+            hidden.add(number - 1)
+    struck = set()
+    for attributes in _CELL.findall(xml) if struck_styles else ():
+        style, place = _CELL_STYLE.search(attributes), _CELL_ADDRESS.search(attributes)
+        if style and place and style[1].decode() in struck_styles:
+            struck.add(_position(place[1], place[2]))
+    return Looks(merged, frozenset(hidden), frozenset(struck))
+
+
+def _position(letters: bytes, number: bytes) -> Position:
+    return int(number) - 1, column_index(letters.decode())
 
 
 # The forms of one assignment share these parts, hence the cache.
@@ -307,13 +318,8 @@ class _SheetScan:
                 self.overlay[position] = formatted(float(value), telling)
 
 
-_RUN_TEXT = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)<")
-_RAISED_RUN = re.compile(rb"""val=["']superscript""")
-_RUN_END = re.compile(rb"(</(?:\w+:)?(?:r|si|is)>)")
-
-
 def _with_exponents(xml: bytes) -> bytes:
-    """An .xlsx part in which each string with an exponent is gathered into its first run."""
+    """The XML with raised exponents rewritten in superscript characters, which calamine keeps."""
     if b"superscript" not in xml:
         return xml
     pieces = _RUN_END.split(xml)

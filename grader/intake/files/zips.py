@@ -40,7 +40,7 @@ def list_entries(stream: IO[bytes]) -> list[zipfile.ZipInfo]:
 
 
 def unpack(stream: IO[bytes], entry: zipfile.ZipInfo) -> bytes:
-    """An entry's bytes. Unlike zipfile, it never inflates past the size that was declared."""
+    """Unpack one entry. Unlike zipfile, this never inflates past the entry's declared size."""
     if entry.flag_bits & 1:
         raise encrypted()
     if entry.compress_size > entry.file_size * 2 + 1024:
@@ -82,7 +82,7 @@ def _inflate(packed: bytes, method: int, at_most: int) -> bytes:
 
 
 def _check_entry_count(stream: IO[bytes]) -> None:
-    """Count the directory's records before zipfile builds an object for each."""
+    """Refuse a zip with too many entries, before zipfile builds an object for each of them."""
     size = stream.seek(0, 2)
     if size <= MAX_ARCHIVE_ENTRIES * _SMALLEST_DIRECTORY_RECORD:
         return

@@ -1,1 +1,1 @@
-"""A returned workbook → a `FilledForm`."""
+"""Reading a student's returned workbook into a `FilledForm`."""

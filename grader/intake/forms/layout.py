@@ -30,14 +30,18 @@ NAME, GROUP, RECORD_BOOK, VARIANT, COURSE, STAMP, ACCESS_CODE = IDENTITY_LABELS 
 )  # fmt: skip
 
 OWN_COURSE = "(свой курс)"
-"""In the «Курс» cell, after the name of a course that is not bundled."""
+"""The mark that follows a course's name in the «Курс» cell if the course is not bundled."""
 
 _STAMP = re.compile(r"RGR(\d{1,4})-([0-9a-z]{8})-(\d{1,6})(?:-([A-Z]+))?")
 
 
 @dataclass(frozen=True)
 class Stamp:
-    """`RGR1-3fa90c1e-17-U`: the format, the assignment, whose form it is, how it was issued."""
+    """The text that identifies an issued form, such as `RGR1-3fa90c1e-17-U`.
+
+    It holds the form's format, the assignment's id, the student's serial, and a letter for each
+    mode of issue: U for unique data, M for measurements, D for diagrams.
+    """
 
     assignment: str
     serial: int
@@ -60,19 +64,21 @@ class Stamp:
 
 
 class UncodedRow(NamedTuple):
+    """An answer whose code was erased, with the codes of the rows around it."""
+
     entry: Entry
     above: str
-    """The nearest code above it; empty at the top of the table."""
+    """The nearest code above the row; empty at the top of the table."""
     below: str
 
 
 def recovered(
     codes: Sequence[str], found: Collection[str], uncoded: Sequence[UncodedRow]
 ) -> dict[str, Entry]:
-    """An entry for each of `codes` that is not `found`, if the form has `uncoded` rows.
+    """Match the answers that lost their codes to the `codes` that are not among the `found`.
 
-    A run of such rows is read when it stands where a run of as many codes is missing. Otherwise
-    the missing step is unreadable, and its reason names the cells.
+    Adjacent uncoded rows are matched if just as many codes are missing at that place of the form.
+    If rows are left over, each code still missing gets an unreadable entry that names their cells.
     """
     if not uncoded:
         return {}

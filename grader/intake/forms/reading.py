@@ -32,7 +32,13 @@ _OPENING_ORDER = {layout.ANSWERS_SHEET: -2, layout.DIAGRAMS_SHEET: -1, layout.GI
 
 
 def read_form(content: bytes, with_givens: bool = False) -> FilledForm:
-    """Whom the form names, and its entries as typed. A file that is no form is an InputError."""
+    """Read the student's details and the answers from a form. Any other file is an InputError.
+
+    >>> table = "Студент;Ким Ян\\nКод;Ответ;Ед. изм.\\np01.Q;1,057;л/с"
+    >>> form = read_form(table.encode())
+    >>> form.name, form.answers["p01.Q"].cell, form.answers["p01.Q"].unit
+    ('Ким Ян', '1,057', 'л/с')
+    """
     sheets = read_sheets(content, MAX_FORM_ROWS, FORM_READING_SECONDS, needs_looks=False)
     (copies, points, givens), refusal = _find_copies(sheets, with_givens)
     filled = [copy for copy in copies if copy.is_filled]
@@ -72,14 +78,17 @@ def read_form(content: bytes, with_givens: bool = False) -> FilledForm:
 
 @lru_cache(maxsize=4)
 def read_shared_form(content: bytes) -> FilledForm:
-    """`read_form` for callers that change nothing: a hand-in is checked, marked and then shown."""
+    """`read_form` with a cache, as one hand-in is read several times. Do not change the result."""
     return read_form(content)
 
 
 def _find_copies(
     sheets: list[Sheet], with_givens: bool
 ) -> tuple[list[list[TableCopy]], InputError | None]:
-    """The copies of the answers, the points and the givens; and why a sheet could not be read."""
+    """Find every copy of the tables of answers, points and givens, as three lists.
+
+    Also returns the error of the first sheet that could not be read, if there is one.
+    """
     found: dict[TableKind, list[TableCopy]] = {ANSWERS: [], POINTS: [], GIVENS: []}
     tables = (ANSWERS, POINTS, GIVENS) if with_givens else (ANSWERS, POINTS)
     refusal, cells = None, 0
@@ -99,7 +108,10 @@ def _find_copies(
 
 
 def _merged(copies: Iterable[tuple[Sheet, list[tuple[str, Entry]]]]) -> dict[str, Entry]:
-    """One entry for each code: a blank gives way, and two different answers are no answer."""
+    """Merge the copies of a table into one entry for each code.
+
+    A filled entry beats a blank one. Two different answers to one code make an unreadable entry.
+    """
     first: dict[str, tuple[Entry, Sheet]] = {}
     conflicts: dict[str, Entry] = {}
     for sheet, entries in copies:
@@ -112,7 +124,7 @@ def _merged(copies: Iterable[tuple[Sheet, list[tuple[str, Entry]]]]) -> dict[str
 
 
 def _weight(entry: Entry) -> int:
-    """A blank gives way to a number beside the table, and that to an answer in its place."""
+    """An entry's rank among copies: 0 if blank, 1 if beside the answer cell, 2 if typed in it."""
     return 0 if is_blank(entry) else 1 if isinstance(entry.cell, Misplaced) else _TYPED
 
 
@@ -136,7 +148,10 @@ def _conflict(*found: tuple[Entry, Sheet]) -> Entry:
 
 
 def _identity(filled: list[TableCopy], copies: list[TableCopy]) -> dict[str, str]:
-    """The labelled values of the filled sheets; an untouched copy only fills in the gaps."""
+    """The name, group and other details by label, taken from the sheets that hold answers.
+
+    Unfilled copies are consulted only if no filled sheet names a student.
+    """
     identity: dict[str, str] = {}
     for copy in filled:
         for label, value in _labelled(copy.sheet.saved_rows).items():

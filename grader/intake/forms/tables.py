@@ -1,4 +1,4 @@
-"""A form's coded tables, found by their headers wherever the student has moved them."""
+"""Finding a form's tables by their headers, wherever the student has moved or copied them."""
 
 import re
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ _SYMBOL = label_key(layout.SYMBOL)
 
 
 class TableKind(NamedTuple):
-    """The keys of a table's headers, and the shape of its codes."""
+    """One of a form's three tables: the `label_key` of its headers, and its codes' pattern."""
 
     code: str
     value: str
@@ -51,7 +51,7 @@ class Misplaced(BrokenCell):
 
 @dataclass(frozen=True)
 class TableCopy:
-    """One sheet that holds a table."""
+    """The entries of one table as found on one sheet, each paired with its code."""
 
     sheet: Sheet
     entries: list[tuple[str, Entry]] = field(default_factory=list)
@@ -65,7 +65,7 @@ class TableCopy:
 
 @dataclass(frozen=True)
 class _FormColumns:
-    """Where a table's columns are. A copied column gives several of values."""
+    """The positions of a table's columns. `values` has several if the student copied a column."""
 
     code: int
     values: tuple[int, ...]
@@ -73,7 +73,7 @@ class _FormColumns:
     abscissa: int | None
     abscissa_unit: int | None
     beside: tuple[int, ...]
-    """Where a student types by a slip: the symbol's column, and the next few to the right."""
+    """The columns where an answer may be typed by mistake: the symbol's, and a few to the right."""
 
 
 class _FormRow(NamedTuple):
@@ -92,7 +92,7 @@ def row_keys(row: list[Cell]) -> list[str]:
 
 
 def copy_on(sheet: Sheet, keys: list[list[str]], table: TableKind) -> TableCopy | None:
-    """What the sheet holds of `table`; None if no row has a code. `keys` are its `row_keys`."""
+    """Read `table` from a sheet; None if it is not there. `keys` are the `row_keys` of its rows."""
     headers = {
         number: _columns(tuple(row), table)
         for number, row in enumerate(keys)
@@ -122,7 +122,7 @@ def _short_key(text: str) -> str:
 
 @lru_cache(maxsize=64)
 def _columns(keys: tuple[str, ...], table: TableKind) -> list[_FormColumns]:
-    """The tables that start in a header row; copies may stand side by side."""
+    """The columns of each copy of `table` in a header row. Copies may stand side by side."""
     starts = [column for column, key in enumerate(keys) if key == table.code]
     found = []
     for start, left, right in zip(starts, [0, *starts[1:]], [*starts[1:], len(keys)], strict=True):
@@ -141,7 +141,7 @@ def _columns(keys: tuple[str, ...], table: TableKind) -> list[_FormColumns]:
 
 
 def _may_hold(sheet: Sheet, headers: dict[int, list[_FormColumns]], table: TableKind) -> bool:
-    """The answers and the points have the same headers, and a sheet seldom holds both."""
+    """Whether a code of `table` stands under these headers, which answers and points share."""
     places = {columns.code for found in headers.values() for columns in found}
     cells = (row[place] for place in places for row in sheet.saved_rows)
     return any(_code(cell, table.codes) for cell in cells if isinstance(cell, str))
@@ -150,7 +150,7 @@ def _may_hold(sheet: Sheet, headers: dict[int, list[_FormColumns]], table: Table
 def _rows(
     sheet: Sheet, headers: dict[int, list[_FormColumns]], table: TableKind
 ) -> Iterator[_FormRow]:
-    """The table's rows. Those above the header, where sorting may carry them, need a code."""
+    """Yield the rows below the header, and any coded rows that sorting has moved above it."""
     header = min(headers)
     for number, cells in enumerate(sheet.saved_rows):
         if number in headers:
@@ -171,7 +171,7 @@ def _code(text: str, shape: re.Pattern[str]) -> str:
 
 
 def _with_point_codes(sheet: Sheet, rows: list[_FormRow]) -> list[_FormRow]:
-    """A line's points are numbered in order, so an erased code follows from those around it."""
+    """The rows with erased point codes restored from their neighbours' numbers."""
     taken = {row.code for row in rows}
     rows = rows.copy()
     for step, indexes in ((-1, range(len(rows) - 2, -1, -1)), (1, range(1, len(rows)))):
@@ -188,7 +188,7 @@ def _with_point_codes(sheet: Sheet, rows: list[_FormRow]) -> list[_FormRow]:
 
 
 def _is_point(sheet: Sheet, row: _FormRow) -> bool:
-    """Unlike a heading or a scratch calculation, it has an abscissa and a unit."""
+    """Whether the row has an abscissa and a unit, unlike a heading or a scratch calculation."""
     cells, places = sheet.rows[row.number], (row.columns.abscissa, row.columns.unit)
     return all(column is not None and cells[column] is not None for column in places)
 
@@ -205,9 +205,9 @@ def _entry(sheet: Sheet, row: _FormRow, column: int, unit_column: int | None) ->
 def _entries(sheet: Sheet, row: _FormRow) -> list[Entry]:
     unit = row.columns.unit
     entries = [_entry(sheet, row, column, unit) for column in row.columns.values]
-    # The dash of a dimensionless quantity looks like a blank to fill in.
     if unit is None:
         return entries
+    # Students type over the dash in a dimensionless quantity's unit cell, taking it for a blank.
     if _is_number(sheet.rows[row.number][unit]):
         typed_over = _entry(sheet, row, unit, None)
         if all(map(is_blank, entries)):
@@ -223,7 +223,11 @@ def _repeats(entry: Entry) -> bool:
 
 
 def _add_misplaced(copy: TableCopy, rows: list[_FormRow]) -> None:
-    """Numbers beside empty answer cells are the answers if the whole column has slipped."""
+    """Add to `copy` the numbers typed beside empty answer cells.
+
+    They count as answers if all the answers were typed in one wrong column; otherwise they are
+    unreadable.
+    """
     answered = {code for code, entry in copy.entries if not is_blank(entry)}
     found = [
         (row, column)
@@ -247,7 +251,7 @@ def _misplaced(entry: Entry) -> Entry:
 
 
 def _uncoded(sheet: Sheet, rows: list[_FormRow]) -> Iterator[UncodedRow]:
-    """The rows that have an answer and a unit cell, as a scratch calculation has not."""
+    """Yield the rows with an answer and a unit but no code. Scratch work has no unit cell."""
     above = ""
     waiting: list[Entry] = []
     for row in (*rows, None):
@@ -262,7 +266,7 @@ def _uncoded(sheet: Sheet, rows: list[_FormRow]) -> Iterator[UncodedRow]:
 
 @lru_cache(maxsize=256)  # Mostly asked of units, which all forms share.
 def _is_number(cell: Cell) -> bool:
-    """Whether it is one, alone or with its unit; `1/с` and `2α` are not."""
+    """Whether the cell holds a number, alone or with a unit. `1/с` and `2α` are not numbers."""
     if not isinstance(cell, str):
         return isinstance(cell, float | DateCell)
     cell = _SYMBOL_EQUALS.sub("", cell)
@@ -273,7 +277,7 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _is_number_and_unit(text: str) -> bool:
-    """A number typed into a unit's cell beside what stood there: `155м`, `— 22400`."""
+    """Whether a unit's cell has a number typed beside its own text: `155м`, `— 22400`."""
     return bool(re.search(r"(?<![\w/^(-])[0-9]", text)) and not _is_unit(text)
 
 

@@ -1,1 +1,1 @@
-"""A list of students, as offices really keep it → a `Roster`."""
+"""Reading a list of students, as offices really keep it, into a `Roster`."""

@@ -1,4 +1,7 @@
-"""What each column of a roster holds, by its header or, with none, by its content."""
+"""Working out what each column of a roster holds, by its header or else by its content.
+
+A column's role is the field that it fills, such as `NAME` or `RECORD_BOOK`.
+"""
 
 import re
 from collections.abc import Iterable
@@ -61,57 +64,6 @@ _WORDINGS = tuple(
 _SURVEY_TIME = re.compile("отметка времени|время (создания|начала|выполнения)|timestamp", re.I)
 _LATIN_LOOKALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
 
-
-def header_columns(row: list[str]) -> dict[str, list[int]]:
-    """The columns of each role; empty unless the row is a header that has a column of names."""
-    columns: dict[str, list[int]] = {}
-    if not any(cell and is_name_header(cell) for cell in row):
-        return columns
-    keys = [_header_key(cell) for cell in row]
-    for role, wording in _WORDINGS:
-        if found := [column for column, key in enumerate(keys) if wording.fullmatch(key)]:
-            columns.setdefault(role, found)
-    if SURNAME in columns and NAME in columns and keys[columns[NAME][0]] == "name":
-        columns.setdefault(FIRST_NAME, columns.pop(NAME))
-    return columns
-
-
-def is_number_header(cell: str) -> bool:
-    """«Номер» alone may head record books or just count the rows."""
-    return cell == "№" or _header_key(cell) in ("номер", "номерстудента", "id", "number")
-
-
-def is_count_header(cell: str) -> bool:
-    """Whether it may head the column that counts the rows."""
-    return is_number_header(cell) or _header_key(cell) in ("n", "nо", "no", "пп", "nпп", "номерпп")
-
-
-def is_survey(titles: Iterable[str]) -> bool:
-    """Whether they head a survey's answers, which have a column of times."""
-    return any(map(_SURVEY_TIME.fullmatch, titles))
-
-
-def is_header_word(cell: str) -> bool:
-    """Whether it names a column that a roster uses."""
-    key = _header_key(cell)
-    return any(wording.fullmatch(key) for _, wording in _WORDINGS)
-
-
-def is_name_header(cell: str) -> bool:
-    """Whether it heads full names, surnames or first names."""
-    if not cell or (cell[0].isdigit() and not re.match(r"\d{1,2}[.)] ", cell)):
-        return False
-    key = _header_key(cell)
-    return any(wording.fullmatch(key) for _, wording in _WORDINGS[:4])
-
-
-def _header_key(cell: str) -> str:
-    """Without remarks in brackets, and the number and the polite words of a survey's question."""
-    text = _SURVEY_WORDS.sub("", re.sub(r"\(.*\)|^\d{1,2}[.)] ", "", cell[:80]))
-    key = label_key(re.sub(r"^№ ?(?=зач)", "номер", text, flags=re.IGNORECASE))
-    return key if key.isascii() else key.translate(_LATIN_LOOKALIKES)
-
-
 _WORD = r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?"
 _PERSON = re.compile(rf"{_WORD}(?:,? {_WORD}){{0,5}}")
 # A group such as «ГС 21» or «СТР-21 б», an address, or any word with a digit.
@@ -130,9 +82,59 @@ _TITLE = re.compile(
     r"(список|ведомость|студенты|курс|факультет|кафедра|(№.{0,6})?ф\.? ?и\.? ?о)\b", re.IGNORECASE
 )
 
+Lines = list[list[str]]
+
+_DEEPEST_HEADER = 3
+_SAMPLE = 20
+
+
+@dataclass(frozen=True)
+class RosterColumns:
+    """The layout of one list: the column of each role, and the header that says so."""
+
+    roles: dict[str, int]
+    titles: tuple[str, ...] = ()
+    """The header of each column; empty for a list that has none."""
+    header_rows: range = range(0)
+    count: int | None = None
+    """The column that counts the rows, «№ п/п», if there is one."""
+
+    @property
+    def of_names(self) -> list[int]:
+        return [self.roles[role] for role in (NAME, *NAME_PARTS) if role in self.roles]
+
+    def describe(self, column: int, role: str = "") -> str:
+        """Name a column for the user: `B «Шифр» — номер зачётки`. An obvious role is left out."""
+        title = self.titles[column][:40] if column < len(self.titles) else ""
+        meaning = role if role.isupper() else role.lower()
+        return (
+            address(0, column)[:-1]
+            + (f" «{title}»" if title else "")
+            + (f" — {meaning}" if role and label_key(role) != label_key(title) else "")
+        )
+
+
+def header_columns(row: list[str]) -> dict[str, list[int]]:
+    """The columns that a header row gives to each role; empty if it heads no column of names."""
+    columns: dict[str, list[int]] = {}
+    if not any(cell and _is_name_header(cell) for cell in row):
+        return columns
+    keys = [_header_key(cell) for cell in row]
+    for role, wording in _WORDINGS:
+        if found := [column for column, key in enumerate(keys) if wording.fullmatch(key)]:
+            columns.setdefault(role, found)
+    if SURNAME in columns and NAME in columns and keys[columns[NAME][0]] == "name":
+        columns.setdefault(FIRST_NAME, columns.pop(NAME))
+    return columns
+
+
+def is_survey(titles: Iterable[str]) -> bool:
+    """Whether these headers are those of a survey's answers, which have a column of times."""
+    return any(map(_SURVEY_TIME.fullmatch, titles))
+
 
 def split_pasted_line(line: list[str]) -> list[str]:
-    """`3. Иванов Иван 0407` in one cell as a name and a number."""
+    """Split a line typed in one cell, such as `3. Иванов Иван 0407`, into a name and a number."""
     filled = [cell for cell in line if cell]
     if len(filled) != 1 or len(filled[0]) > 300 or _is_title(filled[0]):
         return line
@@ -142,7 +144,10 @@ def split_pasted_line(line: list[str]) -> list[str]:
 
 
 def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
-    """The column of each role and the first student's row; no columns if it is no list."""
+    """For a list with no header, the column of each role and the first student's row.
+
+    No columns are returned if the lines are not a list of people.
+    """
     students = {
         index: line
         for index, line in enumerate(lines)
@@ -162,7 +167,7 @@ def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
         ]
 
     names = mostly(_PERSON)
-    if not names or any(is_header_word(cell) for cell in sample[0]):
+    if not names or any(_is_header_word(cell) for cell in sample[0]):
         return {}, 0
     _check_one_list(columns[names[0] :])
     roles = {NAME: names[0]}
@@ -201,13 +206,67 @@ def plain_list_columns(lines: list[list[str]]) -> tuple[dict[str, int], int]:
     return roles, next(iter(students))
 
 
-def looks_like_record_books(cells: list[str]) -> bool:
-    """Unlike a count of rows, which starts with a short number."""
+def header_at(lines: Lines, index: int) -> RosterColumns | None:
+    """Read a header of up to three rows around row `index`; None if that row heads no names."""
+    if not (found := header_columns(lines[index])):
+        return None
+    name_column = min(found[role][0] for role in (NAME, *NAME_PARTS) if role in found)
+    end = index + 1
+    while end < min(index + _DEEPEST_HEADER, len(lines)) and _goes_on(
+        lines[index : end + 1], name_column
+    ):
+        end += 1
+    titles, top = _titles(lines[index:end]), index
+    above = list(filter(None, lines[index - 1])) if index else []
+    if len(above) > 1 and not group_in_title(" ".join(above)):
+        higher = _titles(lines[index - 1 : end])
+        gain = _count_roles(higher) - _count_roles(titles)
+        if gain > 0 or (gain == 0 and any(map(_is_name_header, above))):
+            titles, top = higher, index - 1
+    return _columns(titles, range(top, end), lines[end : end + _SAMPLE])
+
+
+def _is_number_header(cell: str) -> bool:
+    """Whether the header is a bare «Номер», which may head record books or just count the rows."""
+    return cell == "№" or _header_key(cell) in ("номер", "номерстудента", "id", "number")
+
+
+def _is_count_header(cell: str) -> bool:
+    """Whether the header may be that of the column that counts the rows, such as «№ п/п»."""
+    return _is_number_header(cell) or _header_key(cell) in ("n", "nо", "no", "пп", "nпп", "номерпп")
+
+
+def _is_header_word(cell: str) -> bool:
+    """Whether the text is a known header of any role."""
+    key = _header_key(cell)
+    return any(wording.fullmatch(key) for _, wording in _WORDINGS)
+
+
+def _is_name_header(cell: str) -> bool:
+    """Whether the text is a header of full names, surnames or first names."""
+    if not cell or (cell[0].isdigit() and not re.match(r"\d{1,2}[.)] ", cell)):
+        return False
+    key = _header_key(cell)
+    return any(wording.fullmatch(key) for _, wording in _WORDINGS[:4])
+
+
+def _header_key(cell: str) -> str:
+    """A header's `label_key`, without brackets, a question's number or a survey's polite words."""
+    text = _SURVEY_WORDS.sub("", re.sub(r"\(.*\)|^\d{1,2}[.)] ", "", cell[:80]))
+    key = label_key(re.sub(r"^№ ?(?=зач)", "номер", text, flags=re.IGNORECASE))
+    return key if key.isascii() else key.translate(_LATIN_LOOKALIKES)
+
+
+def _looks_like_record_books(cells: list[str]) -> bool:
+    """Whether all the filled cells look like record-book numbers, and not like a row count."""
     return _are_all(_RECORD_BOOK, list(filter(None, cells)))
 
 
 def _check_one_list(columns: list[list[str]]) -> None:
-    """A teacher's name repeats and a transcription is in Latin letters; other names are a list."""
+    """Refuse a table that lists students in several columns.
+
+    A column that repeats a teacher's name, or spells the names in Latin letters, is no second list.
+    """
     first, *others = (
         [cell for cell in cells if is_full_name(cell) and not cell.isascii()] for cells in columns
     )
@@ -223,61 +282,11 @@ def _are_all(pattern: re.Pattern[str], cells: list[str]) -> bool:
 
 
 def _is_title(text: str) -> bool:
-    """«Иванов Иван, группа ГС-21» is a student's line."""
+    """Whether a line is the list's title. «Иванов Иван, группа ГС-21» is a student, not a title."""
     if _TITLE.match(text):
         return True
     lead = _WORD_GROUP.split(ORDINAL.sub("", text[:300]))[0].split()[:2]
     return bool(group_in_title(text)) and not is_full_name(" ".join(lead).rstrip(",;"))
-
-
-Lines = list[list[str]]
-
-_DEEPEST_HEADER = 3
-_SAMPLE = 20
-
-
-@dataclass(frozen=True)
-class RosterColumns:
-    roles: dict[str, int]
-    titles: tuple[str, ...] = ()
-    """The header of each column; empty for a list that has none."""
-    header_rows: range = range(0)
-    count: int | None = None
-    """The column «№ п/п»."""
-
-    @property
-    def of_names(self) -> list[int]:
-        return [self.roles[role] for role in (NAME, *NAME_PARTS) if role in self.roles]
-
-    def describe(self, column: int, role: str = "") -> str:
-        """`B «Шифр» — номер зачётки`; the role is left out where the title says the same."""
-        title = self.titles[column][:40] if column < len(self.titles) else ""
-        meaning = role if role.isupper() else role.lower()
-        return (
-            address(0, column)[:-1]
-            + (f" «{title}»" if title else "")
-            + (f" — {meaning}" if role and label_key(role) != label_key(title) else "")
-        )
-
-
-def header_at(lines: Lines, index: int) -> RosterColumns | None:
-    """The header whose column of names is headed in row `index`; None if it is no such row."""
-    if not (found := header_columns(lines[index])):
-        return None
-    name_column = min(found[role][0] for role in (NAME, *NAME_PARTS) if role in found)
-    end = index + 1
-    while end < min(index + _DEEPEST_HEADER, len(lines)) and _goes_on(
-        lines[index : end + 1], name_column
-    ):
-        end += 1
-    titles, top = _titles(lines[index:end]), index
-    above = list(filter(None, lines[index - 1])) if index else []
-    if len(above) > 1 and not group_in_title(" ".join(above)):
-        higher = _titles(lines[index - 1 : end])
-        gain = _count_roles(higher) - _count_roles(titles)
-        if gain > 0 or (gain == 0 and any(map(is_name_header, above))):
-            titles, top = higher, index - 1
-    return _columns(titles, range(top, end), lines[end : end + _SAMPLE])
 
 
 def _goes_on(rows: Lines, name_column: int) -> bool:
@@ -286,16 +295,19 @@ def _goes_on(rows: Lines, name_column: int) -> bool:
     if not cell:
         return _count_roles(_titles(rows)) > _count_roles(_titles(rows[:-1]))
     is_numbered = any(map(str.isdigit, cell))
-    return not is_numbered and (is_header_word(cell) or is_name_header(f"{above} {cell}"))
+    return not is_numbered and (_is_header_word(cell) or _is_name_header(f"{above} {cell}"))
 
 
 def _titles(rows: Lines) -> list[str]:
-    """A title may be wrapped over the rows, or the lower one may name a part of the upper."""
+    """One title for each column of a header of several rows.
+
+    The rows' texts are joined, unless only the lowest text is a known header.
+    """
     titles = []
     for cells in zip(*rows, strict=True):
         texts = list(dict.fromkeys(filter(None, cells)))
         whole = " ".join(texts)
-        titles.append(next(filter(is_header_word, [whole, *texts[-1:]]), whole))
+        titles.append(next(filter(_is_header_word, [whole, *texts[-1:]]), whole))
     return titles
 
 
@@ -317,9 +329,9 @@ def _columns(titles: list[str], rows: range, below: Lines) -> RosterColumns:
     for column, title in enumerate(titles):
         cells = [line[column] for line in below]
         is_answer_id = title.upper() == "ID" and is_survey(titles)
-        if is_number_header(title) and looks_like_record_books(cells[:3]) and not is_answer_id:
+        if _is_number_header(title) and _looks_like_record_books(cells[:3]) and not is_answer_id:
             roles.setdefault(RECORD_BOOK, column)
-        elif count is None and is_count_header(title):
+        elif count is None and _is_count_header(title):
             count = column
     if NAME in roles and not roles.keys() & set(NAME_PARTS):
         roles = _with_name_parts(roles, titles, below)
@@ -327,7 +339,7 @@ def _columns(titles: list[str], rows: range, below: Lines) -> RosterColumns:
 
 
 def _with_name_parts(roles: dict[str, int], titles: list[str], below: Lines) -> dict[str, int]:
-    """«ФИО» may stand over three columns that have no headers of their own."""
+    """The roles with `NAME` split into its parts, if «ФИО» spans columns of single words."""
     first, parts = roles[NAME], []
     named = [line for line in below if line[first] and any(line[first + 1 : first + 2])]
     for column in range(first, min(first + len(NAME_PARTS), len(titles))):

@@ -1,4 +1,4 @@
-"""The rows of a roster's sheets checked and merged into one list."""
+"""Checking the students read from a roster's sheets, and merging them into one list."""
 
 import re
 from collections import Counter, defaultdict
@@ -20,8 +20,21 @@ from grader.quantities.cells import BrokenCell, Cell, DateCell
 
 _LONGEST_FIELD = 200
 
+_MOST_NAMESAKES = 50
+_WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
+
+NamedRows = tuple[str, list[RosterRow]]
+"""A sheet's name and its students."""
+
+
+@dataclass(eq=False)
+class _MergedStudent:
+    row: RosterRow
+    sheets: list[str]
+
 
 def field_fault(cell: Cell, text: str, role: str) -> str:
+    """What is wrong with a student's cell, in Russian; empty if nothing is."""
     swallowed_rows = isinstance(cell, str) and "\n" in cell and re.search("[;,\t].*\n", cell)
     if len(text) > _LONGEST_FIELD or swallowed_rows:
         return "слишком длинный текст (возможно, не закрыта кавычка)"
@@ -43,6 +56,7 @@ def check_length(students: int) -> None:
 
 
 def check_record_books(rows: list[RosterRow]) -> None:
+    """Refuse a list in which a record-book number is missing or repeated."""
     if missing := [row for row in rows if not row.record_book]:
         raise InputError(
             f"нет номера зачётки: {listed(missing)}", "Впишите номер или удалите строку."
@@ -59,7 +73,7 @@ def check_record_books(rows: list[RosterRow]) -> None:
 
 
 def note_repeats(rows: list[RosterRow], warnings: list[str]) -> None:
-    """Namesakes in one group may be one student who is listed twice."""
+    """Warn of a name that occurs twice in a group, since it may be one student listed twice."""
     counts = Counter((row.name.casefold(), row.group) for row in rows)
     if same := [row for row in rows if counts[row.name.casefold(), row.group] > 1]:
         warnings.append(
@@ -68,26 +82,17 @@ def note_repeats(rows: list[RosterRow], warnings: list[str]) -> None:
 
 
 def listed(rows: list[RosterRow]) -> str:
-    """`строка 2 (Иванов Иван), строка 5 (…) и ещё 3`."""
+    """Name the first ten rows for a message: `строка 2 (Иванов Иван), строка 5 (…) и ещё 3`."""
     named = ", ".join(f"{row.place} ({row.name})" for row in rows[:10])
     return named + (f" и ещё {len(rows) - 10}" if len(rows) > 10 else "")
 
 
-_MOST_NAMESAKES = 50
-_WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
-
-NamedRows = tuple[str, list[RosterRow]]
-"""A sheet's name and its students."""
-
-
-@dataclass(eq=False)
-class _MergedStudent:
-    row: RosterRow
-    sheets: list[str]
-
-
 def merged_sheets(sheets: Sequence[NamedRows], warnings: list[str]) -> list[RosterRow]:
-    """Each student once. A sheet's name is their group, unless it is a page of a journal."""
+    """Join the sheets' students into one list that has each student once.
+
+    Sheets that repeat the same students are pages of a journal. Any other sheet's name is the group
+    of its students who have none.
+    """
     everyone: list[_MergedStudent] = []
     journal: set[str] = set()
     for name, rows in sheets:
@@ -129,7 +134,7 @@ def without_earlier_answers(rows: list[RosterRow], warnings: list[str]) -> list[
 
 
 def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[RosterRow]:
-    """Latin look-alikes mended in names, and one spelling for «ГС-21», «гс 21» and «ГC-21»."""
+    """Mend Latin look-alikes in names, and spell «ГС-21», «гс 21» and «ГC-21» in one way."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for group, students in Counter(row.group for row in rows).items():
         spellings[group_key(group)][group] = students
@@ -162,8 +167,14 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
     ]
 
 
+def group_key(group: str) -> str:
+    """A key that is the same for all spellings of a group. «СТ-2-11» and «СТ-21-1» differ."""
+    name = in_cyrillic(_WORD_GROUP.sub("", group).upper())
+    return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))
+
+
 def _pairs(rows: list[RosterRow], everyone: list[_MergedStudent]) -> dict[int, _MergedStudent]:
-    """Who of `everyone` each row repeats, by the row's index."""
+    """For each row that repeats a student in `everyone`, that student, by the row's index."""
     by_number = {person.row.record_book.casefold(): person for person in everyone}
     by_surname: dict[tuple[str, ...], list[_MergedStudent]] = defaultdict(list)
     for person in everyone:
@@ -180,7 +191,7 @@ def _pairs(rows: list[RosterRow], everyone: list[_MergedStudent]) -> dict[int, _
 
 
 def _is_same(one: RosterRow, other: RosterRow) -> bool:
-    """Nothing that both rows state differs; a name may be cut to initials."""
+    """Whether two rows may be one student: no field that both fill differs. Initials match."""
     stated = (
         (one.record_book.casefold(), other.record_book.casefold()),
         (group_key(one.group), group_key(other.group)),
@@ -222,16 +233,10 @@ def _sheet_groups(
         else group_in_sheet_name(name, len(names) == 1)
         for name in names
     }
-    # Two names for the same people are no groups.
+    # Sheets that list the same people under different names are not named after groups.
     clashes = [each.sheets for each in everyone if len({*map(groups.get, each.sheets)} - {""}) > 1]
     return groups | {name: "" for sheets in clashes for name in sheets}
 
 
 def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\w+", in_one_script(name).casefold().replace("ё", "е")))
-
-
-def group_key(group: str) -> str:
-    """«СТ-2-11» and «СТ-21-1» stay apart."""
-    name = in_cyrillic(_WORD_GROUP.sub("", group).upper())
-    return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))

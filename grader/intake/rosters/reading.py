@@ -1,4 +1,4 @@
-"""A list of students, as the dean's office or the instructor keeps it."""
+"""Reading a list of students, as the dean's office or the instructor keeps it."""
 
 import re
 from collections.abc import Iterable
@@ -33,7 +33,13 @@ _MOODLE_NUMBERS = (
 
 
 def read_roster(content: bytes, file: str) -> Roster:
-    """The students, with all that was passed over. `file` names the roster in messages."""
+    """Read the students from a workbook, a CSV file or a .docx. `file` is its name in messages.
+
+    >>> table = "Группа ГС-21\\n№;Ф.И.О.;Шифр\\n1;Ким Ян (староста);0407"
+    >>> [row] = read_roster(table.encode("cp1251"), "список.csv").rows
+    >>> row.name, row.record_book, row.group
+    ('Ким Ян', '0407', 'ГС-21')
+    """
     try:
         return _read(content, file)
     except InputError as error:
@@ -76,7 +82,7 @@ def _read(content: bytes, file: str) -> Roster:
 
 
 def _lists(sheets: list[Sheet], warnings: list[str]) -> list[RosterSheet]:
-    """The sheets that hold a list. Where some have a header, only those."""
+    """The sheets that list students. If any sheet has a header, sheets without one are skipped."""
     warnings += (f"Скрытый лист «{sheet.name}» пропущен." for sheet in sheets if sheet.hidden)
     filled: list[Sheet] = []
     all_lines = 0
@@ -111,7 +117,10 @@ def _is_moodle_participants(sheet: RosterSheet) -> bool:
 
 
 def _moodle_students(rows: list[RosterRow], warnings: list[str]) -> list[RosterRow]:
-    """Moodle lists the teachers too, as a rule in no group, and all the groups of a person."""
+    """The students of Moodle's participants list, each in the first of their groups.
+
+    Rows with no group are taken for teachers and dropped, unless no row has a group.
+    """
     others = [row for row in rows if not row.group]
     if not 0 < len(others) < len(rows):
         warnings.append("В списке участников Moodle есть и преподаватели: удалите их строки.")
@@ -128,7 +137,11 @@ def _moodle_students(rows: list[RosterRow], warnings: list[str]) -> list[RosterR
 
 
 def _check_names(rows: list[RosterRow], is_sure: bool, warnings: list[str]) -> None:
-    """With no header and no numbers, only the words themselves show that it lists people."""
+    """Warn of names that do not look like names.
+
+    If most are such, and no header or record book shows that this is a roster (`is_sure`), the file
+    is refused.
+    """
     odd = [row for row in rows if not names.could_be_a_name(row.name)]
     if not is_sure and 2 * len(odd) > len(rows):
         raise InputError(

@@ -46,6 +46,8 @@ _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 
 
 class RosterSheet:
+    """Reads the students from one sheet. Call `find_columns` first, and then `read`."""
+
     def __init__(self, sheet: Sheet, warnings: list[str], is_named_in_places: bool) -> None:
         self.sheet = sheet
         self.used_columns: list[str] = []
@@ -68,7 +70,7 @@ class RosterSheet:
         self._titles: dict[str, str] = {}
 
     def find_columns(self) -> bool:
-        """Whether the sheet holds a list; with no header, the columns are told by content."""
+        """Find the columns, by the header or else by content. Returns whether there is a list."""
         if self._first_row is None:
             self._lines = [split_pasted_line(line) for line in self._lines]
             roles, self._first_row = plain_list_columns(self._lines)
@@ -79,7 +81,7 @@ class RosterSheet:
 
     @cached_property
     def years(self) -> dict[int, str]:
-        """The years of study that its lines name, by the line's index; the caption's is −1."""
+        """The years of study that the sheet names, by line index. The caption's index is −1."""
         texts = [self._caption, *map(_title_text, self._lines)]
         return {
             index: year for index, text in enumerate(texts, -1) if (year := year_in_title(text))
@@ -118,7 +120,7 @@ class RosterSheet:
         return self._spread_groups(rows) if GROUP in self.columns.roles else rows
 
     def _is_first_header(self, index: int) -> bool:
-        """A lone «Список студентов» is a title if a fuller header follows it."""
+        """Whether the line is a header. «Список студентов» above a fuller header is a title."""
         if not (columns := headers.header_columns(self._lines[index])):
             return False
         later = self._lines[index + 1 : index + 10]
@@ -159,7 +161,7 @@ class RosterSheet:
         return "" if is_signature or names.is_total(text) else group_in_title(text)
 
     def _note_title(self, group: str, index: int) -> None:
-        """Two lists may be of two groups whose titles differ in a way that is not understood."""
+        """Remember a group's title, and warn if a different title has given the same group."""
         if index < (self._first_row or 0) or group not in self._titles:
             self._titles[group] = _start(self._lines[index])
         elif (title := _start(self._lines[index])) != self._titles[group]:
@@ -208,7 +210,7 @@ class RosterSheet:
         )
 
     def _is_other_line(self, index: int, first_cell: str) -> bool:
-        """Whether it is a total, a signature or a subheading."""
+        """Whether the line is a total, a signature or a subheading, and so not a student."""
         line = self._lines[index]
         name = _name({role: _cell(line, column) for role, column in self.columns.roles.items()})
         number = _cell(line, self.columns.roles.get(RECORD_BOOK))
@@ -231,12 +233,12 @@ class RosterSheet:
 
     @cached_property
     def _last_record_book(self) -> int:
-        """The index of the last line that has one; −1 if none has."""
+        """The index of the last line with a record-book number; −1 if there is none."""
         column, indexes = self.columns.roles.get(RECORD_BOOK), reversed(range(len(self._lines)))
         return next((n for n in indexes if _RECORD_BOOK.search(_cell(self._lines[n], column))), -1)
 
     def _is_second_row_of_a_name(self, index: int) -> bool:
-        """The name is merged over two rows, with nobody else's number in the second."""
+        """Whether the line is only the lower half of a student whose name cell spans two rows."""
         if not self.has_header or self._cells is self.sheet.rows:
             return False
         own, column = self.sheet.rows[index], self.columns.of_names[0]
@@ -244,7 +246,7 @@ class RosterSheet:
         return is_covered and not any(own[each] for each in self.columns.roles.values())
 
     def _ends_name_of(self, above: RosterRow, index: int) -> bool:
-        """The line holds only the rest of a name that was typed over two rows."""
+        """Whether the line holds only the rest of a name that was typed over two rows."""
         line = self._lines[index]
         return (
             self._counts_rows
@@ -279,7 +281,7 @@ class RosterSheet:
         return text
 
     def _spread_groups(self, rows: list[RosterRow]) -> list[RosterRow]:
-        """Saved as CSV, a merged cell holds its group only in its first row."""
+        """Fill empty groups from above, if the column looks like merged cells saved as CSV."""
         named = [row.group for row in rows if row.group]
         if not named or not rows[0].group or not len(set(named)) == len(named) < len(rows) - 1:
             return rows
@@ -310,7 +312,7 @@ def _name(fields: dict[str, str]) -> str:
 
 
 def _title_text(line: list[str]) -> str:
-    """The cells as one text. A label runs on into its value; other cells are parted by commas."""
+    """Join a line's cells with commas, but a label such as «группа» to its value with a space."""
     return _LABEL_AND_COMMA.sub(r"\1 ", ", ".join(filter(None, line)))
 
 
@@ -319,7 +321,7 @@ def _with_year(group: str, year: str) -> str:
 
 
 def _without_dittos(row: RosterRow, above: RosterRow) -> RosterRow:
-    """`-//-` or `»` in place of a group or a variant repeats the one above."""
+    """The row with a ditto mark (`-//-`, `»`) in its group or variant replaced from `above`."""
     if _DITTO.fullmatch(row.group):
         row = replace(row, group=above.group)
     return replace(row, variant=above.variant) if _DITTO.fullmatch(row.variant) else row
@@ -330,7 +332,7 @@ def _start(line: list[str]) -> str:
 
 
 def _bare(number: str) -> str:
-    """Without `№`, the apostrophe that keeps a zero, an export's `.0`, or a dash for "none"."""
+    """A number as typed, without `№`, a leading apostrophe or `.0`. Empty for a dash or «б/н»."""
     if _NO_NUMBER.fullmatch(number):
         return ""
     digits = unicodedata.normalize("NFKC", number.lstrip("'’№ ")).strip(_DASHES)
