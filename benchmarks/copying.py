@@ -23,8 +23,7 @@ from grader.records.enrolling import enrol
 from grader.records.model import Assignment, Options, Paper
 from grader.results.copying import copying_signs
 from grader.solving import Solution, solve
-from grader.solving.actions import Action, Search
-from grader.solving.plan import plan
+from grader.solving.plan import Action, RootSearch, plan
 
 COURSES = ("hydraulics", "pipeline", "water-supply", "practicum")
 _GROUPS, _COPIED_FORMS, _SIZE = 1000, 200, 30
@@ -177,7 +176,7 @@ def _work(actions: Sequence[Action], values: Values, habit: Habit) -> Iterator[t
             kept = carried if isinstance(carried, int | None) else typed
             value = _rounded(step, value, kept, habit.cuts)
         values[step.id] = value
-        if isinstance(action, Search):
+        if isinstance(action, RootSearch):
             yield from _work(action.others, values, habit)
 
 

@@ -8,10 +8,8 @@ from functools import lru_cache
 from grader.audit.diagrams import diagram_faults
 from grader.audit.fairness import marking_faults, reading_warnings, warnings
 from grader.audit.fresh_data import draw
-from grader.audit.key_formulas import formula_faults, formula_warnings
-from grader.audit.key_values import key_faults
-from grader.audit.model import Finding, merged
-from grader.audit.model import as_finding as as_finding
+from grader.audit.key import formula_faults, formula_warnings, key_faults
+from grader.audit.model import Finding, as_finding, merged
 from grader.audit.tables import look_up_faults, look_up_warnings, table_findings
 from grader.course.model import Problem
 from grader.defence.card import card
@@ -26,7 +24,7 @@ from grader.solving.graph_reading import drawn_plots
 from grader.solving.solution import Solution, solve
 
 
-def card_warnings(solution: Solution) -> Iterator[Finding]:
+def _card_warnings(solution: Solution) -> Iterator[Finding]:
     """Makes the card of a student who has this problem alone, with each allowed choice.
 
     A card of several problems draws on all of them, so it lacks nothing that these have.
@@ -63,7 +61,7 @@ def audit_problem(problem: Problem) -> list[Finding]:
                 *(list(_plot_faults(solution)) or diagram_faults(solution)),
             ]
             if row not in problem.example_rows and not any(each.is_fault for each in found):
-                found += card_warnings(solution)
+                found += _card_warnings(solution)
             findings += [replace(finding, rows=(row,)) for finding in found]
         if problem.spec.draw and not any(finding.is_fault for finding in findings):
             for seed, data in zip(range(_TRIAL_DRAWS), [*problem.rows.values()] * 3, strict=False):

@@ -43,7 +43,7 @@ class Sum:
 
 
 @dataclass(frozen=True)
-class Order:
+class Inequality:
     """In every row `greater` exceeds the sum of the `lesser` columns by `gap` or more."""
 
     lesser: tuple[str, ...]
@@ -96,7 +96,7 @@ def sums(givens: Sequence[Given], free: Sequence[str], rows: Rows) -> list[Sum]:
     return found
 
 
-def orders(givens: Sequence[Given], rows: Rows) -> list[Order]:
+def inequalities(givens: Sequence[Given], rows: Rows) -> list[Inequality]:
     """What is always less than what, such as a rod than its piston, where their ranges overlap."""
     found = []
     for alike in _by_dimension(givens, rows):
@@ -107,7 +107,7 @@ def orders(givens: Sequence[Given], rows: Rows) -> list[Order]:
             least = min(row[greater] for row in rows)
             most = sum(max(row[name] for row in rows) for name in lesser)
             if gap > -_NOISE * abs(least) and most >= least:
-                found.append(Order(lesser, greater, gap))
+                found.append(Inequality(lesser, greater, gap))
     return found
 
 

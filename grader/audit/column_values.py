@@ -2,7 +2,7 @@
 
 A column of plain numbers may take any number in its range that is as round as its own:
 
->>> scale = Scale.of([2.5, 3, 4.5, 7], is_count=False)
+>>> scale = RoundNumbers.of([2.5, 3, 4.5, 7], is_count=False)
 >>> scale.low, scale.high, [float(step) for step in scale.steps]
 (2.5, 7, [0.5, 0.1])
 
@@ -57,7 +57,7 @@ def pick(items: Sequence[Item], random: Random) -> Item:
 
 
 @dataclass(frozen=True)
-class Scale:
+class RoundNumbers:
     """The round numbers from a column's least value to its greatest, in the table's own unit."""
 
     own: tuple[float, ...]
@@ -125,7 +125,7 @@ class ColumnValues:
     given: Given
     own: tuple[Value, ...]
     """Its cells in SI, row by row, without those where the variant lacks the given."""
-    scales: tuple[Scale | None, ...] = ()
+    scales: tuple[RoundNumbers | None, ...] = ()
     """One for a real number and two for a complex one; None for a part that is a standard series.
     Empty where the column keeps to its own values."""
     is_polar: bool = False
@@ -162,10 +162,10 @@ def column_values(problem: Problem, given: Given, cells: Sequence[Value]) -> Col
     return ColumnValues(given, own, tuple(scales) if any(scales) else (), is_polar)
 
 
-def _scale(given: Given, numbers: Sequence[float], is_size: bool) -> Scale | None:
+def _scale(given: Given, numbers: Sequence[float], is_size: bool) -> RoundNumbers | None:
     """None for a standard series."""
     is_pure = given.unit.dimension == DIMENSIONLESS and given.unit.factor == 1
-    scale = Scale.of(numbers, is_count=is_pure and not any(number % 1 for number in numbers))
+    scale = RoundNumbers.of(numbers, is_count=is_pure and not any(number % 1 for number in numbers))
     is_series = is_size and (_is_standard(given, scale) or _is_preferred(scale))
     return None if is_series or _repeats_a_few(scale, len(numbers)) else scale
 
@@ -192,7 +192,7 @@ def _matched_exactly(problem: Problem) -> set[str]:
     return names
 
 
-def _is_standard(given: Given, scale: Scale) -> bool:
+def _is_standard(given: Given, scale: RoundNumbers) -> bool:
     """Bores of pipes, voltages of mains, speeds and powers of motors. One in five may be odd."""
     for text, word, listed in _STANDARD:
         unit = parse_unit(text)
@@ -203,7 +203,7 @@ def _is_standard(given: Given, scale: Scale) -> bool:
     return False
 
 
-def _is_preferred(scale: Scale) -> bool:
+def _is_preferred(scale: RoundNumbers) -> bool:
     """Whether all the values are preferred numbers, though most round ones in range are not."""
     if scale.low <= 0:
         return False
@@ -220,7 +220,7 @@ def _is_preferred(scale: Scale) -> bool:
     return False
 
 
-def _repeats_a_few(scale: Scale, rows: int) -> bool:
+def _repeats_a_few(scale: RoundNumbers, rows: int) -> bool:
     """Whether the rows repeat so few of the round numbers that these must be a fixed set."""
     distinct, stops = len(scale.own), scale.stops
     chances = [1.0] + [0.0] * distinct

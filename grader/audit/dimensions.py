@@ -21,7 +21,7 @@ from grader.quantities.units import (
     si_unit_text,
 )
 
-Known = Mapping[str, Dimension | None]
+_Dimensions = Mapping[str, Dimension | None]
 """None fits any dimension, as zero does."""
 
 _MEND = (
@@ -50,7 +50,7 @@ def dimension_faults(problem: Problem) -> Iterator[Finding]:
                 yield Finding(True, step.file, step.id, str(clash), _MEND)
 
 
-def _check(step: Step, known: Known) -> None:
+def _check(step: Step, known: _Dimensions) -> None:
     def of(formula: Formula) -> Dimension | None:
         try:
             return _dimension(to_sympy(formula), known)
@@ -71,7 +71,7 @@ def _check(step: Step, known: Known) -> None:
             )
 
 
-def _dimension(node: Expression, known: Known) -> Dimension | None:
+def _dimension(node: Expression, known: _Dimensions) -> Dimension | None:
     if node.is_Symbol:
         return known.get(node.name)
     if node.is_Atom:

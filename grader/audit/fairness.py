@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from grader.audit.key_values import key_faults as key_faults
 from grader.audit.model import Finding
 from grader.course.course import bundled_names, load_course
-from grader.course.formula import Values, leaning
+from grader.course.formula import Values, biased
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.marking.following import Follower
@@ -27,7 +26,7 @@ from grader.solving.solution import Solution, right_values, solve, work_out
 _INVITES_READING = re.compile(r"\b(по|с|из) графика?у?\b|графически", re.IGNORECASE)
 
 
-def reading_faults(solution: Solution) -> Iterator[Finding]:
+def _reading_faults(solution: Solution) -> Iterator[Finding]:
     """For each step with `graph = true`, under every allowed choice."""
     problem = solution.problem
     steps = [step for step in problem.asked if step.spec.graph]
@@ -183,7 +182,7 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
                 mend = "Задайте шагу floor или tolerance либо спросите промежуточную величину."
                 figures = (step.kind.text(each[step.id], 4) for each in (answers, key))
                 yield Finding(True, step.file, step.id, text, mend, " вместо ".join(figures))
-    yield from reading_faults(solution)
+    yield from _reading_faults(solution)
     for step in solution.problem.asked:
         if step.floor or not step.kind.size(key[step.id]):
             continue
@@ -200,11 +199,11 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
 def edge_steps(solution: Solution) -> Iterator[Step]:
     """The steps whose branch or choice would change if a close comparison went the other way."""
     problem = solution.problem
-    leaned = [leaning(solution.values, lean) for lean in (1, -1)]
+    biased_copies = [biased(solution.values, bias) for bias in (1, -1)]
     for step in problem.steps.values():
         if any(formula.compares for formula in step.formulas):
             own = _outcome(solution, step, solution.values)
-            if any(_outcome(solution, step, values) != own for values in leaned):
+            if any(_outcome(solution, step, values) != own for values in biased_copies):
                 yield step
 
 

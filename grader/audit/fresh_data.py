@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from grader.audit.column_values import pick
 from grader.audit.fairness import edge_steps, marking_faults
-from grader.audit.key_values import key_faults
+from grader.audit.key import key_faults
 from grader.course.formula import parse_formula
 from grader.course.model import Data, Problem
 from grader.course.schema import DrawSpec

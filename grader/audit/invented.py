@@ -30,7 +30,7 @@ def careful_points(
     return in_form_units(solution, spoilt(solution, points, spoil) if spoil else points)
 
 
-def fill_diagrams(workbook: Workbook, points: PointCells) -> None:
+def _fill_diagrams(workbook: Workbook, points: PointCells) -> None:
     """Type the points into a loaded form. An abscissa that is given stays."""
     if layout.DIAGRAMS_SHEET not in workbook:
         return
@@ -52,7 +52,7 @@ def with_diagrams(form: bytes, solutions: Sequence[Solution], spoil: Spoil | Non
         answers = {step.id: cell.value for step, cell in typed if cell.value is not None}
         points |= careful_points(solution, answers, spoil) if answers else {}
     workbook = load_workbook(io.BytesIO(form), rich_text=True)
-    fill_diagrams(workbook, points)
+    _fill_diagrams(workbook, points)
     buffer = io.BytesIO()
     workbook.save(buffer)
     return buffer.getvalue()
@@ -107,7 +107,7 @@ def filled_form(
             target = filled[1] if key in layout.IDENTITY_LABELS else row[answer - 1]
             target.value = cells[key]
     if points:
-        fill_diagrams(book, points)
+        _fill_diagrams(book, points)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

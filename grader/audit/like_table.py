@@ -12,7 +12,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
 
-from grader.audit.column_links import Order, Rows, Sum, Trend, linked_groups, orders, sums, trends
+from grader.audit.column_links import (
+    Inequality,
+    Rows,
+    Sum,
+    Trend,
+    inequalities,
+    linked_groups,
+    sums,
+    trends,
+)
 from grader.audit.column_values import ColumnValues, column_values, pick
 from grader.audit.fresh_data import is_sensible, solved_anew
 from grader.audit.tables import look_up_warnings
@@ -51,7 +60,7 @@ class _Pattern:
     columns: Mapping[str, ColumnValues]
     groups: Sequence[_Group]
     sums: Sequence[Sum]
-    relations: Sequence[Order | Trend]
+    relations: Sequence[Inequality | Trend]
     spans: Mapping[Step, tuple[float, float]]
     """Each numeric step's least and greatest value."""
     cases: frozenset[Hashable]
@@ -123,7 +132,7 @@ def _is_same_layout(problem: Problem, row: Mapping[str, Value], base: Data) -> b
 def _pattern(problem: Problem) -> _Pattern:
     columns: dict[str, ColumnValues] = {}
     groups, found = [], []
-    relations: list[Order | Trend] = []
+    relations: list[Inequality | Trend] = []
     # A part with no file holds the student's own digit or letter, which is not for drawing.
     for part in (part for part in problem.parts if part.file):
         rows = list({tuple(row.values()): row for row in part.rows.values()}.values())
@@ -151,7 +160,7 @@ def _pattern(problem: Problem) -> _Pattern:
         columns,
         groups,
         found,
-        [*relations, *orders([column.given for column in columns.values()], table)],
+        [*relations, *inequalities([column.given for column in columns.values()], table)],
         {step: (min(each), max(each)) for step, each in sizes.items() if each},
         frozenset(case for each in solutions for case in _cases(each)),
         {tuple(row.values()): row for row in table},

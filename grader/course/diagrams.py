@@ -39,7 +39,7 @@ class Station:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class ParametricCurve:
     x: Formula
     y: Formula
     t: tuple[Formula, Formula]
@@ -48,7 +48,7 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class DiagramLine:
     """Either `stations` or a `curve`."""
 
     key: str
@@ -57,7 +57,7 @@ class Line:
     spec: LineSpec
     role: Role | None
     stations: tuple[Station, ...]
-    curve: Curve | None
+    curve: ParametricCurve | None
     steps: frozenset[str]
     """The steps that its formulas read."""
 
@@ -74,11 +74,11 @@ class Diagram:
     y: AxisSpec
     x_unit: Unit
     y_unit: Unit
-    lines: tuple[Line, ...]
+    lines: tuple[DiagramLine, ...]
     backdrop: tuple[LineSpec, ...]
     """The pipe, the wall or the ground, where the givens alone draw it."""
 
-    def lines_for(self, values: Values) -> list[Line]:
+    def lines_for(self, values: Values) -> list[DiagramLine]:
         return [line for line in self.lines if applies(line.spec.when, values)]
 
 
@@ -150,13 +150,13 @@ def _texts(lines: list[LineSpec]) -> Iterator[str]:
         yield from (line.label, *(point.name for point in line.named_points))
 
 
-def _line(problem: Problem, plot: PlotSpec, spec: LineSpec, key: str) -> Line:
+def _line(problem: Problem, plot: PlotSpec, spec: LineSpec, key: str) -> DiagramLine:
     _check(problem, spec)
     curve = None
     if spec.t:
         x, y = _pair((spec.x.strip(), spec.y))
         span = spec.span or (spec.t if x.text == "t" else None)
-        curve = Curve(x, y, _pair(spec.t), _pair(span) if span else None)
+        curve = ParametricCurve(x, y, _pair(spec.t), _pair(span) if span else None)
     stations = tuple(_station(problem, *each) for each in enumerate(spec.named_points, 1))
     texts = filter(None, (*spec.fixed_formulas(), *spec.running_formulas()))
     read = {name for text in texts for name in parse_formula(text).names}
@@ -164,7 +164,9 @@ def _line(problem: Problem, plot: PlotSpec, spec: LineSpec, key: str) -> Line:
     title = spec.label or plot.title
     if title[:1].islower() and prose_text(title)[:1] == title[:1]:
         title = title[0].upper() + title[1:]
-    return Line(key, title, spec, role, stations, curve, frozenset(read & problem.steps.keys()))
+    return DiagramLine(
+        key, title, spec, role, stations, curve, frozenset(read & problem.steps.keys())
+    )
 
 
 def _check(problem: Problem, spec: LineSpec) -> None:

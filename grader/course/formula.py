@@ -47,41 +47,41 @@ _SLIPS = (
 _ALLOWED = "В формуле допустимы числа, имена, + - * / **, скобки, сравнения и функции."
 
 
-class Leaning(dict[str, Any]):
+class BiasedValues(dict[str, Any]):
     """Values among which every close comparison is settled one way. `|` keeps that way."""
 
-    lean: int
+    bias: int
     met_edges: set[float | None]
     """Empty until a comparison among them, or in a copy by `|`, turns out to be close."""
 
     def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
-        joined = Leaning(self)
+        joined = BiasedValues(self)
         joined.update(more)
-        joined.lean, joined.met_edges = self.lean, self.met_edges
+        joined.bias, joined.met_edges = self.bias, self.met_edges
         return joined
 
 
-def leaning(values: Values, lean: int) -> Values:
+def biased(values: Values, bias: int) -> Values:
     """A copy in which +1 or −1 settles every close comparison for or against; 0 is exact."""
-    if not lean:
+    if not bias:
         return dict(values)
-    copy = Leaning(values)
-    copy.lean, copy.met_edges = lean, set()
+    copy = BiasedValues(values)
+    copy.bias, copy.met_edges = bias, set()
     return copy
 
 
-def each_lean(work: Callable[[Values], Values], start: Values) -> list[Values]:
-    """What `work` makes of `start` with the leans 0, +1 and −1; run once if nothing is close."""
-    leaned = cast(Leaning, leaning(start, 1))
-    done = work(leaned)
-    if not leaned.met_edges:
-        return [leaning(done, 0), done, leaning(done, -1)]
-    return [work(leaning(start, 0)), done, work(leaning(start, -1))]
+def under_each_bias(work: Callable[[Values], Values], start: Values) -> list[Values]:
+    """What `work` makes of `start` with the biases 0, +1 and −1; run once if nothing is close."""
+    trial = cast(BiasedValues, biased(start, 1))
+    done = work(trial)
+    if not trial.met_edges:
+        return [biased(done, 0), done, biased(done, -1)]
+    return [work(biased(start, 0)), done, work(biased(start, -1))]
 
 
-def lean_of(values: Values) -> int:
-    """+1, −1 or 0, as `leaning` has set it."""
-    return getattr(values, "lean", 0)
+def bias_of(values: Values) -> int:
+    """+1, −1 or 0, as `biased` has set it."""
+    return getattr(values, "bias", 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,11 +219,11 @@ def _ordered(low: float, high: float, or_equal: bool, values: Values, edge: floa
         raise ValueError
     size = max(abs(low), abs(high))
     gap = high - low
-    if type(values) is Leaning:
+    if type(values) is BiasedValues:
         room = RELATIVE_EDGE * size if edge is None else edge
         if abs(gap) <= room + 2e-12 * size:
             values.met_edges.add(edge)
-        gap += values.lean * room
+        gap += values.bias * room
     return or_equal if abs(gap) <= 1e-12 * size else gap > 0
 
 

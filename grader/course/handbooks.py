@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from grader.course.formula import Formula, parse_formula
-from grader.course.model import Column, Given, Handbook, same_value
+from grader.course.model import Given, Handbook, HandbookColumn, same_value
 from grader.course.schema import HandbookSpec
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
@@ -29,7 +29,7 @@ from grader.tables.table import (
 
 _CATALOGUE_ENTRY = re.compile(r"\d+(?:[.,]\d+)? ?[A-Za-zА-Яа-я]{1,2}\d?")
 
-Row = dict[str, Value | None]
+_HandbookRow = dict[str, Value | None]
 
 
 def load_handbook(
@@ -52,7 +52,9 @@ def load_handbook(
         unit, is_text = units[id] or NO_UNIT, units[id] is None
         kind = kind_of(unit, [row[id] for row in rows], is_text)
         symbol = each.symbol or ("" if each.name else default_symbol(id))
-        columns.append(Column(f"{name}.{id}", each.name, symbol, unit, is_text, own_kind=kind))
+        columns.append(
+            HandbookColumn(f"{name}.{id}", each.name, symbol, unit, is_text, own_kind=kind)
+        )
     named = tuple(
         {id: row[id] for id in where} | {f"{name}.{id}": row[id] for id in spec.columns}
         for row in rows
@@ -189,9 +191,9 @@ def _unit_to_compare(
     return unit
 
 
-def _joined(tables: Sequence[Table], units: Mapping[str, Unit | None]) -> list[Row]:
+def _joined(tables: Sequence[Table], units: Mapping[str, Unit | None]) -> list[_HandbookRow]:
     """A continuation with the same columns adds rows; one with other columns adds to each row."""
-    by_columns: dict[frozenset[str], list[Row]] = {}
+    by_columns: dict[frozenset[str], list[_HandbookRow]] = {}
     for table in tables:
         by_columns.setdefault(frozenset(table.cells), []).extend(
             {id: table.value(id, index, units[id]) for id in table.cells}
@@ -207,6 +209,6 @@ def _joined(tables: Sequence[Table], units: Mapping[str, Unit | None]) -> list[R
     return rows
 
 
-def _agree(one: Row, other: Row, shared: frozenset[str]) -> bool:
+def _agree(one: _HandbookRow, other: _HandbookRow, shared: frozenset[str]) -> bool:
     pairs = ((one[id], other[id]) for id in shared)
     return all(a is not None and b is not None and same_value(a, b) for a, b in pairs)

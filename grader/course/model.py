@@ -40,7 +40,7 @@ class Given(Quantity):
 
 
 @dataclass(frozen=True, eq=False)
-class Column(Quantity):
+class HandbookColumn(Quantity):
     is_text: bool
 
 
@@ -51,7 +51,7 @@ class Handbook:
     id: str
     title: str
     note: str
-    columns: tuple[Column, ...]
+    columns: tuple[HandbookColumn, ...]
     rows: tuple[Data, ...]
     where: Mapping[str, Formula]
     """Only the rows whose named cells equal these values apply."""

@@ -4,23 +4,58 @@ import ast
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from grader.common.toml_files import validate
 from grader.course.diagrams import diagrams_of
 from grader.course.formula import parse_formula
-from grader.course.givens import build_given
+from grader.course.formula_prose import formula_prose, named
+from grader.course.givens import build_given, build_parts, givens_with_kinds, rows_of
 from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
-from grader.course.parts import build_parts, rows_of, with_kinds
 from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec, TableSpec
 from grader.course.sharing import ORIGIN, Section, of_own_schemes, read_problem, with_scheme_cases
-from grader.course.step_links import linked
-from grader.course.step_model import Step, build_step
+from grader.course.step_kinds import with_kinds
+from grader.course.step_model import Quantity, Step, build_step
+from grader.course.step_systems import with_found_systems, with_named_systems
+from grader.course.step_temperatures import with_temperatures
 from grader.course.variant_tables import VariantTables
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.notation import symbol_text
+
+
+def with_laws(problem: Problem) -> dict[str, Step]:
+    """The asked steps that name no law, each with a plain one."""
+    unnamed = (step for step in problem.asked if not step.law)
+    return {step.id: replace(step, law=plain_law(step, problem.quantities)) for step in unnamed}
+
+
+def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:
+    """A sentence with no value of the key; empty for a step that reads nothing."""
+    rule = step.rule
+    read = sorted(named(quantities[name]) for name in rule.names & quantities.keys() - {step.id})
+    if not read:
+        return ""
+    written = [formula_prose(formula.tree, quantities) for formula in rule.formulas]
+    if all(written) and len(rule.balances) == 1:
+        return f"Шаг опирается на уравнение {' = '.join(written)}."
+    if all(written) and len(written) == len(rule.results) == 1:
+        return f"Шаг опирается на формулу {named(step)} = {written[0]}."
+    return f"Ответ зависит от {', '.join(dict.fromkeys(read))}."
+
+
+_PASSES = (with_named_systems, with_found_systems, with_kinds, with_temperatures, with_laws)
+
+
+def linked(problem: Problem) -> Problem:
+    """The problem with its steps complete. All that its formulas name must exist."""
+    for complete in _PASSES:
+        if changed := complete(problem):
+            problem = replace(problem, steps={**problem.steps, **changed})
+    return problem
+
 
 _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOPTXYacekopxy")
 
@@ -33,7 +68,7 @@ def step_names(step: Step) -> set[str]:
     return names
 
 
-def loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[str]]]:
+def _loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[str]]]:
     """Each formula outside the steps, with its place and the names local to it."""
     for name, handbook in spec.handbook.items():
         yield from ((text, f"справочник «{name}»", ()) for text in handbook.where.values())
@@ -48,12 +83,12 @@ def loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[str
         yield from ((text, f"система «{name}»", ()) for text in equations)
 
 
-def check_references(problem: Problem) -> None:
+def _check_references(problem: Problem) -> None:
     """Raises InputError for the first name that a formula reads and the problem lacks."""
     known = {*problem.quantities, "pi", "j"}
     for step in problem.steps.values():
         _require(step_names(step), known, problem, step.file, f"шаг «{step.id}»")
-    for text, place, local in loose_formulas(problem.spec):
+    for text, place, local in _loose_formulas(problem.spec):
         try:
             names = parse_formula(text).names
         except InputError as error:
@@ -140,7 +175,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
             file,
             folder,
             spec,
-            with_kinds(givens, parts),
+            givens_with_kinds(givens, parts),
             handbooks,
             steps,
             rows_of(parts, givens),
@@ -151,7 +186,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
         )
         if not problem.asked:
             raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
-        check_references(problem)
+        _check_references(problem)
         problem = linked(problem)
         diagrams_of(problem)
     return problem
@@ -195,7 +230,7 @@ def _check_free(name: str, steps: Mapping[str, Step]) -> None:
 
 def _used_names(spec: ProblemSpec, steps: Mapping[str, Step]) -> set[str]:
     names = set().union(*map(step_names, steps.values()))
-    for text, _, _ in loose_formulas(spec):
+    for text, _, _ in _loose_formulas(spec):
         # A faulty formula is reported later, with its place.
         with suppress(InputError):
             names |= parse_formula(text).names

@@ -29,7 +29,7 @@ class ProblemDocument:
 
 def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     """The fields, givens and steps of the file `name`, not yet checked."""
-    document = _Reader(folder).read(name, ())
+    document = _ProblemReader(folder).read(name, ())
     lists = document.fields.pop("each", {})
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]
     document.givens = {given["id"]: given for given in _repeated(givens, lists)}
@@ -38,7 +38,7 @@ def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
 
 
 @dataclass
-class _Reader:
+class _ProblemReader:
     folder: CourseFolder
     files_read: int = 0
 

@@ -27,7 +27,7 @@ from grader.tables.table import Table, no_header, table_of
 
 
 @dataclass(frozen=True)
-class Block:
+class GivenColumn:
     given: str
     table: Table
     """Its `others` hold the column of labels alone, if there is one."""
@@ -43,7 +43,7 @@ class VariantTables:
     folder: CourseFolder
     specs: Mapping[str, GivenSpec]
     cipher_digits: int = 0
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[GivenColumn] = field(default_factory=list)
     unknown: list[tuple[str, str]] = field(default_factory=list)
     """The files and headers of the columns that are neither a given's nor the rows' labels."""
     doubts: list[InputError] = field(default_factory=list)
@@ -125,7 +125,9 @@ class VariantTables:
             for cell in (column.cells if column.id else ())
         )
 
-    def _blocks(self, file: str, band: Band, grid: Grid, source: TableSpec) -> Iterator[Block]:
+    def _blocks(
+        self, file: str, band: Band, grid: Grid, source: TableSpec
+    ) -> Iterator[GivenColumn]:
         digits = [id for id, spec in self.specs.items() if self._is_rule(spec.name)]
         labels = label_columns(band, source.skip, digits)
         unknown = (each.own_header for each in band.columns if is_unknown(each, labels))
@@ -142,16 +144,16 @@ class VariantTables:
                 try:
                     yield self._block(spec.id, table, [[by]] if by else said)
                 except InputError as error:
-                    yield Block(spec.id, table, VARIANT, error.at(file, band.place))
+                    yield GivenColumn(spec.id, table, VARIANT, error.at(file, band.place))
 
-    def _block(self, given: str, table: Table, said: list[list[str]]) -> Block:
+    def _block(self, given: str, table: Table, said: list[list[str]]) -> GivenColumn:
         selector = stated_selector(said, self.cipher_digits)
         if not selector:
-            return Block(given, table, VARIANT, vague_header=next(chain(*said), ""))
+            return GivenColumn(given, table, VARIANT, vague_header=next(chain(*said), ""))
         if not table.others and selector != VARIANT:
             fault = f"строки выбираются по {selector.wording}, но не подписаны"
             raise InputError(fault, "Добавьте столбец с их цифрами или буквами.")
-        return Block(given, table, selector)
+        return GivenColumn(given, table, selector)
 
     def _is_rule(self, name: str) -> bool:
         """Whether a given is the digit itself, as one named «Последняя цифра шифра» is."""

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from grader.common.text import uncapitalised
-from grader.course.diagrams import Diagram, Line, Station, applies, diagrams_of
+from grader.course.diagrams import Diagram, DiagramLine, Station, applies, diagrams_of
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
 from grader.course.schema import DotSpec, PlotSpec
@@ -42,7 +42,7 @@ def diagram_questions(design: Design, faulty: Collection[str], random: Random) -
     return questions or [_on_drawing(design, plot) for plot in drawn_plots(problem)]
 
 
-def _on_stretches(design: Design, diagram: Diagram, line: Line) -> Iterator[Question]:
+def _on_stretches(design: Design, diagram: Diagram, line: DiagramLine) -> Iterator[Question]:
     """One for each pair of neighbouring stations."""
     values = design.values
     noise = _NOISE * max(abs(station.y(values)) for station in line.stations)
@@ -68,7 +68,7 @@ def _change(diagram: Diagram, stretch: Stretch) -> str:
     return f"{way} на {diagram.y_unit.format(abs(stretch.rise), DIGITS)}"
 
 
-def _cause(diagram: Diagram, line: Line, stretch: Stretch, values: Values) -> str:
+def _cause(diagram: Diagram, line: DiagramLine, stretch: Stretch, values: Values) -> str:
     """The physics of a stretch, where the line's role tells it."""
     if line.role == "pressure" and stretch.rise:
         return "В покоящейся жидкости давление растёт с глубиной линейно."
@@ -106,7 +106,7 @@ def _ordinate(design: Design, diagram: Diagram, station: Station) -> str:
     return f"Точка «{station.name}»: {f'{formula} = ' if '$' in formula else ''}{value}."
 
 
-def _on_curve(design: Design, diagram: Diagram, line: Line) -> Iterator[Question]:
+def _on_curve(design: Design, diagram: Diagram, line: DiagramLine) -> Iterator[Question]:
     """One for each of the curve's dots that shows asked steps, or one on the curve alone."""
     problem, values = design.problem, design.values
     points = right_points(line, values, diagram.x_unit)[::2]
@@ -124,14 +124,14 @@ def _on_curve(design: Design, diagram: Diagram, line: Line) -> Iterator[Question
         yield Question("diagram", text + show, (*answer, *lines), diagram.spec.title)
 
 
-def _lies_on(line: Line, dot: DotSpec, values: Values) -> bool:
+def _lies_on(line: DiagramLine, dot: DotSpec, values: Values) -> bool:
     assert line.curve
     x, y = (parse_formula(text)(values) for text in dot.at)
     is_near = math.isclose(ordinate(line.curve, x, values), y, rel_tol=_ON_THE_CURVE)
     return is_near and applies(dot.when, values)
 
 
-def _equation(design: Design, diagram: Diagram, line: Line) -> Iterator[str]:
+def _equation(design: Design, diagram: Diagram, line: DiagramLine) -> Iterator[str]:
     """The author's words on how the curve is built, and its equation where it has a plain one."""
     assert line.curve
     if words := line.spec.explain or diagram.spec.explain:
@@ -156,7 +156,7 @@ def _on_drawing(design: Design, plot: PlotSpec) -> Question:
     return Question("diagram", text, tuple(filter(None, (plot.explain, *lines))), plot.title)
 
 
-def _heading(diagram: Diagram, line: Line) -> str:
+def _heading(diagram: Diagram, line: DiagramLine) -> str:
     label = line.spec.label
     if not label or len(diagram.lines) == 1:
         return f"График «{diagram.spec.title}»."

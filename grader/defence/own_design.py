@@ -22,7 +22,7 @@ _SLACK = 1.2
 """How much further a condition may be broken, where the student's own row breaks it."""
 
 
-def is_sensible(problem: Problem, before: Values, after: Values) -> bool:
+def is_plausible_change(problem: Problem, before: Values, after: Values) -> bool:
     """Whether every value is plausible, `require` holds as it did, and no remark is new."""
     conditions = map(parse_formula, problem.spec.require)
     steps = problem.steps.values()
@@ -99,7 +99,9 @@ class Design:
 def own_design(marks: ProblemMarks) -> Design:
     """With all their picks, even wrong ones, unless those make the problem absurd."""
     right, own = right_design(marks), _design(marks, "correct", "carried", "wrong")
-    is_kept = own.taken != right.taken and is_sensible(marks.problem, right.values, own.values)
+    is_kept = own.taken != right.taken and is_plausible_change(
+        marks.problem, right.values, own.values
+    )
     return own if is_kept else right
 
 

@@ -4,7 +4,7 @@ import math
 import re
 
 from grader.common.text import NO_BREAK_SPACE
-from grader.course.diagrams import Diagram, Line
+from grader.course.diagrams import Diagram, DiagramLine
 from grader.course.formula import Formula
 from grader.course.model import Problem
 from grader.course.schema import AxisSpec
@@ -35,7 +35,7 @@ def frame_text(diagram: Diagram) -> str:
     return f"Абсцисса{down}: {x}. Ордината{across}: {y}. {diagram.spec.datum}".strip()
 
 
-def span_text(problem: Problem, diagram: Diagram, line: Line) -> str:
+def span_text(problem: Problem, diagram: Diagram, line: DiagramLine) -> str:
     """Where a curve's points go: `от 0 до $Q_р$`. Empty for a broken line."""
     if not line.curve:
         return ""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.common.text import NO_BREAK_SPACE, format_number
-from grader.course.diagrams import Diagram, Line
+from grader.course.diagrams import Diagram, DiagramLine
 from grader.course.model import Problem
 from grader.documents.diagram_texts import HOW_TO_PICK, HOW_TO_TYPE, frame_text, span_text
 from grader.documents.plots import plot_svg
@@ -54,7 +54,7 @@ def diagram_task_blocks(solution: Solution) -> list[Block]:
 
 
 @lru_cache(maxsize=256)
-def _task_block(problem: Problem, diagram: Diagram, lines: tuple[Line, ...]) -> Block:
+def _task_block(problem: Problem, diagram: Diagram, lines: tuple[DiagramLine, ...]) -> Block:
     """It holds no value, so all variants share it."""
     titles: dict[str, list[str]] = {}
     for line in lines:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from grader.common.text import format_number
 from grader.course.formula import Values
-from grader.course.model import Column, Handbook
+from grader.course.model import Handbook, HandbookColumn
 from grader.documents.print_templates import block
 from grader.documents.statement import unit_prose
 from grader.figures.drawing.lettering import text_width
@@ -40,12 +40,12 @@ def _arranged(handbook: Handbook, rows: Cells) -> Block:
     return block("sheet.upright_handbook", handbook, legend, heads, upright)
 
 
-def _cell(column: Column, value: float | str) -> str:
+def _cell(column: HandbookColumn, value: float | str) -> str:
     cell = column.kind.cell(value)
     return cell if isinstance(cell, str) else format_number(cell)
 
 
-def _head(column: Column) -> str:
+def _head(column: HandbookColumn) -> str:
     name = f"${column.symbol}$" if column.symbol else column.name
     return ", ".join(filter(None, (name, unit_prose(column.unit.text))))
 

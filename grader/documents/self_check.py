@@ -29,7 +29,7 @@ from grader.quantities.notation import prose_html, symbol_html
 from grader.quantities.real import Real
 from grader.records.model import Paper
 from grader.settings import Settings
-from grader.solving.diagrams import Row, blank_diagrams
+from grader.solving.diagrams import BlankPoint, blank_diagrams
 from grader.solving.solution import Solution
 
 _FOLDER = TEMPLATES / "self-check"
@@ -149,7 +149,7 @@ def _graph_sections(
 def _lines(solution: Solution, checks: Mapping[str, Check]) -> Iterator[dict[str, Any]]:
     """The broken lines as `shape.js` takes them. They hold only what the student's form shows."""
 
-    def point(row: Row) -> str | float | None:
+    def point(row: BlankPoint) -> str | float | None:
         return row.code if row.code in checks else None if row.code else row.y
 
     for blank in blank_diagrams(solution):

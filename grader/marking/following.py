@@ -35,16 +35,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from grader.course.formula import Values, each_lean, lean_of
+from grader.course.formula import Values, bias_of, under_each_bias
 from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
+from grader.course.step_systems import Names
 from grader.marking.model import Verdict
 from grader.marking.slips import without
 from grader.marking.tolerance import matches
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
-from grader.solving.actions import run
-from grader.solving.plan import Names, Plan, plan
+from grader.solving.plan import Plan, plan, run
 from grader.solving.solution import Solution, each_right
 
 Answers = Mapping[str, Value]
@@ -110,7 +110,7 @@ class Follower:
         asked = (each for each in solution.problem.asked if each is not step and each.id in answers)
         choices = [each for each in asked if each.rule.is_choice]
         return any(
-            not lean_of(key) or all(matches(c, answers[c.id], key[c.id]) for c in choices)
+            not bias_of(key) or all(matches(c, answers[c.id], key[c.id]) for c in choices)
             for expected, keys in _keys_by_value(solution, step).items()
             if matches(step, answer, expected, self.tolerance)
             for key in keys
@@ -168,7 +168,7 @@ class Follower:
     def _solved(self, work: Plan, known: Values, inputs: Names, compares: bool) -> Iterator[Values]:
         for start in self.solution.starts_for(inputs, compares=False):
             if compares and self.solution.problem.has_edges:
-                yield from each_lean(partial(run, work.actions), start | known)
+                yield from under_each_bias(partial(run, work.actions), start | known)
             else:
                 yield run(work.actions, start | known)
 

@@ -6,9 +6,6 @@ from functools import lru_cache
 
 from grader.common.text import round_to_digits
 from grader.course.step_model import Step
-from grader.marking.slips import OTHER_UNIT as OTHER_UNIT
-from grader.marking.slips import POWER_OF_TEN as POWER_OF_TEN
-from grader.marking.slips import SIGN as SIGN
 from grader.marking.slips import (
     SWAPPED_DIGITS,
     Known,
@@ -20,7 +17,6 @@ from grader.marking.slips import (
     without,
     writing_slips,
 )
-from grader.marking.slips import mistaken_value as mistaken_value
 from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
 from grader.quantities.cells import Value
 from grader.solving.graph_reading import reading_error, steps_on_graphs
@@ -72,11 +68,11 @@ def _fitting_slips(
     if not any(step.kind.distance(answer, slip.value) <= blur for slip in slips):
         from_key, expected = _from_key(solution, step)
         slips += [*from_key, *_writing_slips(step, answer, expected)]
-    fitting = best_fitting(step, answer, slips, tolerance)
+    fitting = _best_fitting(step, answer, slips, tolerance)
     return _confirmed(solution, step, fitting, known, tolerance) or fitting
 
 
-def best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
+def _best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
     """The slips that explain the answer, and that its digits can't tell apart; nearest first."""
     blur, size = last_digit_blur(step, answer), step.kind.size(answer)
     fitting = [
@@ -172,7 +168,7 @@ def _confirmed(
             answer, basis = known[other.id], without(known, other)
             right = Slip(expected_value(solution, other, basis), "", "listed")
             possible = [right, *listed_slips(solution, other, basis)]
-            fitting = {slip.hint for slip in best_fitting(other, answer, possible, tolerance)}
+            fitting = {slip.hint for slip in _best_fitting(other, answer, possible, tolerance)}
             shown |= set() if right.hint in fitting else fitting
     return [slip for slip in slips if slip.hint in shown]
 

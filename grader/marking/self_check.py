@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Literal, NamedTuple
 
-from grader.course.formula import Values, lean_of
+from grader.course.formula import Values, bias_of
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.marking.diagrams import targets
@@ -129,7 +129,7 @@ def _sure_values(solution: Solution, step: Step) -> set[Value]:
     """The values that marking takes for the step, whatever the other answers are."""
     problem = solution.problem
     has_choices = any(each.rule.is_choice and each is not step for each in problem.asked)
-    keys = (key for key in solution.keys if not (has_choices and lean_of(key)))
+    keys = (key for key in solution.keys if not (has_choices and bias_of(key)))
     return {value for key in keys for value in right_values(problem, step, key) if has_value(value)}
 
 

@@ -1,21 +1,190 @@
 """What a student gets who makes a known slip: one that the step lists, or a general one."""
 
+import ast
+import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from grader.common.text import round_to_digits
-from grader.course.step_model import Mistake, Step
-from grader.marking import general_slips
+from grader.course.formula import Formula
+from grader.course.model import Problem
+from grader.course.step_model import Mistake, Quantity, Step
+from grader.course.step_systems import Names
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
-from grader.quantities.units import Unit, convert, parse_unit
+from grader.quantities.units import ANGLE, Unit, convert, parse_unit
 from grader.solving.careful import careful_answers
+from grader.solving.plan import loops, plan
 from grader.solving.solution import Solution, work_out
+
+ATMOSPHERE = "Похоже, перепутаны абсолютное и избыточное давление: они различаются на атмосферное."
+ROUND_GRAVITY = "Похоже, взято g = 10 м/с². Возьмите ускорение свободного падения из условия."
+ONE_PASS = (
+    "Похоже, это первое приближение, а итерации не закончены. "
+    "Повторяйте расчёт, пока результат не перестанет меняться."
+)
+RADIANS = "Похоже, угол в градусах принят за угол в радианах. Проверьте режим калькулятора."
+
+_ATMOSPHERES = (100_000.0, 101_325.0, 98_100.0)
+_FIRST_FRICTION_FACTORS = (0.02, 0.025, 0.03)
+_PRESSURE, _FORCE, _AREA, _ACCELERATION = (
+    parse_unit(text).dimension for text in ("Па", "Н", "м²", "м/с²")
+)
+_TRIGONOMETRY = ("sin", "cos", "tan")
+_NO_FLUID_PRESSURES = ("Δ", "∆", "σ", "τ", "[σ", "[τ", "E", "G")
+"""How the symbols of a loss, a stress and a modulus begin. They have a pressure's unit."""
+
+Known = Mapping[str, Value]
+Slipped = Iterator[tuple[Value, str]]
+
+
+def _general_slips(solution: Solution, step: Step, known: Known) -> Slipped:
+    """What each general slip gives for a student with these other answers; NaN if nothing."""
+    if step.kind.is_real and not step.exact:
+        yield from ((value, ATMOSPHERE) for value in _other_zero(solution, step, known))
+        yield from ((value, ROUND_GRAVITY) for value in _round_gravity(solution, step, known))
+        yield from ((value, ONE_PASS) for value in _one_pass(solution, step, known))
+        for value in _degrees_as_radians(solution, step, known):
+            # Such a sine is often negative, and a student may just drop the minus.
+            yield from ((each, RADIANS) for each in {value, abs(value)})
+
+
+def _other_zero(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """The atmosphere added to, or taken from, the answer or a pressure that it is worked from."""
+    problem, start = solution.problem, solution.conventions[0]
+    read = [problem.quantities[name] for name in _inputs(problem, step, known)]
+    pressures = [each.id for each in read if _is_pressure(each)]
+    areas = [each.id for each in read if each.unit.dimension == _AREA]
+    is_hydrostatic_force = step.unit.dimension == _FORCE and any(map(_is_gravity, read))
+    if not (pressures or is_hydrostatic_force or _is_pressure(step)):
+        return
+    values = work_out(problem, start, known, [step.id])
+    for air in _ATMOSPHERES:
+        if _is_pressure(step):
+            yield from (values[step.id] + air, values[step.id] - air)
+        if is_hydrostatic_force:
+            yield from (values[step.id] + air * values[area] for area in areas)
+        # A loss, or a drop, of pressure is the same from either zero.
+        for name in pressures if step.unit.dimension != _PRESSURE else ():
+            for taken in (values[name] + air, values[name] - air):
+                steps = {**known, name: taken} if name in problem.steps else known
+                yield work_out(problem, start | {name: taken}, steps, [step.id])[step.id]
+
+
+def _round_gravity(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    problem = solution.problem
+    taken = {name: 10.0 for name, given in problem.givens.items() if _is_gravity(given)}
+    start = solution.conventions[0] | taken
+    for basis in (known, {name: known[name] for name in known if problem.steps[name].exact}):
+        if taken.keys() & set(_inputs(problem, step, basis)):
+            yield work_out(problem, start, basis, [step.id])[step.id]
+
+
+def _degrees_as_radians(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """The number of degrees put into a sine, or into any formula, where radians are due."""
+    problem, start = solution.problem, solution.conventions[0]
+    read = _inputs(problem, step, known)
+    slipped = _in_radian_mode(problem)
+    worked = [step.id, *(name for name in read if name in problem.steps and name not in known)]
+    if any(slipped.steps[name] is not problem.steps[name] for name in worked):
+        yield work_out(slipped, start, known, [step.id])[step.id]
+    angles = [name for name in read if _is_in_degrees(problem.quantities[name])]
+    if angles and not _is_in_degrees(step):
+        values = work_out(problem, start, known, [step.id])
+        taken = {name: math.degrees(values[name]) for name in angles}
+        steps = {name: value for name, value in taken.items() if name in problem.steps}
+        yield work_out(problem, start | taken, {**known, **steps}, [step.id])[step.id]
+
+
+@lru_cache(maxsize=512)
+def _in_radian_mode(problem: Problem) -> Problem:
+    """The problem as worked on a calculator that is set to radians and is given degrees."""
+
+    def rewrite(formula: Formula, _: bool) -> Formula:
+        tree = copy.deepcopy(formula.tree)
+        for call in _trigonometric_calls(tree):
+            call.args = [ast.BinOp(call.args[0], ast.Mult(), ast.Constant(math.degrees(1)))]
+        return replace(formula, tree=tree, text=ast.unparse(tree))
+
+    changed = {
+        name: replace(step, rule=step.rule.rewritten(rewrite))
+        for name, step in problem.steps.items()
+        if any(_trigonometric_calls(formula.tree) for formula in step.rule.formulas)
+    }
+    return replace(problem, steps={**problem.steps, **changed}) if changed else problem
+
+
+def _trigonometric_calls(tree: ast.expr) -> list[ast.Call]:
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [call for call in calls if ast.unparse(call.func) in _TRIGONOMETRY]
+
+
+def _one_pass(solution: Solution, step: Step, known: Known) -> Iterator[Value]:
+    """One member of a loop is guessed, and the rest are worked out from the guess, once."""
+    problem, start = solution.problem, solution.conventions[0]
+    for loop in loops(problem):
+        members = {member.id for member in loop}
+        outside = {name: value for name, value in known.items() if name not in members}
+        if step not in loop and not members & set(_inputs(problem, step, known)) - known.keys():
+            continue
+        for member in loop:
+            for guess in _first_guesses(solution, member, members):
+                if member is not step:
+                    yield work_out(problem, start, outside | {member.id: guess}, [step.id])[step.id]
+                elif _is_friction_factor(solution, member):
+                    yield guess
+
+
+def _first_guesses(solution: Solution, member: Step, loop: set[str]) -> Iterator[Value]:
+    """The usual starts: a round λ, or a case that needs no iteration, as the quadratic zone's."""
+    if _is_friction_factor(solution, member):
+        yield from _FIRST_FRICTION_FACTORS
+    if len(member.rule.results) > 1:
+        free = (formula for formula in member.rule.results if not formula.names & loop)
+        yield from (formula(solution.values) for formula in free)
+    elif member.unit.text == "м/с" and 0.3 < solution.values[member.id] < 3:
+        yield 1.0
+
+
+def _inputs(problem: Problem, step: Step, known: Known) -> list[str]:
+    """The givens and steps that go into the step, as far back as the known answers."""
+    return _inputs_beside(problem, step, frozenset(known))
+
+
+@lru_cache(maxsize=4096)
+def _inputs_beside(problem: Problem, step: Step, known: Names) -> list[str]:
+    inputs = plan(problem, frozenset([step.id]), known).inputs - {step.id}
+    return [name for name in (*problem.givens, *problem.steps) if name in inputs]
+
+
+@lru_cache(maxsize=4096)
+def _is_pressure(quantity: Quantity) -> bool:
+    is_fluid = not quantity.symbol.startswith(_NO_FLUID_PRESSURES)
+    is_air = "атмосфер" in quantity.name.lower()
+    return quantity.unit.dimension == _PRESSURE and is_fluid and not is_air
+
+
+@lru_cache(maxsize=4096)
+def _is_gravity(quantity: Quantity) -> bool:
+    value = getattr(quantity, "value", None)
+    is_near = isinstance(value, float) and math.isclose(value, 9.81, abs_tol=0.03)
+    return is_near and (quantity.unit.dimension == _ACCELERATION or quantity.symbol == "g")
+
+
+def _is_in_degrees(quantity: Quantity) -> bool:
+    return quantity.unit.dimension == ANGLE and math.isclose(quantity.unit.factor, math.radians(1))
+
+
+def _is_friction_factor(solution: Solution, member: Step) -> bool:
+    is_number = member.kind.is_real and not any(member.unit.dimension)
+    return is_number and 0.008 < solution.values[member.id] < 0.1
+
 
 POWER_OF_TEN = "Цифры похожи на верные, а порядок числа — нет. Проверьте запятую и перевод единиц."
 OTHER_UNIT = "Похоже, ответ записан не в тех единицах, что указаны в бланке."
@@ -25,9 +194,6 @@ _USUAL_UNITS = (
     "м мм см дм км м² см² мм² м³ л м³/с л/с м³/ч л/мин м/с см/с Па кПа МПа бар м.вод.ст. "
     "Н кН МН кгс тс Н·м кН·м Вт кВт с мин ч ° рад об/мин рад/с"
 )
-
-Known = Mapping[str, Value]
-"""A student's other answers, by step id."""
 
 
 class Slip(NamedTuple):
@@ -71,7 +237,7 @@ def slips_from_key(solution: Solution, step: Step) -> tuple[Slip, ...]:
 def method_slips(solution: Solution, step: Step, known: Known) -> Iterator[Slip]:
     """The listed slips, then the general ones."""
     yield from listed_slips(solution, step, known)
-    for value, hint in general_slips.values_with_hints(solution, step, known):
+    for value, hint in _general_slips(solution, step, known):
         if has_value(value):
             yield Slip(value, hint, "general")
 

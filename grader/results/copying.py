@@ -23,8 +23,7 @@ from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
 from grader.records.model import Paper
 from grader.solving import Solution, solve
-from grader.solving.actions import Search
-from grader.solving.plan import loops, plan
+from grader.solving.plan import RootSearch, loops, plan
 from grader.solving.solution import work_out
 
 _SHARE_THAT_FITS = 0.85
@@ -355,7 +354,7 @@ def _is_near(mark: StepMark, value: Value, share: float, extra: float = 0) -> bo
 def _is_iterated(form: ProblemMarks, step: Step) -> bool:
     """Whether its last digits depend on where the student stopped approximating."""
     work = plan(form.problem, frozenset([step.id]), frozenset(form.own_answers))
-    is_searched = any(isinstance(action, Search) for action in work.actions)
+    is_searched = any(isinstance(action, RootSearch) for action in work.actions)
     return is_searched or any(step in loop for loop in loops(form.problem))
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from grader.course.formula import Values
 from grader.course.step_model import Step
 from grader.quantities.cells import Value
-from grader.solving.actions import Action, Search
-from grader.solving.plan import plan
+from grader.solving.plan import Action, RootSearch, plan
 from grader.solving.solution import Solution, right_values
 
 _USUAL_DIGITS = 3
@@ -59,5 +58,5 @@ def _work(actions: Sequence[Action], values: Values, picks: Mapping[str, Value])
         else:
             action(values)
         values[name] = as_written(action.step, values[name])
-        if isinstance(action, Search):
+        if isinstance(action, RootSearch):
             _work(action.others, values, picks)

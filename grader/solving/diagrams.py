@@ -7,9 +7,9 @@ from typing import NamedTuple
 from grader.common.text import round_to_digits
 from grader.course.diagrams import (
     CURVE_ROWS,
-    Curve,
     Diagram,
-    Line,
+    DiagramLine,
+    ParametricCurve,
     Station,
     applies,
     diagrams_of,
@@ -33,7 +33,7 @@ _INNER_STOPS = (0.15, 0.3, 0.45, 0.6, 0.8)
 _PARTNERS = {"energy": "piezo", "piezo": "energy"}
 
 
-class Row(NamedTuple):
+class BlankPoint(NamedTuple):
     """One point as the form has it. Numbers are SI, and None is for the student to fill in."""
 
     code: str
@@ -48,16 +48,16 @@ class Row(NamedTuple):
 
 
 class BlankLine(NamedTuple):
-    line: Line
+    line: DiagramLine
     code: str
-    rows: tuple[Row, ...]
+    rows: tuple[BlankPoint, ...]
 
     @property
     def title(self) -> str:
         return self.line.title
 
     @property
-    def asked(self) -> list[Row]:
+    def asked(self) -> list[BlankPoint]:
         return [row for row in self.rows if row.code]
 
     @property
@@ -83,12 +83,12 @@ class BlankDiagram(NamedTuple):
     def y_unit(self) -> Unit:
         return self.diagram.y_unit
 
-    def kin(self, line: Line) -> list[Line]:
+    def kin(self, line: DiagramLine) -> list[DiagramLine]:
         """The broken lines that share a tolerance: head lines are worked out from one another."""
         others = (each.line for each in self.lines if each.line.is_head and each.line.stations)
         return list(others) if line.is_head else [line]
 
-    def partner(self, line: Line) -> Line | None:
+    def partner(self, line: DiagramLine) -> DiagramLine | None:
         """The piezometric line for the energy line, and the reverse."""
         role = _PARTNERS.get(line.role or "")
         return next((each.line for each in self.lines if role and each.line.role == role), None)
@@ -140,7 +140,7 @@ def key_points(solution: Solution, values: Values | None = None) -> list[KeyPoin
     return found
 
 
-def right_points(line: Line, values: Values, x_unit: Unit) -> list[Point]:
+def right_points(line: DiagramLine, values: Values, x_unit: Unit) -> list[Point]:
     """One point for each row of the line's table."""
     if not line.curve:
         return [(station.x(values), station.y(values)) for station in line.stations]
@@ -169,7 +169,7 @@ def line_points(spec: LineSpec, values: Values) -> list[Point]:
     return [(x(values | {"t": t}), found[t]) for t in sorted(found, reverse=end < start)]
 
 
-def ordinate(curve: Curve, x: float, values: Values) -> float:
+def ordinate(curve: ParametricCurve, x: float, values: Values) -> float:
     """The curve's `y` above this `x`; NaN where it has none."""
     if curve.x.text == "t":
         return curve.y(values | {"t": x})
@@ -192,7 +192,7 @@ def ordinate(curve: Curve, x: float, values: Values) -> float:
     return curve.y(place)
 
 
-def span(curve: Curve, values: Values) -> tuple[float, float]:
+def span(curve: ParametricCurve, values: Values) -> tuple[float, float]:
     """The abscissas at the two ends of a curve's working range."""
     if curve.span:
         return curve.span[0](values), curve.span[1](values)
@@ -200,7 +200,7 @@ def span(curve: Curve, values: Values) -> tuple[float, float]:
     return start, end
 
 
-def heights(curve: Curve, values: Values) -> list[float]:
+def heights(curve: ParametricCurve, values: Values) -> list[float]:
     """A few ordinates across the working range."""
     return [ordinate(curve, x, values) for x in _evenly(*span(curve, values), 4)]
 
@@ -209,26 +209,26 @@ def _evenly(start: float, end: float, parts: int) -> list[float]:
     return [*(start + (end - start) * index / parts for index in range(parts)), end]
 
 
-def _blank_line(solution: Solution, line: Line) -> BlankLine:
+def _blank_line(solution: Solution, line: DiagramLine) -> BlankLine:
     code = f"{solution.problem.id}.{line.key}"
     rows = [_station_row(solution, line, station) for station in line.stations]
     for number in range(1, CURVE_ROWS + 1) if line.curve else ():
         name = f"точка {number}"
-        rows.append(Row(f"{code}.{number}", name, _title(line, name), None, None))
+        rows.append(BlankPoint(f"{code}.{number}", name, _title(line, name), None, None))
     return BlankLine(line, code, tuple(rows))
 
 
-def _station_row(solution: Solution, line: Line, station: Station) -> Row:
+def _station_row(solution: Solution, line: DiagramLine, station: Station) -> BlankPoint:
     problem, values = solution.problem, solution.values
     names = station.name, _title(line, station.name)
     x = station.x(values) if station.is_fixed else None
     is_zero = x is not None and station.y.names <= problem.givens.keys() and not station.y(values)
     if not station.is_given and not (is_zero and is_open(problem, station.y.text)):
-        return Row(f"{problem.id}.{line.key}.{station.number}", *names, x, None)
+        return BlankPoint(f"{problem.id}.{line.key}.{station.number}", *names, x, None)
     codes = (problem.code(given) for given in problem.measured if given.id in station.y.names)
-    return Row("", *names, x, station.y(values), next(codes, ""))
+    return BlankPoint("", *names, x, station.y(values), next(codes, ""))
 
 
 @lru_cache(maxsize=4096)
-def _title(line: Line, name: str) -> str:
+def _title(line: DiagramLine, name: str) -> str:
     return prose_text(f"{line.title}: {name}")

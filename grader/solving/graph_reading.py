@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 
-from grader.course.diagrams import Curve, applies, diagrams_of
+from grader.course.diagrams import ParametricCurve, applies, diagrams_of
 from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
 from grader.course.schema import DotSpec, LineSpec, PlotSpec
@@ -90,7 +90,7 @@ def _direction(line: LineSpec, at: Point, sizes: Point, values: Values) -> Point
     """The unit vector along a curve at the dot, on paper; None if the curve does not pass it."""
     assert line.t
     start, end = map(parse_formula, line.t)
-    curve = Curve(parse_formula(line.x), parse_formula(line.y), (start, end), None)
+    curve = ParametricCurve(parse_formula(line.x), parse_formula(line.y), (start, end), None)
     xs = [at[0] + side * _CHORD * sizes[0] for side in (-1, 0, 1)]
     ys = [ordinate(curve, x, values) for x in xs]
     near = [(x, y) for x, y in zip(xs, ys, strict=True) if not math.isnan(y)]

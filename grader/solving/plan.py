@@ -1,15 +1,159 @@
 """In which order to work steps out, given those whose values are already known."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from grader.course.formula import Values
 from grader.course.model import Problem
+from grader.course.rules.rule import Rule
 from grader.course.step_model import Step
-from grader.course.step_systems import DEEPEST_NESTING, Graph, loop_of, reached, tear_of
-from grader.course.step_systems import Names as Names
+from grader.course.step_systems import DEEPEST_NESTING, Graph, Names, loop_of, reached, tear_of
 from grader.errors import InputError
-from grader.solving.actions import Action, Choose, Compute, Search
+from grader.quantities.cells import Value
+
+Function = Callable[[float], float]
+Point = tuple[float, float]
+
+_SCAN_POINTS = 64
+_PRECISION = 1e-11
+
+
+def find_root(function: Function, low: float, high: float) -> float:
+    """Where the function changes sign, which may be at a jump; NaN if it never does."""
+    if not low <= high:
+        return math.nan
+    start, end = (low, function(low)), (high, function(high))
+    if start[1] * end[1] <= 0:
+        return _narrow(function, start, end)
+    for x in _scan(low, high):
+        point = (x, function(x))
+        if start[1] * point[1] <= 0:
+            return _narrow(function, start, point)
+        if math.isnan(start[1]) != math.isnan(point[1]):
+            valid, gap = (point, start) if math.isnan(start[1]) else (start, point)
+            last = _last_valid(function, valid, gap[0])
+            if valid[1] * last[1] <= 0:
+                return _narrow(function, valid, last)
+        start = point
+    return math.nan
+
+
+def _scan(low: float, high: float) -> Iterator[float]:
+    for index in range(1, _SCAN_POINTS + 1):
+        share = index / _SCAN_POINTS
+        yield low * (high / low) ** share if low > 0 else low + (high - low) * share
+
+
+def _last_valid(function: Function, valid: Point, gap: float) -> Point:
+    """A root often lies right beside the place where a square root stops having a value."""
+    for _ in range(40):
+        middle = (valid[0] + gap) / 2
+        value = function(middle)
+        if math.isnan(value):
+            gap = middle
+        else:
+            valid = (middle, value)
+    return valid
+
+
+def _narrow(function: Function, start: Point, end: Point) -> float:
+    """Chandrupatla's method: inverse quadratic steps where they are safe, halving elsewhere."""
+    (a, fa), (b, fb) = start, end
+    share = 0.5
+    for _ in range(200):
+        best, least = (a, fa) if abs(fa) < abs(fb) else (b, fb)
+        step = _PRECISION * abs(best) + 1e-20
+        if least == 0 or abs(b - a) < 2 * step:
+            break
+        margin = step / abs(b - a)
+        x = a + min(max(share, margin), 1 - margin) * (b - a)
+        fx = function(x)
+        if math.isnan(fx):
+            return math.nan
+        if (fx > 0) == (fa > 0):
+            c, fc = a, fa
+        else:
+            c, fc, b, fb = b, fb, a, fa
+        a, fa = x, fx
+        along, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
+        share = 0.5
+        if rise * rise < along and (1 - rise) * (1 - rise) < 1 - along:
+            share = fa / (fb - fa) * fc / (fb - fc)
+            share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+    return best
+
+
+# Where a friction formula changes, a loop may have no exact solution, only a near one.
+_GREATEST_JUMP = 0.02
+
+
+@dataclass(frozen=True)
+class Compute:
+    step: Step
+    rule: Rule
+
+    def __call__(self, values: Values) -> None:
+        values[self.step.id] = self.rule(values)
+
+
+@dataclass(frozen=True)
+class RootSearch:
+    """An equation or a loop: try values of one step, working out the others for each."""
+
+    step: Step
+    rule: Rule
+    others: Sequence["Action"]
+
+    def __call__(self, values: Values) -> None:
+        def gap(trial: float) -> float:
+            left, right = self._sides(values, trial)
+            return left - right
+
+        assert self.step.between
+        low, high = (bound(values) for bound in self.step.between)
+        root = find_root(gap, low, high)
+        left, right = self._sides(values, root)
+        if not abs(left - right) <= _GREATEST_JUMP * max(abs(left), abs(right)) + 1e-7:
+            self._sides(values, math.nan)
+
+    def _sides(self, values: Values, trial: float) -> tuple[float, float]:
+        values[self.step.id] = trial
+        run(self.others, values)
+        return self.rule.sides(values, trial)
+
+
+@dataclass(frozen=True)
+class Choose:
+    step: Step
+    rule: Rule
+    probes: Sequence["Action"]
+    """The later steps that the conditions read, worked out anew for each option."""
+
+    def __call__(self, values: Values) -> None:
+        options = self.rule.among(values)
+        fitting = (x for x in options if self.rule.prefers(self.trial(values, x)))
+        values[self.step.id] = next(fitting, math.nan)
+
+    def allowed(self, values: Values) -> list[Value]:
+        """The options that are right beside the first."""
+        if not self.rule.has_alternatives:
+            return []
+        return [x for x in self.rule.among(values) if self.rule.allows(self.trial(values, x))]
+
+    def trial(self, values: Values, option: Value) -> Values:
+        return run(self.probes, values | {self.step.id: option})
+
+
+Action = Compute | RootSearch | Choose
+
+
+def run(actions: Sequence[Action], values: Values) -> Values:
+    """The same `values`, with each action's step added."""
+    for action in actions:
+        action(values)
+    return values
 
 
 @dataclass(frozen=True)
@@ -45,7 +189,7 @@ def loops(problem: Problem) -> tuple[tuple[Step, ...], ...]:
     """Each group of steps that is found by iteration, in the author's order. No lone equation."""
     found = []
     for action in plan(problem, frozenset(problem.steps)).actions:
-        if isinstance(action, Search) and (action.others or not action.rule.is_implicit):
+        if isinstance(action, RootSearch) and (action.others or not action.rule.is_implicit):
             members = set(_members(action))
             found.append(tuple(step for step in problem.steps.values() if step.id in members))
     return tuple(found)
@@ -53,7 +197,7 @@ def loops(problem: Problem) -> tuple[tuple[Step, ...], ...]:
 
 def _members(action: Action) -> Iterator[str]:
     yield action.step.id
-    for other in action.others if isinstance(action, Search) else ():
+    for other in action.others if isinstance(action, RootSearch) else ():
         yield from _members(other)
 
 
@@ -61,7 +205,7 @@ def _steps(actions: Iterable[Action]) -> Iterator[Step]:
     for action in actions:
         yield action.step
         if not isinstance(action, Compute):
-            yield from _steps(action.others if isinstance(action, Search) else action.probes)
+            yield from _steps(action.others if isinstance(action, RootSearch) else action.probes)
 
 
 @lru_cache(maxsize=512)
@@ -110,7 +254,7 @@ def _ordered(
 
 def _search(
     problem: Problem, graph: Graph, choices: Mapping[str, Choose], loop: Names, depth: int
-) -> Search:
+) -> RootSearch:
     members = [step for step in problem.steps.values() if step.id in loop]
     listed = ", ".join(step.id for step in members)
     place = f"шаг «{members[0].id}»"
@@ -129,4 +273,6 @@ def _search(
     if any(bound.names & loop for bound in tear.between or ()):
         fault = "границы between зависят от искомой величины"
         raise InputError(fault, "Выразите их через данные.", tear.file, f"шаг «{tear.id}»")
-    return Search(tear, tear.rule, _ordered(problem, graph, choices, loop - {tear.id}, depth + 1))
+    return RootSearch(
+        tear, tear.rule, _ordered(problem, graph, choices, loop - {tear.id}, depth + 1)
+    )

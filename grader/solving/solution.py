@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import product
 
-from grader.course.formula import Values, each_lean, lean_of, leaning, parse_formula
+from grader.course.formula import Values, bias_of, biased, parse_formula, under_each_bias
 from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
 from grader.course.step_model import Step
 from grader.quantities.cells import Value
-from grader.solving.actions import run
-from grader.solving.plan import choice_of, plan
+from grader.solving.plan import choice_of, plan, run
 
 _MOST_CONVENTIONS = 16
 
@@ -42,15 +41,15 @@ class Solution:
     @cached_property
     def starts(self) -> list[Values]:
         """The conventions, and each of them with close comparisons settled either way."""
-        leans = (0, 1, -1) if self.problem.has_edges else (0,)
-        return [leaning(start, lean) for lean in leans for start in self.conventions]
+        biases = (0, 1, -1) if self.problem.has_edges else (0,)
+        return [biased(start, bias) for bias in biases for start in self.conventions]
 
     def starts_for(self, inputs: frozenset[str], compares: bool = True) -> list[Values]:
         """Those of the starts that differ for a calculation with these inputs."""
         if (inputs, compares) not in self._told_apart:
             starts = self.starts if compares else self.conventions
             names = [name for name in starts[0] if name in inputs]
-            kinds = {(lean_of(each), *(each[name] for name in names)): each for each in starts}
+            kinds = {(bias_of(each), *(each[name] for name in names)): each for each in starts}
             self._told_apart[inputs, compares] = list(kinds.values())
         return self._told_apart[inputs, compares]
 
@@ -64,8 +63,8 @@ class Solution:
         solved = partial(work_out, self.problem)
         if not self.problem.has_edges:
             return [self.values, *map(solved, self.conventions[1:])]
-        by_lean = zip(*(each_lean(solved, start) for start in self.conventions), strict=True)
-        return [self.values, *[key for keys in by_lean for key in keys][1:]]
+        by_bias = zip(*(under_each_bias(solved, start) for start in self.conventions), strict=True)
+        return [self.values, *[key for keys in by_bias for key in keys][1:]]
 
 
 def solve(problem: Problem, data: Data) -> Solution:

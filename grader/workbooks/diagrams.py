@@ -33,7 +33,7 @@ from grader.quantities.notation import prose_text
 from grader.quantities.numbers import parse_number
 from grader.quantities.units import Unit
 from grader.records.model import Paper
-from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, Row, blank_diagrams
+from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankPoint, blank_diagrams
 from grader.workbooks import form_writer as writer
 from grader.workbooks import styles
 from grader.workbooks.sheet import Column, Formula, Sheet, Styled, Value, prose
@@ -223,7 +223,7 @@ class _Table:
         """The column of codes holds nothing else."""
         self.sheet.line(prose_text(text), style, Styled(None, style))
 
-    def _point(self, row: Row, x_unit: Unit, y_unit: Unit) -> None:
+    def _point(self, row: BlankPoint, x_unit: Unit, y_unit: Unit) -> None:
         x = self._cell(layout.ABSCISSA, row.code + ABSCISSA_FIELD, row.x, x_unit)
         y = self._cell(layout.ANSWER, row.code, row.y, y_unit)
         if address := self.answer_cells.get(row.measurement):

@@ -23,7 +23,13 @@ from grader.quantities.units import Unit
 from grader.records.model import Paper
 from grader.results.model import Report, StudentResult
 from grader.solving import Solution
-from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankLine, Row, blank_diagrams
+from grader.solving.diagrams import (
+    ABSCISSA_FIELD,
+    BlankDiagram,
+    BlankLine,
+    BlankPoint,
+    blank_diagrams,
+)
 
 _SHOWN_DIGITS = 6
 
@@ -187,7 +193,7 @@ def _drawn_over_key(marks: ProblemMarks) -> Iterator[tuple[str, Markup]]:
             yield blank.title, drawing_svg(blank, marks.lines, marks.solution)
 
 
-def _asked(paper: Paper) -> Iterator[tuple[Problem, BlankDiagram, BlankLine, Row]]:
+def _asked(paper: Paper) -> Iterator[tuple[Problem, BlankDiagram, BlankLine, BlankPoint]]:
     for solution in paper.solutions if paper.diagrams else ():
         for blank in blank_diagrams(solution):
             for line in blank.lines:

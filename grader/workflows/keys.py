@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from grader.audit.key_formulas import formula_faults, formula_warnings
-from grader.audit.key_values import key_faults
+from grader.audit.key import formula_faults, formula_warnings, key_faults
 from grader.audit.tables import look_up_faults
 from grader.common.files import file_errors
 from grader.common.text import count

@@ -1,5 +1,5 @@
 // Whether a point that lies within its tolerance also keeps its line's shape. Marking refuses a lost
-// step, a head that rises and a wrong gap between two lines (grader/marking/diagrams/shape.py). The
+// step, a head that rises and a wrong gap between two lines (grader/marking/diagrams/hints.py). The
 // bounds here are a little stricter than those, so that what passes here passes there.
 //
 // A line's `points` and `twins` are codes, or the SI ordinates of given points, or null.

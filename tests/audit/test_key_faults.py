@@ -4,8 +4,7 @@ import pytest
 
 from grader import courses
 from grader.audit.checks import audit_problem
-from grader.audit.key_formulas import formula_faults, formula_warnings
-from grader.audit.key_values import key_faults
+from grader.audit.key import formula_faults, formula_warnings, key_faults
 from grader.errors import InputError
 from tests.support.courses import solved, step
 

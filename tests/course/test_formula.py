@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from grader import courses
-from grader.course.formula import each_lean, lean_of, leaning, parse_formula
+from grader.course.formula import bias_of, biased, parse_formula, under_each_bias
 from grader.course.rules.cases import Cases
 from grader.course.symbolic import to_sympy
 from grader.errors import InputError
@@ -50,7 +50,7 @@ def test_a_formula_with_no_value_gives_nan(text):
 )
 def test_a_comparison_within_one_percent_can_go_either_way(value, outcomes):
     formula = parse_formula("Re < 20000")
-    assert [formula(leaning({"Re": value}, lean)) for lean in (0, 1, -1)] == outcomes
+    assert [formula(biased({"Re": value}, lean)) for lean in (0, 1, -1)] == outcomes
 
 
 @pytest.mark.parametrize(
@@ -65,9 +65,9 @@ def test_work_is_repeated_for_each_lean_only_on_an_edge(value, outcomes, runs):
         # A choice compares in a copy, too.
         return values | {"smooth": parse_formula("Re < limit")(values | {"limit": 20_000})}
 
-    found = each_lean(work, {"Re": value})
+    found = under_each_bias(work, {"Re": value})
     assert [each["smooth"] for each in found] == outcomes
-    assert [lean_of(each) for each in found] == [0, 1, -1]
+    assert [bias_of(each) for each in found] == [0, 1, -1]
     assert len(started) == runs
 
 

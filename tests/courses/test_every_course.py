@@ -3,8 +3,9 @@
 import pytest
 
 from grader import Options, check, courses, lint
-from grader.audit.fairness import edge_steps, key_faults, marking_faults
+from grader.audit.fairness import edge_steps, marking_faults
 from grader.audit.invented import as_cells
+from grader.audit.key import key_faults
 from grader.solving.careful import careful_answers, other_picks
 from tests.support.groups import Group, roster
 

@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from grader.hydraulics import parallel_head, parallel_share
 from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 
 from grader.course.course import load_course
+from grader.course.functions import parallel_head, parallel_share
 from grader.solving import solve
 from grader.solving.solution import remarks
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from grader.intake.model import PointEntry
 from grader.marking import mark_form
-from grader.marking.diagrams import hints, shape
+from grader.marking.diagrams import hints
 from grader.marking.diagrams.verdicts import accepted_lines
 from grader.quantities.cells import DateCell, Entry
 from grader.settings import Settings
@@ -89,7 +89,7 @@ def test_a_lost_local_loss_shows_on_a_high_level(pipe, loss, station):
     energy = moved(ENERGY, loss, station)
     for piezo in (moved(PIEZO, loss, station), PIEZO):
         first, second = marks_of(pipe, head_lines(energy, piezo)).lines
-        assert (first.points[station].verdict, first.fault) == ("wrong", shape.NO_STEP)
+        assert (first.points[station].verdict, first.fault) == ("wrong", hints.NO_STEP)
         assert first.share <= 0.5
     assert second.share == 1
 
@@ -97,7 +97,7 @@ def test_a_lost_local_loss_shows_on_a_high_level(pipe, loss, station):
 def test_swapped_lines_fail(pipe):
     marks = marks_of(pipe, head_lines(PIEZO, ENERGY))
     assert marks.diagram_score == 0
-    assert {mark.hint for mark in marks.diagrams} == {shape.SWAPPED}
+    assert {mark.hint for mark in marks.diagrams} == {hints.SWAPPED}
 
 
 def test_a_velocity_head_added_in_place_of_taken_costs_only_its_own_line(pipe):
@@ -108,13 +108,13 @@ def test_a_velocity_head_added_in_place_of_taken_costs_only_its_own_line(pipe):
 def test_a_gap_that_is_not_the_velocity_head_shows_inside_the_tolerance(pipe):
     marks = marks_of(pipe, head_lines(piezo=moved(ENERGY, -0.102)))
     assert [line.share for line in marks.lines] == [1, 0]
-    assert {mark.hint for mark in marks.lines[1].points} == {shape.GAP}
+    assert {mark.hint for mark in marks.lines[1].points} == {hints.GAP}
 
 
 def test_an_energy_line_may_not_rise(pipe):
     line = marks_of(pipe, at_stations("heads.energy", [89.898, 85.821, 85.902, 81.662])).lines[0]
     assert verdicts(line) == ["correct", "correct", "wrong", "correct"]
-    assert line.points[2].hint == shape.RISES
+    assert line.points[2].hint == hints.RISES
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_an_energy_line_may_not_rise(pipe):
         (lambda ys: moved(ys, 10.33), hints.ABSOLUTE_HEAD),
         (lambda ys: [100 * y for y in ys], hints.SCALE),
         (lambda ys: ys[::-1], hints.REVERSED),
-        (lambda ys: [ys[0] - 2] * 4, shape.FLAT),
+        (lambda ys: [ys[0] - 2] * 4, hints.FLAT),
     ],
 )
 def test_a_slip_of_the_whole_line_is_named(pipe, change, hint):
@@ -182,11 +182,11 @@ def test_any_five_points_across_the_range_make_a_curve(curve, flows):
 @pytest.mark.parametrize(
     ("flows", "fault"),
     [
-        ((0, 7, 14, 20), shape.TOO_FEW),
-        ((0, 10, 10, 20, 20), shape.TOO_FEW),
-        ((0, 2, 4, 6, 8), shape.TOO_NARROW),
-        ((0, 1, 2, 3, 20), shape.TOO_NARROW),
-        ((0, 100, 200, 300, 400), shape.TOO_NARROW),
+        ((0, 7, 14, 20), hints.TOO_FEW),
+        ((0, 10, 10, 20, 20), hints.TOO_FEW),
+        ((0, 2, 4, 6, 8), hints.TOO_NARROW),
+        ((0, 1, 2, 3, 20), hints.TOO_NARROW),
+        ((0, 100, 200, 300, 400), hints.TOO_NARROW),
     ],
 )
 def test_right_points_that_do_not_show_the_curve_fail(curve, flows, fault):

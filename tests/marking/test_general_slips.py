@@ -10,9 +10,8 @@ from grader.documents.prose import with_symbols
 from grader.intake.model import PointEntry
 from grader.marking import mark_form, mark_numbers
 from grader.marking.diagrams.hints import OFF_CURVE
-from grader.marking.general_slips import RADIANS
 from grader.marking.hints import OFF_A_GRAPH, OTHER_CAUSE
-from grader.marking.slips import SWAPPED_DIGITS
+from grader.marking.slips import RADIANS, SWAPPED_DIGITS
 from grader.quantities.cells import Entry
 from tests.support.courses import GIVENS, bundled, solved, step
 

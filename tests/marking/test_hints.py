@@ -1,6 +1,6 @@
 import pytest
 
-from grader.marking import hints, mark_numbers
+from grader.marking import hints, mark_numbers, slips
 from tests.support.courses import solved, step
 
 FORCE = step("x", 'formula = "a * b"') + step(
@@ -15,9 +15,9 @@ FORCE = step("x", 'formula = "a * b"') + step(
     [
         ({"F": 6_790}, "Взят радиус r0."),
         ({"x": 10, "F": 5_655}, "Взят радиус r0."),
-        ({"F": 13_572_000}, hints.OTHER_UNIT),
-        ({"F": 135_700}, hints.POWER_OF_TEN),
-        ({"F": -13_570}, hints.SIGN),
+        ({"F": 13_572_000}, slips.OTHER_UNIT),
+        ({"F": 135_700}, slips.POWER_OF_TEN),
+        ({"F": -13_570}, slips.SIGN),
         ({"F": 14_000}, hints.COARSE),
         ({"F": 10_000}, hints.COARSE),
         ({"F": 15_200}, ""),

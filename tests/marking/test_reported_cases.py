@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from grader.course.course import bundled_names, load_course
-from grader.marking import general_slips, mark_numbers
+from grader.marking import mark_numbers, slips
 from grader.marking.passing import scored, shortfalls
 from grader.settings import Settings
 from grader.solving import solve
@@ -86,13 +86,13 @@ def test_the_point_scaled_directly_gets_that_hint_alone():
 @pytest.mark.parametrize(
     ("course", "problem", "row", "name", "value", "hint"),
     [
-        ("hydraulics", "p06", "6", "v", 1.97, general_slips.ONE_PASS),
-        ("hydraulics", "p03", "3", "p_top", 121_400, general_slips.ATMOSPHERE),
-        ("hydraulics", "p03", "3", "p_top", 120_100, general_slips.ATMOSPHERE),
-        ("hydraulics", "p03", "3", "p_top", 118_200, general_slips.ATMOSPHERE),
-        ("hydraulics", "p06", "6", "He", 13.7, general_slips.ATMOSPHERE),
-        ("hydraulics", "p10", "8", "He", -2, general_slips.ROUND_GRAVITY),
-        ("practicum", "pump_gauges", "1", "H", 34.12, general_slips.ROUND_GRAVITY),
+        ("hydraulics", "p06", "6", "v", 1.97, slips.ONE_PASS),
+        ("hydraulics", "p03", "3", "p_top", 121_400, slips.ATMOSPHERE),
+        ("hydraulics", "p03", "3", "p_top", 120_100, slips.ATMOSPHERE),
+        ("hydraulics", "p03", "3", "p_top", 118_200, slips.ATMOSPHERE),
+        ("hydraulics", "p06", "6", "He", 13.7, slips.ATMOSPHERE),
+        ("hydraulics", "p10", "8", "He", -2, slips.ROUND_GRAVITY),
+        ("practicum", "pump_gauges", "1", "H", 34.12, slips.ROUND_GRAVITY),
         ("hydraulics", "p13", "3", "lam", 0.04, ""),
         ("hydraulics", "p13", "3", "dp", 1e6, ""),
     ],

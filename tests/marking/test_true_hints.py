@@ -3,8 +3,8 @@
 import pytest
 
 from grader.marking import mark_numbers
-from grader.marking.general_slips import ATMOSPHERE, ONE_PASS, ROUND_GRAVITY
 from grader.marking.hints import COARSE, OTHER_CAUSE
+from grader.marking.slips import ATMOSPHERE, ONE_PASS, ROUND_GRAVITY
 from tests.support.courses import GIVENS, solved, step
 
 WATER = GIVENS + (

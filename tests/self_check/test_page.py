@@ -12,7 +12,7 @@ from grader import Options
 from grader.audit.invented import with_diagrams
 from grader.course.course import load_course
 from grader.intake.forms.layout import ANSWER_HEADERS
-from grader.marking import general_slips
+from grader.marking import slips
 from grader.quantities.answers import THOUSANDS_MARK
 from grader.solving import solve
 from grader.solving.diagrams import blank_diagrams
@@ -152,10 +152,10 @@ def test_mismatches_get_their_hints_and_the_first_is_named(opened):
     for code, text in (answers | {"p06.v": "1,97", "p06.Re": thousands}).items():
         field(page, code).fill(text)
     assert checked(page, 6) == ["wrong"] * 3 + ["unreadable"] + ["wrong"] * 2
-    assert f"Первое несовпадение — здесь. {general_slips.ATMOSPHERE}" in row_text(page, "p03.p_top")
+    assert f"Первое несовпадение — здесь. {slips.ATMOSPHERE}" in row_text(page, "p03.p_top")
     assert "его длина не равна высоте трубы" in row_text(page, "p03.L")
     assert "следствие" in row_text(page, "p03.F")
-    assert f"Первое несовпадение — здесь. {general_slips.ONE_PASS}" in row_text(page, "p06.v")
+    assert f"Первое несовпадение — здесь. {slips.ONE_PASS}" in row_text(page, "p06.v")
     assert THOUSANDS_MARK in row_text(page, "p06.Re")
     field(page, "p03.L").fill("")
     assert page.locator("[data-verdict]").count() == 5

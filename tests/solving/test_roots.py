@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy.optimize import brentq
 
-from grader.solving.actions import find_root
+from grader.solving.plan import find_root
 
 
 @pytest.mark.parametrize(

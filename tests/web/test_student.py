@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from grader import Options
 from grader.audit.invented import filled_form
 from grader.intake.forms import layout
-from grader.marking.hints import SIGN
+from grader.marking.slips import SIGN
 from grader.workflows.pages import student_work
 from tests.support.oversize import MEGABYTE
 

@@ -11,7 +11,7 @@ from grader.course.importing.drafts import GivenDraft, ProblemDraft, csv_bytes
 from grader.course.importing.survey import Survey, is_label
 from grader.course.importing.workbook import Area, Place
 from grader.course.schema import GivenSpec, TableSpec
-from grader.course.variant_tables import Block, VariantTables
+from grader.course.variant_tables import GivenColumn, VariantTables
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
@@ -92,7 +92,7 @@ def write_tables(
         if given.row.place.sheet and given not in pickers
     }
     sources: list[dict[str, object]] = []
-    blocks: list[Block] = []
+    blocks: list[GivenColumn] = []
     for table, content, read in _own_tables(survey, problem, givens, lines, folder):
         file = f"{problem.id}{f'_{len(sources) + 1}' * bool(sources)}.csv"
         problem.files[file] = content
@@ -249,7 +249,9 @@ def _read(
     return tables
 
 
-def _take(problem: ProblemDraft, given: GivenDraft, block: Block, line: VariantLine | None) -> None:
+def _take(
+    problem: ProblemDraft, given: GivenDraft, block: GivenColumn, line: VariantLine | None
+) -> None:
     given.is_in_table = True
     row, table = given.row, block.table
     printed = table.units.get(given.id, row.unit)
@@ -280,7 +282,7 @@ def _take(problem: ProblemDraft, given: GivenDraft, block: Block, line: VariantL
 def _write_pickers(
     problem: ProblemDraft,
     pickers: list[GivenDraft],
-    blocks: list[Block],
+    blocks: list[GivenColumn],
     sources: list[dict[str, object]],
 ) -> None:
     """A given that is the variant's number follows the table, or else the list."""

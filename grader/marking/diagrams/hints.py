@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
+from grader.course.diagrams import LEAST_POINTS, applies
 from grader.course.formula import parse_formula
 from grader.course.schema import LineMistakeSpec
-from grader.marking.diagrams.targets import Target, Targets
+from grader.marking.diagrams.targets import Target, Targets, TypedLine, drop_of
 from grader.quantities.notation import prose_text
 from grader.solving.diagrams import ordinate
 from grader.solving.solution import Solution, work_out
@@ -57,7 +60,9 @@ def point_hint(solution: Solution, targets: Targets, row: int, wrong: Sequence[i
     return ""
 
 
-def mistaken_ordinates(solution: Solution, target: Target, mistake: LineMistakeSpec) -> list[float]:
+def _mistaken_ordinates(
+    solution: Solution, target: Target, mistake: LineMistakeSpec
+) -> list[float]:
     """The line of a student who makes a listed mistake, at their own abscissas."""
     line, problem, values = target.drawing.line, solution.problem, target.values
     taken = {name: parse_formula(text)(values) for name, text in mistake.replace.items()}
@@ -75,7 +80,7 @@ def _local_slip(solution: Solution, key: Target, row: int) -> str:
     """A listed mistake that moves only a stretch of the curve, and gives this point there."""
     typed = key.drawing.typed
     for mistake in key.drawing.line.spec.mistakes:
-        ys = mistaken_ordinates(solution, key, mistake)
+        ys = _mistaken_ordinates(solution, key, mistake)
         unmoved = sum(math.isclose(ys[each], key.ys[each]) for each in typed)
         if 2 * unmoved >= len(typed) and key.is_near(row, ys[row]):
             return prose_text(mistake.hint)
@@ -87,7 +92,7 @@ def _guesses(
 ) -> Iterator[Guess]:
     drawing, line, right = target.drawing, target.drawing.line, target.ys
     for mistake in line.spec.mistakes:
-        yield mistaken_ordinates(solution, target, mistake), mistake.hint
+        yield _mistaken_ordinates(solution, target, mistake), mistake.hint
     for pressure in _ATMOSPHERES:
         if line.role == "pressure":
             yield [y + pressure for y in right], ABSOLUTE
@@ -117,3 +122,177 @@ def _moved(target: Target) -> Iterator[Guess]:
     shift = sum(shifts) / len(shifts)
     if abs(shift) > 2 * target.allowance(far):
         yield [y + shift for y in right], DATUM if drawing.line.is_head else SHIFTED
+
+
+NO_STEP = "На местном сопротивлении напор меняется скачком, а на вашей линии скачка здесь нет."
+NO_JUMP = "Здесь линия должна меняться скачком, а у вас скачка нет."
+NO_LOSS = "На этом участке есть потери напора, а ваша линия идёт горизонтально."
+FLAT = "Линия вышла горизонтальной, а величина вдоль неё меняется."
+RISES = "Линия поднимается по ходу потока, а без насоса полный напор может только убывать."
+GAP = "Расстояние между напорной и пьезометрической линиями не равно скоростному напору v²/2g."
+SWAPPED = (
+    "Напорная линия идёт ниже пьезометрической: линии перепутаны местами "
+    "или скоростной напор взят не с тем знаком."
+)
+TOO_FEW = "Для кривой нужно не меньше пяти разных точек."
+TOO_NARROW = "Точки не охватывают рабочий диапазон: расставьте их по всей его длине."
+
+_LOST = 0.25
+"""A step drawn smaller than this share of itself is not there."""
+_LOST_BESIDE_GIVEN = 0.05
+"""The same next to a given point, where a line's rounding errors gather."""
+_GAP_TOLERANCE = 0.3
+_LEAST_COVER, _WIDEST_HOLE, _SAME_PLACE = 0.74, 0.6, 0.01
+"""Shares of a curve's working range."""
+
+
+class Flaw(NamedTuple):
+    row: int
+    hint: str
+    spoils_line: bool = False
+    """Such a line can't pass, however many of its points are right."""
+
+
+def shape_flaws(targets: Targets, partner: Targets | None, right: set[int]) -> list[Flaw]:
+    """`right` are the rows whose ordinates fit. The most telling flaw of a row comes first."""
+    key = targets.key
+    flaws = list(_swapped(targets, partner)) if partner else []
+    if _is_flat(key) and not right.issuperset(key.drawing.typed):
+        flaws += [Flaw(row, FLAT, True) for row in key.drawing.typed if row not in right]
+    if key.drawing.line.curve:
+        return [*flaws, *_poor_choice(targets)]
+    for before, row in pairwise(key.drawing.drawn):
+        if row == before + 1 and all(_lacks_step(target, before, row) for target in targets):
+            flaws.append(Flaw(_blamed(key.drawing, before, row), _step_hint(key, row), True))
+        elif key.drawing.line.role == "energy" and all(_rises(t, before, row) for t in targets):
+            is_too_low = before not in right and row in right and before in key.drawing.typed
+            flaws.append(Flaw(before if is_too_low else _blamed(key.drawing, before, row), RISES))
+    if partner:
+        flaws += _wrong_gaps(targets, partner, right)
+    return flaws
+
+
+def _blamed(drawing: TypedLine, before: int, row: int) -> int:
+    return row if row in drawing.typed else before
+
+
+def _is_flat(key: Target) -> bool:
+    drawing = key.drawing
+    if len({drawing.ys[row] for row in drawing.typed}) != 1:
+        return False
+    right = [key.ys[row] for row in drawing.typed]
+    return max(right) - min(right) > 2 * key.allowance(drawing.typed[0])
+
+
+def _lacks_step(target: Target, before: int, row: int) -> bool:
+    """Whether the line stays level where it should fall or rise."""
+    drawing = target.drawing
+    step, drawn = target.ys[row] - target.ys[before], drawing.ys[row] - drawing.ys[before]
+    typed = (before in drawing.typed) + (row in drawing.typed)
+    if not typed or not abs(drawn) < abs(step) * (_LOST if typed == 2 else _LOST_BESIDE_GIVEN):
+        return False
+    rounding = drawing.rounding(before, target.drop) + drawing.rounding(row, target.drop)
+    if not drawing.line.is_head and not _is_jump(drawing, row):
+        rounding += target.allowance(row)
+    return abs(step - drawn) > rounding + 1e-9 * target.drop
+
+
+def _is_jump(drawing: TypedLine, row: int) -> bool:
+    return drawing.xs[row] == drawing.xs[row - 1] or drawing.line.stations[row].after_fitting
+
+
+def _step_hint(key: Target, row: int) -> str:
+    is_head = key.drawing.line.is_head
+    if _is_jump(key.drawing, row):
+        return NO_STEP if is_head else NO_JUMP
+    return NO_LOSS if is_head else "На этом участке линия не горизонтальна."
+
+
+def _rises(target: Target, before: int, row: int) -> bool:
+    """Whether the head grows along the flow, where the right line's does not."""
+    drawing, line = target.drawing, target.drawing.line
+    against = line.spec.backwards and applies(line.spec.backwards, target.values)
+    along = -1 if against else 1
+    rise = along * (drawing.ys[row] - drawing.ys[before])
+    if not rise > 0 or not along * (target.ys[row] - target.ys[before]) <= 0:
+        return False
+    rounding = drawing.rounding(before, target.drop) + drawing.rounding(row, target.drop)
+    is_beside_given = before not in drawing.typed or row not in drawing.typed
+    return rise > rounding + (target.allowance(row) if is_beside_given else 0)
+
+
+def _twins(drawing: TypedLine, other: TypedLine) -> list[tuple[int, int]]:
+    """The rows of two lines that are drawn at one station."""
+    rows = {other.blank.rows[row].name: row for row in other.drawn}
+    named = ((row, drawing.blank.rows[row].name) for row in drawing.typed)
+    return [(row, rows[name]) for row, name in named if name in rows]
+
+
+def _swapped(targets: Targets, partner: Targets) -> Iterator[Flaw]:
+    key, other = targets.key, partner.key
+    pairs = [(a, b) for a, b in _twins(key.drawing, other.drawing) if key.ys[a] != other.ys[b]]
+    inverted = [
+        (a, b)
+        for a, b in pairs
+        if (key.drawing.ys[a] - other.drawing.ys[b]) * (key.ys[a] - other.ys[b]) < 0
+    ]
+    if len(inverted) * 2 <= len(pairs):
+        return
+    for a, b in inverted:
+        # The line that stands where it should is not at fault.
+        half_gap = abs(key.ys[a] - other.ys[b]) / 2
+        if not any(abs(key.drawing.ys[a] - target.ys[a]) < half_gap for target in targets):
+            yield Flaw(a, SWAPPED, True)
+
+
+def _wrong_gaps(targets: Targets, partner: Targets, right: set[int]) -> Iterator[Flaw]:
+    drawing, other = targets.key.drawing, partner.key.drawing
+    for a, b in _twins(drawing, other):
+        if not all(_is_gap_off(*pair, a, b) for pair in zip(targets, partner, strict=False)):
+            continue
+        # Of two points that both fit, the farther from its place is at fault.
+        if a not in right or b not in other.typed or _miss(targets, a) >= _miss(partner, b):
+            yield Flaw(a, GAP)
+
+
+def _miss(targets: Targets, row: int) -> float:
+    return min(abs(target.drawing.ys[row] - target.ys[row]) for target in targets)
+
+
+def _is_gap_off(target: Target, twin: Target, a: int, b: int) -> bool:
+    drawing, other = target.drawing, twin.drawing
+    gap, drawn = target.ys[a] - twin.ys[b], drawing.ys[a] - other.ys[b]
+    room = _GAP_TOLERANCE * abs(gap)
+    if not gap or (b not in other.typed and abs(drawn) > _LOST_BESIDE_GIVEN * abs(gap)):
+        room = max(room, target.allowance(a))
+    miss = abs(drawn - gap)
+    return miss > room and miss > room + drawing.rounding(a, target.drop) + other.rounding(
+        b, twin.drop
+    )
+
+
+def _poor_choice(targets: Targets) -> Iterator[Flaw]:
+    """Too few points of a curve, or all of them in one part of it."""
+    drawing = targets.key.drawing
+    rows = sorted(drawing.typed, key=drawing.xs.__getitem__)
+    if len(rows) < LEAST_POINTS:
+        return
+    xs, near = [drawing.xs[row] for row in rows], _SAME_PLACE * drop_of(targets.key.span)
+    apart = [rows[0]]
+    for row in rows:
+        if drawing.xs[row] - drawing.xs[apart[-1]] > near:
+            apart.append(row)
+    if len(apart) < LEAST_POINTS:
+        yield from (Flaw(row, TOO_FEW, True) for row in rows if row not in apart)
+    elif not any(_covers(xs, target.span) for target in targets):
+        yield Flaw(rows[-1], TOO_NARROW, True)
+
+
+def _covers(xs: Sequence[float], span: Sequence[float]) -> bool:
+    low, high = min(span), max(span)
+    inside = [min(max(x, low), high) for x in xs]
+    hole = max(right - left for left, right in pairwise(inside))
+    width = high - low
+    # Even steps over a longer stretch will do, if one of them falls inside the range.
+    widest = max(_WIDEST_HOLE * width, min((xs[-1] - xs[0]) / 3, 0.95 * width))
+    return inside[-1] - inside[0] >= _LEAST_COVER * width and hole <= widest

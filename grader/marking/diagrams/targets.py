@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Literal
 
-from grader.course.diagrams import Diagram, Line
+from grader.course.diagrams import Diagram, DiagramLine
 from grader.course.formula import Values
 from grader.intake.model import PointEntry
 from grader.marking.model import StepMark
@@ -23,7 +23,7 @@ _ROUNDING_OF_DROP = 0.1
 _MISSING = Reading("missing")
 
 
-class Drawing:
+class TypedLine:
     """`xs` and `ys` follow the table's rows, in SI: the given ones too, and NaN for a gap."""
 
     def __init__(self, blank: BlankLine, diagram: Diagram, points: Mapping[str, PointEntry]):
@@ -86,7 +86,7 @@ _THREE_DIGITS = 0.005
 class Target:
     """The right ordinate for each row of one drawing, under one set of values."""
 
-    def __init__(self, drawing: Drawing, blank: BlankDiagram, basis: Basis, setting: float):
+    def __init__(self, drawing: TypedLine, blank: BlankDiagram, basis: Basis, setting: float):
         self.drawing, self.partner = drawing, blank.partner(drawing.line)
         self.verdict, self.values = basis
         line = drawing.line
@@ -165,7 +165,7 @@ class Targets:
             index += 1
 
 
-def line_tolerance(line: Line, setting: float) -> float:
+def line_tolerance(line: DiagramLine, setting: float) -> float:
     """A fraction. A line's own stays as it is, until the instructor asks for more leniency."""
     if line.spec.tolerance is None:
         return setting
@@ -173,7 +173,7 @@ def line_tolerance(line: Line, setting: float) -> float:
     return max(own, setting) if setting > DEFAULT_TOLERANCE else own
 
 
-def allowance(line: Line, expected: float, drop: float, tolerance: float) -> float:
+def allowance(line: DiagramLine, expected: float, drop: float, tolerance: float) -> float:
     """A share of the line's drop. Heads stand on any datum, so their size adds nothing to it."""
     return tolerance * drop + (0 if line.is_head else _THREE_DIGITS * abs(expected)) + 1e-12
 
@@ -185,7 +185,7 @@ def drop_of(ys: Iterable[float]) -> float:
     return drop if (drop := max(known) - min(known)) > 1e-9 * size else size
 
 
-def stations_drop(blank: BlankDiagram, line: Line, values: Values) -> float:
+def stations_drop(blank: BlankDiagram, line: DiagramLine, values: Values) -> float:
     """The drop that a broken line's tolerance is a share of."""
     return drop_of(station.y(values) for each in blank.kin(line) for station in each.stations)
 

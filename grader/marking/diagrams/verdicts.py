@@ -7,8 +7,8 @@ from itertools import tee
 from grader.course.diagrams import LEAST_POINTS
 from grader.intake.model import PointEntry
 from grader.marking.diagrams import hints
-from grader.marking.diagrams.shape import GAP, RISES, TOO_FEW, Flaw, shape_flaws
-from grader.marking.diagrams.targets import Basis, Drawing, Target, Targets, bases
+from grader.marking.diagrams.hints import GAP, RISES, TOO_FEW, Flaw, shape_flaws
+from grader.marking.diagrams.targets import Basis, Target, Targets, TypedLine, bases
 from grader.marking.model import LineMarks, PointMark, StepMark, Verdict
 from grader.settings import Settings
 from grader.solving.diagrams import BlankDiagram, blank_diagrams
@@ -64,14 +64,14 @@ def _mark_diagram(
     points: Mapping[str, PointEntry],
     settings: Settings,
 ) -> Iterator[LineMarks]:
-    def targets_of(drawing: Drawing, grounds: Iterator[Basis]) -> Targets:
+    def targets_of(drawing: TypedLine, grounds: Iterator[Basis]) -> Targets:
         setting = settings.tolerance / 100
         return Targets(Target(drawing, blank, basis, setting) for basis in grounds)
 
     read = frozenset[str]().union(*(each.line.steps for each in blank.lines))
     grounds = tee(bases(solution, read, steps), len(blank.lines))
     targets = {
-        each.line: targets_of(Drawing(each, blank.diagram, points), own)
+        each.line: targets_of(TypedLine(each, blank.diagram, points), own)
         for each, own in zip(blank.lines, grounds, strict=True)
     }
     for each in blank.lines:
@@ -122,7 +122,7 @@ def _better_hint(flaw: Flaw | None, slip: str, flaws: Sequence[Flaw]) -> str:
     return slip or (flaw.hint if flaw else "")
 
 
-def _line_marks(drawing: Drawing, judged: Judged, fault: str, settings: Settings) -> LineMarks:
+def _line_marks(drawing: TypedLine, judged: Judged, fault: str, settings: Settings) -> LineMarks:
     blank, units = drawing.blank, (drawing.diagram.y_unit.text, drawing.diagram.x_unit.text)
     marks = []
     for index, row in enumerate(blank.rows):
@@ -151,7 +151,7 @@ def _known(value: float) -> float | None:
     return None if math.isnan(value) else value
 
 
-def _verdict(drawing: Drawing, row: int, judged: Judged) -> tuple[Verdict, str]:
+def _verdict(drawing: TypedLine, row: int, judged: Judged) -> tuple[Verdict, str]:
     x, y = drawing.readings[row]
     # The number under a date format is what the student meant only if it is the right one.
     if row in judged and (judged[row][0] == "correct" or "date" not in (x.status, y.status)):

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from grader.course.formula import leaning, parse_formula
+from grader.course.formula import biased, parse_formula
 from grader.course.importing.course import draft_problems
 from tests.support.workbooks import saved, table_book
 
@@ -40,5 +40,5 @@ def test_random_formulas(seed, tmp_path):
     assert len(problem.steps) == 40
     for step in problem.steps.values():
         ((_, formula),) = step.cases
-        found = parse_formula(formula)(leaning(values | {"pi": math.pi}, 0))
+        found = parse_formula(formula)(biased(values | {"pi": math.pi}, 0))
         assert found == pytest.approx(step.saved, rel=1e-9), (step.excel, formula)
