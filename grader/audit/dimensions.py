@@ -11,6 +11,7 @@ from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.course.symbolic import Expression, to_sympy
+from grader.quantities.kind import formula_constants
 from grader.quantities.units import (
     ANGLE,
     DIMENSIONLESS,
@@ -37,7 +38,7 @@ class _Clash(Exception):
 def dimension_faults(problem: Problem) -> Iterator[Finding]:
     """A fault for each step whose formulas mix dimensions, unless it is `empirical`."""
     known = {name: _of_unit(quantity.unit) for name, quantity in problem.quantities.items()}
-    known.setdefault("j", DIMENSIONLESS)
+    known = dict.fromkeys(formula_constants(), DIMENSIONLESS) | known
     told: set[str] = set()
     for step in problem.steps.values():
         try:

@@ -12,11 +12,11 @@ from grader.course.model import Problem
 from grader.course.rules import parse_rule
 from grader.course.rules.rule import Failure
 from grader.course.rules.trees import factors
-from grader.course.step_kinds import Words, word_names, words_of
+from grader.course.step_kinds import Kinds, kind_of_expression, kinds_of
 from grader.course.step_model import Step
 from grader.course.step_temperatures import Scales
 from grader.quantities.cells import Value
-from grader.quantities.kind import has_value
+from grader.quantities.kind import has_value, kind_of_value
 from grader.quantities.units import ANGLE, CELSIUS, Unit
 from grader.quantities.word import word_key
 from grader.solving import Solution, solve
@@ -106,12 +106,13 @@ def _cause(node: ast.expr, parts: list[Value]) -> tuple[str, str]:
     operator = node.op if isinstance(node, ast.BinOp) else None
     if name in ROW_FUNCTIONS:
         return "в таблице нет подходящей строки", "Добавьте её или возьмите interp."
-    if any(isinstance(part, str) for part in parts):
-        return "слово стоит на месте числа", "Уберите у величины text = true или сравнивайте её."
+    unreal = [kind for kind in map(kind_of_value, parts) if not kind.is_real]
+    if misused := [kind for kind in unreal if not kind.is_number]:
+        return misused[0].misuse
     if isinstance(operator, ast.Div) and not parts[1]:
         return "деление на ноль", _CHECK_DATA
-    if any(isinstance(part, complex) for part in parts) and not operator:
-        return "комплексное число стоит на месте действительного", "Возьмите abs, re, im или arg."
+    if unreal and not operator:
+        return unreal[0].misuse
     if name in TABLE_FUNCTIONS:
         return "между строками таблицы нельзя интерполировать", "Нужны две разные строки чисел."
     if isinstance(operator, ast.Pow) and parts[0].real <= 0:
@@ -130,10 +131,10 @@ _OF_CALORIES = (4.19, 4.187, 4.1868, 4190, 4187, 860, 1.163)
 
 def formula_faults(problem: Problem) -> Iterator[Finding]:
     """Faults: a word compared with what it can never equal."""
-    words = word_names(problem)
+    kinds = kinds_of(problem)
     for step in problem.steps.values():
         for formula in (*step.formulas, *step.also):
-            for text, mend in _idle_comparisons(formula, words):
+            for text, mend in _idle_comparisons(formula, kinds):
                 yield Finding(True, step.file, step.id, text, mend)
 
 
@@ -146,7 +147,7 @@ def formula_warnings(problem: Problem) -> Iterator[Finding]:
             yield from (Finding(False, step.file, step.id, *each) for each in dict.fromkeys(found))
 
 
-def _idle_comparisons(formula: Formula, words: Words) -> Iterator[tuple[str, str]]:
+def _idle_comparisons(formula: Formula, kinds: Kinds) -> Iterator[tuple[str, str]]:
     for node in ast.walk(formula.tree):
         if not isinstance(node, ast.Compare):
             continue
@@ -155,7 +156,7 @@ def _idle_comparisons(formula: Formula, words: Words) -> Iterator[tuple[str, str
         ):
             if isinstance(one, ast.Constant):
                 one, other = other, one
-            own, others, name = words_of(one, words), words_of(other, words), ast.unparse(one)
+            own, others, name = _words(one, kinds), _words(other, kinds), ast.unparse(one)
             place = f"в условии «{ast.unparse(node)}»"
             if own and not others:
                 example = f"{name} == '{own[0]}'" if isinstance(one, ast.Name) else "без кавычек"
@@ -171,6 +172,12 @@ def _idle_comparisons(formula: Formula, words: Words) -> Iterator[tuple[str, str
                 for alike in (word for word in own if word_key(word) == word_key(others[0])):
                     text = f"{place} слово набрано не так, как в данных: там «{alike}»"
                     yield text, "Проверьте регистр, пробелы, русские и латинские буквы."
+
+
+def _words(node: ast.expr, kinds: Kinds) -> tuple[str, ...]:
+    """The texts that a part of a formula may give; empty for a number."""
+    kind = kind_of_expression(node, kinds)
+    return kind.choices or ("",) if kind and not kind.is_number else ()
 
 
 def _unit_factors(problem: Problem, step: Step) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,5 @@
 """The functions that a formula may call."""
 
-import cmath
 import decimal
 import math
 from bisect import bisect_right
@@ -9,6 +8,7 @@ from functools import lru_cache
 from typing import Annotated, NamedTuple
 
 from grader.quantities.cells import Value, cell_text
+from grader.quantities.kind import all_kinds
 from grader.quantities.word import word_key
 
 
@@ -173,15 +173,6 @@ def lines_around(
     return dict(lines)
 
 
-def _real_or_complex(real: Callable[..., float], other: Callable[..., complex]) -> object:
-    """The root of a negative real number still has no value."""
-    return lambda *xs: (other if any(isinstance(x, complex) for x in xs) else real)(*xs)
-
-
-def _part(name: str) -> Callable[[complex], float]:
-    return lambda z: getattr(z + 0j, name) if z == z else math.nan
-
-
 def _strict(pick: Callable[[Sequence[float]], float]) -> Callable[[float, float], float]:
     """Python's min and max would pass over a value that has no solution."""
 
@@ -228,29 +219,19 @@ PURE_NUMBER_FUNCTIONS: dict[str, Callable[[float], float]] = {
 LIBRARY: dict[str, Callable[..., float]] = {
     each.__name__: each for each in (parallel_head, parallel_share, pump_head)
 }
-FUNCTIONS: dict[str, Callable[..., Value]] = {
+_FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sqrt": math.sqrt,
     "abs": math.fabs,
     "min": _strict(min),
     "max": _strict(max),
     "atan2": lambda y, x: math.atan2(y, x) if x or y else math.nan,
-    "re": _part("real"),
-    "im": _part("imag"),
-    "arg": lambda z: cmath.phase(z + 0j) if z else math.nan,
-    "conj": lambda z: (z + 0).conjugate(),
-    "polar": lambda size, angle: cmath.rect(size, angle),
     **ROUNDINGS,
     **PURE_NUMBER_FUNCTIONS,
     **TABLE_FUNCTIONS,
     **LIBRARY,
 }
-REAL_FUNCTIONS = ("abs", "re", "im", "arg")
-"""Those that make a real number of a complex one."""
-COMPLEX_FUNCTIONS = {
-    "abs": abs,
-    "power": _real_or_complex(math.pow, pow),
-    "sqrt": _real_or_complex(math.sqrt, cmath.sqrt),
-    "exp": _real_or_complex(math.exp, cmath.exp),
-    "ln": _real_or_complex(math.log, cmath.log),
-}
-"""What stands in for a function that refuses a complex number."""
+
+
+def all_functions() -> dict[str, Callable[..., Value]]:
+    """Every function that a formula may call, with those that the kinds of answer add."""
+    return _FUNCTIONS | {name: f for kind in all_kinds() for name, f in kind.functions.items()}

@@ -10,7 +10,7 @@ from grader.course.schema import CourseSpec, GivenSpec
 from grader.course.variant_tables import GivenColumn, VariantTables
 from grader.errors import InputError, suggest
 from grader.quantities.cells import Value, cell_text
-from grader.quantities.complex_number import parse_complex
+from grader.quantities.kind import in_si, kind_of_column, parse_value
 from grader.quantities.notation import default_symbol
 from grader.quantities.numbers import parse_number
 from grader.tables.headers import DASHES
@@ -23,7 +23,7 @@ from grader.tables.selectors import (
     Selector,
     parse_selector,
 )
-from grader.tables.table import Table, kind_of
+from grader.tables.table import Table
 from grader.tables.variant_rows import CombinedRows, Part, filled
 
 
@@ -33,7 +33,7 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
     is_text = spec.text or bool(spec.labels)
     value: Value | None = None if spec.id in table.cells else spec.value
     if isinstance(value, str) and not is_text and parse_number(value) is None:
-        value = parse_complex(value) or value
+        value = parse_value(value) or value
     if value is not None and isinstance(value, str) != is_text:
         raise InputError(
             f"значение «{value}» не того вида",
@@ -50,7 +50,7 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
         spec.name,
         spec.symbol or ("" if is_text else default_symbol(spec.id)),
         unit,
-        value=unit.to_si(value) if isinstance(value, float | complex) else value,
+        value=None if value is None else in_si(value, unit),
         also=tuple(map(unit.to_si, spec.also)),
         is_text=is_text,
         labels=spec.labels,
@@ -121,10 +121,7 @@ def build_parts(
 
 def rows_of(parts: Sequence[Part], givens: Mapping[str, Given]) -> Mapping[str, Data]:
     """Each row of all the givens, by its label, or by a combination's name."""
-    constants = {
-        name: ("" if given.is_text else 0.0) if given.value is None else given.value
-        for name, given in givens.items()
-    }
+    constants = {name: _constant(given) for name, given in givens.items()}
     if len(parts) > 1:
         return CombinedRows(tuple(parts), constants)
     return {label: filled(constants, [row]) for label, row in parts[0].rows.items()}
@@ -134,14 +131,18 @@ def givens_with_kinds(givens: Mapping[str, Given], parts: Sequence[Part]) -> dic
     """The givens, each knowing from its values whether it is a word or a complex number."""
     held = {name: part for part in parts for name in part.givens}
     kinds = {
-        name: kind_of(
+        name: kind_of_column(
             given.unit,
-            [row[name] for row in held[name].rows.values()] if name in held else [given.value],
-            given.is_text,
+            [row[name] for row in held[name].rows.values()] if name in held else [_constant(given)],
         )
         for name, given in givens.items()
     }
     return {name: replace(given, own_kind=kinds[name]) for name, given in givens.items()}
+
+
+def _constant(given: Given) -> Value:
+    """The value of a given that no table holds. An absent one is zero, or an empty text."""
+    return ("" if given.is_text else 0.0) if given.value is None else given.value
 
 
 def _one_for_each(

@@ -12,6 +12,7 @@ from grader.course.step_model import Quantity, Step
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Value
+from grader.quantities.kind import kind_of_value
 from grader.tables.variant_rows import Part
 
 Data = dict[str, float | str]
@@ -59,14 +60,14 @@ class Handbook:
     """Guesses made in reading it, which the audit shows."""
 
     def rows_for(self, values: Values) -> list[Data]:
-        wanted = {cell: formula.text_value(values) for cell, formula in self.where.items()}
+        wanted = {cell: formula.value(values) for cell, formula in self.where.items()}
         return [row for row in self.rows if all(same_value(row[at], wanted[at]) for at in wanted)]
 
 
-def same_value(one: float | str, other: float | str) -> bool:
+def same_value(one: Value, other: Value) -> bool:
     """Equal words, or numbers that differ by no more than a conversion of units leaves."""
-    if isinstance(one, str) or isinstance(other, str):
-        return one == other
+    if not (kind_of_value(one).is_number and kind_of_value(other).is_number):
+        return bool(one == other)
     return cmath.isclose(one, other, rel_tol=1e-9)
 
 

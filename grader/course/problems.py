@@ -23,6 +23,7 @@ from grader.course.step_temperatures import with_temperatures
 from grader.course.variant_tables import VariantTables
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.kind import formula_constants
 from grader.quantities.notation import symbol_text
 
 
@@ -85,7 +86,7 @@ def _loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[st
 
 def _check_references(problem: Problem) -> None:
     """Raises InputError for the first name that a formula reads and the problem lacks."""
-    known = {*problem.quantities, "pi", "j"}
+    known = {*problem.quantities, "pi", *formula_constants()}
     for step in problem.steps.values():
         _require(step_names(step), known, problem, step.file, f"шаг «{step.id}»")
     for text, place, local in _loose_formulas(problem.spec):
@@ -117,7 +118,8 @@ def _require(
 ) -> None:
     for name in sorted(names):
         if name not in known:
-            mend = _why_unknown(name, known, problem) or suggest(name, sorted(set(known) - {"j"}))
+            usual = sorted(set(known) - formula_constants().keys())
+            mend = _why_unknown(name, known, problem) or suggest(name, usual)
             raise InputError(f"нет такого имени: «{name}»", mend, file, place)
 
 

@@ -16,7 +16,6 @@ from grader.defence.own_design import Design, is_plausible_change, issued_rows, 
 from grader.defence.question import DIGITS, Question, briefly, rule_of, shown, titled, topic
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
-from grader.quantities.real import Temperature
 from grader.solving.plan import plan
 from grader.solving.solution import right_values, work_out
 from grader.tables.variant_rows import Part
@@ -151,7 +150,7 @@ def _outcome(step: Step, old: Value, new: Value) -> str:
     way = "Увеличится" if new > old else "Уменьшится"
     if step.level:
         return f"{way} на {shown(step, abs(new - old))}: {values}."
-    if isinstance(step.kind, Temperature) or min(old, new) <= 0:
+    if not step.kind.has_true_zero or min(old, new) <= 0:
         return f"{way}: {values}."
     if (times := max(new / old, old / new)) >= 2:
         return f"{way} примерно {_times(times)}: {values}."

@@ -38,6 +38,7 @@ _HASHES_FOR_A_FORM = 100_000
 """What a form whose every answer is wrong costs the browser; a right one costs half."""
 _MOST_PEPPERS = 16_384
 _MEASURED = "Ответы зависят от ваших измерений, поэтому здесь не проверяются."
+_NO_READER = "Ответы такого вида здесь не проверяются."
 _OWN_POINTS = "Абсциссы точек вы выбираете или находите сами, поэтому здесь линия не проверяется."
 
 
@@ -64,7 +65,7 @@ class Section(NamedTuple):
 
 def self_check_page(paper: Paper, settings: Settings) -> bytes:
     """The page's file. Its salt is new each time."""
-    checkable = [each for each in paper.solutions if not paper.to_measure(each.problem)]
+    checkable = [each for each in paper.solutions if not _why_unchecked(paper, each)]
     checks = {each: _checks(each, settings.tolerance, paper.diagrams) for each in checkable}
     count = sum(map(len, checks.values()))
     table = Table(min(_HASHES_FOR_A_FORM // max(count, 1) + 1, _MOST_PEPPERS))
@@ -78,7 +79,8 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
         own = list(_graph_sections(solution, number, checks.get(solution, {})))
         graphs += own if paper.diagrams else ()
         if solution not in checks:
-            sections.append(Section(title, [], _MEASURED, len(solution.problem.asked)))
+            note = _why_unchecked(paper, solution)
+            sections.append(Section(title, [], note, len(solution.problem.asked)))
             continue
         sections.append(Section(title, list(_step_fields(solution))))
         lines += _lines(solution, checks[solution])
@@ -111,6 +113,13 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
 @lru_cache(maxsize=512)
 def _checks(solution: Solution, tolerance: float, diagrams: bool) -> dict[str, Check]:
     return checks_of(solution, Settings(tolerance=tolerance), diagrams)
+
+
+def _why_unchecked(paper: Paper, solution: Solution) -> str:
+    """The note that stands in place of a problem that the page can't check; else empty."""
+    if paper.to_measure(solution.problem):
+        return _MEASURED
+    return "" if all(step.kind.page_reader for step in solution.problem.asked) else _NO_READER
 
 
 def _step_fields(solution: Solution) -> Iterator[Field]:

@@ -76,7 +76,7 @@ class Follower:
         if len(right) == len(answers):
             return dict.fromkeys(answers, "correct")
         # Zeros all through satisfy many formulas, and show no work.
-        if {value for value in answers.values() if not isinstance(value, str)} == {0}:
+        if {value for name, value in answers.items() if steps[name].kind.is_number} == {0}:
             return {name: "correct" if name in right else "wrong" for name in answers}
         usable = self.usable(answers)
         # The key stands in for an impossible answer, but the student had only their own.

@@ -3,13 +3,14 @@
 import cmath
 import math
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from grader.common.text import NO_BREAK_SPACE, format_number, round_to_digits
 from grader.quantities.answers import degrees_and_minutes, read_entry, shortened, without_lead
 from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading, Value, number_text
-from grader.quantities.kind import Kind, has_value
+from grader.quantities.kind import Functions, Kind, has_value
 from grader.quantities.numbers import leading_number, normalize
 
 _HOW = "Впишите комплексное число как 5+j8, 9,43∠58° или 9,43e^(j58°)."
@@ -37,9 +38,45 @@ EXPONENTIAL = re.compile(
 )
 
 
+def _either(real: Callable[..., float], other: Callable[..., complex]) -> Callable[..., Value]:
+    """A function that stays real for real arguments, so that √−1 still has no value."""
+    return lambda *xs: (other if any(isinstance(x, complex) for x in xs) else real)(*xs)
+
+
 @dataclass(frozen=True)
 class Complex(Kind):
+    is_polar: bool = False
+    """Whether `coordinates` are a size and an angle in degrees, not the two parts."""
+
+    value_type = complex
+    is_number = True
     how_to_type = "в виде 5+j8 или 9,43∠58°"
+    page_reader = "complex"
+    misuse = "комплексное число стоит на месте действительного", "Возьмите abs, re, im или arg."
+    constants: ClassVar[dict[str, Value]] = {"j": 1j}
+    functions: ClassVar[Functions] = {
+        "re": lambda z: (z + 0j).real if has_value(z) else math.nan,
+        "im": lambda z: (z + 0j).imag if has_value(z) else math.nan,
+        "arg": lambda z: cmath.phase(z + 0j) if z else math.nan,
+        "conj": lambda z: (z + 0).conjugate(),
+        "polar": lambda size, angle: cmath.rect(size, angle),
+    }
+    overloads: ClassVar[Functions] = {
+        "abs": abs,
+        "power": _either(math.pow, pow),
+        "sqrt": _either(math.sqrt, cmath.sqrt),
+        "exp": _either(math.exp, cmath.exp),
+        "ln": _either(math.log, cmath.log),
+    }
+
+    @classmethod
+    def results_from(cls, function: str, operands: Sequence[Kind | None]) -> bool:
+        is_passed_on = function not in ("abs", "re", "im", "arg")
+        return function == "polar" or (is_passed_on and any(isinstance(x, cls) for x in operands))
+
+    @classmethod
+    def parse(cls, text: str) -> complex | None:
+        return parse_complex(text)
 
     def read(self, entry: Entry | None) -> Reading:
         plain = read_entry(entry, self.unit)
@@ -140,6 +177,23 @@ class Complex(Kind):
             return complex(stored)
         except ValueError:
             return None
+
+    def terms(self, value: Value) -> list[tuple[str, float]]:
+        real, imaginary = parts(value)
+        return [term for term in (("", real), ("j", imaginary)) if term[1]] or [("", 0.0)]
+
+    def as_written_in(self, column: Sequence[Value]) -> Self:
+        return replace(self, is_polar=any("∠" in self.cell(value) for value in column))
+
+    def coordinates(self, value: Value) -> tuple[float, ...]:
+        shown = complex(*parts(value / self.unit.factor))
+        pair = (abs(shown), math.degrees(cmath.phase(shown))) if self.is_polar else parts(shown)
+        return tuple(round_to_digits(number, _TYPED_DIGITS) for number in pair)
+
+    def from_coordinates(self, numbers: Sequence[float]) -> complex:
+        one, other = numbers
+        value = cmath.rect(one, math.radians(other)) if self.is_polar else complex(one, other)
+        return self.unit.to_si(value)
 
 
 def parts(value: complex) -> tuple[float, float]:

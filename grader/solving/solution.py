@@ -11,6 +11,7 @@ from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
 from grader.course.step_model import Step
 from grader.quantities.cells import Value
+from grader.quantities.kind import formula_constants
 from grader.solving.plan import choice_of, plan, run
 
 _MOST_CONVENTIONS = 16
@@ -81,8 +82,7 @@ def _solve(problem: Problem, items: tuple[tuple[str, Value], ...]) -> Solution:
 def starting_values(problem: Problem, data: Data) -> Values:
     """All that is known before the first step: the givens, π, j and the handbooks' columns."""
     values: Values = {**data, "pi": math.pi}
-    if "j" not in problem.quantities:
-        values["j"] = 1j
+    values |= {name: x for name, x in formula_constants().items() if name not in problem.quantities}
     for handbook in problem.handbooks.values():
         rows = handbook.rows_for(values)
         values |= {column.id: tuple(row[column.id] for row in rows) for column in handbook.columns}
