@@ -2,7 +2,7 @@
 
 A column of plain numbers may take any number in its range that is as round as its own:
 
->>> scale = Scale.of([2.5, 3, 4.5, 7], is_count=False)
+>>> scale = RoundNumbers.of([2.5, 3, 4.5, 7], is_count=False)
 >>> scale.low, scale.high, [float(step) for step in scale.steps]
 (2.5, 7, [0.5, 0.1])
 
@@ -10,7 +10,6 @@ A column of words, of a handbook's keys or of a standard series keeps to its own
 """
 
 import ast
-import cmath
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -23,7 +22,7 @@ from typing import Self, TypeVar
 from grader.common.text import round_to_digits
 from grader.course.model import Given, Problem
 from grader.quantities.cells import Value
-from grader.quantities.complex_number import parts
+from grader.quantities.kind import Kind
 from grader.quantities.units import DIMENSIONLESS, parse_unit
 
 Item = TypeVar("Item")
@@ -57,7 +56,7 @@ def pick(items: Sequence[Item], random: Random) -> Item:
 
 
 @dataclass(frozen=True)
-class Scale:
+class RoundNumbers:
     """The round numbers from a column's least value to its greatest, in the table's own unit."""
 
     own: tuple[float, ...]
@@ -123,13 +122,13 @@ class Scale:
 @dataclass(frozen=True)
 class ColumnValues:
     given: Given
+    kind: Kind
+    """The given's kind, in the notation that the column uses."""
     own: tuple[Value, ...]
     """Its cells in SI, row by row, without those where the variant lacks the given."""
-    scales: tuple[Scale | None, ...] = ()
+    scales: tuple[RoundNumbers | None, ...] = ()
     """One for a real number and two for a complex one; None for a part that is a standard series.
     Empty where the column keeps to its own values."""
-    is_polar: bool = False
-    """Whether the two parts are a size and an angle in degrees."""
 
     def draw(self, random: Random, fineness: int) -> Value:
         """A value in SI."""
@@ -138,11 +137,9 @@ class ColumnValues:
             return old
         numbers = [
             scale.draw(random, fineness) if scale else kept
-            for scale, kept in zip(self.scales, _shown(self.given, old, self.is_polar), strict=True)
+            for scale, kept in zip(self.scales, self.kind.coordinates(old), strict=True)
         ]
-        if self.is_polar:
-            return self.given.unit.to_si(cmath.rect(numbers[0], math.radians(numbers[1])))
-        return self.given.unit.to_si(complex(*numbers) if numbers[1:] else numbers[0])
+        return self.kind.from_coordinates(numbers)
 
     def admits(self, value: float) -> bool:
         """Whether a real value, in SI, could stand in the column."""
@@ -154,29 +151,20 @@ def column_values(problem: Problem, given: Given, cells: Sequence[Value]) -> Col
     """What may be drawn for a given whose column has these cells, in SI."""
     own = tuple(cell for cell in cells if cell or not given.optional)
     is_code = not given.unit.text and _NAME_OF_A_CODE.search(given.name.lower())
-    if given.is_text or is_code or given.id in _matched_exactly(problem):
-        return ColumnValues(given, own)
-    is_polar = not given.kind.is_real and any("∠" in str(given.kind.cell(cell)) for cell in own)
-    columns = list(zip(*(_shown(given, cell, is_polar) for cell in own), strict=True))
+    if is_code or given.id in _matched_exactly(problem):
+        return ColumnValues(given, given.kind, own)
+    kind = given.kind.as_written_in(own)
+    columns = zip(*map(kind.coordinates, own), strict=True)
     scales = [_scale(given, column, is_size=not at) for at, column in enumerate(columns)]
-    return ColumnValues(given, own, tuple(scales) if any(scales) else (), is_polar)
+    return ColumnValues(given, kind, own, tuple(scales) if any(scales) else ())
 
 
-def _scale(given: Given, numbers: Sequence[float], is_size: bool) -> Scale | None:
+def _scale(given: Given, numbers: Sequence[float], is_size: bool) -> RoundNumbers | None:
     """None for a standard series."""
     is_pure = given.unit.dimension == DIMENSIONLESS and given.unit.factor == 1
-    scale = Scale.of(numbers, is_count=is_pure and not any(number % 1 for number in numbers))
+    scale = RoundNumbers.of(numbers, is_count=is_pure and not any(number % 1 for number in numbers))
     is_series = is_size and (_is_standard(given, scale) or _is_preferred(scale))
     return None if is_series or _repeats_a_few(scale, len(numbers)) else scale
-
-
-def _shown(given: Given, value: Value, is_polar: bool) -> tuple[float, ...]:
-    """The one or two numbers that the table prints for the value."""
-    if given.kind.is_real:
-        return (given.unit.from_si(value),)
-    shown = complex(*parts(value / given.unit.factor))
-    pair = (abs(shown), math.degrees(cmath.phase(shown))) if is_polar else parts(shown)
-    return tuple(round_to_digits(number, 8) for number in pair)
 
 
 def _matched_exactly(problem: Problem) -> set[str]:
@@ -192,7 +180,7 @@ def _matched_exactly(problem: Problem) -> set[str]:
     return names
 
 
-def _is_standard(given: Given, scale: Scale) -> bool:
+def _is_standard(given: Given, scale: RoundNumbers) -> bool:
     """Bores of pipes, voltages of mains, speeds and powers of motors. One in five may be odd."""
     for text, word, listed in _STANDARD:
         unit = parse_unit(text)
@@ -203,7 +191,7 @@ def _is_standard(given: Given, scale: Scale) -> bool:
     return False
 
 
-def _is_preferred(scale: Scale) -> bool:
+def _is_preferred(scale: RoundNumbers) -> bool:
     """Whether all the values are preferred numbers, though most round ones in range are not."""
     if scale.low <= 0:
         return False
@@ -220,7 +208,7 @@ def _is_preferred(scale: Scale) -> bool:
     return False
 
 
-def _repeats_a_few(scale: Scale, rows: int) -> bool:
+def _repeats_a_few(scale: RoundNumbers, rows: int) -> bool:
     """Whether the rows repeat so few of the round numbers that these must be a fixed set."""
     distinct, stops = len(scale.own), scale.stops
     chances = [1.0] + [0.0] * distinct

@@ -14,10 +14,9 @@ from grader.course.rules.rule import Rule
 from grader.course.schema import MistakeSpec, StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
-from grader.quantities.kind import Kind, has_value
+from grader.quantities.kind import Kind, has_value, kind_of_unit
 from grader.quantities.notation import default_symbol, prose_text, symbol_text
-from grader.quantities.real import Angle, Real
-from grader.quantities.units import ANGLE, Unit, parse_unit
+from grader.quantities.units import Unit, parse_unit
 
 LEVEL_TOLERANCE = 0.15
 _DIGIT_INDEX = re.compile(r"_(\{[0-9–-]+\}|[0-9])")
@@ -36,7 +35,7 @@ class Quantity:
     @cached_property
     def kind(self) -> Kind:
         """How its values are read, compared and shown."""
-        return self.own_kind or (Angle if self.unit.dimension == ANGLE else Real)(self.unit)
+        return self.own_kind or kind_of_unit(self.unit)
 
     @property
     def mention(self) -> str:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from grader.common.text import format_number
 from grader.course.formula import Formula, Values
-from grader.course.model import Column, Handbook, Problem
+from grader.course.model import Handbook, HandbookColumn, Problem
 from grader.course.rules.cases import Cases
 from grader.course.rules.rule import OpenCase, Rule
 from grader.course.rules.trees import trimmed, zone
@@ -141,12 +141,12 @@ def _arranged(handbook: Handbook, rows: Cells) -> Block:
     return block("sheet.upright_handbook", handbook, legend, heads, upright)
 
 
-def _cell(column: Column, value: float | str) -> str:
+def _cell(column: HandbookColumn, value: float | str) -> str:
     cell = column.kind.cell(value)
     return cell if isinstance(cell, str) else format_number(cell)
 
 
-def _head(column: Column) -> str:
+def _head(column: HandbookColumn) -> str:
     name = f"${column.symbol}$" if column.symbol else column.name
     return ", ".join(filter(None, (name, unit_prose(column.unit.text))))
 

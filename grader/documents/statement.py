@@ -18,6 +18,8 @@ from grader.documents.prose import paragraph_html
 from grader.documents.sandbox import render_text
 from grader.errors import InputError
 from grader.figures.shown import Shown
+from grader.quantities.cells import Value
+from grader.quantities.kind import kind_of_value
 from grader.solving import Solution
 
 RESULT_DIGITS = 4
@@ -116,12 +118,12 @@ def show(quantities: Iterable[Quantity], values: Values) -> dict[str, Shown]:
     }
 
 
-def value_text(quantity: Quantity, value: float | str) -> str:
+def value_text(quantity: Quantity, value: Value) -> str:
     """Prose: the value with its unit."""
     if isinstance(quantity, Given):
         return unit_prose(quantity.format(value))
-    if isinstance(value, str):
-        return value
+    if not quantity.kind.is_number:
+        return quantity.kind.text(value)
     return unit_prose(quantity.kind.text(value, digits_of(quantity, value)))
 
 
@@ -132,7 +134,7 @@ def unit_prose(text: str) -> str:
 
 def digits_of(quantity: Quantity, value: float) -> int:
     """One significant digit more than the form asks for; for a level, at least centimetres."""
-    if isinstance(quantity, Step) and isinstance(value, complex):
+    if isinstance(quantity, Step) and not kind_of_value(value).is_real:
         return quantity.digits + 1
     if not isinstance(quantity, Step) or not isinstance(value, float | int):
         return RESULT_DIGITS

@@ -26,7 +26,7 @@ from grader.figures.drawing.lettering import text_width
 from grader.marking import ProblemMarks
 from grader.pdf import Block
 from grader.quantities.cells import Value
-from grader.quantities.kind import has_value
+from grader.quantities.kind import has_value, kind_of_value
 from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.units import ANGLE, Unit, parse_unit, si_unit_text
 from grader.solving import Solution
@@ -154,10 +154,12 @@ class Working:
         """A small difference of large numbers needs more digits to come out on a calculator."""
         values, quantities = self.values, self.solution.problem.quantities
         exact = parsed.value(values)
-        if isinstance(exact, str):
+        if not kind_of_value(exact).is_number:
             return self._numbers
         read = [quantities[name] for name in parsed.names if name in quantities]
-        read = [each for each in read if isinstance(values[each.id], float | complex)]
+        read = [
+            each for each in read if each.kind.is_number and not isinstance(values[each.id], tuple)
+        ]
         for extra in range(_MOST_EXTRA_DIGITS):
             numbers = replace(self._numbers, extra_digits=extra)
             shown = values | {each.id: numbers.as_printed(each) for each in read}
@@ -237,7 +239,7 @@ def own_formula(marks: ProblemMarks, step: Step) -> Markup:
     symbols = Symbols(problem)
     numbers = Numbers(problem, degrees=step.unit.text == "°", values=values)
     formula, value = step.rule.taken(values), values[step.id]
-    if formula and not isinstance(value, str):
+    if formula and step.kind.is_number:
         tree = trimmed(formula.tree, values, absent, solved=True)
         forms = [tex.symbol(step.symbol), symbols(tree), numbers(tree)]
         return _equalities([*forms, _shown(step, values)] if has_value(value) else forms)

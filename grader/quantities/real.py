@@ -1,18 +1,28 @@
 """Answers that are real numbers with a unit, and two special cases: angles and temperatures."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from grader.common.text import round_to_digits
 from grader.quantities.answers import read_entry
-from grader.quantities.cells import Entry, Reading
+from grader.quantities.cells import Entry, Reading, Value
 from grader.quantities.kind import Kind
-from grader.quantities.units import CELSIUS, ICE_POINT, KELVIN
+from grader.quantities.units import ANGLE, CELSIUS, ICE_POINT, KELVIN, Unit
+
+_ANGLE_ROUNDING = math.radians(0.5)
+"""Allowed on an angle past 180°: three digits of 349,6° are coarser than those of −10,4°."""
 
 
 @dataclass(frozen=True)
 class Real(Kind):
-    is_real = True
+    value_type = float
+    is_number = is_real = True
+    page_reader = "real"
+
+    @classmethod
+    def is_default_for(cls, unit: Unit) -> bool:
+        return cls is Real
 
     def read(self, entry: Entry | None) -> Reading:
         return read_entry(entry, self.unit)
@@ -35,24 +45,44 @@ class Real(Kind):
     def spoiled(self, value: float, factor: float) -> float:
         return value * factor
 
+    def terms(self, value: float) -> list[tuple[str, float]]:
+        return [("", value)]
 
-# Three digits of 349,6° are 350°, which is coarser than three digits of −10,4°.
-_ROUNDING = math.radians(0.5)
+    def stored(self, value: float) -> float:
+        return value
+
+    def restored(self, stored: Value) -> Value | None:
+        return None if isinstance(stored, str) else stored
+
+    def coordinates(self, value: float) -> tuple[float, ...]:
+        return (self.unit.from_si(value),)
+
+    def from_coordinates(self, numbers: Sequence[float]) -> float:
+        return self.unit.to_si(numbers[0])
 
 
 @dataclass(frozen=True)
 class Angle(Real):
+    """Angles that differ by one whole turn are the same answer: 350° and −10°."""
+
+    @classmethod
+    def is_default_for(cls, unit: Unit) -> bool:
+        return unit.dimension == ANGLE
+
     def distance(self, answer: float, expected: float) -> float:
         gap = abs(answer - expected)
         # An angle of more than a turn is a rotation, and its turns count.
         if gap <= math.pi or not max(abs(answer), abs(expected)) <= math.tau:
             return gap
-        return max(abs(gap - math.tau) - _ROUNDING * (abs(answer) > math.pi), 0)
+        return max(abs(gap - math.tau) - _ANGLE_ROUNDING * (abs(answer) > math.pi), 0)
 
 
 @dataclass(frozen=True)
 class Temperature(Real):
-    """Its value is the number on its own scale, so a textbook's formulas in °C hold as printed."""
+    """The value stays on its unit's scale, so a textbook's formulas in °C hold as printed."""
+
+    has_true_zero = False
+    page_reader = "temperature"
 
     def read(self, entry: Entry | None) -> Reading:
         reading = super().read(entry)

@@ -2,11 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
+from grader.errors import InputError
 from grader.quantities.answers import is_blank, shortened
 from grader.quantities.cells import BrokenCell, Entry, Reading, Value, cell_text
 from grader.quantities.kind import Kind
+from grader.quantities.units import Unit
 
 LOOKALIKES = str.maketrans("abcehkmoptxyё,", "авсенкмортхуе.")
 NOISE = re.compile(r"[\s«»\"'“”„№]")
@@ -21,7 +25,10 @@ def word_key(text: str) -> str:
 class Word(Kind):
     words: tuple[str, ...] = ()
 
+    value_type = str
     is_exact = True
+    page_reader = "word"
+    misuse = "слово стоит на месте числа", "Уберите у величины text = true или сравнивайте её."
     how_to_type = "выберите из списка"
 
     @property
@@ -60,17 +67,24 @@ class Word(Kind):
     def text(self, value: Value, digits: int = 12) -> str:
         return value if isinstance(value, str) else "—"
 
-    def cell(self, value: Value, digits: int = 14) -> str:
-        return self.text(value)
-
-    def rounded(self, value: Value, digits: int) -> Value:
-        return value
-
     def spoiled(self, value: Value, factor: float) -> Value:
         """The entry before it in the list."""
         if factor == 1 or value not in self.words:
             return value
         return self.words[self.words.index(value) - 1]
 
-    def restored(self, stored: Value) -> Value | None:
-        return stored if isinstance(stored, str) else None
+    @classmethod
+    def of_values(cls, unit: Unit, values: Sequence[Value]) -> Self:
+        return cls(unit, tuple(dict.fromkeys(str(value) for value in values if value)))
+
+    def among(self, cases: Sequence[Kind | None]) -> Self | None:
+        """A step is a word only if every case gives one, and its list holds all their words."""
+        if not all(isinstance(case, Word) for case in cases):
+            return None
+        words = (word for case in cases if case for word in case.choices or ("",))
+        return replace(self, words=tuple(dict.fromkeys(words)))
+
+    def offering(self, words: Sequence[str]) -> Self:
+        if absent := [word for word in self.words if word not in words]:
+            raise InputError(f"слова «{absent[0]}» нет в списке words", "Добавьте его.")
+        return replace(self, words=tuple(words))

@@ -11,6 +11,7 @@ from grader.course.course import Course
 from grader.course.model import Data, Given, Problem
 from grader.course.schema import AssignRule
 from grader.intake.forms.layout import Stamp
+from grader.quantities.kind import kind_of_value
 from grader.solving import Solution
 
 
@@ -43,8 +44,8 @@ class CourseSource:
 
 
 def _as_stored(data: Data) -> dict[str, Any]:
-    """JSON has no complex numbers. `Problem.completed` reads their text back."""
-    return {name: str(x) if isinstance(x, complex) else x for name, x in data.items()}
+    """The givens as numbers and texts for JSON. `Problem.completed` reads them back."""
+    return {name: kind_of_value(x).stored(x) for name, x in data.items()}
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,9 @@ from typing import NamedTuple
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, Value, cell_text
-from grader.quantities.complex_number import Complex, parse_complex
-from grader.quantities.kind import Kind
+from grader.quantities.kind import in_si, parse_value
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
-from grader.quantities.word import Word
 from grader.tables.grids import Grid, GridLine, number_in, read_grids, sheets_of
 from grader.tables.headers import DASHES, Headers, as_unit, scaled_unit
 from grader.tables.subtables import (
@@ -68,8 +66,8 @@ class Table:
             raise self.fault(column, row, "знаку повтора нечего повторять", "Впишите значение.")
         if unit is None:
             return text
-        number: float | complex | None = number_in(cell)
-        number = parse_complex(text) if number is None and isinstance(cell, str) else number
+        number = number_in(cell)
+        number = parse_value(text) if number is None and isinstance(cell, str) else number
         if number is None:
             mend = (
                 "Впишите одно число; если Excel показал его датой, смените формат ячейки. "
@@ -82,7 +80,7 @@ class Table:
             raise self.fault(column, row, fault, "Оставьте одну шкалу.")
         if (scale := self.scales.get(column, 1)) != 1:
             printed = Unit(printed.text, printed.factor * scale, printed.dimension)
-        return printed.to_si(number)
+        return in_si(number, printed)
 
     def fault(self, column: str, row: int, fault: str, mend: str) -> InputError:
         """An error that names the cell."""
@@ -136,13 +134,6 @@ def table_of(
 def are_two_scales(one: Unit, other: Unit) -> bool:
     """Whether one unit is К and the other °C. A table's temperatures are never converted."""
     return {one, other} == {CELSIUS, KELVIN}
-
-
-def kind_of(unit: Unit, values: Sequence[Value | None], is_text: bool) -> Kind | None:
-    """The kind of a column that holds these values; None for plain numbers."""
-    if is_text:
-        return Word(unit, tuple(dict.fromkeys(str(value) for value in values if value)))
-    return Complex(unit) if any(isinstance(value, complex) for value in values) else None
 
 
 def side_by_side(columns: Sequence[SubtableColumn]) -> Iterator[list[SubtableColumn]]:

@@ -4,7 +4,7 @@ import keyword
 import re
 from collections.abc import Container
 
-from grader.course.functions import FUNCTIONS
+from grader.course.functions import all_functions
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -61,7 +61,7 @@ def identifier(symbol: str, taken: Container[str]) -> str:
     spelt = "".join(map(_spelt, re.sub("^[Δ∆](?=_|$)", "Delta", symbol)))
     stem = re.sub(r"(?<=[A-Za-z])_(?=\d+$)", "", re.sub("[^A-Za-z0-9]+", "_", spelt).strip("_"))
     stem = stem if stem[:1].isalpha() else f"x{stem}"
-    if keyword.iskeyword(stem) or stem in FUNCTIONS or stem in ("pi", "scheme"):
+    if keyword.iskeyword(stem) or stem in all_functions() or stem in ("pi", "scheme"):
         stem += "0"
     names = (stem if number == 1 else f"{stem}_{number}" for number in range(1, 10_000))
     return next(name for name in names if name not in taken)

@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 from grader.common.text import NO_BREAK_SPACE, split_number
-from grader.quantities import complex_number
 from grader.quantities.cells import Value
+from grader.quantities.kind import kind_of_value
 from grader.quantities.notation import runs
 
 _SIGNS = {"−": "-", "≤": r"\le", "≥": r"\ge", "≠": r"\ne"}
@@ -82,18 +82,18 @@ def number(value: float, digits: int = 12, unit: str = "") -> Tex:
 
 def value(of_any_kind: Value, digits: int = 12) -> Tex:
     """A real number, `5 + j8`, or a word in quotes."""
-    if isinstance(of_any_kind, str):
-        return Tex(words(f"«{of_any_kind}»"))
-    if not isinstance(of_any_kind, complex):
-        return number(of_any_kind, digits)
-    real, imaginary = complex_number.parts(of_any_kind)
-    if not imaginary:
-        return number(real, digits)
-    term = Tex(f"j{number(abs(imaginary), digits).text}", Binding.PRODUCT)
-    if not real:
-        return negated(term) if imaginary < 0 else term
-    sign = "−" if imaginary < 0 else "+"
-    return Tex(f"{number(real, digits).text}{_sign(sign)}{term.text}", Binding.SUM)
+    kind = kind_of_value(of_any_kind)
+    if not (terms := kind.terms(of_any_kind)):
+        return Tex(words(f"«{kind.text(of_any_kind)}»"))
+    (mark, first), *rest = terms
+    whole = number(first, digits)
+    if mark:
+        whole = Tex(f"{mark}{number(abs(first), digits).text}", Binding.PRODUCT)
+        whole = negated(whole) if first < 0 else whole
+    for mark, term in rest:
+        sign = _sign("−" if term < 0 else "+")
+        whole = Tex(f"{whole.text}{sign}{mark}{number(abs(term), digits).text}", Binding.SUM)
+    return whole
 
 
 def enclosed(before: str, opening: str, inner: Tex, closing: str, after: str = "") -> Tex:

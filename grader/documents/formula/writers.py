@@ -24,6 +24,7 @@ from grader.documents.formula import tex
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.statement import RESULT_DIGITS, digits_of
 from grader.quantities.cells import Value
+from grader.quantities.kind import kind_of_value
 from grader.quantities.units import ANGLE, NO_UNIT, Unit, parse_unit
 
 _RELATIONS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "=", ast.NotEq: "≠"}
@@ -183,8 +184,10 @@ class Numbers(Symbols):
         value = self.values[quantity.id]
         if quantity.id in self.unknowns:
             return super()._quantity(quantity)
-        if isinstance(value, str | tuple):
-            return tex.value(value) if isinstance(value, str) else tex.symbol("…")
+        if isinstance(value, tuple):
+            return tex.symbol("…")
+        if not quantity.kind.is_number:
+            return tex.value(value)
         digits = self.digits(quantity)
         if self.degrees and quantity.unit.dimension == ANGLE:
             return tex.number(_DEGREE.from_si(value), digits, "°")
@@ -283,7 +286,7 @@ def lead_ins(numbers: Numbers, formula: ast.expr) -> Iterator[list[Tex]]:
 
 
 def _key(value: Value, unit: Unit) -> Tex:
-    if isinstance(value, str):
+    if not kind_of_value(value).is_real:
         return tex.value(value)
     return tex.number(unit.from_si(value), RESULT_DIGITS, unit.text)
 
