@@ -1,1 +1,1 @@
-"""Proof that a variant is fair, and fresh data that passes that proof."""
+"""Checks that variants are fair, and draws new data that is. Start at `checks.audit_problem`."""

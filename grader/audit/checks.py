@@ -23,33 +23,17 @@ from grader.solving.careful import careful_answers, other_picks
 from grader.solving.graph_reading import drawn_plots
 from grader.solving.solution import Solution, solve
 
-
-def _card_warnings(solution: Solution) -> Iterator[Finding]:
-    """Makes the card of a student who has this problem alone, with each allowed choice.
-
-    A card of several problems draws on all of them, so it lacks nothing that these have.
-    """
-    problem = solution.problem
-    for picks in [{}, *other_picks(solution)]:
-        work = [mark_numbers(solution, careful_answers(solution, picks=picks))]
-        kinds = {question.kind for question in card(work, [work], "")}
-        if "what_if" not in kinds and can_move(own_design(work[0])):
-            text = "на карточке защиты не будет вопроса о том, что изменится при других данных"
-            mend = (
-                "Любое другое значение из таблицы, взятое отдельно, нарушает require или "
-                "пределы шагов. Добавьте в таблицу строку с близкими данными."
-            )
-            yield Finding(False, problem.file, "", text, mend)
-        if "diagram" not in kinds and drawn_plots(problem):
-            text = "на карточке защиты не будет вопроса о графике"
-            yield Finding(False, problem.file, "", text, "Проверьте условия when его линий.")
-
-
 _TRIAL_DRAWS = 3
 
 
 def audit_problem(problem: Problem) -> list[Finding]:
-    """The findings in every row of its table, and in a few draws from its ranges."""
+    """The faults and warnings in every row of the problem's table, and in a few random draws.
+
+    >>> from grader.course.course import load_course
+    >>> findings = audit_problem(load_course("practicum").problem("manometer"))
+    >>> [str(finding) for finding in findings if finding.is_fault]
+    []
+    """
     findings = [*problem_faults(problem), *formula_warnings(problem), *reading_warnings(problem)]
     try:
         for row, data in problem.rows.items():
@@ -73,7 +57,7 @@ def audit_problem(problem: Problem) -> list[Finding]:
 
 @lru_cache(maxsize=256)
 def problem_faults(problem: Problem) -> tuple[Finding, ...]:
-    """The faults of its formulas, whatever the data."""
+    """The faults in a problem's formulas that do not depend on the data."""
     # SymPy takes a third of a second to load.
     from grader.audit.dimensions import dimension_faults
 
@@ -81,12 +65,12 @@ def problem_faults(problem: Problem) -> tuple[Finding, ...]:
 
 
 def solving_faults(solution: Solution) -> list[Finding]:
-    """The faults of the handbooks that it reads, or else of the key, or else of its marking."""
+    """The first group of faults found: in look-ups, else in the key, else in marking."""
     return [*look_up_faults(solution)] or [*key_faults(solution)] or [*marking_faults(solution)]
 
 
 def sheet_faults(solution: Solution) -> Iterator[Finding]:
-    """Templates that fail, and givens that the key needs but the sheet does not show."""
+    """The sheet's faults: a template that fails, or a needed given that is not printed."""
     problem = solution.problem
     try:
         printed = statement(solution).printed
@@ -109,3 +93,24 @@ def _plot_faults(solution: Solution) -> Iterator[Finding]:
             render_plot(problem, plot, solution.values)
         except InputError as error:
             yield as_finding(error, problem.file)
+
+
+def _card_warnings(solution: Solution) -> Iterator[Finding]:
+    """Warnings where a defence card on this problem alone would lack a kind of question.
+
+    A card of several problems draws on all of them, so it lacks nothing that these have.
+    """
+    problem = solution.problem
+    for picks in [{}, *other_picks(solution)]:
+        work = [mark_numbers(solution, careful_answers(solution, picks=picks))]
+        kinds = {question.kind for question in card(work, [work], "")}
+        if "what_if" not in kinds and can_move(own_design(work[0])):
+            text = "на карточке защиты не будет вопроса о том, что изменится при других данных"
+            mend = (
+                "Любое другое значение из таблицы, взятое отдельно, нарушает require или "
+                "пределы шагов. Добавьте в таблицу строку с близкими данными."
+            )
+            yield Finding(False, problem.file, "", text, mend)
+        if "diagram" not in kinds and drawn_plots(problem):
+            text = "на карточке защиты не будет вопроса о графике"
+            yield Finding(False, problem.file, "", text, "Проверьте условия when его линий.")

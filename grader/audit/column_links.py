@@ -16,7 +16,7 @@ from grader.quantities.units import KELVIN
 Rows = Sequence[Mapping[str, Value]]
 
 _CHANCE = 0.005
-"""Rows that agree more rarely than this by accident show a link."""
+"""Two columns are linked if their rows would agree by accident less often than this."""
 _FEWEST_REPEATS = 3
 _FEWEST_ROWS = 4
 """In fewer rows a sum or a proportion may well be an accident."""
@@ -57,8 +57,10 @@ class Inequality:
 
 @dataclass(frozen=True)
 class Trend:
-    """Two columns that rise or fall together, as a pipe does with its flow: on their `scale`, every
-    row's point lies in a band along a straight line."""
+    """Two columns that rise or fall together, as a pipe's diameter does with its flow.
+
+    On the `scale`, linear or logarithmic, every row has `y - slope * x` within the `band`.
+    """
 
     x: str
     y: str
@@ -85,7 +87,7 @@ def linked_groups(columns: Mapping[str, ColumnValues], rows: Rows) -> list[tuple
 
 
 def sums(givens: Sequence[Given], free: Sequence[str], rows: Rows) -> list[Sum]:
-    """Those of the `free` columns that follow from others of their dimension."""
+    """A Sum for each of the `free` columns that follows from other columns of its dimension."""
     found: list[Sum] = []
     for alike in _by_dimension(givens, rows) if len(rows) >= _FEWEST_ROWS else ():
         for name in reversed(alike):
@@ -97,7 +99,7 @@ def sums(givens: Sequence[Given], free: Sequence[str], rows: Rows) -> list[Sum]:
 
 
 def inequalities(givens: Sequence[Given], rows: Rows) -> list[Inequality]:
-    """What is always less than what, such as a rod than its piston, where their ranges overlap."""
+    """The inequalities that every row keeps, such as rod < piston, between overlapping ranges."""
     found = []
     for alike in _by_dimension(givens, rows):
         pairs = [((one,), other) for one, other in permutations(alike, 2)]
@@ -112,8 +114,11 @@ def inequalities(givens: Sequence[Given], rows: Rows) -> list[Inequality]:
 
 
 def trends(givens: Sequence[Given], rows: Rows) -> list[Trend]:
-    """Columns that merely grow or shrink from variant to variant follow each other by accident,
-    so a pair of those is no trend."""
+    """The pairs of strongly correlated columns.
+
+    Two columns that both just grow or shrink from row to row correlate by accident, and are
+    skipped.
+    """
     names = [name for alike in _by_dimension(givens, rows) for name in alike]
     columns = {name: [row[name] for row in rows] for name in names}
     found = []
@@ -132,7 +137,7 @@ def trends(givens: Sequence[Given], rows: Rows) -> list[Trend]:
 
 
 def _follows_the_rows(column: Sequence[float]) -> bool:
-    """Whether it mostly rises, or mostly falls, from each row to the next."""
+    """Whether the column mostly rises, or mostly falls, from each row to the next."""
     rises = sum(after > before for before, after in pairwise(column))
     falls = sum(after < before for before, after in pairwise(column))
     return min(rises, falls) <= len(column) // 10
@@ -156,7 +161,7 @@ def _links(columns: Mapping[str, ColumnValues], rows: Rows) -> Iterator[Sequence
 
 
 def _substances(givens: Mapping[str, Given], rows: Rows) -> Iterator[Sequence[str]]:
-    """A substance's properties go with its name or its temperature, even if no row repeats."""
+    """Links each property of a substance to its name or temperature, even if no row repeats."""
     properties = [n for n, each in givens.items() if _NAME_OF_A_PROPERTY.search(each.name.lower())]
     for key, given in givens.items():
         if given.is_text or given.unit.dimension == KELVIN.dimension:
@@ -169,7 +174,8 @@ def _never_differs(keys: Sequence[str], name: str, rows: Rows) -> bool:
 
 
 def _settles(keys: Sequence[str], name: str, rows: Rows) -> bool:
-    """Whether the column `_never_differs`, in more rows than an accident would explain."""
+    """Whether the key columns determine this column, in more rows than an accident would
+    explain."""
     repeats = len(rows) - _distinct(keys, rows)
     if repeats < _FEWEST_REPEATS or not _never_differs(keys, name, rows):
         return False
@@ -203,7 +209,7 @@ def _by_dimension(givens: Sequence[Given], rows: Rows) -> list[list[str]]:
 
 
 def _sums(name: str, others: Sequence[str], rows: Rows) -> Iterator[Sum]:
-    """The relations that hold in the row where the column is largest."""
+    """The candidate Sums for a column, fitted to the row where the column is largest."""
     row = max(rows, key=lambda each: abs(each[name]))
     yield from (Sum(name, (other,), row[name] / row[other]) for other in others if row[other])
     # Columns that merely count upwards differ by a constant, or add up, whether it is meant or not.

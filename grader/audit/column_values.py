@@ -51,7 +51,7 @@ _PREFERRED = (
 
 
 def pick(items: Sequence[Item], random: Random) -> Item:
-    """One of the items. Only `random()` is promised to give the same numbers in every Python."""
+    """A random item. It uses only `random()`, which gives the same numbers in every Python."""
     return items[int(random.random() * len(items))]
 
 
@@ -60,11 +60,11 @@ class RoundNumbers:
     """The round numbers from a column's least value to its greatest, in the table's own unit."""
 
     own: tuple[float, ...]
-    """Its distinct values, rising."""
+    """The column's distinct values, in rising order."""
     steps: tuple[Decimal, ...]
-    """From its usual step down to its last decimal place."""
+    """The spacings that new numbers may have, from the column's usual one to its finest."""
     origin: Decimal = Decimal(0)
-    """Steps are counted from here: a column of odd counts stays odd."""
+    """The number that steps are counted from, so that a column of odd counts stays odd."""
 
     @classmethod
     def of(cls, numbers: Sequence[float], is_count: bool) -> Self:
@@ -92,7 +92,7 @@ class RoundNumbers:
 
     @property
     def stops(self) -> int:
-        """How many numbers its usual step gives."""
+        """How many numbers lie in the range at the usual step."""
         return max(int((self.high - self.low) / float(self.steps[0]) + 1.5), len(self.own))
 
     def draw(self, random: Random, fineness: int) -> float:
@@ -112,7 +112,8 @@ class RoundNumbers:
         return number if self.admits(number) else pick(ends, random)
 
     def admits(self, number: float) -> bool:
-        """Whether the number is in range and round enough. Zero is, only if the column has it."""
+        """Whether the number is in range and round enough. Zero passes only if the column has
+        it."""
         if number in self.own:
             return True
         is_inside = self.low < number < self.high and number != 0
@@ -121,17 +122,19 @@ class RoundNumbers:
 
 @dataclass(frozen=True)
 class ColumnValues:
+    """The values that may be drawn for one given."""
+
     given: Given
     kind: Kind
     """The given's kind, in the notation that the column uses."""
     own: tuple[Value, ...]
-    """Its cells in SI, row by row, without those where the variant lacks the given."""
+    """The column's cells in SI, without the rows where an optional given is absent."""
     scales: tuple[RoundNumbers | None, ...] = ()
-    """One for a real number and two for a complex one; None for a part that is a standard series.
-    Empty where the column keeps to its own values."""
+    """The numbers to draw from for each of the kind's coordinates; None for a standard series.
+    Empty if the column keeps to its own values."""
 
     def draw(self, random: Random, fineness: int) -> Value:
-        """A value in SI."""
+        """A random value for the column, in SI. A higher `fineness` allows less round numbers."""
         old = pick(self.own, random)
         if not self.scales:
             return old
@@ -160,7 +163,7 @@ def column_values(problem: Problem, given: Given, cells: Sequence[Value]) -> Col
 
 
 def _scale(given: Given, numbers: Sequence[float], is_size: bool) -> RoundNumbers | None:
-    """None for a standard series."""
+    """The round numbers to draw from; None if the column is a standard series or a fixed set."""
     is_pure = given.unit.dimension == DIMENSIONLESS and given.unit.factor == 1
     scale = RoundNumbers.of(numbers, is_count=is_pure and not any(number % 1 for number in numbers))
     is_series = is_size and (_is_standard(given, scale) or _is_preferred(scale))
@@ -181,7 +184,7 @@ def _matched_exactly(problem: Problem) -> set[str]:
 
 
 def _is_standard(given: Given, scale: RoundNumbers) -> bool:
-    """Bores of pipes, voltages of mains, speeds and powers of motors. One in five may be odd."""
+    """Whether 80 % of the values are standard pipe bores, voltages, or motor speeds or powers."""
     for text, word, listed in _STANDARD:
         unit = parse_unit(text)
         if unit.dimension == given.unit.dimension and re.search(word, given.name.lower()):

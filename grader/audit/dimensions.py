@@ -1,4 +1,4 @@
-"""Each formula's dimensions must agree within it, and with its step's unit."""
+"""Checks that the dimensions in each formula agree with one another and with the step's unit."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ from grader.quantities.units import (
 )
 
 _Dimensions = Mapping[str, Dimension | None]
-"""None fits any dimension, as zero does."""
+"""The dimension of each name. None fits any dimension, as the number zero does."""
 
 _MEND = (
     "Проверьте формулу и единицы. Размерную постоянную вынесите в [given] "
@@ -126,7 +126,7 @@ def _power(
 
 
 def _constant(node: Expression) -> float:
-    """In floats, since exact arithmetic on a tower of powers would never end."""
+    """The value of a constant exponent. It uses floats: SymPy could hang on a tower of powers."""
     with suppress(ArithmeticError, ValueError):
         if node.is_Atom:
             return float(node)
@@ -161,7 +161,7 @@ def _same(one: Dimension, other: Dimension) -> bool:
 
 
 def _of_unit(unit: Unit) -> Dimension:
-    """Radians are pure numbers."""
+    """The unit's dimension, with radians counted as pure numbers."""
     return tuple(
         power * (not of_angle) for power, of_angle in zip(unit.dimension, ANGLE, strict=True)
     )

@@ -1,4 +1,7 @@
-"""Whether one set of givens can be issued: it has a key, and students are marked fairly."""
+"""Checks that a variant is marked fairly, by marking simulated students who each do one thing.
+
+`python -m grader.audit.fairness` prints the counts of their outcomes for the bundled courses.
+"""
 
 import re
 from collections import Counter
@@ -26,38 +29,6 @@ from grader.solving.solution import Solution, right_values, solve, work_out
 _INVITES_READING = re.compile(r"\b(по|с|из) графика?у?\b|графически", re.IGNORECASE)
 
 
-def _reading_faults(solution: Solution) -> Iterator[Finding]:
-    """For each step with `graph = true`, under every allowed choice."""
-    problem = solution.problem
-    steps = [step for step in problem.asked if step.spec.graph]
-    for picks in [{}, *other_picks(solution)] if steps else ():
-        values = work_out(problem, solution.conventions[0], picks)
-        for step in steps:
-            if step not in steps_on_graphs(problem):
-                text = "значение разрешено снять с графика, но ни на одной кривой оно не отмечено"
-                mend = "Отметьте его точкой dot на графике с кривыми или уберите graph = true."
-                yield Finding(True, step.file, step.id, text, mend)
-            elif (error := reading_error(problem, step, values)) > allowance(step, values[step.id]):
-                text = "студент, аккуратно сняв значение с графика, теряет балл"
-                mend = "Увеличьте tolerance или уберите graph = true: лист велит его вычислить."
-                figures = f"{step.kind.text(values[step.id], 3)} ± {step.kind.text(error, 2)}"
-                yield Finding(True, step.file, step.id, text, mend, figures)
-
-
-def reading_warnings(problem: Problem) -> Iterator[Finding]:
-    """Where the author's words send the student to a graph, and the sheet says to calculate."""
-    steps = steps_on_graphs(problem)
-    words = " ".join((problem.spec.statement, *problem.spec.rules))
-    if steps and not any(step.spec.graph for step in steps) and _INVITES_READING.search(words):
-        text = "условие предлагает решать по графику, а лист велит все ответы вычислить"
-        mend = "Задайте graph = true шагам, которые можно снять с графика."
-        yield Finding(False, problem.file, "", text, mend)
-
-
-# Simulated students who each do one thing, and what marking makes of them.
-#
-# `python -m grader.audit.fairness` prints the counts for the bundled courses.
-
 Outcome = Literal[
     "careful: all correct",
     "careful: flagged",
@@ -83,14 +54,75 @@ _WARNINGS: dict[Outcome, str] = {
 }
 
 
+_FAR_OFF = 0.15
+
+
 class Trial(NamedTuple):
+    """How marking treated one simulated student, and the step and hint concerned."""
+
     outcome: Outcome
     step: Step
     hint: str = ""
 
 
+def marking_faults(solution: Solution) -> Iterator[Finding]:
+    """Faults where a careful student loses a point, or a 15 % miss passes. It needs a sound key."""
+    follower = Follower(solution, DEFAULT_TOLERANCE)
+    key = solution.answers
+    for answers in careful_students(solution):
+        verdicts = follower.verdicts(answers)
+        for step in solution.problem.asked:
+            if verdicts[step.id] == "wrong":
+                text = "аккуратный студент, округляя каждое значение, теряет балл"
+                mend = "Задайте шагу floor или tolerance либо спросите промежуточную величину."
+                figures = (step.kind.text(each[step.id], 4) for each in (answers, key))
+                yield Finding(True, step.file, step.id, text, mend, " вместо ".join(figures))
+    yield from _reading_faults(solution)
+    for step in solution.problem.asked:
+        if step.floor or not step.kind.size(key[step.id]):
+            continue
+        for off in (step.kind.spoiled(key[step.id], 1 + miss) for miss in (_FAR_OFF, -_FAR_OFF)):
+            if not _may_pass(solution, step, off) or _is_across_edge(solution, step, off):
+                continue
+            if follower.verdicts(key | {step.id: off})[step.id] == "correct":
+                text = "ответ с ошибкой в 15 % засчитывается"
+                yield Finding(
+                    True, step.file, step.id, text, "Уменьшите допуск или смените данные."
+                )
+
+
+def reading_warnings(problem: Problem) -> Iterator[Finding]:
+    """A warning if the statement says to use a graph, but no step may be read off one."""
+    steps = steps_on_graphs(problem)
+    words = " ".join((problem.spec.statement, *problem.spec.rules))
+    if steps and not any(step.spec.graph for step in steps) and _INVITES_READING.search(words):
+        text = "условие предлагает решать по графику, а лист велит все ответы вычислить"
+        mend = "Задайте graph = true шагам, которые можно снять с графика."
+        yield Finding(False, problem.file, "", text, mend)
+
+
+def edge_steps(solution: Solution) -> Iterator[Step]:
+    """The steps whose branch or choice would change if a close comparison went the other way."""
+    problem = solution.problem
+    biased_copies = [biased(solution.values, bias) for bias in (1, -1)]
+    for step in problem.steps.values():
+        if any(formula.compares for formula in step.formulas):
+            own = _outcome(solution, step, solution.values)
+            if any(_outcome(solution, step, values) != own for values in biased_copies):
+                yield step
+
+
+def warnings(solution: Solution) -> Iterator[Finding]:
+    """Warnings of values on an edge, and of simulated students whom marking serves badly."""
+    for step in edge_steps(solution):
+        text = "значение лежит на границе, поэтому засчитываются обе стороны"
+        yield Finding(False, step.file, step.id, text)
+    yield from proof_findings(solution)
+
+
 def trials(solution: Solution) -> Iterator[Trial]:
-    """Careful students, one for each wrong main answer, and one for each listed mistake."""
+    """The outcomes for careful students, for each wrong main answer, and for each listed
+    mistake."""
     yield from (_careful(mark_numbers(solution, each)) for each in careful_students(solution))
     careful = careful_answers(solution)
     for step in solution.problem.main_steps:
@@ -104,6 +136,24 @@ def proof_findings(solution: Solution) -> Iterator[Finding]:
     for outcome, step, hint in trials(solution):
         if outcome in _WARNINGS:
             yield Finding(False, step.file, step.id, _WARNINGS[outcome].format(hint.rstrip(".")))
+
+
+def _reading_faults(solution: Solution) -> Iterator[Finding]:
+    """Faults where a step with `graph = true` can't be read off its graph within the tolerance."""
+    problem = solution.problem
+    steps = [step for step in problem.asked if step.spec.graph]
+    for picks in [{}, *other_picks(solution)] if steps else ():
+        values = work_out(problem, solution.conventions[0], picks)
+        for step in steps:
+            if step not in steps_on_graphs(problem):
+                text = "значение разрешено снять с графика, но ни на одной кривой оно не отмечено"
+                mend = "Отметьте его точкой dot на графике с кривыми или уберите graph = true."
+                yield Finding(True, step.file, step.id, text, mend)
+            elif (error := reading_error(problem, step, values)) > allowance(step, values[step.id]):
+                text = "студент, аккуратно сняв значение с графика, теряет балл"
+                mend = "Увеличьте tolerance или уберите graph = true: лист велит его вычислить."
+                figures = f"{step.kind.text(values[step.id], 3)} ± {step.kind.text(error, 2)}"
+                yield Finding(True, step.file, step.id, text, mend, figures)
 
 
 def _careful(marks: ProblemMarks) -> Trial:
@@ -131,7 +181,7 @@ def _wrong_main(solution: Solution, step: Step, careful: dict[str, Value]) -> It
 
 
 def _mistakes(solution: Solution, step: Step, careful: dict[str, Value]) -> Iterator[Trial]:
-    """Each student rounds as a careful one does, and works the later steps from the slip."""
+    """A Trial for each listed mistake of the step, by a student who is otherwise careful."""
     others, keyed = without(careful, step), without(solution.answers, step)
     for mistake in step.mistakes:
         value, hint = mistaken_value(solution, step, mistake, others), prose_text(mistake.hint)
@@ -159,62 +209,6 @@ def _is_same(step: Step, one: Value, other: Value) -> bool:
     return step.kind.distance(one, other) <= 1e-9 * step.kind.size(one) + 1e-12
 
 
-if __name__ == "__main__":
-    for course in map(load_course, bundled_names()):
-        solutions = [solve(each, data) for each in course.problems for data in each.rows.values()]
-        counts = Counter(trial.outcome for each in solutions for trial in trials(each))
-        print(f"{course.name}: {len(solutions)} rows")
-        print(*(f"  {number:6} {outcome}" for outcome, number in sorted(counts.items())), sep="\n")
-
-
-_FAR_OFF = 0.15
-
-
-def marking_faults(solution: Solution) -> Iterator[Finding]:
-    """Where a careful student loses a point, or a far miss passes. The key must have no faults."""
-    follower = Follower(solution, DEFAULT_TOLERANCE)
-    key = solution.answers
-    for answers in careful_students(solution):
-        verdicts = follower.verdicts(answers)
-        for step in solution.problem.asked:
-            if verdicts[step.id] == "wrong":
-                text = "аккуратный студент, округляя каждое значение, теряет балл"
-                mend = "Задайте шагу floor или tolerance либо спросите промежуточную величину."
-                figures = (step.kind.text(each[step.id], 4) for each in (answers, key))
-                yield Finding(True, step.file, step.id, text, mend, " вместо ".join(figures))
-    yield from _reading_faults(solution)
-    for step in solution.problem.asked:
-        if step.floor or not step.kind.size(key[step.id]):
-            continue
-        for off in (step.kind.spoiled(key[step.id], 1 + miss) for miss in (_FAR_OFF, -_FAR_OFF)):
-            if not _may_pass(solution, step, off) or _is_across_edge(solution, step, off):
-                continue
-            if follower.verdicts(key | {step.id: off})[step.id] == "correct":
-                text = "ответ с ошибкой в 15 % засчитывается"
-                yield Finding(
-                    True, step.file, step.id, text, "Уменьшите допуск или смените данные."
-                )
-
-
-def edge_steps(solution: Solution) -> Iterator[Step]:
-    """The steps whose branch or choice would change if a close comparison went the other way."""
-    problem = solution.problem
-    biased_copies = [biased(solution.values, bias) for bias in (1, -1)]
-    for step in problem.steps.values():
-        if any(formula.compares for formula in step.formulas):
-            own = _outcome(solution, step, solution.values)
-            if any(_outcome(solution, step, values) != own for values in biased_copies):
-                yield step
-
-
-def warnings(solution: Solution) -> Iterator[Finding]:
-    """Values on an edge, and where the marking of simulated students falls short."""
-    for step in edge_steps(solution):
-        text = "значение лежит на границе, поэтому засчитываются обе стороны"
-        yield Finding(False, step.file, step.id, text)
-    yield from proof_findings(solution)
-
-
 def _outcome(solution: Solution, step: Step, values: Values) -> object:
     problem = solution.problem
     others = {name: values[name] for name in problem.steps if name != step.id}
@@ -223,7 +217,7 @@ def _outcome(solution: Solution, step: Step, values: Values) -> object:
 
 
 def _may_pass(solution: Solution, step: Step, value: Value) -> bool:
-    """A quick test that spares marking the value: whether a key, route or option lies near it."""
+    """Whether a key, route or option lies near the value. If none does, it need not be marked."""
     keys = solution.keys
     near = [key[step.id] for key in keys] + [way.value(key) for way in step.also for key in keys]
     return any(matches(step, value, each) for each in (*near, *step.rule.among(solution.values)))
@@ -232,3 +226,11 @@ def _may_pass(solution: Solution, step: Step, value: Value) -> bool:
 def _is_across_edge(solution: Solution, step: Step, value: Value) -> bool:
     fits = [matches(step, value, key[step.id]) for key in solution.keys]
     return any(fits) and not any(fits[: len(solution.conventions)])
+
+
+if __name__ == "__main__":
+    for course in map(load_course, bundled_names()):
+        solutions = [solve(each, data) for each in course.problems for data in each.rows.values()]
+        counts = Counter(trial.outcome for each in solutions for trial in trials(each))
+        print(f"{course.name}: {len(solutions)} rows")
+        print(*(f"  {number:6} {outcome}" for outcome, number in sorted(counts.items())), sep="\n")

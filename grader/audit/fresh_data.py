@@ -28,20 +28,22 @@ Neighbours = Sequence[dict[str, Value]]
 
 @dataclass(frozen=True)
 class Drawn:
+    """Newly drawn givens, solved."""
+
     solution: Solution
     is_distinct: bool
     """False when the ranges left no way to keep the main answers apart from the neighbours'."""
 
 
 class _Clashes(NamedTuple):
-    """How much of the neighbours' work would pass for a row's own, the worst kind first."""
+    """Counts of the groupmates' answers that would pass for a new row's, the worst kind first."""
 
     same_keys: int
-    """Neighbours whose answers are all the very same."""
+    """How many neighbours have exactly the same answers."""
     solved_by: int
-    """Neighbours whose main answers all lie within the tolerance."""
+    """How many neighbours have all their main answers within the tolerance."""
     answers: int
-    """Such main answers, over all the neighbours."""
+    """How many main answers, over all the neighbours, lie within the tolerance."""
 
 
 def draw(
@@ -51,7 +53,7 @@ def draw(
     neighbours: Neighbours = (),
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Drawn:
-    """New givens from the problem's `[draw]`, solved. `base` has those with no range."""
+    """New givens from the problem's `[draw]`, solved. Givens with no range come from `base`."""
     rows = rows_from_ranges(problem, base, random)
     if drawn := most_distinct(rows, neighbours, tolerance, _is_fair):
         return drawn
@@ -88,7 +90,7 @@ def rows_from_ranges(problem: Problem, base: Data, random: Random) -> Iterator[S
 
 
 def solved_anew(problem: Problem, data: Data) -> Solution:
-    """As `solve`, but not remembered: most draws are thrown away."""
+    """The same as `solve`, but not cached, since most draws are thrown away."""
     return Solution(problem, data, work_out(problem, starting_values(problem, data)))
 
 
@@ -126,7 +128,7 @@ def _value(problem: Problem, name: str, spec: DrawSpec, above: Data, random: Ran
 
 
 def _clean(value: float) -> float:
-    """Without binary noise: 0.3, not 0.30000000000000004."""
+    """The value without binary noise: 0.3, not 0.30000000000000004."""
     return float(f"{round(value, 15):.12g}")
 
 

@@ -1,4 +1,4 @@
-"""Faults of a key."""
+"""Finds faults in a key: steps with no value or an impossible one, and misleading formulas."""
 
 import ast
 import math
@@ -38,8 +38,15 @@ _OUT_OF_DOMAIN = {
 }
 
 
+# What textbooks write into formulas to get from one unit to another.
+_CONVERSIONS = (60, 3600, 86_400, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 3.6, 3.6e6)
+_OF_TURNING = (30, 9.55, 9550, 9549)
+_OF_DEGREES = (180, 57.3, 57.296)
+_OF_CALORIES = (4.19, 4.187, 4.1868, 4190, 4187, 860, 1.163)
+
+
 def key_faults(solution: Solution) -> Iterator[Finding]:
-    """The steps at which the key first has no value, and those whose value is impossible."""
+    """A fault for each step where the key first has no value, or has a value out of range."""
     steps, values = solution.problem.steps.values(), solution.values
     unsolved = [step for step in steps if not has_value(values[step.id])]
     names = {step.id for step in unsolved}
@@ -57,6 +64,24 @@ def key_faults(solution: Solution) -> Iterator[Finding]:
             mend = "Проверьте данные; если так и должно быть, задайте signed, min или max."
             text = "значение вне допустимых пределов"
             yield Finding(True, step.file, step.id, text, mend, step.kind.text(values[step.id], 4))
+
+
+def formula_faults(problem: Problem) -> Iterator[Finding]:
+    """A fault for each comparison that can never hold, such as of a word with a number."""
+    kinds = kinds_of(problem)
+    for step in problem.steps.values():
+        for formula in (*step.formulas, *step.also):
+            for text, mend in _idle_comparisons(formula, kinds):
+                yield Finding(True, step.file, step.id, text, mend)
+
+
+def formula_warnings(problem: Problem) -> Iterator[Finding]:
+    """Warnings of a unit's factor copied from a textbook, and of °C where kelvins may be meant."""
+    scales = Scales(problem)
+    for step in problem.steps.values():
+        if not step.empirical:
+            found = [*_unit_factors(problem, step), *_doubtful_degrees(step, scales)]
+            yield from (Finding(False, step.file, step.id, *each) for each in dict.fromkeys(found))
 
 
 def _failure(solution: Solution, step: Step) -> Failure:
@@ -82,7 +107,7 @@ def _failure(solution: Solution, step: Step) -> Failure:
 
 
 def _failure_in(node: ast.expr, values: Values) -> Failure | None:
-    """Of the innermost part that has no value although all that it reads has."""
+    """Why the innermost failing part of a formula has no value; None if the formula has one."""
     if has_value(_formula(node).value(values)) or isinstance(node, ast.Name | ast.Attribute):
         return None
     parts = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
@@ -120,31 +145,6 @@ def _cause(node: ast.expr, parts: list[Value]) -> tuple[str, str]:
     if operator or name == "exp":
         return "слишком большое число", _CHECK_DATA
     return _OUT_OF_DOMAIN.get(name, "недопустимый аргумент"), _CHECK_DATA
-
-
-# What textbooks write into formulas to get from one unit to another.
-_CONVERSIONS = (60, 3600, 86_400, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 3.6, 3.6e6)
-_OF_TURNING = (30, 9.55, 9550, 9549)
-_OF_DEGREES = (180, 57.3, 57.296)
-_OF_CALORIES = (4.19, 4.187, 4.1868, 4190, 4187, 860, 1.163)
-
-
-def formula_faults(problem: Problem) -> Iterator[Finding]:
-    """Faults: a word compared with what it can never equal."""
-    kinds = kinds_of(problem)
-    for step in problem.steps.values():
-        for formula in (*step.formulas, *step.also):
-            for text, mend in _idle_comparisons(formula, kinds):
-                yield Finding(True, step.file, step.id, text, mend)
-
-
-def formula_warnings(problem: Problem) -> Iterator[Finding]:
-    """Warnings: a unit's factor copied from a textbook, and degrees that may be either scale."""
-    scales = Scales(problem)
-    for step in problem.steps.values():
-        if not step.empirical:
-            found = [*_unit_factors(problem, step), *_doubtful_degrees(step, scales)]
-            yield from (Finding(False, step.file, step.id, *each) for each in dict.fromkeys(found))
 
 
 def _idle_comparisons(formula: Formula, kinds: Kinds) -> Iterator[tuple[str, str]]:
@@ -208,7 +208,7 @@ def _factors_in(tree: ast.expr) -> Iterator[float]:
 
 
 def _converted_by(number: float, units: list[Unit]) -> Unit | None:
-    """The unit that a textbook would bring to SI, or to another of them, with this number."""
+    """The unit for which this number looks like a conversion factor; None if there is none."""
 
     def is_among(numbers: tuple[float, ...]) -> bool:
         return any(math.isclose(abs(math.log(number)), abs(math.log(x))) for x in numbers)
@@ -250,7 +250,8 @@ def _doubtful_degrees(step: Step, scales: Scales) -> Iterator[tuple[str, str]]:
 
 
 def _zero_matters(step: Step, formula: Formula, scales: Scales) -> bool:
-    """It does not in a weighted mean of temperatures, nor in a balance of heat."""
+    """Whether the formula depends on the scale's zero. A weighted mean or a heat balance does
+    not."""
     data = next(iter(scales.problem.rows.values()), None)
     if data is None:
         return True

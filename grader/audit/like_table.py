@@ -35,10 +35,10 @@ from grader.quantities.units import DIMENSIONLESS
 from grader.solving.solution import Solution, remarks, solve
 
 _SPREADS = (2.0, 3.0, 4.0, 5.0)
-"""Round by round: where a step's values in the table lie close together, its greatest may become
-so many times its least. Thirty answers that lie 2 % apart need about 3."""
+"""For each round of the search, the ratio of greatest to least that a step's values may reach if
+the table's lie closer. Thirty answers that lie 2 % apart need about 3."""
 _MARGIN = 1.1
-"""How far past the table's own values any step may go."""
+"""The factor by which any step may go past its values in the table."""
 _CHANGES_IN_A_ROUND = 120
 _FIRST_SWEEPS = 2
 """How often each column is tried before a round offers its first row."""
@@ -50,7 +50,7 @@ class _Group:
 
     names: tuple[str, ...]
     rows: Rows
-    """Those of the table that holds them."""
+    """The rows of the table that holds these columns."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class _Pattern:
     """Each numeric step's least and greatest value."""
     cases: frozenset[Hashable]
     rows: Mapping[tuple[Value, ...], Data]
-    """The table's rows, each under its values."""
+    """The table's rows, each keyed by the tuple of its values."""
 
 
 def can_vary(problem: Problem) -> bool:
@@ -74,9 +74,11 @@ def can_vary(problem: Problem) -> bool:
 
 
 def rows_like_table(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:
-    """Solved rows, from the likest to the least like. Each has the scheme of `base`, lacks the
-    givens that it lacks, and has no flaw but those of the row that it grew from. The table's own
-    rows come last."""
+    """Yields new solved rows, those most like the table first, and the table's own rows last.
+
+    Each has the scheme of `base`, lacks the same optional givens, and has no flaws beyond those of
+    the row that it grew from.
+    """
     pattern = _pattern(problem)
     seen: set[tuple[Value, ...]] = set()
     starts = [row for row in pattern.rows.values() if _is_same_layout(problem, row, base)]
@@ -186,15 +188,14 @@ def _is_near(solution: Solution, step: Step, span: tuple[float, float], spread: 
 
 
 def _cases(solution: Solution) -> Iterator[Hashable]:
-    """The formula that each step takes, or its answer if that is a word."""
+    """Each step with the formula that it takes, or with its answer if that is a word."""
     values = solution.values
     for step in solution.problem.steps.values():
         yield step, values[step.id] if step.kind.is_exact else step.rule.taken(values)
 
 
 def _flaws(solution: Solution) -> Iterator[Hashable]:
-    """The author's remarks that apply, readings past a handbook's end, and the listed mistakes
-    that the tolerance would let pass."""
+    """The row's blemishes: remarks, look-ups past a table's end, and mistakes within tolerance."""
     problem, key = solution.problem, solution.answers
     yield from (each.when for each in remarks(problem, solution.values))
     yield from ((each.step, each.text) for each in look_up_warnings(solution))

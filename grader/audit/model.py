@@ -9,13 +9,13 @@ from grader.errors import InputError
 @dataclass(frozen=True)
 class Finding:
     is_fault: bool
-    """A fault stops a variant from being issued; a warning does not."""
+    """True for a fault, which stops a variant from being issued; False for a warning."""
     file: str
     step: str
     text: str
     mend: str = ""
     detail: str = ""
-    """The figures of the first row that shows it."""
+    """The numbers behind the finding, from the first row that has it."""
     rows: tuple[str, ...] = ()
 
     @property
@@ -40,13 +40,13 @@ class Finding:
 
 
 def as_finding(error: InputError, file: str, is_fault: bool = True) -> Finding:
-    """An error as a finding. `file` stands in where the error names none."""
+    """The error as a Finding. `file` is used if the error names no file."""
     where = ", ".join(filter(None, (error.file or file, error.place)))
     return Finding(is_fault, where, "", error.fault, error.mend)
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:
-    """One finding for all the rows that share it."""
+    """The findings with repeats joined into one, which lists all the rows concerned."""
     found: dict[Finding, Finding] = {}
     for finding in findings:
         kind = replace(finding, detail="", rows=())

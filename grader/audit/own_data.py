@@ -21,6 +21,9 @@ from grader.errors import InputError
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.solving import Solution, solve
 
+_TRIES_FOR_A_ROW = 40
+_FRESH_STARTS = 5
+
 
 def own_data(
     problem: Problem,
@@ -29,8 +32,10 @@ def own_data(
     neighbours: Neighbours = (),
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Drawn:
-    """New givens that pass the audit, solved. `base` is the student's row of the table, and they
-    keep it where the table allows nothing else."""
+    """New givens that pass the audit, solved.
+
+    `base` is the student's row of the table, which is kept if nothing else can be drawn.
+    """
     if problem.spec.draw:
         return draw(problem, base, random, neighbours, tolerance)
     own_row = solve(problem, base)
@@ -45,7 +50,7 @@ def own_data(
 def room_for(
     problem: Problem, bases: Sequence[Data], neighbours: Neighbours, tolerance: float
 ) -> int:
-    """For how many of these students in turn a trial finds main answers unlike all the others'.
+    """How many of these students can get main answers unlike everyone else's, by a quick trial.
 
     It is quick, because it leaves out the slow part of the audit and stops at the first failure.
     """
@@ -56,6 +61,40 @@ def room_for(
             return done
         taken.append(drawn.solution.answers)
     return len(bases)
+
+
+def fresh_rows(problem: Problem, numbers: Sequence[int], seed: str) -> list[Drawn]:
+    """A new row for each variant's number. Givens with no range come from the old rows in turn."""
+    drawn: list[Drawn] = []
+    for number, base in zip(numbers, cycle(problem.rows.values())):
+        neighbours = [each.solution.answers for each in drawn]
+        drawn.append(own_data(problem, base, Random(f"{seed} {problem.id} {number}"), neighbours))
+    return drawn
+
+
+def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
+    """New rows for a problem with several tables: the n-th draw holds the n-th row of each.
+
+    A student takes each table's row from a different draw, so a draw is kept only if it also mixes
+    well with the earlier ones.
+    """
+    random = Random(f"{seed} {problem.id}")
+    for _ in range(_FRESH_STARTS):
+        drawn: list[Drawn] = []
+        for base in _bases(problem):
+            neighbours = [each.solution.answers for each in drawn]
+            tries = (own_data(problem, base, random, neighbours) for _ in range(_TRIES_FOR_A_ROW))
+            if not (found := next((new for new in tries if _mixes(problem, new, drawn)), None)):
+                break
+            drawn.append(found)
+        else:
+            return drawn
+    raise InputError(
+        "не удаётся выбрать строки, которые проходят require и проверку в любом сочетании",
+        "Строки разных таблиц достаются студенту независимо: задайте в [draw] диапазоны поуже.",
+        problem.file,
+        "раздел [draw]" if problem.spec.draw else "",
+    )
 
 
 def _rows(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:
@@ -74,41 +113,6 @@ def _passes_audit(solution: Solution) -> bool:
         and not solving_faults(solution)
         and not any(sheet_faults(solution))
         and not any(finding.is_fault for finding in diagram_faults(solution))
-    )
-
-
-_TRIES_FOR_A_ROW = 40
-_FRESH_STARTS = 5
-
-
-def fresh_rows(problem: Problem, numbers: Sequence[int], seed: str) -> list[Drawn]:
-    """A row for each variant's number. What has no range comes from the old rows in turn."""
-    drawn: list[Drawn] = []
-    for number, base in zip(numbers, cycle(problem.rows.values())):
-        neighbours = [each.solution.answers for each in drawn]
-        drawn.append(own_data(problem, base, Random(f"{seed} {problem.id} {number}"), neighbours))
-    return drawn
-
-
-def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
-    """The n-th draw holds the n-th row of each part. A student takes the parts' rows from
-    different draws, so a draw is kept only if it also mixes well with the earlier ones."""
-    random = Random(f"{seed} {problem.id}")
-    for _ in range(_FRESH_STARTS):
-        drawn: list[Drawn] = []
-        for base in _bases(problem):
-            neighbours = [each.solution.answers for each in drawn]
-            tries = (own_data(problem, base, random, neighbours) for _ in range(_TRIES_FOR_A_ROW))
-            if not (found := next((new for new in tries if _mixes(problem, new, drawn)), None)):
-                break
-            drawn.append(found)
-        else:
-            return drawn
-    raise InputError(
-        "не удаётся выбрать строки, которые проходят require и проверку в любом сочетании",
-        "Строки разных таблиц достаются студенту независимо: задайте в [draw] диапазоны поуже.",
-        problem.file,
-        "раздел [draw]" if problem.spec.draw else "",
     )
 
 

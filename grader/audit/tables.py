@@ -33,7 +33,7 @@ class _LookUp:
 
 
 def look_up_faults(solution: Solution) -> Iterator[Finding]:
-    """Look-ups that give a value, but not one that can be trusted: keys repeat or are jumbled."""
+    """Faults where a look-up can't be trusted, because the table's keys repeat or are unsorted."""
     for each in _in_force(solution):
         step, keys = each.step, list(solution.values[each.keys[0].id])
         is_by_line = each.function in ("interp", "extend") and each.keys[0].kind.is_real
@@ -49,7 +49,7 @@ def look_up_faults(solution: Solution) -> Iterator[Finding]:
 
 
 def look_up_warnings(solution: Solution) -> Iterator[Finding]:
-    """Interpolation past a table's end, unless the handbook says that it is meant."""
+    """Warnings of interpolation past a table's end, unless the handbook allows it."""
     for each in _in_force(solution):
         if not each.function.startswith("interp") or each.handbook.held_past_ends:
             continue
@@ -60,6 +60,45 @@ def look_up_warnings(solution: Solution) -> Iterator[Finding]:
                 mend = "Дополните таблицу; если так и нужно, задайте ей held_past_ends = true."
                 detail = f"{key.kind.text(value, 4)} при крае {key.kind.text(nearest)}"
                 yield Finding(False, each.step.file, each.step.id, text, mend, detail)
+
+
+def table_findings(problem: Problem) -> Iterator[Finding]:
+    """The faults and warnings of a problem's tables: bad rules, guesses and repeated rows."""
+    for part in problem.parts:
+        if part.refusal:
+            yield as_finding(part.refusal, problem.file)
+    doubts = [*problem.doubts, *(d for each in problem.handbooks.values() for d in each.doubts)]
+    yield from (as_finding(doubt, problem.file, is_fault=False) for doubt in doubts)
+    if not isinstance(problem.rows, CombinedRows):
+        yield from _repeated_rows(problem)
+
+
+def dealing_findings(course: Course) -> list[Finding]:
+    """Findings for the digits and letters to which a course's tables give no row."""
+    file = course.folder.label("course.toml")
+    try:
+        variants = course.variants
+    except InputError as error:
+        return [as_finding(error, file)]
+    findings = [finding for part in course.parts for finding in _gaps(course, part)]
+    for variant, names in variants.items():
+        for problem in map(course.problem, names):
+            try:
+                course.row_of(problem, variant)
+            except InputError as error:
+                findings.append(as_finding(error, problem.file))
+    return list(dict.fromkeys(findings))
+
+
+def sample_notice(problem: Problem) -> str:
+    """A notice if only a sample of the combinations of rows is audited; else empty."""
+    rows = problem.rows
+    if not isinstance(rows, CombinedRows) or len(rows) == rows.combinations:
+        return ""
+    return (
+        f"Задача {problem.id}: из {format_number(rows.combinations)} сочетаний строк проверено "
+        f"{len(rows)}, и каждая строка в них входит. Данные студента проверяются и при выдаче."
+    )
 
 
 def _ranges(look_up: _LookUp, values: Values) -> Iterator[tuple[Quantity, float, Sequence[float]]]:
@@ -74,7 +113,7 @@ def _ranges(look_up: _LookUp, values: Values) -> Iterator[tuple[Quantity, float,
 
 
 def _in_force(solution: Solution) -> Iterator[_LookUp]:
-    """Without those in the cases that don't apply."""
+    """The problem's look-ups, without those in cases that this variant does not take."""
     for each in _look_ups(solution.problem):
         rule = each.step.rule
         if each.formula not in rule.results or each.formula is rule.taken(solution.values):
@@ -114,45 +153,6 @@ def _repeated_key(look_up: _LookUp, values: Values) -> str:
         repeated = [key for key in repeated if is_same_key(key[0], sought)]
     pairs = zip(look_up.keys, repeated[0], strict=True) if repeated else ()
     return ", ".join(column.kind.text(value) for column, value in pairs)
-
-
-def table_findings(problem: Problem) -> Iterator[Finding]:
-    """Rules that can't be followed, guesses made in reading, and rows that repeat."""
-    for part in problem.parts:
-        if part.refusal:
-            yield as_finding(part.refusal, problem.file)
-    doubts = [*problem.doubts, *(d for each in problem.handbooks.values() for d in each.doubts)]
-    yield from (as_finding(doubt, problem.file, is_fault=False) for doubt in doubts)
-    if not isinstance(problem.rows, CombinedRows):
-        yield from _repeated_rows(problem)
-
-
-def dealing_findings(course: Course) -> list[Finding]:
-    """The students for whom a course would have no row."""
-    file = course.folder.label("course.toml")
-    try:
-        variants = course.variants
-    except InputError as error:
-        return [as_finding(error, file)]
-    findings = [finding for part in course.parts for finding in _gaps(course, part)]
-    for variant, names in variants.items():
-        for problem in map(course.problem, names):
-            try:
-                course.row_of(problem, variant)
-            except InputError as error:
-                findings.append(as_finding(error, problem.file))
-    return list(dict.fromkeys(findings))
-
-
-def sample_notice(problem: Problem) -> str:
-    """Says so where a problem's tables are audited in a sample of combinations; else empty."""
-    rows = problem.rows
-    if not isinstance(rows, CombinedRows) or len(rows) == rows.combinations:
-        return ""
-    return (
-        f"Задача {problem.id}: из {format_number(rows.combinations)} сочетаний строк проверено "
-        f"{len(rows)}, и каждая строка в них входит. Данные студента проверяются и при выдаче."
-    )
 
 
 def _gaps(course: Course, part: Part) -> Iterator[Finding]:

@@ -43,7 +43,7 @@ class Course:
         return self.folder.root.parent == resources.COURSES
 
     def problem(self, problem_id: str) -> Problem:
-        """One of its problems, read and checked on the first call."""
+        """The problem with this id, which is read and checked on the first call."""
         if problem_id not in self._loaded:
             if problem_id not in self.spec.problems:
                 mend = suggest(problem_id, self.spec.problems)
@@ -57,7 +57,7 @@ class Course:
 
     @cached_property
     def parts(self) -> list[Part]:
-        """Of all its problems' tables. Raises InputError if one can't be dealt as it says."""
+        """The parts of all the problems' variant tables. Raises InputError if one can't be used."""
         # A bundled table of problems is known to be plain, and most of its problems stay unread.
         if self.is_bundled and self.spec.assign == "problem_table":
             return []
@@ -65,7 +65,7 @@ class Course:
 
     @cached_property
     def space(self) -> VariantSpace | None:
-        """None where the tables just number their variants, and `assign` deals them."""
+        """The variants made of students' digits and letters; None if variants are just numbered."""
         if all(part.selector == VARIANT for part in self.parts):
             return None
         has_table = self.spec.assign == "problem_table"
@@ -95,12 +95,12 @@ class Course:
 
     @cached_property
     def issued_variants(self) -> list[str]:
-        """Those that go to students: all but the worked examples."""
+        """The variants that go to students: all but the worked examples."""
         issued = [name for name in self.variants if name not in self.spec.examples]
         return issued or list(self.variants)
 
     def variant_named(self, text: str) -> str:
-        """A variant's own name, from any usual spelling of it."""
+        """The course's own name for the variant that is spelt so, such as `7` for `№ 07`."""
         name = plain_variant(text)
         if self.space:
             if picks := self.space.picks_of(text):
@@ -117,13 +117,13 @@ class Course:
         raise InputError(f"в курсе «{self.name}» нет варианта «{text}»", mend)
 
     def rows_in(self, variant: str) -> dict[str, str]:
-        """A variant's problems, each with the name of its row."""
+        """The ids of a variant's problems, each with the name of its table's row."""
         if self.space:
             return self.space.rows_for(self.space.picks_of(variant))
         return self.variants[variant]
 
     def row_of(self, problem: Problem, variant: str, own: Picks | None = None) -> str:
-        """The row for any problem, even one that the variant doesn't list, or another course's.
+        """The name of the row that a variant takes in any problem, even another course's.
 
         `own` are the student's digits and letters, for selectors that this course doesn't have.
         """
@@ -148,7 +148,7 @@ class Course:
         return picks
 
     def _numbered_row(self, problem: Problem, part: Part, variant: str, label: str | None) -> str:
-        """The variant's own row, or else one that the variants take in turn."""
+        """The row numbered as the variant is. Failing that, the variants take the rows in turn."""
         is_own = problem.folder == self.folder
         if is_own and label and (label in part.rows or label in part.left_out):
             return label
@@ -184,7 +184,7 @@ class Course:
         return by_digit
 
     def _problem_called(self, word: str) -> str:
-        """A problem's id, or its number in the course's list as a printed guide gives it."""
+        """The id of the problem that a table names, by id or by its number in the course's list."""
         problems = self.spec.problems
         if word.isdecimal() and 1 <= int(word) <= len(problems):
             return problems[int(word) - 1]
@@ -194,7 +194,7 @@ class Course:
 
 
 def _check_by_last_digit(header: str, cipher_digits: int) -> None:
-    """Refuse a table of problems whose header asks for another digit."""
+    """Raises InputError if the header of a table of problems names a digit other than the last."""
     said = set()
     for clause in clauses_on_picking(header):
         with suppress(InputError):
@@ -212,8 +212,15 @@ def bundled_names() -> list[str]:
 
 
 def load_course(name_or_folder: str | Path) -> Course:
-    """The course, with its problems not yet read. A bundled name wins over a folder of that name;
-    `./name` means the folder."""
+    """The bundled course of this name, or the course in this folder. Problems are read later.
+
+    A bundled name wins over a folder of that name; `./name` means the folder.
+
+    >>> problem = load_course("head-lines").problem("rig")
+    >>> step = problem.steps["hv1"]
+    >>> step.unit.text, sorted(step.names)
+    ('м', ['g', 'v1'])
+    """
     if isinstance(name_or_folder, str) and name_or_folder in bundled_names():
         root = resources.COURSES / name_or_folder
     else:

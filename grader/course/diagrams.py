@@ -14,9 +14,9 @@ from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit, parse_unit
 
 LEAST_POINTS = 5
-"""Of a curve, which the student picks."""
+"""The fewest points that a student must give for a curve."""
 CURVE_ROWS = 7
-"""The form has this many rows for them."""
+"""How many rows the form has for the points of a curve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +28,20 @@ class Station:
     x: Formula
     y: Formula
     also: tuple[Formula, ...]
-    """Other routes to the same ordinate, which marking follows too."""
+    """Other formulas for the same ordinate, which marking accepts too."""
     is_fixed: bool
-    """The givens alone place it, so the form may show its abscissa."""
+    """Whether the abscissa follows from the givens alone, so that the form may show it."""
     is_given: bool
-    """Its ordinate is a plain given or a number: it is filled in, and not marked."""
+    """Whether the ordinate is a plain given or a number, which is filled in and not marked."""
     after_fitting: bool
-    """The line steps before it, though the two stations are drawn apart."""
+    """Whether the line jumps just before this station, although the abscissas differ."""
     after_pump: bool
 
 
 @dataclass(frozen=True, eq=False)
 class ParametricCurve:
+    """A curve whose `x` and `y` are formulas of a parameter that runs between the bounds `t`."""
+
     x: Formula
     y: Formula
     t: tuple[Formula, Formula]
@@ -49,21 +51,21 @@ class ParametricCurve:
 
 @dataclass(frozen=True, eq=False)
 class DiagramLine:
-    """Either `stations` or a `curve`."""
+    """One line that the student draws: a broken line through `stations`, or a `curve`."""
 
     key: str
-    """`plot.line`."""
+    """The ids of the plot and of the line, joined by a dot."""
     title: str
     spec: LineSpec
     role: Role | None
     stations: tuple[Station, ...]
     curve: ParametricCurve | None
     steps: frozenset[str]
-    """The steps that its formulas read."""
+    """The ids of the steps that the line's formulas read."""
 
     @property
     def is_head(self) -> bool:
-        """Whether it stands on a datum, so that the size of its ordinates says nothing."""
+        """Whether the ordinates are heights over an arbitrary datum, so only differences matter."""
         return self.role in ("energy", "piezo", "level")
 
 
@@ -76,14 +78,14 @@ class Diagram:
     y_unit: Unit
     lines: tuple[DiagramLine, ...]
     backdrop: tuple[LineSpec, ...]
-    """The pipe, the wall or the ground, where the givens alone draw it."""
+    """The lines printed on the blank, such as the pipe or the ground, which need no answer."""
 
     def lines_for(self, values: Values) -> list[DiagramLine]:
         return [line for line in self.lines if applies(line.spec.when, values)]
 
 
 def applies(condition: str, values: Values) -> bool:
-    """An empty condition always holds."""
+    """Whether a `when` condition holds for these values. An empty condition always does."""
     return not condition or parse_formula(condition).holds(values)
 
 
@@ -198,5 +200,5 @@ def _station(problem: Problem, number: int, spec: PointSpec) -> Station:
 
 
 def _is_bare(tree: ast.expr, givens: Mapping[str, object]) -> bool:
-    """A number or a given's name, with nothing to work out or to sign."""
+    """Whether the formula is just a number or a given's name."""
     return isinstance(tree, ast.Constant) or (isinstance(tree, ast.Name) and tree.id in givens)

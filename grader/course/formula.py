@@ -1,4 +1,8 @@
-"""Formula text → a whitelisted syntax tree → a fast function of named SI values."""
+"""Parses an author's formula, checks it against a whitelist, and compiles it to a function.
+
+>>> parse_formula("sqrt(2 * g * H)")({"g": 10.0, "H": 5.0})
+10.0
+"""
 
 import ast
 import inspect
@@ -16,9 +20,10 @@ from grader.quantities.cells import Value
 from grader.quantities.kind import Functions, all_kinds, kind_of_value
 
 Values = dict[str, Any]
-"""By name: SI numbers (NaN where there is no value), words, and table columns as tuples."""
+"""All that formulas may read, by name: values in SI, and handbook columns as tuples."""
 
 RELATIVE_EDGE = 0.01
+"""Two compared values within this share of each other are "on an edge": either side is right."""
 _LONGEST_TEXT = 1000
 _DEEPEST_TREE = 80
 _OPERATORS = (
@@ -48,11 +53,15 @@ _ALLOWED = "В формуле допустимы числа, имена, + - * /
 
 
 class BiasedValues(dict[str, Any]):
-    """Values among which every close comparison is settled one way. `|` keeps that way."""
+    """Values under which every comparison on an edge is decided one way.
+
+    Near Re = 2320 a student may fairly take either formula, so a problem is solved with both
+    biases. A copy made by `|` keeps the bias.
+    """
 
     bias: int
     met_edges: set[float | None]
-    """Empty until a comparison among them, or in a copy by `|`, turns out to be close."""
+    """The `edge` of each comparison that was close, under these values or a copy of them."""
 
     def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
         joined = BiasedValues(self)
@@ -62,7 +71,7 @@ class BiasedValues(dict[str, Any]):
 
 
 def biased(values: Values, bias: int) -> Values:
-    """A copy in which +1 or −1 settles every close comparison for or against; 0 is exact."""
+    """A copy of the values under which close comparisons are true (+1), false (−1) or exact (0)."""
     if not bias:
         return dict(values)
     copy = BiasedValues(values)
@@ -71,7 +80,8 @@ def biased(values: Values, bias: int) -> Values:
 
 
 def under_each_bias(work: Callable[[Values], Values], start: Values) -> list[Values]:
-    """What `work` makes of `start` with the biases 0, +1 and −1; run once if nothing is close."""
+    """The results of `work(start)` with the biases 0, +1 and −1. It runs once if nothing is
+    close."""
     trial = cast(BiasedValues, biased(start, 1))
     done = work(trial)
     if not trial.met_edges:
@@ -80,7 +90,7 @@ def under_each_bias(work: Callable[[Values], Values], start: Values) -> list[Val
 
 
 def bias_of(values: Values) -> int:
-    """+1, −1 or 0, as `biased` has set it."""
+    """The bias that `biased` gave these values; 0 for plain values."""
     return getattr(values, "bias", 0)
 
 
@@ -106,7 +116,7 @@ class Formula:
         return result if type(result) is float else math.nan
 
     def value(self, values: Values) -> Value:
-        """The value of any kind: a float, a complex number or a word. NaN where there is none."""
+        """The formula's value of any kind, such as a float or a word; NaN where there is none."""
         try:
             result = self._compiled(values)
             if type(result) is float:
@@ -118,7 +128,7 @@ class Formula:
         return self._of_any_kind(values)
 
     def _of_any_kind(self, values: Values) -> Value:
-        """Computed again, so that plain numbers don't pay for complex ones and words."""
+        """The slower evaluation, which is tried only when the result is not a plain float."""
         try:
             result = self._compiled_for_any_kind(values)
             kind = kind_of_value(result)
@@ -135,7 +145,7 @@ class Formula:
 
     @cached_property
     def compares(self) -> bool:
-        """Whether it has an edge. An equality has none."""
+        """Whether the formula has `<`, `<=`, `>` or `>=`, and so may be on an edge."""
         orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
         return any(isinstance(node, orders) for node in ast.walk(self.tree))
 
@@ -229,7 +239,7 @@ def parse_formula(text: str, edge: float | None = None) -> Formula:
 
 
 def _mend(text: str) -> str:
-    """What is likely wrong with a formula that can't be parsed."""
+    """Advice on what is probably wrong with a formula that can't be parsed."""
     bare = re.sub(r"'[^']*'|\"[^\"]*\"", "''", text)
     for word in re.findall(r"[A-Za-z]\w*", bare):
         if keyword.iskeyword(word) and word not in ("and", "or", "not", "if", "else"):

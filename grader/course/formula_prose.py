@@ -1,11 +1,11 @@
-"""A formula as a line of an author's prose, in the symbols of its quantities."""
+"""Writes a formula, or a step's law, as a line of text with the quantities' symbols in `$…$`."""
 
 import ast
 from collections.abc import Mapping
 
 from grader.common.text import format_number
 from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
-from grader.course.step_model import Quantity
+from grader.course.step_model import Quantity, Step
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _SIGNS = {ast.Add: " + ", ast.Sub: " − ", ast.Mult: "·", ast.Div: "/"}
@@ -14,7 +14,7 @@ _NOT_IN_TEXTBOOKS = {*LIBRARY, *ROUNDINGS, *TABLE_FUNCTIONS, "atan2", "conj", "p
 
 
 def formula_prose(tree: ast.expr, quantities: Mapping[str, Quantity]) -> str:
-    """Empty for a formula that a textbook could not print in a line, such as a look-up.
+    """The formula as a line of text; empty if a textbook would not print it so, as a look-up.
 
     >>> formula_prose(ast.parse("4 * Q / (pi * d**2) - sqrt(0.5 * (a + b))").body[0].value, {})
     '4·Q/(π·d$^{2}$) − √(0,5·(a + b))'
@@ -53,8 +53,22 @@ def formula_prose(tree: ast.expr, quantities: Mapping[str, Quantity]) -> str:
     return write(tree)
 
 
+def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:
+    """A sentence on what the step rests on, with no value in it; empty if it reads nothing."""
+    rule = step.rule
+    read = sorted(named(quantities[name]) for name in rule.names & quantities.keys() - {step.id})
+    if not read:
+        return ""
+    written = [formula_prose(formula.tree, quantities) for formula in rule.formulas]
+    if all(written) and len(rule.balances) == 1:
+        return f"Шаг опирается на уравнение {' = '.join(written)}."
+    if all(written) and len(written) == len(rule.results) == 1:
+        return f"Шаг опирается на формулу {named(step)} = {written[0]}."
+    return f"Ответ зависит от {', '.join(dict.fromkeys(read))}."
+
+
 def named(quantity: Quantity) -> str:
-    """Its symbol as prose, or its name in quotes if it has no symbol."""
+    """The quantity's symbol in `$…$`, or its name in quotes if it has no symbol."""
     return f"${quantity.symbol}$" if quantity.symbol else f"«{quantity.name}»"
 
 

@@ -1,4 +1,9 @@
-"""The functions that a formula may call."""
+"""The functions that a formula may call: mathematics, rounding, look-ups and pumps' curves.
+
+A pump's curve is a table of points joined by straight lines, the last of which goes on past its
+end. The table is relative: flows are Q/Q0, in rising order, and heads are H/H0. So are all the
+flows and heads that the pump functions take and give.
+"""
 
 import decimal
 import math
@@ -11,25 +16,27 @@ from grader.quantities.cells import Value, cell_text
 from grader.quantities.kind import all_kinds
 from grader.quantities.word import word_key
 
+Ratio = Annotated[float, ""]
+"""A pure number. The text in the annotation is the unit, which the audit of dimensions reads."""
+Ratios = Annotated[Sequence[float], ""]
+"""A column of a handbook table."""
+
+
+def lookup(key: Value, keys: Sequence[Value], values: Sequence[Value]) -> Value:
+    """The value in the row that has exactly this key, a number or a word; NaN if no row has."""
+    for candidate, value in zip(keys, values, strict=True):
+        if is_same_key(candidate, key):
+            return value
+    return math.nan
+
 
 def extend(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """Straight lines between the rows, with the first and last going on past the table."""
+    """Linear interpolation in a table, with the first and last segments going on past its ends."""
     if xs[0] > xs[-1]:
         xs, ys = xs[::-1], ys[::-1]
     right = min(max(bisect_right(xs, x), 1), len(xs) - 1)
     left = right - 1
     return ys[left] + (ys[right] - ys[left]) * (x - xs[left]) / (xs[right] - xs[left])
-
-
-Ratio = Annotated[float, ""]
-Ratios = Annotated[Sequence[float], ""]
-"""A column of a handbook table."""
-
-
-# Centrifugal pumps whose curve is a table of points joined by straight lines.
-#
-# The table is relative: flows are Q/Q0, in rising order, and heads are H/H0. So are all the flows
-# and heads that these functions take and give. The table's last line goes on past its end.
 
 
 def pump_head(flow: Ratio, speed: Ratio, flows: Ratios, heads: Ratios) -> Ratio:
@@ -70,7 +77,7 @@ def parallel_head(flow: Ratio, speed: Ratio, flows: Ratios, heads: Ratios) -> Ra
 
 
 def parallel_share(flow: Ratio, speed: Ratio, flows: Ratios, heads: Ratios) -> Ratio:
-    """Of the `flow` in `parallel_head`, the part that the pump at the table's speed gives.
+    """The part of two parallel pumps' joint `flow` that the pump at the table's speed gives.
 
     >>> parallel_share(1.5, 1, (0, 0.5, 1), (1, 1.25, 0.25))
     0.75
@@ -89,7 +96,7 @@ class _JointCurve(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _joint_curve(speed: float, flows: tuple[float, ...], heads: tuple[float, ...]) -> _JointCurve:
-    """It bends only at the heads where one of the two pumps' curves does."""
+    """The joint curve of two pumps in parallel, with a point wherever either's own curve bends."""
     top = max(row for row, head in enumerate(heads) if head == max(heads))
     pumps = [
         ([k**2 * head for head in heads[top:]], [k * flow for flow in flows[top:]])
@@ -105,16 +112,8 @@ def _joint_curve(speed: float, flows: tuple[float, ...], heads: tuple[float, ...
     return _JointCurve(tuple(points), *zip(*points.values(), strict=True))
 
 
-def lookup(key: Value, keys: Sequence[Value], values: Sequence[Value]) -> Value:
-    """The value in the row that has exactly this key, a number or a word; NaN if no row has."""
-    for candidate, value in zip(keys, values, strict=True):
-        if is_same_key(candidate, key):
-            return value
-    return math.nan
-
-
 def _nearest_row(side: int, or_equal: bool) -> Callable[..., Value]:
-    """A look-up of the nearest key above (+1) or below (−1)."""
+    """Makes a function that looks up the row with the nearest key above (+1) or below (−1)."""
 
     def looked_up(x: float, keys: Sequence[float], values: Sequence[Value]) -> Value:
         gaps = [0 if is_same_key(key, x) else (key - x) * side for key in keys]
@@ -140,14 +139,14 @@ def is_same_key(one: Value, other: Value) -> bool:
 
 
 def interp(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """Straight lines between the rows, held level past the table's ends."""
+    """Linear interpolation in a table. Past either end, the value at that end is taken."""
     return extend(min(max(x, min(xs)), max(xs)), xs, ys)
 
 
 def interp2(
     x: float, y: float, xs: Sequence[float], ys: Sequence[float], zs: Sequence[float]
 ) -> float:
-    """Two-way `interp` in a table with a row for each pair: along y, and then along x.
+    """Interpolation in a table with a row for each pair (x, y): along y, and then along x.
 
     >>> interp2(30, 350, (20, 20, 40, 40), (300, 400, 300, 400), (3024, 3248, 2962, 3214))
     3112.0
@@ -162,7 +161,7 @@ def interp2(
 def lines_around(
     x: float, xs: Sequence[float], ys: Sequence[float], zs: Sequence[float]
 ) -> dict[float, tuple[Sequence[float], Sequence[float]]]:
-    """The table's one or two values of x nearest to this one, each with its rising ys and zs."""
+    """The one or two values in `xs` that enclose x, each with its rows' sorted ys and zs."""
     on_a_line = [each for each in xs if math.isclose(each, x, rel_tol=1e-9)]
     below = max((each for each in xs if each <= x), default=min(xs))
     above = min((each for each in xs if each >= x), default=max(xs))
@@ -174,7 +173,7 @@ def lines_around(
 
 
 def _strict(pick: Callable[[Sequence[float]], float]) -> Callable[[float, float], float]:
-    """Python's min and max would pass over a value that has no solution."""
+    """Makes a `min` or `max` that gives NaN if any argument is NaN, which Python's would skip."""
 
     def picked(first: float, second: float, *rest: float) -> float:
         values = (first, second, *rest)
@@ -190,21 +189,21 @@ ROUNDINGS = {
     "ceil": _rounding(decimal.ROUND_CEILING),
     "floor": _rounding(decimal.ROUND_FLOOR),
 }
-"""Each rounds its first argument to a multiple of its second."""
+"""The functions that round their first argument to a multiple of their second."""
 ROW_FUNCTIONS: dict[str, Callable[..., Value]] = {
     "lookup": lookup,
     "lookup_at_most": _nearest_row(-1, or_equal=True),
     "lookup_at_least": _nearest_row(1, or_equal=True),
     "lookup_above": _nearest_row(1, or_equal=False),
 }
-"""Those that give a table's cell as it is."""
+"""The look-ups that return a table's cell as it is, without interpolating."""
 TABLE_FUNCTIONS: dict[str, Callable[..., Value]] = {
     **ROW_FUNCTIONS,
     "interp": interp,
     "extend": extend,
     "interp2": interp2,
 }
-"""Each takes its keys, then a column for each key, and then the column that it reads."""
+"""All look-ups. Each takes the values sought, a column for each, and then the column to read."""
 PURE_NUMBER_FUNCTIONS: dict[str, Callable[[float], float]] = {
     "sin": math.sin,
     "cos": math.cos,

@@ -1,4 +1,7 @@
-"""A problem's givens, and their values in a variant table."""
+"""Builds a problem's givens, and their values in each variant, from its variant tables.
+
+A part is a set of givens whose row is picked by one selector, such as the last digit.
+"""
 
 import re
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -25,6 +28,8 @@ from grader.tables.selectors import (
 )
 from grader.tables.table import Table
 from grader.tables.variant_rows import CombinedRows, Part, filled
+
+_LARGEST_GROUP = 40
 
 
 def build_given(spec: GivenSpec, table: Table) -> Given:
@@ -62,21 +67,14 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
     )
 
 
-def _check_label(label: str, earlier: Container[str], table: Table, index: int) -> None:
-    """Refuse a row that has no label, or another row's."""
-    if not label or label in earlier:
-        fault = f"вариант «{label}» повторяется" if label else "нет номера варианта"
-        raise InputError(fault, "Дайте каждому свой номер.", table.file, table.places[index])
-
-
 def plain_variant(text: str) -> str:
-    """`07`, `7,0` and `№ 7` are all variant `7`."""
+    """A variant's name in its plain form: `07`, `7,0` and `№ 7` all give `7`."""
     match = re.fullmatch(r"(?:№|вар(?:иант|\.)?)?\s*([0-9]{1,9})(?:[.,]0+)?", text.strip(), re.I)
     return str(int(match[1])) if match else text.strip()
 
 
 def given_value(table: Table, index: int, given: Given) -> Value:
-    """A given's value in one row: its cell's, or else its constant."""
+    """A given's value in one row of the table, or its constant if the table has no such column."""
     value = given.value
     if given.id in table.cells:
         value = table.value(given.id, index, None if given.is_text else given.unit)
@@ -92,13 +90,10 @@ def given_value(table: Table, index: int, given: Given) -> Value:
     return value
 
 
-_LARGEST_GROUP = 40
-
-
 def build_parts(
     tables: VariantTables, givens: Mapping[str, Given], course: CourseSpec
 ) -> tuple[Part, ...]:
-    """Givens that have the same selector and the same rows make one part."""
+    """The problem's parts. Givens that have the same selector and the same rows share one."""
     parts: dict[tuple[Selector, frozenset[tuple[str, str]]], Part] = {}
     for part in _one_for_each(tables, givens, course):
         first = parts.setdefault(kind := (part.selector, frozenset(part.labels.items())), part)
@@ -120,7 +115,7 @@ def build_parts(
 
 
 def rows_of(parts: Sequence[Part], givens: Mapping[str, Given]) -> Mapping[str, Data]:
-    """Each row of all the givens, by its label, or by a combination's name."""
+    """The values of all the givens, for each row or each combination of several parts' rows."""
     constants = {name: _constant(given) for name, given in givens.items()}
     if len(parts) > 1:
         return CombinedRows(tuple(parts), constants)
@@ -128,7 +123,7 @@ def rows_of(parts: Sequence[Part], givens: Mapping[str, Given]) -> Mapping[str, 
 
 
 def givens_with_kinds(givens: Mapping[str, Given], parts: Sequence[Part]) -> dict[str, Given]:
-    """The givens, each knowing from its values whether it is a word or a complex number."""
+    """The givens, each with the kind that its values show, such as a word or a complex number."""
     held = {name: part for part in parts for name in part.givens}
     kinds = {
         name: kind_of_column(
@@ -148,6 +143,7 @@ def _constant(given: Given) -> Value:
 def _one_for_each(
     tables: VariantTables, givens: Mapping[str, Given], course: CourseSpec
 ) -> Iterator[Part]:
+    """A part of its own for each given that differs between students."""
     for name, given in givens.items():
         if blocks := [block for block in tables.blocks if block.given == name]:
             yield _from_blocks(given, blocks, course)
@@ -188,7 +184,7 @@ def _from_blocks(given: Given, blocks: list[GivenColumn], course: CourseSpec) ->
 
 
 def _implied_by(rows: list[str], course: CourseSpec) -> Selector:
-    """Under a plain «Вариант», labels such as `1–5` or `1, 6` list values of the course's rule."""
+    """The selector of a table headed just «Вариант»: the course's own if labels are like `1–5`."""
     if spans := [label for label in rows if re.fullmatch(r"[А-Я](\W+[А-Я])+", label)]:
         fault = f"строка подписана буквами «{spans[0]}», но не сказано, чьи это буквы"
         raise InputError(fault, "Назовите их в шапке: «Первая буква фамилии».")
@@ -203,6 +199,7 @@ def _implied_by(rows: list[str], course: CourseSpec) -> Selector:
 
 
 def _labels(selector: Selector, rows: list[str], course: CourseSpec) -> dict[str, str]:
+    """For each value of the selector, the label of the row that the value picks."""
     labels: dict[str, str] = {}
     for label in rows:
         is_example = label in course.examples and selector != VARIANT
@@ -224,7 +221,7 @@ def _labels(selector: Selector, rows: list[str], course: CourseSpec) -> dict[str
 
 
 def _of_own_digits(given: Given, phrase: str, course: CourseSpec) -> Part:
-    """A given with no column, whose value is the student's digit, letter or place itself."""
+    """The part for a given that has no column, and is the student's digit, letter or place."""
     selector = parse_selector(phrase, course.cipher_digits) or VARIANT
     places = map(str, range(1, _LARGEST_GROUP + 1))
     values = list(places) if selector == PLACE else selector.all_values
@@ -245,3 +242,10 @@ def _check_same_variants(parts: list[Part]) -> None:
                 fault = f"для варианта «{lost[0]}» нет величины «{one.givens[0]}»"
                 mend = "У всех величин должны быть те же варианты."
                 raise one.refusal or other.refusal or InputError(fault, mend, one.file)
+
+
+def _check_label(label: str, earlier: Container[str], table: Table, index: int) -> None:
+    """Raises InputError if a row's label is empty or was used by an earlier row."""
+    if not label or label in earlier:
+        fault = f"вариант «{label}» повторяется" if label else "нет номера варианта"
+        raise InputError(fault, "Дайте каждому свой номер.", table.file, table.places[index])

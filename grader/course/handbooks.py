@@ -1,4 +1,4 @@
-"""A handbook's file → its rows, in SI."""
+"""Reads a handbook, which is a reference table, from its file into rows of SI values."""
 
 import ast
 import re
@@ -35,7 +35,7 @@ _HandbookRow = dict[str, Value | None]
 def load_handbook(
     folder: CourseFolder, name: str, spec: HandbookSpec, givens: Mapping[str, Given] | None = None
 ) -> Handbook:
-    """The handbook `name`. The problem's `givens` tell whether `where` compares numbers."""
+    """Reads one handbook. The problem's `givens` tell whether `where` compares numbers or words."""
     where = {column: parse_formula(text) for column, text in spec.where.items()}
     tables, doubts = _tables(folder, spec)
     holder = {id: table for table in reversed(tables) for id in table.cells}
@@ -117,7 +117,7 @@ def _lacking(subtables: list[Subtable], headers: Headers) -> list[str]:
 
 
 def _repeats_a_column(subtable: Subtable) -> bool:
-    """As a two-way table does, under each value across its top."""
+    """Whether a column comes twice, as it does under each heading of a two-way table."""
     halves = ([each.id for each in half if each.id] for half in side_by_side(subtable.columns))
     return any(len(set(ids)) < len(ids) for ids in halves)
 
@@ -143,7 +143,7 @@ def _with_subheadings(subtables: list[Subtable], id: str, headers: Headers) -> l
 
 
 def _grouped(columns: list[SubtableColumn]) -> list[SubtableColumn]:
-    """The first of three or more columns may give a value once for a group of rows."""
+    """The columns with the first one's blanks filled from above, where it labels groups of rows."""
     first, *rest = columns
     named = [column for column in rest if column.id]
     if not first.id or len(named) < 2:
@@ -166,7 +166,7 @@ def _no_column(file: str, subtables: list[Subtable], headers: Headers) -> InputE
 
 
 def _unit(id: str, declared: str | None, is_text: bool, tables: list[Table]) -> Unit | None:
-    """None for a column of words, or of catalogue numbers such as «18а»."""
+    """The unit of a column; None if it holds words or catalogue numbers such as «18а»."""
     unit, *_ = (table.unit(id, declared) for table in tables if id in table.cells)
     texts = (cell_text(cell) for table in tables for cell in table.cells.get(id, ()))
     is_catalogue = unit == NO_UNIT and any(
@@ -178,7 +178,7 @@ def _unit(id: str, declared: str | None, is_text: bool, tables: list[Table]) -> 
 def _unit_to_compare(
     id: str, formula: Formula, table: Table, own: Unit | None, givens: Mapping[str, Given] | None
 ) -> Unit | None:
-    """How to read the column that `where` compares with this formula: None means as text."""
+    """The unit in which to read a column that `where` compares with the formula; None for text."""
     given = (givens or {}).get(formula.text.strip())
     is_word = isinstance(formula.tree, ast.Constant) and isinstance(formula.tree.value, str)
     if not own and (givens is None or is_word or (given and given.is_text)):
@@ -194,7 +194,7 @@ def _unit_to_compare(
 
 
 def _joined(tables: Sequence[Table], units: Mapping[str, Unit | None]) -> list[_HandbookRow]:
-    """A continuation with the same columns adds rows; one with other columns adds to each row."""
+    """The rows of a table printed in pieces. A piece adds rows, or columns if it has new ones."""
     by_columns: dict[frozenset[str], list[_HandbookRow]] = {}
     for table in tables:
         by_columns.setdefault(frozenset(table.cells), []).extend(

@@ -21,8 +21,10 @@ Data = dict[str, float | str]
 
 @dataclass(frozen=True, eq=False)
 class Given(Quantity):
+    """A quantity that the statement gives: a constant, or a column of the variant table."""
+
     value: Value | None
-    """The same in every variant; None when the variant table holds it."""
+    """The value if it is the same in every variant; None if the variant table holds it."""
     also: tuple[float, ...]
     """Other values that a student may take, such as g = 9.8."""
     is_text: bool
@@ -32,9 +34,9 @@ class Given(Quantity):
     measured: tuple[float, float] | None
     """The range of a measurement, where a student may take it on a rig."""
     difference: bool | None = None
-    """Whether a given in °C is a difference of temperatures; None leaves it to its name."""
+    """Whether a given in °C is a difference of temperatures; None means guess from its name."""
     what_if: bool = True
-    """Whether a defence card may ask what a change of it does."""
+    """Whether a defence card may ask what happens when this given changes."""
 
     def format(self, value: float | str) -> str:
         return self.labels.get(value, value) if isinstance(value, str) else self.kind.text(value)
@@ -55,9 +57,9 @@ class Handbook:
     columns: tuple[HandbookColumn, ...]
     rows: tuple[Data, ...]
     where: Mapping[str, Formula]
-    """Only the rows whose named cells equal these values apply."""
+    """Filters on the rows: a row applies if each named cell equals its formula's value."""
     doubts: tuple[InputError, ...] = ()
-    """Guesses made in reading it, which the audit shows."""
+    """The guesses made in reading the file, which the audit shows as warnings."""
 
     def rows_for(self, values: Values) -> list[Data]:
         wanted = {cell: formula.value(values) for cell, formula in self.where.items()}
@@ -65,7 +67,7 @@ class Handbook:
 
 
 def same_value(one: Value, other: Value) -> bool:
-    """Equal words, or numbers that differ by no more than a conversion of units leaves."""
+    """Whether two values are equal. Numbers may differ by the noise of converting units."""
     if not (kind_of_value(one).is_number and kind_of_value(other).is_number):
         return bool(one == other)
     return cmath.isclose(one, other, rel_tol=1e-9)
@@ -82,12 +84,12 @@ class Problem:
     handbooks: Mapping[str, Handbook]
     steps: Mapping[str, Step]
     rows: Mapping[str, Data]
-    """The variant table, with the constants filled in. See `CombinedRows` for several tables."""
+    """The givens of each variant, constants included. Several tables give `CombinedRows`."""
     table_file: str
     example_rows: tuple[str, ...]
     parts: tuple[Part, ...] = ()
     doubts: tuple[InputError, ...] = ()
-    """Guesses made in reading its tables, which the audit shows."""
+    """The guesses made in reading the variant tables, which the audit shows as warnings."""
 
     @cached_property
     def asked(self) -> tuple[Step, ...]:
@@ -95,11 +97,12 @@ class Problem:
 
     @cached_property
     def asked_codes(self) -> tuple[str, ...]:
-        """The `code` of each asked step. All forms' marks share these strings."""
+        """The code of each asked step, cached so that all the forms' marks share the strings."""
         return tuple(map(self.code, self.asked))
 
     @cached_property
     def main_steps(self) -> tuple[Step, ...]:
+        """The steps that must be right for the problem to be solved; by default, the last asked."""
         return tuple(step for step in self.asked if step.main) or self.asked[-1:]
 
     @cached_property
@@ -108,16 +111,17 @@ class Problem:
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        """Every name that a formula may read, π aside."""
+        """The givens, steps and handbook columns, by the names that formulas use."""
         columns = [column for table in self.handbooks.values() for column in table.columns]
         return {**self.givens, **self.steps, **{column.id: column for column in columns}}
 
     @cached_property
     def has_edges(self) -> bool:
+        """Whether any step compares two values, so that a close case may go either way."""
         return any(formula.compares for step in self.steps.values() for formula in step.formulas)
 
     def completed(self, issued: Data) -> Data:
-        """Givens as they were issued, with any constants that the problem has gained since."""
+        """Stored givens read back into values, with any constants that the problem has gained."""
         data: Data = {}
         for name, given in self.givens.items():
             value = issued.get(name, given.value)
@@ -136,4 +140,5 @@ class Problem:
         return of_scheme(figure, data[self.spec.scheme]) or ""
 
     def code(self, quantity: Quantity) -> str:
+        """The name of a quantity in forms and JSON: `p01.Q`."""
         return f"{self.id}.{quantity.id}"

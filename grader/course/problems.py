@@ -1,4 +1,4 @@
-"""A problem's files → a Problem."""
+"""Loads one problem from its files, checks the names in its formulas, and completes its steps."""
 
 import ast
 import re
@@ -9,7 +9,7 @@ from dataclasses import replace
 from grader.common.toml_files import validate
 from grader.course.diagrams import diagrams_of
 from grader.course.formula import parse_formula
-from grader.course.formula_prose import formula_prose, named
+from grader.course.formula_prose import plain_law
 from grader.course.givens import build_given, build_parts, givens_with_kinds, rows_of
 from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
@@ -17,7 +17,7 @@ from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec, TableSpec
 from grader.course.sharing import ORIGIN, Section, of_own_schemes, read_problem, with_scheme_cases
 from grader.course.step_kinds import with_kinds
-from grader.course.step_model import Quantity, Step, build_step
+from grader.course.step_model import Step, build_step
 from grader.course.step_systems import with_found_systems, with_named_systems
 from grader.course.step_temperatures import with_temperatures
 from grader.course.variant_tables import VariantTables
@@ -26,47 +26,86 @@ from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.kind import formula_constants
 from grader.quantities.notation import symbol_text
 
-
-def with_laws(problem: Problem) -> dict[str, Step]:
-    """The asked steps that name no law, each with a plain one."""
-    unnamed = (step for step in problem.asked if not step.law)
-    return {step.id: replace(step, law=plain_law(step, problem.quantities)) for step in unnamed}
+_TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOPTXYacekopxy")
 
 
-def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:
-    """A sentence with no value of the key; empty for a step that reads nothing."""
-    rule = step.rule
-    read = sorted(named(quantities[name]) for name in rule.names & quantities.keys() - {step.id})
-    if not read:
-        return ""
-    written = [formula_prose(formula.tree, quantities) for formula in rule.formulas]
-    if all(written) and len(rule.balances) == 1:
-        return f"Шаг опирается на уравнение {' = '.join(written)}."
-    if all(written) and len(written) == len(rule.results) == 1:
-        return f"Шаг опирается на формулу {named(step)} = {written[0]}."
-    return f"Ответ зависит от {', '.join(dict.fromkeys(read))}."
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
 
 
-_PASSES = (with_named_systems, with_found_systems, with_kinds, with_temperatures, with_laws)
+def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> Problem:
+    """Reads and checks a problem. The constants of `course.toml` are added if it uses them."""
+    file = folder.label(f"{problem_id}.toml")
+    with _located(folder.label("course.toml"), "поле problems"):
+        folder.read(f"{problem_id}.toml")
+    with _located(file):
+        document = read_problem(folder, f"{problem_id}.toml")
+        spec = validate(ProblemSpec, document.fields, file)
+        steps = _steps([with_scheme_cases(each, spec, document.givens) for each in document.steps])
+        used = _used_names(spec, steps)
+        sections = document.givens | {
+            name: constant | {"id": name, ORIGIN: folder.label("course.toml")}
+            for name, constant in course.given.items()
+            if name in used and name not in document.givens and name not in steps
+        }
+        specs = {name: _given_spec(section, steps) for name, section in sections.items()}
+        sources = _table_sources(folder, problem_id, spec)
+        tables = VariantTables(folder, specs, course.cipher_digits)
+        tables.read(sources)
+        givens: dict[str, Given] = {}
+        essential = _factors_of_last(steps)
+        for name, written in specs.items():
+            given_spec = written if name in essential else tables.with_dashes_read(written)
+            with _located(sections[name][ORIGIN], f"величина «{name}»"):
+                givens[name] = build_given(given_spec, tables.holding(name))
+        tables.check_unknown_columns()
+        parts = of_own_schemes(build_parts(tables, givens, course), spec, document.steps)
+        handbooks = {}
+        for name, handbook in spec.handbook.items():
+            with _located(file, f"справочник «{name}»"):
+                handbooks[name] = load_handbook(folder, name, handbook, givens)
+        problem = Problem(
+            problem_id,
+            file,
+            folder,
+            spec,
+            givens_with_kinds(givens, parts),
+            handbooks,
+            steps,
+            rows_of(parts, givens),
+            sources[0].file,
+            course.examples,
+            parts,
+            tuple(tables.doubts),
+        )
+        if not problem.asked:
+            raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
+        _check_references(problem)
+        problem = _linked(problem)
+        diagrams_of(problem)
+    return problem
 
 
-def linked(problem: Problem) -> Problem:
-    """The problem with its steps complete. All that its formulas name must exist."""
-    for complete in _PASSES:
+def step_names(step: Step) -> set[str]:
+    """Every name that a step reads, in its rule, its other routes and its listed mistakes."""
+    names = set(step.names).union(*(formula.names for formula in step.also))
+    for mistake in step.mistakes:
+        names.update(mistake.names, mistake.replace)
+    return names
+
+
+def _linked(problem: Problem) -> Problem:
+    """The problem with each step's system of equations, kind of answer and law filled in."""
+    passes = with_named_systems, with_found_systems, with_kinds, with_temperatures, _with_laws
+    for complete in passes:
         if changed := complete(problem):
             problem = replace(problem, steps={**problem.steps, **changed})
     return problem
 
 
-_TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOPTXYacekopxy")
-
-
-def step_names(step: Step) -> set[str]:
-    """All that a step reads, its other routes and its mistakes included."""
-    names = set(step.names).union(*(formula.names for formula in step.also))
-    for mistake in step.mistakes:
-        names.update(mistake.names, mistake.replace)
-    return names
+def _with_laws(problem: Problem) -> dict[str, Step]:
+    """The asked steps whose author named no law, each with one written from its formula."""
+    unnamed = (step for step in problem.asked if not step.law)
+    return {step.id: replace(step, law=plain_law(step, problem.quantities)) for step in unnamed}
 
 
 def _loose_formulas(spec: ProblemSpec) -> Iterator[tuple[str, str, Collection[str]]]:
@@ -124,6 +163,7 @@ def _require(
 
 
 def _why_unknown(name: str, known: Collection[str], problem: Problem) -> str:
+    """Advice for an unknown name that looks like a usual slip, such as a Russian letter; or ""."""
     latin = name.translate(_TO_LATIN)
     if latin in known:
         letters = ", ".join(f"«{own}»" for own, new in zip(name, latin, strict=True) if own != new)
@@ -136,62 +176,6 @@ def _why_unknown(name: str, known: Collection[str], problem: Problem) -> str:
     return {"π": "Число π пишется как pi.", "e": "Степень числа e пишется как exp(x)."}.get(
         name, ""
     )
-
-
-_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
-
-
-def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> Problem:
-    """The checked problem. Of the course's own givens, it takes those that it uses."""
-    file = folder.label(f"{problem_id}.toml")
-    with _located(folder.label("course.toml"), "поле problems"):
-        folder.read(f"{problem_id}.toml")
-    with _located(file):
-        document = read_problem(folder, f"{problem_id}.toml")
-        spec = validate(ProblemSpec, document.fields, file)
-        steps = _steps([with_scheme_cases(each, spec, document.givens) for each in document.steps])
-        used = _used_names(spec, steps)
-        sections = document.givens | {
-            name: constant | {"id": name, ORIGIN: folder.label("course.toml")}
-            for name, constant in course.given.items()
-            if name in used and name not in document.givens and name not in steps
-        }
-        specs = {name: _given_spec(section, steps) for name, section in sections.items()}
-        sources = _table_sources(folder, problem_id, spec)
-        tables = VariantTables(folder, specs, course.cipher_digits)
-        tables.read(sources)
-        givens: dict[str, Given] = {}
-        essential = _factors_of_last(steps)
-        for name, written in specs.items():
-            given_spec = written if name in essential else tables.with_dashes_read(written)
-            with _located(sections[name][ORIGIN], f"величина «{name}»"):
-                givens[name] = build_given(given_spec, tables.holding(name))
-        tables.check_unknown_columns()
-        parts = of_own_schemes(build_parts(tables, givens, course), spec, document.steps)
-        handbooks = {}
-        for name, handbook in spec.handbook.items():
-            with _located(file, f"справочник «{name}»"):
-                handbooks[name] = load_handbook(folder, name, handbook, givens)
-        problem = Problem(
-            problem_id,
-            file,
-            folder,
-            spec,
-            givens_with_kinds(givens, parts),
-            handbooks,
-            steps,
-            rows_of(parts, givens),
-            sources[0].file,
-            course.examples,
-            parts,
-            tuple(tables.doubts),
-        )
-        if not problem.asked:
-            raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
-        _check_references(problem)
-        problem = linked(problem)
-        diagrams_of(problem)
-    return problem
 
 
 @contextmanager
@@ -240,7 +224,7 @@ def _used_names(spec: ProblemSpec, steps: Mapping[str, Step]) -> set[str]:
 
 
 def _factors_of_last(steps: Mapping[str, Step]) -> set[str]:
-    """What multiplies or divides the final answer, so that a dash can hardly mean zero."""
+    """The names that multiply or divide the final answer. A dash for one can hardly mean zero."""
     formulas = [each for step in list(steps.values())[-1:] for each in step.rule.results]
     parts = factors(formulas[0].tree) if len(formulas) == 1 else []
     return {ast.unparse(part) for _, part in parts}

@@ -37,7 +37,7 @@ class AxisSpec(Schema):
 
 
 class PointSpec(NamedTuple):
-    """Written as `[x, y]`, as `[x, y, "name"]`, or as a table."""
+    """A point of a broken line, written as `[x, y]`, as `[x, y, "name"]`, or as a TOML table."""
 
     x: Text
     y: Text
@@ -78,7 +78,7 @@ class LineSpec(Schema):
         return tuple((point.x, point.y) for point in self.named_points)
 
     def fixed_formulas(self) -> Iterator[str]:
-        """Those that cannot read `t`."""
+        """The line's formulas that do not depend on the curve's parameter `t`."""
         yield from (self.when, self.backwards, *(self.t or ()), *(self.span or ()))
         for point in self.named_points:
             yield from (point.x, point.y, *point.also)
@@ -86,7 +86,7 @@ class LineSpec(Schema):
             yield from (*mistake.replace, *mistake.replace.values())
 
     def running_formulas(self) -> Iterator[str]:
-        """Those of a curve, which read `t`."""
+        """The formulas that depend on the curve's parameter `t`; none for a broken line."""
         if self.t:
             yield from (self.x, self.y, *(mistake.y for mistake in self.mistakes if mistake.y))
 

@@ -1,4 +1,4 @@
-"""A problem file with its shared parts put in place, and the scheme that each variant picks."""
+"""Expands a problem's file: `extends`, `include`, `each`, and the entries that vary by scheme."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,10 +14,13 @@ from grader.tables.variant_rows import Part
 
 Section = dict[str, Any]
 ORIGIN = "@file"
-"""In a step or a given: the file that it was written in."""
+"""The key under which a step or a given records the file that it was written in."""
 
 _JOINED_LISTS = ("rules", "remark", "plot", "require")
 _MOST_PARTS = 500
+
+
+_OTHERS = "else"
 
 
 @dataclass
@@ -35,6 +38,68 @@ def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     document.givens = {given["id"]: given for given in _repeated(givens, lists)}
     document.steps = _repeated(document.steps, lists)
     return document
+
+
+def of_scheme(by_scheme: Mapping[str, str], scheme: Value) -> str | None:
+    """The entry for a scheme in `{ I = "…", "II, III" = "…", else = "…" }`; None if it has none."""
+    own = (entry for key, entry in by_scheme.items() if _name(scheme) in _listed(key))
+    return next(own, by_scheme.get(_OTHERS))
+
+
+def with_scheme_cases(step: Section, spec: ProblemSpec, givens: Mapping[str, Section]) -> Section:
+    """A step's fields, with a formula for each scheme written out as `cases`."""
+    formulas = step.get("formula")
+    if not isinstance(formulas, dict) or "cases" in step:
+        return step
+    given = givens.get(spec.scheme, {})
+    is_text = bool(given.get("text") or given.get("labels"))
+
+    def equality(name: str) -> str:
+        if not is_text and parse_number(name) is None:
+            fault = f"схема «{name}» — не число, а величина «{spec.scheme}» числовая"
+            mend = f'Задайте её так: {spec.scheme} = {{ name = "Схема", text = true }}.'
+            raise InputError(fault, mend, step[ORIGIN], f"шаг «{step.get('id')}»")
+        return f"{spec.scheme} == {name if is_text else parse_number(name)!r}"
+
+    cases = [
+        {"when": " or ".join(map(equality, _listed(key))), "formula": formula}
+        for key, formula in formulas.items()
+        if key != _OTHERS
+    ]
+    cases += [{"formula": formulas[_OTHERS]}] if _OTHERS in formulas else []
+    return step | {"cases": cases, "formula": ""}
+
+
+def of_own_schemes(
+    parts: Sequence[Part], spec: ProblemSpec, steps: Sequence[Section]
+) -> tuple[Part, ...]:
+    """The parts without the rows whose scheme is not in this problem's `schemes`.
+
+    Each scheme that remains must have its figure and its formulas.
+    """
+    tables = dict(_tables_by_scheme(spec, steps))
+    holder = next((part for part in parts if spec.scheme in part.givens), None)
+    if not tables and not spec.schemes:
+        return tuple(parts)
+    if not holder:
+        mend = 'Добавьте её в [given] и в таблицу или назовите другую: scheme = "имя".'
+        raise InputError(f"схему выбирает величина «{spec.scheme}», а в таблице её нет", mend)
+    rows = {
+        label: row
+        for label, row in holder.rows.items()
+        if not spec.schemes or _name(row[spec.scheme]) in spec.schemes
+    }
+    if not rows:
+        fault = f"в таблице нет ни одной из схем {', '.join(spec.schemes)}"
+        raise InputError(fault, "Запишите их так же, как в таблице.", place="поле «schemes»")
+    for place, table in tables.items():
+        for label, row in rows.items():
+            if of_scheme(table, row[spec.scheme]) is None:
+                fault = f"ничего не задано для схемы «{_name(row[spec.scheme])}» (строка {label})"
+                raise InputError(fault, f"Заданы схемы: {', '.join(table)}.", place=place)
+    labels = {value: label for value, label in holder.labels.items() if label in rows}
+    own = replace(holder, rows=rows, labels=labels, left_out=frozenset(holder.labels) - {*labels})
+    return tuple(own if part is holder else part for part in parts)
 
 
 @dataclass
@@ -76,7 +141,7 @@ class _ProblemReader:
         return document
 
     def _include(self, document: ProblemDocument, step: Section, callers: tuple[str, ...]) -> None:
-        """The other file's steps go here; the fields beside `include` apply to each of them."""
+        """Appends another file's steps. Fields written beside `include` apply to each of them."""
         part = self.read(_take(step, "include", str), callers)
         document.steps += [included | step for included in part.steps]
         document.givens = part.givens | document.givens
@@ -103,7 +168,7 @@ def _merged(base: Section, own: Section) -> Section:
 
 
 def _repeated(sections: list[Section], lists: Any) -> list[Section]:
-    """Neighbours with the same `each` repeat together: Q12, d12, then Q23, d23."""
+    """Expands `each`. Adjacent sections that share a list repeat together: Q12, d12, Q23, d23."""
     result: list[Section] = []
     for name, neighbours in groupby(sections, key=lambda section: section.pop("each", None)):
         group = list(neighbours)
@@ -136,71 +201,6 @@ def _filled(value: Any, item: Section) -> Any:
         for name, text in item.items():
             value = value.replace(f"<{name}>", str(text))[:10_000]
     return value
-
-
-_OTHERS = "else"
-
-
-def of_scheme(by_scheme: Mapping[str, str], scheme: Value) -> str | None:
-    """The entry for a scheme in `{ I = "…", "II, III" = "…", else = "…" }`; None if it has none."""
-    own = (entry for key, entry in by_scheme.items() if _name(scheme) in _listed(key))
-    return next(own, by_scheme.get(_OTHERS))
-
-
-def with_scheme_cases(step: Section, spec: ProblemSpec, givens: Mapping[str, Section]) -> Section:
-    """A step's fields, with a formula for each scheme written out as `cases`."""
-    formulas = step.get("formula")
-    if not isinstance(formulas, dict) or "cases" in step:
-        return step
-    given = givens.get(spec.scheme, {})
-    is_text = bool(given.get("text") or given.get("labels"))
-
-    def equality(name: str) -> str:
-        if not is_text and parse_number(name) is None:
-            fault = f"схема «{name}» — не число, а величина «{spec.scheme}» числовая"
-            mend = f'Задайте её так: {spec.scheme} = {{ name = "Схема", text = true }}.'
-            raise InputError(fault, mend, step[ORIGIN], f"шаг «{step.get('id')}»")
-        return f"{spec.scheme} == {name if is_text else parse_number(name)!r}"
-
-    cases = [
-        {"when": " or ".join(map(equality, _listed(key))), "formula": formula}
-        for key, formula in formulas.items()
-        if key != _OTHERS
-    ]
-    cases += [{"formula": formulas[_OTHERS]}] if _OTHERS in formulas else []
-    return step | {"cases": cases, "formula": ""}
-
-
-def of_own_schemes(
-    parts: Sequence[Part], spec: ProblemSpec, steps: Sequence[Section]
-) -> tuple[Part, ...]:
-    """The parts without the rows that `schemes` leaves to other problems.
-
-    Each scheme that remains must have its figure and its formulas.
-    """
-    tables = dict(_tables_by_scheme(spec, steps))
-    holder = next((part for part in parts if spec.scheme in part.givens), None)
-    if not tables and not spec.schemes:
-        return tuple(parts)
-    if not holder:
-        mend = 'Добавьте её в [given] и в таблицу или назовите другую: scheme = "имя".'
-        raise InputError(f"схему выбирает величина «{spec.scheme}», а в таблице её нет", mend)
-    rows = {
-        label: row
-        for label, row in holder.rows.items()
-        if not spec.schemes or _name(row[spec.scheme]) in spec.schemes
-    }
-    if not rows:
-        fault = f"в таблице нет ни одной из схем {', '.join(spec.schemes)}"
-        raise InputError(fault, "Запишите их так же, как в таблице.", place="поле «schemes»")
-    for place, table in tables.items():
-        for label, row in rows.items():
-            if of_scheme(table, row[spec.scheme]) is None:
-                fault = f"ничего не задано для схемы «{_name(row[spec.scheme])}» (строка {label})"
-                raise InputError(fault, f"Заданы схемы: {', '.join(table)}.", place=place)
-    labels = {value: label for value, label in holder.labels.items() if label in rows}
-    own = replace(holder, rows=rows, labels=labels, left_out=frozenset(holder.labels) - {*labels})
-    return tuple(own if part is holder else part for part in parts)
 
 
 def _tables_by_scheme(

@@ -25,21 +25,23 @@ _LOWERED = str.maketrans("0123456789–-", "₀₁₂₃₄₅₆₇₈₉₋₋
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
+    """Anything that a formula can name: a given, a step or a handbook's column."""
+
     id: str
     name: str
     symbol: str
     unit: Unit
     own_kind: Kind | None = field(default=None, kw_only=True)
-    """Where the unit alone does not tell the kind."""
+    """The kind, where the unit alone does not tell it, as for a word or a temperature."""
 
     @cached_property
     def kind(self) -> Kind:
-        """How its values are read, compared and shown."""
+        """How the quantity's values are read, compared and shown."""
         return self.own_kind or kind_of_unit(self.unit)
 
     @property
     def mention(self) -> str:
-        """How plain text names it: by its symbol, as in `Q₁`, or else by its name in quotes.
+        """The quantity's name in plain text: its symbol, as `Q₁`, or else its name in quotes.
 
         Plain text can't lower an index of letters, so `h_{вак}` goes by its name.
         """
@@ -50,15 +52,17 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Mistake:
+    """A wrong way to work a step that the author foresees, with the hint for it."""
+
     hint: str
     formula: Formula | None
     replace: Mapping[str, Formula]
-    """What the student took in place of these names."""
+    """For each name, the formula that the mistaken student uses in its place."""
     is_other_case: bool = False
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """All that its formulas read."""
+        """Every name that the mistake's formulas read."""
         formulas = filter(None, (self.formula, *self.replace.values()))
         return frozenset(name for formula in formulas for name in formula.names)
 
@@ -68,32 +72,33 @@ class Step(Quantity):
     file: str
     rule: Rule
     between: tuple[Formula, Formula] | None
+    """The bounds within which an equation's root, or an iterated value, is searched for."""
     also: tuple[Formula, ...]
-    """Other routes to the same value, which marking follows too."""
+    """Other formulas for the same value, which marking accepts too."""
     asked: bool
     main: bool
     printed: bool
     explain: str
     empirical: bool
     tolerance: float | None
-    """A fraction; None leaves it to the instructor's setting."""
+    """The relative tolerance as a fraction; None means the instructor's setting."""
     floor: float
     """An absolute tolerance in SI, which applies where it is the wider one."""
     level: bool
     exact: bool
     low: float | None
-    """None means "above zero"."""
+    """The least possible value, in SI; None means any value above zero."""
     high: float
     digits: int
     mistakes: tuple[Mistake, ...]
     law: str = ""
-    """The law that it rests on, in words."""
+    """The law or formula that the step rests on, as a sentence for feedback."""
     apart: bool = True
-    """Whether drawn data keeps this main answer apart between groupmates."""
+    """Whether newly drawn data must make this main answer differ between groupmates."""
     difference: bool | None = None
-    """Whether its degrees are a difference of temperatures; None leaves it to be guessed."""
+    """Whether a value in degrees is a difference of temperatures; None means guess."""
     spec: StepSpec = field(default_factory=lambda: StepSpec(id="x", name=""))
-    """As the author wrote it."""
+    """The step's fields as the author wrote them."""
 
     def possible(self, value: Value) -> bool:
         """Whether the value lies in the step's range. Only real numbers have one."""
@@ -107,12 +112,13 @@ class Step(Quantity):
 
     @cached_property
     def routes(self) -> tuple[Rule, ...]:
-        """The ways to its value beside its rule: the author's `also`, and the rule's own."""
+        """The other ways to the step's value: the author's `also`, and those that the rule
+        offers."""
         return (*map(plain, self.also), *self.rule.routes)
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """All that the step's own rule reads."""
+        """Every name that the step's rule and its bounds read."""
         return self.rule.names.union(*(bound.names for bound in self.between or ()))
 
 
@@ -154,7 +160,7 @@ def build_step(spec: StepSpec, file: str) -> Step:
 
 
 def _has_a_sign(tree: ast.expr) -> bool:
-    """A phase or a projection may be negative, whether or not its author says so."""
+    """Whether the formula is a phase or a projection, which may be negative without `signed`."""
     return isinstance(tree, ast.Call) and ast.unparse(tree.func) in ("arg", "atan2", "re", "im")
 
 

@@ -15,17 +15,18 @@ Graph = Mapping[str, Names]
 """For each step, the steps that it reads."""
 
 DEEPEST_NESTING = 3
-"""Of searches inside searches, each of which multiplies the work."""
+"""How many root searches may lie inside one another. Each level multiplies the work."""
 
 
 def tear_of(loop: Iterable[Step]) -> Step | None:
-    """The step whose value is searched for: an equation if there is one, as it needs a search."""
+    """The step of a loop whose value is searched for. It has `between`; an equation is
+    preferred."""
     bounded = (step for step in loop if step.between)
     return min(bounded, key=lambda step: not step.rule.is_implicit, default=None)
 
 
 def reached(graph: Graph, start: Iterable[str], stop: Names) -> Names:
-    """The start and all that it reads, going no further than the names in `stop`."""
+    """The `start` steps and all that they depend on, not looking behind the steps in `stop`."""
     seen: set[str] = set()
     ahead = list(start)
     while ahead:
@@ -37,7 +38,7 @@ def reached(graph: Graph, start: Iterable[str], stop: Names) -> Names:
 
 
 def loop_of(graph: Graph, name: str, among: Names) -> Names:
-    """The steps that both feed this one and follow from it; empty where there is no loop."""
+    """The steps that both feed the named step and depend on it; empty if it is in no loop."""
     outside = frozenset(graph) - among
     feeding = reached(graph, graph[name], outside) & among
     if name not in feeding:
@@ -66,7 +67,10 @@ def with_named_systems(problem: Problem) -> dict[str, Step]:
 
 
 def with_found_systems(problem: Problem) -> dict[str, Step]:
-    """Steps with an equation each, as one system: if linear, complex, or nested too deeply."""
+    """The steps of loops that are better solved as a system, each with the system as its rule.
+
+    Such a loop is linear, or has complex unknowns, or is nested too deeply for a root search.
+    """
     graph = {name: step.names.intersection(problem.steps) for name, step in problem.steps.items()}
     changed: dict[str, Step] = {}
     for steps in _loops(problem.steps, _with_ties(problem.steps, graph), frozenset(graph)):
@@ -85,7 +89,8 @@ def with_found_systems(problem: Problem) -> dict[str, Step]:
 
 
 def _with_ties(steps: Mapping[str, Step], graph: Graph) -> Graph:
-    """An equation that lacks its own unknown needs the equations that hold it."""
+    """The graph, with each equation that lacks its own unknown tied to the equations that have
+    it."""
     equations = [name for name, step in steps.items() if step.rule.is_implicit]
     return {**graph} | {
         name: graph[name] | {other for other in equations if name in graph[other]}
@@ -95,7 +100,7 @@ def _with_ties(steps: Mapping[str, Step], graph: Graph) -> Graph:
 
 
 def _loops(steps: Mapping[str, Step], graph: Graph, among: Names) -> Iterator[list[Step]]:
-    """Those that hold a step with `between`, as every loop that can be solved does."""
+    """The loops among these steps that have a step with `between`, as any solvable loop does."""
     seen: set[str] = set()
     for name, step in steps.items():
         if step.between and name in among - seen and (loop := loop_of(graph, name, among)):
@@ -112,7 +117,8 @@ def _is_too_deep(steps: Mapping[str, Step], graph: Graph, loop: list[Step], room
 
 
 def _balances(step: Step) -> list[tuple[Formula, Formula]]:
-    """A plain formula is an equation too; cases and choices are none."""
+    """The two sides of the step as an equation. A plain formula has them; cases and choices
+    don't."""
     rule = step.rule
     if len(rule.formulas) == 1 and rule.results:
         return [(parse_formula(step.id), rule.results[0])]

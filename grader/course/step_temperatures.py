@@ -1,4 +1,9 @@
-"""Which quantities are temperatures or their differences, and on which scale each formula works."""
+"""Tells temperatures from their differences, and writes 273.15 into formulas that need it.
+
+A value in °C reaches a formula as the number that is printed, so `t2 - t1`, `t + 273` and a
+handbook's fit in t all hold as a textbook has them. Where only kelvins make sense, or where the two
+scales meet, the 273.15 is written into the formula, and the worked solution shows it.
+"""
 
 import ast
 import math
@@ -21,6 +26,12 @@ _SAYS_WHICH = re.compile(
 )
 _SIGN_OF_DIFFERENCE = re.compile(r"[Δ∆δ]|(?:d|[Dd]elta)_?[tT]")
 _LEAST_KELVINS = 100
+
+
+CELSIUS_FOR_KELVIN = "Температура подставлена в градусах Цельсия, а здесь нужна абсолютная."
+
+_FLOOR = 0.2
+"""The absolute tolerance in °C. A relative one vanishes near zero, and 273 must pass for 273.15."""
 
 
 class _Weights(NamedTuple):
@@ -47,6 +58,8 @@ _ICE = _Weights(-1, 1)
 
 @dataclass
 class Scales:
+    """Which of a problem's quantities and expressions are temperatures, and on which scale."""
+
     problem: Problem
     of_name: dict[str, Unit] = field(default_factory=dict)
     """CELSIUS or KELVIN for each temperature. A difference of two is not among them."""
@@ -70,7 +83,7 @@ class Scales:
         return any(isinstance(value, float) and value >= _LEAST_KELVINS for value in values)
 
     def _gives_difference(self, name: str) -> bool:
-        """For a step whose name does not say: its formula holds no temperature on balance."""
+        """Whether a step's formula shows it to be a difference, where its name does not say."""
         step = self.problem.steps.get(name)
         if not step or not step.rule.results or _said_to_be_difference(step) is not None:
             return False
@@ -84,7 +97,8 @@ class Scales:
         return self._weights(node).scale
 
     def count(self, node: ast.expr) -> float:
-        """How many temperatures it holds on balance: 0 in a difference, NaN if that is unknown."""
+        """The net number of temperatures in a sum: 1 in a mean, 0 in a difference, NaN if
+        unknown."""
         return round(sum(self._weights(node)), 6)
 
     def _weights(self, node: ast.expr) -> _Weights:
@@ -115,7 +129,7 @@ class Scales:
         return _Weights()
 
     def _product_weights(self, node: ast.expr) -> _Weights:
-        """`T1 * p2 / p1` and `p * v / R` are in kelvins. Of a product in °C nothing is known."""
+        """The weights of a product: `T1 * p2 / p1` and `p * v / R` are kelvins; °C is unknown."""
         parts = factors(node)
         kelvins = sum(-1 if below else 1 for below, x in parts if self.scale(x) == KELVIN)
         kelvins += sum(1 if below else -1 for below, x in parts if self._is_gas_constant(x))
@@ -125,7 +139,7 @@ class Scales:
         return _Weights(math.nan, math.nan) if is_unknown else _Weights()
 
     def is_ice_point(self, node: ast.expr) -> bool:
-        """273 or 273.15, as a number or as a constant with a name."""
+        """Whether the expression is 273 or 273.15, as a number or as a named constant."""
         given = self.problem.givens.get(node.id) if isinstance(node, ast.Name) else None
         if given and given.unit not in (CELSIUS, KELVIN):
             return False
@@ -140,7 +154,10 @@ class Scales:
         return bool(is_named) or quantity.id.startswith("R")
 
     def wants_kelvins(self, parts: list[tuple[bool, ast.expr]], gives_kelvins: bool) -> bool:
-        """The gas law, a division by a temperature, and a product that is itself in kelvins."""
+        """Whether a product's factors in °C must be converted to kelvins.
+
+        They must in the gas law, in a division by a temperature, and if the result is in kelvins.
+        """
         celsius = [below for below, x in parts if self.scale(x) == CELSIUS]
         others = [x for _, x in parts if not isinstance(x, ast.Constant)]
         if not celsius or len(others) + any(celsius) < 2:
@@ -148,7 +165,8 @@ class Scales:
         return gives_kelvins or any(celsius) or any(map(self._is_gas_constant, others))
 
     def doubtful(self, tree: ast.expr) -> list[ast.expr]:
-        """The temperatures in °C that are multiplied or raised, where the scale's zero matters."""
+        """The temperatures in °C that are multiplied or raised to a power, and so may need
+        kelvins."""
         return [
             each
             for each in _multiplied(tree)
@@ -156,49 +174,8 @@ class Scales:
         ]
 
 
-def _multiplied(tree: ast.expr) -> Iterator[ast.expr]:
-    for node in ast.walk(tree):
-        match node:
-            case ast.BinOp(base, ast.Pow(), _) | ast.Call(ast.Name("sqrt" | "exp" | "ln"), [base]):
-                yield base
-            case ast.BinOp(op=ast.Mult() | ast.Div()):
-                parts = [x for _, x in factors(node) if not isinstance(x, ast.Constant)]
-                yield from parts if len(parts) > 1 else ()
-
-
-def _is_shifted(node: ast.AST) -> bool:
-    """`t - 20` is counted from 20 °C on purpose."""
-    match node:
-        case ast.BinOp(one, ast.Add() | ast.Sub(), other):
-            return isinstance(one, ast.Constant) or isinstance(other, ast.Constant)
-    return False
-
-
-def _said_to_be_difference(quantity: Quantity) -> bool | None:
-    """By the author's field, or else by the quantity's symbol and name; None if nothing says."""
-    declared: bool | None = getattr(quantity, "difference", None)
-    if declared is not None:
-        return declared
-    if _SIGN_OF_DIFFERENCE.match(quantity.symbol) or _SIGN_OF_DIFFERENCE.match(quantity.id):
-        return True
-    said = _SAYS_WHICH.search(quantity.name.lower())
-    return not said["point"] if said else None
-
-
-# Degrees Celsius in formulas.
-#
-# A value in °C reaches a formula as the number that is printed, so `t2 - t1`, `t + 273` and a
-# handbook's fit in t all hold as a textbook has them. Where only kelvins make sense, or where the
-# two scales meet, the 273.15 is written into the formula, and the worked solution shows it.
-
-CELSIUS_FOR_KELVIN = "Температура подставлена в градусах Цельсия, а здесь нужна абсолютная."
-
-_FLOOR = 0.2
-"""Near 0 °C a share of the key is no tolerance, and 273 must pass for 273.15."""
-
-
 def with_temperatures(problem: Problem) -> dict[str, Step]:
-    """The steps that are temperatures, or that read one in °C."""
+    """The steps with temperatures marked and formulas converted; none if nothing is in degrees."""
     if not any(each.unit in (CELSIUS, KELVIN) for each in problem.quantities.values()):
         return {}
     scales = Scales(problem)
@@ -232,7 +209,7 @@ def _with_scales(step: Step, scales: Scales) -> Step:
 
 
 def _without_ice_point(formula: Formula, scales: Scales) -> Formula | None:
-    """The formula of a student who forgets the 273; None if it holds none."""
+    """The formula of a student who forgets to add 273; None if the formula adds none."""
 
     class Forgetting(ast.NodeTransformer):
         def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
@@ -318,3 +295,33 @@ def _terms(node: ast.expr) -> list[ast.expr]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
         return _terms(node.left) + _terms(node.right)
     return [node]
+
+
+def _multiplied(tree: ast.expr) -> Iterator[ast.expr]:
+    for node in ast.walk(tree):
+        match node:
+            case ast.BinOp(base, ast.Pow(), _) | ast.Call(ast.Name("sqrt" | "exp" | "ln"), [base]):
+                yield base
+            case ast.BinOp(op=ast.Mult() | ast.Div()):
+                parts = [x for _, x in factors(node) if not isinstance(x, ast.Constant)]
+                yield from parts if len(parts) > 1 else ()
+
+
+def _is_shifted(node: ast.AST) -> bool:
+    """Whether a number is added or subtracted, as in `t - 20`, which counts from 20 °C on
+    purpose."""
+    match node:
+        case ast.BinOp(one, ast.Add() | ast.Sub(), other):
+            return isinstance(one, ast.Constant) or isinstance(other, ast.Constant)
+    return False
+
+
+def _said_to_be_difference(quantity: Quantity) -> bool | None:
+    """Whether the author's field, the symbol or the name marks a difference; None if none tells."""
+    declared: bool | None = getattr(quantity, "difference", None)
+    if declared is not None:
+        return declared
+    if _SIGN_OF_DIFFERENCE.match(quantity.symbol) or _SIGN_OF_DIFFERENCE.match(quantity.id):
+        return True
+    said = _SAYS_WHICH.search(quantity.name.lower())
+    return not said["point"] if said else None

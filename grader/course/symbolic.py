@@ -23,7 +23,8 @@ _RELATIONS = {
 
 
 def to_sympy(formula: Formula) -> Expression:
-    """Built node by node: `sympify` would call `eval` on the text. A condition gives 1 or 0."""
+    """The formula in SymPy, built node by node since `sympify` uses `eval`. A condition is 1 or
+    0."""
     return _number(formula.tree)
 
 

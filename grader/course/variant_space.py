@@ -42,7 +42,7 @@ class VariantSpace:
 
     @property
     def size(self) -> int:
-        """How many variants differ in their rows."""
+        """How many different combinations of rows there are."""
         return math.prod(map(len, self._axes.values()))
 
     @property
@@ -67,7 +67,10 @@ class VariantSpace:
         return found
 
     def name_of(self, picks: Picks) -> str:
-        """With one selector, the label of the row, if all the tables agree on it."""
+        """The name of the variant for a student's digits and letters, such as `27-И`.
+
+        With one selector it is the row's label, if all the tables agree on that.
+        """
         own = {selector: picks[selector] for selector in self.selectors}
         if len(own) == 1:
             labels = {part.labels.get(own[self.selectors[0]]) for part in self.parts} - {None}
@@ -97,6 +100,7 @@ class VariantSpace:
 
     @cached_property
     def _axes(self) -> dict[Selector, list[str]]:
+        """For each selector, one value for every different row that the selector can pick."""
         digits = (DIGIT_BEFORE_LAST, LAST_DIGIT) if self.by_last_digit else ()
         return {
             each: each.all_values if each in digits else self._values_of(each)
@@ -109,7 +113,7 @@ class VariantSpace:
 
     @cached_property
     def _value_of_label(self) -> dict[str, str]:
-        """For the labels that pick the same rows whichever of their values a student has."""
+        """For each row label that is unambiguous in all the tables, a value that picks it."""
         values: dict[str, list[str]] = {}
         for part in self.parts:
             for value, label in part.labels.items():
@@ -121,7 +125,7 @@ class VariantSpace:
         }
 
     def _is_left_out(self, problem: Problem, picks: Picks) -> bool:
-        """As where variants 1–10 are in one problem's table, and 11–20 in another's."""
+        """Whether the variant skips the problem, as when its table has only variants 11–20."""
         is_numbered = len(self.selectors) == 1 and not self.selectors[0].takes_letter
         for part in problem.parts:
             value = picks.get(part.selector, picks.get(DIGIT_BEFORE_LAST))
@@ -132,7 +136,8 @@ class VariantSpace:
 
 
 def dealt_parts(problem: Problem) -> tuple[Part, ...]:
-    """A problem's parts. Raises InputError if one of them can't be dealt as its table says."""
+    """The problem's parts. Raises InputError if a table's rule for picking rows can't be
+    followed."""
     for part in problem.parts:
         if part.refusal:
             raise part.refusal

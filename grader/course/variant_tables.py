@@ -1,4 +1,4 @@
-"""A problem's variant tables → blocks: one given's column, its rows' labels, and its selector."""
+"""Finds each given's column in a problem's variant tables, and what picks the column's rows."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,9 +28,11 @@ from grader.tables.table import Table, no_header, table_of
 
 @dataclass(frozen=True)
 class GivenColumn:
+    """One given's column in one table, with the selector that picks a student's row."""
+
     given: str
     table: Table
-    """Its `others` hold the column of labels alone, if there is one."""
+    """The table that holds the column. Its `others` has only the rows' labels, if there are any."""
     selector: Selector
     refusal: InputError | None = None
     vague_header: str = ""
@@ -38,7 +40,7 @@ class GivenColumn:
 
 @dataclass
 class VariantTables:
-    """Reads a problem's tables one after another."""
+    """Reads a problem's variant tables, and collects the givens' columns in `blocks`."""
 
     folder: CourseFolder
     specs: Mapping[str, GivenSpec]
@@ -79,7 +81,7 @@ class VariantTables:
         return spec
 
     def check_unknown_columns(self) -> None:
-        """A misspelt header must not let a constant or a zero stand in for its column."""
+        """Warns of unused columns, or refuses one that may be the misspelt header of a given."""
         stand_ins = [id for id in self.specs if id not in self.holding(id).cells]
         for file, header in dict.fromkeys(self.unknown):
             if stand_ins and not VARIANT_WORD.search(header):
@@ -122,7 +124,7 @@ class VariantTables:
             raise no_header(file, self._headers)
 
     def _holds_data(self, subtable: Subtable) -> bool:
-        """A guide's list of symbols names the givens too, but holds no values."""
+        """Whether a table has values, unlike a guide's list of symbols, which also names givens."""
         return any(
             column.id in self._headers.of_words or re.match(r"\W*j?\d", cell_text(cell))
             for column in subtable.columns
@@ -160,7 +162,7 @@ class VariantTables:
         return GivenColumn(given, table, selector)
 
     def _is_rule(self, name: str) -> bool:
-        """Whether a given is the digit itself, as one named «Последняя цифра шифра» is."""
+        """Whether a given's name says that it is a selector's digit: «Последняя цифра шифра»."""
         try:
             return speaks_of_picking(name) and bool(parse_selector(name, self.cipher_digits))
         except InputError:

@@ -1,1 +1,1 @@
-"""A student's marked work → the questions of their defence card, with answers. Pure: no files."""
+"""Makes the questions and answers of a defence card from marked work. Start at `card.card`."""

@@ -14,15 +14,24 @@ _QUESTIONS = 3
 _ORDER = ("step", "what_if", "diagram")
 
 Work = Sequence[ProblemMarks]
-"""One attempt's problems, in the order of the sheet."""
+"""The marks of each problem in one attempt, in the order of the sheet."""
 Source = Callable[[ProblemMarks, Random], Iterable[Question]]
 
 
 def card(work: Work, attempts: Sequence[Work], seed: str) -> list[Question]:
-    """The questions on the `work` that counts. A slip is looked for in all the `attempts`.
+    """The card's questions on the `work` that counts. A slip is looked for in all the `attempts`.
 
-    The same arguments give the same questions, so the student's copy and the instructor's agree.
-    A problem too small for three unlike questions gets fewer.
+    The same arguments give the same questions, so the student's copy and the instructor's agree. A
+    problem too small for three unlike questions gets fewer.
+
+    >>> from grader.course.course import load_course
+    >>> from grader.marking import mark_numbers
+    >>> from grader.solving import solve
+    >>> problem = load_course("head-lines").problem("rig")
+    >>> key = solve(problem, problem.rows["1"])
+    >>> work = [mark_numbers(key, key.answers)]
+    >>> [question.kind for question in card(work, [work], seed="26-0401")]
+    ['step', 'what_if', 'diagram']
     """
     chosen = _first_slip(attempts)
     sources: list[Source] = [_on_diagrams, _what_ifs]
@@ -37,7 +46,7 @@ def card(work: Work, attempts: Sequence[Work], seed: str) -> list[Question]:
 def _next_question(
     source: Source, work: Work, chosen: list[tuple[int, Question]], seed: str
 ) -> list[tuple[int, Question]]:
-    """One with its problem's number, or none. It is as unlike the chosen ones as there is."""
+    """A list of at most one (problem number, question), as unlike the `chosen` ones as can be."""
     random = Random(f"{seed} {len(chosen)}")
     used = Counter(number for number, _ in chosen)
     numbered = sorted(enumerate(work, 1), key=lambda each: (used[each[0]], random.random()))
@@ -52,6 +61,7 @@ def _next_question(
 
 
 def _first_slip(attempts: Sequence[Work]) -> list[tuple[int, Question]]:
+    """A list of at most one (problem number, question), on the student's first wrong answer."""
     for work in attempts:
         for number, marks in enumerate(work, 1):
             for mark in (each for each in marks.steps if each.verdict == "wrong"):
@@ -68,7 +78,7 @@ def _first_slip(attempts: Sequence[Work]) -> list[tuple[int, Question]]:
 
 
 def _derivations(marks: ProblemMarks, random: Random) -> Iterator[Question]:
-    """Main answers first."""
+    """A question on how each asked step is found, the main steps first."""
     problem, values = marks.problem, right_design(marks).values
     for step in sorted(problem.asked, key=lambda x: (x not in problem.main_steps, random.random())):
         text = f"{titled(step)}: запишите, как вы нашли эту величину."

@@ -23,6 +23,8 @@ _ON_THE_CURVE = 1e-3
 
 
 class Stretch(NamedTuple):
+    """The part of a broken line between two adjacent stations."""
+
     start: Station
     end: Station
     rise: float
@@ -30,7 +32,7 @@ class Stretch(NamedTuple):
 
 
 def diagram_questions(design: Design, faulty: Collection[str], random: Random) -> list[Question]:
-    """All that there are, in a random order. Those on `faulty` lines, by code, come first."""
+    """Every question on the diagrams, shuffled. Those on the `faulty` lines' codes come first."""
     problem = design.problem
     found = [
         (f"{problem.id}.{line.key}" not in faulty, random.random(), question)
@@ -43,7 +45,7 @@ def diagram_questions(design: Design, faulty: Collection[str], random: Random) -
 
 
 def _on_stretches(design: Design, diagram: Diagram, line: DiagramLine) -> Iterator[Question]:
-    """One for each pair of neighbouring stations."""
+    """A question for each pair of adjacent stations of a broken line."""
     values = design.values
     noise = _NOISE * max(abs(station.y(values)) for station in line.stations)
     for start, end in pairwise(line.stations):
@@ -69,7 +71,7 @@ def _change(diagram: Diagram, stretch: Stretch) -> str:
 
 
 def _cause(diagram: Diagram, line: DiagramLine, stretch: Stretch, values: Values) -> str:
-    """The physics of a stretch, where the line's role tells it."""
+    """The physical reason for a stretch's rise or fall; empty if the line's role does not tell."""
     if line.role == "pressure" and stretch.rise:
         return "В покоящейся жидкости давление растёт с глубиной линейно."
     if line.role == "piezo":
@@ -87,7 +89,7 @@ def _cause(diagram: Diagram, line: DiagramLine, stretch: Stretch, values: Values
 
 
 def _heads(diagram: Diagram, start: Station, end: Station, values: Values) -> str:
-    """The total and the velocity head at both ends of a stretch of the piezometric line."""
+    """A sentence on how the total and the velocity head change along a piezometric stretch."""
     lines = (line for line in diagram.lines_for(values) if line.role == "energy")
     totals = {station.name: station.y(values) for line in lines for station in line.stations}
     if not {start.name, end.name} <= totals.keys():
@@ -107,7 +109,7 @@ def _ordinate(design: Design, diagram: Diagram, station: Station) -> str:
 
 
 def _on_curve(design: Design, diagram: Diagram, line: DiagramLine) -> Iterator[Question]:
-    """One for each of the curve's dots that shows asked steps, or one on the curve alone."""
+    """A question for each dot on the curve that shows asked steps, or one on the curve alone."""
     problem, values = design.problem, design.values
     points = right_points(line, values, diagram.x_unit)[::2]
     if not all(math.isfinite(x + y) for x, y in points):
@@ -164,7 +166,7 @@ def _heading(diagram: Diagram, line: DiagramLine) -> str:
 
 
 def _legend(problem: Problem, names: Collection[str]) -> list[str]:
-    """Names the steps that the sheet does not."""
+    """A sentence that explains the symbols of unasked steps, which the sheet does not name."""
     hidden = [step for step in problem.steps.values() if step.id in names and not step.asked]
     listed = "; ".join(f"{briefly(step)} — {uncapitalised(step.name)}" for step in hidden)
     return [f"Здесь {listed}."] if hidden else []

@@ -1,4 +1,4 @@
-"""A problem worked with the student's own pipes and pump, and whether it still makes sense."""
+"""A problem worked with the sizes that the student picked, such as their pipes and pump."""
 
 import ast
 from collections.abc import Mapping
@@ -17,13 +17,62 @@ from grader.quantities.kind import has_value
 from grader.solving.solution import Solution, remarks, solve, starting_values, work_out
 
 _MARGIN = 3
-"""How many times a value may go past those that the table's rows give."""
+"""A changed step stays plausible within this factor of its values in the table's variants."""
 _SLACK = 1.2
-"""How much further a condition may be broken, where the student's own row breaks it."""
+"""If the student's own row breaks a `require`, a change may break it by this factor more."""
+
+
+_TO_A_STANDARD_SIZE = {"ceil", "round_up", "lookup_at_least", "lookup_above"}
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A solution with the student's picks fixed. A pick is a choice or a standard size."""
+
+    solution: Solution
+    taken: Mapping[str, Value]
+    """The student's picks by step id. Any that is not here is worked out as in the key."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.solution.problem
+
+    @cached_property
+    def values(self) -> Values:
+        return work_out(self.problem, self.solution.conventions[0], self.taken)
+
+    @cached_property
+    def picks(self) -> dict[str, Value]:
+        return {step.id: self.values[step.id] for step in picked_steps(self.problem)}
+
+    def under(self, changes: Data) -> Values:
+        """The values when these givens change and nothing is picked anew."""
+        start = starting_values(self.problem, self.solution.data | changes)
+        return work_out(self.problem, start, self.picks)
+
+
+def own_design(marks: ProblemMarks) -> Design:
+    """The design with all the student's picks, even wrong ones, unless those make it absurd."""
+    right, own = right_design(marks), _design(marks, "correct", "carried", "wrong")
+    is_kept = own.taken != right.taken and is_plausible_change(
+        marks.problem, right.values, own.values
+    )
+    return own if is_kept else right
+
+
+def right_design(marks: ProblemMarks) -> Design:
+    """The design with only the student's right picks, so that every value in it is right."""
+    return _design(marks, "correct")
+
+
+@lru_cache(maxsize=512)
+def picked_steps(problem: Problem) -> tuple[Step, ...]:
+    """The choices, and the steps that round up to a standard size."""
+    return tuple(step for step in problem.steps.values() if step.rule.is_choice or _rounds_up(step))
 
 
 def is_plausible_change(problem: Problem, before: Values, after: Values) -> bool:
-    """Whether every value is plausible, `require` holds as it did, and no remark is new."""
+    """Whether the values `after` a change are plausible, keep `require`, and add no remark."""
     conditions = map(parse_formula, problem.spec.require)
     steps = problem.steps.values()
     return (
@@ -34,7 +83,7 @@ def is_plausible_change(problem: Problem, before: Values, after: Values) -> bool
 
 
 def issued_rows(problem: Problem) -> list[Data]:
-    """The rows of its table, less the worked examples, whose data may be odd."""
+    """The rows of the problem's table without the worked examples, whose data may be odd."""
     rows = [data for row, data in problem.rows.items() if row not in problem.example_rows]
     return rows or list(problem.rows.values())
 
@@ -60,60 +109,13 @@ def _usual_range(problem: Problem, step: Step) -> tuple[float, float]:
 
 
 def _breach(condition: Formula, values: Values) -> float:
-    """How far a condition is from holding."""
+    """How far a condition is from holding: 0 if it holds, else the gap between its sides, or 1."""
     if condition.holds(values):
         return 0
     tree = condition.tree
     if isinstance(tree, ast.Compare) and len(tree.ops) == 1 and condition.compares:
         return abs(value_of(tree.left, values) - value_of(tree.comparators[0], values))
     return 1
-
-
-_TO_A_STANDARD_SIZE = {"ceil", "round_up", "lookup_at_least", "lookup_above"}
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    solution: Solution
-    taken: Mapping[str, Value]
-    """The student's picks. Any that they left out is the key's."""
-
-    @property
-    def problem(self) -> Problem:
-        return self.solution.problem
-
-    @cached_property
-    def values(self) -> Values:
-        return work_out(self.problem, self.solution.conventions[0], self.taken)
-
-    @cached_property
-    def picks(self) -> dict[str, Value]:
-        return {step.id: self.values[step.id] for step in picked_steps(self.problem)}
-
-    def under(self, changes: Data) -> Values:
-        """The values when these givens change and nothing is picked anew."""
-        start = starting_values(self.problem, self.solution.data | changes)
-        return work_out(self.problem, start, self.picks)
-
-
-def own_design(marks: ProblemMarks) -> Design:
-    """With all their picks, even wrong ones, unless those make the problem absurd."""
-    right, own = right_design(marks), _design(marks, "correct", "carried", "wrong")
-    is_kept = own.taken != right.taken and is_plausible_change(
-        marks.problem, right.values, own.values
-    )
-    return own if is_kept else right
-
-
-def right_design(marks: ProblemMarks) -> Design:
-    """With their right picks alone, so that every value in it is right for this student."""
-    return _design(marks, "correct")
-
-
-@lru_cache(maxsize=512)
-def picked_steps(problem: Problem) -> tuple[Step, ...]:
-    """The choices, and the steps that round up to a standard size."""
-    return tuple(step for step in problem.steps.values() if step.rule.is_choice or _rounds_up(step))
 
 
 def _rounds_up(step: Step) -> bool:

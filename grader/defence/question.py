@@ -20,17 +20,17 @@ _SIGNS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "="}
 
 
 class Question(NamedTuple):
-    """Its texts are an author's prose, with symbols in `$…$`."""
+    """One question and its answer. The texts have symbols in `$…$`, as an author's do."""
 
     kind: Literal["step", "what_if", "diagram"]
     text: str
-    """For both copies, so it holds nothing of the key."""
+    """The question itself. The student's copy shows it too, so it gives no answer away."""
     answer: tuple[str, ...]
     """The lines of the instructor's copy: the answer itself, and then why."""
     subject: str
-    """What it starts from: a step, a changed given or a plot."""
+    """The name of the step, the changed given or the plot that the question starts from."""
     result: str = ""
-    """The quantity that it asks about."""
+    """The `topic` of the quantity that the question asks about."""
 
     def is_like(self, other: "Question") -> bool:
         """Whether the two are of one kind, and share their subject or their result."""
@@ -39,28 +39,28 @@ class Question(NamedTuple):
 
 
 def topic(quantity: Quantity) -> str:
-    """The words of its name, so that «Длина участка 1» and «Длина участка 5» are one topic."""
+    """The quantity's name without numbers, so «Длина участка 1» and «Длина участка 5» are equal."""
     return " ".join(re.findall("[а-яё]{2,}", quantity.name.lower())) or quantity.id
 
 
 def titled(quantity: Quantity, capital: bool = True) -> str:
-    """Its name and then its symbol."""
+    """The quantity's name followed by its symbol."""
     name = quantity.name if capital else uncapitalised(quantity.name)
     return f"{name}{NO_BREAK_SPACE}${quantity.symbol}$" if _has_symbol(quantity) else name
 
 
 def briefly(quantity: Quantity) -> str:
-    """Its symbol, or its name where it has none."""
+    """The quantity's symbol, or its name if it has no symbol."""
     return f"${quantity.symbol}$" if _has_symbol(quantity) else titled(quantity, capital=False)
 
 
 def _has_symbol(quantity: Quantity) -> bool:
-    """A bare «№» names nothing."""
+    """Whether the quantity's symbol has a letter. A bare «№» does not count."""
     return any(map(str.isalpha, quantity.symbol))
 
 
 def shown(step: Step, value: Value, digits: int = DIGITS) -> str:
-    """The value with its unit; a level to the centimetre."""
+    """A step's value as text with its unit. A level is shown at least to the centimetre."""
     if step.level and value:
         digits = max(digits, math.floor(math.log10(abs(value))) + 3)
     return step.kind.text(value, 12 if step.exact else digits)
@@ -69,7 +69,8 @@ def shown(step: Step, value: Value, digits: int = DIGITS) -> str:
 def written(
     problem: Problem, tree: ast.expr, values: Values, local: Mapping[str, Quantity] | None = None
 ) -> str:
-    """A formula as it applies to these values; empty where it can't be printed in a line."""
+    """The formula as text, with only the branch that these values take; empty if it is
+    unprintable."""
     absent = [name for name, given in problem.givens.items() if given.optional and not values[name]]
     return formula_prose(
         trimmed(tree, values, absent, True), {**problem.quantities, **(local or {})}
@@ -77,7 +78,7 @@ def written(
 
 
 def rule_of(problem: Problem, step: Step, values: Values) -> str:
-    """What follows the step's symbol: ` = its formula`, ` из уравнения …`, or nothing."""
+    """The text after a step's symbol that says how it is found: ` = …`, ` из уравнения …` or ""."""
     if (formula := step.rule.taken(values)) and formula.names:
         text = written(problem, formula.tree, values)
         return text and f" = {text}"
@@ -91,7 +92,7 @@ def rule_of(problem: Problem, step: Step, values: Values) -> str:
 
 
 def how_found(problem: Problem, step: Step, values: Values, with_law: bool = True) -> str:
-    """The step's formula, its value where it has one, and the law behind it."""
+    """A sentence with the step's formula and value, followed by the law behind it."""
     rule, value = rule_of(problem, step, values), values[step.id]
     found = f"{titled(step)}{rule}" + (f": {shown(step, value)}." if has_value(value) else ".")
     law = _why_picked(problem, step, values) or step.spec.law or step.explain

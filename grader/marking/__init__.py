@@ -1,4 +1,4 @@
-"""Answers × Solution → Marks. Pure: no files."""
+"""Marks a student's answers against a Solution, with no files. Start at `mark_numbers`."""
 
 from grader.marking.form import mark_form, mark_numbers
 from grader.marking.model import Marks, ProblemMarks, StepMark, Verdict

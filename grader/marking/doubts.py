@@ -18,16 +18,21 @@ from grader.solving.solution import Solution
 FROM_WRONG = "Он вычислен из неверного ответа одного из прежних шагов."
 
 _LEAST_MISS = 0.0015
-"""A miss of the key under this share, beyond the last digit's rounding, tells nothing."""
+"""An answer within this share of the key, after its last digit's rounding, is never doubted."""
 _FAR = 0.05
 _FAR_ALLOWANCES = 5
 _USUAL_DIGITS = 3
 
 
+_ATMOSPHERE = {parse_unit("Па").dimension: 101_325, parse_unit("м").dimension: 10.33}
+_OUT_OF_SCALE = 100
+
+
 def doubts_of(
     solution: Solution, answers: Known, verdicts: Mapping[str, Verdict]
 ) -> dict[str, str]:
-    """By step id, why a `correct` answer deserves the instructor's look."""
+    """For each accepted answer that looks like a slip, a sentence for the instructor, by step
+    id."""
     steps, key = solution.problem.steps, solution.values
     sound = {name: value for name, value in answers.items() if verdicts[name] == "correct"}
     doubted = [steps[name] for name in sound if _misses(steps[name], sound[name], key[name])]
@@ -36,8 +41,41 @@ def doubts_of(
     return {name: doubt for name, doubt in found.items() if doubt}
 
 
+def absurd_results(solution: Solution, marks: Sequence[StepMark]) -> Iterator[str]:
+    """A sentence for each way in which the student's wrong answers are physically impossible."""
+    absurd: dict[str, list[Step]] = {}
+    for mark in marks:
+        step, value = mark.step, mark.value
+        if mark.verdict in ("wrong", "carried") and value is not None and step.kind.is_real:
+            key = solution.values[step.id]
+            if (why := why_absurd(step, value, key)) and not why_absurd(step, key, key):
+                absurd.setdefault(why, []).append(step)
+    for why, steps in absurd.items():
+        yield Message("Результат физически невозможен (", mentioned(steps), f"): {why}.")
+
+
+def why_absurd(step: Step, value: float, key: float) -> str:
+    """Why this value of the step is physically impossible, given the `key`; empty if it is not."""
+    name = step.name.lower()
+    if step.exact and value > 0:
+        return ""
+    if value < 0 and not step.possible(value):
+        return "такая величина не бывает отрицательной"
+    if not step.possible(value):
+        return "такая величина не равна нулю" if not value else "он вне возможных пределов"
+    if name.startswith("вакуум") and value > _ATMOSPHERE.get(step.unit.dimension, value):
+        return "вакуум не бывает больше атмосферного давления"
+    if name.startswith("кпд") and value > 1:
+        return "КПД не бывает больше единицы"
+    size, scale = abs(value), abs(key)
+    is_tiny = step.low is None and size * _OUT_OF_SCALE < scale
+    if scale > step.floor and (size > _OUT_OF_SCALE * scale or is_tiny):
+        return "при данных задачи такой порядок величины недостижим"
+    return ""
+
+
 def _misses(step: Step, answer: Value, key: Value) -> bool:
-    """Whether the answer is far enough from the key to tell anything, were its digits exact."""
+    """Whether the answer is far enough from the key to be worth a closer look."""
     return not step.exact and step.kind.distance(answer, key) > _LEAST_MISS * step.kind.size(answer)
 
 
@@ -70,7 +108,10 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known, is_by_k
 def _suspects(
     solution: Solution, step: Step, answers: Known, sound: Known, is_by_key: bool
 ) -> list[Slip]:
-    """`is_by_key` says that the sound answers are the key's but for rounding."""
+    """The slips that might have given this accepted answer.
+
+    `sound` holds the correct answers, and `is_by_key` says that they all match the key.
+    """
     answer, main = answers[step.id], solution.problem.main_steps
     far = _FAR_ALLOWANCES * allowance(step, answer)
     # Then a slip that lands far off from the key's answers lands far off from the student's.
@@ -89,13 +130,14 @@ def _suspects(
 
 
 def _passes_by_floor_alone(step: Step, answer: Value, right: Value) -> bool:
+    """Whether the answer is over 5 % off, and only the absolute tolerance accepts it."""
     size = step.kind.size(right)
     is_far = _FAR * size < step.kind.distance(answer, right) <= step.floor
     return is_far and size > step.floor and not step.level
 
 
 def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]:
-    """The keys, and what the student's right answers give, with and without rounding on the way."""
+    """The step's value in each key, and from the student's right answers, rounded or not."""
     yield from {key[step.id] for key in solution.keys}
     problem = solution.problem
     work = plan(problem, frozenset([step.id]), frozenset(own))
@@ -109,40 +151,3 @@ def _right_values(solution: Solution, step: Step, own: Known) -> Iterator[Value]
                     values[each.id] = each.kind.rounded(values[each.id], _USUAL_DIGITS)
             yield values[step.id]
             yield from (way.value(values) for way in step.also if way.names <= values.keys())
-
-
-_ATMOSPHERE = {parse_unit("Па").dimension: 101_325, parse_unit("м").dimension: 10.33}
-_OUT_OF_SCALE = 100
-
-
-def absurd_results(solution: Solution, marks: Sequence[StepMark]) -> Iterator[str]:
-    """One sentence for each kind of absurdity among the answers that are not right."""
-    absurd: dict[str, list[Step]] = {}
-    for mark in marks:
-        step, value = mark.step, mark.value
-        if mark.verdict in ("wrong", "carried") and value is not None and step.kind.is_real:
-            key = solution.values[step.id]
-            if (why := why_absurd(step, value, key)) and not why_absurd(step, key, key):
-                absurd.setdefault(why, []).append(step)
-    for why, steps in absurd.items():
-        yield Message("Результат физически невозможен (", mentioned(steps), f"): {why}.")
-
-
-def why_absurd(step: Step, value: float, key: float) -> str:
-    """Why the step can't have this value in nature, when `key` is right; empty if it can."""
-    name = step.name.lower()
-    if step.exact and value > 0:
-        return ""
-    if value < 0 and not step.possible(value):
-        return "такая величина не бывает отрицательной"
-    if not step.possible(value):
-        return "такая величина не равна нулю" if not value else "он вне возможных пределов"
-    if name.startswith("вакуум") and value > _ATMOSPHERE.get(step.unit.dimension, value):
-        return "вакуум не бывает больше атмосферного давления"
-    if name.startswith("кпд") and value > 1:
-        return "КПД не бывает больше единицы"
-    size, scale = abs(value), abs(key)
-    is_tiny = step.low is None and size * _OUT_OF_SCALE < scale
-    if scale > step.floor and (size > _OUT_OF_SCALE * scale or is_tiny):
-        return "при данных задачи такой порядок величины недостижим"
-    return ""

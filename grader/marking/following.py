@@ -57,7 +57,7 @@ class Routes:
     main: Names | None
     others: tuple[Names, ...]
     tried: Names = frozenset()
-    """All the answers that were read in looking for them."""
+    """Every answer that was read in trying the routes, whether or not they fitted."""
 
     def rests_on(self, settled: set[str]) -> bool:
         """Whether some route reads nothing but these answers."""
@@ -103,7 +103,8 @@ class Follower:
         return {name: value for name, value in answers.items() if steps[name].possible(value)}
 
     def _is_key(self, step: Step, answers: Answers) -> bool:
-        """A key from across an edge counts only for a student who made that key's choices."""
+        """Whether the answer matches a key. One from across an edge needs that key's choices
+        too."""
         solution, answer = self.solution, answers[step.id]
         if matches(step, answer, solution.values[step.id], self.tolerance):
             return True
@@ -119,7 +120,7 @@ class Follower:
     def _all_right(
         self, right: set[str], routes: Mapping[str, Routes], usable: Answers
     ) -> set[str]:
-        """An answer is right too if it follows from the student's right ones alone."""
+        """The `right` answers, with all that follow from right answers alone."""
         steps = self.solution.problem.steps
         while True:
             right = _closure(right, routes)

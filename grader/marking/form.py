@@ -1,4 +1,4 @@
-"""A form's cells → its marks, also after the instructor has accepted some answers by hand."""
+"""Marks the cells of a form, and marks it again when the instructor accepts answers by hand."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -33,7 +33,7 @@ def mark_form(
     measured: bool = False,
     points: Mapping[str, PointEntry] | None = None,
 ) -> Marks:
-    """The marks of a form whose `answers`, and `points` if diagrams are asked, are by code.
+    """Marks a whole form. `answers`, and `points` if diagrams are asked, are keyed by code.
 
     With `measured`, the key is solved from the measurements among the answers.
     """
@@ -55,7 +55,15 @@ def mark_form(
 def mark_numbers(
     solution: Solution, answers: Mapping[str, Value], settings: Settings | None = None
 ) -> ProblemMarks:
-    """The marks of one problem's answers, given in SI by step id."""
+    """Marks one problem's answers, which are given in SI by step id.
+
+    >>> from grader.course.course import load_course
+    >>> problem = load_course("head-lines").problem("rig")
+    >>> key = solve(problem, problem.rows["1"] | {"Q": 0.000531})
+    >>> marks = mark_numbers(key, {"v1": 2.0, "hv1": 0.204})
+    >>> {mark.step.id: mark.verdict for mark in marks.steps if mark.value}
+    {'v1': 'wrong', 'hv1': 'carried'}
+    """
     readings = {
         step.id: Reading("number", "", answers[step.id])
         if step.id in answers
@@ -63,6 +71,11 @@ def mark_numbers(
         for step in solution.problem.asked
     }
     return _mark(solution, readings, settings or Settings(), ())
+
+
+def with_accepted(marks: Marks, codes: Collection[str], settings: Settings) -> Marks:
+    """The marks with these codes made `correct`, as are answers carried from them alone."""
+    return scored([_accepted(each, codes, settings) for each in marks.problems], settings)
 
 
 def _mark_cells(
@@ -153,11 +166,6 @@ def _without_value(reading: Reading) -> tuple[Verdict, str]:
     return "unreadable", reading.reason or _NO_KEY
 
 
-def with_accepted(marks: Marks, codes: Collection[str], settings: Settings) -> Marks:
-    """The marks with those answers `correct`, and also all that was carried from them alone."""
-    return scored([_accepted(each, codes, settings) for each in marks.problems], settings)
-
-
 def _accepted(marks: ProblemMarks, codes: Collection[str], settings: Settings) -> ProblemMarks:
     accepted = {mark.step.id for mark in marks.steps if mark.code in codes}
     marks = replace(marks, lines=accepted_lines(marks.lines, codes, settings))
@@ -174,7 +182,7 @@ def _accepted(marks: ProblemMarks, codes: Collection[str], settings: Settings) -
 
 
 def _sources(marks: ProblemMarks, name: str) -> set[str]:
-    """The student's answers that one of them was worked from, through carried ones too."""
+    """The ids of the answers that this answer was worked from, looking through carried ones."""
     problem, answered = marks.problem, frozenset(marks.own_answers)
     carried = {mark.step.id for mark in marks.steps if mark.verdict == "carried"}
     found: set[str] = set()

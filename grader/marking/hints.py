@@ -1,4 +1,4 @@
-"""Which slip a wrong answer shows. A hint is true, or absent."""
+"""Finds the slip that explains a wrong answer. Where no slip fits well, there is no hint."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -73,7 +73,7 @@ def _fitting_slips(
 
 
 def _best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: float) -> list[Slip]:
-    """The slips that explain the answer, and that its digits can't tell apart; nearest first."""
+    """The slips that explain the answer about equally well, the nearest first."""
     blur, size = last_digit_blur(step, answer), step.kind.size(answer)
     fitting = [
         (distance, slip)
@@ -88,7 +88,7 @@ def _best_fitting(step: Step, answer: Value, slips: Sequence[Slip], tolerance: f
 
 
 def distinct_causes(step: Step, alike: Sequence[Slip], known: Sequence[Slip]) -> list[Slip]:
-    """Of slips that fit alike, those worth naming. `known` are all the step's slips.
+    """Which of the equally fitting slips to name in a hint. `known` holds all the step's slips.
 
     A slip of method tells more than one of writing, and a listed one more than its general twin.
     """
@@ -112,7 +112,7 @@ def _joined(hints: Iterable[str]) -> str:
 
 
 def reach(step: Step, slip: Slip, tolerance: float, blur: float) -> float:
-    """How far, in SI, an answer may lie from the slip's value and still be put down to it."""
+    """How far, in SI, an answer may lie from a slip's value and still be explained by that slip."""
     allowed = allowance(step, slip.value, min(tolerance, DEFAULT_TOLERANCE))
     share = _ROUNDING_ON_THE_WAY[slip.source]
     rounding = share * max(step.kind.size(slip.value), allowed / DEFAULT_TOLERANCE)
@@ -120,7 +120,8 @@ def reach(step: Step, slip: Slip, tolerance: float, blur: float) -> float:
 
 
 def last_digit_blur(step: Step, answer: Value) -> float:
-    """Half a unit of the answer's last digit, in SI; zeros are added up to the digits asked."""
+    """Half a unit of the answer's last digit, in SI, counting at least the digits that are
+    asked."""
     if step.exact or not 0 < step.kind.size(answer) < _HUGE:
         return 0
     if not step.kind.is_real:
@@ -131,7 +132,7 @@ def last_digit_blur(step: Step, answer: Value) -> float:
 
 
 def _bases(solution: Solution, step: Step, own: Known) -> list[Known]:
-    """The student's answers that the slip may have been made from.
+    """The sets of the student's answers from which the slip may have been made.
 
     A loop's other members may have been written down after the slip, so they are also left out.
     """
@@ -142,7 +143,7 @@ def _bases(solution: Solution, step: Step, own: Known) -> list[Known]:
 
 @lru_cache(maxsize=4096)
 def _from_key(solution: Solution, step: Step) -> tuple[list[Slip], Value]:
-    """The slips of method, and the right value, where the other answers are the key's."""
+    """The step's slips of method, and its right value, when the other answers are the key's."""
     basis = without(solution.answers, step)
     return list(method_slips(solution, step, basis)), expected_value(solution, step, basis)
 
@@ -158,7 +159,8 @@ def _writing_slips(step: Step, answer: Value, expected: Value) -> Iterable[Slip]
 def _confirmed(
     solution: Solution, step: Step, slips: Sequence[Slip], known: Known, tolerance: float
 ) -> list[Slip]:
-    """Of several causes, those that another of the student's answers shows too."""
+    """The slips whose hint also explains another of the student's answers; none if only one
+    fits."""
     hints = {slip.hint for slip in slips}
     if len(hints) < 2:
         return []
@@ -174,7 +176,7 @@ def _confirmed(
 
 
 def _is_read_off_a_graph(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
-    """Whether it has too few digits for a calculation, and is as near as a graph would give."""
+    """Whether the answer has too few digits for a calculation, and is as near as a graph gives."""
     if step not in steps_on_graphs(solution.problem) or step.spec.graph:
         return False
     values = work_out(solution.problem, solution.conventions[0], own)
@@ -183,7 +185,10 @@ def _is_read_off_a_graph(solution: Solution, step: Step, answer: Value, own: Kno
 
 
 def _is_coarse(solution: Solution, step: Step, answer: Value, own: Known) -> bool:
-    """One digit may as well be a guess. It is rounding only near the key, or as a habit."""
+    """Whether the answer is the right value rounded to too few digits.
+
+    A single digit may be a guess, so it counts only near the key, or if all answers have one.
+    """
     if not step.kind.is_real or step.exact or not step.possible(answer):
         return False
     key, steps = solution.values, solution.problem.steps

@@ -19,18 +19,18 @@ _SHOWN_DIGITS = 6
 
 
 class PointMark(NamedTuple):
-    """Shaped as a StepMark is."""
+    """The mark of one point of a diagram. It has the same main fields as a StepMark."""
 
     code: str
     name: str
-    """«Напорная линия: перед краном»."""
+    """The point's full name, such as «Напорная линия: перед краном»."""
     verdict: Verdict
     raw: str
     """The «Ответ» cell as the student typed it."""
     value: float | None
     """The ordinate as read, in SI."""
     hint: str = ""
-    """Safe to show the student. For `unreadable`, the reason."""
+    """A hint that gives no answer away. For `unreadable`, the reason."""
     x: float | None = None
     """The station's abscissa or the student's own, in SI."""
     unit: str = ""
@@ -38,7 +38,7 @@ class PointMark(NamedTuple):
 
     @property
     def answer(self) -> str:
-        """`12,5 м при 40 л/с`; what was typed, if it is no number."""
+        """The point as text, `12,5 м при 40 л/с`, or what was typed if that is no number."""
         if self.value is None:
             return f"«{self.raw}»" if self.raw else ""
         ordinate = parse_unit(self.unit).format(self.value, _SHOWN_DIGITS)
@@ -49,7 +49,7 @@ class PointMark(NamedTuple):
 
 class LineMarks(NamedTuple):
     code: str
-    """`problem.plot.line`."""
+    """The ids of the problem, the plot and the line, joined by dots."""
     title: str
     points: tuple[PointMark, ...]
     share: float
@@ -59,7 +59,7 @@ class LineMarks(NamedTuple):
 
 
 def diagram_score(lines: Sequence[LineMarks]) -> float | None:
-    """From 0 to 100, with every line weighing alike; None where no line is asked."""
+    """The lines' mean score from 0 to 100; None if there are no lines."""
     return round(100 * sum(line.share for line in lines) / len(lines), 2) if lines else None
 
 
@@ -86,9 +86,9 @@ class StepMark(NamedTuple):
     raw: str
     """The cell as the student typed it."""
     value: Value | None
-    """As read, in SI."""
+    """The answer as it was read, in SI; None if it is missing or unreadable."""
     hint: str = ""
-    """Safe to show the student. For `unreadable`, the reason."""
+    """A hint that gives no answer away. For `unreadable`, the reason."""
 
     @property
     def law(self) -> str:
@@ -109,7 +109,7 @@ class Measurement(NamedTuple):
     raw: str
     value: float | None
     fault: str = ""
-    """Why it can't be used; then `value` is None."""
+    """Why the measurement can't be used, in which case `value` is None."""
 
 
 @dataclass(frozen=True)
@@ -125,9 +125,9 @@ class ProblemMarks:
     doubts: Mapping[str, str] = field(default_factory=dict)
     """For the instructor alone, by code: why an accepted answer may come from a wrong method."""
     lines: tuple[LineMarks, ...] = ()
-    """The marks of its diagrams' lines, where diagrams are asked."""
+    """The marks of the diagrams' lines, if diagrams are asked."""
     least_diagram_score: float = 0
-    """What each of its diagrams must score for the problem to be solved."""
+    """The score that each diagram needs for the problem to count as solved."""
 
     @property
     def problem(self) -> Problem:
@@ -152,12 +152,12 @@ class ProblemMarks:
 
     @cached_property
     def solved(self) -> bool:
-        """Whether every main answer is `correct`, and each diagram passes. `carried` is not."""
+        """Whether every main answer is `correct`, not just `carried`, and each diagram passes."""
         return not (self.unsolved or self.has_failed_diagram)
 
     @property
     def first_slip(self) -> StepMark | None:
-        """Where to start mending: the first step at fault itself, or else the first left empty."""
+        """The first wrong or unreadable answer, or else the first missing one."""
         faults = (mark for mark in self.steps if mark.verdict in ("wrong", "unreadable"))
         gaps = (mark for mark in self.steps if mark.verdict == "missing")
         return next(faults, None) or next(gaps, None)
@@ -167,7 +167,7 @@ class ProblemMarks:
 class Marks:
     problems: tuple[ProblemMarks, ...]
     score: float
-    """From 0 to 100, to two decimal places."""
+    """The form's score from 0 to 100, to two decimal places."""
 
     @property
     def steps(self) -> list[StepMark]:
@@ -188,12 +188,12 @@ class Marks:
 
     @property
     def cells(self) -> list[StepMark | PointMark]:
-        """The steps' marks, then the points'."""
+        """The marks of all the steps, and then of all the diagrams' points."""
         return [*self.steps, *self.diagrams]
 
     @property
     def diagram_score(self) -> float | None:
-        """From 0 to 100; None where no diagram is asked."""
+        """The diagrams' score from 0 to 100; None if no diagram is asked."""
         return diagram_score(self.lines)
 
     @property
@@ -209,7 +209,7 @@ class Marks:
 
     @property
     def solved_text(self) -> str:
-        """«решено 3 из 5»."""
+        """The count of solved problems in words: «решено 3 из 5»."""
         return f"решено {self.solved} из {len(self.problems)}"
 
     @property

@@ -11,6 +11,19 @@ from grader.settings import Settings
 _AT_FAULT = "неверны или пропущены главные ответы"
 
 
+def share_of(steps: Iterable[StepMark], settings: Settings) -> float:
+    """The credit that one problem's steps earn, from 0 to 1."""
+    credit, weights = {"correct": 1, "carried": settings.carried_credit}, settings.weight_of
+    return _mean((credit.get(mark.verdict, 0), weights.get(mark.code, 1)) for mark in steps)
+
+
+def scored(problems: Sequence[ProblemMarks], settings: Settings) -> Marks:
+    """The marks of a whole form: these problems with their weighted score."""
+    weights = settings.weight_of
+    share = _mean((marks.share, weights.get(marks.problem.id, 1)) for marks in problems)
+    return Marks(tuple(problems), round(100 * share, 2))
+
+
 def problems_needed(problems: int, settings: Settings) -> int:
     """How many of that many problems must be solved: at 60 %, 3 of 5 and 1 of 1."""
     return math.ceil(round(problems * settings.solved_share / 100, 9))
@@ -109,21 +122,8 @@ def _too_few_solved(marks: Marks, needed: int) -> Message:
     return joined_messages(" ", said)
 
 
-def share_of(steps: Iterable[StepMark], settings: Settings) -> float:
-    """The credit that one problem's steps earn, from 0 to 1."""
-    credit, weights = {"correct": 1, "carried": settings.carried_credit}, settings.weight_of
-    return _mean((credit.get(mark.verdict, 0), weights.get(mark.code, 1)) for mark in steps)
-
-
-def scored(problems: Sequence[ProblemMarks], settings: Settings) -> Marks:
-    """The problems' marks with their score."""
-    weights = settings.weight_of
-    share = _mean((marks.share, weights.get(marks.problem.id, 1)) for marks in problems)
-    return Marks(tuple(problems), round(100 * share, 2))
-
-
 def _mean(weighted: Iterable[tuple[float, float]]) -> float:
-    """Where every weight is zero, all count alike."""
+    """The weighted mean of (value, weight) pairs; the plain mean if every weight is zero."""
     pairs = list(weighted)
     total = sum(weight for _, weight in pairs)
     if not total:

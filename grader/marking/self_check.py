@@ -33,13 +33,13 @@ _MOST_BRANCHES = 64
 _MOST_ROUNDINGS = 81
 _POWERS_OF_TEN = range(-3, 4)
 _SLIP_ROUNDING = 0.005
-"""Half of what marking allows a slip: each cell of each slip costs a hash."""
+"""A slip's radius as a share of its value. It is half of marking's, to need fewer hashes."""
 _NEAR = 1.2
 """An answer up to so many tolerances from a right value is `unsure`, not wrong."""
 _SENSITIVE = 0.5
 """A step is sensitive where rounding on the way uses up this share of its tolerance."""
 _OWN_LINE = 2 / 3
-"""A point drawn from the student's own answers gets at most this share of the key's tolerance."""
+"""The most of the key's tolerance that a point drawn from the student's own answers gets."""
 _MORE_DIGITS = (4, 5, 14)
 """What a student who calculates in a spreadsheet may write, beyond the digits that are asked."""
 
@@ -49,26 +49,28 @@ Picks = tuple[int, ...]
 
 
 class Range(NamedTuple):
+    """The values within `radius` of `centre`, and what the page says of an answer among them."""
+
     meaning: Meaning
     centre: Value
     radius: float
     picks: Picks = ()
     option: int = 0
-    """Of a choice: this option's number."""
+    """If the step is a choice, the number of the option that this range stands for."""
     inputs: tuple[Value, ...] = ()
-    """Where set, the range holds only if the `Check.inputs` are right and were typed just so."""
+    """If set, the range applies only when the `Check.inputs` are right and have these values."""
     slip: Slip | None = None
     is_rounded: bool = False
-    """Of a point: the range holds only if its whole line was typed to the asked digits at most."""
+    """Whether a point's range applies only if its whole line has at most the asked digits."""
 
 
 @dataclass
 class Check:
-    """One field of the page."""
+    """All the ranges of one field of the page, and the choices on which they depend."""
 
     choices: tuple[Step, ...]
     inputs: tuple[Step, ...] = ()
-    """The answers that it is worked from, if some of its ranges depend on them."""
+    """The steps that this answer is worked from, if some of its ranges depend on them."""
     ranges: list[Range] = field(default_factory=list)
 
 
@@ -90,7 +92,7 @@ class _Form(NamedTuple):
 
 
 def checks_of(solution: Solution, settings: Settings, diagrams: bool = False) -> dict[str, Check]:
-    """By code, the check of each asked step, and with `diagrams` of each fixed station."""
+    """The Check of each asked step, by code; with `diagrams`, also of each point with a known x."""
     problem, tolerance = solution.problem, settings.tolerance / 100
     choices = _choices(problem)
     checks = {problem.code(step): Check(_choices_behind(problem, step)) for step in problem.asked}
@@ -126,7 +128,7 @@ def checks_of(solution: Solution, settings: Settings, diagrams: bool = False) ->
 
 
 def _sure_values(solution: Solution, step: Step) -> set[Value]:
-    """The values that marking takes for the step, whatever the other answers are."""
+    """The values that marking accepts for the step, whatever the other answers are."""
     problem = solution.problem
     has_choices = any(each.rule.is_choice and each is not step for each in problem.asked)
     keys = (key for key in solution.keys if not (has_choices and bias_of(key)))
@@ -134,7 +136,7 @@ def _sure_values(solution: Solution, step: Step) -> set[Value]:
 
 
 def _careful_forms(solution: Solution, branch: _Branch, key: Values) -> list[_Form]:
-    """Rounded at each step under each convention; and rounded only when written down."""
+    """The answers of careful students, who round at each step or only when they write down."""
     asked, usual = solution.problem.asked, solution.conventions[0]
     forms = [
         _Form(start, careful_answers(solution, start, branch.taken))
@@ -149,7 +151,7 @@ def _careful_forms(solution: Solution, branch: _Branch, key: Values) -> list[_Fo
 
 
 def _choices(problem: Problem) -> tuple[Step, ...]:
-    """The asked ones, each after those that it depends on."""
+    """The asked choice steps, each after the choices that it depends on."""
     asked = [step for step in problem.asked if step.rule.is_choice]
     return tuple(sorted(asked, key=lambda step: len(_choices_behind(problem, step))))
 
@@ -197,7 +199,10 @@ def _add_followed(
     picks: Picks,
     tolerance: float,
 ) -> None:
-    """Where another option, or the rounding of a small difference, leads away from the key."""
+    """Adds ranges for right answers that lie away from the key, with the inputs that give them.
+
+    That happens after another allowed choice, or when a small difference is rounded.
+    """
     problem, right = solution.problem, key[step.id]
 
     def drift_from(value: Value) -> float:
@@ -230,7 +235,7 @@ def _add_followed(
 
 
 def _possible_room(step: Step, value: Value, tolerance: float) -> float:
-    """The tolerance, cut short by the step's range: an impossible answer follows from nothing.
+    """The radius of a followed value's range: its tolerance, cut short by the step's limits.
 
     An exact answer keeps its millionth, since it may stand on the very end of its range.
     """

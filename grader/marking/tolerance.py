@@ -11,7 +11,8 @@ _ON_THE_EDGE = 1 - 1e-9
 
 
 def relative_tolerance(step: Step, setting: float = DEFAULT_TOLERANCE) -> float:
-    """A fraction. A step's own stays as it is, until the instructor asks for more leniency."""
+    """The step's tolerance as a fraction. Its own wins, unless the instructor has widened
+    theirs."""
     if step.exact:
         return _EXACT
     if step.tolerance is None:
@@ -25,7 +26,7 @@ def allowance(step: Step, expected: Value, setting: float = DEFAULT_TOLERANCE) -
 
 
 def tolerance_text(step: Step, expected: Value, setting: float = DEFAULT_TOLERANCE) -> str:
-    """`±2 %`, `±0,15 м` or «точно»."""
+    """The step's tolerance as text: `±2 %`, `±0,15 м` or «точно»."""
     if step.exact:
         return "точно"
     share = relative_tolerance(step, setting)

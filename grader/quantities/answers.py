@@ -1,4 +1,8 @@
-"""An answer cell, understood in the light of the unit that was asked."""
+"""Reads a real number from a student's cell, and converts it to SI from whatever unit it is in.
+
+>>> read_entry(Entry("Q = 1,5 л/с"), parse_unit("м³/с")).value
+0.0015
+"""
 
 import math
 import re
@@ -26,7 +30,9 @@ THOUSANDS_MARK = (
 )
 
 THIRD_DIGIT = 5e-3
+"""The most that rounding to three significant digits changes a number by, as a share."""
 WHOLE_KELVINS = 0.65
+"""How far two scales may disagree when a student adds 273 and rounds to whole degrees."""
 _MISSING = Reading("missing")
 _ONE_NUMBER = "Впишите одно число, например 12,34 или 5,6e-3."
 _OUT_OF_RANGE = "Число слишком велико или слишком мало."
@@ -41,10 +47,12 @@ LEAD = re.compile(
 )
 UNIT_START = re.compile(r"[(\[]?(?:[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[°˚%‰℃]|⁰[CСKК]|1 ?/ ?[^\W\d_])")
 TWICE = re.compile(r"([^=≈]+?) ?(?:(?:[=≈;]|или) ?([^=≈;]+)| \(([-+]?[0-9].*)\))")
+"""One value written twice, in two units: `1,057 л/с = 0,00106 м³/с`."""
 # In place of a unit cell, so that a number with no unit of its own is not read.
 _NO_SUCH_UNIT = "?"
 _SEVERAL_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.,][0-9]{3})+[.,][0-9]+")
 GROUPED = re.compile(r"[-+]? ?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?[^\W\deEеЕxXхХ].*)?")
+"""A number such as `22,423`, whose comma or point may be meant to separate thousands."""
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?) ?"
 DEGREES_AND_MINUTES = re.compile(
     rf"([-+]?) ?([0-9]{{1,3}}) ?(?:[°º˚]|град\w*\.?) ?{_SIXTIETHS}(?:['′’ʹ´`]|мин\w*\.?)"
@@ -60,7 +68,7 @@ _DATE_TEXT = re.compile(
 
 
 def read_entry(entry: Entry | None, asked: Unit) -> Reading:
-    """The entry's value in SI, or the reason why it has none. Never a guess."""
+    """The cell's value in SI, or the reason why it can't be read. A doubt is never guessed at."""
     if entry is None or (cell := entry.cell) is None:
         return _MISSING
     if type(cell) is float and entry.unit in (asked.text, "—", "") and -1e200 < cell < 1e200:
@@ -87,7 +95,7 @@ def read_entry(entry: Entry | None, asked: Unit) -> Reading:
 
 
 def is_blank(entry: Entry) -> bool:
-    """Empty, or struck through with a dash."""
+    """Whether the cell is empty or holds only dashes."""
     cell = entry.cell
     return cell is None or (isinstance(cell, str) and not normalize(cell).strip("- \r\n"))
 
@@ -117,7 +125,7 @@ def _agree(one: Reading, other: Reading) -> bool:
 
 
 def thousands_value(reading: Reading) -> float | None:
-    """The SI value that was meant if the mark in `22,423` parts thousands; None for other texts."""
+    """The SI value if the comma in `22,423` separates thousands; None for other shapes of text."""
     if reading.status != "number" or not isinstance(reading.value, float):
         return None
     text = without_lead(normalize(reading.raw))
@@ -144,12 +152,12 @@ def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
 
 
 def without_lead(text: str) -> str:
-    """A normalized text less the `Q =`, `Ответ:` or `≈` before its number."""
+    """A normalized text without the `Q =`, `Ответ:` or `≈` before its number."""
     return LEAD.sub("", text, count=1)
 
 
 def degrees_and_minutes(text: str) -> float | None:
-    """The degrees in `52°07′`; None for any other text."""
+    """An angle such as `52°07′` as a number of degrees; None for any other text."""
     angle = DEGREES_AND_MINUTES.fullmatch(text)
     if not angle:
         return None
@@ -159,7 +167,7 @@ def degrees_and_minutes(text: str) -> float | None:
 
 
 def _given_twice(text: str, asked: Unit, raw: str) -> Reading | None:
-    """`1,057 л/с = 0,00106 м³/с`: the reading of the part in the asked unit, or of the first."""
+    """Reads a value written in two units, preferring the asked one; None unless the two agree."""
     halves = TWICE.fullmatch(text)
     if not halves:
         return None
@@ -234,7 +242,7 @@ def _unreadable(raw: str, reason: str) -> Reading:
 
 
 def shortened(text: str) -> str:
-    """As typed, but fit for any page or workbook: bounded and with no control characters."""
+    """A student's text cut to a safe length, with its control characters replaced."""
     if len(text) > MAX_ANSWER_LENGTH:
         text = text[:MAX_ANSWER_LENGTH] + "…"
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

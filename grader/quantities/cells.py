@@ -9,7 +9,7 @@ from grader.quantities.units import Unit
 MAX_ANSWER_LENGTH = 200
 
 Value = Any
-"""A float in SI, a complex number or a word: its quantity's kind knows which. NaN is no value."""
+"""A float in SI, a complex number, a word or any other kind's value. NaN means "no value"."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +30,7 @@ class BrokenCell:
 
 
 class ShownNumber(float):
-    """A number whose format says something of its own: `0407`, `69,8%`."""
+    """A number together with the text that its cell's format shows: `0407`, `69,8%`."""
 
     shown: str
 
@@ -40,7 +40,7 @@ Cell = float | str | DateCell | BrokenCell | None
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One row of a form, as found."""
+    """One answer as found in a form, not yet understood: its cell, its unit and its address."""
 
     cell: Cell
     unit: str = ""
@@ -50,27 +50,27 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """An entry understood in the light of the unit that was asked."""
+    """The result of reading an Entry: a value in SI, or the reason why there is none."""
 
     status: Literal["number", "missing", "unreadable", "date", "alien_unit"]
     raw: str = ""
     value: Value | None = None
-    """Set for `number`, which is a readable answer of any kind, and for `date`, where it counts
-    only if it is the right answer."""
+    """Set for the status `number`, which means a readable answer of any kind. For `date` it is the
+    number under the date format, which counts only if it is the right answer."""
     reason: str = ""
     unit: Unit | None = field(default=None, compare=False)
-    """The unit that it was typed in, where one was named."""
+    """The unit that the answer was typed in, if one was named."""
 
 
 def number_text(number: float) -> str:
-    """As a Russian spreadsheet shows it with no format: `210407`, `1,057`."""
+    """The number as a Russian spreadsheet shows it in a cell with no format: `210407`, `1,057`."""
     if number.is_integer() and abs(number) < 1e16:
         return str(int(number))
     return f"{number:.15g}".replace(".", ",")
 
 
 def cell_text(cell: Cell) -> str:
-    """What a person reads in the cell, cleaned."""
+    """The text that a person sees in the cell, without stray spaces and invisible characters."""
     if cell is None:
         return ""
     if isinstance(cell, str):

@@ -17,6 +17,7 @@ _HOW = "Впишите комплексное число как 5+j8, 9,43∠58�
 _DEGREES_OR_RADIANS = "Не ясно, в градусах ли угол. Поставьте после него знак ° или слово «рад»."
 _FORMS_DIFFER = "В ячейке два разных числа. Оставьте одно."
 FORMS_AGREE = 0.02
+"""Two forms of one number in a cell must agree within this share."""
 _NOISE = 1e-10
 _TYPED_DIGITS = 8
 _NO_ANGLE = complex(math.nan, math.nan)
@@ -134,7 +135,7 @@ class Complex(Kind):
         return f"{f'({text})' if real and imaginary else text}{NO_BREAK_SPACE}{self.unit.text}"
 
     def _as_typed_polar(self, value: Value) -> str:
-        """`220∠30°` for a number that is round in this form only, as a table's often is."""
+        """The value as `220∠30°` if only its polar form has round numbers; else empty."""
         shown = complex(*parts(value / self.unit.factor))
         size, angle = abs(shown), math.degrees(cmath.phase(shown))
         if all(map(_is_round, parts(shown))) or not (_is_round(size) and _is_round(angle)):
@@ -142,7 +143,7 @@ class Complex(Kind):
         return f"{format_number(size, _TYPED_DIGITS)}∠{format_number(angle, _TYPED_DIGITS)}°"
 
     def other_text(self, value: Value, digits: int) -> str:
-        """The polar form, where it says something new."""
+        """The exponential form, `9,43e^{j58°}`; empty for a value with no imaginary part."""
         if not has_value(value) or not parts(value)[1]:
             return ""
         size = format_number(self.size(value) / self.unit.factor, digits)
@@ -218,7 +219,7 @@ def parse_complex(text: str) -> complex | None:
 
 
 def _leading(text: str) -> tuple[complex, str] | None:
-    """The number that a text starts with, and the rest."""
+    """The complex number that a text starts with, and the rest of the text."""
     if text.startswith("(") and ")" in text:
         inside, _, rest = text[1:].rpartition(")")
         found = _leading(inside.strip())
@@ -252,7 +253,8 @@ def _rectangular(text: str) -> tuple[complex, str] | None:
 
 
 def _term(text: str) -> tuple[complex, bool, str] | None:
-    """`5`, `−j8`, `+8j` or `j`: its value, whether it is imaginary, and the rest."""
+    """Reads a leading `5`, `−j8`, `+8j` or `j`: its value, whether it is imaginary, and the
+    rest."""
     start = TERM_START.match(text)
     assert start
     rest = text[start.end() :]

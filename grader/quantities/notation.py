@@ -1,4 +1,4 @@
-"""One way to write a symbol, `ζ_{кр}` or `Q_0`, and its look in each medium.
+"""Symbols as authors write them, `ζ_{кр}` or `Q_0`, turned into HTML and plain text.
 
 As in Russian textbooks, Latin letters are italic; Greek, Cyrillic and digits stand upright.
 """
@@ -26,6 +26,8 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Run:
+    """A stretch of a symbol that is set in one style: italic or upright, raised or lowered."""
+
     text: str
     level: Level
     italic: bool
@@ -33,7 +35,7 @@ class Run:
 
 @lru_cache(maxsize=4096)
 def runs(symbol: str) -> tuple[Run, ...]:
-    """The symbol cut into stretches of one level and one slant."""
+    """The symbol cut into stretches that each have one style."""
     found: list[Run] = []
     for text, level in _levels(symbol):
         for piece in _PIECE.finditer(text):
@@ -55,7 +57,7 @@ def _levels(symbol: str) -> list[tuple[str, Level]]:
 
 
 def default_symbol(name: str) -> str:
-    """The symbol of a quantity that has only an id.
+    """A symbol made from a quantity's id, for when the author gives none.
 
     >>> [default_symbol(name) for name in ("p2", "Q_max", "rho", "Re")]
     ['p_2', 'Q_{max}', 'ρ', 'Re']
@@ -68,7 +70,7 @@ def default_symbol(name: str) -> str:
 
 
 def symbol_text(symbol: str) -> str:
-    """For terminals and plain cells: `ζкр`, `v²`, `Re^0,25`."""
+    """The symbol as plain text, for terminals and cells: `ζкр`, `v²`, `Re^0,25`."""
 
     def plain(run: Run) -> str:
         if run.level != "sup":
@@ -88,7 +90,7 @@ def symbol_html(symbol: str) -> Markup:
 
 
 def prose_html(text: str) -> Markup:
-    """An author's text, escaped, with each `$…$` set as a symbol."""
+    """An author's text as escaped HTML, with each `$…$` set as a symbol."""
     if "$" not in text:
         return escape(text)
     parts = text.split("$")
@@ -99,5 +101,6 @@ def prose_html(text: str) -> Markup:
 
 @lru_cache(maxsize=4096)
 def prose_text(text: str) -> str:
+    """An author's text with each `$…$` turned into a plain-text symbol."""
     parts = text.split("$")
     return "".join(symbol_text(part) if index % 2 else part for index, part in enumerate(parts))

@@ -1,4 +1,4 @@
-"""Numbers as people type them."""
+"""Parses numbers as people type them, with decimal commas, spaces and powers of ten."""
 
 import math
 import re
@@ -33,13 +33,16 @@ NUMBER = re.compile(
 
 
 def normalize(text: str) -> str:
-    """One kind of space, digit and minus. Not NFKC, which would turn `10⁴` into 104."""
+    """The text with plain spaces, digits and minus signs. NFKC would turn `10⁴` into 104."""
     plain = INVISIBLE.sub("", text).translate(PLAIN).strip().lstrip("'’‘`").strip()
     return re.sub("  +", " ", plain)
 
 
 def leading_number(text: str) -> tuple[float, str] | None:
-    """The number that a normalized text starts with, and the rest; NaN if no float holds it."""
+    """The number that a normalized text starts with, and the rest of the text.
+
+    None if there is no number. The number is NaN if it is too large or too small for a float.
+    """
     match = NUMBER.match(text)
     if not match:
         return None
@@ -53,6 +56,6 @@ def leading_number(text: str) -> tuple[float, str] | None:
 
 
 def parse_number(text: str) -> float | None:
-    """A bare number: `1,057`, `22 420`, `−0,058`, `6,1·10⁻⁵`. None for anything else."""
+    """The value of a text that is just a number: `1,057`, `22 420`, `6,1·10⁻⁵`; else None."""
     found = leading_number(normalize(text)) if len(text) <= MAX_ANSWER_LENGTH else None
     return found[0] if found and not found[1] and not math.isnan(found[0]) else None

@@ -13,7 +13,7 @@ Number = TypeVar("Number", float, complex)
 
 BASE_UNITS = ("м", "кг", "с", "А", "К", "рад", "моль")
 Dimension = tuple[float, ...]
-"""The powers of BASE_UNITS."""
+"""The power of each of the BASE_UNITS: a velocity is `(1, 0, -1, 0, 0, 0, 0)`."""
 
 
 def _dimension(
@@ -43,7 +43,7 @@ class Unit:
     dimension: Dimension
 
     def to_si(self, value: Number) -> Number:
-        """A number in this unit → SI. Degrees Celsius stay as they are."""
+        """A number in this unit, converted to SI. Degrees Celsius stay as they are."""
         if self.factor == 1:
             return value
         # Fifteen digits drop binary noise, so that 75 мм is exactly 0.075.
@@ -51,11 +51,11 @@ class Unit:
         return complex(text) if isinstance(value, complex) else float(text)  # type: ignore[return-value]
 
     def from_si(self, value: float) -> float:
-        """A real SI value → the number in this unit."""
+        """A real value in SI, converted to this unit."""
         return value if self.factor == 1 else float(f"{value / self.factor:.14g}")
 
     def format(self, si_value: float, digits: int = 12) -> str:
-        """The value in this unit, with the unit: `60 мм`, `45°`."""
+        """An SI value as text in this unit: `60 мм`, `45°`."""
         gap = "" if self.text in ("", "°") else NO_BREAK_SPACE
         return f"{format_number(self.from_si(si_value), digits)}{gap}{self.text}"
 
@@ -144,7 +144,7 @@ _DEGREE = r"(?:[°º˚]|(?:гр|град|градус|градус[аы]|гра�
 _START, _SCALE = r"(^|\W|(?=[°º˚]))", rf"(?:{_DEGREE} ?)?(?:по )?"
 
 Respellings = tuple[tuple[re.Pattern[str], str], ...]
-"""Patterns and what each is replaced with, in order."""
+"""Regular expressions with their replacements, applied in order."""
 
 
 def _respellings(*rules: tuple[str, str], flags: int = 0) -> Respellings:
@@ -158,7 +158,7 @@ SIGNS = _respellings(
     (rf"{_START}(?:{_DEGREE} ?[kк]|{_SCALE}(?:кельвин|kelvin)\w{{0,2}})\b", r"\1К"),
     flags=re.IGNORECASE,
 )
-"""One sign for a product, a power and each scale of temperature: «град. К» is «К»."""
+"""Gives products, powers and temperature scales one spelling each: «град. К» becomes «К»."""
 PRODUCTS = _respellings(
     ("−", "-"),
     (r"(^|\W)кв\.?\s*([смд]?м)\b", r"\1\2^2"),
@@ -170,7 +170,7 @@ PRODUCTS = _respellings(
     (r"(^|\W)([кМ]?Вт|А)ч\b", r"\1\2·ч"),
     ("[()]", " "),
 )
-"""Factors that stand apart, each with its power: «кНм» is «кН·м», and «кв. м» is «м^2»."""
+"""Separates a unit's factors and powers: «кНм» becomes «кН·м», and «кв. м» becomes «м^2»."""
 
 
 def _spellings() -> dict[str, Unit]:
@@ -186,7 +186,7 @@ def _spellings() -> dict[str, Unit]:
 
 
 def _caseless(units: dict[str, Unit]) -> dict[str, Unit]:
-    """Spellings that mean one thing in any case: `КПа`, `Кн`, and `мПа` for megapascals."""
+    """The units whose spelling is unambiguous in any letter case, by their lower-case names."""
     meanings: dict[str, set[Unit]] = {}
     for name, unit in units.items():
         meanings.setdefault(name.lower(), set()).add(unit)
@@ -202,7 +202,7 @@ CASELESS_UNITS = _caseless(UNITS) | {
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
-    """Read `кН`, `м3/с`, `л/(с·м)`, `s2/m6`. All that follows a slash divides."""
+    """The unit spelt as `кН`, `м3/с`, `л/(с·м)` or `s2/m6`. All that follows a slash divides."""
     plain = _respelt(text.translate(FROM_SUPERSCRIPTS), SIGNS)
     phrase = PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))
     if phrase:
@@ -225,7 +225,7 @@ def parse_unit(text: str) -> Unit:
 
 
 def convert(value: float, typed: Unit, asked: Unit) -> float | None:
-    """The SI value of a number typed in one unit where another is asked; None if they are alien."""
+    """The SI value of a number typed in one unit where another is asked; None if it can't be."""
     if typed.dimension == asked.dimension:
         return typed.to_si(value)
     if typed in (WATER_COLUMN, _SMALL_WATER_COLUMN) and asked.dimension == _PRESSURE:
@@ -243,7 +243,7 @@ def convert(value: float, typed: Unit, asked: Unit) -> float | None:
 
 
 def si_unit_text(dimension: Dimension) -> str:
-    """A dimension in base units, for messages: `м³/с`."""
+    """The dimension spelt in base units, for messages: `м³/с`."""
     powers = [(parse_unit(name), power) for name, power in zip(BASE_UNITS, dimension, strict=True)]
     above = [(unit, power) for unit, power in powers if power > 0]
     below = [(unit, -power) for unit, power in powers if power < 0]
@@ -257,7 +257,7 @@ def _with_kelvins_for_degrees(dimension: Dimension) -> Dimension:
 
 
 def _radians_in(rate: Unit) -> float:
-    """`об/мин` and `Гц` count turns; a bare `1/с` is how textbooks write `рад/с`."""
+    """The radians in one count of a rate: 2π for `об/мин` and `Гц`, and 1 for `1/с` and `рад/с`."""
     return math.tau if "об" in rate.text or "Гц" in rate.text else 1.0
 
 

@@ -17,7 +17,7 @@ NOISE = re.compile(r"[\s«»\"'“”„№]")
 
 
 def word_key(text: str) -> str:
-    """What stays the same however a word is typed: no case, spaces, quotes or Latin look-alikes."""
+    """The form in which words are compared: without case, spaces, quotes or Latin look-alikes."""
     return NOISE.sub("", text.casefold().translate(LOOKALIKES)).rstrip(".")
 
 
@@ -49,7 +49,7 @@ class Word(Kind):
         return Reading("unreadable", typed, None, f"Выберите ответ из списка: {listed}.")
 
     def _meant(self, typed: str) -> str | None:
-        """The entry that was typed in full, or the only one that starts so: «прямой»."""
+        """The listed word that was typed in full, or the only one whose first word was typed."""
         if typed in self.words:
             return typed
         key = word_key(typed)
@@ -68,7 +68,7 @@ class Word(Kind):
         return value if isinstance(value, str) else "—"
 
     def spoiled(self, value: Value, factor: float) -> Value:
-        """The entry before it in the list."""
+        """The word that stands before the right one in the list."""
         if factor == 1 or value not in self.words:
             return value
         return self.words[self.words.index(value) - 1]

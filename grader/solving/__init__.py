@@ -1,4 +1,4 @@
-"""A problem and its givens → a Solution."""
+"""Solves a problem for one set of givens. Start at `solve`, which has an example."""
 
 from grader.solving.solution import Solution, solve
 

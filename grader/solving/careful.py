@@ -14,7 +14,10 @@ _USUAL_DIGITS = 3
 def careful_answers(
     solution: Solution, start: Values | None = None, picks: Mapping[str, Value] | None = None
 ) -> dict[str, Value]:
-    """In SI, by step id. `start` is one of the conventions; `picks` are taken, not worked out."""
+    """The asked answers, by step id, of a student who rounds after every step.
+
+    `start` is one of the solution's conventions. Steps in `picks` are taken, not worked out.
+    """
     problem = solution.problem
     values = dict(start or solution.conventions[0])
     _work(plan(problem, frozenset(problem.steps)).actions, values, picks or {})
@@ -22,7 +25,10 @@ def careful_answers(
 
 
 def careful_students(solution: Solution) -> Iterator[dict[str, Value]]:
-    """One for each convention and each allowed option, and one who rounds only the answers."""
+    """The answers of each kind of careful student.
+
+    One rounds only the answers. The others round every step, with each convention and choice.
+    """
     problem = solution.problem
     yield {step.id: as_written(step, solution.values[step.id]) for step in problem.asked}
     for start in solution.conventions:
@@ -31,6 +37,7 @@ def careful_students(solution: Solution) -> Iterator[dict[str, Value]]:
 
 
 def other_picks(solution: Solution) -> list[dict[str, Value]]:
+    """Each accepted option that is not the key, as `{step id: option}`."""
     problem = solution.problem
     return [
         {step.id: option}
@@ -41,7 +48,7 @@ def other_picks(solution: Solution) -> list[dict[str, Value]]:
 
 
 def as_written(step: Step, value: Value) -> Value:
-    """Rounded as the form asks."""
+    """The value rounded to the digits that the form asks for."""
     if step.exact:
         return value
     if step.level:

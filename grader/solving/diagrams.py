@@ -24,12 +24,12 @@ from grader.solving.solution import Solution
 Point = tuple[float, float]
 
 ABSCISSA_FIELD = ":x"
-"""After a point's code, it names the text typed for the abscissa."""
+"""Added to a point's code to name the field for its abscissa."""
 _CURVE_SEGMENTS = 48
 _SHARP_BEND = 0.012
 _HALVINGS = 24
 _INNER_STOPS = (0.15, 0.3, 0.45, 0.6, 0.8)
-"""The key's points between a curve's ends. Uneven, so that a symmetric curve repeats none."""
+"""Where the key's points lie between a curve's ends. Uneven, so that symmetry repeats none."""
 _PARTNERS = {"energy": "piezo", "piezo": "energy"}
 
 
@@ -37,14 +37,14 @@ class BlankPoint(NamedTuple):
     """One point as the form has it. Numbers are SI, and None is for the student to fill in."""
 
     code: str
-    """Empty for a point that is given."""
+    """The point's code in the form; empty for a point that is given."""
     name: str
     title: str
-    """Plain text that names it apart from its table: «Напорная линия: перед краном»."""
+    """The point's full name as plain text: «Напорная линия: перед краном»."""
     x: float | None
     y: float | None
     measurement: str = ""
-    """The code of the lab measurement that `y` is, where it is one."""
+    """The code of the lab measurement that gives `y`; else empty."""
 
 
 class BlankLine(NamedTuple):
@@ -66,7 +66,7 @@ class BlankLine(NamedTuple):
 
 
 class BlankDiagram(NamedTuple):
-    """Its rows and its backdrop hold nothing of the key."""
+    """A diagram as it is issued to a student. Its points and backdrop give no answer away."""
 
     diagram: Diagram
     lines: tuple[BlankLine, ...]
@@ -84,7 +84,8 @@ class BlankDiagram(NamedTuple):
         return self.diagram.y_unit
 
     def kin(self, line: DiagramLine) -> list[DiagramLine]:
-        """The broken lines that share a tolerance: head lines are worked out from one another."""
+        """The lines whose joint drop sets this line's tolerance: all the head lines, or just
+        itself."""
         others = (each.line for each in self.lines if each.line.is_head and each.line.stations)
         return list(others) if line.is_head else [line]
 
@@ -95,6 +96,8 @@ class BlankDiagram(NamedTuple):
 
 
 class KeyPoint(NamedTuple):
+    """One asked point with its right coordinates, in SI."""
+
     key: str
     """`plot.line.number`: the code without the problem's id."""
     code: str
@@ -126,7 +129,10 @@ def blank_diagrams(solution: Solution) -> tuple[BlankDiagram, ...]:
 
 
 def key_points(solution: Solution, values: Values | None = None) -> list[KeyPoint]:
-    """Every asked point, in SI; for a curve, one good choice. `values` replace the key's."""
+    """The right coordinates of every asked point; for a curve, one good choice of points.
+
+    With `values`, the points follow from those instead of the key.
+    """
     found = []
     for blank in blank_diagrams(solution):
         units = blank.diagram.x_unit, blank.diagram.y_unit
@@ -141,7 +147,7 @@ def key_points(solution: Solution, values: Values | None = None) -> list[KeyPoin
 
 
 def right_points(line: DiagramLine, values: Values, x_unit: Unit) -> list[Point]:
-    """One point for each row of the line's table."""
+    """The right (x, y) for each row of the line's table in the form."""
     if not line.curve:
         return [(station.x(values), station.y(values)) for station in line.stations]
     start, end = span(line.curve, values)
@@ -151,7 +157,7 @@ def right_points(line: DiagramLine, values: Values, x_unit: Unit) -> list[Point]
 
 
 def line_points(spec: LineSpec, values: Values) -> list[Point]:
-    """Any line of a plot, as points close enough to draw it by."""
+    """The points through which to draw a line of a plot. A curve gets more at sharp bends."""
     if not spec.t:
         return [(parse_formula(x)(values), parse_formula(y)(values)) for x, y in spec.points]
     x, y = parse_formula(spec.x), parse_formula(spec.y)
@@ -201,7 +207,7 @@ def span(curve: ParametricCurve, values: Values) -> tuple[float, float]:
 
 
 def heights(curve: ParametricCurve, values: Values) -> list[float]:
-    """A few ordinates across the working range."""
+    """The curve's ordinates at five even steps across its working range."""
     return [ordinate(curve, x, values) for x in _evenly(*span(curve, values), 4)]
 
 

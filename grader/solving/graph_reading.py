@@ -22,18 +22,19 @@ _PENCIL = 0.5 / 180
 _CHORD = 0.01
 """A curve's direction is taken over this share of the axis, on each side of the dot."""
 _GUIDES = ((1.0, 0.0), (0.0, 1.0))
-"""The direction of the ruler that finds an abscissa on a lone curve, and an ordinate."""
+"""The ruler's direction when reading an abscissa, and an ordinate, off a single curve."""
 
 
 def drawn_plots(problem: Problem) -> list[PlotSpec]:
-    """The plots that the student draws: the asked ones, or else those of a task to draw."""
+    """The plots that the student draws: those marked by points, or all if `diagrams` asks to
+    draw."""
     asked = [diagram.spec for diagram in diagrams_of(problem)]
     return asked or list(problem.spec.plot if problem.spec.diagrams else ())
 
 
 @lru_cache(maxsize=512)
 def steps_on_graphs(problem: Problem) -> tuple[Step, ...]:
-    """The asked steps that a dot shows on curves which can be drawn without knowing them."""
+    """The asked steps that can be read off a plot whose curves do not depend on those steps."""
     return tuple(step for step in problem.asked if any(_dots_of(problem, step)))
 
 

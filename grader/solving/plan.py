@@ -1,4 +1,4 @@
-"""In which order to work steps out, given those whose values are already known."""
+"""Orders a problem's steps into actions, and runs them: compute, search for a root, or choose."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -20,77 +20,14 @@ _SCAN_POINTS = 64
 _PRECISION = 1e-11
 
 
-def find_root(function: Function, low: float, high: float) -> float:
-    """Where the function changes sign, which may be at a jump; NaN if it never does."""
-    if not low <= high:
-        return math.nan
-    start, end = (low, function(low)), (high, function(high))
-    if start[1] * end[1] <= 0:
-        return _narrow(function, start, end)
-    for x in _scan(low, high):
-        point = (x, function(x))
-        if start[1] * point[1] <= 0:
-            return _narrow(function, start, point)
-        if math.isnan(start[1]) != math.isnan(point[1]):
-            valid, gap = (point, start) if math.isnan(start[1]) else (start, point)
-            last = _last_valid(function, valid, gap[0])
-            if valid[1] * last[1] <= 0:
-                return _narrow(function, valid, last)
-        start = point
-    return math.nan
-
-
-def _scan(low: float, high: float) -> Iterator[float]:
-    for index in range(1, _SCAN_POINTS + 1):
-        share = index / _SCAN_POINTS
-        yield low * (high / low) ** share if low > 0 else low + (high - low) * share
-
-
-def _last_valid(function: Function, valid: Point, gap: float) -> Point:
-    """A root often lies right beside the place where a square root stops having a value."""
-    for _ in range(40):
-        middle = (valid[0] + gap) / 2
-        value = function(middle)
-        if math.isnan(value):
-            gap = middle
-        else:
-            valid = (middle, value)
-    return valid
-
-
-def _narrow(function: Function, start: Point, end: Point) -> float:
-    """Chandrupatla's method: inverse quadratic steps where they are safe, halving elsewhere."""
-    (a, fa), (b, fb) = start, end
-    share = 0.5
-    for _ in range(200):
-        best, least = (a, fa) if abs(fa) < abs(fb) else (b, fb)
-        step = _PRECISION * abs(best) + 1e-20
-        if least == 0 or abs(b - a) < 2 * step:
-            break
-        margin = step / abs(b - a)
-        x = a + min(max(share, margin), 1 - margin) * (b - a)
-        fx = function(x)
-        if math.isnan(fx):
-            return math.nan
-        if (fx > 0) == (fa > 0):
-            c, fc = a, fa
-        else:
-            c, fc, b, fb = b, fb, a, fa
-        a, fa = x, fx
-        along, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
-        share = 0.5
-        if rise * rise < along and (1 - rise) * (1 - rise) < 1 - along:
-            share = fa / (fb - fa) * fc / (fb - fc)
-            share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
-    return best
-
-
-# Where a friction formula changes, a loop may have no exact solution, only a near one.
 _GREATEST_JUMP = 0.02
+"""The share by which a root may miss: where a friction formula changes, none may be exact."""
 
 
 @dataclass(frozen=True)
 class Compute:
+    """The action that evaluates a step's formula."""
+
     step: Step
     rule: Rule
 
@@ -100,7 +37,7 @@ class Compute:
 
 @dataclass(frozen=True)
 class RootSearch:
-    """An equation or a loop: try values of one step, working out the others for each."""
+    """The action that solves an equation or a loop, working out `others` for each trial value."""
 
     step: Step
     rule: Rule
@@ -126,6 +63,8 @@ class RootSearch:
 
 @dataclass(frozen=True)
 class Choose:
+    """The action that takes the first option that meets a choice's condition."""
+
     step: Step
     rule: Rule
     probes: Sequence["Action"]
@@ -137,23 +76,17 @@ class Choose:
         values[self.step.id] = next(fitting, math.nan)
 
     def allowed(self, values: Values) -> list[Value]:
-        """The options that are right beside the first."""
+        """The options that are accepted, whether or not they are the key."""
         if not self.rule.has_alternatives:
             return []
         return [x for x in self.rule.among(values) if self.rule.allows(self.trial(values, x))]
 
     def trial(self, values: Values, option: Value) -> Values:
+        """A copy of the values with this option taken and the `probes` worked out."""
         return run(self.probes, values | {self.step.id: option})
 
 
 Action = Compute | RootSearch | Choose
-
-
-def run(actions: Sequence[Action], values: Values) -> Values:
-    """The same `values`, with each action's step added."""
-    for action in actions:
-        action(values)
-    return values
 
 
 @dataclass(frozen=True)
@@ -162,9 +95,9 @@ class Plan:
     reads: Names
     """The known steps that the actions use."""
     inputs: Names
-    """Every name that they use."""
+    """Every name that the actions' formulas read."""
     compares: bool = False
-    """Whether they hold a comparison, which may go either way on an edge."""
+    """Whether any formula compares two values, so that a close case may go either way."""
 
 
 @lru_cache(maxsize=20_000)
@@ -186,13 +119,85 @@ def choice_of(problem: Problem, step: Step) -> Choose:
 
 @lru_cache(maxsize=512)
 def loops(problem: Problem) -> tuple[tuple[Step, ...], ...]:
-    """Each group of steps that is found by iteration, in the author's order. No lone equation."""
+    """Each group of steps that is solved by iteration. A lone equation does not count."""
     found = []
     for action in plan(problem, frozenset(problem.steps)).actions:
         if isinstance(action, RootSearch) and (action.others or not action.rule.is_implicit):
             members = set(_members(action))
             found.append(tuple(step for step in problem.steps.values() if step.id in members))
     return tuple(found)
+
+
+def run(actions: Sequence[Action], values: Values) -> Values:
+    """Runs the actions, which add their steps to `values` in place, and returns `values`."""
+    for action in actions:
+        action(values)
+    return values
+
+
+def find_root(function: Function, low: float, high: float) -> float:
+    """The x at which the function changes sign, even by a jump; NaN if it never does."""
+    if not low <= high:
+        return math.nan
+    start, end = (low, function(low)), (high, function(high))
+    if start[1] * end[1] <= 0:
+        return _narrow(function, start, end)
+    for x in _scan(low, high):
+        point = (x, function(x))
+        if start[1] * point[1] <= 0:
+            return _narrow(function, start, point)
+        if math.isnan(start[1]) != math.isnan(point[1]):
+            valid, gap = (point, start) if math.isnan(start[1]) else (start, point)
+            last = _last_valid(function, valid, gap[0])
+            if valid[1] * last[1] <= 0:
+                return _narrow(function, valid, last)
+        start = point
+    return math.nan
+
+
+def _scan(low: float, high: float) -> Iterator[float]:
+    for index in range(1, _SCAN_POINTS + 1):
+        share = index / _SCAN_POINTS
+        yield low * (high / low) ** share if low > 0 else low + (high - low) * share
+
+
+def _last_valid(function: Function, valid: Point, gap: float) -> Point:
+    """The point nearest to `gap` where the function has a value. A root often lies beside it."""
+    for _ in range(40):
+        middle = (valid[0] + gap) / 2
+        value = function(middle)
+        if math.isnan(value):
+            gap = middle
+        else:
+            valid = (middle, value)
+    return valid
+
+
+def _narrow(function: Function, start: Point, end: Point) -> float:
+    """Narrows a sign change down to a root by Chandrupatla's method, a safer inverse quadratic."""
+    (a, fa), (b, fb) = start, end
+    share = 0.5
+    for _ in range(200):
+        best, least = (a, fa) if abs(fa) < abs(fb) else (b, fb)
+        step = _PRECISION * abs(best) + 1e-20
+        if least == 0 or abs(b - a) < 2 * step:
+            break
+        margin = step / abs(b - a)
+        x = a + min(max(share, margin), 1 - margin) * (b - a)
+        fx = function(x)
+        if math.isnan(fx):
+            return math.nan
+        if (fx > 0) == (fa > 0):
+            c, fc = a, fa
+        else:
+            c, fc, b, fb = b, fb, a, fa
+        a, fa = x, fx
+        along, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
+        share = 0.5
+        if rise * rise < along and (1 - rise) * (1 - rise) < 1 - along:
+            share = fa / (fb - fa) * fc / (fb - fc)
+            share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+    return best
 
 
 def _members(action: Action) -> Iterator[str]:
@@ -210,7 +215,10 @@ def _steps(actions: Iterable[Action]) -> Iterator[Step]:
 
 @lru_cache(maxsize=512)
 def _structure(problem: Problem) -> tuple[Graph, dict[str, Choose]]:
-    """A choice's conditions read later steps. They go inside it, which leaves no loop there."""
+    """The graph of which steps read which, and the action of each choice.
+
+    A choice's conditions may read later steps. Those become its probes, which removes the loop.
+    """
     steps = problem.steps
     graph = {name: frozenset(step.names & steps.keys()) for name, step in steps.items()}
     rules = {name: step.rule for name, step in steps.items() if step.rule.is_choice}

@@ -30,7 +30,7 @@ class Solution:
 
     @cached_property
     def conventions(self) -> list[Values]:
-        """The key's starting values, then those that a student may take: g = 9.8, π = 3.14."""
+        """The starting values of the key, then with other accepted constants: g = 9.8, π = 3.14."""
         start = starting_values(self.problem, self.data)
         others = {name: given.also for name, given in self.problem.givens.items() if given.also}
         if any("pi" in step.names for step in self.problem.steps.values()):
@@ -41,12 +41,12 @@ class Solution:
 
     @cached_property
     def starts(self) -> list[Values]:
-        """The conventions, and each of them with close comparisons settled either way."""
+        """Each of the `conventions`, exact and then with close comparisons biased either way."""
         biases = (0, 1, -1) if self.problem.has_edges else (0,)
         return [biased(start, bias) for bias in biases for start in self.conventions]
 
     def starts_for(self, inputs: frozenset[str], compares: bool = True) -> list[Values]:
-        """Those of the starts that differ for a calculation with these inputs."""
+        """The `starts` without those that are duplicates as far as these inputs go."""
         if (inputs, compares) not in self._told_apart:
             starts = self.starts if compares else self.conventions
             names = [name for name in starts[0] if name in inputs]
@@ -60,7 +60,7 @@ class Solution:
 
     @cached_property
     def keys(self) -> list[Values]:
-        """The solution under each of those starts: all are right."""
+        """The solved values from each of the `starts`. An answer may match any of them."""
         solved = partial(work_out, self.problem)
         if not self.problem.has_edges:
             return [self.values, *map(solved, self.conventions[1:])]
@@ -69,7 +69,14 @@ class Solution:
 
 
 def solve(problem: Problem, data: Data) -> Solution:
-    """The problem's key for these givens. Equal givens share one Solution."""
+    """The problem's key for these givens. Equal givens share one Solution.
+
+    >>> from grader.course.course import load_course
+    >>> problem = load_course("head-lines").problem("rig")
+    >>> key = solve(problem, problem.rows["1"] | {"Q": 0.000531})
+    >>> round(key.answers["v1"], 2)
+    1.0
+    """
     return _solve(problem, tuple(data.items()))
 
 
@@ -95,7 +102,10 @@ def work_out(
     known: Mapping[str, Value] | None = None,
     targets: Iterable[str] | None = None,
 ) -> Values:
-    """The start with the targets added (by default, all steps), taking `known` steps as given."""
+    """A copy of `start` with the `targets` solved (by default, all steps).
+
+    The `known` steps are taken as they are, which is how a student's own answers are followed.
+    """
     known = known or {}
     wanted = problem.steps.keys() - known.keys() if targets is None else targets
     return run(plan(problem, frozenset(wanted), frozenset(known)).actions, start | dict(known))
@@ -107,7 +117,7 @@ def right_values(problem: Problem, step: Step, values: Values) -> list[Value]:
 
 
 def each_right(problem: Problem, step: Step, values: Values) -> Iterator[Value]:
-    """The `right_values`; the other options are tried only if they are asked for."""
+    """Yields the `right_values` lazily, since trying a choice's other options is slow."""
     yield values[step.id]
     if step.rule.is_choice:
         others = choice_of(problem, step).allowed(values)

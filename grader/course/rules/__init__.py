@@ -16,7 +16,7 @@ RULES: dict[str, type[Rule]] = {
     "choose": Choice,
     "system": System,
 }
-"""By the field of `[[step]]` that asks for it."""
+"""The rule that each field of `[[step]]` asks for."""
 
 
 def parse_rule(spec: StepSpec, unit: Unit) -> Rule:

@@ -1,4 +1,4 @@
-"""Real or complex unknowns at which all of a function's gaps are zero."""
+"""Solves systems of real or complex equations with NumPy."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 from grader.quantities.cells import Value
 
 Gaps = Callable[[Sequence[Value]], list[Value]]
+"""A function from trial values of the unknowns to each equation's left side minus its right."""
 Vector = Any
 
 _WORST_CONDITION = 1e11
@@ -19,7 +20,7 @@ _STARTS = (0.5, 0.2, 0.8, 0.05)
 
 @np.errstate(all="ignore")
 def solve_linear(gaps: Gaps, count: int) -> tuple[Value, ...] | None:
-    """The one solution, or None. The coefficients are read off along each axis from zero."""
+    """The only solution of a linear system, or None. Coefficients are found by trial values."""
     zero = np.zeros(count)
     free = _at(gaps, zero)
     # A long step keeps a small coefficient from drowning in a large free term.
@@ -71,7 +72,7 @@ def _slopes(gaps: Gaps, point: Vector, here: Vector, steps: Vector) -> Vector:
 
 
 def _solved(matrix: Vector, free: Vector) -> Vector | None:
-    """Rows and columns are scaled first, so that mixed units don't look like a singular system."""
+    """Solves a matrix equation, scaled first so that mixed units don't make it look singular."""
     rows = np.abs(matrix).max(axis=1)
     matrix = matrix / rows[:, None]
     columns = np.abs(matrix).max(axis=0)

@@ -82,7 +82,7 @@ class Cases(Rule):
         )
 
     def open_cases(self, data: Values) -> list[OpenCase]:
-        """The cases that the words among a student's givens have not ruled out."""
+        """The cases that may still apply, once the words among a student's givens are known."""
         found: list[OpenCase] = []
         for case in self.cases:
             when = settled(case.when.tree, data) if case.when else True
@@ -113,5 +113,5 @@ class Cases(Rule):
 
 
 def plain(formula: Formula) -> Cases:
-    """The rule that is just this formula."""
+    """A rule that consists of this one formula."""
     return Cases((Case(None, formula),))

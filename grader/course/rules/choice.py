@@ -15,11 +15,11 @@ from grader.quantities.units import Unit
 @dataclass(frozen=True)
 class Choice(Rule):
     options: str | tuple[float, ...]
-    """A handbook column, or the values themselves."""
+    """The name of a handbook's column, or the listed values in SI."""
     first: Formula
-    """The key is the first option for which this holds."""
+    """The condition that picks the key: the first option that meets it."""
     allowed: Formula | None
-    """Any option for which this holds is right too."""
+    """The condition under which any other option is accepted too."""
 
     is_choice = True
 

@@ -1,4 +1,4 @@
-"""What every rule of a step can do, and what it may put on paper."""
+"""The base class of the rules that give a step its value, and the writers that print them."""
 
 import ast
 import math
@@ -14,7 +14,7 @@ from grader.quantities.units import Unit
 
 
 class OpenCase(NamedTuple):
-    """A case that the variant's words have not ruled out."""
+    """A case of a formula that may apply to a student. `when` is None if it always does."""
 
     when: ast.expr | None
     formula: ast.expr
@@ -36,7 +36,7 @@ class SheetWriter(Protocol):
 
 
 class SolutionWriter(Protocol):
-    """Writes one step of a worked solution. The methods that give a text give parts for `say`."""
+    """Writes one step of a worked solution. Methods that return text make parts for `say`."""
 
     @property
     def data(self) -> Values:
@@ -44,45 +44,45 @@ class SolutionWriter(Protocol):
 
     @property
     def values(self) -> Values:
-        """The whole solution."""
+        """The values of all the givens and steps."""
 
     @property
     def right_values(self) -> list[Value]:
-        """The step's value, and then any others that are right."""
+        """The step's value, and then any other values that are accepted."""
 
     def say(self, sentence: str, *parts: str, varies: bool = False) -> None:
-        """A line of words with `{}` for each part. It `varies` if it holds a variant's numbers."""
+        """Writes a sentence with `{}` for each part. Set `varies` if it has a variant's numbers."""
 
     def calculation(self, formula: ast.expr) -> None:
-        """symbol = formula = substitution = result."""
+        """Writes the line: symbol = formula = numbers = result."""
 
     def equation(self, left: Formula, right: Formula, unknowns: Collection[str] = ()) -> None:
-        """In symbols; or, if `unknowns` are named, with numbers for all but those."""
+        """Writes an equation in symbols or, if `unknowns` are named, with numbers for the rest."""
 
     def substitution(self, formula: Formula) -> None:
-        """formula = substitution = value."""
+        """Writes the line: formula = numbers = value."""
 
     def result(self) -> None:
-        """symbol = result."""
+        """Writes the line: symbol = result."""
 
     def symbol(self) -> str: ...
 
     def shown(self, value: Value) -> str: ...
 
     def source(self) -> str:
-        """Where a choice is made from, in the genitive."""
+        """The name of the list or table that a choice is made from, in the genitive case."""
 
     def condition(self, condition: Formula) -> str: ...
 
     def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[str]:
-        """The conditions, and those inside the formula, as they hold: `Re < 2320 (950 < 2320)`."""
+        """Each deciding condition with its numbers, such as `Re < 2320 (950 < 2320)`."""
 
     def tried(self, condition: Formula, option: Value) -> str:
         """The condition's numbers if the step took this option: `2,308 > 1,5`."""
 
 
 Rewrite = Callable[[Formula, bool], Formula]
-"""A formula, and whether it gives the step's value → the formula to take in its place."""
+"""Returns a formula's replacement. The flag says whether the formula gives the step's value."""
 
 
 class Failure(NamedTuple):
@@ -93,12 +93,12 @@ class Failure(NamedTuple):
 
 
 class Rule(ABC):
-    """A rule gives its value outright, unless it `is_implicit` or `is_choice`."""
+    """How a step gets its value: directly, unless the rule `is_implicit` or `is_choice`."""
 
     is_implicit: ClassVar[bool] = False
-    """The value is searched for, until the two `sides` agree."""
+    """Whether the value is a root, searched for until the two `sides` agree."""
     is_choice: ClassVar[bool] = False
-    """The value is the first `among` its options that it `prefers`."""
+    """Whether the value is the first of the options (`among`) that the rule `prefers`."""
 
     @classmethod
     @abstractmethod
@@ -108,34 +108,34 @@ class Rule(ABC):
     @property
     @abstractmethod
     def formulas(self) -> list[Formula]:
-        """All that it holds, conditions included."""
+        """All of the rule's formulas, conditions included."""
 
     @cached_property
     def compares(self) -> bool:
-        """Whether it holds a comparison, which may go either way on an edge."""
+        """Whether any formula compares two values, so that a close case may go either way."""
         return any(formula.compares for formula in self.formulas)
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The givens, columns and steps that it reads."""
+        """The givens, columns and steps that the rule reads."""
         return frozenset(name for formula in self.formulas for name in formula.names)
 
     @property
     def results(self) -> list[Formula]:
-        """The formulas whose value may be the step's own."""
+        """The formulas that can give the step's value: one for each case."""
         return []
 
     @property
     def balances(self) -> list[tuple[Formula, Formula]]:
-        """The pairs of formulas that it makes equal."""
+        """The left and right side of each of the rule's equations."""
         return []
 
     @abstractmethod
     def rewritten(self, rewrite: Rewrite) -> Self:
-        """The same rule with other formulas."""
+        """A copy of the rule with `rewrite` applied to each formula."""
 
     def taken(self, values: Values) -> Formula | None:
-        """Which of the `results` applies to these values."""
+        """The one of the `results` that applies to these values; None if none does."""
         return None
 
     def __call__(self, values: Values) -> Value:
@@ -143,12 +143,13 @@ class Rule(ABC):
         return math.nan
 
     def sides(self, values: Values, trial: float) -> tuple[float, float]:
-        """Two numbers that are equal when `trial`, which `values` hold too, is the solution."""
+        """Two numbers that are equal when `trial` is the solution. `values` already holds
+        `trial`."""
         return trial, self(values)
 
     @property
     def catalogue(self) -> str:
-        """The handbook column that a choice is made from, if it is one."""
+        """The name of the handbook column that a choice is made from; else empty."""
         return ""
 
     def among(self, values: Values) -> tuple[Value, ...]:
@@ -156,26 +157,26 @@ class Rule(ABC):
         return ()
 
     def prefers(self, values: Values) -> bool:
-        """Whether the option in `values` may be the key."""
+        """Whether the option that is set in `values` meets the condition for the key."""
         return False
 
     @property
     def has_alternatives(self) -> bool:
-        """Whether it `allows` anything."""
+        """Whether options other than the key may be accepted."""
         return False
 
     def allows(self, values: Values) -> bool:
-        """Whether the option in `values` is right beside the key."""
+        """Whether the option that is set in `values` is accepted, even if it is not the key."""
         return False
 
     @property
     def routes(self) -> tuple["Rule", ...]:
-        """Other ways to its value from a student's own answers, which marking follows."""
+        """Other rules that reach the same value from a student's own answers, for marking."""
         return ()
 
     @abstractmethod
     def failure(self, values: Values) -> Failure:
-        """Why it gives no value, when each of its formulas can be computed."""
+        """Why the rule gives no value although each of its formulas can be computed."""
 
     @abstractmethod
     def state(self, sheet: SheetWriter) -> None:
@@ -189,12 +190,12 @@ class Rule(ABC):
 def rewritten_balance(
     balance: tuple[Formula, Formula], rewrite: Rewrite
 ) -> tuple[Formula, Formula]:
-    """The sides of an equation, rewritten as one comparison."""
+    """Both sides of an equation after `rewrite`, which sees them together as one comparison."""
     whole = parse_formula(f"({balance[0].text}) == ({balance[1].text})")
     new = rewrite(whole, False)
     return balance if new is whole else new.sides()
 
 
 def condition(text: str, spec: StepSpec) -> Formula | None:
-    """A step's condition with that step's edge; None for no text."""
+    """Parses one of a step's conditions with the step's `edge`; None for an empty text."""
     return parse_formula(text, spec.edge) if text else None

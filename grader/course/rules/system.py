@@ -38,7 +38,7 @@ class Equations:
 
     @cached_property
     def reads(self) -> tuple[str, ...]:
-        """All but the unknowns."""
+        """The names that the equations and their bounds read, apart from the unknowns."""
         limits = [limit for bounds in self.bounds for limit in bounds or ()]
         names = {name for formula in (*self.formulas, *limits) for name in formula.names}
         return tuple(sorted(names - set(self.unknowns)))
@@ -51,13 +51,14 @@ class Equations:
         return all(is_linear(formula, self.unknowns) for formula in self.formulas)
 
     def solved(self, values: Values) -> tuple[Value, ...]:
-        """The unknowns, in order; all NaN unless there is one solution."""
+        """The values of the unknowns, in order; all NaN unless there is exactly one solution."""
         return _solved(self, tuple(values[name] for name in self.reads))
 
 
 @lru_cache(maxsize=4096)
 def _solved(equations: Equations, read: tuple[Value, ...]) -> tuple[Value, ...]:
-    """Each unknown's step asks in turn, and they share the work."""
+    """Solves the system. It is cached because the step of each unknown asks for the same
+    solution."""
     from grader.course.rules.algebra import solve_linear, solve_nonlinear
 
     values = dict(zip(equations.reads, read, strict=True))
@@ -81,13 +82,13 @@ def _solved(equations: Equations, read: tuple[Value, ...]) -> tuple[Value, ...]:
 @dataclass(frozen=True)
 class System(Rule):
     name: str
-    """In the problem's `[system]`; empty where the steps brought an equation each."""
+    """The name in the problem's `[system]`; empty for a system made from a loop of steps."""
     unknown: str
     equations: Equations = Equations((), (), ())
 
     @classmethod
     def parse(cls, spec: StepSpec, unit: Unit) -> Self:
-        """With no equations yet: they are known once all the steps are."""
+        """The rule without its equations, which are added once all the steps are loaded."""
         return cls(spec.system, spec.id)
 
     @property
@@ -113,7 +114,7 @@ class System(Rule):
 
     @cached_property
     def routes(self) -> tuple[Rule, ...]:
-        """A student who has some unknowns finds the next from any one equation that holds it."""
+        """A rule for each equation that has this unknown: a student may find it from any one."""
         unknown = self.unknown
         bounds = self.equations.bounds[self.equations.unknowns.index(unknown)]
         return tuple(

@@ -1,4 +1,4 @@
-"""Formulas' trees: their values, their factors, and conditions as they apply to one student."""
+"""Helpers on formulas' syntax trees: evaluating, negating and simplifying them for one student."""
 
 import ast
 from collections.abc import Collection, Sequence
@@ -35,7 +35,10 @@ def opposite(node: ast.expr) -> ast.expr:
 
 
 def what_holds(condition: ast.expr, values: Values) -> ast.expr | None:
-    """The condition or its opposite, less the alternatives that fail; None if it has no value."""
+    """The true statement to print: the condition or its opposite, without failed alternatives.
+
+    None if the condition can't be computed.
+    """
     holds = value_of(condition, values)
     if holds not in (0, 1):
         return None
@@ -46,7 +49,7 @@ def what_holds(condition: ast.expr, values: Values) -> ast.expr | None:
 
 
 def settled(condition: ast.expr, values: Values) -> ast.expr | bool:
-    """The condition less its comparisons of words, which the variant has decided already."""
+    """The condition with its comparisons of given words decided; a bool if nothing else is left."""
     match condition:
         case ast.Compare(left, _, rest) if _is_decided([left, *rest], values):
             return value_of(condition, values) == 1
@@ -105,7 +108,7 @@ def factors(node: ast.expr) -> list[tuple[bool, ast.expr]]:
 
 
 def trimmed(node: ast.expr, values: Values, absent: Collection[str], solved: bool) -> ast.expr:
-    """Without the terms of `absent` givens, and with each `if` decided where it can be.
+    """The formula without the terms of `absent` givens, and with each `if` decided if it can be.
 
     Unless `solved`, only words decide: a number would give a part of the key away.
     """

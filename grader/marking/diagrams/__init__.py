@@ -1,1 +1,1 @@
-"""The points that a student typed for a diagram → their verdicts, hints and score."""
+"""Marks the points that a student typed for a diagram. Start at `verdicts.mark_diagrams`."""

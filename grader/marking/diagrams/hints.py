@@ -1,4 +1,7 @@
-"""What kind of slip a line's wrong points look like."""
+"""Names what is wrong with a line: a slip that explains its points, or a flaw of its shape.
+
+A flaw of shape, such as a lost step, counts even if every ordinate is within its tolerance.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,10 +37,42 @@ Guess = tuple[Sequence[float], str]
 """The ordinates that a slip would give, row by row, and its hint."""
 
 
+NO_STEP = "На местном сопротивлении напор меняется скачком, а на вашей линии скачка здесь нет."
+NO_JUMP = "Здесь линия должна меняться скачком, а у вас скачка нет."
+NO_LOSS = "На этом участке есть потери напора, а ваша линия идёт горизонтально."
+FLAT = "Линия вышла горизонтальной, а величина вдоль неё меняется."
+RISES = "Линия поднимается по ходу потока, а без насоса полный напор может только убывать."
+GAP = "Расстояние между напорной и пьезометрической линиями не равно скоростному напору v²/2g."
+SWAPPED = (
+    "Напорная линия идёт ниже пьезометрической: линии перепутаны местами "
+    "или скоростной напор взят не с тем знаком."
+)
+TOO_FEW = "Для кривой нужно не меньше пяти разных точек."
+TOO_NARROW = "Точки не охватывают рабочий диапазон: расставьте их по всей его длине."
+
+_LOST = 0.25
+"""A step in a line that is drawn smaller than this share of its true size counts as missing."""
+_LOST_BESIDE_GIVEN = 0.05
+"""The same share next to a given point, where the line's rounding errors gather."""
+_GAP_TOLERANCE = 0.3
+"""The share by which the gap between the energy and the piezometric line may be off."""
+_LEAST_COVER, _WIDEST_HOLE, _SAME_PLACE = 0.74, 0.6, 0.01
+"""As shares of a curve's range: what its points must span, the widest gap, and the least step."""
+
+
+class Flaw(NamedTuple):
+    """A fault of a line's shape, blamed on one row of its table."""
+
+    row: int
+    hint: str
+    spoils_line: bool = False
+    """Whether the line fails because of this flaw, however many of its points are right."""
+
+
 def line_hint(
     solution: Solution, targets: Targets, siblings: Sequence[Targets], wrong: Sequence[int]
 ) -> str:
-    """One slip that explains every typed point of the line; empty if there is none."""
+    """The hint of one slip that explains every typed point of the line; empty if there is none."""
     typed = targets.key.drawing.typed
     # The student's own numbers come last, and are the likelier ground of their slip.
     for target in dict.fromkeys((targets.key, *list(targets)[-2:])):
@@ -48,7 +83,7 @@ def line_hint(
 
 
 def point_hint(solution: Solution, targets: Targets, row: int, wrong: Sequence[int]) -> str:
-    """For a wrong point that neither the line's shape nor one slip explains."""
+    """The hint for a wrong point that neither a flaw nor a slip of the whole line explains."""
     key, drawing = targets.key, targets.key.drawing
     if drawing.line.curve:
         return NO_CURVE if math.isnan(key.ys[row]) else _local_slip(solution, key, row) or OFF_CURVE
@@ -58,6 +93,25 @@ def point_hint(solution: Solution, targets: Targets, row: int, wrong: Sequence[i
         if target.is_near(row, target.ys[row] + drawing.ys[row - 1] - target.ys[row - 1]):
             return FOLLOWS
     return ""
+
+
+def shape_flaws(targets: Targets, partner: Targets | None, right: set[int]) -> list[Flaw]:
+    """The flaws of a line's shape, the most telling first. `right` holds the rows that fit."""
+    key = targets.key
+    flaws = list(_swapped(targets, partner)) if partner else []
+    if _is_flat(key) and not right.issuperset(key.drawing.typed):
+        flaws += [Flaw(row, FLAT, True) for row in key.drawing.typed if row not in right]
+    if key.drawing.line.curve:
+        return [*flaws, *_poor_choice(targets)]
+    for before, row in pairwise(key.drawing.drawn):
+        if row == before + 1 and all(_lacks_step(target, before, row) for target in targets):
+            flaws.append(Flaw(_blamed(key.drawing, before, row), _step_hint(key, row), True))
+        elif key.drawing.line.role == "energy" and all(_rises(t, before, row) for t in targets):
+            is_too_low = before not in right and row in right and before in key.drawing.typed
+            flaws.append(Flaw(before if is_too_low else _blamed(key.drawing, before, row), RISES))
+    if partner:
+        flaws += _wrong_gaps(targets, partner, right)
+    return flaws
 
 
 def _mistaken_ordinates(
@@ -77,7 +131,7 @@ def _mistaken_ordinates(
 
 
 def _local_slip(solution: Solution, key: Target, row: int) -> str:
-    """A listed mistake that moves only a stretch of the curve, and gives this point there."""
+    """The hint of a listed mistake that moves only a stretch of the curve, and gives this point."""
     typed = key.drawing.typed
     for mistake in key.drawing.line.spec.mistakes:
         ys = _mistaken_ordinates(solution, key, mistake)
@@ -111,7 +165,7 @@ def _guesses(
 
 
 def _moved(target: Target) -> Iterator[Guess]:
-    """The right line, turned round, scaled or shifted as a whole."""
+    """The ordinates of the right line when it is reversed, scaled or shifted as a whole."""
     drawing, right = target.drawing, target.ys
     mirror = dict(zip(drawing.typed, reversed(drawing.typed), strict=True))
     yield [right[mirror.get(row, row)] for row in range(len(right))], REVERSED
@@ -122,54 +176,6 @@ def _moved(target: Target) -> Iterator[Guess]:
     shift = sum(shifts) / len(shifts)
     if abs(shift) > 2 * target.allowance(far):
         yield [y + shift for y in right], DATUM if drawing.line.is_head else SHIFTED
-
-
-NO_STEP = "На местном сопротивлении напор меняется скачком, а на вашей линии скачка здесь нет."
-NO_JUMP = "Здесь линия должна меняться скачком, а у вас скачка нет."
-NO_LOSS = "На этом участке есть потери напора, а ваша линия идёт горизонтально."
-FLAT = "Линия вышла горизонтальной, а величина вдоль неё меняется."
-RISES = "Линия поднимается по ходу потока, а без насоса полный напор может только убывать."
-GAP = "Расстояние между напорной и пьезометрической линиями не равно скоростному напору v²/2g."
-SWAPPED = (
-    "Напорная линия идёт ниже пьезометрической: линии перепутаны местами "
-    "или скоростной напор взят не с тем знаком."
-)
-TOO_FEW = "Для кривой нужно не меньше пяти разных точек."
-TOO_NARROW = "Точки не охватывают рабочий диапазон: расставьте их по всей его длине."
-
-_LOST = 0.25
-"""A step drawn smaller than this share of itself is not there."""
-_LOST_BESIDE_GIVEN = 0.05
-"""The same next to a given point, where a line's rounding errors gather."""
-_GAP_TOLERANCE = 0.3
-_LEAST_COVER, _WIDEST_HOLE, _SAME_PLACE = 0.74, 0.6, 0.01
-"""Shares of a curve's working range."""
-
-
-class Flaw(NamedTuple):
-    row: int
-    hint: str
-    spoils_line: bool = False
-    """Such a line can't pass, however many of its points are right."""
-
-
-def shape_flaws(targets: Targets, partner: Targets | None, right: set[int]) -> list[Flaw]:
-    """`right` are the rows whose ordinates fit. The most telling flaw of a row comes first."""
-    key = targets.key
-    flaws = list(_swapped(targets, partner)) if partner else []
-    if _is_flat(key) and not right.issuperset(key.drawing.typed):
-        flaws += [Flaw(row, FLAT, True) for row in key.drawing.typed if row not in right]
-    if key.drawing.line.curve:
-        return [*flaws, *_poor_choice(targets)]
-    for before, row in pairwise(key.drawing.drawn):
-        if row == before + 1 and all(_lacks_step(target, before, row) for target in targets):
-            flaws.append(Flaw(_blamed(key.drawing, before, row), _step_hint(key, row), True))
-        elif key.drawing.line.role == "energy" and all(_rises(t, before, row) for t in targets):
-            is_too_low = before not in right and row in right and before in key.drawing.typed
-            flaws.append(Flaw(before if is_too_low else _blamed(key.drawing, before, row), RISES))
-    if partner:
-        flaws += _wrong_gaps(targets, partner, right)
-    return flaws
 
 
 def _blamed(drawing: TypedLine, before: int, row: int) -> int:
@@ -222,7 +228,7 @@ def _rises(target: Target, before: int, row: int) -> bool:
 
 
 def _twins(drawing: TypedLine, other: TypedLine) -> list[tuple[int, int]]:
-    """The rows of two lines that are drawn at one station."""
+    """The pairs of rows in which two lines have a point at the same station."""
     rows = {other.blank.rows[row].name: row for row in other.drawn}
     named = ((row, drawing.blank.rows[row].name) for row in drawing.typed)
     return [(row, rows[name]) for row, name in named if name in rows]
@@ -272,7 +278,7 @@ def _is_gap_off(target: Target, twin: Target, a: int, b: int) -> bool:
 
 
 def _poor_choice(targets: Targets) -> Iterator[Flaw]:
-    """Too few points of a curve, or all of them in one part of it."""
+    """The flaws of a curve that has too few distinct points, or all of them in one part."""
     drawing = targets.key.drawing
     rows = sorted(drawing.typed, key=drawing.xs.__getitem__)
     if len(rows) < LEAST_POINTS:

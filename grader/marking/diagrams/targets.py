@@ -23,8 +23,15 @@ _ROUNDING_OF_DROP = 0.1
 _MISSING = Reading("missing")
 
 
+Basis = tuple[Literal["correct", "carried"], Values]
+"""The verdict that a point on a line earns, and the values from which that line is drawn."""
+
+_THREE_DIGITS = 0.005
+"""The most that rounding to three digits changes a number by."""
+
+
 class TypedLine:
-    """`xs` and `ys` follow the table's rows, in SI: the given ones too, and NaN for a gap."""
+    """One line as a student typed it. `xs` and `ys` have an SI value or NaN for each row."""
 
     def __init__(self, blank: BlankLine, diagram: Diagram, points: Mapping[str, PointEntry]):
         self.blank, self.line, self.diagram = blank, blank.line, diagram
@@ -38,9 +45,9 @@ class TypedLine:
         self.xs = [_number(x) if row.x is None else row.x for row, (x, _) in pairs]
         self.ys = [_number(y) if row.y is None else row.y for row, (_, y) in pairs]
         self.drawn = [n for n, x in enumerate(self.xs) if not math.isnan(x + self.ys[n])]
-        """The rows that have a point."""
+        """The numbers of the rows that have a point, whether given or typed."""
         self.typed = [n for n in self.drawn if blank.rows[n].code]
-        """Those of them that the student filled in."""
+        """The numbers of the rows whose point the student typed."""
 
     def rounding(self, row: int, drop: float) -> float:
         """How far rounding may have moved a point, judged by the digits that the line is typed to.
@@ -66,25 +73,9 @@ class TypedLine:
         return max(len(shape.digits) for shape in shapes), unit.factor * 10.0 ** min(finest, 0)
 
 
-def half_digit(value: float, unit: Unit, digits: int = ASKED_DIGITS) -> float:
-    """In SI, the most that a value moves when it is written in this unit to so many digits."""
-    shown = abs(unit.from_si(value))
-    return shown and unit.factor * 10.0 ** (math.floor(math.log10(shown)) - digits + 1) / 2
-
-
-def _number(reading: Reading) -> float:
-    return reading.value if isinstance(reading.value, float) else math.nan
-
-
-Basis = tuple[Literal["correct", "carried"], Values]
-"""Values to draw a line from, and what a point on that line earns."""
-
-_THREE_DIGITS = 0.005
-"""The most that rounding to three digits changes a number by."""
-
-
 class Target:
-    """The right ordinate for each row of one drawing, under one set of values."""
+    """One line that the student's may rightly follow: its ordinate for each of the student's
+    rows."""
 
     def __init__(self, drawing: TypedLine, blank: BlankDiagram, basis: Basis, setting: float):
         self.drawing, self.partner = drawing, blank.partner(drawing.line)
@@ -100,11 +91,11 @@ class Target:
             self.drop = stations_drop(blank, line, self.values)
 
     def allowance(self, row: int) -> float:
-        """In SI, rounding aside."""
+        """How far, in SI, this row's ordinate may be off, not counting its rounding."""
         return allowance(self.drawing.line, self.ys[row], self.drop, self.tolerance)
 
     def is_near(self, row: int, expected: float) -> bool:
-        """Whether the student's ordinate counts as this one."""
+        """Whether the student's ordinate in this row is within tolerance of the expected one."""
         miss = abs(self.drawing.ys[row] - expected)
         room = allowance(self.drawing.line, expected, self.drop, self.tolerance)
         return miss <= room or miss <= room + self.drawing.rounding(row, self.drop)
@@ -128,7 +119,7 @@ class Target:
         return abs(self.drawing.xs[row] - xs[row]) <= room
 
     def _others(self, row: int) -> Iterator[float]:
-        """The ordinate by other routes; on a curve, for an abscissa that was rounded."""
+        """Other right ordinates for the row: by `also`, or on a curve for a rounded abscissa."""
         line, values = self.drawing.line, self.values
         if line.curve:
             x = self.drawing.xs[row]
@@ -145,7 +136,7 @@ class Target:
 
 
 class Targets:
-    """A drawing's targets, the key's first. Each is worked out only when it is needed."""
+    """All the Targets of a typed line, the key's first. Each is worked out only when needed."""
 
     def __init__(self, targets: Iterator[Target]) -> None:
         self._made, self._rest = [next(targets)], targets
@@ -165,8 +156,15 @@ class Targets:
             index += 1
 
 
+def half_digit(value: float, unit: Unit, digits: int = ASKED_DIGITS) -> float:
+    """In SI, the most that a value moves when it is written in this unit to so many digits."""
+    shown = abs(unit.from_si(value))
+    return shown and unit.factor * 10.0 ** (math.floor(math.log10(shown)) - digits + 1) / 2
+
+
 def line_tolerance(line: DiagramLine, setting: float) -> float:
-    """A fraction. A line's own stays as it is, until the instructor asks for more leniency."""
+    """The line's tolerance as a fraction. Its own wins, unless the instructor has widened
+    theirs."""
     if line.spec.tolerance is None:
         return setting
     own = line.spec.tolerance / 100
@@ -174,12 +172,15 @@ def line_tolerance(line: DiagramLine, setting: float) -> float:
 
 
 def allowance(line: DiagramLine, expected: float, drop: float, tolerance: float) -> float:
-    """A share of the line's drop. Heads stand on any datum, so their size adds nothing to it."""
+    """How far, in SI, an ordinate may be off: a share of the line's drop, plus its rounding.
+
+    A head gets nothing for rounding here, since its size depends on an arbitrary datum.
+    """
     return tolerance * drop + (0 if line.is_head else _THREE_DIGITS * abs(expected)) + 1e-12
 
 
 def drop_of(ys: Iterable[float]) -> float:
-    """From the highest to the lowest; for a level line, its height."""
+    """The highest ordinate minus the lowest; for a level line, its height."""
     known = [y for y in ys if not math.isnan(y)] or [0]
     size = max(map(abs, known))
     return drop if (drop := max(known) - min(known)) > 1e-9 * size else size
@@ -191,7 +192,7 @@ def stations_drop(blank: BlankDiagram, line: DiagramLine, values: Values) -> flo
 
 
 def bases(solution: Solution, steps: frozenset[str], marks: Sequence[StepMark]) -> Iterator[Basis]:
-    """The key, what is as right as the key, and then what follows from the student's slips.
+    """Each set of values that a line may be drawn from: keys, then the student's own answers.
 
     `steps` are those that the lines read.
     """
@@ -211,9 +212,13 @@ def bases(solution: Solution, steps: frozenset[str], marks: Sequence[StepMark]) 
         yield from (("carried", values) for values in _followed(solution, steps, choices | wrong))
 
 
+def _number(reading: Reading) -> float:
+    return reading.value if isinstance(reading.value, float) else math.nan
+
+
 @lru_cache(maxsize=2048)
 def _other_keys(solution: Solution, steps: frozenset[str]) -> list[Values]:
-    """Those that differ: most edges change nothing."""
+    """The other keys that give these steps different values. Most edges change nothing."""
     names = [*solution.problem.givens, "pi", *steps]
     distinct: dict[tuple[Value, ...], Values] = {}
     for key in solution.keys:
@@ -224,7 +229,10 @@ def _other_keys(solution: Solution, steps: frozenset[str]) -> list[Values]:
 def _followed(
     solution: Solution, steps: frozenset[str], known: dict[str, Value]
 ) -> Iterator[Values]:
-    """Other conventions move a line far less than its tolerance, but an edge may not."""
+    """The values that follow from the `known` answers, under each bias that changes them.
+
+    Other conventions, such as g = 9.8, are skipped: they move a line far less than its tolerance.
+    """
     wanted, seen = steps - known.keys(), []
     for start in solution.starts[:: len(solution.conventions)]:
         values = work_out(solution.problem, start, known, wanted)

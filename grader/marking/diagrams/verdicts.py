@@ -1,4 +1,4 @@
-"""The points of a student's diagrams → their marks."""
+"""Gives each point of a student's diagrams a verdict and a hint, and each line a score."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -85,7 +85,7 @@ def _mark_diagram(
 def _judge(
     solution: Solution, targets: Targets, partner: Targets | None, siblings: Sequence[Targets]
 ) -> tuple[Judged, str]:
-    """Each point's verdict, and the fault that spoils the whole line, if any."""
+    """Each point's verdict and hint, and the fault that spoils the whole line, if there is one."""
     key, drawing = targets.key, targets.key.drawing
     if not drawing.typed:
         return {}, ""
@@ -106,7 +106,7 @@ def _judge(
 
 
 def _better_hint(flaw: Flaw | None, slip: str, flaws: Sequence[Flaw]) -> str:
-    """A slip that explains the whole line tells more than what it does to one point.
+    """Picks a point's hint: a slip that explains the whole line wins over a flaw at this point.
 
     A mere shift is the exception: a lost step or a wrong gap is then its cause.
     """
@@ -164,7 +164,7 @@ def _verdict(drawing: TypedLine, row: int, judged: Judged) -> tuple[Verdict, str
 
 
 def _without_spare_rows(marks: list[PointMark]) -> list[PointMark]:
-    """A curve's empty rows count only while it has too few points."""
+    """A curve's marks without its empty rows, except as many as it lacks points."""
     empty = [mark for mark in marks if mark.verdict == "missing"]
     spare = empty[max(LEAST_POINTS - (len(marks) - len(empty)), 0) :]
     return [mark for mark in marks if mark not in spare]
