@@ -19,7 +19,7 @@ _CHANCE = 0.005
 """Two columns are linked if their rows would agree by accident less often than this."""
 _FEWEST_REPEATS = 3
 _FEWEST_ROWS = 4
-"""In fewer rows a sum or a proportion may well be an accident."""
+"""The fewest rows in which a sum or a proportion is taken as meant, not as an accident."""
 _FEWEST_ROWS_OF_A_TREND = 6
 _STRONG_CORRELATION = 0.85
 _NOISE = 1e-9
@@ -75,7 +75,7 @@ class Trend:
 
 
 def linked_groups(columns: Mapping[str, ColumnValues], rows: Rows) -> list[tuple[str, ...]]:
-    """The columns in groups, each of which is taken from one row: a liquid with its density.
+    """Groups the columns that must be drawn from one row together, as a liquid and its density.
 
     A column that goes with no other is a group of its own.
     """
@@ -184,7 +184,7 @@ def _settles(keys: Sequence[str], name: str, rows: Rows) -> bool:
 
 
 def _parts_clearly(word: str, given: Given, rows: Rows) -> bool:
-    """Whether each word has a range of its own, as steel and wood have for a load."""
+    """Whether the given's values fall into a separate range for each word in the `word` column."""
     by_word = defaultdict(list)
     for row in rows if given.kind.is_real and not given.optional else ():
         by_word[row[word]].append(row[given.id])

@@ -28,7 +28,7 @@ from grader.quantities.units import DIMENSIONLESS, parse_unit
 Item = TypeVar("Item")
 
 _USUAL_SHARE = 0.75
-"""A column's usual step is the largest that so many of its values are multiples of."""
+"""The share of a column's values that must be multiples of a step for it to be the usual one."""
 _CHANCE = 0.02
 """A pattern that random round numbers would show more rarely than this is taken as meant."""
 _NAME_OF_A_CODE = re.compile(r"№|\b(номер|схем|тип|марк|класс|категори|групп|код|модуль зацеп)")

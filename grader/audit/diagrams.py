@@ -30,7 +30,6 @@ Spoil = Literal["flat", "mirrored", "reversed", "swapped", "shifted", "no_step"]
 _SHIFT = 0.15
 """A "shifted" line moves by this share of its largest ordinate or its drop, whichever is more."""
 
-
 _SPOILS: dict[Spoil, str] = {
     "flat": "горизонтальная",
     "mirrored": "отражённая",
@@ -62,7 +61,7 @@ def drawn_points(
 
 
 def as_entries(solution: Solution, points: Points) -> dict[str, PointEntry]:
-    """The points as a returned form holds them."""
+    """The points as the entries that reading a returned form would give."""
     cells = in_form_units(solution, points)
     return {code: PointEntry(Entry(x), Entry(y)) for code, (x, y) in cells.items()}
 

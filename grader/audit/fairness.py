@@ -28,7 +28,6 @@ from grader.solving.solution import Solution, right_values, solve, work_out
 
 _INVITES_READING = re.compile(r"\b(по|с|из) графика?у?\b|графически", re.IGNORECASE)
 
-
 Outcome = Literal[
     "careful: all correct",
     "careful: flagged",
@@ -52,7 +51,6 @@ _WARNINGS: dict[Outcome, str] = {
     "mistake: no hint": "ошибка «{}» остаётся без подсказки",
     "mistake: another's hint": "ошибка «{}» получает чужую подсказку",
 }
-
 
 _FAR_OFF = 0.15
 

@@ -21,10 +21,8 @@ from grader.solving.careful import careful_answers
 PointCells = dict[str, tuple[float, float]]
 """Each point's abscissa and ordinate in the form's units, by code."""
 
-
 Cells = dict[str, float | str | None]
 """What is typed into each answer's cell, in the form's units, by code."""
-
 
 # No real person is meant: the surnames come from the words of hydraulics.
 _SURNAMES = [

@@ -37,7 +37,6 @@ _OUT_OF_DOMAIN = {
     "arg": "угол нулевого вектора",
 }
 
-
 # What textbooks write into formulas to get from one unit to another.
 _CONVERSIONS = (60, 3600, 86_400, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 3.6, 3.6e6)
 _OF_TURNING = (30, 9.55, 9550, 9549)

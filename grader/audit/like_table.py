@@ -55,7 +55,7 @@ class _Group:
 
 @dataclass(frozen=True)
 class _Pattern:
-    """What a problem's table shows of the data that its author finds fitting."""
+    """What a problem's table shows about fitting data: its columns' ranges, links and results."""
 
     columns: Mapping[str, ColumnValues]
     groups: Sequence[_Group]
@@ -102,7 +102,7 @@ def rows_like_table(problem: Problem, base: Data, random: Random) -> Iterator[So
 
 
 def is_like_table(solution: Solution, spread: float = _SPREADS[-1]) -> bool:
-    """Whether the givens keep the table's relations, and work out as its rows do."""
+    """Whether the givens keep the table's relations, and give steps and cases like the table's."""
     pattern, data = _pattern(solution.problem), solution.data
     return (
         all(pattern.columns[each.name].admits(each.value(data)) for each in pattern.sums)

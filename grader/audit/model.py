@@ -1,4 +1,4 @@
-"""What the audit finds."""
+"""A finding of the audit, which is a fault or a warning, and how findings are merged."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -33,7 +33,7 @@ _LARGEST_GROUP = 40
 
 
 def build_given(spec: GivenSpec, table: Table) -> Given:
-    """The given in SI. `table` is the one that holds its column, if any does."""
+    """A given, converted to SI, from its fields and from the table that has its column, if any."""
     unit = table.unit(spec.id, spec.unit)
     is_text = spec.text or bool(spec.labels)
     value: Value | None = None if spec.id in table.cells else spec.value

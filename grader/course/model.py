@@ -32,7 +32,7 @@ class Given(Quantity):
     optional: bool
     listed: bool
     measured: tuple[float, float] | None
-    """The range of a measurement, where a student may take it on a rig."""
+    """The least and greatest acceptable value, if a student may measure this given on a rig."""
     difference: bool | None = None
     """Whether a given in °C is a difference of temperatures; None means guess from its name."""
     what_if: bool = True

@@ -28,7 +28,6 @@ from grader.quantities.notation import symbol_text
 
 _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOPTXYacekopxy")
 
-
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
 
 

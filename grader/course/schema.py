@@ -23,7 +23,6 @@ Equality = Annotated[
 
 Positive = Annotated[float, Field(gt=0)]
 
-
 Role = Literal["energy", "piezo", "pressure", "level"]
 
 

@@ -19,7 +19,6 @@ ORIGIN = "@file"
 _JOINED_LISTS = ("rules", "remark", "plot", "require")
 _MOST_PARTS = 500
 
-
 _OTHERS = "else"
 
 

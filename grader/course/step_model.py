@@ -83,7 +83,7 @@ class Step(Quantity):
     tolerance: float | None
     """The relative tolerance as a fraction; None means the instructor's setting."""
     floor: float
-    """An absolute tolerance in SI, which applies where it is the wider one."""
+    """An absolute tolerance in SI, used when it is wider than the relative one."""
     level: bool
     exact: bool
     low: float | None

@@ -27,7 +27,6 @@ _SAYS_WHICH = re.compile(
 _SIGN_OF_DIFFERENCE = re.compile(r"[Δ∆δ]|(?:d|[Dd]elta)_?[tT]")
 _LEAST_KELVINS = 100
 
-
 CELSIUS_FOR_KELVIN = "Температура подставлена в градусах Цельсия, а здесь нужна абсолютная."
 
 _FLOOR = 0.2

@@ -27,7 +27,7 @@ from grader.tables.variant_rows import (
 class VariantSpace:
     problems: Sequence[Problem]
     by_last_digit: Mapping[str, Sequence[str]] | None = None
-    """The course's table of problems, if it has one."""
+    """The ids of the problems for each last digit, if the course has a table of problems."""
 
     @cached_property
     def parts(self) -> list[Part]:

@@ -69,7 +69,7 @@ class VariantTables:
         return next((each.table for each in self.blocks if given in each.table.cells), absent)
 
     def with_dashes_read(self, spec: GivenSpec) -> GivenSpec:
-        """The given, made optional if its column has a dash and its author has not said."""
+        """The given's fields, made optional if its column has a dash and `optional` is not set."""
         if "optional" not in spec.model_fields_set:
             for table in (each.table for each in self.blocks if each.given == spec.id):
                 for cell, place in zip(table.cells[spec.id], table.places, strict=True):

@@ -21,7 +21,6 @@ _MARGIN = 3
 _SLACK = 1.2
 """If the student's own row breaks a `require`, a change may break it by this factor more."""
 
-
 _TO_A_STANDARD_SIZE = {"ceil", "round_up", "lookup_at_least", "lookup_above"}
 
 

@@ -29,7 +29,6 @@ _NOISE = 1e-7
 Causes = dict[Step, list[Step]]
 """For each changed step, the changed steps that it reads."""
 
-
 _NOTICEABLE = 0.05
 """The least share by which a result must move for a student to reason out its direction."""
 _LARGEST_FACTOR = 2

@@ -23,7 +23,6 @@ _FAR = 0.05
 _FAR_ALLOWANCES = 5
 _USUAL_DIGITS = 3
 
-
 _ATMOSPHERE = {parse_unit("Па").dimension: 101_325, parse_unit("м").dimension: 10.33}
 _OUT_OF_SCALE = 100
 

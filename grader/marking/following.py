@@ -52,7 +52,7 @@ Answers = Mapping[str, Value]
 
 @dataclass(frozen=True)
 class Routes:
-    """The ways in which an answer follows from others, each as the answers that it reads."""
+    """The ways in which an answer follows from others. Each is the set of answers that it reads."""
 
     main: Names | None
     others: tuple[Names, ...]
@@ -185,7 +185,7 @@ def _keys_by_value(solution: Solution, step: Step) -> dict[Value, list[Values]]:
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:
-    """The settled answers with all that follow from them.
+    """The `settled` answers, together with every answer that follows from those.
 
     The members of a loop vouch for one another, since only its solution makes them agree. Other
     routes may merely restate a formula backwards, so they must start from settled answers.

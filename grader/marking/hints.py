@@ -29,7 +29,7 @@ OFF_A_GRAPH = "Похоже, значение снято с графика. Зд
 OTHER_CAUSE = " Возможна и другая причина. "
 
 _ROUNDING_ON_THE_WAY = {"listed": 0.01, "general": 0.005, "writing": 0.01}
-"""How far rounding may move a slip's value. General slips are many, so they must fit closer."""
+"""The share by which rounding may move a slip's value. General slips are many, so get less."""
 _ALIKE = 0.001
 _MOST_CAUSES = 3
 _HUGE = 1e250

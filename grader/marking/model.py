@@ -55,7 +55,7 @@ class LineMarks(NamedTuple):
     share: float
     """The credit earned, from 0 to 1."""
     fault: str = ""
-    """What is wrong with the line as a whole; it may cost more than its points do."""
+    """The fault that spoils the whole line and caps its share; empty if there is none."""
 
 
 def diagram_score(lines: Sequence[LineMarks]) -> float | None:

@@ -85,7 +85,7 @@ class _Branch(NamedTuple):
 
 
 class _Form(NamedTuple):
-    """The answers of one careful student, and the convention that they took."""
+    """The answers of one careful student, and the starting values that the student used."""
 
     start: Values
     answers: Mapping[str, Value]
@@ -206,7 +206,7 @@ def _add_followed(
     problem, right = solution.problem, key[step.id]
 
     def drift_from(value: Value) -> float:
-        """The farthest careful answer, if it uses up much of the value's tolerance; else 0."""
+        """The largest distance of a careful answer from the value; 0 if well within tolerance."""
         drift = max(step.kind.distance(form.answers[step.id], value) for form in forms)
         return drift if drift > _SENSITIVE * allowance(step, value, tolerance) else 0
 
@@ -263,7 +263,7 @@ def _stations(
     forms: Sequence[_Form],
     tolerance: float,
 ) -> Iterator[tuple[str, tuple[Step, ...], Range]]:
-    """Each range of a diagram's points, with the point's code and the answers that it follows.
+    """Yields (point's code, the steps that the line is drawn from, range) for a diagram's points.
 
     A point's first range is the key's. The page checks the line's shape itself, in `shape.js`.
     """

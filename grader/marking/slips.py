@@ -34,6 +34,10 @@ ONE_PASS = (
     "Повторяйте расчёт, пока результат не перестанет меняться."
 )
 RADIANS = "Похоже, угол в градусах принят за угол в радианах. Проверьте режим калькулятора."
+POWER_OF_TEN = "Цифры похожи на верные, а порядок числа — нет. Проверьте запятую и перевод единиц."
+OTHER_UNIT = "Похоже, ответ записан не в тех единицах, что указаны в бланке."
+SIGN = "Проверьте знак."
+SWAPPED_DIGITS = "Похоже, при записи ответа две соседние цифры поменялись местами."
 
 _ATMOSPHERES = (100_000.0, 101_325.0, 98_100.0)
 _FIRST_FRICTION_FACTORS = (0.02, 0.025, 0.03)
@@ -43,26 +47,16 @@ _PRESSURE, _FORCE, _AREA, _ACCELERATION = (
 _TRIGONOMETRY = ("sin", "cos", "tan")
 _NO_FLUID_PRESSURES = ("Δ", "∆", "σ", "τ", "[σ", "[τ", "E", "G")
 """How the symbols of losses, stresses and moduli begin: in pascals, but with no gauge zero."""
-
-Known = Mapping[str, Value]
-"""A student's other answers, by step id."""
-
-
-POWER_OF_TEN = "Цифры похожи на верные, а порядок числа — нет. Проверьте запятую и перевод единиц."
-OTHER_UNIT = "Похоже, ответ записан не в тех единицах, что указаны в бланке."
-SIGN = "Проверьте знак."
-
 _USUAL_UNITS = (
     "м мм см дм км м² см² мм² м³ л м³/с л/с м³/ч л/мин м/с см/с Па кПа МПа бар м.вод.ст. "
     "Н кН МН кгс тс Н·м кН·м Вт кВт с мин ч ° рад об/мин рад/с"
 )
-
-
-SWAPPED_DIGITS = "Похоже, при записи ответа две соседние цифры поменялись местами."
-
 _MOST_DIGITS = 6
 _HALF_EITHER_WAY = (1 + 1e-9, 1 - 1e-9)
 """Nudges that round a half both ways: some write 24,25 as 24,3 and others as 24,2."""
+
+Known = Mapping[str, Value]
+"""A student's other answers, by step id."""
 
 
 class Slip(NamedTuple):

@@ -73,7 +73,7 @@ class BlankDiagram(NamedTuple):
     backdrop: tuple[tuple[str, list[Point]], ...]
     """Each line of the pipe or the wall, with its label."""
     lowest: float | None
-    """Where the ordinates' axis starts, if the author says so from the givens alone."""
+    """The start of the y axis, if the author sets it by a formula of the givens alone."""
 
     @property
     def title(self) -> str:

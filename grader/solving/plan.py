@@ -19,7 +19,6 @@ Point = tuple[float, float]
 _SCAN_POINTS = 64
 _PRECISION = 1e-11
 
-
 _GREATEST_JUMP = 0.02
 """The share by which a root may miss: where a friction formula changes, none may be exact."""
 

@@ -101,7 +101,7 @@ def zone(earlier: Sequence[ast.expr], own: ast.expr | None) -> ast.expr | None:
 
 
 def factors(node: ast.expr) -> list[tuple[bool, ast.expr]]:
-    """The factors of a product, each with whether it divides."""
+    """The factors of a product, as pairs of (whether the factor is a divisor, the factor)."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
         return [*factors(node.left), (isinstance(node.op, ast.Div), node.right)]
     return [(False, node)]

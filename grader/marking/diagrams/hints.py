@@ -29,14 +29,6 @@ FOLLOWS = "Точка сдвинута вместе с предыдущей: с�
 ABSCISSA = "Проверьте абсциссу этой точки."
 OFF_CURVE = "Точка не лежит на кривой."
 NO_CURVE = "При такой абсциссе кривой нет: возьмите точку из рабочего диапазона."
-
-_ATMOSPHERES = (98_100, 100_000, 101_325)
-_WATER = 9810
-
-Guess = tuple[Sequence[float], str]
-"""The ordinates that a slip would give, row by row, and its hint."""
-
-
 NO_STEP = "На местном сопротивлении напор меняется скачком, а на вашей линии скачка здесь нет."
 NO_JUMP = "Здесь линия должна меняться скачком, а у вас скачка нет."
 NO_LOSS = "На этом участке есть потери напора, а ваша линия идёт горизонтально."
@@ -50,6 +42,8 @@ SWAPPED = (
 TOO_FEW = "Для кривой нужно не меньше пяти разных точек."
 TOO_NARROW = "Точки не охватывают рабочий диапазон: расставьте их по всей его длине."
 
+_ATMOSPHERES = (98_100, 100_000, 101_325)
+_WATER = 9810
 _LOST = 0.25
 """A step in a line that is drawn smaller than this share of its true size counts as missing."""
 _LOST_BESIDE_GIVEN = 0.05
@@ -58,6 +52,9 @@ _GAP_TOLERANCE = 0.3
 """The share by which the gap between the energy and the piezometric line may be off."""
 _LEAST_COVER, _WIDEST_HOLE, _SAME_PLACE = 0.74, 0.6, 0.01
 """As shares of a curve's range: what its points must span, the widest gap, and the least step."""
+
+Guess = tuple[Sequence[float], str]
+"""The ordinates that a slip would give, row by row, and its hint."""
 
 
 class Flaw(NamedTuple):

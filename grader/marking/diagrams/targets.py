@@ -22,7 +22,6 @@ ASKED_DIGITS = 4
 _ROUNDING_OF_DROP = 0.1
 _MISSING = Reading("missing")
 
-
 Basis = tuple[Literal["correct", "carried"], Values]
 """The verdict that a point on a line earns, and the values from which that line is drawn."""
 

@@ -15,7 +15,7 @@ from grader.solving.diagrams import BlankDiagram, blank_diagrams
 from grader.solving.solution import Solution
 
 SPOILT_SHARE = 0.5
-"""The most that a line earns when its shape is wrong."""
+"""The largest share of its credit that a line can earn when its shape is wrong."""
 
 _NO_ABSCISSA = "Впишите и абсциссу этой точки."
 _NO_KEY = "Эту точку нельзя проверить: сначала исправьте измерения."
