@@ -193,3 +193,9 @@ def test_whose_an_attachment_is(course, name, serial):
     report = course.group.grade(uploads=[HandedFile(*file, 0) for file in files.items()])
     owners = [each.paper.student.serial for each in report.students if each.attachments]
     assert (owners, len(report.held)) == (([serial], 0) if serial else ([], 1))
+
+
+def test_a_participant_listed_twice_gets_the_grade_in_both_rows(course):
+    course.download({VERA: course.form(2)})
+    course.send(VERA, ILYA, VERA)
+    assert [row["Оценка"] for row in course.rows] == ["100,00", "", "100,00"]

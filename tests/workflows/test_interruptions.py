@@ -3,9 +3,12 @@
 import shutil
 import subprocess
 import sys
+import threading
 
 import pytest
 
+from grader import Settings
+from grader.common import files
 from tests.support.groups import Group, workbook_values
 
 pytestmark = pytest.mark.usefixtures("unprinted")
@@ -77,3 +80,22 @@ def test_simultaneous_runs_lose_nothing(tmp_path):
     last = workbook_values(group.folder.gradebook)
     assert group.scores() == [100, 100, 100]
     assert workbook_values(group.folder.gradebook) == last
+
+
+def test_a_run_that_starts_does_not_sweep_away_settings_being_saved(tmp_path, monkeypatch):
+    folder, move = Group(tmp_path, students=1).folder, files.move
+
+    def start_a_run():
+        with folder.locked():
+            pass
+
+    def move_after_a_run_started(source, target):
+        run.start()
+        run.join(0.2)
+        move(source, target)
+
+    run = threading.Thread(target=start_a_run)
+    monkeypatch.setattr(files, "move", move_after_a_run_started)
+    folder.write_settings(Settings(title="РГР № 2"))
+    run.join()
+    assert folder.read_settings().title == "РГР № 2"

@@ -1,8 +1,13 @@
+import shutil
+
 import pytest
 from openpyxl import load_workbook
 
-from grader import InputError
+from grader import InputError, grade
 from grader.records.events import Override
+from grader.workflows.gradebook_edits import take_gradebook
+from grader.workflows.recovery import open_folder
+from grader.workflows.undoing import history
 from tests.support.groups import Group, roster, workbook_values
 from tests.support.pdfs import page_texts
 
@@ -78,3 +83,16 @@ def test_formulas_and_tags_stay_text_in_every_output(tmp_path):
         cells = [cell for sheet in load_workbook(path) for row in sheet for cell in row]
         assert {cell.data_type for cell in cells if "=1+1" in str(cell.value)} == {"s"}
     assert page_texts(group.folder.feedback(group.student(1)))[0].count("<b>") >= 2
+
+
+def test_a_gradebook_with_a_student_whom_the_folder_lacks_spoils_nothing(tmp_path):
+    anna, boris = ("Сифонова Анна", "0401"), ("Кранов Борис", "0402")
+    earlier = shutil.copytree(Group(tmp_path, students=roster(anna)).root, tmp_path / "backup")
+    group = Group(tmp_path, students=roster(anna, boris))
+    group.grade()
+    type_in(group, 1, {"Балл преподавателя": 70})
+    with pytest.raises(InputError, match="студента № 2"):
+        take_gradebook(open_folder(earlier), "Журнал.xlsx", group.folder.gradebook.read_bytes())
+    shutil.copy(group.folder.gradebook, earlier)
+    assert "студента № 2" in " ".join(grade(earlier, feedback=False).notices)
+    assert history(earlier) == []

@@ -136,7 +136,10 @@ def test_a_release_does_not_cover_later_work(group):
 @pytest.mark.parametrize(
     ("grade", "passed"),
     [("зачёт", True), ("4", True), ("удовл.", True), ("незачёт", False), ("Не зачтено", False),
-     ("2", False), ("н/а", False), ("-", False), ("списано", False), ("неуд", False)],
+     ("2", False), ("н/а", False), ("-", False), ("списано", False), ("неуд", False),
+     ("4,5", True), ("3.0", True), ("5,00", True), ("2,5", False), ("-3", False), ("4-", True),
+     ("зачёт не сдан", False), ("отложено", False), ("отл.", True), ("Отлично!", True),
+     ("сдано не всё", False), ("зачтено, нет замечаний", True)],
 )  # fmt: skip
 def test_the_instructors_word_is_understood(group, grade, passed):
     group.set_own(0, grade=grade)
