@@ -28,7 +28,7 @@ _REPEATED = "Такой же файл этого студента уже при�
 def past_entries(
     marker: Marker, old: OldLedger, written: float, warnings: Sequence[str]
 ) -> list[Entry]:
-    """The files wave by wave, then the decisions, then the notes, of which `MIGRATED` is the last.
+    """The entries that retell an old ledger: its files, its decisions, and last `MIGRATED`.
 
     The decisions' own times were not kept; `written`, the ledger's last change, stands in for them.
     """
@@ -51,6 +51,8 @@ def past_entries(
 
 
 class _Past:
+    """Builds the new ledger, action by action, from the old one."""
+
     def __init__(self, marker: Marker, old: OldLedger) -> None:
         self.ledger = Ledger()
         self._opened, self._old = marker.opened, old
@@ -58,7 +60,7 @@ class _Past:
         """The id of each wave's last event."""
 
     def add(self, channel: Channel, moment: float, *added: events.Event) -> None:
-        """One action."""
+        """Add these events as one action."""
         action, moment = Action(self.ledger, channel), _not_ahead(moment)
         for event in added:
             action.add(event, moment)
@@ -75,7 +77,7 @@ class _Past:
         self._ends[first.wave] = self.ledger.last_id
 
     def decisions(self) -> Iterator[list[events.Event]]:
-        """Each list is one action, and so is undone as one."""
+        """The instructor's old decisions. Each list is one action, and so is undone as one."""
         old = self._old
         for serial in (each.serial for each in self._opened.assignment.students):
             if graded := self._graded(serial):
@@ -90,7 +92,7 @@ class _Past:
             yield [events.Released(self._end_of(old.released_wave))]
 
     def _arrival(self, placed: PlacedFile, day: date) -> list[events.Event]:
-        """The same content again was no new attempt, unless the student sent it by their link."""
+        """The events for one old file. The same content was a new attempt only if sent by link."""
         file, content, place = placed
         day = day_of(file.modified) if file.sender else day
         own = self.ledger.work(place.owner).files if place.owner else ()
@@ -119,7 +121,10 @@ class _Past:
         return before if before <= due < day else day
 
     def _graded(self, serial: int) -> list[events.Event]:
-        """An old gradebook's cells are recorded first, so that reading it again changes nothing."""
+        """The events for a student's own score, grade and comment.
+
+        The old gradebook's cells are recorded first, so that reading it again changes nothing.
+        """
         old = self._old
         typed = old.seen_edits.get(serial, {})
         final = cast(Cells, asdict(old.overrides.get(serial, Override())))
@@ -129,6 +134,7 @@ class _Past:
         return [each for each in graded if each.cells]
 
     def _end_of(self, wave: int) -> int:
+        """The id of the last event of this wave, or of the nearest wave before it."""
         return max((end for each, end in self._ends.items() if each <= wave), default=0)
 
     def _stored_at(self, files: Sequence[PlacedFile]) -> float:
@@ -146,7 +152,10 @@ class _Past:
 
 
 def _unkept(old: OldLedger, day: date) -> Iterator[events.Event]:
-    """The ledger did not say in which wave these came. Coming last, they stay listed as refused."""
+    """The events for the files that could not be stored.
+
+    Coming last, they stay listed as refused.
+    """
     yield events.Uploaded("файлы, которые не удалось сохранить")
     for each in old.refused:
         place = Place("refused", None, each.reason)

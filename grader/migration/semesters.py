@@ -1,4 +1,4 @@
-"""`semester.json` of format 2 → the semester's store. Format 1 had no semesters."""
+"""Moves `semester.json` of format 2 into semester.sqlite. Format 1 had no semesters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -39,7 +39,7 @@ class _OldSemester:
 
 @file_errors()
 def migrate(home: Path) -> None:
-    """The old file goes last. Beside a store that is there already, it is only put aside."""
+    """Fill a new semester from the old file, then put that aside. An existing semester is kept."""
     with changing_semester(home) as semester:
         if not semester.revision and has_old_semester(home):
             _fill(semester, home / OLD_SEMESTER)
@@ -61,7 +61,10 @@ def _fill(semester: Semester, file: Path) -> None:
 
 
 def _people(group: str, rows: Sequence[RosterRow]) -> list[Person]:
-    """In the list's order. A corrected name was added below the old one, and is the same person."""
+    """The people of one saved group, in the order of its list.
+
+    A corrected name was stored as a further row, so such rows become one person.
+    """
     people: list[Person] = []
     for row in rows:
         details = Details(row.name, row.record_book, group)
@@ -78,7 +81,9 @@ def _people(group: str, rows: Sequence[RosterRow]) -> list[Person]:
 
 
 def _is_same(one: Details, other: Details) -> bool:
-    """The record book agrees, and so does some part of the name: a number may be a misprint."""
+    """Whether two rows share the record book and, as a number may be misprinted, a word of the
+    name.
+    """
     is_same_book = bool(one.record_book) and book_key(one.record_book) == book_key(
         other.record_book
     )

@@ -26,64 +26,6 @@ from grader.records.variants import (
 from grader.tables.selectors import PLACE, VARIANT, Selector
 from grader.tables.variant_rows import selectors_of
 
-
-def how_picked(
-    course: Course,
-    problems: Mapping[Problem, Data],
-    facts: StudentFacts,
-    variant: str,
-    options: Options,
-) -> str:
-    """The sentence, as prose: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`"""
-    is_drawn = options.unique
-    sentence = _by_rule(course, problems, facts, variant, options, is_drawn)
-    return f"{sentence}; числа подобраны лично для вас." if is_drawn else f"{sentence}."
-
-
-def _by_rule(
-    course: Course,
-    problems: Mapping[Problem, Data],
-    facts: StudentFacts,
-    variant: str,
-    options: Options,
-    is_drawn: bool,
-) -> str:
-    rule, space = options.assign or course.spec.assign, course.space
-    if facts.variant and not (space and numbered_picks(space, facts.variant)):
-        return "Вариант назначен преподавателем"
-    has_problem_table = course.spec.assign == "problem_table" and not options.problems
-    of_problems = "Задачи выбраны по последней цифре номера зачётки, " * has_problem_table
-    selectors = selectors_of([part for problem in problems for part in problem.parts])
-    if selectors == (VARIANT,) and not space:
-        if of_problems and rule == "problem_table":
-            return f"{of_problems}данные — по предпоследней"
-        return f"Вариант выбран по {RULE_WORDING[rule]}"
-    picks = space.picks_of(variant) if space else {}
-    for problem in problems:
-        picks |= own_picks(problem, facts)
-    clauses = []
-    for selector in selectors:
-        if facts.variant and selector in (VARIANT, PLACE):
-            clause = "по номеру варианта"
-        elif selector == VARIANT:
-            clause = f"по {RULE_WORDING[rule]}"
-        else:
-            clause = f"по {selector.wording} ({picks[selector].lstrip('#')})"
-        if selectors[1:] and len(problems) == 1 and not is_drawn:
-            clause += f" — {_symbols(*next(iter(problems.items())), selector)}"
-        clauses.append(clause)
-    subject = f"{of_problems}данные —" if of_problems else "Данные выбраны"
-    return f"{'Вариант выбран' if is_drawn else subject} {'; '.join(clauses)}"
-
-
-def _symbols(problem: Problem, data: Data, selector: Selector) -> str:
-    names = (name for part in problem.parts if part.selector == selector for name in part.givens)
-    givens = [problem.givens[name] for name in names]
-    givens = [each for each in givens if data[each.id] or not each.optional] or givens
-    is_worded = ((each, not each.symbol or each.id == problem.spec.scheme) for each in givens)
-    return ", ".join(each.name.lower() if word else f"${each.symbol}$" for each, word in is_worded)
-
-
 _ADD_NUMBERS = "Добавьте в список столбец «Номер зачётки» или «Вариант»."
 
 
@@ -115,7 +57,7 @@ def enrol(
         if uses_record_book(main, options.assign) and not row.variant:
             notices += filter(None, [year_warning(row.record_book)])
         record_book = row.record_book or str(serial) + ("н" if str(serial) in numbers else "")
-        stem = free_stem(row.name, record_book, serial, stems)
+        stem = _free_stem(row.name, record_book, serial, stems)
         stems.add(stem.casefold())
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
         problems = {problem: problem.rows[line] for _, problem, line in picked}
@@ -133,10 +75,19 @@ def enrol(
     return added
 
 
-def free_stem(name: str, record_book: str, serial: int, taken: Collection[str]) -> str:
-    """A name for a student's files that is none of the `taken` ones, which are casefolded."""
-    stem = f"{portable_name(name, 140)} {portable_name(record_book, 60)}"
-    return f"{stem} ({serial})" if stem.casefold() in taken else stem
+def how_picked(
+    course: Course,
+    problems: Mapping[Problem, Data],
+    facts: StudentFacts,
+    variant: str,
+    options: Options,
+) -> str:
+    """The sentence on a student's sheet that tells how their data was picked.
+
+    For example: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`
+    """
+    sentence = _by_rule(course, problems, facts, variant, options)
+    return f"{sentence}; числа подобраны лично для вас." if options.unique else f"{sentence}."
 
 
 def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
@@ -151,7 +102,7 @@ def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
 def with_details(
     assignment: Assignment, changes: Mapping[int, Details], moment: float
 ) -> Assignment:
-    """The assignment with these details, by serial, corrected at `moment`."""
+    """The assignment with its students' details corrected at `moment`. `changes` are by serial."""
     students = list(assignment.students)
     stems = {student.stem.casefold() for student in students}
     for serial, details in changes.items():
@@ -161,13 +112,63 @@ def with_details(
     return replace(assignment, students=tuple(students))
 
 
+def _by_rule(
+    course: Course,
+    problems: Mapping[Problem, Data],
+    facts: StudentFacts,
+    variant: str,
+    options: Options,
+) -> str:
+    rule, space = options.assign or course.spec.assign, course.space
+    if facts.variant and not (space and numbered_picks(space, facts.variant)):
+        return "Вариант назначен преподавателем"
+    has_problem_table = course.spec.assign == "problem_table" and not options.problems
+    of_problems = "Задачи выбраны по последней цифре номера зачётки, " * has_problem_table
+    selectors = selectors_of([part for problem in problems for part in problem.parts])
+    if selectors == (VARIANT,) and not space:
+        if of_problems and rule == "problem_table":
+            return f"{of_problems}данные — по предпоследней"
+        return f"Вариант выбран по {RULE_WORDING[rule]}"
+    picks = space.picks_of(variant) if space else {}
+    for problem in problems:
+        picks |= own_picks(problem, facts)
+    clauses = []
+    for selector in selectors:
+        if facts.variant and selector in (VARIANT, PLACE):
+            clause = "по номеру варианта"
+        elif selector == VARIANT:
+            clause = f"по {RULE_WORDING[rule]}"
+        else:
+            clause = f"по {selector.wording} ({picks[selector].lstrip('#')})"
+        if selectors[1:] and len(problems) == 1 and not options.unique:
+            clause += f" — {_symbols(*next(iter(problems.items())), selector)}"
+        clauses.append(clause)
+    subject = f"{of_problems}данные —" if of_problems else "Данные выбраны"
+    return f"{'Вариант выбран' if options.unique else subject} {'; '.join(clauses)}"
+
+
+def _symbols(problem: Problem, data: Data, selector: Selector) -> str:
+    """The symbols or names of the problem's givens that this selector picks, joined by commas."""
+    names = (name for part in problem.parts if part.selector == selector for name in part.givens)
+    givens = [problem.givens[name] for name in names]
+    givens = [each for each in givens if data[each.id] or not each.optional] or givens
+    is_worded = ((each, not each.symbol or each.id == problem.spec.scheme) for each in givens)
+    return ", ".join(each.name.lower() if word else f"${each.symbol}$" for each, word in is_worded)
+
+
+def _free_stem(name: str, record_book: str, serial: int, taken: Collection[str]) -> str:
+    """A name for a student's files that is not among the `taken` names, which are casefolded."""
+    stem = f"{portable_name(name, 140)} {portable_name(record_book, 60)}"
+    return f"{stem} ({serial})" if stem.casefold() in taken else stem
+
+
 def _corrected(student: Student, details: Details, moment: float, stems: set[str]) -> Student:
-    """A new name or record book gives their files a new name too."""
+    """The student with new details. A new name or record book also renames their files."""
     book = details.record_book or str(student.serial)
     is_renumbered = details.record_book != student.printed_record_book
     stem = student.stem
     if is_renumbered or details.name != student.name:
-        stem = free_stem(details.name, book, student.serial, stems - {stem.casefold()})
+        stem = _free_stem(details.name, book, student.serial, stems - {stem.casefold()})
     return replace(
         student,
         name=details.name,
@@ -185,4 +186,5 @@ def _corrected(student: Student, details: Details, moment: float, stems: set[str
 
 
 def _former(earlier: tuple[str, ...], old: str, new: str) -> tuple[str, ...]:
+    """A student's former names or record books, after `old` has been changed to `new`."""
     return tuple(dict.fromkeys(each for each in (*earlier, old) if each and each != new))

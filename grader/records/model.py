@@ -1,4 +1,4 @@
-"""Who got which data."""
+"""What is stored when an assignment is issued: its options, its students and their data."""
 
 import hashlib
 import hmac
@@ -16,15 +16,21 @@ from grader.solving import Solution
 
 @dataclass(frozen=True)
 class Options:
-    """How an assignment hands problems out. Later students get them in the same way."""
+    """How an assignment deals out problems.
+
+    Students who are added later get them in the same way.
+    """
 
     unique: bool = False
+    """Whether each student gets numbers of their own, in place of a row of the variant table."""
     measured: bool = False
+    """Whether students measure some givens on a lab's rig, and type them into the form."""
     assign: AssignRule | None = None
-    """None means the course's own rule."""
+    """The rule that picks a student's variant. None means the course's own rule."""
     problems: tuple[str, ...] = ()
-    """In place of the variant's own: `p01`, or `practicum/round_cover` from another course."""
+    """The problems to give everyone: `p01`, or `practicum/round_cover` from another course."""
     swaps: tuple[tuple[str, str], ...] = ()
+    """Pairs of a problem of the course and the problem to give in its place."""
     diagrams: bool = False
     """Whether the form asks the diagrams too."""
     self_check: bool = False
@@ -33,22 +39,24 @@ class Options:
 
 @dataclass(frozen=True)
 class CourseSource:
-    """Where a course was copied from."""
+    """Where the original of an assignment's course lies, and what it was when it was copied."""
 
     folder: str
-    """Empty for a bundled course."""
+    """The original's folder; empty for a bundled course."""
     fingerprint: str
     id: str = ""
-    """The course's own `id`. Another course that takes its folder is told by it."""
+    """The course's own `id`. It shows when another course has taken the original's folder."""
 
 
 def _as_stored(data: Data) -> dict[str, Any]:
-    """JSON has no complex numbers. `Problem.completed` reads their text back."""
+    """The givens for JSON, with complex numbers as text. `Problem.completed` reads them back."""
     return {name: str(x) if isinstance(x, complex) else x for name, x in data.items()}
 
 
 @dataclass(frozen=True)
 class Task:
+    """One problem issued to one student, with its givens in SI."""
+
     course: str
     problem: str
     data: Annotated[Data, PlainSerializer(_as_stored)]
@@ -60,15 +68,17 @@ class Details:
 
     name: str
     record_book: str = ""
-    """Empty where no roster gave one."""
+    """The number of the record book; empty if no roster gave one."""
     group: str = ""
     expelled: bool = False
 
 
 @dataclass(frozen=True)
 class Student:
+    """A student within one assignment, with the problems and data issued to them."""
+
     serial: int
-    """Counts from 1 within the assignment, and never changes."""
+    """The student's number within the assignment. It counts from 1, and never changes."""
     name: str
     record_book: str
     group: str
@@ -78,19 +88,20 @@ class Student:
     tasks: tuple[Task, ...]
     email: str = ""
     has_record_book: bool = True
-    """False where the roster had none. `record_book` is then made up, and is never printed."""
+    """False if the roster gave no number. `record_book` is then made up, and is never printed."""
     expelled: bool = False
     former_names: tuple[str, ...] = ()
-    """As they stood before a correction, and still stand in the forms issued until then."""
+    """The student's names before corrections. Forms issued earlier still bear them."""
     links_replaced: int = 0
+    """How many times the student's link and access code were replaced."""
     picked: str = ""
     """How their data was picked, as a sentence for the sheet."""
     former_books: tuple[str, ...] = ()
-    """Record books, likewise."""
+    """The student's record books before corrections."""
     corrected: float = 0
     """When their details were last corrected, in seconds since the epoch."""
     person: str = ""
-    """The id of the semester's person whom their roster's row stood for, if one was known."""
+    """The id of the semester's `Person` that this student is, if that was known at the issue."""
 
     @property
     def details(self) -> Details:
@@ -103,21 +114,23 @@ class Student:
 
 @dataclass(frozen=True)
 class Assignment:
+    """One issue of a course to a roster: the content of assignment.json."""
+
     id: str
     secret: str
     course: str
     options: Options
     sources: dict[str, CourseSource]
-    """By course name."""
+    """Where each course came from, by the course's name."""
     students: tuple[Student, ...] = ()
     links_replaced: int = 0
-    """How often the instructor's own link was."""
+    """How many times the instructor's own link was replaced."""
     issued: float = field(default=0, compare=False)
     """When it was first written, in seconds since the epoch. It orders a semester's assignments."""
     first_folder: str = field(default="", compare=False)
-    """The name of the folder that it was issued into, by which a copy of that folder is told."""
+    """The name of the folder that it was issued into. This tells the original from a copy."""
     revision: int = field(default=0, compare=False)
-    """How often it was written. An older file that was put back is told by it."""
+    """How many times the file was written. This shows when an older file was put back."""
     unprinted: tuple[int, ...] = field(default=(), compare=False)
     """The serials of the students whose files are out of date, and wait to be printed anew."""
 
@@ -127,6 +140,7 @@ class Assignment:
         return self._link_secret("instructor", self.links_replaced)[:32]
 
     def stamp(self, student: Student) -> Stamp:
+        """The code in a student's form that names the assignment, the student and the options."""
         options = self.options
         modes = options.unique, options.measured
         return Stamp(self.id, student.serial, *modes, diagrams=options.diagrams)
@@ -136,12 +150,12 @@ class Assignment:
         return self._link_secret(f"student {student.serial}", student.links_replaced)[:24]
 
     def access_code(self, student: Student) -> str:
-        """Stands in the form. Forms get passed around, so it permits self-checks and no more."""
+        """The code printed in a student's form. Forms get passed around, so it only self-checks."""
         digits = self._link_secret(f"form {student.serial}", student.links_replaced)
         return "-".join(digits[at : at + 4] for at in range(0, 16, 4))
 
     def derived(self, purpose: str) -> str:
-        """A secret for one purpose, which tells nothing of the others."""
+        """A secret for one purpose, made from the assignment's. It reveals no other secret."""
         return hmac.new(self.secret.encode(), purpose.encode(), hashlib.sha256).hexdigest()
 
     def _link_secret(self, whose: str, replaced: int) -> str:
@@ -158,15 +172,13 @@ class Paper:
     stamp: Stamp
     """`stamp.measured` says that the problems' measured givens are the student's to fill in."""
     course_label: str
-    """For the form's «Курс» cell: tells `rgr check` where the problems come from."""
+    """The text of the form's «Курс» cell, which tells `rgr check` where the problems come from."""
     link: str = ""
-    """The personal page, once the instructor has set the server's address."""
+    """The address of the student's page; empty until the instructor sets the server's address."""
     access_code: str = ""
     diagrams: bool = False
     self_check: bool = False
-    """These two are the assignment's `Options`."""
-    fingerprints: tuple[str, ...] = ()
-    """Of the courses. What is made from them is cached only under these."""
+    """`diagrams` and `self_check` repeat the assignment's `Options`."""
 
     def to_measure(self, problem: Problem) -> tuple[Given, ...]:
         """The givens that the student reads off the instruments."""

@@ -8,6 +8,9 @@ from typing import Literal
 from grader.intake.model import Participant
 
 Ground = Literal["id_number", "email", "name", "form", "instructor"]
+"""The kind of evidence that showed which student a participant is."""
+
+_PREFIX = re.compile(r"(?:^|/)(([^/]+?)_(\d{1,18})_assignsubmission_file(?:_/|/|_))(?=.)")
 
 
 @dataclass
@@ -18,10 +21,11 @@ class Account:
     email: str = ""
     id_number: str = ""
     activity: str = ""
-    """The same for all who stood in a worksheet together."""
+    """Identifies the Moodle activity: it is the same for all who were in a worksheet together."""
     serial: int | None = None
+    """The student whom this participant is tied to."""
     ground: Ground | None = None
-    """What settled who this is. With no serial, the instructor said: nobody of the roster."""
+    """What settled who this is. If it is set and `serial` is not, they are outside the roster."""
     submitted: tuple[date, ...] = ()
     """The days on which worksheets said that they last changed their submission."""
 
@@ -32,18 +36,17 @@ class Sent:
 
     grades: list[float] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
-    """Their fingerprints."""
-
-
-__all__ = ["Participant", "is_anonymous", "participant"]
-
-_PREFIX = re.compile(r"(?:^|/)(([^/]+?)_(\d{1,18})_assignsubmission_file(?:_/|/|_))(?=.)")
+    """The fingerprints of the comments that were sent."""
 
 
 def participant(entry_name: str) -> Participant | None:
-    """Who uploaded this file; None if it is not from Moodle.
+    """Who uploaded a file, according to its path in a Moodle download; None for any other path.
 
     The outermost match counts: a student may have named their own file the same way.
+
+    >>> who = participant("РГР.zip/Иван Образцов_123_assignsubmission_file/бланк.xlsx")
+    >>> who.name, who.id
+    ('Иван Образцов', '123')
     """
     match = _PREFIX.search(entry_name)
     return Participant(match[2], match[3], match[1]) if match else None

@@ -1,4 +1,11 @@
-"""Which variant and which problems a student gets."""
+"""Which variant and which problems a student gets.
+
+>>> course = load_course("pipeline")
+>>> variant_for(course, StudentFacts(place=3), "list")
+'3'
+>>> variant_for(course, StudentFacts(record_book="210407"), "last_digit")
+'7'
+"""
 
 import re
 import unicodedata
@@ -40,18 +47,42 @@ _SURNAME = re.compile(r"(?i)..+(?:[оеё]ва?|[сц]кий|[сц]кая|енк
 
 @dataclass(frozen=True)
 class StudentFacts:
-    """What is known of a student. A rule takes from it what it needs."""
+    """The facts about a student from which a rule may pick their variant."""
 
     name: str = ""
     record_book: str = ""
     place: int = 0
-    """In the group's list, from 1."""
+    """The student's place in their group's list, counted from 1; 0 if it is unknown."""
     variant: str = ""
-    """The instructor's own choice, which prevails."""
+    """The variant that the instructor set in the roster. It overrides any rule."""
+
+
+def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:
+    """Load the main course and all others that the options name.
+
+    Returns the courses by name, the main one first, and the options with each path of a course
+    replaced by its name.
+    """
+    first = load_course(main)
+    courses = {first.name: first}
+
+    def plain(reference: str) -> str:
+        source, _, problem = reference.strip().replace("\\", "/").rpartition("/")
+        course = load_course(source) if source and source != first.name else first
+        if courses.setdefault(course.name, course).folder != course.folder:
+            raise InputError(f"два разных курса называются «{course.name}»", "Переименуйте папку.")
+        courses[course.name].problem(problem)
+        return problem if course.name == first.name else f"{course.name}/{problem}"
+
+    swaps = tuple((first.problem(old).id, plain(new)) for old, new in options.swaps)
+    return courses, replace(options, problems=tuple(map(plain, options.problems)), swaps=swaps)
 
 
 def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = None) -> str:
-    """The name of a student's variant. `rule` deals only the tables that don't say their own."""
+    """The name of a student's variant.
+
+    `rule` applies only to tables that state no rule themselves.
+    """
     rule, space = rule or course.spec.assign, course.space
     if not space:
         if facts.variant:
@@ -69,8 +100,30 @@ def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = N
     return space.name_of(picks)
 
 
+def problems_of(
+    main: Course,
+    courses: Mapping[str, Course],
+    options: Options,
+    variant: str,
+    facts: StudentFacts | None = None,
+) -> list[tuple[str, Problem, str]]:
+    """A variant's problems, each as its course's name, the problem and the label of its row.
+
+    `facts` is needed for another course's problem whose tables say what picks their rows.
+    """
+    picked: list[tuple[str, Problem, str]] = []
+    for reference in options.problems or main.rows_in(variant):
+        name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")
+        problem = courses[name or main.name].problem(problem_id)
+        if any(problem.id == other.id for _, other, _ in picked):
+            raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
+        row = main.row_of(problem, variant, own_picks(problem, facts or StudentFacts()))
+        picked.append((name or main.name, problem, row))
+    return picked
+
+
 def own_picks(problem: Problem, facts: StudentFacts) -> dict[Selector, str]:
-    """What a student has for the selectors of a problem's tables, as far as that is known."""
+    """The student's digit, letter or place for each selector of a problem's tables, where known."""
     picks: dict[Selector, str] = {}
     for selector in set(selectors_of(problem.parts)) - {VARIANT}:
         with suppress(InputError):
@@ -86,7 +139,7 @@ def uses_record_book(course: Course, rule: AssignRule | None = None) -> bool:
 
 
 def unused_rule_notice(course: Course, rule: AssignRule | None) -> str:
-    """A word for one who asked for a rule where every table has its own; else empty."""
+    """A notice that `rule` was ignored because every table states its own; otherwise empty."""
     if not rule or not course.space or VARIANT in course.space.selectors:
         return ""
     own = [selector.wording for selector in course.space.selectors]
@@ -110,7 +163,10 @@ def year_warning(record_book: str) -> str:
 
 
 def numbered_picks(space: VariantSpace, variant: str) -> dict[Selector, str]:
-    """What a plain number in the roster's «Вариант» settles where other selectors remain."""
+    """The selectors whose value is set by a plain number in the roster's «Вариант» column.
+
+    Empty if the course has only one selector, since the number then names the whole variant.
+    """
     label = plain_variant(variant)
     return {
         part.selector: label
@@ -137,6 +193,10 @@ def _pick(
 
 
 def _dealt(variants: Sequence[str], facts: StudentFacts, rule: AssignRule) -> str:
+    """The one of `variants` that the rule gives the student.
+
+    Numbers past the last one wrap round.
+    """
     if rule == "list":
         place = facts.place or _refuse(SelectorSource.PLACE)
     else:
@@ -150,7 +210,10 @@ def _dealt(variants: Sequence[str], facts: StudentFacts, rule: AssignRule) -> st
 
 
 def _read(selector: Selector, parts: Sequence[Part], facts: StudentFacts) -> str:
-    """A student's digits, letter or place. A place past the `parts`' last row goes round again."""
+    """The digits, letter or place that the selector takes from a student's facts.
+
+    A place beyond the last row of the `parts` wraps round to the first.
+    """
     if selector.takes_letter:
         text = _name_parts(facts.name).get(selector.source) or _refuse(selector.source)
     elif selector.source == SelectorSource.PLACE:
@@ -174,7 +237,10 @@ def _read(selector: Selector, parts: Sequence[Part], facts: StudentFacts) -> str
 
 
 def _name_parts(name: str) -> dict[SelectorSource, str]:
-    """In capitals. The surname comes first, unless initials or endings show that it is last."""
+    """A name's surname, first name and patronymic, in capitals.
+
+    The surname is the first word, unless initials or endings show that it is the last.
+    """
     words = re.findall(r"[^\W\d_]+(?:[-'’][^\W\d_]+)*", name)
     is_initials_first = words[1:] and len(words[0]) == 1 < len(words[-1])
     is_patronymic_second = (
@@ -211,42 +277,3 @@ def _digit_runs(record_book: str) -> list[str]:
 def _refuse(source: SelectorSource) -> NoReturn:
     lacking, mend = _NEEDED[source]
     raise InputError(f"нет {lacking}, а от этого зависит вариант", mend)
-
-
-def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:
-    """The courses needed, by name, the main one first; and the options, with names for paths."""
-    first = load_course(main)
-    courses = {first.name: first}
-
-    def plain(reference: str) -> str:
-        source, _, problem = reference.strip().replace("\\", "/").rpartition("/")
-        course = load_course(source) if source and source != first.name else first
-        if courses.setdefault(course.name, course).folder != course.folder:
-            raise InputError(f"два разных курса называются «{course.name}»", "Переименуйте папку.")
-        courses[course.name].problem(problem)
-        return problem if course.name == first.name else f"{course.name}/{problem}"
-
-    swaps = tuple((first.problem(old).id, plain(new)) for old, new in options.swaps)
-    return courses, replace(options, problems=tuple(map(plain, options.problems)), swaps=swaps)
-
-
-def problems_of(
-    main: Course,
-    courses: Mapping[str, Course],
-    options: Options,
-    variant: str,
-    facts: StudentFacts | None = None,
-) -> list[tuple[str, Problem, str]]:
-    """Each problem with the name of its course and the row of its table.
-
-    `facts` is needed for another course's problem whose tables say what picks their rows.
-    """
-    picked: list[tuple[str, Problem, str]] = []
-    for reference in options.problems or main.rows_in(variant):
-        name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")
-        problem = courses[name or main.name].problem(problem_id)
-        if any(problem.id == other.id for _, other, _ in picked):
-            raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
-        row = main.row_of(problem, variant, own_picks(problem, facts or StudentFacts()))
-        picked.append((name or main.name, problem, row))
-    return picked

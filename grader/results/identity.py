@@ -1,4 +1,13 @@
-"""Whose work a returned form is."""
+"""Finding an assignment's students by the names and numbers in forms, file names and Moodle.
+
+>>> from grader.records.model import Options
+>>> vera = Student(1, "Сифонова Вера Ивановна", "0407", "ГС-21", "1", "", ())
+>>> index = StudentIndex(Assignment("", "", "pipeline", Options(), {}, (vera,)))
+>>> index.named("Сифонова В. И.") == index.with_number("407") == [vera]
+True
+>>> index.mentioned_in("сифонова_ргр"), index.mentioned_in("IMG_0407")
+({1}, set())
+"""
 
 import re
 from collections import defaultdict
@@ -13,10 +22,14 @@ from grader.intake.model import FilledForm
 from grader.records.model import Assignment, Student
 
 _ONE_LETTER_OFF = 0.94
+"""The similarity, from 0 to 1, of two full names that differ in one letter."""
 
 
 def issued_to(assignment: Assignment, form: FilledForm) -> Student | None:
-    """The student in the form's stamp; None when it is erased. Another assignment's is refused."""
+    """The student to whom a form was issued, by its stamp; None if the stamp is erased.
+
+    Raises InputError for a form of another assignment.
+    """
     stamp, students = form.stamp, assignment.students
     course = form.course.partition(",")[0].removesuffix(OWN_COURSE).strip()
     is_own = stamp.assignment == assignment.id if stamp else course in ("", assignment.course)
@@ -56,7 +69,10 @@ class StudentIndex:
         return index
 
     def author(self, form: FilledForm) -> Student:
-        """The student whom the form names, even if it was issued to another."""
+        """The student whom the form names, even if it was issued to another.
+
+        Raises InputError if it names nobody of the roster, or might name several.
+        """
         owner = issued_to(self._assignment, form)
         numbered = self.with_number(form.record_book)
         likely = numbered + ([owner] if owner and owner not in numbered else [])
@@ -97,7 +113,7 @@ class StudentIndex:
         return [each for each in found if each.record_book == record_book] or found
 
     def student(self, who: str) -> Student:
-        """The one whom the instructor means by a record book, a name, or `#` and a serial."""
+        """The student whom the instructor means by a record book, a name, or `#` and a serial."""
         listed = [each for each in self._assignment.students if who == f"#{each.serial}"]
         found = listed or self.with_number(who) or self.named(who)
         if len(found) != 1:
@@ -106,15 +122,19 @@ class StudentIndex:
         return found[0]
 
     def exactly_named(self, name: str) -> list[Student]:
+        """The students whose name has just these words, in any order."""
         return self._by_name.get(tuple(sorted(_words(name))), [])
 
     def named(self, name: str) -> list[Student]:
-        """Those with this full name, or else this short one: `Иванов И. И.`, `Иван Иванов`."""
+        """The students with this full name, or else this short one: `Иванов И. И.`, `Иван Иванов`."""
         short = (each for each in self._surnamed(name) if _is_short_for(name, each.name))
         return self.exactly_named(name) or list(short)
 
     def with_account_name(self, account_name: str) -> list[Student]:
-        """All whose name a Moodle account's may be: either may lack the patronymic, or spell it."""
+        """The students whom a Moodle account's name may mean.
+
+        Either side may lack the patronymic.
+        """
         return [
             each
             for each in self._surnamed(account_name)
@@ -122,7 +142,7 @@ class StudentIndex:
         ]
 
     def mentioned_in(self, file_name: str) -> set[int]:
-        """The serials of those whom a file's name points at, by record book or by surname."""
+        """The serials of the students whose record book or surname stands in a file's name."""
         words = _words(file_name.replace("_", " "))
         numbers = (word for word in words if len(word) > 3)
         numbered = [each for word in numbers for each in self.with_number(word)]
@@ -150,10 +170,10 @@ def check_has_tasks(student: Student, form: FilledForm) -> Student:
 
 def is_name_of(typed: str, student: Student) -> bool:
     """Whether this could be the student's name, as it is or as it was before a correction."""
-    return any(could_be(typed, name) for name in _names(student))
+    return any(_could_be(typed, name) for name in _names(student))
 
 
-def could_be(typed: str, listed: str) -> bool:
+def _could_be(typed: str, listed: str) -> bool:
     """Whether both names are one person's, allowing for initials and for one mended letter."""
     if _is_short_for(typed, listed) or _is_short_for(listed, typed):
         return True
@@ -171,14 +191,14 @@ def _numbers(student: Student) -> tuple[str, ...]:
 
 
 def _has_new_surname(form: FilledForm, owner: Student) -> bool:
-    """The record book and the rest of the name are as they were issued."""
+    """Whether the form has its owner's record book and given names, whatever its surname."""
     typed, given_names = _words(form.name), _words(owner.name.partition(" ")[2])
     books = set(map(_number_key, (*_numbers(owner), owner.printed_record_book)))
     return _number_key(form.record_book) in books and typed[-len(given_names) :] == given_names
 
 
 def _agrees(account_name: str, listed: str) -> bool:
-    """Besides the surname, the names or initials match as far as both go."""
+    """Whether the surnames are equal, and the other names or initials match as far as both go."""
     surname, *given = _words(listed)
     left = list(_words(account_name))
     if surname not in left:
@@ -193,7 +213,7 @@ def _agrees(account_name: str, listed: str) -> bool:
 
 
 def _is_short_for(short: str, full: str) -> bool:
-    """Each word is one of the full name's or its initial, and the first of those is spelt out."""
+    """Whether `short` has the surname of `full`, and otherwise only its other words or initials."""
     left: Sequence[str] = _words(full)
     if not left or left[0] not in _words(short):
         return False
@@ -212,5 +232,5 @@ def _words(name: str) -> tuple[str, ...]:
 
 
 def _number_key(record_book: str) -> str:
-    """A spreadsheet may drop the leading zero."""
+    """A record book's number without case and leading zeros, which spreadsheets drop."""
     return clean_text(record_book).casefold().lstrip("0")

@@ -16,15 +16,17 @@ _Claim = tuple[str, int]
 
 
 class MoodleFile(NamedTuple):
+    """A file from a Moodle download, as evidence of who its uploader is."""
+
     upload: int
-    """Orders the downloads: the files of one have the same number."""
+    """The id of the upload that brought the file. Later downloads have higher ids."""
     who: Participant
     named: int | None
     """The serial of the student whom it names, if it is a form."""
 
 
 def moodle_files(ledger: Ledger) -> list[MoodleFile]:
-    """Without those that the instructor set aside, and those of another activity."""
+    """The files from Moodle downloads, less those set aside by hand or of another activity."""
     return [
         MoodleFile(file.upload, who, file.content.named)
         for file in ledger.all_files()
@@ -35,7 +37,7 @@ def moodle_files(ledger: Ledger) -> list[MoodleFile]:
 
 
 def sole_authors(ledger: Ledger) -> dict[str, int]:
-    """By participant id: the one student whose attempts the participant's forms are."""
+    """The student's serial for each participant id whose forms all count for one student."""
     serials: dict[str, set[int]] = {}
     for file in ledger.all_files():
         if file.content.is_form and file.place.owner and (who := file.uploader):
@@ -44,6 +46,8 @@ def sole_authors(ledger: Ledger) -> dict[str, int]:
 
 
 class Uploaders:
+    """Works out which student each Moodle participant is, from stored ties, names and forms."""
+
     def __init__(
         self, assignment: Assignment, accounts: Mapping[str, Account], files: Iterable[MoodleFile]
     ) -> None:
@@ -51,12 +55,13 @@ class Uploaders:
         self._index = StudentIndex(assignment)
         self._files = list(files)
         self.tied = {key: each.serial for key, each in accounts.items() if each.serial}
-        """Serials by participant id: as remembered, or by a name that is unique in a download."""
+        """Students' serials by participant id, from a stored tie or from a unique name."""
         self.presumed: dict[str, int] = {}
-        """The same for those who are known only by the form that they alone sent."""
+        """Students' serials by participant id, guessed only from the form that each one sent."""
         self.outsiders = {key for key, each in accounts.items() if each.ground and not each.serial}
+        """The ids of the participants whom the instructor declared to be outside the roster."""
         self.seen: dict[str, Participant] = {}
-        """All who uploaded anything, by id."""
+        """Every participant who uploaded a file, by id."""
         self._tie_by_name()
         self._presume()
 
@@ -65,15 +70,15 @@ class Uploaders:
         return cls(assignment, ledger.accounts, moodle_files(ledger))
 
     def owner_of(self, who: Participant) -> int | None:
-        """The student whom this participant's files count for."""
+        """The serial of the student whom this participant's files count for; None if unknown."""
         return self.tied.get(who.id) or self.presumed.get(who.id)
 
     def is_hidden(self, who: Participant) -> bool:
-        """Whether blind marking hides their name."""
+        """Whether blind marking hides this participant's name."""
         return is_anonymous(self._name(who))
 
     def may_be(self, who: Participant, serial: int) -> bool:
-        """Whether their name could be this student's."""
+        """Whether the participant's name could be that of the student with this serial."""
         return self._students[serial - 1] in self._index.with_account_name(self._name(who))
 
     def title(self, who: Participant) -> str:
@@ -89,7 +94,10 @@ class Uploaders:
         return (account and account.name) or who.name
 
     def _tie_by_name(self) -> None:
-        """Download by download, so that a namesake who comes later undoes nothing."""
+        """Tie each uploader whose name fits just one student, and is the only name that does.
+
+        Downloads are taken in order, so that a namesake who appears later undoes no tie.
+        """
         accounts, with_account_name = self.accounts, self._index.with_account_name
         names = (each.name for key, each in accounts.items() if key not in self.outsiders)
         bearers = Counter(student.serial for name in names for student in with_account_name(name))
@@ -107,7 +115,7 @@ class Uploaders:
                     self.tied[key] = serial
 
     def _presume(self) -> None:
-        """A namesake or an anonymous participant is taken for the student whose form they sent.
+        """Take a namesake or an anonymous participant for the student whose form they sent.
 
         That holds only while they alone sent it, and sent nobody else's.
         """
@@ -128,6 +136,7 @@ class Uploaders:
 
 
 def _uncontested(claims: set[_Claim]) -> dict[str, int]:
+    """Serials by participant id, for those who are the only claimant of exactly one student."""
     claimants = Counter(serial for _, serial in claims)
     sole = [claim for claim in claims if claimants[claim[1]] == 1]
     made = Counter(key for key, _ in sole)

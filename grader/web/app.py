@@ -8,7 +8,6 @@ from jinja2 import StrictUndefined
 
 from grader import __version__
 from grader.common import resources
-from grader.common.cache import CompiledTemplates
 from grader.web import (
     courses,
     deciding,
@@ -38,7 +37,8 @@ _DAY = 24 * 60 * 60
 def create_app(folder: str | Path | None = None) -> Flask:
     """The pages of the assignment in `folder`; with none, of every assignment in output/.
 
-    `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link.
+    `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link. For example,
+    `create_app("output/spring").test_client().get("/")` gives the students' first page.
     """
     app = Flask(
         __name__, template_folder=_PAGES, static_folder=_PAGES / "static", static_url_path="/static"
@@ -71,7 +71,6 @@ def _font(name: str) -> Response:
 
 def _set_up_templates(app: Flask, site: Site) -> None:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.bytecode_cache = CompiledTemplates("web page")
     app.jinja_env.filters.update(wording.FILTERS)
     # Browsers keep the styles and scripts for a day, but must not keep them past an update.
     changed = max(int(file.stat().st_mtime) for file in (_PAGES / "static").iterdir())

@@ -19,7 +19,7 @@ from grader.web.forms import (
 from grader.web.issuing import roster_page
 from grader.web.site import named_assignment, paper_of
 from grader.workflows.decisions import change_settings, release_marks
-from grader.workflows.diagram_pages import drawn_problems, group_drawings, overlays
+from grader.workflows.pages.diagrams import drawn_problems, group_drawings, overlays
 from grader.workflows.pages.issuing import latecomers
 from grader.workflows.pages.listing import Listing, reviewed_steps
 from grader.workflows.pages.student_work import StudentWork
@@ -70,7 +70,7 @@ def table() -> str:
 
 @pages.get("/students/<int:serial>")
 def work(serial: int, fault: str = "") -> str:
-    """After a fault, the form keeps what was typed into it."""
+    """One student's page for the instructor. Shown with a `fault`, it keeps what was typed."""
     served, paper = named_assignment(), paper_of(serial)
     report, listing = served.report(), ListingForm.asked(served.groups)
     result = report.students[serial - 1]

@@ -37,17 +37,35 @@ from grader.tables.selectors import DEALT_BY, VARIANT
 from grader.tables.variant_rows import selectors_of
 
 
+@dataclass(frozen=True)
+class NewTable:
+    """A variant table that `new_tables` wrote."""
+
+    path: Path
+    crowded: int
+    """How many rows have a main answer within the tolerance of an earlier row's."""
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What `lint` found in a course, and how much it checked."""
+
+    course: str
+    problems: int
+    rows: int
+    """How many rows the problems' tables have in all."""
+    answers: int
+    """How many answers were checked: the asked steps, summed over those rows."""
+    faults: tuple[Finding, ...]
+    warnings: tuple[Finding, ...]
+    notices: tuple[str, ...] = ()
+    """Sentences on the problems that have too many combinations of rows to check them all."""
+
+
 class _TableOrder(NamedTuple):
     problem: Problem
     numbers: range | None
     seed: str
-
-
-@dataclass(frozen=True)
-class NewTable:
-    path: Path
-    crowded: int
-    """The rows with a main answer within the tolerance of an earlier row's."""
 
 
 @file_errors()
@@ -102,78 +120,6 @@ def new_tables(
     return written
 
 
-def _has_choice(problem: Problem) -> bool:
-    return bool(problem.spec.draw) or can_vary(problem)
-
-
-def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | None:
-    """None where numbered rows would be dealt otherwise than the problem's own are."""
-    selectors = selectors_of(dealt_parts(problem))
-    if problem.spec.schemes or selectors not in ((VARIANT,), (DEALT_BY[course.spec.assign],)):
-        return None
-    # The digit before the last of a record book picks the row, and it may be 0.
-    first = 0 if course.spec.assign == "problem_table" else 1
-    return range(first, first + rows)
-
-
-def _table(order: _TableOrder) -> tuple[bytes, int]:
-    """A CSV that Russian Excel opens as it is, and how many of its rows are crowded."""
-    problem, numbers, seed = order
-    tabled = [
-        name
-        for name, given in problem.givens.items()
-        if given.value is None or name in problem.spec.draw
-    ]
-    if numbers:
-        drawn = fresh_rows(problem, numbers, seed)
-        strips = [_strip(problem, "variant", list(map(str, numbers)), tabled, drawn)]
-    else:
-        drawn, strips = fresh_parts(problem, seed), []
-        loose = [name for name in tabled if all(name not in p.givens for p in problem.parts)]
-        for part in problem.parts:
-            header = "Вариант" if part.selector == VARIANT else f"По {part.selector.wording}"
-            if names := (part.givens if part.file else []) + loose:
-                strips.append(_strip(problem, header, list(part.rows), names, drawn))
-            loose = []
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=";", lineterminator="\n")
-    columns = [column for strip in strips for column in strip]
-    writer.writerows(zip_longest(*columns, fillvalue=""))
-    return text.getvalue().encode("utf-8-sig"), sum(not each.is_distinct for each in drawn)
-
-
-def _strip(
-    problem: Problem, header: str, labels: list[str], names: list[str], drawn: list[Drawn]
-) -> list[list[str]]:
-    """The column of labels, then the givens' columns, each under its header."""
-    return [[header, *labels]] + [
-        [given.id + f"[{given.unit.text}]" * bool(given.unit.text)]
-        + [_cell(given, each.solution.data[given.id]) for each in drawn[: len(labels)]]
-        for given in map(problem.givens.__getitem__, names)
-    ]
-
-
-def _cell(given: Given, value: float | str) -> str:
-    if given.optional and not value:
-        return "—"
-    cell = value if isinstance(value, str) else given.kind.cell(value)
-    return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
-
-
-@dataclass(frozen=True)
-class Audit:
-    course: str
-    problems: int
-    rows: int
-    """The rows of all the problems' tables."""
-    answers: int
-    """The asked steps, summed over those rows."""
-    faults: tuple[Finding, ...]
-    warnings: tuple[Finding, ...]
-    notices: tuple[str, ...] = ()
-    """They name the problems whose tables were checked in a sample of their combinations."""
-
-
 @file_errors()
 def lint(
     course: str | Path, problems: Sequence[str] = (), progress: Progress = no_progress
@@ -195,15 +141,17 @@ def lint(
     )
 
 
+@file_errors()
 def preview(
     course: Course | str | Path,
     variant: str | None = None,
     problems: Sequence[str] = (),
     out: Path = Path("output"),
 ) -> list[Path]:
-    """The paths of the two PDFs, written into `out`. By default, of the first variant issued.
+    """Write a sample sheet and its worked solution into `out`, and return the two PDFs' paths.
 
-    The sheet asks the diagrams, so that their datum and signs can be read over.
+    By default they are of the first variant issued. The sheet asks the diagrams, so that their
+    datum and signs can be read over.
     """
     paper = sample_paper(course, variant, problems)
     paper = replace(paper, diagrams=any(diagrams_of(each.problem) for each in paper.solutions))
@@ -232,8 +180,67 @@ def sample_paper(
     return Paper(student, course, solutions, Stamp("00000000", 1), course.name)
 
 
+def _has_choice(problem: Problem) -> bool:
+    """Whether new data can be drawn for the problem, from its ranges or from its table."""
+    return bool(problem.spec.draw) or can_vary(problem)
+
+
+def _variant_numbers(course: Course, problem: Problem, rows: int) -> range | None:
+    """The numbers of a new table's rows; None if the table must keep the labels of its own rows."""
+    selectors = selectors_of(dealt_parts(problem))
+    if problem.spec.schemes or selectors not in ((VARIANT,), (DEALT_BY[course.spec.assign],)):
+        return None
+    # The digit before the last of a record book picks the row, and it may be 0.
+    first = 0 if course.spec.assign == "problem_table" else 1
+    return range(first, first + rows)
+
+
+def _table(order: _TableOrder) -> tuple[bytes, int]:
+    """A new table as a CSV that Russian Excel opens, and how many of its rows are crowded."""
+    problem, numbers, seed = order
+    tabled = [
+        name
+        for name, given in problem.givens.items()
+        if given.value is None or name in problem.spec.draw
+    ]
+    if numbers:
+        drawn = fresh_rows(problem, numbers, seed)
+        strips = [_strip(problem, "variant", list(map(str, numbers)), tabled, drawn)]
+    else:
+        drawn, strips = fresh_parts(problem, seed), []
+        loose = [name for name in tabled if all(name not in p.givens for p in problem.parts)]
+        for part in problem.parts:
+            header = "Вариант" if part.selector == VARIANT else f"По {part.selector.wording}"
+            if names := (part.givens if part.file else []) + loose:
+                strips.append(_strip(problem, header, list(part.rows), names, drawn))
+            loose = []
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=";", lineterminator="\n")
+    columns = [column for strip in strips for column in strip]
+    writer.writerows(zip_longest(*columns, fillvalue=""))
+    return text.getvalue().encode("utf-8-sig"), sum(not each.is_distinct for each in drawn)
+
+
+def _strip(
+    problem: Problem, header: str, labels: list[str], names: list[str], drawn: list[Drawn]
+) -> list[list[str]]:
+    """The columns of one part of a table: the rows' labels, then each given, all with headers."""
+    return [[header, *labels]] + [
+        [given.id + f"[{given.unit.text}]" * bool(given.unit.text)]
+        + [_cell(given, each.solution.data[given.id]) for each in drawn[: len(labels)]]
+        for given in map(problem.givens.__getitem__, names)
+    ]
+
+
+def _cell(given: Given, value: float | str) -> str:
+    if given.optional and not value:
+        return "—"
+    cell = value if isinstance(value, str) else given.kind.cell(value)
+    return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
+
+
 def _first_variant(course: Course, problems: Sequence[str]) -> str:
-    """The first whose scheme suits these problems."""
+    """The first issued variant whose scheme suits these problems."""
     particular = {name for name in problems if course.problem(name).spec.schemes}
     suitable = (each for each in course.issued_variants if particular <= {*course.rows_in(each)})
     return next(suitable, course.issued_variants[0])

@@ -38,18 +38,18 @@ _SETTINGS = Settings(
 _OPTIONS = Options(diagrams=True, self_check=True)
 _UNFINISHED, _BROKEN, _BORROWER, _UNSURE, _ABSENT = 9, 14, 20, 23, (17, 28)
 _HAS_DRAFT, _MONTH_SECONDS = 5, 30 * 24 * 60 * 60
-"""This student's old draft turns up after their finished work, and so is held."""
+"""The serial of the student whose old draft turns up after their finished work, and so is held."""
 _SLIPS_BY_SERIAL = {1: 1, 3: 4, 6: 2, 8: 1}
-"""By the serial's last digit: in how many problems the student slips."""
+"""In how many problems a student slips, by the last digit of their serial."""
 _DRAWING_SLIPS: dict[int, Spoil] = {2: "no_step", 10: "flat"}
-"""By serial: students whose numbers are right, and whose lines are not."""
+"""The mistake in the diagrams of students whose numbers are right, by serial."""
 
 
 @dataclass(frozen=True)
 class Demo:
     report: Report
     files: dict[str, Path]
-    """What to open, by its Russian description."""
+    """The files worth opening, by their Russian descriptions."""
     notices: tuple[str, ...]
 
 
@@ -97,6 +97,7 @@ def demo(out: str | Path = "output/demo", progress: Progress = no_progress) -> D
 
 
 def _returns(folder: AssignmentFolder, papers: Sequence[Paper]) -> Iterator[tuple[str, bytes]]:
+    """The name and the content of each file that the invented students hand in."""
     for paper in papers:
         student = paper.student
         if student.serial in _ABSENT:

@@ -31,74 +31,10 @@ from grader.workflows.gradebook_edits import (
 )
 from grader.workflows.recovery import hold_unlisted, ready_folder
 
-FEEDBACK_STAGE = "Отзывы"
-
-
-def update_feedback(
-    folder: AssignmentFolder, report: Report, may_print: bool, progress: Progress
-) -> list[str]:
-    """Returns notices. An outdated PDF is removed even when no new one is printed."""
-    if not may_print and not folder.feedbacks.exists():
-        return []
-    outputs = folder.record.outputs()
-    settings = report.settings.model_dump_json(exclude={"closed", "checks"})
-    due: dict[int, tuple[StudentResult, str]] = {}
-    for result in report.students:
-        student, fingerprint = result.paper.student, _fingerprint(result, settings)
-        if outputs.feedback.get(student.serial) != fingerprint:
-            folder.feedback(student).unlink(missing_ok=True)
-        if result.counted and not folder.feedback(student).exists():
-            due[student.serial] = (result, fingerprint)
-    if not may_print or not due:
-        return []
-    notice = _print(folder, report, [result for result, _ in due.values()], progress)
-    outputs.feedback |= {serial: fingerprint for serial, (_, fingerprint) in due.items()}
-    folder.record.write_outputs(outputs)
-    return [notice] if notice else []
-
-
-def _print(
-    folder: AssignmentFolder, report: Report, results: list[StudentResult], progress: Progress
-) -> str:
-    from grader.documents.feedback import feedback_document
-    from grader.pdf import engine, print_documents
-
-    try:
-        notice = engine().notice
-    except InputError as error:
-        done = "Работы проверены, журнал записан; обойтись без отзывов позволяет --no-feedback."
-        raise InputError(error.fault, f"{error.mend} {done}") from None
-    with staging(folder.root) as scratch:
-        stage = AssignmentFolder(scratch)
-        stage.feedbacks.mkdir()
-        documents = [
-            feedback_document(result, report.settings, stage.feedback(result.paper.student))
-            for result in results
-        ]
-        print_documents(documents, progress, FEEDBACK_STAGE)
-        move_in(scratch, folder.root)
-    return notice
-
-
-def _fingerprint(result: StudentResult, settings: str) -> str:
-    if not result.counted:
-        return ""
-    marks = result.counted.marks
-    steps = [(mark.code, mark.verdict, mark.hint) for mark in marks.cells]
-    student = result.paper.student
-    head = (student.details, result.grade, result.final_score, result.shortfalls, result.is_late)
-    said = (
-        head,
-        result.counted.digest,
-        len(result.attempts),
-        steps,
-        marks.warnings,
-        result.override,
-    )
-    return hashlib.sha256(repr((*said, settings)).encode()).hexdigest()[:16]
-
+_FEEDBACK_STAGE = "Отзывы"
 
 Returned = Iterable[HandedFile | Rejection]
+"""The files of an upload: each with its content, or with the reason why it could not be read."""
 
 
 @file_errors()
@@ -160,7 +96,7 @@ def _graded(
         ]
         moved = _write_gradebook(folder, report)
         keep_snapshot(folder)
-        notices += update_feedback(folder, report, feedback, progress)
+        notices += _update_feedback(folder, report, feedback, progress)
     return replace(report, moved=moved, notices=(*report.notices, *notices), upload=upload)
 
 
@@ -186,13 +122,16 @@ def _take_in(
 
 
 def _title(files: Sequence[Incoming]) -> str:
-    """The archive or the file that was uploaded, or else how many files there were."""
+    """An upload's name in the history: that of its one archive or file, or the number of files."""
     tops = {each.path.parts[0] for each in files if each.path.parts}
     return f"«{tops.pop()}»" if len(tops) == 1 else count(len(files), "файл", "файла", "файлов")
 
 
 def _check_no_attempt_lost(folder: AssignmentFolder, report: Report) -> None:
-    """A lost copy must not let an earlier attempt take its place in the gradebook."""
+    """Raises InputError if the stored copy of a student's latest form is lost.
+
+    An earlier attempt must not silently take its place in the gradebook.
+    """
     files = folder.record.ledger().files
     for lost in report.rejected:
         if serial := files[lost.id].place.owner:
@@ -219,7 +158,7 @@ def _attached_by_folder(folder: AssignmentFolder, report: Report, upload: int | 
 
 
 def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[ScoreChange, ...]:
-    """Returns whose computed score is not what the last gradebook had."""
+    """Write the gradebook, and return the students whose computed score has changed since the last."""
     outputs, gradebook = folder.record.outputs(), gradebook_bytes(report)
     write_whole(folder.gradebook, gradebook)
     by_serial = {result.paper.student.serial: result for result in report.students}
@@ -233,7 +172,7 @@ def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[ScoreCha
 
 
 def _trial_copy(folder: AssignmentFolder, root: Path) -> AssignmentFolder:
-    """A copy of all that marks depend on."""
+    """Copy into `root` the folder's files that marks depend on, for a dry run."""
     printed = (
         folder.students,
         folder.all_sheets,
@@ -246,3 +185,71 @@ def _trial_copy(folder: AssignmentFolder, root: Path) -> AssignmentFolder:
         if folder.is_own(path) and path not in printed:
             (shutil.copytree if path.is_dir() else shutil.copy)(path, root / path.name)
     return AssignmentFolder(root)
+
+
+def _update_feedback(
+    folder: AssignmentFolder, report: Report, may_print: bool, progress: Progress
+) -> list[str]:
+    """Remove outdated feedback PDFs and, if `may_print`, print the missing ones.
+
+    Returns notices.
+    """
+    if not may_print and not folder.feedbacks.exists():
+        return []
+    outputs = folder.record.outputs()
+    settings = report.settings.model_dump_json(exclude={"closed", "checks"})
+    due: dict[int, tuple[StudentResult, str]] = {}
+    for result in report.students:
+        student, fingerprint = result.paper.student, _feedback_fingerprint(result, settings)
+        if outputs.feedback.get(student.serial) != fingerprint:
+            folder.feedback(student).unlink(missing_ok=True)
+        if result.counted and not folder.feedback(student).exists():
+            due[student.serial] = (result, fingerprint)
+    if not may_print or not due:
+        return []
+    notice = _print_feedback(folder, report, [result for result, _ in due.values()], progress)
+    outputs.feedback |= {serial: fingerprint for serial, (_, fingerprint) in due.items()}
+    folder.record.write_outputs(outputs)
+    return [notice] if notice else []
+
+
+def _print_feedback(
+    folder: AssignmentFolder, report: Report, results: list[StudentResult], progress: Progress
+) -> str:
+    from grader.documents.feedback import feedback_document
+    from grader.pdf import engine, print_documents
+
+    try:
+        notice = engine().notice
+    except InputError as error:
+        done = "Работы проверены, журнал записан; обойтись без отзывов позволяет --no-feedback."
+        raise InputError(error.fault, f"{error.mend} {done}") from None
+    with staging(folder.root) as scratch:
+        stage = AssignmentFolder(scratch)
+        stage.feedbacks.mkdir()
+        documents = [
+            feedback_document(result, report.settings, stage.feedback(result.paper.student))
+            for result in results
+        ]
+        print_documents(documents, progress, _FEEDBACK_STAGE)
+        move_in(scratch, folder.root)
+    return notice
+
+
+def _feedback_fingerprint(result: StudentResult, settings: str) -> str:
+    """A hash of all that a student's feedback says. The PDF is outdated once this changes."""
+    if not result.counted:
+        return ""
+    marks = result.counted.marks
+    steps = [(mark.code, mark.verdict, mark.hint) for mark in marks.cells]
+    student = result.paper.student
+    head = (student.details, result.grade, result.final_score, result.shortfalls, result.is_late)
+    said = (
+        head,
+        result.counted.digest,
+        len(result.attempts),
+        steps,
+        marks.warnings,
+        result.override,
+    )
+    return hashlib.sha256(repr((*said, settings)).encode()).hexdigest()[:16]

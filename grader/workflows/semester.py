@@ -34,7 +34,10 @@ def holds_semester(home: Path) -> bool:
 
 @contextmanager
 def semester_in(home: Path) -> Iterator[Semester]:
-    """The semester, with a person for each student of its assignments. Changes are written back."""
+    """Give the block the semester in `home`, and store any changes that it makes.
+
+    Every student of the semester's assignments has a person in it.
+    """
     with file_errors():
         was_old = has_old_semester(home)
         migrate_semester(home)
@@ -55,9 +58,10 @@ def open_semester(home: Path) -> Semester:
 
 
 def folders_and_people(folder: AssignmentFolder) -> tuple[list[AssignmentFolder], People]:
-    """The assignments that share their students with this one, itself included, and those people.
+    """The folders that share their students with this one, itself included, and those people.
 
-    They are the semester's, or all those in output/. A copy of an assignment has only itself.
+    These are the semester's assignments, or all the assignments in output/. Any other folder, and a
+    copy of an assignment, stands alone.
     """
     home = folder.root.resolve().parent
     own = AssignmentFolder(folder.root.resolve())
@@ -74,7 +78,7 @@ def folders_and_people(folder: AssignmentFolder) -> tuple[list[AssignmentFolder]
 
 
 def assignment_folders(home: Path) -> list[AssignmentFolder]:
-    """Those directly in `home`, in the order of their issue, and without copies."""
+    """The assignments' folders directly in `home`, in the order of issue, and without copies."""
     return originals_and_copies(home)[0]
 
 
@@ -82,7 +86,9 @@ def assignment_folders(home: Path) -> list[AssignmentFolder]:
 def originals_and_copies(
     home: Path,
 ) -> tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]:
-    """The assignments' folders in the order of issue, and each copy of one with its original."""
+    """The assignments' folders in the order of issue, and the original of each folder that is a
+    copy.
+    """
     found = (AssignmentFolder(path) for path in sorted(home.glob("[!.]*")) if path.is_dir())
     by_id: dict[object, list[AssignmentFolder]] = defaultdict(list)
     issued: dict[AssignmentFolder, float] = {}
@@ -126,7 +132,10 @@ def binned_folders(home: Path) -> list[AssignmentFolder]:
 
 @file_errors()
 def move_to_bin(folder: AssignmentFolder) -> None:
-    """The assignment leaves the semester whole. Its links stop working until it is brought back."""
+    """Move an assignment into the semester's bin.
+
+    Its links stop working until it is brought back.
+    """
     (bin_folder := folder.root.parent / BIN).mkdir(exist_ok=True)
     # Windows moves no folder in which a lock is held, so the lock only tells that no run is on.
     with folder.locked(waits=False):
@@ -162,7 +171,7 @@ def save_details(home: Path, changes: dict[str, str]) -> None:
 
 @file_errors()
 def replace_detail(home: Path, name: str, outdated: Sequence[str], text: str) -> None:
-    """Put `text` in the setting of this name, in each assignment that has an outdated one."""
+    """Set the setting `name` to `text` in each assignment where its value is among the `outdated`."""
     for folder in assignment_folders(home):
         with suppress(InputError):  # A damaged folder is reported where it is opened.
             if getattr(settings := folder.read_settings(), name) in outdated:
@@ -206,7 +215,7 @@ def _assignments(folders: Sequence[AssignmentFolder]) -> Iterator[Assignment]:
 
 
 def _take_details(semester: Semester, folders: Sequence[AssignmentFolder]) -> None:
-    """A new semester starts with what the assignments issued by command say of the university."""
+    """Fill a new semester's university, instructor and the like from its assignments' settings."""
     for folder in folders:
         with suppress(InputError):
             settings = folder.read_settings()
@@ -215,7 +224,7 @@ def _take_details(semester: Semester, folders: Sequence[AssignmentFolder]) -> No
 
 
 def _rank_as_original(folder: AssignmentFolder) -> tuple[bool, int, int]:
-    """Lowest for the likeliest original among copies: it has its first name, or more events."""
+    """Sorts copies of one assignment, the likeliest original first: by first name, then by events."""
     assignment, events = last_known(folder), 0
     with suppress(InputError):
         events = folder.record.ledger().last_id

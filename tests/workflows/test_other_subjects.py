@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from grader import check
 from grader.cli.as_json import report_json
-from grader.documents.defence_cards import defence_questions
+from grader.documents.printouts import defence_questions
 from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.pages.student_work import StudentWork
 from tests.support.groups import Group

@@ -21,8 +21,8 @@ from grader.results.identity import issued_to
 from grader.results.model import Attempt, StudentResult, receipt_of
 from grader.workbooks.form import form_bytes
 from grader.workflows import handing_in
-from grader.workflows.diagram_pages import DiagramTable, student_tables
 from grader.workflows.pages.answers import Answers, Draft, changed_texts
+from grader.workflows.pages.diagrams import DiagramTable, student_tables
 from grader.workflows.pages.files import Upload
 from grader.workflows.pages.served import ServedAssignment
 
@@ -34,12 +34,14 @@ _DRAFT_LOCKS = [threading.RLock() for _ in range(64)]
 
 @dataclass(frozen=True)
 class StudentWork:
+    """One request of one student to their page in one assignment."""
+
     served: ServedAssignment
     paper: Paper
     moment: float = field(default_factory=time.time, kw_only=True)
     """When the student's request reached the server. The deadline is judged by it."""
     ticket: str = field(default="", kw_only=True)
-    """Set for a visit by the access code, which classmates may hold. It names the browser."""
+    """Identifies the browser on a visit by access code, which classmates may know; else empty."""
 
     @property
     def allowance(self) -> Allowance:
@@ -47,7 +49,7 @@ class StudentWork:
 
     @cached_property
     def result(self) -> StudentResult:
-        """It holds the marks, which are not the student's to see until `is_released`."""
+        """The student's result. Its marks must not be shown to them until `is_released`."""
         return self.served.result(self.paper)
 
     @property
@@ -65,7 +67,7 @@ class StudentWork:
 
     @property
     def last_attempt(self) -> Attempt | None:
-        """However it came. A visit by the access code sees none."""
+        """The student's latest attempt, however it came. None on a visit by access code."""
         attempts = () if self.ticket else self.result.attempts
         return next((each for each in reversed(attempts) if not each.is_spare), None)
 
@@ -76,14 +78,14 @@ class StudentWork:
         return self.answers_in(last.stored) if last else Answers(self.paper)
 
     def answers_in(self, stored: str) -> Answers:
-        """Those of the stored copy at this path; blank if it is gone."""
+        """The answers in the stored copy at this path; blank if the copy is gone."""
         with suppress(OSError, InputError):
             content = self.served.opened.folder.path_of(Copy("", "", stored)).read_bytes()
             return Answers(self.paper, read_shared_form(content))
         return Answers(self.paper)
 
     def draft(self) -> Draft:
-        """The stored one. Until there is one, the draft is what was handed in."""
+        """The student's saved draft or, if there is none, the answers that they last handed in."""
         if (stored := self._draft_file.read()) and stored.ticket == self.ticket:
             with suppress(InputError, ValueError):
                 file = (stored.file, bytes.fromhex(stored.hex)) if stored.file else None
@@ -107,7 +109,7 @@ class StudentWork:
             return before if after == before else self._saved(after)
 
     def choose(self, file: Upload, may_be_blank: bool = False) -> Draft:
-        """Fill the draft from a workbook. One that is no form of theirs is refused."""
+        """Fill the draft from a workbook. Raises InputError if it is no form for their problems."""
         in_file = self._read(file)
         if not (in_file.filled or may_be_blank):
             raise InputError("нет ни одного ответа", "Впишите ответы и сохраните файл.", file[0])
@@ -123,23 +125,23 @@ class StudentWork:
         return draft.answers.differences_from(self.handed_in)
 
     def version_of(self, draft: Draft) -> str:
-        """Changes with the draft's workbook and with each attempt, but not with typing."""
+        """A hash that changes with the draft's workbook and with each attempt, but not by typing."""
         last = self.last_attempt
         return _digest(draft.file[1] if draft.file else b"", last and (last.id, last.came))
 
     def seal_of(self, draft: Draft) -> str:
-        """Names all that the student was shown, so that their «yes» can hand in nothing else."""
+        """A hash of all that the student is shown, so that their «yes» can hand in nothing else."""
         return _digest(self.version_of(draft).encode(), (draft.typed, self.is_overdue))
 
     def may_check(self, answers: Answers) -> bool:
-        """Whether their marks may be shown. This spends a self-check, if they tell of the key."""
+        """Whether these answers' marks may be shown. New readable answers use up a self-check."""
         return not answers.has_values or self.allowance.spend(answers.fingerprint)
 
     def marks(self, answers: Answers) -> Marks:
         return mark_paper(self.paper, answers.form, self.served.opened.settings)
 
     def shortfalls(self, marks: Marks) -> Sequence[str]:
-        """Why work with these marks would go back; empty if it would pass."""
+        """Why work with these marks would not pass; empty if it would."""
         return shortfalls(marks, self.served.opened.settings)
 
     def tables(self, answers: Answers, marks: Marks | None = None) -> dict[str, list[DiagramTable]]:
@@ -152,12 +154,12 @@ class StudentWork:
         return self.marks(answers) if self.allowance.has_checked(answers.fingerprint) else None
 
     def is_foreign(self, draft: Draft) -> bool:
-        """Whether its workbook is a form that was issued to another student."""
+        """Whether the draft's workbook is a form that was issued to another student."""
         owner = issued_to(self.served.opened.assignment, draft.in_file.form)
         return owner is not None and owner.serial != self.paper.student.serial
 
     def doubts(self, draft: Draft) -> list[str]:
-        """What the student must be asked about before this is taken as their attempt."""
+        """The warnings that the student must confirm before the draft is taken as their attempt."""
         doubts = []
         if self.is_foreign(draft):
             doubts.append(
