@@ -81,9 +81,7 @@ def _people(group: str, rows: Sequence[RosterRow]) -> list[Person]:
 
 
 def _is_same(one: Details, other: Details) -> bool:
-    """Whether two rows share the record book and, as a number may be misprinted, a word of the
-    name.
-    """
+    """Whether two rows share a record book and, in case of a misprint, a word of the name."""
     is_same_book = bool(one.record_book) and book_key(one.record_book) == book_key(
         other.record_book
     )

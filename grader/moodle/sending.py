@@ -152,7 +152,7 @@ def names_sentence(lead: str, names: Sequence[str]) -> list[str]:
 
 
 def _moodle_score(result: StudentResult) -> float | None:
-    """The score for Moodle: the final one, lowered to under the pass mark if the work has failed."""
+    """The final score, lowered to just under the pass mark if the work has not passed."""
     if (score := result.final_score) is None or result.passed:
         return score
     return min(score, max(0, math.ceil(result.pass_mark) - 1))

@@ -4,6 +4,7 @@ This activity is graded out of 20, so a score of 75 becomes 15:
 
 >>> content = b'''Identifier,Full name,Grade,Maximum grade
 ... Participant 7,Ivan Bakov,,20.00'''
+>>> filled = fill_worksheet(content, "Grades.csv", lambda row: MoodleGrade(75))
 >>> filled.content.decode().splitlines()[1]
 'Participant 7,Ivan Bakov,15.00,20.00'
 """

@@ -107,7 +107,7 @@ def _children(folder: Path) -> list[Path]:
 
 
 def _files(path: Path) -> Iterator[Path]:
-    """The file at `path`, or all the files below that folder, in the order in which to pack them."""
+    """The file at `path`, or all the files below that folder, in the order of packing."""
     if not path.is_dir():
         yield from filter(Path.is_file, [path])
         return

@@ -57,8 +57,7 @@ class Copy:
     stored: str = ""
     """The path of the stored copy, relative to the assignment's folder."""
     saved: float = 0
-    """The file's modification time, or the time of a hand-in by link, in seconds since the epoch.
-    """
+    """The file's own time, or that of a hand-in by link, in seconds since the epoch."""
 
 
 @dataclass(frozen=True)
@@ -176,7 +175,7 @@ class Graded:
 
 @dataclass(frozen=True)
 class Accepted:
-    """The instructor accepted the text `raw` as a right answer to step `code`, or took that back."""
+    """The instructor accepted the text `raw` as right for step `code`, or took that back."""
 
     serial: int
     code: str

@@ -61,8 +61,7 @@ class Semester:
     restored_url: str = ""
     """The server's address from a restored backup, until the instructor confirms or rejects it."""
     notice: str = ""
-    """A message that this file was recovered or migrated, kept until the instructor dismisses it.
-    """
+    """A message that this file was recovered, kept until the instructor dismisses it."""
     revision: int = 0
     """How many times the file was written; 0 for a semester that is only starting."""
     people: People = field(default_factory=People)

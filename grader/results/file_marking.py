@@ -59,7 +59,7 @@ def form_content(form: FilledForm, owner: Student | None) -> Content:
 
 
 class Marker:
-    """Gives the marks of one assignment's stored files, and keeps them in memory and in the cache."""
+    """Gives the marks of an assignment's stored files. It keeps them in memory and on disk."""
 
     def __init__(self, opened: OpenAssignment) -> None:
         self.opened = opened
@@ -111,7 +111,7 @@ class Marker:
         self._known[copy.digest, serial] = unpacked(marks, solutions)
 
     def _cache_key(self, copy: Copy, serial: int) -> str:
-        """The key includes the stored file's time and size, so a lost or changed file is noticed."""
+        """The key has the stored file's time and size, so a lost or changed file is noticed."""
         version = file_version(self.opened.folder.path_of(copy))
         return repr((self.opened.digest, copy.digest, serial, version and version[:2]))
 

@@ -126,7 +126,7 @@ class StudentIndex:
         return self._by_name.get(tuple(sorted(_words(name))), [])
 
     def named(self, name: str) -> list[Student]:
-        """The students with this full name, or else this short one: `Иванов И. И.`, `Иван Иванов`."""
+        """The students with this full name, or else this short one: `Иванов И. И.`"""
         short = (each for each in self._surnamed(name) if _is_short_for(name, each.name))
         return self.exactly_named(name) or list(short)
 

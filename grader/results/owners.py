@@ -62,7 +62,7 @@ class OwnerFinder:
         return self._attachment(file) if content.media_type else self._form(file)
 
     def better_fit(self, file: Incoming, serial: int | None) -> int | None:
-        """The serial of a student whose data the form fits clearly better than `serial`'s, if any."""
+        """The serial of another student whose data the form fits clearly better, if any."""
         group = self._students[serial - 1].group if serial else ""
         papers = sorted(self._marker.opened.papers, key=lambda each: each.student.group != group)
         by_data = {paper.solutions: paper.student.serial for paper in reversed(papers)}

@@ -164,7 +164,10 @@ class Placer:
     def _weighed(
         self, file: Incoming, place: Place, owners: OwnerFinder, uploaders: Uploaders
     ) -> Place:
-        """The final place of a form with a known owner: held if it would doubtfully lower a result."""
+        """The final place of a form whose owner is known.
+
+        If the form would lower their result, it is held unless it is plainly their own and newer.
+        """
         serial = place.serial or 0
         if not self._marker.marks(file.copy, serial).answered:
             return Place("refused", serial, NO_ANSWERS)

@@ -85,7 +85,7 @@ def follow_courses(
 
 
 def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:
-    """Keep the folder's copy of the course, and ask no more about the change with this fingerprint."""
+    """Keep the folder's copy of the course, and ask no more about this very change."""
     if source := opened.assignment.sources.get(name):
         decide(opened, CourseChanged(name, source.fingerprint, fingerprint, is_taken=False))
 

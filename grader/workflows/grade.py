@@ -158,7 +158,7 @@ def _attached_by_folder(folder: AssignmentFolder, report: Report, upload: int | 
 
 
 def _write_gradebook(folder: AssignmentFolder, report: Report) -> tuple[ScoreChange, ...]:
-    """Write the gradebook, and return the students whose computed score has changed since the last."""
+    """Write the gradebook, and return the students whose computed score has changed."""
     outputs, gradebook = folder.record.outputs(), gradebook_bytes(report)
     write_whole(folder.gradebook, gradebook)
     by_serial = {result.paper.student.serial: result for result in report.students}

@@ -132,7 +132,7 @@ def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None
 
 
 def _set_range(step: StepDraft, problem: Problem, solutions: list[Values]) -> None:
-    """Let a step be negative if some key is, and give it a floor of tolerance if some key is zero."""
+    """Let a step be negative if some key is, and give it a `floor` if some key is zero."""
     keys = _numbers(solutions, [step.id])
     if not all(map(problem.steps[step.id].possible, keys)):
         step.fields["signed"] = True

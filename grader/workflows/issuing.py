@@ -91,7 +91,7 @@ def reissue(
 
 
 def outdated_students(before: Assignment, after: Assignment) -> list[Student]:
-    """The students, as they were `before`, whose printed files do not fit the assignment `after`."""
+    """The students, as they were `before`, whose printed files are wrong for `after`."""
     pairs = zip(before.students, after.students, strict=False)
     return [
         old

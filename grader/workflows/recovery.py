@@ -29,7 +29,7 @@ _CHECK = "Проверьте в «Истории», все ли ваши пос�
 
 @file_errors()
 def ready_folder(out: str | Path | AssignmentFolder) -> AssignmentFolder:
-    """The assignment's folder, migrated if it is old, and recovered if its record was rolled back."""
+    """The assignment's folder, migrated if need be. A rolled-back record is recovered."""
     folder = out if isinstance(out, AssignmentFolder) else AssignmentFolder(Path(out))
     folder.check_exists()
     migrate_folder(folder)

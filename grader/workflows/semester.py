@@ -86,9 +86,7 @@ def assignment_folders(home: Path) -> list[AssignmentFolder]:
 def originals_and_copies(
     home: Path,
 ) -> tuple[list[AssignmentFolder], dict[AssignmentFolder, AssignmentFolder]]:
-    """The assignments' folders in the order of issue, and the original of each folder that is a
-    copy.
-    """
+    """The assignments' folders in the order of issue, and each copied folder's original."""
     found = (AssignmentFolder(path) for path in sorted(home.glob("[!.]*")) if path.is_dir())
     by_id: dict[object, list[AssignmentFolder]] = defaultdict(list)
     issued: dict[AssignmentFolder, float] = {}
@@ -171,7 +169,7 @@ def save_details(home: Path, changes: dict[str, str]) -> None:
 
 @file_errors()
 def replace_detail(home: Path, name: str, outdated: Sequence[str], text: str) -> None:
-    """Set the setting `name` to `text` in each assignment where its value is among the `outdated`."""
+    """Set the setting `name` to `text` in each assignment that has an `outdated` value."""
     for folder in assignment_folders(home):
         with suppress(InputError):  # A damaged folder is reported where it is opened.
             if getattr(settings := folder.read_settings(), name) in outdated:
@@ -224,7 +222,10 @@ def _take_details(semester: Semester, folders: Sequence[AssignmentFolder]) -> No
 
 
 def _rank_as_original(folder: AssignmentFolder) -> tuple[bool, int, int]:
-    """Sorts copies of one assignment, the likeliest original first: by first name, then by events."""
+    """Sorts an assignment's copies so that the likeliest original comes first.
+
+    That is the folder with the name that it was issued under, or else the one with more events.
+    """
     assignment, events = last_known(folder), 0
     with suppress(InputError):
         events = folder.record.ledger().last_id

@@ -77,7 +77,7 @@ def spread_corrections(
 def replace_student_link(
     folder: AssignmentFolder, serial: int, progress: Progress = no_progress
 ) -> None:
-    """Replace a student's links and access codes in all their assignments, and reprint their files."""
+    """Replace a student's links and access codes everywhere, and reprint their files."""
     folders, people = folders_and_people(folder)
     person = people.of(folder.read_assignment().id, serial)
     theirs = {student for student, key in people.enrolled.items() if key == person.id}
@@ -141,7 +141,7 @@ def group_roster(home: Path, names: Sequence[str]) -> Roster:
 
 
 def _in_line(assignment: Assignment, people: People) -> Assignment:
-    """The assignment with each student's details updated, where their person was corrected later."""
+    """The assignment with the details of each student whose person was corrected later."""
     for student in assignment.students:
         person = people.by_id.get(people.enrolled.get((assignment.id, student.serial), ""))
         if person and person.corrected > student.corrected and person.details != student.details:
@@ -151,7 +151,7 @@ def _in_line(assignment: Assignment, people: People) -> Assignment:
 
 
 def _check(assignment: Assignment, serial: int, details: Details) -> None:
-    """Raises InputError if the name is empty, a text is too long, or the record book is another's."""
+    """Raises InputError for an empty name, a very long text, or another's record book."""
     if not label_key(details.name):
         raise InputError("не вписано имя", "Впишите фамилию, имя и отчество.")
     if max(map(len, (details.name, details.record_book, details.group))) > _LONGEST_TEXT:

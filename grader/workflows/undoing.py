@@ -22,7 +22,7 @@ __all__ = ["HistoryLine", "history", "undo"]
 
 @file_errors()
 def history(out: str | Path, serial: int | None = None) -> list[HistoryLine]:
-    """An assignment's events from first to last: all, or those about the student with this serial."""
+    """An assignment's events from first to last: all, or those about one student."""
     opened = open_folder(out)
     return History(opened, opened.folder.record.ledger()).lines(serial)
 

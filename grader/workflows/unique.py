@@ -20,7 +20,7 @@ _SPARE = 0.15
 
 @dataclass(frozen=True)
 class SharedData:
-    """How many students would have the same data as another, if all got it from the variant table."""
+    """How many students would share their data, if all got it from the variant table."""
 
     students: int
     sharing: int

@@ -53,9 +53,7 @@ def has_diagrams(course: Course) -> bool:
 
 
 def own_rule(course: Course) -> str:
-    """A phrase on how the course's tables pick a student's data; empty if the instructor may
-    choose.
-    """
+    """A phrase on how the course's tables pick a student's data; empty if they do not say."""
     if not course.space or VARIANT in course.space.selectors:
         return ""
     return ", ".join(f"по {selector.wording}" for selector in course.space.selectors)

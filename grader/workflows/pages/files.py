@@ -43,7 +43,7 @@ class StoredFile(NamedTuple):
 
 
 class UploadOutcome(NamedTuple):
-    """What came of an upload: the new report, who got files, whose marks moved, what was refused."""
+    """What came of an upload: who got files, whose marks moved, and what was refused."""
 
     report: Report
     given: list[tuple[str, Student, str]]

@@ -177,9 +177,7 @@ class Home:
 
     @property
     def details(self) -> Semester:
-        """The university and the like for the register's heading, from the semester or the
-        settings.
-        """
+        """The university and the like, from the semester or from the one assignment."""
         if self.is_semester:
             return self.semester()
         settings = self.folders[0].read_settings() if self.folders else Settings()

@@ -128,7 +128,7 @@ def _received(result: StudentResult) -> float:
 
 
 def _deviation(step: Step, answer: Value, key: Value) -> str:
-    """How far an answer is from the key: in percent, or in its unit for a level or a key of zero."""
+    """How far an answer is from the key: in percent, or in its unit for a level or a zero."""
     if step.kind.is_exact or not has_value(key):
         return ""
     distance, size = step.kind.distance(answer, key), step.kind.size(key)

@@ -125,7 +125,7 @@ class StudentWork:
         return draft.answers.differences_from(self.handed_in)
 
     def version_of(self, draft: Draft) -> str:
-        """A hash that changes with the draft's workbook and with each attempt, but not by typing."""
+        """A hash that changes with the draft's workbook and each attempt, but not by typing."""
         last = self.last_attempt
         return _digest(draft.file[1] if draft.file else b"", last and (last.id, last.came))
 
