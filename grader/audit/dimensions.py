@@ -11,6 +11,7 @@ from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.course.symbolic import Expression, to_sympy
+from grader.quantities.kind import formula_constants
 from grader.quantities.units import (
     ANGLE,
     DIMENSIONLESS,
@@ -21,7 +22,7 @@ from grader.quantities.units import (
     si_unit_text,
 )
 
-Known = Mapping[str, Dimension | None]
+_Dimensions = Mapping[str, Dimension | None]
 """None fits any dimension, as zero does."""
 
 _MEND = (
@@ -37,7 +38,7 @@ class _Clash(Exception):
 def dimension_faults(problem: Problem) -> Iterator[Finding]:
     """A fault for each step whose formulas mix dimensions, unless it is `empirical`."""
     known = {name: _of_unit(quantity.unit) for name, quantity in problem.quantities.items()}
-    known.setdefault("j", DIMENSIONLESS)
+    known = dict.fromkeys(formula_constants(), DIMENSIONLESS) | known
     told: set[str] = set()
     for step in problem.steps.values():
         try:
@@ -50,7 +51,7 @@ def dimension_faults(problem: Problem) -> Iterator[Finding]:
                 yield Finding(True, step.file, step.id, str(clash), _MEND)
 
 
-def _check(step: Step, known: Known) -> None:
+def _check(step: Step, known: _Dimensions) -> None:
     def of(formula: Formula) -> Dimension | None:
         try:
             return _dimension(to_sympy(formula), known)
@@ -71,7 +72,7 @@ def _check(step: Step, known: Known) -> None:
             )
 
 
-def _dimension(node: Expression, known: Known) -> Dimension | None:
+def _dimension(node: Expression, known: _Dimensions) -> Dimension | None:
     if node.is_Symbol:
         return known.get(node.name)
     if node.is_Atom:

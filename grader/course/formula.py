@@ -1,7 +1,6 @@
 """Formula text → a whitelisted syntax tree → a fast function of named SI values."""
 
 import ast
-import cmath
 import inspect
 import keyword
 import math
@@ -11,9 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, cast
 
-from grader.course.functions import COMPLEX_FUNCTIONS, FUNCTIONS
+from grader.course.functions import all_functions
 from grader.errors import InputError, suggest
 from grader.quantities.cells import Value
+from grader.quantities.kind import Functions, all_kinds, kind_of_value
 
 Values = dict[str, Any]
 """By name: SI numbers (NaN where there is no value), words, and table columns as tuples."""
@@ -47,41 +47,41 @@ _SLIPS = (
 _ALLOWED = "В формуле допустимы числа, имена, + - * / **, скобки, сравнения и функции."
 
 
-class Leaning(dict[str, Any]):
+class BiasedValues(dict[str, Any]):
     """Values among which every close comparison is settled one way. `|` keeps that way."""
 
-    lean: int
+    bias: int
     met_edges: set[float | None]
     """Empty until a comparison among them, or in a copy by `|`, turns out to be close."""
 
     def __or__(self, more: Mapping[str, Any]) -> Values:  # type: ignore[override]
-        joined = Leaning(self)
+        joined = BiasedValues(self)
         joined.update(more)
-        joined.lean, joined.met_edges = self.lean, self.met_edges
+        joined.bias, joined.met_edges = self.bias, self.met_edges
         return joined
 
 
-def leaning(values: Values, lean: int) -> Values:
+def biased(values: Values, bias: int) -> Values:
     """A copy in which +1 or −1 settles every close comparison for or against; 0 is exact."""
-    if not lean:
+    if not bias:
         return dict(values)
-    copy = Leaning(values)
-    copy.lean, copy.met_edges = lean, set()
+    copy = BiasedValues(values)
+    copy.bias, copy.met_edges = bias, set()
     return copy
 
 
-def each_lean(work: Callable[[Values], Values], start: Values) -> list[Values]:
-    """What `work` makes of `start` with the leans 0, +1 and −1; run once if nothing is close."""
-    leaned = cast(Leaning, leaning(start, 1))
-    done = work(leaned)
-    if not leaned.met_edges:
-        return [leaning(done, 0), done, leaning(done, -1)]
-    return [work(leaning(start, 0)), done, work(leaning(start, -1))]
+def under_each_bias(work: Callable[[Values], Values], start: Values) -> list[Values]:
+    """What `work` makes of `start` with the biases 0, +1 and −1; run once if nothing is close."""
+    trial = cast(BiasedValues, biased(start, 1))
+    done = work(trial)
+    if not trial.met_edges:
+        return [biased(done, 0), done, biased(done, -1)]
+    return [work(biased(start, 0)), done, work(biased(start, -1))]
 
 
-def lean_of(values: Values) -> int:
-    """+1, −1 or 0, as `leaning` has set it."""
-    return getattr(values, "lean", 0)
+def bias_of(values: Values) -> int:
+    """+1, −1 or 0, as `biased` has set it."""
+    return getattr(values, "bias", 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +102,7 @@ class Formula:
             return math.nan
         except TypeError:
             pass
-        result = self._unusual(values)
+        result = self._of_any_kind(values)
         return result if type(result) is float else math.nan
 
     def value(self, values: Values) -> Value:
@@ -115,26 +115,20 @@ class Formula:
             return math.nan
         except TypeError:
             pass
-        return self._unusual(values)
+        return self._of_any_kind(values)
 
-    def _unusual(self, values: Values) -> Value:
+    def _of_any_kind(self, values: Values) -> Value:
         """Computed again, so that plain numbers don't pay for complex ones and words."""
         try:
-            result = self._compiled_for_complex(values)
-            if isinstance(result, str):
-                return result
-            result = result if isinstance(result, complex) else float(result)
+            result = self._compiled_for_any_kind(values)
+            kind = kind_of_value(result)
+            result = float(result) if kind.is_real else result
+            return result if math.isfinite(kind.size(result)) else math.nan
         except (ArithmeticError, ValueError, TypeError, IndexError):
             return math.nan
-        return result if cmath.isfinite(result) else math.nan
 
     def __reduce__(self) -> tuple[Callable[..., "Formula"], tuple[str, float | None]]:
         return parse_formula, (self.text, self.edge)
-
-    def text_value(self, values: Values) -> float | str:
-        """The value of a formula that may be a word, or the name of one."""
-        result = self.value(values)
-        return result if isinstance(result, float | str) else math.nan
 
     def holds(self, values: Values) -> bool:
         return self(values) == 1
@@ -144,11 +138,6 @@ class Formula:
         """Whether it has an edge. An equality has none."""
         orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
         return any(isinstance(node, orders) for node in ast.walk(self.tree))
-
-    @property
-    def inputs(self) -> frozenset[str]:
-        """All in Values that can change its result."""
-        return self.names
 
     def sides(self) -> tuple["Formula", "Formula"]:
         """The two sides of an equation."""
@@ -160,16 +149,17 @@ class Formula:
 
     @cached_property
     def _compiled(self) -> Callable[[Values], Any]:
-        return self._compile(FUNCTIONS | {"power": math.pow})
+        return self._compile({})
 
     @cached_property
-    def _compiled_for_complex(self) -> Callable[[Values], Any]:
-        return self._compile(FUNCTIONS | COMPLEX_FUNCTIONS)
+    def _compiled_for_any_kind(self) -> Callable[[Values], Any]:
+        return self._compile({n: f for kind in all_kinds() for n, f in kind.overloads.items()})
 
-    def _compile(self, functions: Mapping[str, object]) -> Callable[[Values], Any]:
+    def _compile(self, overloads: Functions) -> Callable[[Values], Any]:
         # The source is written anew from the whitelisted tree; none of the author's text is in it
         # but as a quoted string.
-        scope = {"__builtins__": {}, "ordered": _ordered, **functions}
+        scope = {"__builtins__": {}, "ordered": _ordered, "power": math.pow}
+        scope |= {**all_functions(), **overloads}
         function: Callable[[Values], Any] = eval(f"lambda v: {self._source(self.tree)}", scope)
         return function
 
@@ -219,11 +209,11 @@ def _ordered(low: float, high: float, or_equal: bool, values: Values, edge: floa
         raise ValueError
     size = max(abs(low), abs(high))
     gap = high - low
-    if type(values) is Leaning:
+    if type(values) is BiasedValues:
         room = RELATIVE_EDGE * size if edge is None else edge
         if abs(gap) <= room + 2e-12 * size:
             values.met_edges.add(edge)
-        gap += values.lean * room
+        gap += values.bias * room
     return or_equal if abs(gap) <= 1e-12 * size else gap > 0
 
 
@@ -293,12 +283,13 @@ def _checked_names(node: ast.expr, depth: int) -> set[str]:
 
 @lru_cache(maxsize=256)
 def _check_call(name: str, argument_count: int) -> None:
-    if name not in FUNCTIONS:
+    functions = all_functions()
+    if name not in functions:
         mend = _OTHER_NAMES.get(name.lower())
-        mend = f"Пишите {mend}." if mend else suggest(name, FUNCTIONS)
+        mend = f"Пишите {mend}." if mend else suggest(name, functions)
         raise InputError(f"нет такой функции: «{name}»", mend)
     try:
-        inspect.signature(FUNCTIONS[name]).bind(*range(argument_count))
+        inspect.signature(functions[name]).bind(*range(argument_count))
     except TypeError:
         raise InputError(
             f"у функции «{name}» не может быть столько аргументов: {argument_count}",

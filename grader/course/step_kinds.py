@@ -1,118 +1,89 @@
-"""Which steps are words and which are complex, as their formulas show."""
+"""Works out from its formulas which kind of answer each step gives: a word, a complex number…
+
+The kinds themselves say which operations give them, so no kind is named here.
+"""
 
 import ast
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from grader.course.functions import REAL_FUNCTIONS, ROW_FUNCTIONS
+from grader.course.functions import ROW_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.errors import InputError
-from grader.quantities.complex_number import Complex
-from grader.quantities.word import Word
+from grader.quantities.kind import Kind, all_kinds, formula_constants, kind_of_column
+from grader.quantities.units import NO_UNIT
 
-Words = Mapping[str, tuple[str, ...]]
-"""For each name that holds a word, the words that it may hold."""
+Kinds = Mapping[str, Kind]
+"""The kind of each name whose value is not a real number."""
 
 
 def with_kinds(problem: Problem) -> dict[str, Step]:
-    """The steps that are no real numbers, each with its kind."""
-    words, complexes = word_names(problem), complex_names(problem)
-    changed = {}
+    """The steps whose answers are not real numbers, each with its kind set."""
+    kinds, changed = kinds_of(problem), {}
     for name, step in problem.steps.items():
-        if name in words or step.spec.words:
-            listed = _listed(step, words.get(name, ()))
-            symbol = step.spec.symbol or "№" * step.rule.is_choice
-            kind = Word(step.unit, listed)
-            changed[name] = replace(step, own_kind=kind, symbol=symbol, exact=True)
-        elif name in complexes:
-            changed[name] = replace(step, own_kind=Complex(step.unit))
+        kind = replace(kinds.get(name, step.kind), unit=step.unit)
+        try:
+            kind = kind.offering(step.spec.words) if step.spec.words else kind
+        except InputError as error:
+            raise error.at(step.file, f"шаг «{name}»") from None
+        if name in kinds:
+            symbol = step.spec.symbol or "№" * step.rule.is_choice if kind.choices else step.symbol
+            exact = step.exact or kind.is_exact
+            changed[name] = replace(step, own_kind=kind, symbol=symbol, exact=exact)
     return changed
 
 
-def word_names(problem: Problem) -> Words:
-    """The givens, columns and steps that hold words."""
-    words: dict[str, tuple[str, ...]] = {}
-    for table in problem.handbooks.values():
-        for column in table.columns:
-            if column.is_text:
-                words[column.id] = tuple(dict.fromkeys(str(row[column.id]) for row in table.rows))
-    for name, given in problem.givens.items():
-        if given.is_text:
-            words[name] = given.kind.choices or (str(given.value or ""),)
-    while True:
-        found = {
-            name: own
-            for name, step in problem.steps.items()
-            if name not in words and (own := _step_words(step, words))
-        }
-        if not found:
-            return words
-        words |= found
+def kinds_of(problem: Problem) -> Kinds:
+    """The kind of every constant, given, handbook column and step that is not a real number."""
+    named = {name: kind_of_column(NO_UNIT, [value]) for name, value in formula_constants().items()}
+    named |= {name: quantity.own_kind for name, quantity in problem.quantities.items()}
+    kinds = {n: k for n, k in named.items() if k and not k.is_real and n not in problem.steps}
+    # Steps may stand in any order, so each pass may settle more of them.
+    while found := {
+        name: kind
+        for name, step in problem.steps.items()
+        if name not in kinds and (kind := _kind_of_step(step, kinds))
+    }:
+        kinds |= found
+    return kinds
 
 
-def words_of(node: ast.expr, words: Words) -> tuple[str, ...]:
-    """The words that an expression may give; none for a number."""
+def kind_of_expression(node: ast.expr, kinds: Kinds) -> Kind | None:
+    """The kind of value that a part of a formula gives; None for a real number."""
     match node:
-        case ast.Constant(value=str(word)):
-            return (word,)
+        case ast.Constant(value):
+            return kind_of_column(NO_UNIT, [value])
         case ast.Name() | ast.Attribute():
-            return words.get(ast.unparse(node), ())
+            return kinds.get(ast.unparse(node))
         case ast.IfExp(_, body, orelse):
-            return words_of(body, words) + words_of(orelse, words)
+            return _common([kind for x in (body, orelse) if (kind := kind_of_expression(x, kinds))])
         case ast.Call(ast.Name(name), [_, _, column]) if name in ROW_FUNCTIONS:
-            return words_of(column, words)
-    return ()
-
-
-def _step_words(step: Step, words: Words) -> tuple[str, ...]:
-    if step.rule.catalogue:
-        return words.get(step.rule.catalogue, ())
-    found = [words_of(formula.tree, words) for formula in step.rule.results]
-    return tuple(dict.fromkeys(word for each in found for word in each)) if all(found) else ()
-
-
-def _listed(step: Step, given: tuple[str, ...]) -> tuple[str, ...]:
-    """The drop-down list: the author's, or else the words that the step can give."""
-    listed = step.spec.words or given
-    if not given:
-        fault, mend = "у шага есть words, но его формула даёт не слово", "Пишите: \"'сжатие'\"."
-    elif absent := [word for word in given if word not in listed]:
-        fault, mend = f"слова «{absent[0]}» нет в списке words", "Добавьте его."
-    else:
-        return listed
-    raise InputError(fault, mend, step.file, f"шаг «{step.id}»")
-
-
-def complex_names(problem: Problem) -> set[str]:
-    """The givens, columns and steps that hold complex numbers, and `j` unless it is taken."""
-    quantities = problem.quantities
-    names = {name for name, each in quantities.items() if isinstance(each.own_kind, Complex)}
-    names |= {"j"} - quantities.keys()
-    while True:
-        found = {
-            name
-            for name, step in problem.steps.items()
-            for formula in step.rule.results or [s for pair in step.rule.balances for s in pair]
-            if name not in names and _is_complex(formula.tree, names)
-        }
-        if not found:
-            return names
-        names |= found
-
-
-def _is_complex(node: ast.expr, names: Collection[str]) -> bool:
-    match node:
-        case ast.Constant(value=complex()) | ast.Call(ast.Name("polar")):
-            return True
-        case ast.Name(name):
-            return name in names
-        case ast.Attribute():
-            return ast.unparse(node) in names
+            return kind_of_expression(column, kinds)
         case ast.Call(ast.Name(name), arguments):
-            return name not in REAL_FUNCTIONS and any(_is_complex(x, names) for x in arguments)
-        case ast.BinOp(one, _, other) | ast.IfExp(_, one, other):
-            return _is_complex(one, names) or _is_complex(other, names)
+            return _kind_of_call(name, arguments, kinds)
+        case ast.BinOp(left, _, right):
+            return _kind_of_call("", [left, right], kinds)
         case ast.UnaryOp(ast.USub() | ast.UAdd(), operand):
-            return _is_complex(operand, names)
-    return False
+            return _kind_of_call("", [operand], kinds)
+    return None
+
+
+def _kind_of_call(function: str, arguments: Sequence[ast.expr], kinds: Kinds) -> Kind | None:
+    operands = [kind_of_expression(each, kinds) for each in arguments]
+    return next((k(NO_UNIT) for k in all_kinds() if k.results_from(function, operands)), None)
+
+
+def _kind_of_step(step: Step, kinds: Kinds) -> Kind | None:
+    rule = step.rule
+    if rule.catalogue:
+        return kinds.get(rule.catalogue)
+    formulas = rule.results or [side for balance in rule.balances for side in balance]
+    kind = _common([kind_of_expression(formula.tree, kinds) for formula in formulas])
+    # The unknown of an equation is always a number.
+    return kind if kind and (rule.results or kind.is_number) else None
+
+
+def _common(cases: Sequence[Kind | None]) -> Kind | None:
+    first = next(filter(None, cases), None)
+    return first and first.among(cases)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from grader.course.formula import Formula, parse_formula
 from grader.course.model import Problem
 from grader.course.rules.system import MOST_UNKNOWNS, Equations, System, equations_of
-from grader.course.step_kinds import complex_names
+from grader.course.step_kinds import kinds_of
 from grader.course.step_model import Step
 from grader.errors import InputError, suggest
 
@@ -77,7 +77,7 @@ def with_found_systems(problem: Problem) -> dict[str, Step]:
         equations = Equations(balances, unknowns, bounds)
         if (
             _is_too_deep(problem.steps, graph, steps, DEEPEST_NESTING)
-            or not complex_names(problem).isdisjoint(unknowns)
+            or any(kind.is_number for name, kind in kinds_of(problem).items() if name in unknowns)
             or (sum(step.rule.is_implicit for step in steps) > 1 and equations.is_linear)
         ):
             changed |= _as_system("", steps, equations)

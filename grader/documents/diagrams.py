@@ -10,7 +10,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.common.text import NO_BREAK_SPACE, format_number
-from grader.course.diagrams import Diagram, Line, applies
+from grader.course.diagrams import Diagram, DiagramLine, applies
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.model import Problem
 from grader.course.schema import AxisSpec, PlotSpec
@@ -51,7 +51,7 @@ def frame_text(diagram: Diagram) -> str:
     return f"Абсцисса{down}: {x}. Ордината{across}: {y}. {diagram.spec.datum}".strip()
 
 
-def span_text(problem: Problem, diagram: Diagram, line: Line) -> str:
+def span_text(problem: Problem, diagram: Diagram, line: DiagramLine) -> str:
     """Where a curve's points go: `от 0 до $Q_р$`. Empty for a broken line."""
     if not line.curve:
         return ""
@@ -177,7 +177,7 @@ def diagram_task_blocks(solution: Solution) -> list[Block]:
 
 
 @lru_cache(maxsize=256)
-def _task_block(problem: Problem, diagram: Diagram, lines: tuple[Line, ...]) -> Block:
+def _task_block(problem: Problem, diagram: Diagram, lines: tuple[DiagramLine, ...]) -> Block:
     """It holds no value, so all variants share it."""
     titles: dict[str, list[str]] = {}
     for line in lines:

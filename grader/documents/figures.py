@@ -1,6 +1,5 @@
 """A course's figure, an SVG template or a picture, as HTML to put into a page."""
 
-import codecs
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -12,6 +11,7 @@ from xml.etree import ElementTree
 from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
+from grader.common.text import decoded
 from grader.documents.sandbox import MAX_SIZE, make_environment, printed_names, render_marked
 from grader.errors import InputError
 from grader.figures.drawing import KIT
@@ -80,20 +80,11 @@ def _environment(read: Reader) -> Environment:
         content = read(name)
         if len(content) > MAX_SIZE:
             raise InputError("рисунок слишком велик", "Уменьшите его до 5 МБ.", name)
-        return _decoded(content), name, lambda: read(name) == content
+        return decoded(content), name, lambda: read(name) == content
 
     environment = make_environment(FunctionLoader(load), escaped=True)
     environment.globals["draw"] = KIT
     return environment
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1251", errors="replace")
 
 
 def _natural_size(root: ElementTree.Element) -> tuple[float, float]:

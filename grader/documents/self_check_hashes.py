@@ -19,6 +19,7 @@ from grader.marking.self_check import Check, Meaning
 from grader.marking.slips import Slip
 from grader.marking.tolerance import relative_tolerance
 from grader.quantities.cells import Value
+from grader.quantities.kind import kind_of_value
 
 ITERATIONS = 8
 UNSURE, FIRST_HINT = 128, 256
@@ -46,7 +47,7 @@ class Grid(NamedTuple):
         A `correct` range has those that lie wholly in it, a `slip` those whose middles it holds,
         and an `unsure` one all that it touches.
         """
-        if isinstance(centre, str):
+        if not kind_of_value(centre).is_number:
             yield centre
             return
         for middle in self._turns(centre, radius):
@@ -148,7 +149,7 @@ def _place(ordinate: float, cell: str) -> int:
 
 def _exact_text(values: Sequence[Value]) -> str:
     return ",".join(
-        value if isinstance(value, str) else f"{_digits(value.real)};{_digits(value.imag)}"
+        f"{_digits(value.real)};{_digits(value.imag)}" if kind_of_value(value).is_number else value
         for value in values
     )
 
@@ -177,7 +178,7 @@ def _cells_of_one_size(centre: Value, radius: float, power: int, meaning: Meanin
         below, above = middle - (index + 1) * side, index * side - middle
         return max(below, above) + side if is_whole else max(below, above, 0)
 
-    if not isinstance(centre, complex):
+    if kind_of_value(centre).is_real:
         yield from (f"{power}:{index}:0" for index in along(centre))
         return
     for x, y in product(along(centre.real), along(centre.imag)):

@@ -9,7 +9,6 @@ from grader.common.text import FROM_SUPERSCRIPTS, INVISIBLE
 from grader.quantities import answers, complex_number, numbers, units, word
 from grader.quantities.cells import MAX_ANSWER_LENGTH
 from grader.quantities.kind import Kind
-from grader.quantities.real import Temperature
 from grader.quantities.units import Unit
 
 _WORD = r"\p{L}\p{N}_"
@@ -63,11 +62,10 @@ def spellings() -> dict[str, Any]:
 def reader_of(kind: Kind) -> dict[str, Any]:
     """What the page must know to read this kind of answer: its words, or its unit."""
     if kind.choices:
-        return {"kind": "word", "words": kind.choices}
-    name = "temperature" if isinstance(kind, Temperature) else "real" if kind.is_real else "complex"
+        return {"kind": kind.page_reader, "words": kind.choices}
     unit = kind.unit
     return {
-        "kind": name,
+        "kind": kind.page_reader,
         "unit": {"text": unit.text, "factor": unit.factor, "dimension": unit.dimension},
     }
 

@@ -21,8 +21,7 @@ from grader.marking.slips import listed_slips, without
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.solving import Solution
-from grader.solving.actions import Search
-from grader.solving.plan import loops, plan
+from grader.solving.plan import RootSearch, loops, plan
 from grader.solving.solution import work_out
 
 _SHORT_DIGITS = 4
@@ -101,7 +100,7 @@ def is_explained(solution: Solution, answers: tuple[StepMark, ...], mark: StepMa
 def is_iterated(form: ProblemMarks, step: Step) -> bool:
     """Whether the step's last digits depend on where the student stopped approximating."""
     work = plan(form.problem, frozenset([step.id]), frozenset(form.own_answers))
-    is_searched = any(isinstance(action, Search) for action in work.actions)
+    is_searched = any(isinstance(action, RootSearch) for action in work.actions)
     return is_searched or any(step in loop for loop in loops(form.problem))
 
 

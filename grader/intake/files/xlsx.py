@@ -1,5 +1,10 @@
-"""Office Open XML workbooks: calamine's values, plus what it drops from the sheet's XML."""
+"""Reading .xlsx workbooks.
 
+calamine gives the values. What it drops (number formats, formulas with no value, raised and
+struck-out text, hidden rows) is taken from the sheet's XML.
+"""
+
+import html
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -11,19 +16,30 @@ from grader.intake.files.cells import (
     Looks,
     Overlay,
     Position,
+    Run,
     SavedSheet,
     Span,
     check_extent,
     column_index,
     error_cell,
     formatted,
+    joined,
     telling_format,
     unsaved_formula,
-    with_exponents,
 )
 from grader.intake.files.grid import open_book, read_grid, refusing_damage, trimmed_sheet
 from grader.intake.files.limits import MEGABYTE, check_sheet_count
-from grader.intake.files.package import Package, elements, relationship_targets, walk_xml, with_only
+from grader.intake.files.package import (
+    WORKBOOK,
+    Package,
+    Relationship,
+    elements,
+    links_of,
+    walk_xml,
+)
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 _SECTIONS = ("fonts", "cellStyleXfs", "cellXfs", "dxfs")
 _ADDRESS = rb"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
@@ -35,68 +51,13 @@ _CELL = re.compile(rb"<(?:\w+:)?c( [^<>]*)>")
 _CELL_ADDRESS = re.compile(rb" r=[\"']" + _ADDRESS)
 _CELL_STYLE = re.compile(rb""" s=["'](\d+)""")
 
-
-# The forms of one assignment share their styles, hence the cache.
-@lru_cache(maxsize=4)
-def read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
-    """By the style's number: each `telling_format`, and the styles that strike the text out."""
-    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
-    cell_styles: list[dict[str, str]] = []
-    section, font, struck_fonts = "", -1, set()
-    for tag, attributes in elements(styles, *_SECTIONS, "numFmt", "xf", "font", "strike"):
-        if tag in _SECTIONS:
-            section = tag
-        elif tag == "numFmt" and section != "dxfs":
-            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
-        elif tag == "xf" and section == "cellXfs":
-            cell_styles.append(attributes)
-        elif tag == "font":
-            font += 1
-        elif tag == "strike" and attributes.get("val", "1") in ("1", "true"):
-            struck_fonts.add(str(font))
-    tellings = (telling_format(codes.get(each.get("numFmtId", ""), "")) for each in cell_styles)
-    return (
-        {str(style): telling for style, telling in enumerate(tellings) if telling},
-        frozenset(
-            str(n) for n, each in enumerate(cell_styles) if each.get("fontId") in struck_fonts
-        ),
-    )
-
-
-def read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
-    """The looks of the sheet whose XML this is."""
-    merged = tuple(
-        Span(*_position(left, top), *_position(right, bottom))
-        for left, top, right, bottom in _MERGE.findall(xml)
-    )
-    hidden, number = set(), 0
-    for attributes in _ROW.findall(xml) if _HIDDEN.search(xml) else ():
-        number = int(stated[1]) if (stated := _ROW_NUMBER.search(attributes)) else number + 1
-        if _HIDDEN.search(attributes):
-            hidden.add(number - 1)
-    struck = set()
-    for attributes in _CELL.findall(xml) if struck_styles else ():
-        style, place = _CELL_STYLE.search(attributes), _CELL_ADDRESS.search(attributes)
-        if style and place and style[1].decode() in struck_styles:
-            struck.add(_position(place[1], place[2]))
-    return Looks(merged, frozenset(hidden), frozenset(struck))
-
-
-def _position(letters: bytes, number: bytes) -> Position:
-    return int(number) - 1, column_index(letters.decode())
-
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
-
 _SHARED_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
+# A file within these sizes may be read without the child process.
 _SMALL_FILE = MEGABYTE // 8
 _SMALL_UNPACKED = MEGABYTE // 2
 _SMALL_TEXT = 100 * MEGABYTE
 _SMALL_WORK = 1_000_000
-"""Bytes of XML and cells, over all sheets. Small sheets may be vast, or all be one part."""
-_FEW_SHEETS = 8
-"""With more, it costs less to open the whole book once than a part of it for each sheet."""
+"""The most bytes of XML plus cells that one workbook may cost outside the child process."""
 _FAR_OR_ODD_CELL = re.compile(rb'<c(?! r="[A-Z]{1,2}\d{1,3}"(?: s="\d+")?(?: t="\w+")? ?/?>)[\s/>]')
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
 _HUGE_COUNT = re.compile(rb"""ount\s*=\s*["'](?!\d{1,6}["'])""")
@@ -105,6 +66,10 @@ _FORMULA_WITH_NO_VALUE = re.compile(
     rb"<f(?=[\s/>])(?!(?: [^<>]*)?(?:/>|>[^<]*</f>)<v>(?!0(?:\.0)?<)[^<\s])"
 )
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d{1,9})")
+
+_RUN_TEXT = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)<")
+_RAISED_RUN = re.compile(rb"""val=["']superscript""")
+_RUN_END = re.compile(rb"(</(?:\w+:)?(?:r|si|is)>)")
 
 
 class SheetEntry(NamedTuple):
@@ -122,13 +87,15 @@ class _Layout(NamedTuple):
 
 
 class XlsxBook:
+    """An .xlsx workbook whose sheets are parsed one at a time."""
+
     def __init__(self, package: Package, needs_looks: bool = True) -> None:
         self._package, self._needs_looks = package, needs_looks
         self._work_left = _SMALL_WORK
 
     @cached_property
     def is_small(self) -> bool:
-        """Whether calamine can open it in this process, where an abort would end the run."""
+        """Whether the file is safe to open in this process, where a crash would end the run."""
         package = self._package
         return (
             len(package.content) <= _SMALL_FILE
@@ -141,6 +108,7 @@ class XlsxBook:
         return self._layout.sheets
 
     def read_if_small(self, index: int, max_rows: int) -> SavedSheet | None:
+        """A sheet that is safe to read in this process; None if the child process must read it."""
         if not self.is_small or self._work_left <= 0:
             return None
         xml = self._package.read(self.sheets()[index].part)
@@ -170,32 +138,26 @@ class XlsxBook:
     def _read(self, index: int, xml: bytes, max_rows: int, had_strays: bool = False) -> SavedSheet:
         if not xml:
             raise zips.damaged()
-        formats, struck_styles = read_styles(self._styles)
+        formats, struck_styles = _read_styles(self._styles)
         scan = _SheetScan(formats, self._layout)
         if self._layout.is_manual or _has_details(xml, formats):
             walk_xml(xml, scan.opened, scan.closed, scan.text)
         entry = self.sheets()[index]
-        mended, strings = with_exponents(xml), with_exponents(self._shared_strings)
+        mended, strings = _with_exponents(xml), _with_exponents(self._shared_strings)
         parts = {entry.part: mended} | ({_SHARED_STRINGS: strings} if strings else {})
-        if self.is_small and len(self.sheets()) <= _FEW_SHEETS:
-            # calamine reads a sheet again for its merged ranges, as far as the first list of them.
-            parts[entry.part] = mended.replace(b"<sheetData", b"<mergeCells/><sheetData", 1)
-            parts |= {_STYLES: self._styles} if formats else {}
-            book = open_book(with_only(self._package, parts))
-        elif had_strays or mended != xml or strings != self._shared_strings:
+        if had_strays or mended != xml or strings != self._shared_strings:
             book = open_book(self._package.repacked(parts))
         else:
             book = self._calamine
         if book.sheet_names[index : index + 1] != [entry.name]:
             raise zips.damaged()
         rows = read_grid(book, index, scan.overlay, max_rows)
-        looks = read_looks(xml, struck_styles) if self._needs_looks else Looks()
+        looks = _read_looks(xml, struck_styles) if self._needs_looks else Looks()
         return SavedSheet(rows, scan.unsaved, (), looks, had_strays)
 
     @cached_property
     def _layout(self) -> _Layout:
-        read = self._package.read
-        return _layout(read("xl/workbook.xml"), read("xl/_rels/workbook.xml.rels"))
+        return _layout(self._package.read(WORKBOOK), links_of(self._package, WORKBOOK))
 
     @cached_property
     def _shared_strings(self) -> bytes:
@@ -211,19 +173,69 @@ class XlsxBook:
 
 
 def list_sheets(content: bytes) -> Iterator[SheetEntry]:
-    """Runs in the child process."""
+    """Yield the entry of each sheet. Runs in the child process."""
     yield from XlsxBook(Package(content)).sheets()
 
 
 def read_sheet(content: bytes, index: int, max_rows: int) -> Iterator[SavedSheet]:
-    """Runs in the child process."""
+    """Yield the one sheet at `index`. Runs in the child process."""
     yield XlsxBook(Package(content)).read(index, max_rows)
+
+
+# The forms of one assignment share their styles, hence the cache.
+@lru_cache(maxsize=4)
+def _read_styles(styles: bytes) -> tuple[dict[str, str], frozenset[str]]:
+    """The `telling_format` of each cell style, and the styles that strike text out, by number."""
+    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
+    cell_styles: list[dict[str, str]] = []
+    section, font, struck_fonts = "", -1, set()
+    for tag, attributes in elements(styles, *_SECTIONS, "numFmt", "xf", "font", "strike"):
+        if tag in _SECTIONS:
+            section = tag
+        elif tag == "numFmt" and section != "dxfs":
+            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif tag == "xf" and section == "cellXfs":
+            cell_styles.append(attributes)
+        elif tag == "font":
+            font += 1
+        elif tag == "strike" and attributes.get("val", "1") in ("1", "true"):
+            struck_fonts.add(str(font))
+    tellings = (telling_format(codes.get(each.get("numFmtId", ""), "")) for each in cell_styles)
+    return (
+        {str(style): telling for style, telling in enumerate(tellings) if telling},
+        frozenset(
+            str(n) for n, each in enumerate(cell_styles) if each.get("fontId") in struck_fonts
+        ),
+    )
+
+
+def _read_looks(xml: bytes, struck_styles: frozenset[str]) -> Looks:
+    """The merged ranges, hidden rows and struck-out cells in a sheet's XML."""
+    merged = tuple(
+        Span(*_position(left, top), *_position(right, bottom))
+        for left, top, right, bottom in _MERGE.findall(xml)
+    )
+    hidden, number = set(), 0
+    for attributes in _ROW.findall(xml) if _HIDDEN.search(xml) else ():
+        number = int(stated[1]) if (stated := _ROW_NUMBER.search(attributes)) else number + 1
+        if _HIDDEN.search(attributes):
+            hidden.add(number - 1)
+    struck = set()
+    for attributes in _CELL.findall(xml) if struck_styles else ():
+        style, place = _CELL_STYLE.search(attributes), _CELL_ADDRESS.search(attributes)
+        if style and place and style[1].decode() in struck_styles:
+            struck.add(_position(place[1], place[2]))
+    return Looks(merged, frozenset(hidden), frozenset(struck))
+
+
+def _position(letters: bytes, number: bytes) -> Position:
+    return int(number) - 1, column_index(letters.decode())
 
 
 # The forms of one assignment share these parts, hence the cache.
 @lru_cache(maxsize=4)
-def _layout(workbook: bytes, relationships: bytes) -> _Layout:
-    targets = relationship_targets(relationships)
+def _layout(workbook: bytes, links: tuple[Relationship, ...]) -> _Layout:
+    targets = {link.id: link.part for link in links}
     found = elements(workbook, "sheet", "calcPr")
     sheets = tuple(
         SheetEntry(
@@ -304,3 +316,28 @@ class _SheetScan:
         elif kind == "n" and value and (telling := self._formats.get(self._cell.get("s", "0"))):
             with refusing_damage():
                 self.overlay[position] = formatted(float(value), telling)
+
+
+def _with_exponents(xml: bytes) -> bytes:
+    """The XML with raised exponents rewritten in superscript characters, which calamine keeps."""
+    if b"superscript" not in xml:
+        return xml
+    pieces = _RUN_END.split(xml)
+    runs: dict[int, Run] = {}
+    for index in range(0, len(pieces) - 1, 2):
+        if pieces[index + 1].endswith(b"r>"):
+            if found := _RUN_TEXT.search(pieces[index]):
+                text = html.unescape(found[1].decode(errors="replace"))
+                runs[index] = text, bool(_RAISED_RUN.search(pieces[index]))
+            continue
+        whole = joined(runs.values())
+        if whole != "".join(text for text, _ in runs.values()):
+            for run in runs:
+                pieces[run], whole = _with_text(pieces[run], whole), ""
+        runs = {}
+    return b"".join(pieces)
+
+
+def _with_text(run: bytes, text: str) -> bytes:
+    start, end = next(_RUN_TEXT.finditer(run)).span(1)
+    return run[:start] + html.escape(text, quote=False).encode() + run[end:]
