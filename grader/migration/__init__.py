@@ -1,6 +1,7 @@
 """Folders and semesters of earlier formats, brought up to date. No other room knows those formats.
 
-Every command starts here, so the code that does the work is imported only when there is work.
+`migrate_folder(AssignmentFolder(path))` and `migrate_semester(home)` do nothing to what is up to
+date. Every command calls them, so the code that does the work is imported only when there is work.
 """
 
 import re
@@ -41,7 +42,7 @@ def has_old_semester(home: Path) -> bool:
 
 
 def put_aside(file: Path, kept: Path) -> None:
-    """Move an old file into the folder `kept`. Another file of its name stays there beside it."""
+    """Move an old file into the folder `kept`, without overwriting another file of its name."""
     with suppress(FileNotFoundError):  # Another run may have done it.
         content, same_name = file.read_bytes(), kept.glob(f"{file.name}*")
         if not any(each.read_bytes() == content for each in same_name):

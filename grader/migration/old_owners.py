@@ -1,4 +1,8 @@
-"""Whose each file of an old ledger was."""
+"""Whose each file of an old ledger was.
+
+Formats 1 and 2 stored no owners: each run worked them out from all the files at once. These are the
+rules of the last such release, so they must not follow later changes in `results`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,11 +23,6 @@ from grader.results.identity import StudentIndex, check_has_tasks
 from grader.results.moodle_uploaders import MoodleFile, Uploaders
 from grader.results.owners import Incoming, OwnerFinder, narrowed
 from grader.results.placing import CAME_AGAIN
-
-# Whose each file of an old ledger was.
-#
-# Formats 1 and 2 stored no owners: each run worked them out from all the files at once. These are
-# the rules of the last such release, so they must not follow later changes in `results`.
 
 _NOT_TAKEN = "Прежняя версия программы этот файл не приняла: было не понять, чей он."
 
@@ -52,19 +51,9 @@ def placed_files(
     ]
 
 
-def _with_surviving_copies(marker: Marker, files: Sequence[OldFile]) -> list[OldFile]:
-    """One content was stored once for each extension that it came with. Any copy will do."""
-    path_of = marker.opened.folder.path_of
-    kept = {each.digest: each.stored for each in files if path_of(each.copy).is_file()}
-    return [
-        each
-        if path_of(each.copy).is_file()
-        else replace(each, stored=kept.get(each.digest, each.stored))
-        for each in files
-    ]
-
-
 class _Rules:
+    """The rules by which the last release of format 2 gave files to students."""
+
     def __init__(
         self,
         marker: Marker,
@@ -82,7 +71,7 @@ class _Rules:
         )
         self._uploaders = uploaders = Uploaders(assignment, accounts, uploads)
         self._today = OwnerFinder(marker, uploaders, ())
-        """Today's rules only word the reason why a file was not taken."""
+        """Today's rules. They serve only to word the reason why a file was not taken."""
         self._known = uploaders.presumed | uploaders.tied
         """Students' serials by Moodle's participant id."""
         self._taken = set(self._known.values())
@@ -138,14 +127,14 @@ class _Rules:
         return is_kept
 
     def _keeps_old_grade(self, who: Participant, serial: int) -> bool:
-        """A form that release 1.0 counted stayed, unless another was known to be its student."""
+        """Whether a form that release 1.0 counted still did, though its uploader was unknown."""
         uploaders = self._uploaders
         if who.id in uploaders.tied or who.id in uploaders.outsiders or uploaders.is_hidden(who):
             return False
         return serial not in self._taken or uploaders.may_be(who, serial)
 
     def _attachments_owner(self, file: OldFile) -> int | None:
-        """Each clue narrowed the students down, unless it contradicted a nearer one."""
+        """The serial of the student who got an attachment, by its uploader, name or folder."""
         if who := file.uploader:
             return self._known.get(who.id)
         path = PurePosixPath(file.name)
@@ -155,18 +144,8 @@ class _Rules:
         return file.sender or (min(fitting) if len(fitting) == 1 else None)
 
 
-def _forms_by_folder(authors: Mapping[OldFile, int]) -> dict[PurePosixPath, set[int]]:
-    """For each folder that held a form in any wave, the authors of all forms in it and below it."""
-    serials = defaultdict(set)
-    with_forms = {PurePosixPath(file.name).parent for file in authors}
-    for file, serial in authors.items():
-        for folder in with_forms.intersection(PurePosixPath(file.name).parents[:-1]):
-            serials[folder].add(serial)
-    return serials
-
-
 def accounts_in(ties: OldTies, students: int) -> dict[str, Account]:
-    """By participant id. A tie to a serial beyond the number of `students` is dropped."""
+    """The old Moodle accounts by participant id. Ties to serials above `students` are dropped."""
     accounts = {}
     for key, old in ties.accounts.items():
         accounts[key] = account = Account(old.name, old.email, old.id_number, old.activity)
@@ -176,10 +155,10 @@ def accounts_in(ties: OldTies, students: int) -> dict[str, Account]:
 
 
 def sent_to_moodle(marker: Marker, ties: OldTies, files: Sequence[PlacedFile]) -> dict[str, Sent]:
-    """By participant id, for those who were sent anything.
+    """The grades and comments that were sent to Moodle, by participant id.
 
-    Release 1.0 did not note what it sent. Its comments tell its grades; where the activity takes no
-    comments, the score of any attempt of its time may be a grade of its own.
+    Release 1.0 did not note what it sent. Its comments state its grades. Where the activity takes
+    no comments, the score of any attempt from that time may be a grade that it sent.
     """
     sent = {key: Sent(each.sent_grades, each.sent_comments) for key, each in ties.accounts.items()}
     noted = {key for key, each in sent.items() if each.grades}
@@ -205,8 +184,30 @@ def sent_to_moodle(marker: Marker, ties: OldTies, files: Sequence[PlacedFile]) -
     return {key: each for key, each in sent.items() if each.grades or each.comments}
 
 
+def _with_surviving_copies(marker: Marker, files: Sequence[OldFile]) -> list[OldFile]:
+    """The files, with each lost copy replaced by another stored copy of the same content."""
+    path_of = marker.opened.folder.path_of
+    kept = {each.digest: each.stored for each in files if path_of(each.copy).is_file()}
+    return [
+        each
+        if path_of(each.copy).is_file()
+        else replace(each, stored=kept.get(each.digest, each.stored))
+        for each in files
+    ]
+
+
+def _forms_by_folder(authors: Mapping[OldFile, int]) -> dict[PurePosixPath, set[int]]:
+    """For each folder that held a form in any wave, the authors of all forms in it and below it."""
+    serials = defaultdict(set)
+    with_forms = {PurePosixPath(file.name).parent for file in authors}
+    for file, serial in authors.items():
+        for folder in with_forms.intersection(PurePosixPath(file.name).parents[:-1]):
+            serials[folder].add(serial)
+    return serials
+
+
 def _filled_rows(marker: Marker) -> Iterator[WorksheetRow]:
-    """Those of the worksheets that the program filled in. They give the activity's scale."""
+    """The rows of the worksheets that the program filled in. They give the activity's scale."""
     for path in sorted(marker.opened.folder.moodle.glob("*")):
         with suppress(OSError, InputError):
             yield from read_worksheet(path.read_bytes(), path.name) if path.suffix != ".zip" else ()

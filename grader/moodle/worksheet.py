@@ -1,4 +1,13 @@
-"""What goes back to Moodle: the offline grading worksheet and the zip of feedback files."""
+"""What goes back to Moodle: the offline grading worksheet and the zip of feedback files.
+
+This activity is graded out of 20, so a score of 75 becomes 15:
+
+>>> content = b'''Identifier,Full name,Grade,Maximum grade
+... Participant 7,Ivan Bakov,,20.00'''
+>>> filled = fill_worksheet(content, "Grades.csv", lambda row: MoodleGrade(75))
+>>> filled.content.decode().splitlines()[1]
+'Participant 7,Ivan Bakov,15.00,20.00'
+"""
 
 import csv
 import html
@@ -48,6 +57,8 @@ _DOWNLOAD_AGAIN = "Скачайте ведомость со страницы з�
 
 @dataclass(frozen=True)
 class WorksheetRow:
+    """One participant's row in the worksheet."""
+
     participant_id: str
     name: str = ""
     id_number: str = ""
@@ -55,14 +66,14 @@ class WorksheetRow:
     grade: str = field(default="", compare=False)
     maximum: str = field(default="", compare=False)
     comment: str | None = field(default=None, compare=False)
-    """As HTML; None where the activity takes no comments."""
+    """The feedback comment as HTML; None if the activity takes no comments."""
     is_locked: bool = field(default=False, compare=False)
     """Whether the grade was overridden or locked in the course's gradebook."""
     has_nothing_in: bool = field(default=False, compare=False)
     """Whether the worksheet says that nothing was handed in."""
     line: int = field(default=0, compare=False)
     submitted: date | None = field(default=None, compare=False)
-    """The day on which they last changed their submission."""
+    """The day on which the participant last changed their submission."""
 
     def points(self, score: float) -> Decimal:
         """A score of 0–100 on this row's scale, to two decimal places."""
@@ -78,8 +89,10 @@ class WorksheetRow:
 
 @dataclass(frozen=True)
 class MoodleGrade:
+    """The score and the comment to write into one row."""
+
     score: float | None
-    """From 0 to 100. None, like an empty comment, leaves the cell as it is."""
+    """The score from 0 to 100. None, like an empty comment, leaves the cell as it is."""
     comment: str = ""
 
 
@@ -87,12 +100,11 @@ class MoodleGrade:
 class FilledWorksheet:
     content: bytes
     filled: int
-    unmatched: list[str]
-    """The names in the rows that got no grade."""
+    """How many rows got a grade."""
 
 
 def read_worksheet(content: bytes, file: str) -> list[WorksheetRow]:
-    """The participants in the teacher's download."""
+    """The participants' rows in a worksheet that was downloaded from Moodle."""
     try:
         return [row for row, _ in _RawWorksheet(content).rows() if row.participant_id]
     except InputError as error:
@@ -102,7 +114,7 @@ def read_worksheet(content: bytes, file: str) -> list[WorksheetRow]:
 def fill_worksheet(
     content: bytes, file: str, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
-    """The teacher's own download, with only grades, comments and their dates changed."""
+    """The worksheet with what `grade_for` gives for each row. All other bytes stay as they are."""
     try:
         return _fill(content, grade_for)
     except InputError as error:
@@ -131,13 +143,8 @@ def feedback_zip(files: Iterable[tuple[Participant, str, bytes]]) -> bytes:
     return buffer.getvalue()
 
 
-def _file_name(name: str) -> str:
-    """With no underscore of its own making."""
-    return portable_name(clean_text(name), filler="-")
-
-
 class _RawWorksheet:
-    """The worksheet as raw fields, so that all that is not set keeps its very bytes."""
+    """The worksheet as unparsed CSV fields, so that the unchanged ones are written back exactly."""
 
     def __init__(self, content: bytes) -> None:
         check_file_size(len(content))
@@ -189,6 +196,11 @@ class _RawWorksheet:
         return (self._mark + self._declaration + "".join(lines)).encode(self._encoding)
 
 
+def _file_name(name: str) -> str:
+    """A name that is valid everywhere. Forbidden characters become hyphens, never underscores."""
+    return portable_name(clean_text(name), filler="-")
+
+
 def _fill(
     content: bytes, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
@@ -202,25 +214,24 @@ def _fill(
     table.require("grade")
     table.require("maximum")
     decimal_mark = "." if table.titles[columns["grade"]].isascii() else ","
-    filled, unmatched = 0, []
+    filled = 0
     for row, record in table.rows():
         grade = grade_for(row) if row.participant_id else None
         if grade and grade.score is not None:
             table.put(record, "grade", str(row.points(grade.score)).replace(".", decimal_mark))
             filled += 1
-        else:
-            unmatched.append(row.name or _unquoted(record[columns["identifier"]]))
         if grade and grade.comment and "comment" in columns:
             table.put(record, "comment", _as_html(grade.comment))
         if grade and "graded" in columns and (moment := _iso_time(record[columns["graded"]])):
             table.put(record, "graded", moment)
-    return FilledWorksheet(table.to_bytes(), filled, unmatched)
+    return FilledWorksheet(table.to_bytes(), filled)
 
 
 def _iso_time(cell: str) -> str:
-    """Moodle can't read its own Russian date, takes the row for outdated, and skips it.
+    """Moodle's Russian date and time as `2027-05-15 09:30`; empty for any other text.
 
-    The same moment, in a form that it reads, still protects what was graded after the download.
+    Moodle can't read its own Russian date, takes the row for outdated, and skips it. The same
+    moment, in a form that it reads, still protects what was graded after the download.
     """
     if not (found := _RUSSIAN_DATE.search(cell)):
         return ""

@@ -22,9 +22,19 @@ Fields = dict[str, Any]
 
 adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
+_WAIT_SECONDS = 60
+_FAULTS_OF_THE_DISK = {
+    sqlite3.SQLITE_FULL: errno.ENOSPC,
+    sqlite3.SQLITE_IOERR: errno.EIO,
+    sqlite3.SQLITE_BUSY: errno.EACCES,
+    sqlite3.SQLITE_READONLY: errno.EACCES,
+    sqlite3.SQLITE_CANTOPEN: errno.EACCES,
+    sqlite3.SQLITE_PERM: errno.EACCES,
+}
+
 
 class DamagedFile(InputError):
-    """A file of an assignment's folder is missing, unreadable or out of date."""
+    """A file of an assignment's folder is missing, unreadable, or older than its snapshot."""
 
 
 def stored_bytes(value: object) -> bytes:
@@ -34,7 +44,7 @@ def stored_bytes(value: object) -> bytes:
 
 
 def read_fields(path: Path) -> Fields:
-    """The file's fields as they stand. A newer format is refused."""
+    """The content of a stored JSON file, unchecked but for its version: a newer one is refused."""
     try:
         fields: Fields = json.loads(path.read_bytes())
         version = int(fields["format"])
@@ -50,7 +60,7 @@ def check_version(version: int, path: Path) -> None:
 
 
 def read_stored(path: Path, kind: type[Stored]) -> Stored:
-    """The file as a dataclass of this kind."""
+    """A stored JSON file as a dataclass of this kind. Raises DamagedFile if it does not fit."""
     try:
         value: Stored = adapter(kind).validate_python(read_fields(path))
     except ValidationError as error:
@@ -59,22 +69,12 @@ def read_stored(path: Path, kind: type[Stored]) -> Stored:
 
 
 def damaged(path: Path, place: str = "", fault: str = "файл повреждён") -> DamagedFile:
+    """The error to raise for a damaged file. Its message tells how to recover the folder."""
     mend = (
         "Ничего не перезаписано. Нажмите «Восстановить» на странице работы или выполните "
         "rgr recover ПАПКА."
     )
     return DamagedFile(fault, mend, path, place)
-
-
-_WAIT_SECONDS = 60
-_FAULTS_OF_THE_DISK = {
-    sqlite3.SQLITE_FULL: errno.ENOSPC,
-    sqlite3.SQLITE_IOERR: errno.EIO,
-    sqlite3.SQLITE_BUSY: errno.EACCES,
-    sqlite3.SQLITE_READONLY: errno.EACCES,
-    sqlite3.SQLITE_CANTOPEN: errno.EACCES,
-    sqlite3.SQLITE_PERM: errno.EACCES,
-}
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def new_database(path: Path, tables: str = "") -> Iterator[sqlite3.Connection]:
-    """A connection to a new file with these tables, which takes the place of `path` once whole."""
+    """A connection to a new database with these tables. It replaces `path` when the block ends."""
     with staging(path.parent) as stage:
         (draft := stage / path.name).touch()
         with transaction(draft) as database:
@@ -110,6 +110,6 @@ def new_database(path: Path, tables: str = "") -> Iterator[sqlite3.Connection]:
 
 
 def copy_database(source: Path, target: Path) -> None:
-    """A whole copy, even while another process writes to the source."""
+    """Make a consistent copy of a database, even while another process writes to it."""
     with transaction(source) as original, new_database(target) as copy:
         original.backup(copy)

@@ -21,12 +21,14 @@ from grader.solving import Solution, solve
 
 @dataclass(frozen=True)
 class OpenAssignment:
+    """An assignment with its settings and courses loaded, ready for printing and marking."""
+
     folder: AssignmentFolder
     assignment: Assignment
     settings: Settings
     courses: Mapping[str, Course]
     fingerprints: tuple[str, ...] = ()
-    """Of the courses as they were when opened. Marks are reused only under the same ones."""
+    """The courses' fingerprints when they were opened. Cached marks are valid only for these."""
 
     @property
     def course(self) -> Course:
@@ -46,12 +48,12 @@ class OpenAssignment:
 
     @cached_property
     def papers(self) -> list[Paper]:
-        """In the order of the students' serials."""
+        """Each student's paper, in the order of their serials."""
         return list(map(self.paper, self.assignment.students))
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """Each distinct one once."""
+        """The solved problems of all papers. One that several students share is listed once."""
         return list(dict.fromkeys(each for paper in self.papers for each in paper.solutions))
 
     def paper(self, student: Student) -> Paper:
@@ -77,7 +79,7 @@ class OpenAssignment:
         return self.courses[name].folder.root == (self.folder.courses / name).resolve()
 
     def check_keys(self) -> None:
-        """A course edited since the issue must still solve all that was issued."""
+        """Raises InputError if a course was so edited that some issued data has no solution."""
         for solution in self.solutions:
             for step in solution.problem.asked:
                 if not has_value(solution.values[step.id]):
@@ -85,7 +87,7 @@ class OpenAssignment:
                     raise InputError(fault, "Исправьте формулу.", step.file, f"шаг «{step.id}»")
 
     def check_weights(self) -> None:
-        """A misspelt code would silently weigh nothing."""
+        """Raises InputError if the settings give a weight to a problem or step that is unknown."""
         problems = {solution.problem for solution in self.solutions}
         for code in self.settings.weight_of:
             name = code.partition(".")[0]
@@ -101,18 +103,16 @@ class OpenAssignment:
         return _solved(problem, *task.data.items())
 
 
-@lru_cache(maxsize=2048)
-def _solved(problem: Problem, *issued: tuple[str, float | str]) -> Solution:
-    return solve(problem, problem.completed(dict(issued)))
-
-
 def due_for(settings: Settings, work: Work) -> date | None:
-    """The student's last day: the later of the deadline and their extension. None if no date."""
+    """The student's last day: the later of the deadline and their extension.
+
+    None if no deadline.
+    """
     return settings.due and max(settings.due, work.extension or settings.due)
 
 
 def day_of(moment: float) -> date:
-    """The day by this computer's clock. A file's own time may be anything, and then it is day 1."""
+    """The day of a moment by this computer's clock; `date.min` for a time out of all range."""
     try:
         return date.fromtimestamp(moment)
     except (OverflowError, OSError, ValueError):
@@ -120,7 +120,7 @@ def day_of(moment: float) -> date:
 
 
 def check_may_hand_in(opened: OpenAssignment, serial: int, day: date | None = None) -> None:
-    """Raises InputError, fit to show the student, unless their work is taken on that day."""
+    """Raises InputError, worded for the student, if their work is not accepted on that day."""
     settings, ask = opened.settings, "Обратитесь к преподавателю."
     if settings.closed or opened.assignment.students[serial - 1].expelled:
         raise InputError("приём работ по этому заданию закрыт", ask)
@@ -128,3 +128,8 @@ def check_may_hand_in(opened: OpenAssignment, serial: int, day: date | None = No
         due = due_for(settings, opened.folder.record.ledger().work(serial))
         if due and (day or date.today()) > due:
             raise InputError(f"срок сдачи истёк {due:%d.%m.%Y}, и работы не принимаются", ask)
+
+
+@lru_cache(maxsize=2048)
+def _solved(problem: Problem, *issued: tuple[str, float | str]) -> Solution:
+    return solve(problem, problem.completed(dict(issued)))

@@ -45,8 +45,9 @@ class Outputs:
     """What the folder's gradebook and feedback were last written with. No mark depends on it."""
 
     scores: dict[int, float] = field(default_factory=dict)
+    """The computed scores in the last gradebook, by serial."""
     gradebook_digest: str = ""
-    """The gradebook's SHA-256. While it holds, nothing was typed in."""
+    """The SHA-256 of the gradebook as written. While the file matches it, nothing was typed in."""
     feedback: dict[int, str] = field(default_factory=dict)
     """By serial, a fingerprint of what each feedback PDF says."""
 
@@ -61,7 +62,7 @@ class Action:
         """The id that its first event gets."""
 
     def add(self, event: Event, moment: float | None = None) -> Entry:
-        """`moment` is when it happened, in seconds since the epoch; by default, now."""
+        """Add an event that happened at `moment`, in seconds since the epoch; by default, now."""
         moment = time.time() if moment is None else moment
         entry = Entry(self.ledger.last_id + 1, moment, self._channel, self.id, event)
         self.ledger = self.ledger.after(entry)
@@ -70,7 +71,10 @@ class Action:
 
 
 class Record:
-    """The file, and the ledger of as much of it as was read. Only new rows are read again."""
+    """Reads and appends to a record's file.
+
+    It keeps the ledger in memory, and reads only new rows.
+    """
 
     _ledger: Ledger
     _seals: list[str]
@@ -102,7 +106,10 @@ class Record:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """No other thread or process appends meanwhile. Such blocks may be nested."""
+        """Keep other threads and processes from appending during the block.
+
+        Blocks may be nested.
+        """
         with self._in_turn:
             was_locked = self._is_locked
             with nullcontext() if was_locked else locked(self.path.with_name(".record.lock")):
@@ -114,7 +121,10 @@ class Record:
 
     @contextmanager
     def action(self, channel: Channel) -> Iterator[Action]:
-        """Appends the events that the block adds. They are on disk when it has ended."""
+        """Give the block an `Action` to add events to.
+
+        They are on disk when the block has ended.
+        """
         with self.locked():
             self._version = None
             action = Action(self.ledger(), channel)
@@ -132,7 +142,7 @@ class Record:
                 raise
 
     def add(self, channel: Channel, event: Event) -> Entry:
-        """An action of one event."""
+        """Append one event as an action of its own."""
         with self.action(channel) as action:
             return action.add(event)
 
@@ -147,7 +157,7 @@ class Record:
             self._forget()
 
     def write_witness(self) -> None:
-        """Note the last event that was read or written as the one that the record must have."""
+        """Write the id and the seal of the last known event into the witness file."""
         # A witness that lags behind does no harm, and the events are safe already.
         with suppress(OSError, InputError):
             if self._witness:
@@ -156,7 +166,7 @@ class Record:
                 write_whole(self._witness, text.encode(), durable=False)
 
     def check_belongs_to(self, assignment_id: str) -> None:
-        """Every assignment's record has the same file name, so one may be copied over another."""
+        """Raises DamagedFile if this is another assignment's record, copied here by mistake."""
         with transaction(self.path) as database:
             if database.execute("SELECT id FROM assignment").fetchone() != (assignment_id,):
                 raise damaged(self.path, fault="это записи другого задания")
@@ -184,6 +194,7 @@ class Record:
         self._version = None
 
     def _witnessed(self) -> tuple[int, str]:
+        """The id and the seal in the witness file; those of an empty record if it is unreadable."""
         with suppress(OSError, ValueError):
             if self._witness:
                 last, seal = self._witness.read_text("ascii").split()
@@ -191,6 +202,7 @@ class Record:
         return 0, ""
 
     def _catch_up(self, database: sqlite3.Connection, witnessed: tuple[int, str]) -> None:
+        """Bring the ledger up to the file. Raises OlderRecord if the witnessed event is missing."""
         last = len(self._seals) - 1
         known = database.execute("SELECT seal FROM events WHERE id = ?", (last,)).fetchone()
         if known != (self._seals[-1],):
@@ -215,24 +227,24 @@ class Record:
 
 
 def last_seal(path: Path) -> str | None:
-    """That of the last event in a record's file; None if the file can't be read."""
+    """The seal of the last event in a record's file; None if the file can't be read."""
     with suppress(DamagedFile), transaction(path) as database:
         row = database.execute("SELECT seal FROM events ORDER BY id DESC LIMIT 1").fetchone()
         return str(row[0]) if row else ""
     return None
 
 
-def utc_text(seconds: float) -> str:
+def _utc_text(seconds: float) -> str:
     """A moment as the record stores it: `2027-05-15T09:30:00.000+00:00`."""
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
 
 
 def _insert(database: sqlite3.Connection, entries: Iterable[Entry], seal: str) -> list[str]:
-    """Returns their seals. `seal` is that of the row before them."""
+    """Insert the entries after the row that has this `seal`, and return their own seals."""
     rows = []
     for number, moment, channel, action, event in entries:
         body = adapter(type(event)).dump_json(event, exclude_defaults=True).decode()
-        row = (number, utc_text(moment), channel, action, type(event).__name__, body)
+        row = (number, _utc_text(moment), channel, action, type(event).__name__, body)
         rows.append((*row, seal := _sealed(seal, row)))
     database.executemany("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
     return [row[-1] for row in rows]

@@ -28,7 +28,7 @@ def defence_cards(report: Report, serials: Iterable[int], with_answers: bool) ->
 
 @file_errors()
 def register_pdf(register: SemesterRegister, semester: Semester, group: str = "") -> bytes:
-    """The «ведомость» of one group, or a page for each group."""
+    """A PDF with the «ведомость» of one group, or with a page for each group."""
     register = register.of_group(group) if group else register
     with TemporaryDirectory(prefix="rgr-") as scratch:
         document = register_document(register, _heading(semester), Path(scratch, "register.pdf"))
@@ -37,7 +37,7 @@ def register_pdf(register: SemesterRegister, semester: Semester, group: str = ""
 
 
 def register_xlsx(register: SemesterRegister, semester: Semester, group: str = "") -> bytes:
-    """The same as a workbook."""
+    """A workbook with the «ведомость» of one group, or of all groups."""
     return register_workbook(register.of_group(group) if group else register, _heading(semester))
 
 

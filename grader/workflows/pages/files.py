@@ -27,7 +27,13 @@ from grader.workflows.backup import write_backup
 from grader.workflows.grade import grade
 from grader.workflows.pages.served import ServedAssignment
 
+# The pages may not import `intake`, and take its limits from here.
+__all__ = ["MAX_FILE_BYTES", "MAX_UNPACKED_BYTES", "MEGABYTE", "megabytes"]
+
 _LINK_COLUMNS = (("ФИО", 36), ("Номер зачётки", 16), ("Группа", 12), ("Личная ссылка", 60))
+
+Upload = tuple[str, bytes]
+"""A file's name and content."""
 
 
 class StoredFile(NamedTuple):
@@ -36,9 +42,55 @@ class StoredFile(NamedTuple):
     media_type: str
 
 
+class UploadOutcome(NamedTuple):
+    """What came of an upload: who got files, whose marks moved, and what was refused."""
+
+    report: Report
+    given: list[tuple[str, Student, str]]
+    """Each new file that a student got: its name, the student, and any remark."""
+    moves: tuple[ScoreChange, ...]
+    rejected: list[RefusedFile]
+
+
+def checked_upload(name: str, content: bytes) -> Upload:
+    """The upload under a name that is safe to show. Raises InputError if the file is too large."""
+    try:
+        check_file_size(len(content))
+    except InputError as error:
+        raise error.at(safe_name(name)) from None
+    return safe_name(name), content
+
+
+def take_files(
+    served: ServedAssignment, files: Sequence[tuple[str, bytes, float]], progress: Progress
+) -> UploadOutcome:
+    """Take in and mark uploaded files, each given as its name, its content and its time."""
+    named = [(safe_name(name), content, modified) for name, content, modified in files]
+    uploads = (item for at, file in enumerate(named) for item in collect_upload(*file, at))
+    before, root = served.report(), served.opened.folder.root
+    report = grade(root, feedback=False, progress=progress, uploads=uploads, channel="page")
+    given = [
+        (file.copy.name, report.students[serial - 1].paper.student, file.place.reason)
+        for file in served.ledger().all_files()
+        if (serial := file.place.owner) and report.upload and file.turn >= report.upload
+        if not file.arrival.sender
+    ]
+    names = tuple(name for name, _, _ in named)
+    rejected = [each for each in report.rejected if each.file.startswith(names)]
+    return UploadOutcome(report, given, report.moves_since(before), rejected)
+
+
+def as_uploaded(error: InputError, copy: Path, name: str) -> InputError:
+    """The same error, naming the file as it was uploaded in place of its temporary copy."""
+    file = safe_name(name) if error.file in (str(copy), copy.name) else error.file
+    return InputError(error.fault, error.mend, file, error.place)
+
+
 @file_errors()
 def handed_file(served: ServedAssignment, digest: str, to_view: bool = False) -> StoredFile | None:
-    """A file that was handed in. An attachment is named and typed by its content.
+    """The handed-in file with this SHA-256, if any.
+
+    An attachment is named and typed by its content.
 
     With `to_view`, a picture that browsers can't show, such as an iPhone's, comes as a JPEG.
     """
@@ -59,7 +111,10 @@ def students_files(served: ServedAssignment) -> list[Path]:
 
 
 def backup_of(home: Path) -> tuple[int, Iterator[bytes]]:
-    """The size of a full backup, and its pieces. It lies on disk only until they are read."""
+    """The size of a full backup, and its bytes in pieces.
+
+    Its temporary file goes once they are read.
+    """
     scratch = TemporaryDirectory(prefix="rgr-")
     write_backup(home, archive := Path(scratch.name, "backup.zip"))
 
@@ -100,63 +155,3 @@ def zip_of(root: Path, paths: Iterable[Path], made: Mapping[str, bytes] | None =
             archive.writestr(inner_name, content)
     spool.seek(0)
     return spool
-
-
-__all__ = [
-    "MAX_FILE_BYTES",
-    "MAX_UNPACKED_BYTES",
-    "MEGABYTE",
-    "Upload",
-    "UploadOutcome",
-    "as_uploaded",
-    "checked_upload",
-    "megabytes",
-    "take_files",
-]  # fmt: skip
-
-Upload = tuple[str, bytes]
-"""A file's name and content."""
-
-
-def checked_upload(name: str, content: bytes) -> Upload:
-    """The upload under a name that is safe to show. One over the limit is refused."""
-    try:
-        check_file_size(len(content))
-    except InputError as error:
-        raise error.at(safe_name(name)) from None
-    return safe_name(name), content
-
-
-class UploadOutcome(NamedTuple):
-    """What came of one upload."""
-
-    report: Report
-    given: list[tuple[str, Student, str]]
-    """Each new file that a student got: its name, the student, and any remark."""
-    moves: tuple[ScoreChange, ...]
-    rejected: list[RefusedFile]
-
-
-def take_files(
-    served: ServedAssignment, files: Sequence[tuple[str, bytes, float]], progress: Progress
-) -> UploadOutcome:
-    """Mark these files, each with its name, its content and its time."""
-    named = [(safe_name(name), content, modified) for name, content, modified in files]
-    uploads = (item for at, file in enumerate(named) for item in collect_upload(*file, at))
-    before, root = served.report(), served.opened.folder.root
-    report = grade(root, feedback=False, progress=progress, uploads=uploads, channel="page")
-    given = [
-        (file.copy.name, report.students[serial - 1].paper.student, file.place.reason)
-        for file in served.ledger().all_files()
-        if (serial := file.place.owner) and report.upload and file.turn >= report.upload
-        if not file.arrival.sender
-    ]
-    names = tuple(name for name, _, _ in named)
-    rejected = [each for each in report.rejected if each.file.startswith(names)]
-    return UploadOutcome(report, given, report.moves_since(before), rejected)
-
-
-def as_uploaded(error: InputError, copy: Path, name: str) -> InputError:
-    """The same error, naming the file as it was uploaded in place of its temporary copy."""
-    file = safe_name(name) if error.file in (str(copy), copy.name) else error.file
-    return InputError(error.fault, error.mend, file, error.place)

@@ -21,17 +21,15 @@ from grader.workflows.pages.served import ServedAssignment, Watched
 from grader.workflows.recovery import ready_folder
 from grader.workflows.students import spread_corrections
 
-__all__ = ["BrokenAssignment", "DamagedFile", "Enrolment", "Home"]
-
 Enrolment = tuple[ServedAssignment, Paper]
-"""One student in one assignment."""
+"""One student in one assignment: the assignment, and the student's paper in it."""
 
 
 class BrokenAssignment(NamedTuple):
-    """Why an assignment does not open."""
+    """An assignment that does not open, and why."""
 
     name: str
-    """That of its folder."""
+    """The name of its folder."""
     error: InputError
 
     @property
@@ -40,7 +38,10 @@ class BrokenAssignment(NamedTuple):
 
 
 class Home:
-    """With no folder, the semester in output/. A folder that holds a semester is served whole."""
+    """All that a server serves: a semester's folder, or the folder of one assignment.
+
+    With no folder given, it is the semester in output/.
+    """
 
     def __init__(self, folder: str | Path | None) -> None:
         self.root = root = Path(folder or semester.DEFAULT_HOME).resolve()
@@ -100,7 +101,10 @@ class Home:
         return self.is_semester or not self.folders
 
     def served(self, folder: AssignmentFolder) -> ServedAssignment:
-        """Raises InputError if the folder is damaged."""
+        """The assignment in this folder, reopened if it has changed.
+
+        Raises InputError if damaged.
+        """
         if folder.root not in self._served:
             watched = Watched(
                 partial(ServedAssignment, folder), folder.assignment_file, folder.settings_file
@@ -115,7 +119,7 @@ class Home:
         return self.served(folder) if (folder := self.folder_named(name)) else None
 
     def assignments(self) -> tuple[list[ServedAssignment], list[BrokenAssignment]]:
-        """Those that open, and the faults of the rest: a damaged one must not stop the others."""
+        """The assignments that open, and the broken ones, which must not stop the others."""
         opened, faults = [], []
         for folder in self.folders:
             try:
@@ -125,7 +129,10 @@ class Home:
         return opened, faults
 
     def find(self, look_in: Callable[[ServedAssignment], Paper | None]) -> Enrolment | None:
-        """The first student found. If none is, and some folder is damaged, raises its fault."""
+        """The first assignment in which `look_in` finds a paper, with that paper.
+
+        If it finds none and some folder is damaged, that folder's error is raised.
+        """
         assignments, faults = self.assignments()
         for served in assignments:
             if paper := look_in(served):
@@ -158,7 +165,7 @@ class Home:
         ]
 
     def register(self) -> SemesterRegister:
-        """Every student across all the assignments that open."""
+        """The register of all people across all the assignments that open."""
         reports = [served.report() for served in self.assignments()[0]]
         self._people = [], People()  # People may have been corrected, or added to a group.
         return semester_register(reports, self.people())
@@ -170,7 +177,7 @@ class Home:
 
     @property
     def details(self) -> Semester:
-        """What heads the register: the semester's own, or else what the one assignment says."""
+        """The university and the like, from the semester or from the one assignment."""
         if self.is_semester:
             return self.semester()
         settings = self.folders[0].read_settings() if self.folders else Settings()
@@ -221,5 +228,5 @@ class Home:
                 self.served(served.opened.folder).report()
 
     def _own_assignment(self) -> Assignment:
-        """Even with its file lost, the instructor must get in to recover it."""
+        """The lone assignment, or its snapshot: the instructor needs its link to recover it."""
         return semester.last_known(self._own) or self._own.read_assignment()
