@@ -18,8 +18,7 @@ Cells = dict[OverrideField, str]
 
 
 Channel = Literal["command", "page", "link", "program"]
-"""How an event came: by a command, from the instructor's pages, through a student's personal
-link, or from the program itself, as in a migration."""
+"""How an event came: from a command, a page, a student's link, or the program itself."""
 
 Status = Literal["given", "spare", "held", "refused", "aside"]
 """What became of a file. A `spare` form is its student's, but came together with a better one."""
@@ -151,7 +150,7 @@ class Placed:
     file: int
     place: Place
     content: Content | None = None
-    """Set where a file that could not be read at first was read now."""
+    """The file's content, if it could not be read at first but has been read now."""
 
 
 @dataclass(frozen=True)
@@ -275,7 +274,7 @@ class Entry(NamedTuple):
 
     id: int
     time: float
-    """In seconds since the epoch."""
+    """When the event happened, in seconds since the epoch."""
     channel: Channel
     action: int
     """The id of the first event that was written together with it; often its own."""

@@ -27,7 +27,7 @@ class File:
 
     id: int
     upload: int
-    """The id of the action that brought it."""
+    """The id of the upload or the hand-in that brought the file."""
     arrival: events.Arrived
     content: Content
     place: Place

@@ -85,7 +85,7 @@ class Student:
     group: str
     variant: str
     stem: str
-    """The name of their files without the extension: valid on Windows, and unlike any other's."""
+    """The name of the student's files, less the extension. It is unique, and valid on Windows."""
     tasks: tuple[Task, ...]
     email: str = ""
     has_record_book: bool = True
@@ -96,11 +96,11 @@ class Student:
     links_replaced: int = 0
     """How many times the student's link and access code were replaced."""
     picked: str = ""
-    """How their data was picked, as a sentence for the sheet."""
+    """How the student's data was picked, as a sentence for the sheet."""
     former_books: tuple[str, ...] = ()
     """The student's record books before corrections."""
     corrected: float = 0
-    """When their details were last corrected, in seconds since the epoch."""
+    """When the student's details were last corrected, in seconds since the epoch."""
     person: str = ""
     """The id of the semester's `Person` that this student is, if that was known at the issue."""
 
@@ -127,7 +127,7 @@ class Assignment:
     links_replaced: int = 0
     """How many times the instructor's own link was replaced."""
     issued: float = field(default=0, compare=False)
-    """When it was first written, in seconds since the epoch. It orders a semester's assignments."""
+    """When the assignment was issued, in seconds since the epoch. A semester is ordered by it."""
     first_folder: str = field(default="", compare=False)
     """The name of the folder that it was issued into. This tells the original from a copy."""
     revision: int = field(default=0, compare=False)

@@ -18,11 +18,11 @@ class Person:
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     email: str = ""
     former: tuple[Details, ...] = ()
-    """What their details were before each correction."""
+    """The person's details before each correction."""
     corrected: float = 0
     """When the details were last corrected, in seconds since the epoch."""
     is_listed: bool = True
-    """False for one who was taken off their group's list, and so gets no new assignment."""
+    """False if the person was taken off their group's list, and so gets no new assignment."""
 
     @property
     def versions(self) -> tuple[Details, ...]:

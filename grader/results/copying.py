@@ -28,7 +28,7 @@ from grader.solving import Solution, solve
 _SHARE_THAT_FITS = 0.85
 """This share of a problem's answers must fit another key before that is a sign."""
 _MOST_WHO_SHARE = 10
-"""A wrong value that more students have is a common mistake."""
+"""A wrong value that more students than this have is a common mistake, and no sign."""
 _FEWEST_PASTED = 3
 """So many wrong answers must equal another student's right ones to count as pasted."""
 _ENOUGH_DEPARTURES = 5

@@ -23,7 +23,7 @@ _PASSING = re.compile(
     r"зач|сда[нл]|принят|защищ|отл(?!ож)|хор|уд(ов|$)|[345](?!\d)|pass|ok$|[a-e]$"
 )
 _DENIED = re.compile(r"[^,;(]*\bне\b", re.IGNORECASE)
-"""A «не» in the first clause, as in «зачёт не сдан»."""
+"""Finds a «не» in a typed grade's first clause, as in «зачёт не сдан»."""
 _LOWEST_PASS, _TOP_OF_SHORT_SCALES = 3, 12
 
 
@@ -226,7 +226,7 @@ class Report:
     is_released: bool = False
     held: tuple[HeldFile, ...] = ()
     last_event: int = 0
-    """The id of the last event that it takes into account."""
+    """The id of the last event that the report takes into account."""
     upload: int | None = None
     """The id of the upload that this run made, if it brought anything new."""
 

@@ -22,7 +22,7 @@ class MoodleFile(NamedTuple):
     """The id of the upload that brought the file. Later downloads have higher ids."""
     who: Participant
     named: int | None
-    """The serial of the student whom it names, if it is a form."""
+    """The serial of the student whom the file names, if it is a form."""
 
 
 def moodle_files(ledger: Ledger) -> list[MoodleFile]:

@@ -1,4 +1,4 @@
-"""Whose a newly arrived file is: by its content, its name, its folder and its uploader."""
+"""Decides whose a new file is, from its content, its name, its folder and its uploader."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -19,7 +19,7 @@ ANOTHERS_WORK = "Это работа другого студента. Загру
 _NOBODYS = "Это рисунок, PDF или документ Word, а не бланк, и не понять, чей он."
 _BY_FOLDER = "Имени в названии нет; файл лежал в одной папке с бланком этого студента."
 _MOST_IN_OWN_FOLDER = 2
-"""A folder with forms of more students is a whole wave's, whomever it is named after."""
+"""A folder with forms of more students than this is nobody's own, whatever its name."""
 _MOST_TRIED, _CLEARLY_BETTER = 100, 10
 
 

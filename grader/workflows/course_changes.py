@@ -1,4 +1,4 @@
-"""A course that was changed after the issue: taken at once, unless that would move a mark."""
+"""Follows changes to a course after the issue. A change that would move a mark waits."""
 
 from dataclasses import dataclass
 

@@ -97,7 +97,7 @@ class Home:
 
     @property
     def may_issue(self) -> bool:
-        """A server that was started on one assignment's folder takes no second assignment."""
+        """Whether an assignment may be issued. A lone folder takes no second one."""
         return self.is_semester or not self.folders
 
     def served(self, folder: AssignmentFolder) -> ServedAssignment:

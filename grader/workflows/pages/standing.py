@@ -1,4 +1,4 @@
-"""What a student is told of their files and their assignments. None of it gives a mark away."""
+"""What a student is told of their files and their assignments. It never reveals a score."""
 
 from datetime import date
 from typing import NamedTuple
