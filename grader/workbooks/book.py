@@ -13,6 +13,7 @@ from grader.workbooks.sheet import (
     AUTHOR,
     MARGINS,
     NO_DATE,
+    Chart,
     Column,
     Formula,
     Rich,
@@ -20,12 +21,13 @@ from grader.workbooks.sheet import (
     Styled,
     storable,
 )
-from grader.workbooks.styles import FONT_NAME, GREY, Style
+from grader.workbooks.styles import FONT_NAME, GREY, PLAIN, Style
 
-_LONGEST_NAME = 31
+_LONGEST_NAME, _LONGEST_LIST = 31, 255
 _NOT_IN_NAME = re.compile("[][:*?/\\\\'\U00010000-\U0010ffff]")
 _MOST_ROWS_IN_MEMORY = 50_000
 _A4 = 9
+_UNSEEN = Style(number_format=";;;")
 
 Formats = Callable[..., Any]
 """XlsxWriter's format for a style, with any further properties."""
@@ -40,6 +42,19 @@ class Book:
         self._sheets.append(Sheet(self._free_name(name), columns, landscape))
         return self._sheets[-1]
 
+    def drop_down(self, sheet: Sheet, cell: str, words: Sequence[str]) -> None:
+        """Let this cell of the sheet take only one of these words."""
+        source = '"{}"'.format(",".join(words).replace('"', '""'))
+        if len(source) > _LONGEST_LIST or any("," in word for word in words):
+            # Such a list has to stand in cells, so it gets a hidden sheet.
+            listed = self.sheet("Список", [Column("", 20, PLAIN)])
+            listed.is_hidden = True
+            for word in words:
+                listed.add(word)
+            source = f"'{listed.name}'!$A$1:$A${len(words)}"
+        rule = {"validate": "list", "source": source, "error_message": "Выберите ответ из списка."}
+        sheet.validations.append((cell, rule))
+
     def to_bytes(self) -> bytes:
         """The .xlsx file."""
         from xlsxwriter import Workbook
@@ -49,7 +64,7 @@ class Book:
         with Workbook(buffer, {"constant_memory" if is_big else "in_memory": True}) as workbook:
             workbook.set_properties({"author": AUTHOR, "created": NO_DATE})
             formats = cache(lambda style, **more: workbook.add_format(_properties(style) | more))
-            for sheet in self._sheets:
+            for sheet in sorted(self._sheets, key=lambda each: each.is_hidden):
                 worksheet = workbook.add_worksheet(sheet.name)
                 _write_rows(worksheet, sheet, formats)
                 _set_up(worksheet, sheet)
@@ -57,6 +72,11 @@ class Book:
                     look = workbook.add_format({"bg_color": f"#{fill}"})
                     rule = {"type": "formula", "criteria": condition, "format": look}
                     worksheet.conditional_format(cells, rule)
+                for (row, column), number in sheet.unseen_numbers.items():
+                    worksheet.write_number(row, column, number, formats(_UNSEEN))
+                for chart in sheet.charts:
+                    drawn = _drawn(workbook, chart)
+                    worksheet.insert_chart(chart.row, len(sheet.columns), drawn, {"x_offset": 14})
         return buffer.getvalue()
 
     def _free_name(self, wanted: str) -> str:
@@ -89,7 +109,7 @@ def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
                 worksheet.write_formula(row, column, storable(value.text), look, saved)
             elif isinstance(value, Rich):
                 _write_rich(worksheet, row, column, value, style, formats)
-            elif style.fill or style.border:
+            elif style.fill or style.border or style.number_format == "@":
                 worksheet.write_blank(row, column, None, look)
 
 
@@ -136,6 +156,21 @@ def _set_up(worksheet: Any, sheet: Sheet) -> None:
         worksheet.data_validation(cells, rule)
     if sheet.is_hidden:
         worksheet.very_hidden()
+    if sheet.is_protected:
+        worksheet.protect(options={"format_columns": True, "format_rows": True})
+
+
+def _drawn(workbook: Any, chart: Chart) -> Any:
+    drawn = workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    for series in chart.series:
+        drawn.add_series(series)
+    drawn.set_size(chart.size)
+    drawn.set_title({"none": True})
+    drawn.set_x_axis(chart.x_axis)
+    drawn.set_y_axis(chart.y_axis)
+    drawn.set_legend(chart.legend)
+    drawn.show_blanks_as(chart.blanks)
+    return drawn
 
 
 def _properties(style: Style) -> dict[str, object]:

@@ -1,86 +1,152 @@
-"""A student's answer form. openpyxl is slow, so each distinct blank is written only once."""
+"""A student's answer form: the questions and the givens, and nothing of the key."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Mapping
 
-from grader.common.cache import recall, remember
-from grader.course.model import Problem
+from grader.common.text import count, format_number
+from grader.course.model import Given, Problem
+from grader.course.step_model import Quantity, Step
 from grader.intake.forms import layout
+from grader.quantities.notation import prose_text
 from grader.records.model import Paper
 from grader.settings import Settings
-from grader.workbooks.columns import given_value
-from grader.workbooks.form_gaps import filled_in, number_gap, text_gap, words_gap
+from grader.workbooks import styles
+from grader.workbooks.book import Book
+from grader.workbooks.columns import described, given_value, unit_text
+from grader.workbooks.diagrams import add_diagram_sheet
+from grader.workbooks.sheet import Column, Sheet, Styled
 
-_KIND = "blank form"
-
-
-@dataclass(frozen=True)
-class _Blank:
-    problems: tuple[Problem, ...]
-    key: str
-    """All else that the blank depends on."""
-    is_kept: bool
-    """Whether it is worth keeping between runs, and `key` alone tells it from any other."""
-    paper: Paper = field(compare=False)
-    settings: Settings = field(compare=False)
-    givens: Mapping[str, float | str] = field(compare=False)
-    typed: Mapping[str, str] = field(compare=False)
+_ROW_HEIGHT = 24
+_LEVEL_PRECISION = 0.01
+_LABEL = styles.NOTE._replace(size=9)
+_IDENTITY = styles.PLAIN._replace(wrap=True, number_format="@")
+_INSTRUCTION = styles.PLAIN._replace(size=10, wrap=True)
 
 
-def form_bytes(
-    paper: Paper,
-    settings: Settings,
-    typed: Mapping[str, str] | None = None,
-    fingerprints: Sequence[str] = (),
-) -> bytes:
-    """The form as an .xlsx file. `typed` answers, by code, go in as text cells.
+def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None = None) -> bytes:
+    """The form as an .xlsx file. `typed` holds answers, by code, to put in as text cells."""
+    book, typed = Book(), typed or {}
+    answer_cells = _add_answers(book, paper, settings, typed)
+    if paper.diagrams:
+        add_diagram_sheet(book, paper, typed, answer_cells)
+    _add_givens(book, paper)
+    return book.to_bytes()
 
-    With the `fingerprints` of the assignment's courses, the blank is cached between runs.
-    """
-    student, stamp, typed = paper.student, paper.stamp, typed or {}
-    values = _given_values(paper)
-    givens = {
-        code: words_gap(code, value) if isinstance(value, str) else number_gap(place)
-        for place, (code, value) in enumerate(values.items())
-    }
-    # The diagrams' tables and charts are worked out from the data, so they can't have gaps.
-    tasks = [task if paper.diagrams else (task.course, task.problem) for task in student.tasks]
-    headings = (settings.title, paper.course.spec.title, paper.course_label, settings.deadline_text)
-    key = repr((fingerprints, tasks, givens, stamp.measured, headings, typed))
-    is_kept = bool(fingerprints) and not typed and not (stamp.unique and paper.diagrams)
-    problems = tuple(solution.problem for solution in paper.solutions)
-    parts = _parts(_Blank(problems, key, is_kept, paper, settings, givens, typed))
-    own = {
+
+def _new_sheet(
+    book: Book, name: str, paper: Paper, headers: tuple[str, ...], value: styles.Style
+) -> Sheet:
+    """An empty sheet with five columns, narrow enough for a phone."""
+    longest_id = max((len(solution.problem.id) for solution in paper.solutions), default=0)
+    widths = (max(12.5, 0.75 * longest_id + 7), 31, 11.5, 14, 9)
+    looks = (styles.CODE, styles.PROSE, styles.CENTRED, value, styles.UNIT)
+    return book.sheet(name, list(map(Column, headers, widths, looks)))
+
+
+def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
+    title = settings.title or paper.course.spec.title
+    sheet.line(f"{title}: бланк ответов", styles.TITLE._replace(wrap=True))
+    student = paper.student
+    identity = {
         layout.NAME: student.name,
         layout.GROUP: student.group,
         layout.RECORD_BOOK: student.printed_record_book,
         layout.VARIANT: student.variant,
-        layout.STAMP: str(stamp),
+        layout.COURSE: paper.course_label,
+        layout.STAMP: str(paper.stamp),
         layout.ACCESS_CODE: paper.access_code,
     }
-    fillings: dict[str | float, str | float] = {text_gap(label): own[label] for label in own}
-    fillings |= {gap: values[code] for code, gap in givens.items()}
-    return filled_in(parts, fillings)
+    faint = _IDENTITY._replace(size=9, colour=styles.GREY)
+    looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
+    for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
+        sheet.line(identity[label], style, Styled(label, _LABEL))
+    sheet.gap()
+    due = settings.deadline_text.rstrip(".")
+    deadline = f" Срок сдачи: {due}." if due else ""
+    for instruction in (
+        "Впишите ответы в жёлтые ячейки: в указанных единицах, с десятичной запятой, "
+        "не меньше трёх значащих цифр. Главные ответы выделены жирным шрифтом.",
+        f"Можно писать формулы: числа для них есть на листе «{layout.GIVENS_SHEET}».",
+        f"Коды и заголовки не меняйте. Сдайте сам этот файл.{deadline}",
+    ):
+        sheet.line(instruction, _INSTRUCTION)
+    sheet.gap()
 
 
-def _given_values(paper: Paper) -> dict[str, float | str]:
-    """By code: the cells of the givens that the student does not measure."""
-    return {
-        solution.problem.code(given): given_value(given, solution.data[given.id])
-        for solution in paper.solutions
-        for given in solution.problem.givens.values()
-        if given.id in solution.data and given not in paper.to_measure(solution.problem)
-    }
+def _add_answers(
+    book: Book, paper: Paper, settings: Settings, typed: Mapping[str, str]
+) -> dict[str, str]:
+    """Returns the address of each answer's cell, by code."""
+    sheet = _new_sheet(book, layout.ANSWERS_SHEET, paper, layout.ANSWER_HEADERS, styles.ANSWER)
+    _introduce(sheet, paper, settings)
+    sheet.header(styles.FORM_HEADER)
+    sheet.repeat_last_row()
+    cells, numbers = {}, []
+    for number, solution in enumerate(paper.solutions, 1):
+        problem = solution.problem
+        _heading(sheet, number, problem)
+        asked: list[tuple[Quantity, str]] = [
+            *((given, _range_note(given)) for given in paper.to_measure(problem)),
+            *((step, _typing_note(step)) for step in problem.asked),
+        ]
+        for quantity, note in asked:
+            code = problem.code(quantity)
+            cell = cells[code] = f"{sheet.letters(layout.ANSWER)}{sheet.next_row}"
+            answer = typed.get(code, "")
+            look = styles.ANSWER if quantity.kind.is_real else styles.TEXT_ANSWER
+            name, symbol = described(quantity, note)
+            title = Styled(name, styles.PROSE._replace(bold=quantity in problem.main_steps))
+            row = (code, title, symbol, Styled(answer, look), unit_text(quantity))
+            sheet.add(*row, least_height=_ROW_HEIGHT)
+            if quantity.kind.choices:
+                book.drop_down(sheet, cell, quantity.kind.choices)
+            elif quantity.kind.is_real:
+                numbers.append(cell)
+    sheet.warn_of_dates(numbers)
+    return cells
 
 
-@lru_cache(maxsize=128)
-def _parts(blank: _Blank) -> dict[str, bytes]:
-    known: dict[str, dict[str, bytes]] = recall(_KIND, [blank.key]) if blank.is_kept else {}
-    if known:
-        return known[blank.key]
-    from grader.workbooks.blank_form import blank_form
+def _add_givens(book: Book, paper: Paper) -> None:
+    sheet = _new_sheet(book, layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
+    sheet.line("Исходные данные", styles.TITLE)
+    sheet.line(
+        "Числа даны в указанных единицах: в формулах переводите их в СИ. "
+        "Лист защищён от случайной правки; для черновика заведите новый.",
+        _INSTRUCTION,
+    )
+    sheet.gap()
+    sheet.header(styles.FORM_HEADER)
+    sheet.repeat_last_row()
+    for number, solution in enumerate(paper.solutions, 1):
+        problem = solution.problem
+        _heading(sheet, number, problem)
+        for given in problem.givens.values():
+            if given.id in solution.data and given not in paper.to_measure(problem):
+                value = given_value(given, solution.data[given.id])
+                cell = Styled(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
+                row = (problem.code(given), *described(given), cell, unit_text(given))
+                sheet.add(*row, least_height=18)
+    sheet.is_protected = True
 
-    parts = blank_form(blank.paper, blank.settings, blank.givens, blank.typed)
-    remember(_KIND, {blank.key: parts} if blank.is_kept else {})
-    return parts
+
+def _heading(sheet: Sheet, number: int, problem: Problem) -> None:
+    """A row with no code. Its text runs on over the empty cells, or else wraps in its own."""
+    text = f"Задача {number}. {prose_text(problem.spec.title)}"
+    is_long = len(text) > sum(column.width for column in sheet.columns[1:])
+    band = Styled(None, styles.SECTION)
+    title = Styled(text, styles.SECTION._replace(size=10, wrap=is_long))
+    sheet.add(band, title, band, band, band, least_height=_ROW_HEIGHT)
+
+
+def _range_note(given: Given) -> str:
+    assert given.measured
+    low, high = given.measured
+    return f"измерьте: от {format_number(given.unit.from_si(low))} до {given.unit.format(high)}"
+
+
+def _typing_note(step: Step) -> str:
+    notes = [step.kind.how_to_type] if step.kind.how_to_type else []
+    if step.level:
+        notes.append(f"до {step.unit.format(_LEVEL_PRECISION)}")
+    if step.digits > 3:
+        notes.append(count(step.digits, "значащая цифра", "значащие цифры", "значащих цифр"))
+    return ", ".join(notes)

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import lru_cache
 from itertools import islice
 from textwrap import wrap
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from grader.intake.files.cells import address
 from grader.quantities.notation import Run, runs
@@ -93,6 +93,19 @@ MARGINS = (0.6, 0.4, 0.6, 0.6)
 
 _MOST_LINES = 20
 _MOST_ROWS = 1_000_000
+# Phones and browsers have no CELL("format"); there a whole number is judged by its year.
+_NO_DATE_IN = (
+    'AND(IFERROR(LEFT(CELL("format",{0}))<>"D",TRUE),'
+    "IFERROR(OR({0}<>INT({0}),YEAR({0})<>YEAR(TODAY())),TRUE))"
+)
+_DATE_WARNING = {
+    "validate": "custom",
+    "input_message": "Число с запятой (1,5) или формула.",
+    "error_type": "warning",
+    "error_title": "Не дата ли это?",
+    "error_message": "Число с точкой Excel принимает за дату: 1.5 становится 1 мая. "
+    "Нажмите «Отмена» и впишите его с запятой: 1,5. Если точки не было, нажмите «Да».",
+}
 
 
 class Column(NamedTuple):
@@ -100,6 +113,20 @@ class Column(NamedTuple):
     width: float
     """In characters."""
     style: Style = styles.CELL
+
+
+class Chart(NamedTuple):
+    """A scatter chart to the right of a sheet's columns. The dicts are XlsxWriter's options."""
+
+    row: int
+    """The row of its top edge, counted from 0."""
+    size: dict[str, Any]
+    series: list[dict[str, Any]]
+    x_axis: dict[str, Any]
+    y_axis: dict[str, Any]
+    legend: dict[str, Any]
+    blanks: Literal["span", "gap"]
+    """Whether a line passes over an empty cell, or breaks at it."""
 
 
 class Sheet:
@@ -116,6 +143,11 @@ class Sheet:
         self.printed_columns = len(columns)
         self.page_breaks: list[int] = []
         self.is_hidden = False
+        self.is_protected = False
+        """Against accidental edits only: there is no password."""
+        self.charts: list[Chart] = []
+        self.unseen_numbers: dict[tuple[int, int], float] = {}
+        """By row and column: numbers outside the table that only a chart shows."""
         self.validations: list[tuple[str, dict[str, Any]]] = []
         """Cells, and the options of XlsxWriter's `data_validation`."""
         self.highlights: list[tuple[str, str, str]] = []
@@ -163,6 +195,19 @@ class Sheet:
     def repeat_last_row(self) -> None:
         """At the top of every printed page."""
         self.header_row = len(self.rows) - 1
+
+    def warn_of_dates(self, cells: Iterable[str]) -> None:
+        """Warn of a date typed into these cells: Russian Excel turns `1.5` into 1 May.
+
+        List the cells from the top. A check's formula is written for its first cell, and Excel
+        shifts it for the others, so each column gets a check of its own.
+        """
+        columns: dict[str, list[str]] = {}
+        for cell in cells:
+            columns.setdefault(cell.rstrip("0123456789"), []).append(cell)
+        for column in columns.values():
+            rule = {"value": _NO_DATE_IN.format(column[0]), "multi_range": " ".join(column)}
+            self.validations.append((column[0], _DATE_WARNING | rule))
 
     def table(
         self,

@@ -43,3 +43,9 @@ PROSE = CELL._replace(wrap=True)
 TEXT = CELL._replace(number_format="@")
 CENTRED_TEXT = TEXT._replace(align="center")
 LONG_TEXT = TEXT._replace(wrap=True)
+
+FORM_HEADER = HEADER._replace(size=9)
+# In the General format a date looks like one. A number format would hide it as 46143,00.
+ANSWER = CENTRED._replace(size=12, fill=TYPE_HERE)
+# As text, `-5+j8` starts no formula.
+TEXT_ANSWER = ANSWER._replace(shrink=True, number_format="@")

@@ -35,27 +35,23 @@ _STAGE = "Проверка данных"
 _MANY_SOLUTIONS = 100
 
 
-def audit_papers(
-    papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str] = ()
-) -> None:
+def audit_papers(papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str]) -> None:
     """Raises InputError at the first fault: such a variant is never issued.
 
-    With the `fingerprints` of the courses, what has passed on this computer is not checked again.
+    The check of a problem's formulas loads SymPy, so the cache remembers the problems that have
+    passed it, under the `fingerprints` of their courses.
     """
     holders = {solution: paper for paper in papers for solution in paper.solutions}
-    # Drawing has checked the key and the marking of its own data.
-    tabled = {s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw)}
-    key_of = {s: repr((fingerprints, s.problem.file, s.data)) for s in tabled}
-    key_of_problem = {s.problem: repr((fingerprints, s.problem.file)) for s in holders}
-    keys = [*key_of.values(), *key_of_problem.values()] if fingerprints else []
-    passed = recall("audit", keys)
-    due = [solution for solution in holders if key_of.get(solution) not in passed]
-    if not due:
+    if not (due := list(holders)):
         return
     from grader.audit.checks import problem_faults, sheet_faults, solving_faults
 
-    problems = [problem for problem, key in key_of_problem.items() if key not in passed]
-    unchecked = sorted(tabled.intersection(due), key=lambda each: each.problem.id)
+    key_of = {each.problem: repr((fingerprints, each.problem.file)) for each in due}
+    passed = recall("audit", key_of.values())
+    problems = [problem for problem, key in key_of.items() if key not in passed]
+    # Drawing has checked the key and the marking of its own data.
+    tabled = (s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw))
+    unchecked = sorted(tabled, key=lambda each: each.problem.id)
     is_few = len(unchecked) < _MANY_SOLUTIONS
 
     def check_keys() -> tuple[list[Sequence[Finding]], list[Sequence[Finding]]]:
@@ -74,7 +70,7 @@ def audit_papers(
     for each in due:
         for fault in (*of_problem.get(each.problem, ()), *of_key.get(each, ()), *of_sheet[each]):
             raise fault.as_error(f"вариант {holders[each].student.variant}")
-    remember("audit", {key: True for key in keys if key not in passed})
+    remember("audit", {key_of[problem]: True for problem in problems})
 
 
 _FLAGS = {

@@ -127,16 +127,12 @@ def _print(
 def _write_forms(
     opened: OpenAssignment, fresh: Sequence[Paper], stage: AssignmentFolder, progress: Progress
 ) -> None:
-    # Students with the same data share one written form, if they come to the same worker.
-    fresh = sorted(fresh, key=lambda paper: paper.student.variant)
-    write = partial(_write_form, opened.settings, opened.fingerprints, stage)
+    write = partial(_write_form, opened.settings, stage)
     list(map_in_chunks(write, fresh, _FORMS_PER_TASK, FORMS_STAGE, progress, _MANY_FORMS))
 
 
-def _write_form(
-    settings: Settings, fingerprints: Sequence[str], stage: AssignmentFolder, paper: Paper
-) -> None:
-    stage.form(paper.student).write_bytes(form_bytes(paper, settings, fingerprints=fingerprints))
+def _write_form(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:
+    stage.form(paper.student).write_bytes(form_bytes(paper, settings))
 
 
 def _write_self_check(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:

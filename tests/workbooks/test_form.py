@@ -10,9 +10,9 @@ from grader.intake.forms.reading import read_form
 from grader.marking.form import mark_form
 from grader.quantities.answers import read_entry
 from grader.settings import Settings
-from grader.workbooks import form as form_module
+from grader.workbooks.book import Book
 from grader.workbooks.form import form_bytes
-from grader.workbooks.form_writer import add_drop_down
+from grader.workbooks.sheet import Column
 from tests.support.gradebooks import make_paper, opened, table_of, values_of
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import parts_of, saved
@@ -26,7 +26,7 @@ def test_the_form_names_its_student():
     form = read_form(FORM)
     assert (form.name, form.group, form.record_book) == ("Ёлкина Майя Андреевна", "ГС-21", "0407")
     assert (form.variant, form.course, str(form.stamp)) == ("1", "pipeline", "RGR1-3fa90c1e-17")
-    assert "Срок сдачи: 15 мая 2027 г.<" in parts_of(FORM)["xl/worksheets/sheet1.xml"].decode()
+    assert "Срок сдачи: 15 мая 2027 г.<" in parts_of(FORM)["xl/sharedStrings.xml"].decode()
 
 
 def test_the_table_has_a_heading_and_an_empty_marked_cell_for_each_step():
@@ -68,7 +68,6 @@ def test_givens_are_numbers_on_a_sheet_protected_with_no_password():
 
 @pytest.mark.parametrize("variant", ["07", "17", "27", "37", "97"])
 def test_every_given_reads_back(variant):
-    """These variants have the same problems, so some share a blank."""
     paper = make_paper(course=HYDRAULICS.course, variant=variant)
     cells = read_form(form_bytes(paper, Settings()), with_givens=True).givens
     for solution in paper.solutions:
@@ -92,7 +91,6 @@ def test_readings_are_either_given_or_asked_first(measured):
 
 def test_the_form_does_not_depend_on_the_key():
     solution = PAPER.solutions[0]
-    form_module._parts.cache_clear()
     spoilt = type(solution)(solution.problem, solution.data, {})
     paper = type(PAPER)(PAPER.student, PAPER.course, (spoilt,), PAPER.stamp, PAPER.course_label)
     assert form_bytes(paper, Settings(deadline="15 мая 2027 г.")) == FORM
@@ -160,15 +158,6 @@ def test_students_who_share_a_variant_get_their_own_lines():
     )  # fmt: skip
 
 
-def test_a_cached_blank_gives_the_same_form_and_names_nobody(empty_cache):
-    settings = Settings(deadline="15 мая 2027 г.")
-    for _ in ("written", "recalled"):
-        form_module._parts.cache_clear()
-        assert form_bytes(PAPER, settings, fingerprints=("a",)) == FORM
-    assert "Ёлкина".encode() not in empty_cache.read_bytes()
-    assert form_bytes(PAPER, Settings(), fingerprints=("a",)) != FORM
-
-
 def test_main_answers_are_bold():
     rows = table_of(opened(FORM).worksheets[0], "Код")
     bold = {row["Код"].value: row["Величина"].font.b for row in rows}
@@ -176,10 +165,11 @@ def test_main_answers_are_bold():
 
 
 def test_a_drop_down_keeps_a_comma_inside_its_word():
-    book = Workbook()
-    add_drop_down(book.active, "D5", ("прямой", "непрямой"))
-    add_drop_down(book.active, "D6", ("да, верно", "=нет"))
-    book = opened(saved(book))
+    book = Book()
+    sheet = book.sheet("Ответы", [Column("Ответ", 10)])
+    book.drop_down(sheet, "D5", ("прямой", "непрямой"))
+    book.drop_down(sheet, "D6", ("да, верно", "=нет"))
+    book = opened(book.to_bytes())
     plain, listed = (each.formula1 for each in book.active.data_validations.dataValidation)
-    assert (plain, listed) == ('"прямой,непрямой"', "Списки!$A$2:$B$2")
-    assert [cell.value for cell in book["Списки"][2]] == ["да, верно", "=нет"]
+    assert (plain, listed) == ('"прямой,непрямой"', "'Список'!$A$1:$A$2")
+    assert [cell.value for cell in book["Список"]["A"]] == ["да, верно", "=нет"]
