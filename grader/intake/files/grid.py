@@ -6,7 +6,7 @@ one of them would make the rectangle huge.
 
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -121,12 +121,13 @@ def read_values(content: bytes, max_rows: int) -> Iterator[SparseSheet]:
             continue
         source = book.get_sheet_by_index(index, load_merged_cells=True)
         top, left = source.start or (0, 0)
+        rows: Sequence[Sequence[Any]] = source.to_python(preserve_errors=True)
         yield SparseSheet(
             entry.name,
             hidden=entry.visible != SheetVisibleEnum.Visible,
             cells={
                 (row, column): _as_cell(value)
-                for row, values in enumerate(source.to_python(preserve_errors=True), top)
+                for row, values in enumerate(rows, top)
                 for column, value in enumerate(values, left)
                 if value != ""
             },
