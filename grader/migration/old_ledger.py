@@ -18,12 +18,14 @@ from grader.workbooks.edits import read_edits
 
 @dataclass(frozen=True)
 class OldFile:
+    """A handed-in file as the old ledger listed it."""
+
     name: str
     digest: str
     stored: str
     modified: float
     wave: int = 0
-    """Counts the uploads and the hand-ins from 1. The files of one have the same number."""
+    """The number of the upload or hand-in that brought the file, counted from 1."""
     sender: int | None = None
     """The serial of the student through whose personal link it came."""
 
@@ -33,7 +35,7 @@ class OldFile:
 
     @property
     def uploader(self) -> Participant | None:
-        """Who put it into Moodle. A file that came by a link is its sender's, whatever its name."""
+        """The Moodle participant who uploaded the file; None unless it came in a download."""
         return None if self.sender else participant(self.name)
 
 
@@ -45,6 +47,8 @@ class OldAccount(Account):
 
 @dataclass
 class OldTies:
+    """What the old ledger knew of Moodle's participants."""
+
     accounts: dict[str, OldAccount] = field(default_factory=dict)
     first_wave: int = 0
     """The first wave that came after release 1.0, or 0 if none did."""
@@ -55,6 +59,8 @@ class OldTies:
 
 @dataclass
 class OldLedger:
+    """The content of ledger.json. Dictionaries with integer keys are by student's serial."""
+
     files: list[OldFile] = field(default_factory=list)
     refused: list[Rejection] = field(default_factory=list)
     """Files and archives that were too large or too broken to keep."""
@@ -93,7 +99,10 @@ class OldLedger:
                 self.seen_edits[serial] = seen | typed
 
     def _typed_into(self, gradebook: Path, assignment_id: str) -> dict[int, Cells]:
-        """Nothing, if it can't be read: the next `grade` says so, and keeps a copy of it."""
+        """The cells typed into the gradebook, by serial.
+
+        Empty if it can't be read: the next `grade` says so, and keeps a copy of it.
+        """
         content = gradebook.read_bytes() if gradebook.is_file() else b""
         if content and hashlib.sha256(content).hexdigest() != self.gradebook_digest:
             with suppress(InputError):
@@ -102,7 +111,7 @@ class OldLedger:
 
 
 def read_ledger(folder: AssignmentFolder) -> OldLedger:
-    """Raises DamagedFile if it is damaged, or is missing although files were handed in."""
+    """The folder's old ledger. Raises DamagedFile if it is damaged, or lost while files remain."""
     path = folder.submissions / OLD_LEDGER
     if path.is_file():
         return read_stored(path, OldLedger)

@@ -1,4 +1,4 @@
-"""The backup's archive: a zip of a folder, with a list by which a damaged one is told."""
+"""The backup's zip. It carries a list of its own files, so that damage is noticed on restore."""
 
 import json
 import re
@@ -66,6 +66,7 @@ def unpack(archive: Path, stage: Path) -> None:
 
 
 def _checked_entries(zipped: ZipFile) -> list[ZipInfo]:
+    """The archive's files, once they are known to match its list and to have safe paths."""
     entries = [each for each in zipped.infolist() if each.filename != _LIST and not each.is_dir()]
     _check_size(0, [entry.file_size for entry in entries], _TAKE_ANOTHER)
     if _LIST not in zipped.namelist():
@@ -100,12 +101,13 @@ def _damaged() -> InputError:
 
 
 def _children(folder: Path) -> list[Path]:
-    """Without locks, scratch files and links."""
+    """What lies in the folder, without lock files, scratch files and symbolic links."""
     children = (each for each in folder.iterdir() if not each.name.startswith((".", "~$")))
     return sorted(each for each in children if not each.is_symlink())
 
 
 def _files(path: Path) -> Iterator[Path]:
+    """The file at `path`, or all the files below that folder, in the order of packing."""
     if not path.is_dir():
         yield from filter(Path.is_file, [path])
         return

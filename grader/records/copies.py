@@ -1,4 +1,8 @@
-"""The folder's own copies of its courses, and the changes that their originals have had since."""
+"""Opening an assignment with its own copies of its courses, and following their originals.
+
+An assignment is always marked by the copies in its folder. If an original is edited later,
+`course_change` tells whether the edit can be taken, and what the assignment would then be.
+"""
 
 import math
 import shutil
@@ -22,20 +26,15 @@ from grader.solving.diagrams import key_points
 
 @dataclass(frozen=True)
 class CourseChange:
-    """An original that differs from the folder's copy of it."""
+    """A course whose original now differs from the copy in the assignment's folder."""
 
     name: str
     mended: OpenAssignment | None
     """The assignment as it would be with the change; None if the change can't be taken."""
     obstacle: str = ""
-    """Why it can't, as a sentence."""
+    """Why the change can't be taken, as a sentence."""
     is_other_course: bool = False
     """Whether another course has taken the original's folder."""
-
-
-def source_of(course: Course) -> CourseSource:
-    folder = "" if course.is_bundled else str(course.folder.root)
-    return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
 
 
 def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> OpenAssignment:
@@ -46,10 +45,20 @@ def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> Ope
     return with_own_courses(folder, assignment, settings, takes_course)
 
 
+def source_of(course: Course) -> CourseSource:
+    """What an assignment stores about a course, in order to find its original again."""
+    folder = "" if course.is_bundled else str(course.folder.root)
+    return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
+
+
 def with_own_courses(
     folder: AssignmentFolder, assignment: Assignment, settings: Settings, takes_course: bool
 ) -> OpenAssignment:
-    """The original stands in for a lost copy; if it has changed, only with `takes_course`."""
+    """The open assignment, with its courses loaded from the folder's copies and checked.
+
+    If a copy is lost, the original is read. An original that has changed since the issue is read
+    only with `takes_course`.
+    """
     courses = {}
     for name, source in assignment.sources.items():
         copies = (folder.courses / name, _retired(folder, name))
@@ -69,7 +78,7 @@ def with_own_courses(
 
 
 def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
-    """What became of this course's original since it was copied; None if nothing did."""
+    """How this course's original has changed since it was copied; None if it has not."""
     source, copy = opened.assignment.sources[name], opened.courses[name]
     if not opened.settings.follow_course or not (root := _original(opened.folder, name, source)):
         return None
@@ -80,7 +89,7 @@ def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
         is_other = bool(source.folder) and _id_of(root) not in (None, source.id)
         if copy.folder.fingerprint() not in (fingerprint, source.fingerprint):
             raise InputError("копию в папке задания тоже правили", "Вносите правки в неё.")
-        mended = with_course(opened, name, root)
+        mended = _with_course(opened, name, root)
         if _would_only_regrade(opened, mended, source):
             return None
         _check_fits_forms(mended, copy)
@@ -90,26 +99,16 @@ def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
     return CourseChange(name, mended, is_other_course=is_other)
 
 
-def with_course(opened: OpenAssignment, name: str, root: Path) -> OpenAssignment:
-    """The assignment as it is with the course in `root` in place of its own of that name."""
-    course, known = replace(load_course(root), name=name), opened.assignment.sources[name]
-    source = source_of(course)
-    if not known.folder or root.is_relative_to(opened.folder.root):
-        source = replace(source, folder=known.folder)
-    assignment = replace(opened.assignment, sources=opened.assignment.sources | {name: source})
-    return _with_courses(replace(opened, assignment=assignment), {**opened.courses, name: course})
-
-
 def with_previous_course(opened: OpenAssignment, name: str, fingerprint: str) -> OpenAssignment:
     """The assignment with the earlier copy of this course that has this fingerprint."""
     for root in (_retired(opened.folder, name), _earlier(opened.folder, fingerprint)):
         if _holds_course(root) and CourseFolder(root).fingerprint() == fingerprint:
-            return with_course(opened, name, root)
+            return _with_course(opened, name, root)
     raise InputError("прежней копии курса уже нет", "Верните правку в самом курсе.")
 
 
 def keep_courses(opened: OpenAssignment) -> None:
-    """Copy in the courses that were read from outside the folder."""
+    """Copy into the folder each course that was read from outside it. Older copies are kept."""
     folder = opened.folder
     for name, course in opened.courses.items():
         if opened.has_own_copy(name):
@@ -127,6 +126,16 @@ def keep_courses(opened: OpenAssignment) -> None:
             move(stage / name, copy)
 
 
+def _with_course(opened: OpenAssignment, name: str, root: Path) -> OpenAssignment:
+    """The assignment as it would be if its course `name` were the one in the folder `root`."""
+    course, known = replace(load_course(root), name=name), opened.assignment.sources[name]
+    source = source_of(course)
+    if not known.folder or root.is_relative_to(opened.folder.root):
+        source = replace(source, folder=known.folder)
+    assignment = replace(opened.assignment, sources=opened.assignment.sources | {name: source})
+    return _with_courses(replace(opened, assignment=assignment), {**opened.courses, name: course})
+
+
 def _with_courses(opened: OpenAssignment, courses: dict[str, Course]) -> OpenAssignment:
     fingerprints = tuple(course.folder.fingerprint() for course in courses.values())
     return replace(opened, courses=courses, fingerprints=fingerprints)
@@ -135,7 +144,7 @@ def _with_courses(opened: OpenAssignment, courses: dict[str, Course]) -> OpenAss
 def _would_only_regrade(
     opened: OpenAssignment, mended: OpenAssignment, source: CourseSource
 ) -> bool:
-    """Whether this is an upgrade that mends no key, in a folder that is graded by score alone.
+    """Whether a bundled course's upgrade corrects no key, and the folder is graded by score alone.
 
     Such a folder was issued under the bundled course's earlier tolerances, and keeps its grades.
     """
@@ -149,6 +158,7 @@ def _would_only_regrade(
 
 
 def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
+    """Raises InputError if the changed course asks a step that the issued forms do not have."""
     mended.check_keys()
     folder = mended.courses[copy.name].folder
     for problem in {each.problem for each in mended.solutions if each.problem.folder == folder}:
@@ -158,7 +168,7 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
 
 
 def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
-    """Points are known by their numbers, so one more or one fewer would shift the rest."""
+    """Raises InputError if a diagram's points have changed: the forms know them only by number."""
     for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
         if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
             raise InputError("точки графиков не те, что в выданных бланках", "", new.problem.file)
@@ -177,7 +187,10 @@ def _is_same(one: object, other: object) -> bool:
 
 
 def _original(folder: AssignmentFolder, name: str, source: CourseSource) -> Path | None:
-    """Where the course is now. One with an id is also found among the semester's own courses."""
+    """The folder where the course's original is now; None if it is gone.
+
+    A course with an id is also looked for among the courses uploaded to the semester.
+    """
     first = Path(source.folder) if source.folder else resources.COURSES / name
     if source.id and source.folder:
         places = [first, *sorted((folder.root.resolve().parent / OWN_COURSES).glob("[!.]*"))]
@@ -191,14 +204,17 @@ def _holds_course(root: Path) -> bool:
 
 
 def _id_of(root: Path) -> str | None:
-    """None where course.toml can't be read."""
+    """The `id` of the course in this folder; None if its course.toml can't be read."""
     with suppress(InputError, OSError):
         return str(CourseFolder(root).read_toml("course.toml").get("id", ""))
     return None
 
 
 def _retired(folder: AssignmentFolder, name: str) -> Path:
-    """The copy before the last change. It also stands in, should a run die between two renames."""
+    """The folder of the copy from before the last change.
+
+    It is also read if a run was killed between the two renames that replace the copy.
+    """
     return folder.courses / f"{name}.previous"
 
 

@@ -1,4 +1,4 @@
-"""A semester's own store: its people, and what the instructor enters once for all assignments."""
+"""semester.sqlite: a semester's people, and what the instructor enters once for all assignments."""
 
 import json
 import secrets
@@ -24,7 +24,7 @@ from grader.records.people import People, Person
 SEMESTER_FILE, SEMESTER_SNAPSHOTS = "semester.sqlite", "semester-snapshots"
 OWN_COURSES, BIN = "courses", "bin"
 RESERVED_NAMES = (SEMESTER_SNAPSHOTS, OWN_COURSES, BIN)
-"""The folders in a semester that are no assignments."""
+"""The names of the folders in a semester that are not assignments."""
 DETAILS = ("university", "department", "instructor", "server_url")
 """The settings that all of a semester's assignments share."""
 
@@ -59,11 +59,11 @@ class Semester:
     server_url: str = ""
     open_to_network: bool = False
     restored_url: str = ""
-    """The server's address in a restored backup, until the instructor says whether it holds."""
+    """The server's address from a restored backup, until the instructor confirms or rejects it."""
     notice: str = ""
-    """What happened to this store, until the instructor has read it."""
+    """A message that this file was recovered, kept until the instructor dismisses it."""
     revision: int = 0
-    """How often it was written. 0 for a semester that is only starting."""
+    """How many times the file was written; 0 for a semester that is only starting."""
     people: People = field(default_factory=People)
 
     @property
@@ -78,7 +78,7 @@ def has_store(home: Path) -> bool:
 
 @contextmanager
 def changing_semester(home: Path) -> Iterator[Semester]:
-    """The semester, made if there is none, and written back if it was changed.
+    """Give the block the semester, new if there is none, and store it if the block changes it.
 
     Each change also goes into a snapshot, which stands in for a lost, damaged or older file.
     """
@@ -107,7 +107,7 @@ def read_semester(file: Path) -> Semester:
 
 
 def _current(home: Path) -> tuple[Semester, bool]:
-    """The latest sound state, and whether that is the one in the semester's own file."""
+    """The latest undamaged semester, and whether it came from the file rather than a snapshot."""
     file = home / SEMESTER_FILE
     own = _sound(file)
     kept = next(filter(None, map(_sound, _snapshots(home))), None)
@@ -130,7 +130,7 @@ def _sound(file: Path) -> Semester | None:
 
 
 def _snapshots(home: Path) -> list[Path]:
-    """The latest first."""
+    """The daily copies of the semester's file, the latest first."""
     return sorted((home / SEMESTER_SNAPSHOTS).glob(f"[0-9]*/{SEMESTER_FILE}"), reverse=True)
 
 

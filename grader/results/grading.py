@@ -1,4 +1,4 @@
-"""One student's files → their attempts, the one that counts, and the grade."""
+"""From one student's files to their attempts, the attempt that counts, and the grade."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,10 +19,10 @@ from grader.settings import Settings
 def student_result(
     marker: Marker, ledger: Ledger, serial: int, work: Work | None = None
 ) -> StudentResult:
-    """Their result, without the flags that need the whole group.
+    """One student's result, without the flags that need the whole group.
 
-    `work` stands in for the ledger's, to see what a file or a decision would do. The instructor's
-    own score is judged by the pass mark alone.
+    `work` replaces the ledger's own, to try out what a file or a decision would do. A score that
+    the instructor typed is graded by the scale alone.
     """
     paper, settings = marker.opened.papers[serial - 1], marker.opened.settings
     work = work or ledger.work(serial)
@@ -61,14 +61,17 @@ def student_result(
 
 
 def is_lower(after: StudentResult, before: StudentResult) -> bool:
-    """Whether the work that counts is worse in its grade, its score or its diagrams."""
+    """Whether `after` is worse than `before` in its grade, its score or its diagrams."""
     if not (before.counted and after.counted):
         return bool(before.counted)
     return any(new < old for new, old in zip(merit(after), merit(before), strict=True))
 
 
 def merit(result: StudentResult) -> tuple[int, float, float]:
-    """What makes one attempt better than another, whatever the instructor has set by hand."""
+    """The grade's rank, the score and the diagrams' score of the attempt that counts.
+
+    The instructor's own score and grade are ignored, so that attempts can be compared.
+    """
     if not (counted := result.counted):
         return -1, -1, -1
     rank = 0 if result.shortfalls else int(result.earned) if result.earned.isdecimal() else 1
@@ -78,7 +81,7 @@ def merit(result: StudentResult) -> tuple[int, float, float]:
 def _attempts(
     marker: Marker, ledger: Ledger, serial: int, work: Work, forms: Sequence[File]
 ) -> Iterator[Attempt]:
-    """One for each form that can still be read. A file's own time proves no lateness."""
+    """An attempt for each form that can still be read. A file's own time proves no lateness."""
     settings = marker.opened.settings
     due = due_for(settings, work) or date.max
     for file in forms:
@@ -111,14 +114,14 @@ def _attempts(
 
 
 def _day_in_moodle(file: File, ledger: Ledger) -> date | None:
-    """The last day that a worksheet gave for the submission before the file was downloaded."""
+    """The day on which the file was submitted to Moodle, if a worksheet has told it."""
     account = ledger.accounts.get(who.id) if ledger.accounts and (who := file.uploader) else None
     days = account.submitted if account else ()
     return max((day for day in days if day <= file.arrival.day), default=None)
 
 
 def _with_penalties(attempts: list[Attempt]) -> list[Attempt]:
-    """A penalty never takes a student below what they had on time."""
+    """The attempts with each penalty cut, so that none falls below a score earned on time."""
     floor = max((each.marks.score for each in attempts if not each.penalty), default=0)
     return [
         replace(each, penalty=min(each.penalty, max(0, round(each.marks.score - floor, 2))))
@@ -129,7 +132,10 @@ def _with_penalties(attempts: list[Attempt]) -> list[Attempt]:
 
 
 def _counted(attempts: Sequence[Attempt], settings: Settings) -> Attempt | None:
-    """The latest attempt, or the best, from the one that the instructor last chose on."""
+    """The attempt that counts: the latest or the best, as the settings say.
+
+    If the instructor chose an attempt, all the attempts before it are left out.
+    """
     chosen = max((at for at, each in enumerate(attempts) if each.is_chosen), default=0)
     latest_first = list(reversed(attempts[chosen:]))
     latest_first.sort(key=lambda each: each.is_spare)
@@ -165,7 +171,7 @@ def _attachment(file: File) -> Attachment:
 
 
 def _notes(result: StudentResult, settings: Settings) -> Iterator[str]:
-    """What the instructor should know, though it is no cause for doubt."""
+    """Sentences for the instructor on repeated attempts and on lateness. They raise no flag."""
     if not (counted := result.counted):
         return
     if result.attempts[1:]:

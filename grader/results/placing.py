@@ -25,8 +25,9 @@ CAME_AGAIN = "Тот же файл пришёл снова и принят."
 _STRAY = "Похоже, это архив ответов из другого задания Moodle."
 _SPARE = "Файл «{}» пришёл вместе с другим бланком этого студента; в зачёт идёт лучший из них."
 _SAME_TIME_SECONDS = 2
-"""A zip keeps times no finer."""
+"""Files saved within so many seconds were handed in together. A zip keeps no finer times."""
 _CLOCKS_APART_SECONDS = 600
+"""The clocks of two computers may differ by so much, so a smaller gap proves nothing."""
 
 
 def result_with(marker: Marker, ledger: Ledger, file: File, place: Place) -> StudentResult:
@@ -35,6 +36,12 @@ def result_with(marker: Marker, ledger: Ledger, file: File, place: Place) -> Stu
     work = ledger.work(place.serial)
     trial = replace(file, place=place, turn=ledger.last_id + 1)
     return student_result(marker, ledger, place.serial, work.with_file(trial))
+
+
+def trial_file(action: Action, arrival: Arrived) -> File:
+    """The file that `arrival` would make if it were added to the action. Nothing is added."""
+    at = action.ledger.last_id + 1
+    return File(at, action.id, arrival, arrival.content, arrival.place, at, at)
 
 
 class Placer:
@@ -53,7 +60,10 @@ class Placer:
         return self._action.ledger
 
     def take(self, files: Sequence[Incoming], title: str) -> None:
-        """An upload in which all is known adds no event."""
+        """Place the files of an upload named `title`.
+
+        If all are known already, no event is added.
+        """
         self._head = Uploaded(title)
         before, strays = self.uploaders(), self._strays(files)
         new = (
@@ -113,7 +123,7 @@ class Placer:
     def _take_forms(
         self, forms: list[tuple[Incoming, Place]], owners: OwnerFinder, uploaders: Uploaders
     ) -> None:
-        """One student's forms, from the oldest to the newest."""
+        """Place the forms that one upload brings for one student, from the oldest to the newest."""
         serial = forms[0][1].owner or 0
         counted = self._counted(serial)
         # A folder that was copied whole has new times on all its files, and is no news.
@@ -141,7 +151,7 @@ class Placer:
                 self._add(file, place)
 
     def _take_again(self, file: Incoming, twin: File, serial: int) -> None:
-        """An earlier attempt that comes with a later time counts again, if it lowers nothing."""
+        """Make an earlier attempt count again, if it came with a later time and lowers nothing."""
         counted = self._counted(serial)
         is_later = counted and file.copy.saved > max(counted.last_saved, twin.last_saved)
         if is_later and counted and twin.place.owner == serial and twin.id != counted.id:
@@ -154,7 +164,10 @@ class Placer:
     def _weighed(
         self, file: Incoming, place: Place, owners: OwnerFinder, uploaders: Uploaders
     ) -> Place:
-        """The place of a form whose owner is sure, once its effect on their result is weighed."""
+        """The final place of a form whose owner is known.
+
+        If the form would lower their result, it is held unless it is plainly their own and newer.
+        """
         serial = place.serial or 0
         if not self._marker.marks(file.copy, serial).answered:
             return Place("refused", serial, NO_ANSWERS)
@@ -172,7 +185,7 @@ class Placer:
         return Place("held", serial, f"{doubt} Он ухудшил бы результат, который был у студента.")
 
     def _unless_anothers(self, file: Incoming, place: Place, owners: OwnerFinder) -> Place:
-        """What came from the student's own Moodle account is theirs, whomever it fits."""
+        """Hold a form that fits another student's data better, unless it came through Moodle."""
         if file.uploader or not (other := owners.better_fit(file, place.serial)):
             return place
         names = (self._assignment.students[(n or 0) - 1].name for n in (place.serial, other))
@@ -182,6 +195,7 @@ class Placer:
     def _doubt_of_owner(
         self, file: Incoming, serial: int, counted: File, uploaders: Uploaders
     ) -> str:
+        """Why the form may not be this student's own, as a sentence; empty if it plainly is."""
         if who := file.uploader:
             is_same = counted.uploader is not None and counted.uploader.id == who.id
             unknown = f"Не установлено, кто такой {uploaders.title(who)}."
@@ -192,7 +206,10 @@ class Placer:
         return "Это бланк, выданный другому студенту." if is_anothers else "В бланке стёрт его код."
 
     def _doubt_of_time(self, file: Incoming, serial: int) -> str:
-        """A download gives an old file a new time, so the time inside the workbook counts too."""
+        """Why the form may be no newer than the student's others; empty if it plainly is newer.
+
+        Downloading gives an old file a new time, so the time inside the workbook is compared too.
+        """
         forms = (each for each in self._ledger.work(serial).files if each.content.is_form)
         newest = max(forms, key=lambda each: each.last_saved)
         own, other = file.copy.saved, newest.last_saved
@@ -213,7 +230,7 @@ class Placer:
         return saved_in_workbook(path.read_bytes()) if path.is_file() else None
 
     def _twin(self, file: Incoming, place: Place) -> File | None:
-        """The known file that this one merely repeats."""
+        """The file in the record that this one merely repeats; None if this one is new."""
         who = file.uploader
         for known in (self._ledger.files[each] for each in self._by_digest[file.copy.digest]):
             if known.copy.name == file.copy.name and known.content == file.content:
@@ -245,11 +262,16 @@ class Placer:
         self._by_digest[file.copy.digest].append(self._action.add(arrival).id)
 
     def _start(self) -> None:
+        """Add the upload's `Uploaded` event, if no event has been added yet."""
         if self._head and not self._action.entries:
             self._action.add(self._head)
 
     def _strays(self, files: Sequence[Incoming]) -> set[Incoming]:
-        """The files of each download that holds other assignments' forms, or other ids alone."""
+        """The files of each download that seems to come from another Moodle activity.
+
+        Such a download has only unknown participants, and either mostly forms of other assignments
+        or only attachments.
+        """
         known = {*self._ledger.accounts, *(each.who.id for each in moodle_files(self._ledger))}
         strays: set[Incoming] = set()
         for _, group in groupby((each for each in files if each.uploader), _download):
@@ -271,9 +293,7 @@ class Placer:
         return merit(result_with(self._marker, self._ledger, self._as_file(file, chosen), chosen))
 
     def _as_file(self, file: Incoming, place: Place) -> File:
-        at = self._ledger.last_id + 1
-        arrival = Arrived(file.copy, file.content, place, date.today())
-        return File(at, self._action.id, arrival, file.content, place, at, at)
+        return trial_file(self._action, Arrived(file.copy, file.content, place, date.today()))
 
 
 def _submissions(forms: list[tuple[Incoming, Place]]) -> Iterator[list[tuple[Incoming, Place]]]:
@@ -291,6 +311,6 @@ def _submissions(forms: list[tuple[Incoming, Place]]) -> Iterator[list[tuple[Inc
 
 
 def _download(file: Incoming) -> tuple[str, str | None]:
-    """What the files of one Moodle download have in common: the path up to the participant."""
+    """Identifies the Moodle download that a file came in: its path up to the participant's part."""
     who = file.uploader
     return file.origin, file.copy.name.partition(who.prefix)[0] if who else None

@@ -26,7 +26,10 @@ _YEAR = timedelta(days=366)
 
 @contextmanager
 def deciding(opened: OpenAssignment, channel: Channel = "page") -> Iterator[Action]:
-    """One decision, which a single undo takes back. What the gradebook holds comes before it."""
+    """Give the block an action for one decision, which a single undo takes back.
+
+    Whatever was typed into the folder's gradebook is recorded first, so the decision overrides it.
+    """
     with file_errors():
         take_edits(opened, folder_gradebook(opened).edits, channel)
         with opened.folder.record.action(channel) as action:
@@ -58,7 +61,10 @@ def defended(serial: int, defence: Defence | None) -> events.Defended:
 
 
 def decide(opened: OpenAssignment, *decisions: events.Event) -> None:
-    """Record these as one decision. They show in the folder's gradebook after the next `grade`."""
+    """Record these events as one decision.
+
+    The folder's gradebook shows it after the next `grade`.
+    """
     with deciding(opened) as action:
         for event in decisions:
             action.add(event)
@@ -67,7 +73,10 @@ def decide(opened: OpenAssignment, *decisions: events.Event) -> None:
 def accepted(
     work: Work, serial: int, code: str, raw: str | None, is_accepted: bool
 ) -> list[events.Accepted]:
-    """The events that accept this text as a correct answer, or no longer. None means any text."""
+    """The events that accept the text `raw` as a right answer to step `code`, or take that back.
+
+    With `raw` None, they concern every text that was accepted for this step.
+    """
     texts = [raw] if raw is not None else [text for each, text in work.accepted if each == code]
     return [events.Accepted(serial, code, text, is_accepted) for text in texts]
 
@@ -79,7 +88,7 @@ def release_marks(opened: OpenAssignment, is_released: bool = True) -> None:
 
 
 def change_settings(opened: OpenAssignment, settings: Settings) -> None:
-    """Store them. The marks follow at once; the sheets after a reprint."""
+    """Store new settings. The marks follow at once, and the sheets after a reprint."""
     replace(opened, settings=settings.checked()).check_weights()
     old, new = (each.model_dump(mode="json") for each in (opened.settings, settings))
     if not (after := {name: value for name, value in new.items() if value != old[name]}):
@@ -120,9 +129,10 @@ def date_file(opened: OpenAssignment, file_id: int, day: date) -> None:
 
 
 def settle(out: str | Path, file_id: int, who: str, day: date | None = None) -> list[str]:
-    """`rgr settle`. `who` is a record book, a name or `#` and a serial; `-` sets the file aside.
+    """Give a held or a counted file to a student, and return a sentence on each thing done.
 
-    Returns a sentence on each thing done.
+    `who` is a record book, a name, or `#` and a serial; `-` sets the file aside. `day` corrects the
+    day on which the file was handed in.
     """
     opened = open_folder(out)
     check_gradebook_closed(opened.folder)

@@ -14,7 +14,6 @@ from grader.intake.forms.reading import read_shared_form
 from grader.intake.model import FilledForm, HandedFile
 from grader.records.events import Arrived, Content, Copy, Place, Placed, Resent
 from grader.records.folder import keep_snapshot
-from grader.records.ledger import File
 from grader.records.loaded import OpenAssignment, check_may_hand_in, day_of
 from grader.records.model import Paper
 from grader.records.record import Action
@@ -22,10 +21,10 @@ from grader.results.file_marking import Marker, form_content
 from grader.results.grading import is_lower, student_result
 from grader.results.identity import issued_to
 from grader.results.model import receipt_of
-from grader.results.placing import result_with
+from grader.results.placing import result_with, trial_file
 
 Outcome = Literal["taken", "known", "held"]
-"""A `known` file was there already, and changes nothing. A `held` one waits for the instructor."""
+"""What became of a file: `taken`, `held` for the instructor, or `known` from an earlier hand-in."""
 
 _ANOTHERS_FORM = "По ссылке студента пришёл чужой бланк, который снизил бы его результат."
 SOURCE = "Это исходный файл студента; его ответы идут в зачёт другим файлом."
@@ -34,6 +33,8 @@ WITHDRAWN = "Студент сам отозвал это приложение."
 
 @dataclass(frozen=True)
 class Receipt:
+    """What a student is told once their file is stored."""
+
     number: str
     """The start of the stored copy's name, which is the SHA-256 of its content."""
     file: str
@@ -42,14 +43,17 @@ class Receipt:
 
 
 class _Sent(NamedTuple):
+    """A file from a student, and what reading it showed."""
+
     name: str
     content: bytes
     read: Content
     is_source: bool = False
+    """Whether it is a workbook that is only kept, since its answers count through another file."""
 
 
 def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> FilledForm:
-    """The form in this file. If it can't be marked, an InputError that is fit for the student."""
+    """The form in a student's file. Raises InputError, worded for them, if it can't be marked."""
     try:
         check_file_size(len(content))
         form = read_shared_form(content)
@@ -104,7 +108,10 @@ def withdraw(opened: OpenAssignment, paper: Paper, file_id: int, moment: float) 
 def attach(
     marker: Marker, paper: Paper, files: Sequence[tuple[str, bytes]], moment: float | None = None
 ) -> list[Receipt]:
-    """Store drawings and reports, each a name and a content. If one is refused, none is stored."""
+    """Store drawings and reports, given as names and contents.
+
+    If one is refused, none is stored.
+    """
     read = []
     for name, content in files:
         try:
@@ -151,6 +158,7 @@ def _record_source(action: Action, serial: int, copy: Copy, content: Content) ->
 
 
 def _record(marker: Marker, action: Action, serial: int, copy: Copy, content: Content) -> Outcome:
+    """Add the event for one file. A classmate's form that would lower the result is held."""
     ledger = action.ledger
     own = ledger.work(serial).files
     held = [each for each in ledger.sent_by(serial) if each.place.status == "held"]
@@ -163,9 +171,7 @@ def _record(marker: Marker, action: Action, serial: int, copy: Copy, content: Co
         return "held" if twin in held else "taken" if is_newest else "known"
     arrival = Arrived(copy, content, Place("given", serial), day_of(copy.saved), sender=serial)
     if content.issued_to not in (None, serial):
-        at = ledger.last_id + 1
-        trial = File(at, action.id, arrival, content, arrival.place, at, at)
-        after = result_with(marker, ledger, trial, arrival.place)
+        after = result_with(marker, ledger, trial_file(action, arrival), arrival.place)
         if is_lower(after, student_result(marker, ledger, serial)):
             arrival = replace(arrival, place=Place("held", serial, _ANOTHERS_FORM))
     action.add(arrival, copy.saved)

@@ -22,7 +22,7 @@ __all__ = ["HistoryLine", "history", "undo"]
 
 @file_errors()
 def history(out: str | Path, serial: int | None = None) -> list[HistoryLine]:
-    """From the first event to the last: all, or those about the student with this serial."""
+    """An assignment's events from first to last: all, or those about one student."""
     opened = open_folder(out)
     return History(opened, opened.folder.record.ledger()).lines(serial)
 
@@ -71,7 +71,10 @@ def _to_undo(ledger: Ledger, event_id: int | None) -> Entry:
 def _apply_outside(
     folder: AssignmentFolder, event: events.Event, backwards: bool, progress: Progress
 ) -> None:
-    """Undo or redo what an event changed outside the record. What was changed again stays."""
+    """Undo or redo what an event did to the settings, a student's details or a course.
+
+    A value that has been changed again since then is left alone.
+    """
     match event:
         case events.SettingsChanged():
             values = folder.read_settings().model_dump(mode="json")
@@ -90,6 +93,6 @@ def _apply_outside(
 def _step(
     now: dict[str, Any], before: dict[str, Any], after: dict[str, Any], backwards: bool
 ) -> dict[str, Any]:
-    """The values that take `now` across a change, for the fields that still stand at its start."""
+    """The new values that redo a change, or undo it, for the fields not changed again since."""
     start, end = (after, before) if backwards else (before, after)
     return {name: value for name, value in end.items() if now[name] == start[name] != value}

@@ -26,7 +26,10 @@ Value = TypeVar("Value")
 
 
 class Watched(Generic[Value]):
-    """Calling it gives the value, worked out again if one of its files has changed."""
+    """A cached value.
+
+    Calling it gives the value, worked out again if one of its files has changed.
+    """
 
     def __init__(self, work_out: Callable[[], Value], *files: Path) -> None:
         self._work_out = work_out
@@ -44,12 +47,12 @@ class Watched(Generic[Value]):
 
 
 class ServedAssignment:
-    """An open assignment, with its marks at hand and its students found by their secrets."""
+    """An assignment as the server holds it: open, with its marks and its students' secrets."""
 
     def __init__(self, folder: AssignmentFolder) -> None:
         self.opened = opened = open_folder(folder)
         self.name = folder.root.name
-        """What stands for the assignment in URLs."""
+        """The folder's name, which stands for the assignment in URLs."""
         self.marker = Marker(opened)
         self.report: Callable[[], Report] = Watched(
             self._mark, folder.record_file, folder.witness_file, folder.gradebook
@@ -64,6 +67,7 @@ class ServedAssignment:
         return sorted({student.group for student in self.opened.assignment.students} - {""})
 
     def with_token(self, token: str) -> Paper | None:
+        """The paper of the student whose personal link ends in this token, if any."""
         return self._by_token.get(secret_hash(token))
 
     def with_access_code(self, code: str) -> Paper | None:
