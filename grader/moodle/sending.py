@@ -1,4 +1,7 @@
-"""Who gets which grade, comment and feedback file in Moodle, and what of the teacher's stays."""
+"""Which grade, comment and file each Moodle participant gets. The teacher's own are left alone.
+
+"Ours" is what this program sent earlier. Anything else in a row was set by the teacher in Moodle.
+"""
 
 import hashlib
 import html
@@ -24,113 +27,23 @@ from grader.results.moodle_uploaders import Uploaders, sole_authors
 _OPENING = re.compile(
     r"Балл: ([\d,]+) из 100\. Оценка: [^.]*\.+(?: В Moodle стоит ([\d,]+): работа не зачтена\.)?"
 )
-"""How our comments begin. Its last number is the one that went into the row's grade."""
-
-
-class RowUpdate(NamedTuple):
-    grade: MoodleGrade | None
-    """What goes into the row; None leaves it as it is."""
-    kept: str = ""
-    """For the instructor: what of the teacher's stays in Moodle."""
-
-
-def moodle_score(result: StudentResult) -> float | None:
-    """The final score, but below the pass mark for work that has not passed."""
-    if (score := result.final_score) is None or result.passed:
-        return score
-    return min(score, max(0, math.ceil(result.pass_mark) - 1))
-
-
-def comment_for(result: StudentResult, refusals: Sequence[str]) -> str:
-    """The text that the student reads in Moodle. `refusals` tell of their rejected files."""
-    lines = []
-    if (score := result.final_score) is not None:
-        lines.append(f"Балл: {format_number(score)} из 100. Оценка: {result.grade}.")
-        if (lowered := moodle_score(result) or 0) != score:
-            lines[0] += f" В Moodle стоит {format_number(lowered)}: работа не зачтена."
-    elif result.grade:
-        lines.append(f"Оценка: {result.grade}.")
-    if counted := result.counted:
-        lines[0] += f" {counted.marks.solved_text.capitalize()}."
-        if counted.marks.diagram_score is not None:
-            lines[0] += f" Графики: {format_number(counted.marks.diagram_score)} из 100."
-        if result.penalty:
-            lines.append(f"За опоздание снято баллов: {format_number(result.penalty)}.")
-        lines += () if result.passed else result.shortfalls
-    return "\n".join(filter(None, (*lines, result.override.comment, *refusals)))
-
-
-def row_update(row: WorksheetRow, sent: Sent, result: StudentResult, comment: str) -> RowUpdate:
-    """Our score and comment, less whatever would overwrite the teacher's.
-
-    `sent` remembers them, so that they are known for ours in the next worksheet.
-    """
-    score, said = moodle_score(result), _plain(row.comment or "")
-    points = None if score is None else float(row.points(score))
-    is_comment_ours = (
-        not said
-        or _fingerprint(said) in (*sent.comments, _fingerprint(comment))
-        or _fingerprint(_OPENING.sub("", said, 1))
-        in map(_fingerprint, ("", result.override.comment))
-    )
-    is_grade_ours = _is_grade_ours(row, sent, is_comment_ours)
-    if points is None and not comment:
-        return RowUpdate(None, "" if is_grade_ours else f"оценка {row.grade}")
-    if not _shows(row, points) and (row.is_locked or (points is not None and not is_grade_ours)):
-        ours = "" if points is None else f" (по проверке — {format_number(points)})"
-        words = "" if is_comment_ours else " и комментарий"
-        return RowUpdate(None, f"оценка {row.grade or 'заблокирована'}{ours}{words}")
-    # A grade of the teacher's that merely equals ours today stays theirs.
-    if points is not None and is_grade_ours and points not in sent.grades:
-        sent.grades.append(points)
-    if not is_comment_ours:
-        # A row that Moodle takes loses its comment's formatting, so it goes only with a new grade.
-        is_new = points is not None and not _shows(row, points)
-        return RowUpdate(MoodleGrade(score) if is_new else None, "комментарий")
-    if _fingerprint(comment) not in sent.comments:
-        sent.comments.append(_fingerprint(comment))
-    return RowUpdate(MoodleGrade(score, comment if is_grade_ours or points is None else ""))
-
-
-def has_our_grade(row: WorksheetRow) -> bool:
-    """Whether the row's grade is the one that a comment of ours names."""
-    opening = _OPENING.match(_plain(row.comment or ""))
-    score = parse_number(opening[2] or opening[1]) if opening else None
-    return score is not None and _shows(row, float(row.points(score)))
-
-
-def _is_grade_ours(row: WorksheetRow, sent: Sent, is_comment_ours: bool) -> bool:
-    if parse_number(row.grade) is None or has_our_grade(row):
-        return True
-    if is_comment_ours and _OPENING.match(_plain(row.comment or "")):
-        return False  # We never send the one without the other.
-    return any(_shows(row, points) for points in sent.grades)
-
-
-def _shows(row: WorksheetRow, points: float | None) -> bool:
-    """Whether the row's grade is this number, to as many places as Moodle prints."""
-    shown, places = parse_number(row.grade), len(row.grade.replace(",", ".").partition(".")[2])
-    return shown is not None and points is not None and abs(shown - points) <= 0.5001 / 10**places
-
-
-def _plain(comment_html: str) -> str:
-    """Moodle's editor rewrites the tags of a comment that was only looked at."""
-    return clean_text(html.unescape(re.sub(r"</?(?:p|br|div|span)\b[^>]*>", " ", comment_html)))
-
-
-def _fingerprint(comment: str) -> str:
-    """Moodle's download drops each line break, and leaves no space for it."""
-    return hashlib.sha256(clean_text(comment).replace(" ", "").encode()).hexdigest()[:12]
-
+"""The start of the program's comments. Its last number is what went into the row's grade."""
 
 FeedbackFile = tuple[Participant, str, bytes]
-"""Whose it is, its name and its content."""
+"""A file for a feedback zip: its recipient, its name and its content."""
 
 _MOST_NAMED = 30
 _OUTDATED = (
     "Похоже, ведомость скачана давно: в ней ещё нет сданных работ или прежних оценок. Строки, "
     "изменённые с тех пор, Moodle пропустит. Скачайте ведомость заново и повторите."
 )
+
+
+class _RowUpdate(NamedTuple):
+    grade: MoodleGrade | None
+    """The score and comment to put into the row; None leaves the row as it is."""
+    kept: str = ""
+    """A phrase for the instructor on what was set in Moodle and is left there."""
 
 
 class Sending:
@@ -142,7 +55,7 @@ class Sending:
         uploaders, self._by_form = Uploaders.of(assignment, ledger), sole_authors(ledger)
         self._sent_before = ledger.sent
         self.sent: dict[str, Sent] = {}
-        """By participant id: all that has been sent to those who get anything new."""
+        """All that was ever sent to each participant who gets something new now, by their id."""
         self._uploads: dict[str, list[File]] = defaultdict(list)
         for file in ledger.all_files():
             if (who := file.uploader) and who.id in uploaders.seen:
@@ -150,22 +63,23 @@ class Sending:
         confirmed = {} if rows else _confirmed(uploaders, self._by_form, report)
         recipients = recipients_in(uploaders, rows) | confirmed
         self._results = {w.id: (w, report.students[n - 1]) for w, n in recipients.items()}
-        self._untold = {key: _refusals(self._uploads.get(key, [])) for key in self._results}
+        self._refusals = {key: _refusals(self._uploads.get(key, [])) for key in self._results}
+        self._told_by_comment: set[str] = set()
         self._ungraded: list[str] = []
         self._kept: list[str] = []
         self._misplaced: list[str] = []
         self._is_outdated = False
 
     def fill(self, content: bytes, file: str) -> FilledWorksheet:
-        """The filled worksheet. `files` and `notices` depend on what it took."""
+        """The filled worksheet. Call this before `files` and `notices`, which depend on it."""
         return fill_worksheet(content, file, self._grade_for)
 
     def files(self, folder: AssignmentFolder) -> Iterator[FeedbackFile]:
-        """Feedback, and as a text file each refusal that no comment could carry."""
+        """Each participant's feedback PDF, and a text file of the refusals that no comment told."""
         for key, (who, result) in self._results.items():
             if (path := folder.feedback(result.paper.student)).exists():
                 yield who, "Отзыв.pdf", path.read_bytes()
-            if refusals := self._untold.get(key):
+            if (refusals := self._refusals[key]) and key not in self._told_by_comment:
                 yield who, "Не принято.txt", "\r\n".join(refusals).encode("utf-8-sig")
 
     def notices(self) -> Iterator[str]:
@@ -181,7 +95,7 @@ class Sending:
         result = self._results[key][1] if key in self._results else None
         name = row.name or (result.paper.student.name if result else f"№ {key}")
         has_work = result.final_score is not None if result else key in self._by_form
-        if not has_work and has_our_grade(row):
+        if not has_work and _has_our_grade(row):
             self._misplaced.append(name)
         if not result:
             return None
@@ -189,7 +103,7 @@ class Sending:
             self._ungraded.append(name)
         before = self._sent_before.get(key, Sent())
         after = deepcopy(before)
-        sent, kept = row_update(row, after, result, comment_for(result, self._untold[key]))
+        sent, kept = _row_update(row, after, result, comment_for(result, self._refusals[key]))
         if after != before:
             self.sent[key] = after
         is_regraded_unseen = bool(before.grades) and not row.grade and after.grades != before.grades
@@ -198,8 +112,27 @@ class Sending:
             book = result.paper.student.printed_record_book
             self._kept.append(f"{name} ({book}) — {kept}" if book else f"{name} — {kept}")
         if sent and sent.comment and row.comment is not None:
-            del self._untold[key]
+            self._told_by_comment.add(key)
         return sent
+
+
+def comment_for(result: StudentResult, refusals: Sequence[str]) -> str:
+    """The text that the student reads in Moodle. `refusals` tell of their rejected files."""
+    lines = []
+    if (score := result.final_score) is not None:
+        lines.append(f"Балл: {format_number(score)} из 100. Оценка: {result.grade}.")
+        if (lowered := _moodle_score(result) or 0) != score:
+            lines[0] += f" В Moodle стоит {format_number(lowered)}: работа не зачтена."
+    elif result.grade:
+        lines.append(f"Оценка: {result.grade}.")
+    if counted := result.counted:
+        lines[0] += f" {counted.marks.solved_text.capitalize()}."
+        if counted.marks.diagram_score is not None:
+            lines[0] += f" Графики: {format_number(counted.marks.diagram_score)} из 100."
+        if result.penalty:
+            lines.append(f"За опоздание снято баллов: {format_number(result.penalty)}.")
+        lines += () if result.passed else result.shortfalls
+    return "\n".join(filter(None, (*lines, result.override.comment, *refusals)))
 
 
 def recipients_in(uploaders: Uploaders, rows: Sequence[WorksheetRow]) -> dict[Participant, int]:
@@ -212,10 +145,90 @@ def recipients_in(uploaders: Uploaders, rows: Sequence[WorksheetRow]) -> dict[Pa
     }
 
 
+def names_sentence(lead: str, names: Sequence[str]) -> list[str]:
+    """A list with one sentence, of `lead` and the names; an empty list if there are no names."""
+    more = f" и ещё {len(names) - _MOST_NAMED}" if names[_MOST_NAMED:] else ""
+    return [f"{lead}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
+
+
+def _moodle_score(result: StudentResult) -> float | None:
+    """The final score, lowered to just under the pass mark if the work has not passed."""
+    if (score := result.final_score) is None or result.passed:
+        return score
+    return min(score, max(0, math.ceil(result.pass_mark) - 1))
+
+
+def _row_update(row: WorksheetRow, sent: Sent, result: StudentResult, comment: str) -> _RowUpdate:
+    """What to put into a row: our score and comment, unless they would overwrite the teacher's.
+
+    They are added to `sent`, so that they are recognised as ours in the next worksheet.
+    """
+    score, said = _moodle_score(result), _plain(row.comment or "")
+    points = None if score is None else float(row.points(score))
+    is_comment_ours = (
+        not said
+        or _fingerprint(said) in (*sent.comments, _fingerprint(comment))
+        or _fingerprint(_OPENING.sub("", said, 1))
+        in map(_fingerprint, ("", result.override.comment))
+    )
+    is_grade_ours = _is_grade_ours(row, sent, is_comment_ours)
+    if points is None and not comment:
+        return _RowUpdate(None, "" if is_grade_ours else f"оценка {row.grade}")
+    if not _shows(row, points) and (row.is_locked or (points is not None and not is_grade_ours)):
+        ours = "" if points is None else f" (по проверке — {format_number(points)})"
+        words = "" if is_comment_ours else " и комментарий"
+        return _RowUpdate(None, f"оценка {row.grade or 'заблокирована'}{ours}{words}")
+    # A grade of the teacher's that merely equals ours today stays theirs.
+    if points is not None and is_grade_ours and points not in sent.grades:
+        sent.grades.append(points)
+    if not is_comment_ours:
+        # A row that Moodle takes loses its comment's formatting, so it goes only with a new grade.
+        is_new = points is not None and not _shows(row, points)
+        return _RowUpdate(MoodleGrade(score) if is_new else None, "комментарий")
+    if _fingerprint(comment) not in sent.comments:
+        sent.comments.append(_fingerprint(comment))
+    return _RowUpdate(MoodleGrade(score, comment if is_grade_ours or points is None else ""))
+
+
+def _has_our_grade(row: WorksheetRow) -> bool:
+    """Whether the row has a comment of ours, and its grade is the one stated in that comment."""
+    opening = _OPENING.match(_plain(row.comment or ""))
+    score = parse_number(opening[2] or opening[1]) if opening else None
+    return score is not None and _shows(row, float(row.points(score)))
+
+
+def _is_grade_ours(row: WorksheetRow, sent: Sent, is_comment_ours: bool) -> bool:
+    if parse_number(row.grade) is None or _has_our_grade(row):
+        return True
+    if is_comment_ours and _OPENING.match(_plain(row.comment or "")):
+        return False  # We never send the one without the other.
+    return any(_shows(row, points) for points in sent.grades)
+
+
+def _shows(row: WorksheetRow, points: float | None) -> bool:
+    """Whether the row's grade is this number, to as many places as Moodle prints."""
+    shown, places = parse_number(row.grade), len(row.grade.replace(",", ".").partition(".")[2])
+    return shown is not None and points is not None and abs(shown - points) <= 0.5001 / 10**places
+
+
+def _plain(comment_html: str) -> str:
+    """A comment without its tags, which Moodle's editor rewrites even if it was only looked at."""
+    return clean_text(html.unescape(re.sub(r"</?(?:p|br|div|span)\b[^>]*>", " ", comment_html)))
+
+
+def _fingerprint(comment: str) -> str:
+    """A hash of a comment without its spaces, since Moodle's download drops line breaks."""
+    return hashlib.sha256(clean_text(comment).replace(" ", "").encode()).hexdigest()[:12]
+
+
 def _confirmed(
     uploaders: Uploaders, by_form: dict[str, int], report: Report
 ) -> dict[Participant, int]:
-    """With no worksheet: the tied and the anonymous uploaders, but none for work sent by others."""
+    """Students' serials by recipient, for a run that has no worksheet.
+
+    The recipients are the tied and the anonymous uploaders, unless the student's work came from
+    someone else.
+    """
     found = {}
     for key, who in uploaders.seen.items():
         serial = uploaders.tied.get(key) or (by_form.get(key) if is_anonymous(who.name) else None)
@@ -238,9 +251,3 @@ def _refusals(uploads: list[File]) -> list[str]:
         elif file.upload == last:
             said.append(f"Файл «{name}» не принят. {file.place.reason}")
     return said
-
-
-def names_sentence(lead: str, names: Sequence[str]) -> list[str]:
-    """A sentence that lists the names; none if there are no names."""
-    more = f" и ещё {len(names) - _MOST_NAMED}" if names[_MOST_NAMED:] else ""
-    return [f"{lead}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []

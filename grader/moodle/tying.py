@@ -1,4 +1,4 @@
-"""A worksheet's participants tied to students: by ID number, then e-mail, then a unique name."""
+"""Ties a worksheet's participants to students: by ID number, then e-mail, then a unique name."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ _GROUNDS: tuple[Ground, ...] = ("id_number", "email", "name")
 
 
 class AccountLookup:
-    """The students whom an account's ID number, e-mail or name points at."""
+    """Finds the students whom an account's ID number, e-mail or name points at."""
 
     def __init__(self, assignment: Assignment, accounts: Mapping[str, Account]) -> None:
         self._index = StudentIndex(assignment)
@@ -35,7 +35,11 @@ class AccountLookup:
         return self._index.with_account_name(account.name)
 
     def is_at_odds(self, account: Account, student: Student, peers: Sequence[Account]) -> bool:
-        """Whether a key that identifies the account's peers says that this is another person."""
+        """Whether the account's ID number or e-mail says that it is not this student.
+
+        That counts only if the same field does identify other accounts, the `peers`, or if the
+        student has another e-mail in another activity.
+        """
         has_both: dict[Ground, object] = {
             "id_number": account.id_number and student.has_record_book,
             "email": account.email and self._emails[student.serial],
@@ -121,6 +125,7 @@ def is_other_activity(
 
 
 def _remembered(accounts: dict[str, Account], row: WorksheetRow) -> Account:
+    """The row's account in `accounts`, made if need be, and updated from the row."""
     account = accounts.setdefault(row.participant_id, Account())
     if row.submitted and row.submitted not in account.submitted:
         account.submitted += (row.submitted,)

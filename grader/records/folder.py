@@ -22,9 +22,13 @@ from grader.settings import Settings, is_cut_short, parse_settings, revision_in,
 
 _STORED_NAME = re.compile(r"[0-9a-f]{64}(\.[a-z0-9]{1,7})?")
 
+_KEPT_DAYS = 10
+
 
 @dataclass(frozen=True)
 class AssignmentFolder:
+    """The paths inside one assignment's folder, and the reading and writing of its own files."""
+
     root: Path
 
     @property
@@ -69,11 +73,12 @@ class AssignmentFolder:
 
     @property
     def witness_file(self) -> Path:
+        """Notes the record's last event, so that an older record put in its place is noticed."""
         return self.snapshots / "last-event.txt"
 
     @property
     def record(self) -> Record:
-        """One object for each folder in a process, so that old events are read only once."""
+        """The folder's record. A process has one such object, so old events are read only once."""
         return _record(self.root.absolute())
 
     @property
@@ -101,16 +106,16 @@ class AssignmentFolder:
         return self.feedbacks / f"{student.stem}.pdf"
 
     def handed_out(self, student: Student) -> tuple[Path, Path, Path]:
-        """The sheet, the form and the self-check page, whether or not they exist."""
+        """The paths of a student's sheet, form and self-check page, whether or not they exist."""
         return self.sheet(student), self.form(student), self.self_check(student)
 
     def named_after(self, student: Student) -> tuple[Path, ...]:
-        """All the files that may bear this student's name."""
+        """The paths of all the files that may be named after this student."""
         solution = self.instructor / "solutions" / f"{student.stem}.pdf"
         return (*self.handed_out(student), self.feedback(student), solution)
 
     def is_own(self, path: Path) -> bool:
-        """Whether the program wrote this, so that a search for returned files should pass it by."""
+        """Whether the program wrote this path, so that a search for returned files must skip it."""
         is_named = path.name.startswith((".", "gradebook")) or path.name in self._own_names
         return is_named and path.parent.resolve() == self.root.resolve()
 
@@ -154,7 +159,7 @@ class AssignmentFolder:
         return assignment
 
     def write_assignment(self, assignment: Assignment) -> Assignment:
-        """Store it as the next revision, and return it as it was stored."""
+        """Store the assignment as its next revision, and return it as it was stored."""
         stored = replace(
             assignment,
             issued=assignment.issued or time.time(),
@@ -165,7 +170,7 @@ class AssignmentFolder:
         return stored
 
     def read_settings(self) -> Settings:
-        """Where the file is silent on the rule of passing, the rule stays as it last was."""
+        """The settings. If the file omits the rule of passing, that of the last snapshot holds."""
         if not self.settings_file.is_file():
             raise damaged(self.settings_file, fault="файла нет")
         if is_cut_short(content := self.settings_file.read_bytes()):
@@ -177,31 +182,37 @@ class AssignmentFolder:
         return settings.with_rule_of(earlier) if earlier else settings
 
     def last_good_settings(self) -> Settings | None:
-        """Those of the latest snapshot that has any."""
+        """The settings in the latest snapshot that has readable ones."""
         for snapshot in self.snapshot_folders():
             with suppress(InputError):
                 return snapshot.read_settings()
         return None
 
     def settings_revision(self) -> int:
-        """The latest that the file or its snapshot has."""
+        """The revision number of settings.toml or of its latest snapshot, whichever is higher."""
         files = (each.settings_file for each in (self, *self.snapshot_folders()[:1]))
         return max((revision_in(file.read_bytes()) for file in files if file.is_file()), default=0)
 
     def write_settings(self, settings: Settings) -> None:
-        write_whole(self.settings_file, settings_bytes(settings, self.settings_revision() + 1))
+        with self.record.locked():
+            write_whole(self.settings_file, settings_bytes(settings, self.settings_revision() + 1))
 
     @contextmanager
     def locked(self, waits: bool = True) -> Iterator[None]:
-        """One long run at a time. The scratch files of a killed one are swept away."""
+        """Let only one long run at a time work on the folder, and remove a killed run's scraps.
+
+        If another run holds the lock and `waits` is false, raises Busy.
+        """
         lock_file = self.root / ".lock"
         with locked(lock_file) if waits else locked(lock_file, 0):
             for scratch in self.root.glob(f"{SCRATCH_PREFIX}*"):
-                shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
+                # Settings are saved under the record's lock alone, through a scratch file too.
+                with self.record.locked():
+                    shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink(missing_ok=True)
             yield
 
     def keep(self, file: HandedFile, durable: bool = False) -> Copy:
-        """Store a copy under the hash of its content. `durable` also waits for the disk."""
+        """Store a handed-in file under the hash of its content. `durable` waits for the disk."""
         digest = hashlib.sha256(file.content).hexdigest()
         stored = digest + PurePosixPath(file.name).suffix.lower()
         path = self.submissions / (stored if _STORED_NAME.fullmatch(stored) else digest)
@@ -211,20 +222,11 @@ class AssignmentFolder:
         return Copy(file.name, digest, f"submissions/{path.name}", file.modified)
 
     def stored_files(self) -> Iterator[Path]:
-        """All that `keep` has stored."""
+        """The stored copies of all handed-in files."""
         return (path for path in self.submissions.glob("*") if _STORED_NAME.fullmatch(path.name))
 
     def path_of(self, copy: Copy) -> Path:
         return self.submissions / PurePosixPath(copy.stored).name
-
-
-@lru_cache(maxsize=64)
-def _record(root: Path) -> Record:
-    folder = AssignmentFolder(root)
-    return Record(folder.record_file, folder.witness_file)
-
-
-KEPT_DAYS = 10
 
 
 def todays_snapshot(snapshots: Path) -> Path:
@@ -233,7 +235,7 @@ def todays_snapshot(snapshots: Path) -> Path:
     # If the clock was set back, the latest folder must still hold the latest copies.
     today = max([date.today().isoformat(), *days])
     (snapshots / today).mkdir(parents=True, exist_ok=True)
-    for day in sorted({*days, today})[:-KEPT_DAYS]:
+    for day in sorted({*days, today})[:-_KEPT_DAYS]:
         shutil.rmtree(snapshots / day, ignore_errors=True)
     return snapshots / today
 
@@ -265,6 +267,7 @@ def check_current(folder: AssignmentFolder) -> None:
 
 
 def is_assignment_older(folder: AssignmentFolder) -> bool:
+    """Whether assignment.json is an earlier revision than its latest snapshot."""
     for snapshot in folder.snapshot_folders()[:1]:
         with suppress(OSError, InputError):
             files = folder.assignment_file, snapshot.assignment_file
@@ -276,9 +279,16 @@ def is_assignment_older(folder: AssignmentFolder) -> bool:
 
 
 def are_settings_older(folder: AssignmentFolder) -> bool:
+    """Whether settings.toml is an earlier revision than its latest snapshot."""
     with suppress(OSError):
         return 0 < revision_in(folder.settings_file.read_bytes()) < folder.settings_revision()
     return False
+
+
+@lru_cache(maxsize=64)
+def _record(root: Path) -> Record:
+    folder = AssignmentFolder(root)
+    return Record(folder.record_file, folder.witness_file)
 
 
 def _write_if_other(path: Path, content: bytes) -> None:

@@ -1,4 +1,4 @@
-"""Stored files read and marked: on every core, and each only once."""
+"""Reading and marking stored files. Many are marked in parallel, and none is marked twice."""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -36,11 +36,6 @@ FormAndSerial = tuple[Copy, int]
 """A form, and the serial of the student against whose data it is to be marked."""
 
 
-def _worth_workers() -> int:
-    """From how many files on other processes repay their start."""
-    return 20 if forks() else 200
-
-
 def mark_paper(paper: Paper, form: FilledForm, settings: Settings) -> Marks:
     """The form's marks against what was issued, whatever givens the form holds."""
     problems = [solution.problem for solution in paper.solutions]
@@ -64,7 +59,7 @@ def form_content(form: FilledForm, owner: Student | None) -> Content:
 
 
 class Marker:
-    """The marks of one assignment's stored files. It keeps them in memory and in the cache."""
+    """Gives the marks of an assignment's stored files. It keeps them in memory and on disk."""
 
     def __init__(self, opened: OpenAssignment) -> None:
         self.opened = opened
@@ -72,7 +67,7 @@ class Marker:
         self._known: dict[tuple[str, int], Marks] = {}
 
     def examine(self, copies: Sequence[Copy], progress: Progress = no_progress) -> list[Content]:
-        """What each file is. A form is also marked, for the student whom it names."""
+        """Read each file and say what it is. A form is also marked, for the student it names."""
         distinct = list({copy.digest: copy for copy in copies}.values())
         read = map_in_chunks(
             self._reader.examine, distinct, _FILES_PER_TASK, _STAGE, progress, _worth_workers()
@@ -103,7 +98,10 @@ class Marker:
             self._keep(*by_key[key], marks)
 
     def marks(self, copy: Copy, serial: int) -> Marks:
-        """Raises InputError if the stored copy is lost, or can't be read any more."""
+        """A form's marks against this student's data.
+
+        Raises InputError if its copy is unreadable.
+        """
         if (copy.digest, serial) not in self._known:
             self._known[copy.digest, serial] = self._reader.mark(self._reader.form(copy), serial)
         return self._known[copy.digest, serial]
@@ -113,14 +111,14 @@ class Marker:
         self._known[copy.digest, serial] = unpacked(marks, solutions)
 
     def _cache_key(self, copy: Copy, serial: int) -> str:
-        """A stored copy that was lost or changed is read anew."""
+        """The key has the stored file's time and size, so a lost or changed file is noticed."""
         version = file_version(self.opened.folder.path_of(copy))
         return repr((self.opened.digest, copy.digest, serial, version and version[:2]))
 
 
 @dataclass(frozen=True)
 class _FileReader:
-    """The part of the work that goes to other processes."""
+    """Reads and marks single files. It is the part of `Marker` that is sent to worker processes."""
 
     opened: OpenAssignment
 
@@ -169,3 +167,8 @@ class _FileReader:
             if hashlib.sha256(content).hexdigest() == copy.digest:
                 return content
         raise InputError(_LOST_COPY)
+
+
+def _worth_workers() -> int:
+    """The number of files from which it pays to start worker processes."""
+    return 20 if forks() else 200

@@ -1,4 +1,4 @@
-"""The ledger → the whole group's report: results, flags, and held and refused files."""
+"""The report on a whole assignment: each student's result, flags, and held and refused files."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,7 +24,7 @@ from grader.settings import Settings
 def gather(
     marker: Marker, ledger: Ledger, typed: Sequence[Graded] = (), progress: Progress = no_progress
 ) -> Report:
-    """`typed` is what stands in the folder's gradebook, and is not in the record yet."""
+    """The report on the ledger's state, with the gradebook's unrecorded edits (`typed`) applied."""
     opened, last_event, files = marker.opened, ledger.last_id, ledger.all_files()
     forms = (file for file in files if file.content.is_form)
     marker.prepare(((f.copy, f.place.owner) for f in forms if f.place.owner), progress)
@@ -64,6 +64,7 @@ def with_typed(ledger: Ledger, serial: int, typed: Sequence[Graded]) -> Work:
 def _held(
     marker: Marker, ledger: Ledger, file: File, results: Mapping[int, StudentResult]
 ) -> HeldFile:
+    """A held file for the report, with the result that it would give its likeliest student."""
     likely = results.get(file.place.serial or 0)
     would = None
     if likely and file.content.is_form:
@@ -75,7 +76,10 @@ def _held(
 def _refused(
     marker: Marker, files: Sequence[File], results: Mapping[int, StudentResult]
 ) -> Iterator[RefusedFile]:
-    """A refusal is over once a later upload brings its student's form, or a file of its name."""
+    """The refused files that still need attention, and the forms whose stored copy is lost.
+
+    A refused file drops out once a later upload brings its student's form, or a file of its name.
+    """
     by_student: dict[int | None, int] = {}
     by_name: dict[str, int] = {}
     for file in files:
@@ -107,7 +111,7 @@ def _stem(file: File) -> str:
 
 
 def _flags(marker: Marker, ledger: Ledger, files: Sequence[File]) -> Iterator[tuple[int, str]]:
-    """What is odd about where the forms came from, each with its student's serial."""
+    """Remarks on forms with an odd name, stamp or uploader, each with its student's serial."""
     assignment = marker.opened.assignment
     students, index = assignment.students, StudentIndex(assignment)
     uploaders = Uploaders.of(assignment, ledger)

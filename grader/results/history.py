@@ -19,12 +19,14 @@ _LONGEST_QUOTE = 80
 
 @dataclass(frozen=True)
 class HistoryLine:
+    """One event as «История» and `rgr history` show it."""
+
     id: int
     time: float
     channel: events.Channel
     what: str
     serials: frozenset[int]
-    """The students whom it concerns."""
+    """The serials of the students whom the event concerns."""
     file: events.Copy | None
     is_undone: bool
     may_undo: bool
@@ -39,18 +41,23 @@ def may_undo(ledger: Ledger, entry: Entry) -> bool:
 
 
 def last_decision(ledger: Ledger) -> Entry | None:
-    """What a plain undo takes back. Earlier undos are passed over, so each goes further back."""
+    """The latest upload or decision still in force, which an undo with no id takes back.
+
+    Undos themselves are skipped, so each further undo goes further back.
+    """
     heads = (entry for entry in reversed(ledger.entries) if entry.action == entry.id)
     decisions = (entry for entry in heads if not isinstance(entry.event, events.Undone))
     return next((entry for entry in decisions if may_undo(ledger, entry)), None)
 
 
 class History:
+    """Words the events of one assignment's ledger."""
+
     def __init__(self, opened: OpenAssignment, ledger: Ledger) -> None:
         self._opened, self._ledger = opened, ledger
 
     def lines(self, serial: int | None = None) -> list[HistoryLine]:
-        """From the first event to the last: all, or those about one student and their files."""
+        """All events, or those about one student and their files, from the first to the last."""
         entries = list(self._ledger.entries)
         if serial:
             files = {self._file_id(each) for each in entries if serial in self._serials(each)}

@@ -23,6 +23,8 @@ from grader.solving import solve
 
 @dataclass(frozen=True)
 class SelfCheck:
+    """The marks that `check` gave to one form."""
+
     file: str
     form: FilledForm
     marks: Marks
@@ -30,7 +32,7 @@ class SelfCheck:
 
     @property
     def shortfalls(self) -> tuple[str, ...]:
-        """Why the work would go back, under the default settings."""
+        """Why the work would not pass under the default settings; empty if it would."""
         return tuple(shortfalls(self.marks, Settings()))
 
 
@@ -55,7 +57,10 @@ def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
 
 
 def _courses(form: FilledForm, own: str | Path | None) -> list[Course]:
-    """In the form's order, so that the main course is the first."""
+    """The courses that the form names, the main one first.
+
+    `own` is the folder of an unbundled one.
+    """
     names = [name.strip() for name in form.course.split(",") if name.strip()] or bundled_names()
     if own is not None:
         given = load_course(own)
@@ -74,7 +79,10 @@ def _courses(form: FilledForm, own: str | Path | None) -> list[Course]:
 
 
 def _problems(form: FilledForm, courses: list[Course]) -> list[Problem]:
-    """Those of the givens too, so that deleting a problem's rows does not raise the score."""
+    """The problems in the form's answers or givens.
+
+    So deleting a problem's rows raises no score.
+    """
     named = dict.fromkeys(code.partition(".")[0] for code in (*form.givens, *form.answers))
     owners = {name: next((c for c in courses if name in c.spec.problems), None) for name in named}
     problems = [course.problem(name) for name, course in owners.items() if course]
@@ -86,6 +94,7 @@ def _problems(form: FilledForm, courses: list[Course]) -> list[Problem]:
 def _data(
     form: FilledForm, course: Course, problem: Problem, measured: bool, notices: list[str]
 ) -> Data:
+    """A problem's givens from the form's sheet of data, or else from the course's table."""
     table = None if form.stamp and form.stamp.unique else _table_row(form, course, problem)
     data: Data = {}
     changed = []

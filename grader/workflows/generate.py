@@ -31,47 +31,8 @@ from grader.workflows.semester import DEFAULT_HOME, folders_and_people
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
 
-_STAGE = "Проверка данных"
+_AUDIT_STAGE = "Проверка данных"
 _MANY_SOLUTIONS = 100
-
-
-def audit_papers(papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str]) -> None:
-    """Raises InputError at the first fault: such a variant is never issued.
-
-    The check of a problem's formulas loads SymPy, so the cache remembers the problems that have
-    passed it, under the `fingerprints` of their courses.
-    """
-    holders = {solution: paper for paper in papers for solution in paper.solutions}
-    if not (due := list(holders)):
-        return
-    from grader.audit.checks import problem_faults, sheet_faults, solving_faults
-
-    key_of = {each.problem: repr((fingerprints, each.problem.file)) for each in due}
-    passed = recall("audit", key_of.values())
-    problems = [problem for problem, key in key_of.items() if key not in passed]
-    # Drawing has checked the key and the marking of its own data.
-    tabled = (s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw))
-    unchecked = sorted(tabled, key=lambda each: each.problem.id)
-    is_few = len(unchecked) < _MANY_SOLUTIONS
-
-    def check_keys() -> tuple[list[Sequence[Finding]], list[Sequence[Finding]]]:
-        shown = no_progress if is_few else progress
-        found = map_in_chunks(solving_faults, unchecked, 10, _STAGE, shown, _MANY_SOLUTIONS)
-        return list(map(problem_faults, problems)), list(found)
-
-    # The sheets' texts are filled in here, since this process goes on to print them.
-    progress(_STAGE, 0, len(due))
-    with alongside(check_keys, is_few) as checked:
-        of_sheet = {solution: list(sheet_faults(solution)) for solution in due}
-        by_problem, by_solution = checked()
-    progress(_STAGE, len(due), len(due))
-    of_problem = dict(zip(problems, by_problem, strict=True))
-    of_key = dict(zip(unchecked, by_solution, strict=True))
-    for each in due:
-        for fault in (*of_problem.get(each.problem, ()), *of_key.get(each, ()), *of_sheet[each]):
-            raise fault.as_error(f"вариант {holders[each].student.variant}")
-    remember("audit", {key_of[problem]: True for problem in problems})
-
 
 _FLAGS = {
     "unique": "--unique", "measured": "--measured", "assign": "--assign",
@@ -81,10 +42,13 @@ _FLAGS = {
 
 @dataclass(frozen=True)
 class Issue:
+    """What `generate` or `reprint` did."""
+
     folder: AssignmentFolder
     students: tuple[Student, ...]
-    """All that the folder holds."""
+    """All the students of the assignment."""
     added: tuple[Student, ...]
+    """The students whom this run added."""
     notices: tuple[str, ...]
     changes: tuple[str, ...] = ()
     """What `update` corrected, as sentences."""
@@ -150,7 +114,7 @@ def generate(
         new = opened.papers[len(before.students) :]
         if options.diagrams and new and not any(map(blank_diagrams, opened.solutions)):
             notices.append("В этих задачах нет графиков, которые проверяет программа.")
-        audit = partial(audit_papers, new, progress, opened.fingerprints)
+        audit = partial(_audit_papers, new, progress, opened.fingerprints)
         lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
         outdated = outdated_students(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
@@ -174,8 +138,49 @@ def reprint(out: str | Path, progress: Progress = no_progress) -> Issue:
     return Issue(folder, opened.assignment.students, (), (*followed.sentences, *notices))
 
 
+def _audit_papers(papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str]) -> None:
+    """Check the papers' keys and texts, and raise InputError at the first fault.
+
+    The check of a problem's formulas loads SymPy, so the cache remembers the problems that have
+    passed it, under the `fingerprints` of their courses.
+    """
+    holders = {solution: paper for paper in papers for solution in paper.solutions}
+    if not (due := list(holders)):
+        return
+    from grader.audit.checks import problem_faults, sheet_faults, solving_faults
+
+    key_of = {each.problem: repr((fingerprints, each.problem.file)) for each in due}
+    passed = recall("audit", key_of.values())
+    problems = [problem for problem, key in key_of.items() if key not in passed]
+    # Drawing has checked the key and the marking of its own data.
+    tabled = (s for s, paper in holders.items() if not (paper.stamp.unique and s.problem.spec.draw))
+    unchecked = sorted(tabled, key=lambda each: each.problem.id)
+    is_few = len(unchecked) < _MANY_SOLUTIONS
+
+    def check_keys() -> tuple[list[Sequence[Finding]], list[Sequence[Finding]]]:
+        shown = no_progress if is_few else progress
+        found = map_in_chunks(solving_faults, unchecked, 10, _AUDIT_STAGE, shown, _MANY_SOLUTIONS)
+        return list(map(problem_faults, problems)), list(found)
+
+    # The sheets' texts are filled in here, since this process goes on to print them.
+    progress(_AUDIT_STAGE, 0, len(due))
+    with alongside(check_keys, is_few) as checked:
+        of_sheet = {solution: list(sheet_faults(solution)) for solution in due}
+        by_problem, by_solution = checked()
+    progress(_AUDIT_STAGE, len(due), len(due))
+    of_problem = dict(zip(problems, by_problem, strict=True))
+    of_key = dict(zip(unchecked, by_solution, strict=True))
+    for each in due:
+        for fault in (*of_problem.get(each.problem, ()), *of_key.get(each, ()), *of_sheet[each]):
+            raise fault.as_error(f"вариант {holders[each].student.variant}")
+    remember("audit", {key_of[problem]: True for problem in problems})
+
+
 def _with_self_check(opened: OpenAssignment) -> OpenAssignment:
-    """The pages change no data, so they may be added to what was issued without them."""
+    """The assignment with self-check pages turned on.
+
+    They change no data, so it is never too late.
+    """
     options = replace(opened.assignment.options, self_check=True)
     return replace(opened, assignment=replace(opened.assignment, options=options))
 
@@ -183,6 +188,7 @@ def _with_self_check(opened: OpenAssignment) -> OpenAssignment:
 def _started(
     folder: AssignmentFolder, courses: dict[str, Course], options: Options
 ) -> OpenAssignment:
+    """A new assignment with no students yet. Nothing is written."""
     main = next(iter(courses.values()))
     if options.assign == "problem_table" != main.spec.assign:
         raise InputError(f"в курсе «{main.name}» нет таблицы задач", "Уберите --assign.")
@@ -196,7 +202,10 @@ def _started(
 
 
 def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:
-    """Options that are left out mean "as before"."""
+    """Raises InputError if the course or an option differs from the folder's assignment.
+
+    An option that is left out means "as before".
+    """
     assignment, mend = opened.assignment, "Для нового задания укажите другую папку: -o ПАПКА."
     if course != assignment.course:
         fault = f"в папке уже лежит задание по курсу «{assignment.course}»"
@@ -213,6 +222,7 @@ def _check_same(opened: OpenAssignment, course: str, options: Options) -> None:
 def _with_students(
     opened: OpenAssignment, added: list[Student], notices: list[str], progress: Progress
 ) -> OpenAssignment:
+    """The assignment with the `added` students, who get their own numbers if it is `unique`."""
     assignment, courses = opened.assignment, opened.courses
     if assignment.options.unique:
         tolerance = opened.settings.tolerance / 100

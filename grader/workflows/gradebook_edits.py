@@ -15,16 +15,16 @@ from grader.workbooks.edits import Edits, read_edits
 
 @dataclass(frozen=True)
 class FolderGradebook:
-    """The gradebook in the assignment's folder, as far as it was touched since it was written."""
+    """The gradebook in the assignment's folder, if it was changed after the program wrote it."""
 
     content: bytes = b""
-    """Empty if it is untouched."""
+    """The file's bytes; empty if it is unchanged or missing."""
     edits: Edits | None = None
     fault: str = ""
     """Why its edits can't be read."""
 
     def typed(self, ledger: Ledger) -> list[Graded]:
-        """Its edits that are not in the record yet."""
+        """The gradebook's edits that are not in the record yet, as events."""
         return _new_events(self.edits, ledger) if self.edits else []
 
 
@@ -35,14 +35,14 @@ def folder_gradebook(opened: OpenAssignment) -> FolderGradebook:
     if not content or _digest(content) == folder.record.outputs().gradebook_digest:
         return FolderGradebook()
     try:
-        edits = read_edits(content, folder.gradebook.name, opened.assignment.id)
+        edits = _read(opened, folder.gradebook.name, content)
     except InputError as error:
         return FolderGradebook(content, fault=f"Новые записи из журнала не прочитаны. {error}")
     return FolderGradebook(content, edits)
 
 
 def take_edits(opened: OpenAssignment, edits: Edits | None, channel: Channel) -> list[str]:
-    """Put the new ones into the record. Returns a sentence on each student who changed."""
+    """Record the edits that are new, and return a sentence on each student whom they change."""
     if not edits:
         return []
     with opened.folder.record.action(channel) as action:
@@ -55,12 +55,12 @@ def take_edits(opened: OpenAssignment, edits: Edits | None, channel: Channel) ->
 def take_gradebook(
     opened: OpenAssignment, name: str, content: bytes
 ) -> tuple[list[str], list[str]]:
-    """Take what was typed into a downloaded gradebook.
+    """Record what was typed into a gradebook that was downloaded and is now uploaded.
 
-    Returns sentences on those who changed, and on those whose cells were taken earlier and have
-    been decided otherwise since.
+    Returns two lists of sentences: on the students who changed, and on the students whose cells
+    were recorded earlier and have been decided otherwise since.
     """
-    uploaded = read_edits(content, name, opened.assignment.id)
+    uploaded = _read(opened, name, content)
     take_edits(opened, folder_gradebook(opened).edits, "page")
     changed = take_edits(opened, uploaded, "page")
     keep_snapshot(opened.folder)
@@ -75,9 +75,10 @@ def take_gradebook(
 
 
 def keep_touched(folder: AssignmentFolder, gradebook: FolderGradebook) -> list[str]:
-    """Copy a gradebook aside before it is written anew, if it was touched. Returns notices.
+    """Save a copy of a changed gradebook before it is overwritten. Returns notices.
 
-    One that has more in it than the program could take stays in sight, beside the new one.
+    The copy goes among the snapshots. If it holds more than the program could take, it lies beside
+    the new gradebook instead.
     """
     copies = (each.read_bytes() for each in folder.root.glob("gradebook-before-*.xlsx"))
     if not gradebook.content or (gradebook.content in copies and not gradebook.fault):
@@ -93,7 +94,10 @@ def keep_touched(folder: AssignmentFolder, gradebook: FolderGradebook) -> list[s
 
 
 def check_gradebook_closed(folder: AssignmentFolder) -> None:
-    """Office programs leave a lock file beside an open workbook; Windows also bars writing."""
+    """Raises InputError if the gradebook is open in Excel or another program.
+
+    Office programs leave a lock file beside an open workbook; Windows also bars writing to it.
+    """
     path = folder.gradebook
     mend = "Сохраните и закройте его, затем повторите команду: вписанные оценки не пропадут."
     for lock in (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#"):
@@ -107,8 +111,21 @@ def check_gradebook_closed(folder: AssignmentFolder) -> None:
         raise InputError("журнал открыт в Excel или защищён от записи", mend, path) from None
 
 
+def _read(opened: OpenAssignment, name: str, content: bytes) -> Edits:
+    """A gradebook's edits. It may be newer than a restored folder, and so list more students."""
+    edits = read_edits(content, name, opened.assignment.id)
+    for serial in edits.cells:
+        if not 0 < serial <= len(opened.assignment.students):
+            mend = "Перенесите свои баллы, оценки и комментарии в новый журнал."
+            raise InputError(f"в этой работе нет студента № {serial} из журнала", mend, name)
+    return edits
+
+
 def _new_events(edits: Edits, ledger: Ledger) -> list[Graded]:
-    """A cell is taken once, so that reading a gradebook again undoes no later decision."""
+    """Events for the cells not yet recorded.
+
+    So reading a gradebook again undoes no later decision.
+    """
     events = []
     for serial, cells in edits.cells.items():
         new = {

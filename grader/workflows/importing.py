@@ -29,24 +29,26 @@ _NOISE, _FLOOR_SHARE = 1e-12, 0.005
 
 @dataclass(frozen=True)
 class ImportedCourse:
+    """A course that was made from a workbook or unpacked from a zip."""
+
     folder: Path
     title: str
     problems: tuple[str, ...]
-    """Their ids."""
+    """The ids of its problems."""
     notes: tuple[str, ...] = ()
     """Sentences for the author: what was left out, and what to check."""
 
 
 @file_errors()
 def import_workbook(workbook: str | Path, out: str | Path) -> ImportedCourse:
-    """Write into the new or empty folder `out` the course that a workbook works out."""
+    """Turn a workbook's calculation into a course, written into the new or empty folder `out`."""
     path = Path(workbook)
     return import_upload(path.name, read_input(path), out)
 
 
 @file_errors()
 def import_upload(name: str, content: bytes, out: str | Path) -> ImportedCourse:
-    """The same for the bytes of a workbook, or of a zipped course. A refusal leaves nothing."""
+    """Make a course in `out` from the bytes of a workbook or a zip. A refusal leaves no files."""
     target = Path(out)
     if target.exists() and any(target.iterdir()):
         raise InputError("папка не пуста", "Укажите новую папку.", target)
@@ -130,7 +132,7 @@ def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None
 
 
 def _set_range(step: StepDraft, problem: Problem, solutions: list[Values]) -> None:
-    """A key below zero is allowed. One that is zero, as a check of balance is, gets a floor."""
+    """Let a step be negative if some key is, and give it a `floor` if some key is zero."""
     keys = _numbers(solutions, [step.id])
     if not all(map(problem.steps[step.id].possible, keys)):
         step.fields["signed"] = True
@@ -152,7 +154,10 @@ def _numbers(solutions: list[Values], names: list[str]) -> list[float]:
 
 
 def _mark_empirical(draft: ProblemDraft, problem: Problem) -> None:
-    """Such a formula is taken as it stands: no dimensions are checked, and no 273 is added."""
+    """Mark as empirical the steps whose dimensions disagree, or that use °C as it stands.
+
+    Such a formula is printed on the sheet, no dimensions are checked, and no 273 is added.
+    """
     for name in dict.fromkeys(fault.step for fault in problem_faults(problem)):
         if step := draft.steps.get(name):
             step.fields |= {"empirical": True, "print": True}
@@ -172,7 +177,7 @@ def _mark_empirical(draft: ProblemDraft, problem: Problem) -> None:
 
 
 def _check_against_excel(draft: ProblemDraft, problem: Problem) -> None:
-    """With the numbers that stand in the sheet, the key must be the values that stand there."""
+    """Raises InputError unless the workbook's own givens give the values that are saved in it."""
     data: dict[str, Value] = {
         name: given.value / given.row.scale
         if isinstance(given.value, float)

@@ -32,10 +32,10 @@ def correct_student(
     channel: Channel | None = "page",
     progress: Progress = no_progress,
 ) -> list[str]:
-    """Change these fields of a student's `Details` everywhere, and print their files anew.
+    """Change fields of a student's `Details` in all their assignments, and reprint their files.
 
-    Their data stays, and their old forms are still marked. With no channel, this folder's record
-    is not told. Returns notices on the assignments that could not be corrected yet.
+    Their data stays, and their old forms are still marked. With no channel, this folder's record is
+    not told. Returns notices on the assignments that could not be corrected yet.
     """
     _, people = folders_and_people(folder)
     with folder.locked():
@@ -56,7 +56,7 @@ def correct_student(
 def spread_corrections(
     folders: Sequence[AssignmentFolder], people: People, progress: Progress = no_progress
 ) -> list[str]:
-    """Bring each assignment in line with its people, and print whatever is out of date.
+    """Give each assignment the latest details of its people, and print whatever is out of date.
 
     Returns notices on the assignments that can't be changed now. A later call catches them up.
     """
@@ -77,7 +77,7 @@ def spread_corrections(
 def replace_student_link(
     folder: AssignmentFolder, serial: int, progress: Progress = no_progress
 ) -> None:
-    """Their links and access codes stop working, and their files are printed with new ones."""
+    """Replace a student's links and access codes everywhere, and reprint their files."""
     folders, people = folders_and_people(folder)
     person = people.of(folder.read_assignment().id, serial)
     theirs = {student for student, key in people.enrolled.items() if key == person.id}
@@ -96,37 +96,11 @@ def replace_student_link(
             reissue(opened, replace(opened.assignment, students=tuple(students)), None, progress)
 
 
-def _in_line(assignment: Assignment, people: People) -> Assignment:
-    """The assignment with the corrections that were made after its own."""
-    for student in assignment.students:
-        person = people.by_id.get(people.enrolled.get((assignment.id, student.serial), ""))
-        if person and person.corrected > student.corrected and person.details != student.details:
-            changes = {student.serial: person.details}
-            assignment = with_details(assignment, changes, person.corrected)
-    return assignment
-
-
-def _check(assignment: Assignment, serial: int, details: Details) -> None:
-    if not label_key(details.name):
-        raise InputError("не вписано имя", "Впишите фамилию, имя и отчество.")
-    if max(map(len, (details.name, details.record_book, details.group))) > _LONGEST_TEXT:
-        raise InputError("имя, зачётка или группа слишком длинные", "Сократите запись.")
-    book = book_key(details.record_book)
-    if book and book != book_key(assignment.students[serial - 1].printed_record_book):
-        for other in assignment.students:
-            if book_key(other.printed_record_book) == book:
-                fault = f"зачётка {details.record_book} уже стоит у студента {other.name}"
-                raise InputError(fault, "Сначала исправьте номер у него.")
-
-
-__all__ = ["Difference", "forget_group", "group_roster", "save_groups"]
-
-
 def save_groups(home: Path, roster: Roster, taken: Collection[str] = ()) -> list[Difference]:
-    """List the roster's new people, and correct the known ones by the differences in `taken`.
+    """Save a roster as the semester's groups, with the differences whose keys are in `taken`.
 
-    Returns the differences that were not taken. One who is missing from the roster of their group
-    is a difference too. `students.spread_corrections` carries the changes into the assignments.
+    Returns the differences that were not taken. A person who is missing from the roster of their
+    group is a difference too. `spread_corrections` carries the changes into the assignments.
     """
     if not all(row.group for row in roster.rows):
         raise InputError("в списке не указана группа", "Впишите её название в поле.")
@@ -150,7 +124,7 @@ def save_groups(home: Path, roster: Roster, taken: Collection[str] = ()) -> list
 
 
 def forget_group(home: Path, name: str) -> None:
-    """Its people get no new assignments. Those already issued to them stay."""
+    """Remove a saved group. Its people get no new assignments, and keep the ones they have."""
     with semester_in(home) as semester:
         for person in semester.people.groups.get(name, ()):
             semester.people.put(replace(person, is_listed=False))
@@ -166,8 +140,32 @@ def group_roster(home: Path, names: Sequence[str]) -> Roster:
     return Roster("Сохранённые группы", tuple(rows))
 
 
+def _in_line(assignment: Assignment, people: People) -> Assignment:
+    """The assignment with the details of each student whose person was corrected later."""
+    for student in assignment.students:
+        person = people.by_id.get(people.enrolled.get((assignment.id, student.serial), ""))
+        if person and person.corrected > student.corrected and person.details != student.details:
+            changes = {student.serial: person.details}
+            assignment = with_details(assignment, changes, person.corrected)
+    return assignment
+
+
+def _check(assignment: Assignment, serial: int, details: Details) -> None:
+    """Raises InputError for an empty name, a very long text, or another's record book."""
+    if not label_key(details.name):
+        raise InputError("не вписано имя", "Впишите фамилию, имя и отчество.")
+    if max(map(len, (details.name, details.record_book, details.group))) > _LONGEST_TEXT:
+        raise InputError("имя, зачётка или группа слишком длинные", "Сократите запись.")
+    book = book_key(details.record_book)
+    if book and book != book_key(assignment.students[serial - 1].printed_record_book):
+        for other in assignment.students:
+            if book_key(other.printed_record_book) == book:
+                fault = f"зачётка {details.record_book} уже стоит у студента {other.name}"
+                raise InputError(fault, "Сначала исправьте номер у него.")
+
+
 def _listed(people: People, listed: MatchedRow, taken: Collection[str], moment: float) -> str:
-    """Put this row's person next in their group's list. Returns their id."""
+    """Put this row's person at the end of their group's list, and return the person's id."""
     details = listed.details(taken)
     person = listed.person or Person(details)
     if details != person.details:

@@ -32,7 +32,7 @@ _MOST_WAITING = 20
 
 @dataclass(frozen=True)
 class PendingIssue:
-    """A roster that has been read and shown, and waits for the instructor's word to be issued."""
+    """A roster that was read and shown to the instructor, who has yet to confirm the issue."""
 
     course: str | Path
     title: str
@@ -41,7 +41,7 @@ class PendingIssue:
     newcomers: list[Student]
     notices: list[str]
     differences: list[Difference]
-    """Between the roster and the people who are known already."""
+    """How the roster differs from the people who are known already."""
     ticked: frozenset[str]
     """The keys of the differences that are taken unless the instructor unticks them."""
     joins: Path | None = None
@@ -53,7 +53,10 @@ class PendingIssue:
 
 
 class Pending(dict[str, Waiting]):
-    """The last few things that wait for an answer, by key. Each browser tab may have its own."""
+    """The last few things that await the instructor's answer, each under a random key.
+
+    The key goes into the page, so that each browser tab answers for its own.
+    """
 
     def add(self, waiting: Waiting) -> str:
         self[key := secrets.token_hex(8)] = waiting
@@ -63,6 +66,7 @@ class Pending(dict[str, Waiting]):
 
 
 def new_assignment(home: Home, course: str, roster: Roster, options: Options) -> PendingIssue:
+    """What issuing a new assignment to this roster would do. Nothing is issued yet."""
     courses, options = load_courses(course, options)
     main = next(iter(courses.values()))
     empty, folder = Assignment("", "", main.name, options, {}), home.place_for(main.name)
@@ -71,45 +75,17 @@ def new_assignment(home: Home, course: str, roster: Roster, options: Options) ->
 
 
 def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> PendingIssue:
-    """The draft that adds the roster's new students. With `update`, corrections come ticked."""
+    """What adding this roster's new students would do. With `update`, corrections come ticked."""
     draft = _tried(opened.folder, opened.assignment, opened.courses, roster, update)
     # The folder's own copy of the course serves even when the original is gone.
     copy = opened.folder.courses / opened.assignment.course
     return replace(draft, course=copy, title=opened.title, joins=opened.folder.root)
 
 
-def _tried(
-    folder: AssignmentFolder,
-    assignment: Assignment,
-    courses: Mapping[str, Course],
-    roster: Roster,
-    ticks: bool,
-) -> PendingIssue:
-    """A doubtful difference never comes ticked."""
-    _, people = folders_and_people(folder)
-    people.link(assignment)
-    differences = review_roster(people, roster, assignment).differences
-    ticked = frozenset(each.key for each in differences if ticks and not each.is_doubtful)
-    taken = take_roster(assignment, courses, people, roster, ticked)
-    draft = PendingIssue("", "", roster, Options(), taken.added, taken.notices, differences, ticked)
-    is_unique, is_new = assignment.options.unique, not assignment.students
-    shared = (
-        shared_data(taken.corrected, courses, taken.added).sentence
-        if is_new or not is_unique
-        else ""
-    )
-    crowded = []
-    if is_unique or (is_new and shared):
-        crowded = crowded_problems(
-            taken.corrected, courses, taken.added, Settings().tolerance / 100
-        )
-    return replace(draft, shared=shared, crowded=tuple(each.sentence for each in crowded))
-
-
 def roster_from(
     home: Home, saved: Sequence[str], file: Upload | None, pasted: str, group: str = ""
 ) -> Roster:
-    """All that was given as one roster. Rows that name no group get `group`."""
+    """One roster from saved groups, a file and pasted text. Rows that name no group get `group`."""
     rosters = [group_roster(home.root, saved)] if saved else []
     if file:
         rosters.append(read_roster(file[1], file[0]))
@@ -135,7 +111,7 @@ def issue(
     taken: Collection[str],
     progress: Progress,
 ) -> Issue:
-    """Issue the draft into `out`, with the differences whose keys are `taken`.
+    """Carry out a pending issue into `out`, with the differences whose keys are in `taken`.
 
     A semester remembers the title page's details.
     """
@@ -159,3 +135,31 @@ def first_title(home: Home, draft: PendingIssue) -> str:
         if groups & {student.group for student in served.opened.assignment.students}
     ]
     return f"РГР № {len(earlier) + 1}. {draft.title}"
+
+
+def _tried(
+    folder: AssignmentFolder,
+    assignment: Assignment,
+    courses: Mapping[str, Course],
+    roster: Roster,
+    ticks: bool,
+) -> PendingIssue:
+    """Try the roster on the assignment. With `ticks`, all but doubtful differences come ticked."""
+    _, people = folders_and_people(folder)
+    people.link(assignment)
+    differences = review_roster(people, roster, assignment).differences
+    ticked = frozenset(each.key for each in differences if ticks and not each.is_doubtful)
+    taken = take_roster(assignment, courses, people, roster, ticked)
+    draft = PendingIssue("", "", roster, Options(), taken.added, taken.notices, differences, ticked)
+    is_unique, is_new = assignment.options.unique, not assignment.students
+    shared = (
+        shared_data(taken.corrected, courses, taken.added).sentence
+        if is_new or not is_unique
+        else ""
+    )
+    crowded = []
+    if is_unique or (is_new and shared):
+        crowded = crowded_problems(
+            taken.corrected, courses, taken.added, Settings().tolerance / 100
+        )
+    return replace(draft, shared=shared, crowded=tuple(each.sentence for each in crowded))

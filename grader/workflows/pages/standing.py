@@ -16,15 +16,15 @@ class Arrival(NamedTuple):
 
     file: File
     number: str
-    """That of its receipt."""
+    """The number of the file's receipt."""
     is_taken: bool
     is_late: bool
     fate: str
-    """Why it is not taken, as a phrase."""
+    """A phrase on what became of a file that does not count; empty for one that does."""
 
     @property
     def times(self) -> list[float]:
-        """Each time that it came."""
+        """Every moment at which the file came, in seconds since the epoch."""
         return [copy.saved for copy in (self.file.copy, *self.file.resent)]
 
 
@@ -33,7 +33,7 @@ class Standing(NamedTuple):
 
     words: str
     tone: str
-    """The name of the verdict whose colour it takes."""
+    """The name of the verdict in whose colour the words are shown."""
     due: date | None
 
 
@@ -46,7 +46,7 @@ def arrivals(served: ServedAssignment, result: StudentResult) -> list[Arrival]:
 
 
 def with_receipt(served: ServedAssignment, result: StudentResult, number: str) -> Arrival | None:
-    """Also finds a file whose arrival a recovered record has lost."""
+    """The student's file with this receipt number, even if it is held after a recovery."""
     own = [each for each in arrivals(served, result) if each.number == number]
     if found := next((each for each in own if each.is_taken), next(iter(own), None)):
         return found
@@ -62,6 +62,7 @@ def with_receipt(served: ServedAssignment, result: StudentResult, number: str) -
 
 
 def state_of(served: ServedAssignment, paper: Paper, moment: float) -> Standing:
+    """Where the student stands in this assignment at `moment`: not handed in, graded and so on."""
     result = served.result(paper)
     sent = served.ledger().sent_by(paper.student.serial)
     if served.opened.settings.closed:

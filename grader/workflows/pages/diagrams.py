@@ -22,7 +22,7 @@ from grader.errors import InputError
 from grader.intake.model import FilledForm, PointEntry
 from grader.marking.model import LineMarks, Marks, ProblemMarks, Verdict, diagram_score
 from grader.quantities.answers import read_entry
-from grader.quantities.cells import MAX_ANSWER_LENGTH, Entry, Reading
+from grader.quantities.cells import Entry, Reading
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit
 from grader.records.model import Paper
@@ -40,13 +40,15 @@ _SHOWN_DIGITS = 6
 
 
 class PointCell(NamedTuple):
+    """One coordinate in a diagram's table: a field to type in, or a value that is given."""
+
     name: str
-    """Of its field; empty for a value that is given."""
+    """The name of the page's field; empty for a value that is given."""
     text: str
     mirrors: str = ""
     """The name of the measurement's field that a given value repeats."""
     read: tuple[float | None, str] = None, ""
-    """As `PointField.as_read`."""
+    """How the typed text was read: see `PointField.as_read`."""
 
 
 class PointField(NamedTuple):
@@ -70,6 +72,8 @@ class PointField(NamedTuple):
 
 
 class PointRow(NamedTuple):
+    """One point of a diagram's line, with its verdict and hint once it has been marked."""
+
     code: str
     name: str
     x: PointCell
@@ -79,9 +83,11 @@ class PointRow(NamedTuple):
 
 
 class LineRows(NamedTuple):
+    """One line of a diagram, as the rows of its points."""
+
     title: str
     span: str
-    """For a curve, where its points go."""
+    """For a curve, a sentence on the range in which its points must lie."""
     is_dashed: bool
     rows: list[PointRow]
     fault: str
@@ -100,22 +106,21 @@ class DiagramTable(NamedTuple):
 
 
 class GroupDrawing(NamedTuple):
+    """One student's diagrams in one problem, for the instructor's overview of the group."""
+
     result: StudentResult
     score: float | None
-    """Of this problem's lines; None with no form."""
+    """The score of the problem's lines; None if no form was handed in."""
     drawings: list[tuple[str, Markup]]
     hints: list[str]
 
 
 def typed_points(paper: Paper, posted: Mapping[str, str]) -> dict[str, PointEntry]:
-    """A page's fields as `FilledForm.points`."""
-
-    def entry(name: str) -> Entry:
-        # One character over the limit is kept, so that a long text is refused and not cut to fit.
-        return Entry(posted.get(name, "")[: MAX_ANSWER_LENGTH + 1])
-
+    """The points in a page's posted fields, in the shape of `FilledForm.points`."""
     return {
-        row.code: PointEntry(entry(row.code + ABSCISSA_FIELD), entry(row.code))
+        row.code: PointEntry(
+            Entry(posted.get(row.code + ABSCISSA_FIELD, "")), Entry(posted.get(row.code, ""))
+        )
         for *_, row in _asked(paper)
     }
 
@@ -136,7 +141,7 @@ def read_points(paper: Paper, form: FilledForm) -> dict[str, PointField]:
 def student_tables(
     paper: Paper, form: FilledForm, marks: Marks | None = None
 ) -> dict[str, list[DiagramTable]]:
-    """By problem id; a problem that asks no diagram has an empty list."""
+    """The diagrams' tables by problem id. A problem that asks no diagram has an empty list."""
     fields = read_points(paper, form)
     lines = {line.code: line for line in marks.lines} if marks else {}
     return {
@@ -191,7 +196,7 @@ def group_drawings(report: Report, problem_id: str) -> list[GroupDrawing]:
 
 
 def _drawn_over_key(marks: ProblemMarks) -> Iterator[tuple[str, Markup]]:
-    """Only the diagrams that have a point typed."""
+    """The title and SVG of each diagram in which a point was typed, drawn over the key's lines."""
     typed = {line.code for line in marks.lines if any(m.value is not None for m in line.points)}
     for blank in blank_diagrams(marks.solution):
         if any(line.code in typed for line in blank.lines):
@@ -206,7 +211,10 @@ def _asked(paper: Paper) -> Iterator[tuple[Problem, BlankDiagram, BlankLine, Bla
 
 
 def _field(entry: Entry | None, unit: Unit, problem: Problem, label: str) -> PointField:
-    """The page has no unit cell, so a number under a changed one is converted in its text."""
+    """A coordinate as the page's field.
+
+    The page has no unit cell, so a number under a changed unit is converted to the axis's unit.
+    """
     reading = read_entry(entry, unit)
     text = reading.raw
     if isinstance(reading.value, float) and entry and entry.unit not in ("", "—", unit.text):
