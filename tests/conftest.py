@@ -1,7 +1,11 @@
 import os
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
+from flask import Flask
+from flask.templating import Environment
+from jinja2 import FileSystemBytecodeCache
 
 from grader.common.cache import cache_file
 from grader.pdf import engines
@@ -23,6 +27,16 @@ def cache_of_the_test_run(tmp_path_factory):
     """Tests never touch the user's own cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RGR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def pages_compiled_once(tmp_path_factory):
+    """Hundreds of tests make an app each, and each would compile the same templates."""
+    compiled = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+    with pytest.MonkeyPatch.context() as patch:
+        made = staticmethod(partial(Environment, bytecode_cache=compiled))
+        patch.setattr(Flask, "jinja_environment", made)
         yield
 
 

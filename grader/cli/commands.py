@@ -1,6 +1,5 @@
 """One function for each command. Each imports its own workflow, so that none pays for another."""
 
-import gc
 import json
 import sys
 from argparse import Namespace
@@ -80,9 +79,6 @@ def reprint(call: Namespace) -> None:
 def grade(call: Namespace) -> None:
     from grader.workflows.grade import grade
 
-    if call.no_feedback:
-        # Marking keeps nearly all that it builds: only printing leaves garbage worth collecting.
-        gc.set_threshold(1_000_000)
     with progress_bars() as progress:
         wanted = call.paths, not call.no_feedback, call.dry_run
         report = grade(call.folder, *wanted, progress, take_course=call.take_course)

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
@@ -36,6 +37,10 @@ def decoded(content: bytes, encodings: Sequence[str] = NOTEPAD_ENCODINGS) -> str
     >>> decoded("Расход".encode("cp1251")), decoded("Расход".encode("utf-16"))
     ('Расход', 'Расход')
     """
+    # Loading chardet would add a tenth to each run, and a course's files are nearly always UTF-8.
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in content:
+            return content.decode("utf-8-sig")
     return content.decode(encoding_of(content, encodings) or "utf-8", "replace")
 
 

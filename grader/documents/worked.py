@@ -33,12 +33,9 @@ _SOLUTIONS_PER_TASK = 25
 def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
     """The papers of one file have the same solutions: they share a variant, or there is one."""
     distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
-    # A problem's variants go to one worker, which typesets their common formulas once.
-    problem_id = attrgetter("problem.id")
-    solutions = sorted(distinct, key=problem_id)
-    typeset = map_in_chunks(
-        _working, solutions, _SOLUTIONS_PER_TASK, worth_from=30, kind_of=problem_id
-    )
+    # A problem's variants lie together, so that a worker typesets their common formulas once.
+    solutions = sorted(distinct, key=attrgetter("problem.id"))
+    typeset = map_in_chunks(_working, solutions, _SOLUTIONS_PER_TASK, worth_from=30)
     workings = dict(zip(solutions, typeset, strict=True))
     return [_document(papers, path, workings) for path, papers in files.items()]
 

@@ -13,7 +13,6 @@ from multiprocessing.util import Finalize
 from typing import Any, Protocol
 
 from grader.common.cache import recall, remember
-from grader.common.parallel import collector_paused
 from grader.common.resources import FONTS
 from grader.errors import InputError
 from grader.pdf.browser import Browser, find_browser
@@ -36,7 +35,7 @@ class Weasy:
         from weasyprint import HTML
         from weasyprint.urls import URLFetcher
 
-        with _LOCK, collector_paused():
+        with _LOCK:
             fonts, styles = _setting(os.getpid())
             page = HTML(
                 string=f'<!DOCTYPE html><html lang="ru"><body>{_last_spaces_apart(body)}',

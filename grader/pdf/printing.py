@@ -12,7 +12,7 @@ from pathlib import Path
 from markupsafe import escape
 
 from grader.common.cache import recall, remember
-from grader.common.parallel import Progress, forks, map_in_chunks, map_over_cores, no_progress
+from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.common.resources import EM
 from grader.pdf.engines import Engine, engine, ready_engine
 from grader.pdf.ink.letters import Unsupported
@@ -121,7 +121,7 @@ def print_documents(
         bookmarks = [(each.title, start) for (each, _), start in zip(bound, starts, strict=False)]
         write_pdf(bundle, bundle.stem, [page for _, pages in bound for page in pages], bookmarks)
     files = [(each.path, each.title, pages) for each, pages in zip(documents, paged, strict=True)]
-    list(map_in_chunks(_write, files, 10, stage, share(80, 100), 50 if forks() else 200))
+    list(map_in_chunks(_write, files, 10, stage, share(80, 100), worth_from=200))
 
 
 def _write(file: tuple[Path, str, list[Page]]) -> None:
@@ -154,7 +154,7 @@ class _Stock:
         lasting = {each.skeleton for html, each in parted.items() if html in cached}
         self._lay_out([each.skeleton for each in parted.values()], lasting, progress)
         unfilled = [(self._skeletons[skeleton], inks) for skeleton, inks in parted.values()]
-        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=5_000 if forks() else 50_000)
+        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=50_000)
         self.pieces.update(zip(parted, pieces, strict=True))
 
     def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
@@ -165,7 +165,7 @@ class _Stock:
             return
         ready = ready_engine()
         batches = [Batch(ready, some) for some in split(new, ready.batch_size)]
-        results = map_over_cores(lay_out, batches, progress=progress)
+        results = map_in_chunks(lay_out, batches, 1, progress=progress)
         for batch, cuts in zip(batches, results, strict=True):
             self._skeletons.update(zip(batch.fragments, cuts, strict=True))
         remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})

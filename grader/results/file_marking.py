@@ -8,7 +8,7 @@ from functools import cached_property
 
 from grader.common.cache import recall, remember
 from grader.common.files import file_version
-from grader.common.parallel import Progress, forks, map_in_chunks, no_progress
+from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.errors import InputError
 from grader.intake.files.attachments import attachment_kind
 from grader.intake.forms.reading import read_shared_form
@@ -30,7 +30,7 @@ _LOST_COPY = (
     "Сохранённая копия файла в папке submissions пропала или испорчена. Передайте файл ещё раз."
 )
 _STAGE, _CACHE_KIND = "Проверка работ", "marks"
-_FILES_PER_TASK = 15
+_FILES_PER_TASK, _MANY_FILES = 15, 200
 
 FormAndSerial = tuple[Copy, int]
 """A form, and the serial of the student against whose data it is to be marked."""
@@ -70,7 +70,7 @@ class Marker:
         """Read each file and say what it is. A form is also marked, for the student it names."""
         distinct = list({copy.digest: copy for copy in copies}.values())
         read = map_in_chunks(
-            self._reader.examine, distinct, _FILES_PER_TASK, _STAGE, progress, _worth_workers()
+            self._reader.examine, distinct, _FILES_PER_TASK, _STAGE, progress, _MANY_FILES
         )
         contents, fresh = {}, {}
         for copy, (content, marks) in zip(distinct, read, strict=True):
@@ -90,7 +90,7 @@ class Marker:
         left = [key for key in by_key if key not in found]
         forms = [by_key[key] for key in left]
         marked = map_in_chunks(
-            self._reader.try_marking, forms, _FILES_PER_TASK, _STAGE, progress, _worth_workers()
+            self._reader.try_marking, forms, _FILES_PER_TASK, _STAGE, progress, _MANY_FILES
         )
         fresh = {key: marks for key, marks in zip(left, marked, strict=True) if marks}
         remember(_CACHE_KIND, fresh)
@@ -167,8 +167,3 @@ class _FileReader:
             if hashlib.sha256(content).hexdigest() == copy.digest:
                 return content
         raise InputError(_LOST_COPY)
-
-
-def _worth_workers() -> int:
-    """The number of files from which it pays to start worker processes."""
-    return 20 if forks() else 200

@@ -1,6 +1,6 @@
 """The Flask application: its routes, filters and error pages put together."""
 
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 
 from flask import Flask, Response, send_from_directory, url_for
@@ -75,7 +75,6 @@ def _set_up_templates(app: Flask, site: Site) -> None:
     # Browsers keep the styles and scripts for a day, but must not keep them past an update.
     changed = max(int(file.stat().st_mtime) for file in (_PAGES / "static").iterdir())
     static = cache(lambda name: url_for("static", filename=name, v=f"{__version__}-{changed}"))
-    remembered = lru_cache(maxsize=4096)(lambda macro, *arguments: macro(*arguments))
     app.jinja_env.globals.update(
         wording.NAMES,
         site=site,
@@ -83,5 +82,4 @@ def _set_up_templates(app: Flask, site: Site) -> None:
         static=static,
         task_of=task_of,
         shown_text=shown_text,
-        remembered=remembered,
     )

@@ -1,7 +1,6 @@
 """`rgr serve`: starting the server on Waitress, or finding the one that already runs."""
 
 import errno
-import gc
 import logging
 import socket
 import threading
@@ -30,7 +29,6 @@ from grader.web.guards import ARRIVED, MAX_INSTRUCTOR_BYTES, MAX_RESTORE_BYTES
 from grader.web.network import LocalNetwork, url_of
 from grader.web.site import Site
 from grader.workflows.pages.files import MEGABYTE
-from grader.workflows.pages.wording import prepare_tasks
 
 _THREADS = 8
 _CONNECTIONS = 480  # Windows can watch no more than 512.
@@ -138,7 +136,6 @@ def _run(app: Flask, listener: socket.socket, open_browser: bool) -> None:
     host, port = listener.getsockname()[:2]
     is_local = ip_address(host).is_loopback
     site.network = network = LocalNetwork(host, port, partial(run, app), not is_local)
-    _warm_up(app, site)
     if is_local and site.home.is_semester and site.home.semester().open_to_network:
         with suppress(InputError):  # With no network now, the switch shows as off.
             network.open()
@@ -159,18 +156,6 @@ def _catch_up(site: Site) -> None:
     with suppress(InputError), site.jobs.alone():  # A fault is shown where its folder is opened.
         site.home.catch_up()
     site.home.mark_all()
-
-
-def _warm_up(app: Flask, site: Site) -> None:
-    """Compile the templates and solve the latest tasks before the first students come."""
-    for name in app.jinja_env.list_templates(["html"]):
-        app.jinja_env.get_template(name)
-    macros = vars(app.jinja_env.get_template("student_parts.html").module)
-    remembered: Any = app.jinja_env.globals["remembered"]
-    latest = (served.opened for served in site.home.assignments()[0][-1:])
-    prepare_tasks(latest, partial(remembered, macros["task_text"]))
-    # All this lives as long as the server does, so the collector need not go through it again.
-    gc.freeze()
 
 
 @contextmanager

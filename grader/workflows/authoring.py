@@ -17,7 +17,7 @@ from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.audit.tables import dealing_findings, sample_notice
 from grader.common import resources
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
-from grader.common.parallel import Progress, map_over_cores, no_progress
+from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.course.course import Course, load_course
 from grader.course.diagrams import diagrams_of
 from grader.course.model import Given, Problem
@@ -111,7 +111,7 @@ def new_tables(
         _TableOrder(problem, _variant_numbers(loaded, problem, rows), seed or secrets.token_hex())
         for problem in wanted
     ]
-    tables = list(map_over_cores(_table, orders, "Выбор данных", progress, worth_from=4))
+    tables = list(map_in_chunks(_table, orders, 1, "Выбор данных", progress, worth_from=4))
     folder.mkdir(parents=True, exist_ok=True)
     written = []
     for problem, (content, crowded) in zip(wanted, tables, strict=True):
@@ -127,7 +127,7 @@ def lint(
     """The faults and warnings of a course. A file that can't be read raises InputError."""
     loaded = load_course(course)
     checked: list[Problem] = [loaded.problem(name) for name in problems] or loaded.problems
-    audits = map_over_cores(audit_problem, checked, "Проверка курса", progress, worth_from=6)
+    audits = map_in_chunks(audit_problem, checked, 1, "Проверка курса", progress, worth_from=6)
     findings = [finding for audit in audits for finding in audit]
     findings = list(dict.fromkeys(findings + ([] if problems else dealing_findings(loaded))))
     return Audit(

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from grader.common.parallel import Progress, map_over_cores
+from grader.common.parallel import Progress, map_in_chunks
 from grader.common.text import count, label_key
 from grader.course.course import Course
 from grader.course.model import Data, Problem
@@ -127,8 +127,8 @@ def with_unique_data(
     lots = _group_draws(assignment, courses, added, tolerance)
     drawn: dict[tuple[int, str], Data] = {}
     crowded: dict[Problem, int] = defaultdict(int)
-    results = map_over_cores(
-        _draw_for_group, lots, "Выбор данных", progress, 2 if added[20:] else 99
+    results = map_in_chunks(
+        _draw_for_group, lots, 1, "Выбор данных", progress, 2 if added[20:] else 99
     )
     for lot, result in zip(lots, results, strict=True):
         for serial, (data, is_distinct) in zip(lot.wanted, result, strict=True):

@@ -1,7 +1,4 @@
-import json
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -20,25 +17,11 @@ def test_work_is_spread_by_the_count_of_items_not_of_chunks(monkeypatch, items, 
     assert (os.getpid() not in processes) == is_spread
 
 
-def test_a_chunk_holds_items_of_one_kind():
+def test_progress_counts_items_at_the_end_of_each_chunk():
     counts = []
-    words = ["a1", "a2", "a3", "b1", "c1", "c2"]
-    found = map_in_chunks(
-        str.upper,
-        words,
-        2,
-        progress=lambda _, done, total: counts.append((done, total)),
-        worth_from=99,
-        kind_of=lambda word: word[0],
-    )
-    assert list(found) == ["A1", "A2", "A3", "B1", "C1", "C2"]
-    assert counts == [(0, 6), (2, 6), (3, 6), (4, 6), (6, 6)]
 
+    def progress(_, done, total):
+        counts.append((done, total))
 
-def in_a_fresh_process(script, **environment):
-    """The test runner has threads, and a process with threads never forks."""
-    environment = os.environ | {"RGR_JOBS": "2"} | environment
-    ran = subprocess.run(
-        [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
-    )
-    return json.loads(ran.stdout)
+    assert "".join(map_in_chunks(str.upper, "abcde", 2, "", progress, worth_from=99)) == "ABCDE"
+    assert counts == [(0, 5), (2, 5), (4, 5), (5, 5)]

@@ -1,7 +1,7 @@
 """What the pages' templates use: filters for numbers and dates, names, and problems' statements."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from grader.marking.model import VERDICT_NAMES
 from grader.quantities.cells import MAX_ANSWER_LENGTH
 from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.numbers import parse_number
-from grader.records.loaded import OpenAssignment
 from grader.results.model import receipt_of
 from grader.solving import Solution
 
@@ -55,8 +54,6 @@ NAMES = {
     "MAX_UNPACKED_BYTES": MAX_UNPACKED_BYTES,
 }
 
-_MOST_PREPARED = 300
-
 
 class TaskText(NamedTuple):
     """A problem as the student's page states it."""
@@ -69,13 +66,3 @@ class TaskText(NamedTuple):
 def task_of(solution: Solution, measured: bool) -> TaskText:
     notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
     return TaskText(statement(solution, measured), notes)
-
-
-def prepare_tasks(
-    assignments: Iterable[OpenAssignment], show: Callable[[Solution, bool], object]
-) -> None:
-    """Work out ahead the keys that the first students to come will need, and `show` the tasks."""
-    for opened in assignments:
-        for solution in opened.solutions[:_MOST_PREPARED]:
-            _ = solution.keys
-            show(solution, opened.assignment.options.measured)
