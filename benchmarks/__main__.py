@@ -3,31 +3,46 @@
 import compileall
 import os
 import platform
-import sys
+from argparse import ArgumentParser
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+# By name: the module with a function of that name, and the function's arguments under --tiny.
 # Those from `self_check` on load the product into this process: see `timing.measure`.
-NAMES = (
-    "starting", "group", "marking", "diagrams", "unique", "generating", "scaling",
-    "self_check", "web", "semester", "record", "copying",
-)  # fmt: skip
+BENCHMARKS = {
+    "starting": ("marking", {"rounds": 1}),
+    "group": ("issuing", {"students": 2, "rounds": 1}),
+    "marking": ("marking", {"students": 3, "rounds": 1}),
+    "diagrams": ("marking", {"students": 3, "rounds": 1}),
+    "generating": ("issuing", {"students": 2}),
+    "scaling": ("issuing", {"few": 1, "many": 2}),
+    "self_check": ("self_check", {"students": 1, "rounds": 1}),
+    "web": ("pages", {"students": 3, "rounds": 1}),
+    "semester": ("pages", {"assignments": 1, "students": 2}),
+    "record": ("record", {"students": 4, "many": 20, "rounds": 1}),
+    "copying": ("copying", {"groups": 1, "copied_forms": 2}),
+}
 
 
-def main(wanted: list[str]) -> None:
-    if unknown := set(wanted) - set(NAMES):
-        sys.exit(f"No such benchmark: {', '.join(unknown)}. There are: {', '.join(NAMES)}.")
+def main() -> None:
+    parser = ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(BENCHMARKS))
+    parser.add_argument("--tiny", action="store_true", help="only see that they run")
+    call = parser.parse_args()
+    if unknown := set(call.names) - set(BENCHMARKS):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     # As an install does. Under PYTHONDONTWRITEBYTECODE each run would compile the product anew.
     compileall.compile_dir(Path(__file__).parents[1] / "grader", quiet=1)
-    for name in NAMES:
-        if name in wanted or not wanted:
+    for name, (module, tiny) in BENCHMARKS.items():
+        if name in call.names or not call.names:
             with TemporaryDirectory(prefix="rgr-benchmark-") as work:
                 os.environ["RGR_CACHE"] = str(Path(work, "cache"))
-                lines = import_module(f"benchmarks.{name}").run(Path(work))
+                benchmark = getattr(import_module(f"benchmarks.{module}"), name)
+                lines = benchmark(Path(work), **(tiny if call.tiny else {}))
             print("", f"{name}:", *(f"  {line}" for line in lines), sep="\n", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -26,7 +26,7 @@ from grader.solving import Solution, solve
 from grader.solving.plan import Action, RootSearch, plan
 
 COURSES = ("hydraulics", "pipeline", "water-supply", "practicum")
-_GROUPS, _COPIED_FORMS, _SIZE = 1000, 200, 30
+_SIZE = 30
 
 # Significant digits if above zero, decimal places if below; None keeps all. Repeats are weights.
 _TYPED = (3, 3, 3, 4, 4, 5, 6, 7, -2, -3, -4, None)
@@ -67,14 +67,14 @@ class Habit:
         )
 
 
-def run(_work: Path) -> list[str]:
+def copying(_work: Path, groups: int = 1000, copied_forms: int = 200) -> list[str]:
     random, lines = Random(5), []
     for course in COURSES:
-        flagged = sum(bool(false_signs(course, random)) for _ in range(_GROUPS))
-        lines.append(f"{course}: honest groups with a flag: {flagged} of {_GROUPS}")
+        flagged = sum(bool(false_signs(course, random)) for _ in range(groups))
+        lines.append(f"{course}: honest groups with a flag: {flagged} of {groups}")
     for what, change in COPIES.items():
-        found = sum(is_copy_found(COURSES[n % 4], change, random) for n in range(_COPIED_FORMS))
-        lines.append(f"copies found, {what}: {found} of {_COPIED_FORMS}")
+        found = sum(is_copy_found(COURSES[n % 4], change, random) for n in range(copied_forms))
+        lines.append(f"copies found, {what}: {found} of {copied_forms}")
     return lines
 
 

@@ -1,13 +1,10 @@
-"""Marking 1,000 forms, beside a loop that merely opens them."""
+"""`rgr grade` and `rgr check`, beside a loop that merely opens the forms, and a bare import."""
 
-import shutil
-from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.faculty import issue, returned_forms
-from benchmarks.timing import Command, Run, empty_cache, measure, medians, python, ratio_line, rgr
+from benchmarks.faculty import first_grading, issue, returned_forms
+from benchmarks.timing import measure, medians, python, ratio_line, rgr
 
-_ROUNDS, _STUDENTS = 7, 1000
 _OPENING = """
 import pathlib, sys, openpyxl
 for path in pathlib.Path(sys.argv[1]).iterdir():
@@ -15,12 +12,13 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
 """
 
 
-def run(work: Path) -> list[str]:
-    folder, _ = issue(work, _STUDENTS + 1, "--no-solutions")
+def marking(work: Path, students: int = 1000, rounds: int = 3) -> list[str]:
+    """A whole wave of forms, and then one more."""
+    folder, _ = issue(work, students + 1, "--no-solutions")
     inbox = returned_forms(folder)
     latecomer = min(inbox.iterdir()).rename(work / "latecomer.xlsx")
     opening, first, again, first_printed, again_printed = medians(
-        _ROUNDS,
+        rounds,
         lambda: measure(python("-c", _OPENING, inbox)),
         lambda: first_grading(folder, inbox),
         lambda: measure(rgr("grade", folder, latecomer, "--no-feedback")),
@@ -28,24 +26,48 @@ def run(work: Path) -> list[str]:
         lambda: measure(rgr("grade", folder, latecomer)),
     )
     return [
-        opening.line(f"openpyxl.load_workbook on {_STUDENTS} forms"),
+        opening.line(f"openpyxl.load_workbook on {students} forms"),
         first.line("rgr grade --no-feedback, gradebook included"),
         again.line("the same folder with one new file"),
         first_printed.line("rgr grade, with feedback"),
         again_printed.line("the same folder with one new file"),
-        ratio_line("faster than the loop", opening.seconds / first.seconds, "at least 3, aim 5"),
-        ratio_line("one new file against the first run", again.seconds / first.seconds, "1/3"),
-        ratio_line("the same with feedback", again_printed.seconds / first_printed.seconds, "1/3"),
+        ratio_line("faster than the loop", opening.seconds / first.seconds),
+        ratio_line("one new file against the first run", again.seconds / first.seconds),
+        ratio_line("the same with feedback", again_printed.seconds / first_printed.seconds),
     ]
 
 
-def first_grading(
-    folder: Path, inbox: Path, feedback: bool = False, program: Callable[..., Command] = rgr
-) -> Run:
-    empty_cache()
-    if (as_issued := folder.with_name(f"{folder.name}-as-issued")).exists():
-        shutil.rmtree(folder)
-        shutil.copytree(as_issued, folder)
-    else:
-        shutil.copytree(folder, as_issued)
-    return measure(program("grade", folder, inbox, *([] if feedback else ["--no-feedback"])))
+def diagrams(work: Path, students: int = 1000, rounds: int = 3) -> list[str]:
+    """Forms with diagrams, beside the same forms without."""
+
+    def returned(name: str, *flags: str) -> tuple[Path, Path]:
+        (work / name).mkdir()
+        folder, _ = issue(work / name, students, "--no-solutions", *flags)
+        return folder, returned_forms(folder)
+
+    plain, drawn = returned("plain"), returned("drawn", "--diagrams")
+    bare, with_them = medians(rounds, lambda: first_grading(*plain), lambda: first_grading(*drawn))
+    return [
+        bare.line(f"rgr grade --no-feedback on {students} forms"),
+        with_them.line("the same with diagrams"),
+        ratio_line("longer with diagrams", with_them.seconds / bare.seconds),
+    ]
+
+
+def starting(work: Path, rounds: int = 11) -> list[str]:
+    """The two quickest commands, beside the import of two big libraries."""
+    folder, _ = issue(work, 1, "--no-solutions")
+    (form,) = returned_forms(folder).iterdir()
+    imports, check, usage = medians(
+        rounds,
+        lambda: measure(python("-c", "import sympy, openpyxl")),
+        lambda: measure(rgr("check", form)),
+        lambda: measure(rgr("--help")),
+    )
+    return [
+        imports.line("import sympy, openpyxl"),
+        check.line("rgr check, one hydraulics form"),
+        usage.line("rgr --help"),
+        ratio_line("check against the import", check.seconds / imports.seconds),
+        ratio_line("--help against the import", usage.seconds / imports.seconds),
+    ]

@@ -1,4 +1,4 @@
-"""A hand-in with few and with many files stored, and a wave of 30 beside release 1.1."""
+"""A hand-in with few and with many files stored, and a wave of 30."""
 
 import hashlib
 import io
@@ -9,41 +9,30 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.faculty import issue, returned_forms
-from benchmarks.marking import first_grading
-from benchmarks.released import released_rgr
+from benchmarks.faculty import first_grading, issue, returned_forms
 from benchmarks.timing import medians, ratio_line
 
-_ROUNDS, _HAND_INS, _STUDENTS = 15, 25, 300
-_FEW, _MANY = 10, 10_000
+_FEW = 10
 
 
-def run(work: Path) -> list[str]:
-    earlier = partial(released_rgr, work, release="1.1")
-    (work / "earlier").mkdir()
-    old, new = issue(work / "earlier", 30, program=earlier)[0], issue(work, 30)[0]
-    old_inbox = returned_forms(shutil.copytree(old, work / "migrated"))
-    inbox = returned_forms(new)
-    before, now = medians(
-        _ROUNDS,
-        lambda: first_grading(old, old_inbox, program=earlier),
-        lambda: first_grading(new, inbox),
-    )
-    folder, _ = issue(work, _STUDENTS, "--no-solutions")
-    hand_ins = [_served_with(folder, files) for files in (_FEW, _MANY)]
-    rounds = [[hand_in(number) for hand_in in hand_ins] for number in range(_HAND_INS)]
-    few, many = map(median, zip(*rounds, strict=True))
+def record(work: Path, students: int = 300, many: int = 10_000, rounds: int = 25) -> list[str]:
+    """In each round another student hands in."""
+    wave = min(30, students - 1)
+    folder, _ = issue(work, wave, "--no-solutions")
+    (grading,) = medians(rounds // 5 + 1, partial(first_grading, folder, returned_forms(folder)))
+    folder, _ = issue(work, students, "--no-solutions")
+    hand_ins = [_served_with(folder, files, rounds) for files in (_FEW, many)]
+    seconds = [[hand_in(number) for hand_in in hand_ins] for number in range(rounds)]
+    with_few, with_many = map(median, zip(*seconds, strict=True))
     return [
-        before.line("a wave of 30, release 1.1"),
-        now.line("a wave of 30, now"),
-        ratio_line("now against release 1.1", now.seconds / before.seconds, "at most 1"),
-        f"a hand-in with its receipt, {_FEW} files stored: {1000 * few:.0f} ms",
-        f"the same with {_MANY} files stored: {1000 * many:.0f} ms",
-        ratio_line("many files against few", many / few, "at most 1.5"),
+        grading.line(f"rgr grade --no-feedback, a wave of {wave}"),
+        f"a hand-in with its receipt, {_FEW} files stored: {1000 * with_few:.0f} ms",
+        f"the same with {many} files stored: {1000 * with_many:.0f} ms",
+        ratio_line("many files against few", with_many / with_few),
     ]
 
 
-def _served_with(issued: Path, files: int) -> Callable[[int], float]:
+def _served_with(issued: Path, files: int, hand_ins: int) -> Callable[[int], float]:
     """Serves a copy that holds this many forms. Returns a function that times one more hand-in."""
     from grader.audit.invented import careful_cells, filled_form
     from grader.intake.model import HandedFile
@@ -53,7 +42,7 @@ def _served_with(issued: Path, files: int) -> Callable[[int], float]:
     from grader.workflows.recovery import open_folder
 
     opened = open_folder(shutil.copytree(issued, issued.with_name(f"with-{files}")))
-    folder, senders, others = opened.folder, opened.papers[:_HAND_INS], opened.papers[_HAND_INS:]
+    folder, senders, others = opened.folder, opened.papers[:hand_ins], opened.papers[hand_ins:]
     forms = [
         filled_form(folder.form(paper.student).read_bytes(), careful_cells(paper.solutions))
         for paper in (*senders, others[0])

@@ -11,7 +11,6 @@ from pathlib import Path
 from benchmarks.faculty import issue
 from benchmarks.timing import Run, medians, ratio_line
 
-_STUDENTS = 30
 _GUESSES = 58
 """Steps of 4 % over a tenfold range: one of them lies within 2 % of the key."""
 _CHECK_ALL = """(value) => {
@@ -23,20 +22,20 @@ _CHECK_ALL = """(value) => {
 }"""
 
 
-def run(work: Path) -> list[str]:
+def self_check(work: Path, students: int = 30, rounds: int = 3) -> list[str]:
     def issued(*flags: str) -> Run:
-        shutil.rmtree(work / f"assignment-{_STUDENTS}", ignore_errors=True)
-        return issue(work, _STUDENTS, "--diagrams", *flags)[1]
+        shutil.rmtree(work / f"assignment-{students}", ignore_errors=True)
+        return issue(work, students, "--diagrams", *flags)[1]
 
     issued()
-    plain, with_pages = medians(3, issued, lambda: issued("--self-check"))
-    pages = sorted((work / f"assignment-{_STUDENTS}" / "students").glob("*.html"))
+    plain, with_pages = medians(rounds, issued, lambda: issued("--self-check"))
+    pages = sorted((work / f"assignment-{students}" / "students").glob("*.html"))
     largest = max(pages, key=lambda path: path.stat().st_size)
     fields, guess = _native_guess(pages[0])
     return [
-        plain.line(f"rgr generate --diagrams, {_STUDENTS} students"),
+        plain.line(f"rgr generate --diagrams, {students} students"),
         with_pages.line("the same with --self-check"),
-        ratio_line("its time", with_pages.seconds / plain.seconds, "at most 1.5"),
+        ratio_line("its time", with_pages.seconds / plain.seconds),
         f"the largest page: {largest.stat().st_size / 1000:.0f} kB",
         f"Chromium, {fields} fields, all wrong: {_in_browser(pages[0]):.2f} s",
         f"a script on one core: {1000 * guess:.0f} ms a guess, {_GUESSES * guess:.1f} s an answer, "

@@ -33,7 +33,7 @@ def rgr(*arguments: str | Path | int) -> Command:
 
 
 def measure(command: Command) -> Run:
-    """A child's peak starts from its parent's, so the caller must keep this process small."""
+    """Run the command. Its peak memory starts from this process's, so keep this one small."""
     start = time.perf_counter()
     child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -45,15 +45,15 @@ def measure(command: Command) -> Run:
 
 
 def empty_cache() -> None:
-    """The next run is as the first on this computer."""
+    """Make the next run like the first one on this computer."""
     shutil.rmtree(os.environ["RGR_CACHE"], ignore_errors=True)
 
 
 def medians(rounds: int, *contestants: Callable[[], Run]) -> list[Run]:
-    """They take turns, so that a busy spell of the machine hits them alike."""
+    """Each contestant's median run. They take turns, so that a busy spell hits them alike."""
     runs = [[contestant() for contestant in contestants] for _ in range(rounds)]
     return [sorted(own)[rounds // 2] for own in zip(*runs, strict=True)]
 
 
-def ratio_line(what: str, ratio: float, target: str) -> str:
-    return f"{what:<56}{ratio:8.2f} ×   target: {target}"
+def ratio_line(what: str, ratio: float) -> str:
+    return f"{what:<56}{ratio:8.2f} ×"
