@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from grader.common.parallel import worker_count
+from grader.documents.rendering import to_html
 from grader.documents.statement import statement
 from grader.quantities.notation import prose_text, symbol_text
 from grader.records.copies import open_assignment
@@ -59,7 +60,7 @@ def _compile(source: Path) -> None:
 def _problem(solution: Solution) -> Iterator[str]:
     problem, said = solution.problem, statement(solution)
     yield rf"\section*{{{_escaped(prose_text(problem.spec.title))}}}"
-    yield from (_escaped(text.striptags()) for text in (*said.paragraphs, *said.rules))
+    yield from (_escaped(to_html(text).striptags()) for text in (*said.paragraphs, *said.rules))
     yield _FIGURE
     yield _table(
         (prose_text(given.name), symbol_text(given.symbol), given.format(solution.data[given.id]))

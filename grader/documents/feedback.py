@@ -3,24 +3,42 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
-from markupsafe import escape
-
-from grader.course.step_model import Quantity, Step
-from grader.documents.diagrams import diagram_feedback_blocks, render_plot
-from grader.documents.print_templates import block, unit_html
-from grader.documents.problem_blocks import problem_label
-from grader.documents.prose import with_symbols
-from grader.documents.sheet import student_footer
+from grader.common.text import NO_BREAK_SPACE, format_number
+from grader.course.step_model import Quantity
+from grader.documents.diagrams import (
+    diagram_feedback_blocks,
+    hinted_cell,
+    plot_block,
+    render_plot,
+    verdict_cell,
+)
+from grader.documents.problem_blocks import (
+    Cells,
+    identity,
+    letterhead,
+    problem_heading,
+    student_footer,
+)
+from grader.documents.prose import prose, with_symbols, with_unit
 from grader.documents.statement import solved_text
+from grader.documents.tree import (
+    Block,
+    Document,
+    Panel,
+    Paragraph,
+    PrintedCell,
+    PrintedTable,
+    Styled,
+    Symbol,
+    Text,
+    Varying,
+    bold,
+    joined,
+)
 from grader.errors import InputError
-from grader.marking.messages import joined_messages
-from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
-from grader.pdf import Block, Document
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
 from grader.quantities.cells import Value
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
@@ -30,63 +48,113 @@ from grader.solving.solution import starting_values
 _SHOWN_DIGITS = 6
 
 
-class Row(NamedTuple):
-    mark: StepMark
-    answer: str
-    verdict: str
-    colour: str
-    is_first_slip: bool
-    is_main: bool = False
-
-
 def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
     """The score, why the work goes back if it does, and a verdict on each answer."""
-    student = result.paper.student
-    blocks = [block("feedback.head", result, settings)]
-    why = with_symbols(joined_messages(" ", result.shortfalls))
-    if (reasons := block("feedback.reasons", result, why)).html:
-        blocks.append(reasons)
+    student, blocks = result.paper.student, [_head(result, settings)]
+    if result.shortfalls and not result.passed:
+        why = joined(" ", map(with_symbols, result.shortfalls))
+        blocks.append(Block(Paragraph((bold("Почему работа возвращена."), " ", why), "remark")))
+    if comment := result.override.comment:
+        blocks.append(Block(Paragraph((bold("Преподаватель:"), " ", comment), "remark comment")))
     if result.counted:
         for number, marks in enumerate(result.counted.marks.problems, 1):
             blocks += _problem_blocks(number, marks)
-        legend = {name: (text, VERDICT_COLOURS[name]) for name, text in VERDICT_NAMES.items()}
-        blocks.append(block("feedback.legend", legend, settings))
+        blocks.append(_legend(settings))
     return Document(path, f"Отзыв: {student.name}", blocks, student_footer(student))
 
 
+def _head(result: StudentResult, settings: Settings) -> Block:
+    lines = (
+        Panel(tuple(_score(result)), "score")
+        if result.final_score is not None or result.grade
+        else (),
+        letterhead(result.paper, settings, 28),
+        Paragraph(Varying(identity(result.paper.student), 32)),
+        *(Paragraph(text, "small") for text in _what_was_marked(result)),
+    )
+    return Block(Panel(lines, "head"))
+
+
+def _score(result: StudentResult) -> Iterator[Paragraph]:
+    if result.final_score is not None:
+        points = Varying(bold(format_number(result.final_score, 4)))
+        yield Paragraph((Styled(points, "points"), " из 100"))
+    yield Paragraph(bold("оценка " * result.grade.isdecimal() + result.grade))
+    if result.counted:
+        yield Paragraph(result.counted.marks.solved_text, "small")
+        if (drawn := result.counted.marks.diagram_score) is not None:
+            yield Paragraph(("графики: ", Varying(format_number(drawn, 4)), " из 100"), "small")
+
+
+def _what_was_marked(result: StudentResult) -> Iterator[Text]:
+    if not result.counted:
+        yield "Бланк с ответами не получен."
+        return
+    number, count = result.attempts.index(result.counted) + 1, len(result.attempts)
+    attempt = f" (попытка {number} из {count})" if count > 1 else ""
+    yield Varying(f"Отзыв на файл «{result.counted.file}»{attempt}.", 38)
+    score = format_number(result.counted.marks.score, 4)
+    if result.override.points is not None:
+        yield f"Балл выставил преподаватель; по ответам набрано {score}."
+    elif result.penalty:
+        yield f"По ответам набрано {score}; за опоздание снято {format_number(result.penalty, 4)}."
+
+
+def _legend(settings: Settings) -> Block:
+    credit = format_number(100 * settings.carried_credit, 4)
+    meanings = {
+        "correct": "ответ в пределах допуска",
+        "carried": f"шаг сделан правильно, но из неверного числа; даёт {credit} % балла",
+        "wrong": "ошибка в самом этом шаге",
+        "unreadable": "в ячейке должен быть один ответ",
+        "missing": "ячейка пуста",
+    }
+    verdicts = (
+        (Styled(name, "swatch", VERDICT_COLOURS[verdict]), f"{NO_BREAK_SPACE}— {meanings[verdict]}")
+        for verdict, name in VERDICT_NAMES.items()
+    )
+    advice = (
+        ". Исправлять работу начинайте с первой ошибки каждой задачи. "
+        f"Проходной балл — {format_number(settings.pass_mark)}."
+    )
+    text = ("В таблицах — ваши ответы: ", joined("; ", verdicts), advice)
+    return Block(Panel(Paragraph(text), "closing"))
+
+
 def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
-    problem, percent, slip = marks.problem, 100 * marks.share, marks.first_slip
-    label = problem_label(problem)
-    heading = block("feedback.heading", number, problem, label, percent, marks.solved, heading=True)
-    yield replace(heading, section=f"Задача {number}")
+    outcome, percent = "решена" if marks.solved else "не решена", str(round(100 * marks.share))
+    share = Styled((f"{outcome} · ", Varying(percent), f"{NO_BREAK_SPACE}%"), "aside share")
+    yield problem_heading(number, marks.problem, share)
     # Whole tables seldom repeat between students, but their rows do.
+    slip = marks.first_slip
     for mark in marks.steps:
-        is_main, is_first = mark.step in problem.main_steps, mark is marks.steps[0]
-        before, after = _around_answer(
-            mark.step, mark.verdict, mark.hint, mark is slip, is_main, is_first
-        )
-        answer = escape(_answer(mark.step, mark.raw, mark.value) or "…")
-        yield Block(f"{before}{answer}{after}", keep_with_next=mark is not marks.steps[-1])
+        row = _step_row(mark, mark.step in marks.problem.main_steps, mark is slip)
+        table = PrintedTable((row,), "marks first" if mark is marks.steps[0] else "marks")
+        yield Block(table, keep_with_next=mark is not marks.steps[-1])
     if marks.measurements:
-        measured = [(x, _answer(x.given, x.raw, x.value)) for x in marks.measurements]
-        yield block("feedback.measurements", measured)
+        equals = f"{NO_BREAK_SPACE}={NO_BREAK_SPACE}"
+        readings = (
+            (Symbol(each.given.symbol), equals, _answer(each.given, each.raw, each.value) or "—")
+            for each in marks.measurements
+        )
+        yield Block(Paragraph(("Ваши показания: ", joined("; ", readings), "."), "table-note"))
     for warning in marks.warnings:
-        yield block("feedback.warning", with_symbols(warning))
+        yield Block(Paragraph((bold("Обратите внимание."), " ", with_symbols(warning)), "remark"))
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
-@lru_cache(maxsize=4096)
-def _around_answer(
-    step: Step, verdict: Verdict, hint: str, is_first_slip: bool, is_main: bool, is_first: bool
-) -> tuple[str, str]:
-    """A row's HTML before the answer and after it. Students share these."""
-    mark, name = StepMark("", step, verdict, "", None, hint), VERDICT_NAMES[verdict]
-    row = Row(mark, "\0", name, VERDICT_COLOURS[verdict], is_first_slip, is_main)
-    before, _, after = block("feedback.step", row, is_first).html.rpartition(row.answer)
-    return before, after
+def _step_row(mark: StepMark, is_main: bool, is_first_slip: bool) -> Cells:
+    """The step's name with any advice below it, the student's answer, and the verdict."""
+    step = mark.step
+    name = joined(" ", (prose(step.name), Styled("главный ответ", "main") if is_main else ""))
+    pointer = "Продолжите отсюда." if mark.verdict == "missing" else "Первая ошибка — здесь."
+    advice = joined(" ", (bold(pointer) if is_first_slip else "", mark.advice))
+    subject = (Symbol(step.symbol), " = ") if step.symbol else ""
+    answer = Varying((subject, _answer(step, mark.raw, mark.value) or "…"), 13.7)
+    return hinted_cell(name, advice), PrintedCell(answer, "answer"), verdict_cell(mark.verdict)
 
 
-def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
+def _answer(quantity: Quantity, raw: str, value: Value | None) -> Text:
     """The value as it was read, and what stood in the cell unless that was the bare number."""
     typed = f"«{raw}»" if raw else ""
     if value is None:
@@ -94,7 +162,7 @@ def _answer(quantity: Quantity, raw: str, value: Value | None) -> str:
     read = quantity.kind.text(value, _SHOWN_DIGITS)
     spellings = map(_bare, (raw, raw + quantity.unit.text))
     is_plain = not raw or parse_number(raw) is not None or _bare(read) in spellings
-    return unit_html(read) + ("" if is_plain else f" (в бланке {typed})")
+    return with_unit(read), "" if is_plain else f" (в бланке {typed})"
 
 
 def _bare(text: str) -> str:
@@ -115,4 +183,4 @@ def _own_plots(marks: ProblemMarks) -> Iterator[Block]:
             # Too few answers, or too wild ones, leave nothing to draw.
             continue
         title = f"{solved_text(problem, plot.title, values)}. Построено по вашим ответам"
-        yield block("problem.plot", title, drawn)
+        yield plot_block(drawn, title)

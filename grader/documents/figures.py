@@ -12,7 +12,9 @@ from jinja2 import Environment, FunctionLoader
 from markupsafe import Markup
 
 from grader.common.text import decoded
+from grader.documents.rendering import to_html
 from grader.documents.sandbox import MAX_SIZE, make_environment, printed_names, render_marked
+from grader.documents.tree import Bitmap, SvgImage
 from grader.errors import InputError
 from grader.figures.drawing import KIT
 from grader.figures.drawing.lettering import FONT_FAMILY, FONT_SIZE
@@ -31,11 +33,15 @@ Reader = Callable[[str], bytes]
 
 @dataclass(frozen=True)
 class Figure:
-    html: Markup
+    image: SvgImage | Bitmap
     printed: frozenset[str]
     """The names whose values stand in the figure's labels."""
     width_mm: float
     height_mm: float
+
+    @property
+    def html(self) -> Markup:
+        return to_html(self.image)
 
 
 def render_figure(name: str, read: Reader, values: Mapping[str, Shown]) -> Figure:
@@ -56,8 +62,7 @@ def render_figure(name: str, read: Reader, values: Mapping[str, Shown]) -> Figur
 def _picture(content: bytes) -> Figure:
     picture = embed_picture(content)
     width, height = _fitted(picture.width * _MM_PER_PIXEL, picture.height * _MM_PER_PIXEL)
-    html = Markup('<img src="{}" alt="Рисунок" style="width:{}mm;height:{}mm">')
-    return Figure(html.format(picture.url, width, height), frozenset(), width, height)
+    return Figure(Bitmap(picture.url, width, height), frozenset(), width, height)
 
 
 def _drawing(name: str, read: Reader, values: Mapping[str, Shown]) -> Figure:
@@ -70,8 +75,8 @@ def _drawing(name: str, read: Reader, values: Mapping[str, Shown]) -> Figure:
     root.attrib.setdefault("font-family", FONT_FAMILY)
     root.attrib.setdefault("font-size", str(FONT_SIZE))
     root.set("xmlns", "http://www.w3.org/2000/svg")
-    html = MARKS.sub("", ElementTree.tostring(root, encoding="unicode"))
-    return Figure(Markup(html), printed_names("".join(root.itertext()), values), width, height)
+    svg = MARKS.sub("", ElementTree.tostring(root, encoding="unicode"))
+    return Figure(SvgImage(svg), printed_names("".join(root.itertext()), values), width, height)
 
 
 @lru_cache(maxsize=32)

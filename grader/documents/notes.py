@@ -2,96 +2,65 @@
 
 import ast
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from markupsafe import Markup
-
-from grader.common.text import format_number
+from grader.common.text import NO_BREAK_SPACE, format_number, uncapitalised
 from grader.course.formula import Formula, Values
 from grader.course.model import Handbook, HandbookColumn, Problem
-from grader.course.rules.cases import Cases
-from grader.course.rules.rule import OpenCase, Rule
+from grader.course.rules.rule import OpenCase
 from grader.course.rules.trees import trimmed, zone
-from grader.course.step_model import Step
+from grader.course.step_model import Quantity, Step
 from grader.documents.formula import tex
-from grader.documents.formula.lines import LINE_WIDTH, inline
 from grader.documents.formula.tex import Binding, Tex
+from grader.documents.formula.typesetting import LINE_WIDTH, inline
 from grader.documents.formula.writers import Symbols
-from grader.documents.print_templates import block
-from grader.documents.statement import unit_prose
+from grader.documents.prose import prose, unit_prose
+from grader.documents.statement import statement
+from grader.documents.tree import (
+    Node,
+    Panel,
+    Paragraph,
+    PrintedCell,
+    PrintedTable,
+    Symbol,
+    Text,
+    joined,
+)
 from grader.figures.drawing.lettering import text_width
-from grader.pdf import Block
 from grader.solving import Solution
+from grader.solving.graph_reading import steps_on_graphs
 
-_SIZE = 9.5
-
-
-class PrintedCase(NamedTuple):
-    formula: Markup
-    condition: Markup | None
-    otherwise: bool
-    """The condition holds only if the earlier ones don't."""
-    name: str
+_DASH = f"{NO_BREAK_SPACE}— "
+# In points, as templates/print/style.css sets them.
+_SIZE, _WIDTH, _TEXT_SIZE, _CELL_PADDING, _GAP = 9.5, 510, 9, 8, 12
+_Rows = tuple[tuple[str, ...], ...]
 
 
-def printed_step(solution: Solution, step: Step) -> Block:
-    """The step's rule as the student's sheet prints it."""
-    note = _Note(solution.problem, solution.data, step)
-    step.rule.state(note)
-    assert note.printed
-    return note.printed
+@lru_cache(maxsize=2048)
+def problem_notes(solution: Solution, measured: bool) -> tuple[Node, ...]:
+    """The rules, the printed formulas and the handbook tables that a problem needs."""
+    problem, data = solution.problem, solution.data
+    notes: list[Node] = [Paragraph(rule, "note") for rule in statement(solution, measured).rules]
+    if on_graphs := steps_on_graphs(problem):
+        notes.append(Paragraph(joined(" ", _graph_rules(on_graphs)), "note"))
+    for step in problem.steps.values():
+        if step.printed:
+            step.rule.state(_RuleWriter(problem, data, step, notes))
+    for handbook in problem.handbooks.values():
+        rows = tuple(
+            tuple(_cell(column, row[column.id]) for column in handbook.columns)
+            for row in handbook.rows_for(data)
+        )
+        notes.append(_handbook(handbook, rows))
+    return tuple(dict.fromkeys(notes))
 
 
-@dataclass
-class _Note:
-    """The SheetWriter of one step."""
-
-    problem: Problem
-    data: Values
-    step: Step
-    printed: Block | None = None
-
-    def cases(self, cases: Sequence[OpenCase]) -> None:
-        write, symbol = Symbols(self.problem, flat=len(cases) > 1), self.step.symbol
-        width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
-        printed = []
-        earlier: list[ast.expr] = []
-        for when, formula, name in cases:
-            value = write(trimmed(formula, self.data, (), solved=False))
-            bounded = zone(earlier, when)
-            condition = bounded or when
-            printed.append(
-                PrintedCase(
-                    inline(equality(tex.symbol(symbol), value) if symbol else value, _SIZE, width),
-                    inline(write(condition), _SIZE, width) if condition else None,
-                    bool(earlier) and not bounded,
-                    name,
-                )
-            )
-            earlier += [when] if when else []
-        self.printed = block("sheet.formula", self.step, printed, self._unknown())
-
-    def equations(self, balances: Sequence[tuple[Formula, Formula]]) -> None:
-        write = Symbols(self.problem)
-        sides = ([write(trimmed(x.tree, self.data, (), solved=False)) for x in b] for b in balances)
-        listed = Markup("; ").join(inline(equality(*pair), _SIZE) for pair in sides)
-        case = PrintedCase(listed, None, False, "")
-        self.printed = block("sheet.formula", self.step, [case], self._unknown())
-
-    def choice(self, conditions: Sequence[Formula]) -> None:
-        write = Symbols(self.problem, flat=True)
-        stated = [inline(write(each.tree), _SIZE) for each in conditions]
-        source = options_text(self.problem, self.step, self.step.rule)
-        self.printed = block("sheet.choice", self.step, source, stated, self._unknown())
-
-    def _unknown(self) -> list[Step]:
-        """The symbols in the rule that the sheet names nowhere else."""
-        read = {name for formula in self.step.rule.formulas for name in formula.names}
-        steps = self.problem.steps.values()
-        return [each for each in steps if each.id in read and not (each.asked or each.printed)]
+def symbols_of(steps: Iterable[Step]) -> Text:
+    """The steps' symbols, with commas between them."""
+    return joined(", ", (Symbol(step.symbol) for step in steps))
 
 
 def equality(left: Tex, right: Tex) -> Tex:
@@ -99,46 +68,129 @@ def equality(left: Tex, right: Tex) -> Tex:
     return tex.joined([("", left), ("=", right)], Binding.CLAUSE)
 
 
-def options_text(problem: Problem, step: Step, rule: Rule) -> str:
+def options_text(problem: Problem, step: Step) -> str:
     """Where a choice is made from, in the genitive: «ряда 50; 65 мм», «таблицы «Трубы»»."""
+    rule = step.rule
     if rule.catalogue:
         return f"таблицы «{problem.handbooks[rule.catalogue.partition('.')[0]].title}»"
     listed = "; ".join(format_number(step.unit.from_si(option)) for option in rule.among({}))
     return f"ряда {listed} {step.unit.text}".strip()
 
 
-def open_cases(solution: Solution, rule: Cases) -> list[OpenCase]:
-    """The cases that this student's words have not ruled out."""
-    return rule.open_cases(solution.data)
+def _graph_rules(steps: Sequence[Step]) -> Iterator[Text]:
+    if read := [step for step in steps if step.spec.graph]:
+        yield "С графика во всю ширину листа А4 можно снять ", symbols_of(read), "."
+    if computed := [step for step in steps if not step.spec.graph]:
+        values = "Значения " if computed[1:] else "Значение "
+        yield values, symbols_of(computed), " вычислите: точности графика может не хватить."
 
 
-# In points, as templates/print/style.css sets them.
-_WIDTH, _TEXT_SIZE, _CELL_PADDING, _GAP = 510, 9, 8, 12
+class _Case(NamedTuple):
+    formula: Text
+    condition: Text
+    """«при Re < 2320», or «в остальных случаях»."""
+    name: Text
 
-Cells = tuple[tuple[str, ...], ...]
+
+@dataclass(frozen=True)
+class _RuleWriter:
+    """The SheetWriter that adds one step's rule to `notes`, in the form that the rule asks for."""
+
+    problem: Problem
+    data: Values
+    step: Step
+    notes: list[Node]
+
+    def cases(self, cases: Sequence[OpenCase]) -> None:
+        first, *others = printed = list(self._cases(cases))
+        if not others:
+            condition = (" ", first.condition) if cases[0][0] else ""
+            self._formula((first.formula, condition), first.name)
+        elif len(printed) == 2:
+            both = joined("; ", ((case.formula, " ", case.condition) for case in printed))
+            self._note(": ", both, self._unknown("; здесь "), ".")
+        else:
+            rows = [
+                (PrintedCell(formula), PrintedCell(when), PrintedCell(("— ", name) if name else ""))
+                for formula, when, name in printed
+            ]
+            subject = (prose(self.step.name), self._unknown(" (", ")"), ":")
+            first_row = (PrintedCell(subject, "subject", rows=len(rows)), *rows[0])
+            self.notes.append(PrintedTable((first_row, *rows[1:]), "cases"))
+
+    def equations(self, balances: Sequence[tuple[Formula, Formula]]) -> None:
+        write = Symbols(self.problem)
+        sides = ([write(trimmed(x.tree, self.data, (), solved=False)) for x in b] for b in balances)
+        self._formula(joined("; ", (inline(equality(*pair), _SIZE) for pair in sides)))
+
+    def choice(self, conditions: Sequence[Formula]) -> None:
+        write = Symbols(self.problem, flat=True)
+        stated = (inline(write(each.tree), _SIZE) for each in conditions)
+        source = options_text(self.problem, self.step)
+        self._note(
+            (" ", Symbol(self.step.symbol), prose(f"{_DASH}первое значение из {source}")),
+            (", при котором ", joined("; верно и любое другое, при котором ", stated), "."),
+            self._unknown(" Здесь ", "."),
+        )
+
+    def _cases(self, cases: Sequence[OpenCase]) -> Iterator[_Case]:
+        write, symbol = Symbols(self.problem, flat=len(cases) > 1), self.step.symbol
+        width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
+        earlier: list[ast.expr] = []
+        for when, formula, name in cases:
+            value = write(trimmed(formula, self.data, (), solved=False))
+            value = equality(tex.symbol(symbol), value) if symbol else value
+            bounded = zone(earlier, when)
+            condition: Text = "в остальных случаях"
+            if test := bounded or when:
+                word = "иначе при " if earlier and not bounded else "при "
+                condition = word, inline(write(test), _SIZE, width)
+            yield _Case(inline(value, _SIZE, width), condition, prose(name))
+            earlier += [when] if when else []
+
+    def _formula(self, formula: Text, name: Text = "") -> None:
+        self._note((" (", name, ")") if name else "", ": ", formula, self._unknown(", где "), ".")
+
+    def _note(self, *after_name: Text) -> None:
+        self.notes.append(Paragraph((prose(self.step.name), *after_name), "note"))
+
+    def _unknown(self, before: str, after: str = "") -> Text:
+        """What the rule's symbols mean, for those that the sheet explains nowhere else."""
+        read = {name for formula in self.step.rule.formulas for name in formula.names}
+        steps = self.problem.steps.values()
+        unknown = [each for each in steps if each.id in read and not (each.asked or each.printed)]
+        return (before, _legend(unknown), after) if unknown else ""
 
 
-def handbook_block(handbook: Handbook, values: Values) -> Block:
-    rows = tuple(
-        tuple(_cell(column, row[column.id]) for column in handbook.columns)
-        for row in handbook.rows_for(values)
+def _legend(quantities: Iterable[Quantity]) -> Text:
+    """«ε — относительная шероховатость; …»."""
+    return joined(
+        "; ", ((Symbol(x.symbol), _DASH, prose(uncapitalised(x.name))) for x in quantities)
     )
-    return _arranged(handbook, rows)
 
 
 @lru_cache(maxsize=256)
-def _arranged(handbook: Handbook, rows: Cells) -> Block:
-    """Turned into strips, or upright in several tables side by side: whichever is lower."""
+def _handbook(handbook: Handbook, rows: _Rows) -> Node:
+    """A handbook table, turned into strips or upright in parts side by side: whichever is lower."""
     heads = tuple(map(_head, handbook.columns))
-    legend = [column for column in handbook.columns if column.symbol and column.name]
     table_width = sum(_widest(column) for column in zip(heads, *rows, strict=True))
     upright = _parted(rows, max(1, int((_WIDTH + _GAP) // (table_width + _GAP))))
     needed = sum(map(_widest, rows))
     turned = _parted(rows, math.ceil(needed * 1.1 / max(_WIDTH - _widest(heads), 1)))
+
+    def table(part: _Rows, is_turned: bool) -> PrintedTable:
+        cells = [tuple(PrintedCell(prose(head), is_heading=True) for head in heads)]
+        cells += [tuple(PrintedCell(prose(cell)) for cell in row) for row in part]
+        return PrintedTable(tuple(zip(*cells, strict=True) if is_turned else cells), "grid")
+
     if rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5:
-        strips = [list(zip(heads, *part, strict=True)) for part in turned]
-        return block("sheet.turned_handbook", handbook, legend, strips)
-    return block("sheet.upright_handbook", handbook, legend, heads, upright)
+        tables: Node = tuple(table(part, is_turned=True) for part in turned)
+    else:
+        tables = Panel(tuple(table(part, is_turned=False) for part in upright), "side-by-side")
+    legend = _legend(column for column in handbook.columns if column.symbol and column.name)
+    note = joined(" ", ((legend, ".") if legend else "", prose(handbook.note)))
+    title = Paragraph(prose(handbook.title), "table-title")
+    return title, tables, Paragraph(note, "table-note") if note else ()
 
 
 def _cell(column: HandbookColumn, value: float | str) -> str:
@@ -155,6 +207,6 @@ def _widest(texts: tuple[str, ...]) -> float:
     return max(text_width(text, _TEXT_SIZE) for text in texts) + _CELL_PADDING
 
 
-def _parted(rows: Cells, parts: int) -> list[Cells]:
+def _parted(rows: _Rows, parts: int) -> list[_Rows]:
     size = max(1, math.ceil(len(rows) / max(parts, 1)))
     return [rows[start : start + size] for start in range(0, len(rows), size)]

@@ -1,19 +1,33 @@
-"""What a sheet and a worked solution both say of a problem: its statement, figure and data."""
+"""What sheets, worked solutions and feedback have in common: headings, the statement and data."""
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
-from markupsafe import Markup
-
+from grader.common.text import NO_BREAK_SPACE
 from grader.course.model import Given, Problem
-from grader.documents.print_templates import block, unit_html
-from grader.documents.statement import Statement, givens_in_use, statement
-from grader.pdf import Block
-from grader.quantities.notation import prose_html, symbol_html
+from grader.documents.figures import Figure
+from grader.documents.prose import prose, with_unit
+from grader.documents.runs import plain
+from grader.documents.statement import givens_in_use, statement
+from grader.documents.tree import (
+    Block,
+    Heading,
+    Node,
+    Panel,
+    Paragraph,
+    PrintedCell,
+    PrintedTable,
+    Styled,
+    Symbol,
+    Text,
+    Varying,
+    bold,
+    joined,
+)
+from grader.records.model import Paper, Student
+from grader.settings import Settings
 from grader.solving import Solution
 
 # In millimetres, as templates/print/style.css sets them.
@@ -21,24 +35,43 @@ _TEXT_WIDTH, _GAP = 180, 5
 _WIDEST_BESIDE = 85.5
 _LINE_HEIGHT, _ROW_HEIGHT, _LETTER_WIDTH = 4.6, 4.3, 1.9
 _NUMBERED_ID = re.compile(r"p0*(\d+)")
+_DATA_TITLE = Heading(3, "Исходные данные")
+
+Cells = tuple[PrintedCell, ...]
 
 
-class Datum(NamedTuple):
-    given: Given
-    value: Markup
+def institution(settings: Settings) -> Node:
+    """The line with the university and the department; empty if the settings name neither."""
+    names = joined(" · ", (settings.university, settings.department))
+    return Paragraph(names, "institution") if names else ()
+
+
+def letterhead(paper: Paper, settings: Settings, name_room: float) -> Node:
+    """The institution, the assignment's title and the student's name, which has so many ems."""
+    title = Heading(1, settings.title or prose(paper.course.spec.title))
+    name = Styled(Varying(paper.student.name, name_room), "student")
+    return institution(settings), title, Paragraph(name)
+
+
+def identity(student: Student) -> Text:
+    """The student's group, record book and variant."""
+    book = student.printed_record_book
+    known = (student.group and f"Группа {student.group}", book and f"Зачётная книжка № {book}")
+    return joined(" · ", (*known, bold(f"Вариант{NO_BREAK_SPACE}{student.variant}")))
+
+
+def student_footer(student: Student) -> str:
+    """The name, the group and the variant, for the foot of each page."""
+    return " · ".join(filter(None, (student.name, student.group, f"вариант {student.variant}")))
 
 
 @lru_cache(maxsize=1024)
-def problem_heading(number: int, problem: Problem) -> Block:
-    """«Задача 2» with the problem's title and label."""
-    heading = block("problem.heading", number, problem, problem_label(problem), heading=True)
-    return replace(heading, section=f"Задача {number}")
-
-
-def problem_label(problem: Problem) -> str:
-    """«№ 8 в курсе · код p08»: what ties a problem on a sheet to the course and to the form."""
-    numbered = _NUMBERED_ID.fullmatch(problem.id)
-    return f"{f'№ {numbered[1]} в курсе · ' if numbered else ''}код {problem.id}"
+def problem_heading(number: int, problem: Problem, result: Text = "") -> Block:
+    """«Задача 2» and the title. At the right stand the problem's code and any `result`."""
+    numbered, name = _NUMBERED_ID.fullmatch(problem.id), f"Задача {number}"
+    label = f"{f'№ {numbered[1]} в курсе · ' if numbered else ''}код {problem.id}"
+    text = (result, Styled(label, "aside"), f"{name}. ", prose(problem.spec.title))
+    return Block(Heading(2, text), keep_with_next=True, section=name)
 
 
 @lru_cache(maxsize=2048)
@@ -48,44 +81,52 @@ def statement_blocks(
     """The text, the figure and the data: separate blocks, as most variants differ only in data."""
     told = statement(solution, measured)
     data = [
-        Datum(
-            given, _written(given, None if measured and given.measured else solution.data[given.id])
-        )
+        _given_cells(given, None if measured and given.measured else solution.data[given.id])
         for given in (givens_in_use(solution) if all_givens else told.listed)
     ]
-    return tuple(_arranged(told, data))
+    return tuple(_arranged(told.paragraphs, told.figure, data))
 
 
-def _written(given: Given, value: float | str | None) -> Markup:
-    """With no value, a blank for the student's own reading."""
+def two_columns(items: Sequence[Cells]) -> PrintedTable:
+    """A list whose items run down the left half of the page, and then down the right."""
+    half = (len(items) + 1) // 2
+    rows = list(items[:half])
+    for at, item in enumerate(items[half:]):
+        rows[at] += (PrintedCell("", "gutter"), *item)
+    return PrintedTable(tuple(rows), "list", _TEXT_WIDTH)
+
+
+def _given_cells(given: Given, value: float | str | None) -> Cells:
+    """A given's name and value. With no value, a blank is left for the student's own reading."""
     text = f"________ {given.unit.text}" if value is None else given.format(value)
-    return (
-        prose_html(text) if given.is_text else symbol_html(given.symbol) + " = " + unit_html(text)
-    )
+    name = PrintedCell(prose(given.name))
+    if given.is_text:
+        return name, PrintedCell(prose(text), "word")
+    return name, PrintedCell((Symbol(given.symbol), " = ", with_unit(text)), "value")
 
 
-def _arranged(told: Statement, data: list[Datum]) -> Iterator[Block]:
-    figure = told.figure
+def _arranged(texts: Sequence[Text], figure: Figure | None, data: list[Cells]) -> Iterator[Block]:
     if not figure or figure.width_mm > _WIDEST_BESIDE:
-        yield block("problem.wide_text", told.paragraphs, heading=bool(figure or data))
+        wide = tuple(Paragraph(text, "statement wide") for text in texts)
+        yield Block(wide, keep_with_next=bool(figure or data))
         if figure:
-            yield block("problem.figure", figure, "centred")
+            yield Block(Panel(figure.image, "figure centred"))
     else:
-        room = figure.width_mm + _GAP
-        yield replace(block("problem.figure", figure, "beside", heading=True), aside=True)
-        if data and _is_shorter_beside(told, len(data)):
-            yield block("problem.narrow_text", told.paragraphs, room, 0, heading=True)
-            yield block("problem.narrow_data", data, round(_TEXT_WIDTH - room, 2))
+        room, narrow = figure.width_mm + _GAP, tuple(Paragraph(x, "statement") for x in texts)
+        yield Block(Panel(figure.image, "figure beside"), keep_with_next=True, aside=True)
+        if data and _is_shorter_beside(texts, figure, len(data)):
+            yield Block(Panel(narrow, beside_mm=room), keep_with_next=True)
+            table = PrintedTable(tuple(data), "list", round(_TEXT_WIDTH - room, 2))
+            yield Block((_DATA_TITLE, table))
             return
-        yield block("problem.narrow_text", told.paragraphs, room, figure.height_mm)
+        yield Block(Panel(narrow, beside_mm=room, least_height_mm=figure.height_mm))
     if data:
-        yield block("problem.wide_data", data)
+        yield Block((_DATA_TITLE, two_columns(data)))
 
 
-def _is_shorter_beside(told: Statement, rows: int) -> bool:
+def _is_shorter_beside(texts: Sequence[Text], figure: Figure, rows: int) -> bool:
     """Whether the data takes less of the page in one column by the figure than in two below it."""
-    assert told.figure
-    per_line = (_TEXT_WIDTH - told.figure.width_mm) / _LETTER_WIDTH
-    lines = sum(math.ceil(len(each.striptags()) / per_line) for each in told.paragraphs)
+    per_line = (_TEXT_WIDTH - figure.width_mm) / _LETTER_WIDTH
+    lines = sum(math.ceil(len(" ".join(plain(each).split())) / per_line) for each in texts)
     text, table = lines * _LINE_HEIGHT, (rows + 1) * _ROW_HEIGHT
-    return text + table <= max(text, told.figure.height_mm) + table / 2 + _ROW_HEIGHT
+    return text + table <= max(text, figure.height_mm) + table / 2 + _ROW_HEIGHT

@@ -6,40 +6,60 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from markupsafe import Markup
-
-from grader.common.text import NO_BREAK_SPACE, count, format_number
+from grader.common.text import NO_BREAK_SPACE, count, format_number, uncapitalised
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
-from grader.documents.notes import handbook_block, printed_step
-from grader.documents.print_templates import block
-from grader.documents.problem_blocks import problem_heading, statement_blocks
+from grader.documents.notes import problem_notes
+from grader.documents.problem_blocks import (
+    Cells,
+    identity,
+    letterhead,
+    problem_heading,
+    statement_blocks,
+    student_footer,
+    two_columns,
+)
+from grader.documents.prose import prose, with_unit
 from grader.documents.statement import statement
+from grader.documents.tree import (
+    Block,
+    Document,
+    Heading,
+    Node,
+    Panel,
+    Paragraph,
+    PrintedCell,
+    Styled,
+    SvgImage,
+    Symbol,
+    Text,
+    Varying,
+    bold,
+    joined,
+)
 from grader.marking.passing import rule_text
 from grader.marking.tolerance import relative_tolerance
-from grader.pdf import Block, Document
-from grader.records.model import Paper, Student
+from grader.records.model import Paper
 from grader.settings import Settings
 from grader.solving import Solution
-from grader.solving.graph_reading import steps_on_graphs
 
 _USUAL_DIGITS = 3
+_NOTES_TITLE = Block(Heading(3, "Указания"), keep_with_next=True)
+_SELF_CHECK = (
+    "Проверить ответы до сдачи можно на странице самопроверки: откройте в браузере файл .html, "
+    "выданный вместе с бланком; интернет не нужен."
+)
 
 
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     """The sheet. Each problem is whole in itself: statement, data, what to find, and rules."""
-    student, code = paper.student, _qr_code(paper.link) if paper.link else None
-    blocks = [block("sheet.head", paper, settings, code), _hand_in(paper, settings)]
+    student = paper.student
+    blocks = [_head(paper, settings), _hand_in(paper, settings)]
     options = (paper.stamp.measured, paper.diagrams, settings.tolerance)
     for number, solution in enumerate(paper.solutions, 1):
         blocks += [problem_heading(number, solution.problem), *_problem_blocks(solution, *options)]
     return Document(path, student.name, blocks, student_footer(student), is_cached=True)
-
-
-def student_footer(student: Student) -> str:
-    """The name, the group and the variant, for the foot of each page."""
-    return " · ".join(filter(None, (student.name, student.group, f"вариант {student.variant}")))
 
 
 @lru_cache(maxsize=2048)
@@ -51,44 +71,88 @@ def _problem_blocks(
         *statement_blocks(solution, measured),
         _asked(solution.problem, statement(solution, measured).diagrams, tolerance),
         *(diagram_task_blocks(solution) if with_diagrams else ()),
-        *((block("sheet.notes_title", heading=True), *notes) if notes else ()),
+        *((_NOTES_TITLE, *map(Block, notes)) if notes else ()),
     ]
 
 
+def _head(paper: Paper, settings: Settings) -> Block:
+    student, code = paper.student, _qr_code(paper.link) if paper.link else None
+    deadline = settings.deadline_text and f" · Срок сдачи: {settings.deadline_text}"
+    lines = [
+        Panel(code, "qr") if code else (),
+        letterhead(paper, settings, 36),
+        Paragraph(Varying((identity(student), deadline), 41 if code else 48)),
+    ]
+    if student.picked:
+        lines.append(Paragraph(Varying(prose(student.picked), 48 if code else 56), "small"))
+    if paper.link:
+        lines.append(Paragraph(Varying(f"Ваша страница: {paper.link}", 48), "link"))
+    return Block(Panel(tuple(lines), "head"))
+
+
 def _hand_in(paper: Paper, settings: Settings) -> Block:
-    problems = [solution.problem for solution in paper.solutions]
+    """The grey box with the general rules, what to hand in, and what earns a pass."""
     on_diagrams = diagrams_rule(paper)
-    return block(
-        "sheet.hand_in",
-        paper,
-        settings,
-        rule_text(len(problems), settings, bool(on_diagrams)),
-        on_diagrams,
-        _roundings(problems),
-        any(problem.spec.diagrams for problem in problems),
-        paper.stamp.measured and any(problem.measured for problem in problems),
+    passing = rule_text(len(paper.solutions), settings, bool(on_diagrams))
+    if settings.due and settings.late == "penalty":
+        passing += f" За опоздание балл снижается на {format_number(settings.late_penalty)}."
+    elif settings.due and settings.late == "refuse":
+        passing += " После срока сайт работу не примет."
+    topics: dict[str, Text] = {
+        "Общие правила.": joined(" ", map(prose, paper.course.spec.rules)),
+        "Что сдать.": joined(" ", _what_to_hand_in(paper, settings, bool(on_diagrams))),
+        "Графики.": on_diagrams,
+        "Зачёт.": passing,
+    }
+    said = (Paragraph((bold(topic), " ", text)) for topic, text in topics.items() if text)
+    return Block(Panel(tuple(said), "closing"))
+
+
+def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) -> Iterator[Text]:
+    problems = [solution.problem for solution in paper.solutions]
+    form = "Свой бланк Excel с ответами в указанных единицах"
+    if any(map(paper.to_measure, problems)):
+        form += ", на листе «Данные» — свои показания приборов"
+    if any(problem.spec.diagrams for problem in problems):
+        form += (
+            f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — отдельно, преподавателю"
+        )
+    yield (
+        f"{form}. В ответах и по ходу расчёта оставляйте не меньше трёх значащих цифр, "
+        "если не указана другая точность. "
+        f"Допуск — {format_number(settings.tolerance)}{NO_BREAK_SPACE}%, если не указан другой."
     )
-
-
-@lru_cache(maxsize=2048)
-def problem_notes(solution: Solution, measured: bool) -> tuple[Block, ...]:
-    """The rules, the printed formulas and the handbooks that a problem needs."""
-    problem = solution.problem
-    notes = [block("sheet.rule", rule) for rule in statement(solution, measured).rules]
-    if on_graphs := steps_on_graphs(problem):
-        notes.append(block("sheet.graph_rule", on_graphs))
-    notes += [printed_step(solution, step) for step in problem.steps.values() if step.printed]
-    notes += [handbook_block(handbook, solution.data) for handbook in problem.handbooks.values()]
-    return tuple(dict.fromkeys(notes))
+    if roundings := _roundings(problems):
+        yield prose(f"Можно принять {', '.join(roundings)}.")
+    if paper.link:
+        action = "Проверить себя и сдать" if settings.checks else "Сдать"
+        yield f"{action} бланк можно по ссылке или QR-коду вверху листа."
+    if paper.self_check:
+        yield _SELF_CHECK
+    yield settings.hand_in
 
 
 @lru_cache(maxsize=1024)
-def _asked(problem: Problem, diagrams: Markup, tolerance: float) -> Block:
-    demands: dict[str, list[Step]] = defaultdict(list)
+def _asked(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> Block:
+    """«Найти»: the list of asked steps, what is special about each, and what to draw."""
+    items: list[Cells] = []
+    demands: dict[str, list[Text]] = defaultdict(list)
     for step in problem.asked:
+        name = PrintedCell(prose(step.name), "main-answer" if step in problem.main_steps else "")
+        symbol = (Symbol(step.symbol), step.unit.text and with_unit(f", {step.unit.text}"))
+        items.append((name, PrintedCell(symbol, "value"), PrintedCell(step.id, "code")))
         for demand in _demands(step, tolerance / 100):
-            demands[demand].append(step)
-    return block("sheet.asked", problem, diagrams, demands)
+            demands[demand].append(Symbol(step.symbol) if step.symbol else prose(step.name))
+    codes = f"коды в бланке: {problem.code(problem.asked[0])} и т.{NO_BREAK_SPACE}д."
+    legend = Styled((bold("жирным"), f" — главные ответы · {codes}"), "aside")
+    content: list[Node] = [Heading(3, (legend, "Найти")), two_columns(items)]
+    if demands:
+        listed = ((joined(", ", steps), f"{NO_BREAK_SPACE}— {x}") for x, steps in demands.items())
+        content.append(Paragraph((joined("; ", listed), "."), "table-note"))
+    if to_draw:
+        first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
+        content.append(Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams"))
+    return Block(tuple(content))
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:
@@ -121,7 +185,7 @@ def _roundings(problems: Sequence[Problem]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _qr_code(link: str) -> Markup | None:
+def _qr_code(link: str) -> SvgImage | None:
     """SVG; None for a link that no code can hold."""
     import segno
 
@@ -134,7 +198,7 @@ def _qr_code(link: str) -> Markup | None:
         for y, row in enumerate(rows)
         for bar in re.finditer(b"\x01+", row)
     )
-    return Markup(
+    return SvgImage(
         '<svg xmlns="http://www.w3.org/2000/svg" width="20mm" height="20mm" '
         f'viewBox="0 0 {len(rows)} {len(rows)}" font-family="RGR Serif"><path d="{bars}"/></svg>'
     )

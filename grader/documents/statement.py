@@ -6,16 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from markupsafe import Markup
-
 from grader.common.text import NO_BREAK_SPACE
 from grader.course.formula import Values
 from grader.course.model import Given, Problem
 from grader.course.problems import step_names
 from grader.course.step_model import Quantity, Step
 from grader.documents.figures import Figure, render_figure
-from grader.documents.prose import paragraph_html
+from grader.documents.prose import paragraph_text, unit_prose
 from grader.documents.sandbox import render_text
+from grader.documents.tree import Text
 from grader.errors import InputError
 from grader.figures.shown import Shown
 from grader.quantities.cells import Value
@@ -25,14 +24,14 @@ from grader.solving import Solution
 RESULT_DIGITS = 4
 _BLANK = "____"
 _BOUND_SIGN = re.compile(r" [=<>≤≥≈] (?=[−\d])| [=<>≤≥≈—]")
-_FRACTIONAL_POWER = re.compile(r"\^(\d+)[.,](\d+)")
 
 
 @dataclass(frozen=True)
 class Statement:
-    paragraphs: tuple[Markup, ...]
-    rules: tuple[Markup, ...]
-    diagrams: Markup
+    paragraphs: tuple[Text, ...]
+    rules: tuple[Text, ...]
+    diagrams: tuple[Text, ...]
+    """The words on what the student must draw."""
     figure: Figure | None
     listed: tuple[Given, ...]
     """The rows of the data table."""
@@ -77,9 +76,9 @@ def _statement(solution: Solution, measured: bool) -> Statement:
     picture = problem.figure_for(solution.data)
     figure = course_figure(problem, picture, shown) if picture else None
     return Statement(
-        tuple(map(paragraph_html, paragraphs)),
-        tuple(paragraph_html(rule) for rule in rules if rule),
-        paragraph_html(diagrams),
+        tuple(map(paragraph_text, paragraphs)),
+        tuple(paragraph_text(rule) for rule in rules if rule),
+        paragraph_text(diagrams),
         figure,
         listed,
         frozenset(printed).union(figure.printed if figure else ()),
@@ -125,11 +124,6 @@ def value_text(quantity: Quantity, value: Value) -> str:
     if not quantity.kind.is_number:
         return quantity.kind.text(value)
     return unit_prose(quantity.kind.text(value, digits_of(quantity, value)))
-
-
-def unit_prose(text: str) -> str:
-    """The text with a power such as that of `м^0.5/с`, which Unicode can't raise, as a symbol."""
-    return _FRACTIONAL_POWER.sub(r"$^{\1,\2}$", text)
 
 
 def digits_of(quantity: Quantity, value: float) -> int:

@@ -1,33 +1,48 @@
 """The instructor's worked solution of one variant."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
 from pathlib import Path
 
-from markupsafe import Markup
-
 from grader.common.parallel import map_in_chunks
-from grader.common.resources import EM
 from grader.course.model import Problem
 from grader.course.step_model import Step
-from grader.documents.diagrams import render_plot
-from grader.documents.print_templates import block
+from grader.documents.diagrams import plot_block, render_plot
+from grader.documents.notes import symbols_of
 from grader.documents.problem_blocks import problem_heading, statement_blocks
+from grader.documents.prose import prose
+from grader.documents.runs import ems_wide
 from grader.documents.statement import solved_text, value_text
+from grader.documents.tree import (
+    Block,
+    Document,
+    Heading,
+    Node,
+    Panel,
+    Paragraph,
+    Styled,
+    Symbol,
+    Text,
+    Varying,
+    bold,
+)
 from grader.documents.worked_steps import Working
-from grader.pdf import Block, Document
-from grader.pdf.ink.letters import advance
-from grader.pdf.ink.lines import ems_wide
-from grader.quantities.notation import prose_html, symbol_html
-from grader.records.model import Paper
+from grader.records.model import Paper, Student
 from grader.solving import Solution
 from grader.solving.plan import loops
 from grader.solving.solution import remarks
 
 _ANSWER_EMS = 47
 _SOLUTIONS_PER_TASK = 25
+_SAMPLE_READINGS = (
+    "Показания приборов здесь — образец: работа проверяется по показаниям самого студента."
+)
+_BY_ITERATION = (
+    " последовательными приближениями. "
+    "Ниже приведено последнее приближение: его подстановка служит проверкой."
+)
 
 
 def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
@@ -47,7 +62,7 @@ def _document(
     papers: Sequence[Paper], path: Path, workings: Mapping[Solution, Sequence[Block]]
 ) -> Document:
     paper = papers[0]
-    blocks = [block("worked.head", paper, [each.student for each in papers])]
+    blocks = [_head(papers)]
     for number, solution in enumerate(paper.solutions, 1):
         blocks.append(problem_heading(number, solution.problem))
         blocks += [*statement_blocks(solution, all_givens=True), *workings[solution]]
@@ -57,60 +72,84 @@ def _document(
     return Document(path, title, blocks, footer, is_cached=True, in_bundle=False)
 
 
+def _head(papers: Sequence[Paper]) -> Block:
+    paper, students = papers[0], "; ".join(_described(each.student) for each in papers)
+    variant = f"Решение варианта {paper.student.variant}{' с личными данными' * paper.stamp.unique}"
+    lines: list[Node] = [
+        Paragraph("Для преподавателя", "institution"),
+        Heading(1, prose(paper.course.spec.title)),
+        Paragraph(Styled(Varying(variant, 42), "student")),
+        Paragraph(Varying(students, 56), "small"),
+    ]
+    if any(paper.to_measure(each.problem) for each in paper.solutions):
+        lines.append(Paragraph(_SAMPLE_READINGS, "small"))
+    return Block(Panel(tuple(lines), "head"))
+
+
+def _described(student: Student) -> str:
+    book = student.printed_record_book and f"№ {student.printed_record_book}"
+    known = ", ".join(filter(None, (student.group, book)))
+    return f"{student.name} ({known})" if known else student.name
+
+
 def _working(solution: Solution) -> tuple[Block, ...]:
     problem, values = solution.problem, solution.values
-    blocks = [block("worked.title", heading=True)]
+    units = Styled("(числа подставлены в единицах СИ)", "hint")
+    blocks = [Block(Heading(3, ("Решение ", units), "solution"), keep_with_next=True)]
     for step, caption in zip(problem.steps.values(), _captions(problem), strict=True):
         blocks += [caption, Working(solution, step).block()]
     for remark in remarks(problem, values):
-        blocks.append(block("worked.remark", solved_text(problem, remark.text, values)))
+        text = prose(solved_text(problem, remark.text, values))
+        blocks.append(Block(Paragraph((bold("Замечание."), " ", text), "remark")))
     for plot in problem.spec.plot:
         title = solved_text(problem, plot.title, values)
-        blocks.append(block("problem.plot", title, render_plot(problem, plot, values)))
+        blocks.append(plot_block(render_plot(problem, plot, values), title))
     *earlier, last = blocks
-    answers = block("worked.answers", _answer_lines(solution), _ANSWER_EMS)
-    return (*earlier, replace(last, keep_with_next=True), answers)
+    answers = tuple(Paragraph(Varying(line, _ANSWER_EMS)) for line in _answer_lines(solution))
+    return (*earlier, replace(last, keep_with_next=True), Block(Panel(answers, "answers")))
 
 
-def _answer_lines(solution: Solution) -> list[Markup]:
-    lines, asked = [Markup("<b>Ответ:</b>")], solution.problem.asked
-    used, space = ems_wide(lines[0]), advance(" ", "regular") / EM
+def _answer_lines(solution: Solution) -> Iterator[Text]:
+    """The lines of the closing «Ответ». No answer is split between two lines."""
+    line: Text = bold("Ответ:")
+    asked, used = solution.problem.asked, ems_wide(line)
     for step in asked:
-        value = prose_html(value_text(step, solution.values[step.id]))
-        subject = symbol_html(step.symbol) + " = " if step.symbol else _named(step)
-        answer = subject + value + ("." if step is asked[-1] else ";")
-        width = ems_wide(answer)
-        if (used := used + space + width) <= _ANSWER_EMS:
-            lines[-1] += " " + answer
+        name = f"{step.name[:1].lower()}{step.name[1:]} — "
+        subject = (Symbol(step.symbol), " = ") if step.symbol else prose(name)
+        value = prose(value_text(step, solution.values[step.id]))
+        answer = (subject, value, "." if step is asked[-1] else ";")
+        if (used := used + ems_wide((" ", answer))) <= _ANSWER_EMS:
+            line = (line, " ", answer)
         else:
-            lines.append(answer)
-            used = width
-    return lines
-
-
-def _named(step: Step) -> Markup:
-    return prose_html(f"{step.name[:1].lower()}{step.name[1:]} — ")
+            yield line
+            line, used = answer, ems_wide(answer)
+    yield line
 
 
 @lru_cache(maxsize=256)
 def _captions(problem: Problem) -> list[Block]:
     """The words above each step's formula, which all variants share."""
-    begun = {members[0]: members for members in loops(problem)}
-    return [
-        block(
-            "worked.caption",
-            number,
-            step,
-            problem.code(step),
-            _tables_read(problem, step),
-            begun.get(step),
-            heading=True,
-        )
-        for number, step in enumerate(problem.steps.values(), 1)
-    ]
+    loop_notes = {members[0]: _loop_note(members) for members in loops(problem)}
+    captions = []
+    for number, step in enumerate(problem.steps.values(), 1):
+        code = Styled(problem.code(step), "aside") if step.asked else ""
+        name = (" ", prose(step.name), _tables_read(problem, step), ". ", prose(step.explain))
+        caption = Paragraph((code, bold(f"{number}."), name), "caption")
+        captions.append(Block((loop_notes.get(step, ()), caption), keep_with_next=True))
+    return captions
 
 
-def _tables_read(problem: Problem, step: Step) -> list[str]:
+def _loop_note(members: Sequence[Step]) -> Paragraph:
+    symbols = symbols_of(members)
+    why = ("Величина ", symbols, " входит в обе части формулы, поэтому находим её")
+    if members[1:]:
+        why = ("Величины ", symbols, " зависят друг от друга, поэтому находим их")
+    return Paragraph((why, _BY_ITERATION), "caption")
+
+
+def _tables_read(problem: Problem, step: Step) -> Text:
+    """« (по таблице «…»)», for a step that reads its value from handbook tables."""
     formulas = step.rule.formulas if step.rule.results else []
     tables = {name.partition(".")[0] for each in formulas for name in each.names if "." in name}
-    return [handbook.title for name, handbook in problem.handbooks.items() if name in tables]
+    titles = [f"«{each.title}»" for name, each in problem.handbooks.items() if name in tables]
+    return prose(f" (по таблице {', '.join(titles)})") if titles else ""

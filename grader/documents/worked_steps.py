@@ -4,7 +4,6 @@ import ast
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Literal
 from xml.etree.ElementTree import tostring
 
 from markupsafe import Markup
@@ -15,19 +14,19 @@ from grader.course.model import Problem
 from grader.course.rules.trees import trimmed, value_of, what_holds
 from grader.course.step_model import Step
 from grader.documents.formula import tex
-from grader.documents.formula.lines import FORMULA_SIZE, chain, inline
 from grader.documents.formula.mathml import to_mathml
 from grader.documents.formula.tex import Binding, Tex
+from grader.documents.formula.typesetting import FORMULA_SIZE, chain, inline
 from grader.documents.formula.writers import Numbers, Symbols, lead_ins, looked_up
 from grader.documents.notes import equality, options_text
-from grader.documents.print_templates import block, unit_html
+from grader.documents.prose import prose, with_unit
 from grader.documents.statement import RESULT_DIGITS, digits_of, is_present, value_text
+from grader.documents.tree import Block, Paragraph, Text, Varying, bold, joined
 from grader.figures.drawing.lettering import text_width
 from grader.marking import ProblemMarks
-from grader.pdf import Block
 from grader.quantities.cells import Value
 from grader.quantities.kind import has_value, kind_of_value
-from grader.quantities.notation import prose_html, prose_text, symbol_html
+from grader.quantities.notation import prose_text
 from grader.quantities.units import ANGLE, Unit, parse_unit, si_unit_text
 from grader.solving import Solution
 from grader.solving.plan import choice_of
@@ -43,8 +42,7 @@ _KINDRED_UNITS = {"об": "об/с", "вар": "вар", "ВА": "ВА", "В·А
 )
 _CALCULATOR_GAP = 2e-3
 _MOST_EXTRA_DIGITS = 4
-
-Passage = tuple[Literal["words", "varying words", "formula"], Markup]
+_FORMULA_EMS, _WORDS_EMS = 46, 47
 
 
 @dataclass(frozen=True)
@@ -53,13 +51,13 @@ class Working:
 
     solution: Solution
     step: Step
-    _passages: list[Passage] = field(default_factory=list, compare=False)
+    _paragraphs: list[Paragraph] = field(default_factory=list, compare=False)
 
     def block(self) -> Block:
         """The step's formulas and words, without its caption."""
-        self._passages.clear()
+        self._paragraphs.clear()
         self.step.rule.explain(self)
-        return block("worked.passages", self._passages)
+        return Block(tuple(self._paragraphs))
 
     @property
     def data(self) -> Values:
@@ -73,10 +71,11 @@ class Working:
     def right_values(self) -> list[Value]:
         return right_values(self.solution.problem, self.step, self.values)
 
-    def say(self, sentence: str, *parts: str, varies: bool = False) -> None:
-        html = (part if isinstance(part, Markup) else prose_html(part) for part in parts)
-        text = Markup(sentence).format(*html)
-        self._passages.append(("varying words" if varies else "words", text))
+    def say(self, sentence: str, *parts: Text, varies: bool = False) -> None:
+        *words, end = sentence.split("{}")
+        set_parts = (prose(part) if isinstance(part, str) else part for part in parts)
+        text: tuple[Text, ...] = (*zip(words, set_parts, strict=False), end)
+        self._paragraphs.append(Paragraph(Varying(text, _WORDS_EMS) if varies else text, "reason"))
 
     def calculation(self, formula: ast.expr) -> None:
         formula, value = self._trimmed(formula), self.values[self.step.id]
@@ -103,22 +102,22 @@ class Working:
         self._chain(self._subject, with_result=True)
 
     def symbol(self) -> str:
-        return symbol_html(self.step.symbol)
+        return f"${self.step.symbol}$"
 
     def shown(self, value: Value) -> str:
         return value_text(self.step, value)
 
     def source(self) -> str:
-        return options_text(self.solution.problem, self.step, self.step.rule)
+        return options_text(self.solution.problem, self.step)
 
-    def condition(self, condition: Formula) -> str:
+    def condition(self, condition: Formula) -> Text:
         return inline(replace(self._symbols, flat=True)(condition.tree))
 
-    def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[str]:
+    def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[Text]:
         held = (what_holds(x, self.values) for x in (*conditions, *self._branches_taken(formula)))
         return [self._checked(each) for each in held if each]
 
-    def tried(self, condition: Formula, option: Value) -> str:
+    def tried(self, condition: Formula, option: Value) -> Text:
         values = choice_of(self.solution.problem, self.step).trial(self.values, option)
         true = what_holds(condition.tree, values)
         return inline(replace(self._numbers, values=values)(true)) if true else ""
@@ -138,9 +137,9 @@ class Working:
 
     def _chain(self, forms: Sequence[Tex], with_result: bool = False) -> None:
         links = [("=" if index else "", form) for index, form in enumerate(dict.fromkeys(forms))]
-        html, width = self._result() if with_result else (Markup(), 0)
-        lines = chain(links, html, width) if links else [html]
-        self._passages.extend(("formula", line) for line in lines)
+        result, width = self._result() if with_result else ("", 0)
+        lines = chain(links, result, width) if links else [result]
+        self._paragraphs.extend(Paragraph(Varying(line, _FORMULA_EMS), "line") for line in lines)
 
     def _forms(self, formula: ast.expr) -> list[Tex]:
         parsed = parse_formula(ast.unparse(formula))
@@ -167,19 +166,19 @@ class Working:
                 break
         return numbers
 
-    def _result(self) -> tuple[Markup, float]:
+    def _result(self) -> tuple[Text, float]:
         """The HTML and its width: in SI, then in the unit asked, then in any other form."""
         step, value = self.step, self.values[self.step.id]
         digits = digits_of(step, value)
         in_si = ""
         if step.unit.factor != 1 and step.unit.dimension != ANGLE and value and not step.exact:
             in_si = replace(step.kind, unit=_si_unit(step.unit)).text(value, digits)
-        asked = "<b>{}</b>" if step.asked else "{}"
-        texts = {in_si: "{}", self.shown(value): asked, step.kind.other_text(value, digits): "{}"}
+        other = step.kind.other_text(value, digits)
+        texts = {in_si: False, self.shown(value): step.asked, other: False}
         texts.pop("", None)
-        forms = (Markup(look).format(unit_html(text)) for text, look in texts.items())
+        forms = (bold(with_unit(x)) if is_asked else with_unit(x) for x, is_asked in texts.items())
         width = 1.08 * text_width(prose_text(" = ".join(texts)), FORMULA_SIZE)
-        return Markup(" = ").join(forms), width
+        return joined(" = ", forms), width
 
     def _trimmed(self, formula: ast.expr) -> ast.expr:
         values, givens = self.values, self.solution.problem.givens
@@ -196,7 +195,7 @@ class Working:
             else:
                 ahead += ast.iter_child_nodes(node)
 
-    def _checked(self, true: ast.expr) -> Markup:
+    def _checked(self, true: ast.expr) -> Text:
         """`Re < 20/ε (19 910 < 20 000)`."""
         stated = inline(replace(self._symbols, flat=True)(true))
         compared = (self.values.get(name) for name in parse_formula(ast.unparse(true)).names)
@@ -209,21 +208,7 @@ class Working:
             if isinstance(node, ast.expr)
         )
         numbers = replace(self._numbers, degrees=is_plain)
-        return stated + " " + inline(numbers(true).held(Binding.ATOM))
-
-
-@lru_cache(maxsize=1024)
-def _in_symbols(problem: Problem, formula: Formula) -> Tex:
-    return Symbols(problem)(formula.tree)
-
-
-@lru_cache(maxsize=256)
-def _si_unit(unit: Unit) -> Unit:
-    kindred = (names for part, names in _KINDRED_UNITS.items() if part in unit.text)
-    for named in map(parse_unit, (*next(kindred, "").split(), *_NAMED_UNITS.split(), "")):
-        if named.dimension == unit.dimension:
-            return named
-    return Unit(si_unit_text(unit.dimension), 1, unit.dimension)
+        return stated, " ", inline(numbers(true).held(Binding.ATOM))
 
 
 def own_formula(marks: ProblemMarks, step: Step) -> Markup:
@@ -251,6 +236,20 @@ def own_formula(marks: ProblemMarks, step: Step) -> Markup:
         for write in (symbols, numbers)
     ]
     return Markup("<br>").join(dict.fromkeys(lines))
+
+
+@lru_cache(maxsize=1024)
+def _in_symbols(problem: Problem, formula: Formula) -> Tex:
+    return Symbols(problem)(formula.tree)
+
+
+@lru_cache(maxsize=256)
+def _si_unit(unit: Unit) -> Unit:
+    kindred = (names for part, names in _KINDRED_UNITS.items() if part in unit.text)
+    for named in map(parse_unit, (*next(kindred, "").split(), *_NAMED_UNITS.split(), "")):
+        if named.dimension == unit.dimension:
+            return named
+    return Unit(si_unit_text(unit.dimension), 1, unit.dimension)
 
 
 def _shown(step: Step, values: Values) -> Tex:

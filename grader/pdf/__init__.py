@@ -1,13 +1,13 @@
-"""HTML blocks printed as A4 PDFs.
+"""Documents printed as A4 PDFs.
 
 Each distinct block is laid out once, however many documents hold it, and cut out as a piece of
-PDF. A document is then only its pieces stacked on pages.
+PDF. A document is then only its pieces stacked on pages. docs/printing.md describes each stage.
 
-    slots → batches → an engine → cutting → paging → composing
+    block = Block(Paragraph(("Напор ", Symbol("H_0"), " = 2 м")))
+    print_documents([Document(Path("sheet.pdf"), "Задание", [block], footer="Вариант 1")])
 """
 
 from grader.pdf.engines import Engine, engine
-from grader.pdf.model import Block, Document
 from grader.pdf.printing import Skeletons, print_documents
 
-__all__ = ["Block", "Document", "Engine", "Skeletons", "engine", "print_documents"]
+__all__ = ["Engine", "Skeletons", "engine", "print_documents"]

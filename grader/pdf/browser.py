@@ -74,7 +74,6 @@ _PROFILE_LOCKS = ("lockfile", "SingletonLock")
 class Browser:
     program: Path
     batch_size = 5_000_000
-    marks_slots = True
 
     @property
     def name(self) -> str:

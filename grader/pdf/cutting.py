@@ -9,7 +9,7 @@ from pikepdf import Dictionary, Name, Object, Pdf
 
 from grader.pdf.composing import bundled_face, saved
 from grader.pdf.model import TEXT_HEIGHT, TOP_MARGIN, Cut
-from grader.pdf.slots import slot_comment, slot_of_image
+from grader.pdf.slots import slot_comment
 
 _NAME = re.compile(rb"/[^\s/\[\]()<>]+")
 _FONT_OR_IMAGE = re.compile(rb"(/[^\s/]+)\s+(?:Do\b|(?=[\d.]+\s+Tf\b))")
@@ -79,8 +79,7 @@ def _stand_in(name: bytes, resources: Object) -> bytes | None:
         return f"/{face} ".encode() if (face := bundled_face(fonts[key])) else None
     if key not in images or "/Width" not in images[key]:
         return None
-    number = slot_of_image(int(images[key].Width), int(images[key].Height))
-    return None if number is None else slot_comment(number)
+    return slot_comment(int(images[key].Width), int(images[key].Height))
 
 
 def _in_use(resources: Object, content: bytes) -> Object:

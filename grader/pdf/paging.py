@@ -1,13 +1,14 @@
 """Where each piece goes: arithmetic on heights, with no PDF in sight."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from grader.pdf.model import MM, TEXT_HEIGHT, Block, Page, Piece
+from grader.documents.tree import Block, Panel
+from grader.pdf.model import MM, TEXT_HEIGHT, Page, Piece
 
-LaidOut = Mapping[str, Sequence[Piece]]
-"""The pieces of each fragment of HTML."""
+LaidOut = Callable[[Block], Sequence[Piece]]
+"""Gives a block's pieces: one, or one for each page of a tall block."""
 
 # Pages break where the sum of these is least. A page's blank share costs its square, so a section
 # is split sooner than a quarter of a page is left blank.
@@ -33,8 +34,8 @@ def join_tall_runs(blocks: Sequence[Block], laid_out: LaidOut) -> list[Block]:
     joined = []
     for run in _runs(blocks):
         if len(run) > 1 and _stacked(run, laid_out)[1] > TEXT_HEIGHT:
-            html = "".join(f'<div class="frame-content">{block.html}</div>' for block in run)
-            joined.append(replace(run[0], html=html, keep_with_next=False, aside=False))
+            content = tuple(Panel(block.content, "frame-content") for block in run)
+            joined.append(replace(run[0], content=content, keep_with_next=False, aside=False))
         else:
             joined += run
     return joined
@@ -124,7 +125,7 @@ def _stacked(run: Sequence[Block], laid_out: LaidOut) -> tuple[Page, float]:
     pieces: Page = []
     filled = lowest = 0.0
     for block in run:
-        for piece in laid_out[block.html]:
+        for piece in laid_out(block):
             pieces.append((piece, filled))
             lowest = max(lowest, filled + piece.height)
             filled += 0 if block.aside else piece.height

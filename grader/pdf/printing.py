@@ -9,83 +9,23 @@ from functools import lru_cache
 from itertools import accumulate, groupby
 from pathlib import Path
 
-from markupsafe import escape
-
 from grader.common.cache import recall, remember
 from grader.common.parallel import Progress, forks, map_in_chunks, map_over_cores, no_progress
 from grader.common.resources import EM
+from grader.documents.tree import Block, Document, Node, Paragraph
 from grader.pdf.engines import Engine, engine, ready_engine
 from grader.pdf.ink.letters import Unsupported
-from grader.pdf.ink.lines import set_line, with_raised_digits
-from grader.pdf.model import MM, PAGE_WIDTH, SIDE_MARGIN, TEXT_HEIGHT, Cut, Document, Page, Piece
+from grader.pdf.ink.lines import draw_line
+from grader.pdf.model import MM, PAGE_WIDTH, SIDE_MARGIN, TEXT_HEIGHT, Cut, Page, Piece
 from grader.pdf.paging import join_tall_runs, paginate
-from grader.pdf.slots import Parted, filled, holds_slot_text, part, with_images
+from grader.pdf.slots import filled, part
 
 # What a block's own page costs, in characters of HTML.
 _PAGE_COST = 600
 _TAG_WITH_ID = re.compile(r"<[a-zA-Z][^<>]*?(?:\sid=|url\(|href=[\"']#)[^<>]*>")
 _BEFORE_ID = re.compile(r"""\sid=["']|url\(["']?#|href=["']#""")
-
-
-@dataclass(frozen=True)
-class Batch:
-    engine: Engine
-    fragments: list[str]
-
-
-def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
-    """Batches of nearly equal length, up to about `size`: one, or an even number of them.
-
-    So two cores end together, though the batches do not depend on the number of cores.
-    """
-    fragments = list(fragments)
-    *starts, total = accumulate((len(each) + _PAGE_COST for each in fragments), initial=0)
-    count = 1 if total <= size else 2 * math.ceil(total / size / 2)
-    placed = zip(starts, fragments, strict=True)
-    for _, batch in groupby(placed, lambda each: each[0] * count // total):
-        yield [fragment for _, fragment in batch]
-
-
-def lay_out(batch: Batch) -> list[list[Cut]]:
-    """One cut for each page of each fragment."""
-    from grader.pdf.cutting import cut_blocks
-
-    ends = [f"end-{number}" for number in range(len(batch.fragments))]
-    body = "".join(
-        f'<div class="frame"><div class="frame-content">{_own_ids(fragment, f"b{number}-")}</div>'
-        f"{_anchor(ends[number])}</div>"
-        for number, fragment in enumerate(batch.fragments)
-    )
-    return cut_blocks(batch.engine.print(_anchor("start") + with_images(body)), "start", ends)
-
-
-def _anchor(name: str) -> str:
-    """A browser records the place of an anchor only if something links to it."""
-    return f'<a class="frame-anchor" id="{name}" href="#{name}"></a>'
-
-
-def _own_ids(fragment: str, prefix: str) -> str:
-    """Else two figures that both define `#hatch` would share the first one's."""
-    return _TAG_WITH_ID.sub(lambda tag: _BEFORE_ID.sub(rf"\g<0>{prefix}", tag[0]), fragment)
-
-
 # In points, as templates/print/frame.css sets `.frame-footer`.
 _SIZE, _BASELINE, _HEIGHT, _ROOM = 8.5, 17, 7 * MM, 160 * MM
-
-
-@lru_cache(maxsize=256)
-def margin_line(text: str, flush_right: bool = False) -> Piece | None:
-    """None for a text that is too long for one line, or has a letter that the fonts lack."""
-    try:
-        line = set_line(escape(text))
-    except Unsupported:
-        return None
-    scale = _SIZE / EM
-    x = PAGE_WIDTH - SIDE_MARGIN - scale * line.width if flush_right else SIDE_MARGIN
-    operators = f"{scale} 0 0 {-scale} {x:.2f} {-_BASELINE} cm 0.333 g {line.operators}"
-    return Piece(zlib.compress(operators.encode()), _HEIGHT) if scale * line.width < _ROOM else None
-
-
 Skeletons = dict[str, list[Cut]]
 """What an engine has laid out, by its HTML."""
 
@@ -124,6 +64,122 @@ def print_documents(
     list(map_in_chunks(_write, files, 10, stage, share(80, 100), 50 if forks() else 200))
 
 
+def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
+    """Batches of nearly equal length, up to about `size`: one, or an even number of them.
+
+    So two cores end together, though the batches do not depend on the number of cores.
+    """
+    fragments = list(fragments)
+    *starts, total = accumulate((len(each) + _PAGE_COST for each in fragments), initial=0)
+    count = 1 if total <= size else 2 * math.ceil(total / size / 2)
+    placed = zip(starts, fragments, strict=True)
+    for _, batch in groupby(placed, lambda each: each[0] * count // total):
+        yield [fragment for _, fragment in batch]
+
+
+class _Stock:
+    """The fragments of HTML laid out so far."""
+
+    def __init__(self, skeletons: Skeletons) -> None:
+        self._skeletons = skeletons
+        self._pieces: dict[Node, list[Piece]] = {}
+
+    def pieces(self, block: Block) -> list[Piece]:
+        return self._pieces[block.content]
+
+    def add(self, blocks: Iterable[tuple[Block, bool]], progress: Progress) -> None:
+        """Lay out the new blocks. Each comes with whether its skeleton may be kept between runs."""
+        new = {block.content: keep for block, keep in blocks if block.content not in self._pieces}
+        parted = list(map_in_chunks(part, list(new), 100, worth_from=1000))
+        kept = (each for each, keep in zip(parted, new.values(), strict=True) if keep)
+        lasting = {each.skeleton for each in kept if not each.is_private}
+        self._lay_out([each.skeleton for each in parted], lasting, progress)
+        unfilled = [(self._skeletons[each.skeleton], each.inks) for each in parted]
+        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=5_000 if forks() else 50_000)
+        self._pieces.update(zip(new, pieces, strict=True))
+
+    def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
+        self._skeletons |= recall(engine().identity, lasting - self._skeletons.keys())
+        new = [html for html in dict.fromkeys(skeletons) if html not in self._skeletons]
+        if not new:
+            return
+        ready = ready_engine()
+        batches = [_Batch(ready, some) for some in split(new, ready.batch_size)]
+        results = map_over_cores(_lay_out_batch, batches, progress=progress)
+        for batch, cuts in zip(batches, results, strict=True):
+            self._skeletons.update(zip(batch.fragments, cuts, strict=True))
+        remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})
+
+
+def _fill_pages(
+    documents: Sequence[Document], stock: _Stock, share: Callable[[float, float], Progress]
+) -> list[list[Page]]:
+    footers = [
+        _margin_line(each.footer) or Block(Paragraph(each.footer, "frame-footer"))
+        for each in documents
+    ]
+    blocks = [(block, each.is_cached) for each in documents for block in each.blocks]
+    blocks += [(footer, False) for footer in footers if isinstance(footer, Block)]
+    stock.add(blocks, share(0, 70))
+
+    flows = [join_tall_runs(document.blocks, stock.pieces) for document in documents]
+    stock.add(((block, False) for flow in flows for block in flow), share(70, 80))
+
+    paged = [paginate(flow, stock.pieces, _continuation) for flow in flows]
+    for pages, footer in zip(paged, footers, strict=True):
+        left = stock.pieces(footer) if isinstance(footer, Block) else [footer]
+        for number, page in enumerate(pages, 1):
+            right = _margin_line(f"{number} / {len(pages)}", flush_right=True)
+            page += [(piece, TEXT_HEIGHT) for piece in (*left, right) if piece]
+    return paged
+
+
+def _continuation(section: str) -> Piece | None:
+    return _margin_line(f"{section}, продолжение")
+
+
+@lru_cache(maxsize=256)
+def _margin_line(text: str, flush_right: bool = False) -> Piece | None:
+    """None for a text that is too long for one line, or has a letter that the fonts lack."""
+    try:
+        line = draw_line(text)
+    except Unsupported:
+        return None
+    scale = _SIZE / EM
+    x = PAGE_WIDTH - SIDE_MARGIN - scale * line.width if flush_right else SIDE_MARGIN
+    operators = f"{scale} 0 0 {-scale} {x:.2f} {-_BASELINE} cm 0.333 g {line.operators}"
+    return Piece(zlib.compress(operators.encode()), _HEIGHT) if scale * line.width < _ROOM else None
+
+
+@dataclass(frozen=True)
+class _Batch:
+    engine: Engine
+    fragments: list[str]
+
+
+def _lay_out_batch(batch: _Batch) -> list[list[Cut]]:
+    """One cut for each page of each fragment."""
+    from grader.pdf.cutting import cut_blocks
+
+    ends = [f"end-{number}" for number in range(len(batch.fragments))]
+    body = "".join(
+        f'<div class="frame"><div class="frame-content">{_own_ids(fragment, f"b{number}-")}</div>'
+        f"{_anchor(ends[number])}</div>"
+        for number, fragment in enumerate(batch.fragments)
+    )
+    return cut_blocks(batch.engine.print(_anchor("start") + body), "start", ends)
+
+
+def _anchor(name: str) -> str:
+    """A browser records the place of an anchor only if something links to it."""
+    return f'<a class="frame-anchor" id="{name}" href="#{name}"></a>'
+
+
+def _own_ids(fragment: str, prefix: str) -> str:
+    """Else two figures that both define `#hatch` would share the first one's."""
+    return _TAG_WITH_ID.sub(lambda tag: _BEFORE_ID.sub(rf"\g<0>{prefix}", tag[0]), fragment)
+
+
 def _write(file: tuple[Path, str, list[Page]]) -> None:
     from grader.pdf.composing import write_pdf
 
@@ -135,66 +191,3 @@ def _pieces(unfilled: tuple[list[Cut], Sequence[str]]) -> list[Piece]:
     return [
         Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources) for cut in cuts
     ]
-
-
-class _Stock:
-    """The fragments of HTML laid out so far."""
-
-    def __init__(self, skeletons: Skeletons) -> None:
-        self.pieces: dict[str, list[Piece]] = {}
-        self._skeletons = skeletons
-
-    def add(self, fragments: Iterable[str], cached: set[str], progress: Progress) -> None:
-        """The skeletons of the `cached` ones are also kept between runs."""
-        new = [html for html in dict.fromkeys(fragments) if html not in self.pieces]
-        if engine().marks_slots:
-            parted = dict(zip(new, map_in_chunks(part, new, 100, worth_from=1000), strict=True))
-        else:
-            parted = {html: Parted(with_raised_digits(html), ()) for html in new}
-        lasting = {each.skeleton for html, each in parted.items() if html in cached}
-        self._lay_out([each.skeleton for each in parted.values()], lasting, progress)
-        unfilled = [(self._skeletons[skeleton], inks) for skeleton, inks in parted.values()]
-        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=5_000 if forks() else 50_000)
-        self.pieces.update(zip(parted, pieces, strict=True))
-
-    def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
-        lasting = {html for html in lasting - self._skeletons.keys() if not holds_slot_text(html)}
-        self._skeletons |= recall(engine().identity, lasting)
-        new = [html for html in dict.fromkeys(skeletons) if html not in self._skeletons]
-        if not new:
-            return
-        ready = ready_engine()
-        batches = [Batch(ready, some) for some in split(new, ready.batch_size)]
-        results = map_over_cores(lay_out, batches, progress=progress)
-        for batch, cuts in zip(batches, results, strict=True):
-            self._skeletons.update(zip(batch.fragments, cuts, strict=True))
-        remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})
-
-
-def _fill_pages(
-    documents: Sequence[Document], stock: _Stock, share: Callable[[float, float], Progress]
-) -> list[list[Page]]:
-    cached = {block.html for each in documents if each.is_cached for block in each.blocks}
-    fragments = [block.html for document in documents for block in document.blocks]
-    footers = [margin_line(document.footer) or _footer(document) for document in documents]
-    unusual = [footer for footer in footers if isinstance(footer, str)]
-    stock.add([*fragments, *unusual], cached, share(0, 70))
-
-    flows = [join_tall_runs(document.blocks, stock.pieces) for document in documents]
-    stock.add((block.html for flow in flows for block in flow), set(), share(70, 80))
-
-    paged = [paginate(flow, stock.pieces, _continuation) for flow in flows]
-    for pages, footer in zip(paged, footers, strict=True):
-        left = stock.pieces[footer] if isinstance(footer, str) else [footer]
-        for number, page in enumerate(pages, 1):
-            right = margin_line(f"{number} / {len(pages)}", flush_right=True)
-            page += [(piece, TEXT_HEIGHT) for piece in (*left, right) if piece]
-    return paged
-
-
-def _footer(document: Document) -> str:
-    return f'<div class="frame-footer">{escape(document.footer)}</div>'
-
-
-def _continuation(section: str) -> Piece | None:
-    return margin_line(f"{section}, продолжение")

@@ -9,8 +9,9 @@ from pathlib import Path
 from grader.common.files import move_in, portable_name, staging
 from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.documents.sheet import sheet_document
+from grader.documents.tree import Document
 from grader.documents.worked import solution_documents
-from grader.pdf import Document, Skeletons, engine, print_documents
+from grader.pdf import Skeletons, engine, print_documents
 from grader.records.copies import keep_courses
 from grader.records.events import Channel, Corrected
 from grader.records.folder import AssignmentFolder, keep_snapshot

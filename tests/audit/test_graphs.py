@@ -4,7 +4,8 @@ import pytest
 from markupsafe import Markup
 
 from grader import lint
-from grader.documents.sheet import problem_notes
+from grader.documents.notes import problem_notes
+from grader.documents.rendering import to_html
 from grader.solving.graph_reading import reading_error
 from tests.support.courses import HEAD, bundled, solved, step, write_course
 
@@ -27,7 +28,7 @@ def crossing(slope, fields=""):
 
 
 def notes(solution):
-    return Markup(" ".join(each.html for each in problem_notes(solution, False))).striptags()
+    return Markup(" ".join(to_html(each) for each in problem_notes(solution, False))).striptags()
 
 
 @pytest.mark.parametrize(("slope", "millimetres"), [(1, 0.707), (0.1, 5.02)])

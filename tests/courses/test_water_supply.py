@@ -5,6 +5,7 @@ import re
 import pytest
 
 from grader.course.course import load_course
+from grader.documents.rendering import to_html
 from grader.documents.statement import statement
 from grader.marking import mark_numbers
 from grader.solving import solve
@@ -75,7 +76,7 @@ def verdicts(solution, typed):
 
 
 def numbers_in_rules(solution):
-    return set(re.findall(r"\d+,\d+", " ".join(statement(solution).rules)))
+    return set(re.findall(r"\d+,\d+", " ".join(map(to_html, statement(solution).rules))))
 
 
 @pytest.mark.parametrize("problem_id", CHECK_VALUES)

@@ -11,7 +11,8 @@ from markupsafe import Markup
 
 from grader import generate
 from grader.audit.invented import invented_roster, roster_csv
-from grader.documents.prose import running_text
+from grader.documents.prose import paragraph_text, prose
+from grader.documents.rendering import to_html
 from grader.documents.sheet import sheet_document
 from grader.settings import Settings
 from grader.workflows.authoring import sample_paper
@@ -20,7 +21,7 @@ from tests.support.pdfs import needs_browser, page_texts
 
 def sheet_html(course, variant, *problems):
     document = sheet_document(sample_paper(course, variant, problems), Settings(), Path())
-    return "".join(block.html for block in document.blocks)
+    return "".join(to_html(block.content) for block in document.blocks)
 
 
 def test_a_constant_that_only_a_mistake_reads_is_not_printed():
@@ -68,7 +69,7 @@ def test_without_weasyprint_the_demo_sheets_come_through_a_browser(tmp_path):
 
 def sheet_text(paper, **settings):
     document = sheet_document(paper, Settings(**settings), Path())
-    return Markup("".join(block.html for block in document.blocks)).striptags()
+    return Markup("".join(to_html(block.content) for block in document.blocks)).striptags()
 
 
 def test_the_sheet_states_the_rule_of_passing_and_marks_the_main_answers():
@@ -102,8 +103,15 @@ def test_each_problem_has_its_own_rules():
 
 
 def test_a_formula_in_a_rule_does_not_break_inside_a_fraction():
-    assert running_text("где $λ = 8/(1 + a)$") == (
+    assert to_html(prose("где $λ = 8/(1 + a)$")) == (
         'где λ = <span class="whole">8/(1 + <i>a</i>)</span>'
+    )
+
+
+def test_a_unit_and_a_closing_symbol_are_kept_whole():
+    assert to_html(paragraph_text("Расход в м³/с <мал>. Найти напор $H$.")) == (
+        'Расход в <span class="whole">м³/с</span> &lt;мал&gt;. '
+        'Найти <span class="whole">напор <i>H</i>.</span>'
     )
 
 

@@ -6,25 +6,32 @@ from xml.etree.ElementTree import fromstring
 import pytest
 from PIL import Image, ImageChops, ImageFilter
 
-from grader.documents.formula import layout, ziamath_adapter
-from grader.documents.typeset import typeset
+from grader.documents.formula import typesetting, ziamath_adapter
+from grader.documents.formula.typesetting import typeset
+from grader.documents.rendering import to_html
+from grader.documents.tree import (
+    Block,
+    Document,
+    Paragraph,
+)
 from grader.errors import InputError
-from grader.pdf import Block, Document, print_documents
+from grader.pdf import print_documents
+from grader.pdf.ink.lines import draw_formula
 from tests.support.pdfs import needs_poppler, poppler
 
 Letter = namedtuple("Letter", "char x y size slant")
 
 
-def letters(latex, **options):
+def letters(latex):
     return [
         Letter(char, int(x), int(run.get("y")), int(run.get("font-size")), run.get("font-style"))
-        for run in fromstring(typeset(latex, **options)).iter("text")
+        for run in fromstring(to_html(typeset(latex))).iter("text")
         for char, x in zip(run.text, run.get("x").split(), strict=True)
     ]
 
 
-def points(svg, name):
-    return float(re.search(rf"{name}:(-?[\d.]+)pt", svg)[1])
+def points(formula, name):
+    return float(re.search(rf"{name}:(-?[\d.]+)pt", to_html(formula))[1])
 
 
 def test_a_decimal_comma_has_no_gap():
@@ -43,7 +50,6 @@ def test_scripts_and_fractions_leave_the_baseline():
     base, sub, sup, above, below = letters(r"v_1^2 \frac{3}{4}")
     assert above.y < sup.y < base.y == 0 < sub.y < below.y
     assert sub.size == sup.size < base.size == above.size
-    assert letters(r"\frac{3}{4}", display=False)[0].size < base.size
 
 
 @pytest.mark.parametrize("digits", ["1234567", "7654321", "9081726"])
@@ -55,7 +61,7 @@ def test_formulas_of_one_shape_keep_their_own_digits(digits):
 
 def test_formulas_of_one_shape_are_copied_with_their_own_digits():
     def copied(latex):
-        return fromstring(typeset(latex)).get("aria-label")
+        return fromstring(to_html(typeset(latex))).get("aria-label")
 
     assert copied(r"\frac{1{,}25}{38} \cdot 10^{-12} + 4^{0{,}6}") == "(1,25/38)·10⁻¹²+4^0,6"
     assert copied(r"\frac{9{,}07}{41} \cdot 10^{-35} + 2^{7{,}8}") == "(9,07/41)·10⁻³⁵+2^7,8"
@@ -88,7 +94,7 @@ def test_brackets_grow_with_what_they_hold():
     assert "".join(letter.char for letter in letters(r"\left(a\right)")) == "(a)"
     tall = r"\left(\frac{a}{b}\right)"
     assert "".join(letter.char for letter in letters(tall)) == "ab"
-    assert typeset(tall).count("Q") > 4
+    assert to_html(typeset(tall)).count("Q") > 4
 
 
 def test_signs_of_markup_stay_text():
@@ -111,16 +117,17 @@ def test_a_changed_ziamath_falls_back_to_outlines_that_give_the_same_page(
     def page():
         for cached in (
             typeset,
-            layout._shape,
-            layout._blank_layout,
+            draw_formula,
+            typesetting._shape,
+            typesetting._blank_layout,
             ziamath_adapter._tree_is_readable,
         ):
             cached.cache_clear()
         formula = typeset(r"h = λ \left(\frac{l}{d}\right)^{2} + \sqrt{0{,}62 \cdot x_{1}}")
-        print_documents([Document(path, "", [Block(f"<p>Дано {formula}.</p>")], "")])
+        print_documents([Document(path, "", [Block(Paragraph(("Дано ", formula, ".")))], "")])
         picture = Image.open(BytesIO(poppler("pdftoppm", "-r", 200, "-gray", "-H", 300, path)))
         return (
-            "<text" in formula,
+            "<text" in to_html(formula),
             "".join(poppler("pdftotext", path, "-").decode().split()),
             picture,
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from grader.course.course import load_course
+from grader.documents.rendering import to_html
 from grader.documents.worked_steps import Working, own_formula
 from grader.marking import mark_numbers
 from grader.solving import solve
@@ -20,7 +21,7 @@ def letters(markup):
 
 
 def written(solution, name):
-    return letters(Working(solution, solution.problem.steps[name]).block().html)
+    return letters(to_html(Working(solution, solution.problem.steps[name]).block().content))
 
 
 @pytest.mark.parametrize(

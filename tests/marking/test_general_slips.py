@@ -8,6 +8,7 @@ import pytest
 
 from grader.course.course import bundled_names, load_course
 from grader.documents.prose import with_symbols
+from grader.documents.rendering import to_html
 from grader.intake.model import PointEntry
 from grader.marking import mark_form, mark_numbers
 from grader.marking.diagrams.hints import OFF_CURVE
@@ -125,6 +126,6 @@ def test_two_steps_that_share_a_name_are_each_shown_by_its_own_symbol(tmp_path):
     first, second = solved(tmp_path, steps.replace("Шаг v_out", "Шаг v_in")).problem.asked
     message = pickle.loads(pickle.dumps(Message("<Неверны> ", mentioned([first, second]))))
     assert message == "<Неверны> «Шаг v_in», «Шаг v_in»"
-    assert with_symbols(message) == (
+    assert to_html(with_symbols(message)) == (
         "&lt;Неверны&gt; <i>v</i><sub><i>in</i></sub>, <i>v</i><sub><i>out</i></sub>"
     )

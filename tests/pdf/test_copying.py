@@ -1,11 +1,11 @@
 """Text copied from a PDF means what the page shows, in a reader of either kind."""
 
 import pytest
-from markupsafe import Markup
 
-from grader.documents.typeset import typeset
-from grader.pdf import Block, Document, print_documents
-from grader.pdf.slots import slot
+from grader.documents.formula.typesetting import typeset
+from grader.documents.prose import prose
+from grader.documents.tree import Block, Document, Paragraph, Varying
+from grader.pdf import print_documents
 from tests.support.pdfs import needs_poppler, page_texts, poppler
 
 FORMULAS = {
@@ -18,17 +18,17 @@ FORMULAS = {
     r"\left|x\right|": "|x|",
 }
 TEXTS = {
-    "ν = 10<sup>−6</sup> м²/с": "ν=10⁻⁶м²/с",
-    "8/<i>d</i><sup>5,3</sup> + 1": "8/d^5,3+1",
-    "<i>R</i><sup>1/</sup><sup><i>m</i></sup> + 1": "R^(1/m)+1",
+    "ν = $10^{−6}$ м²/с": "ν=10⁻⁶м²/с",
+    "8/$d^{5,3}$ + 1": "8/d^5,3+1",
+    "$R^{1/m}$ + 1": "R^(1/m)+1",
 }
 
 
 @pytest.fixture
 def printed(tmp_path, each_engine):
-    lines = [f"{line};" for line in (*map(typeset, FORMULAS), *TEXTS)]
-    lines += [slot(Markup(f"{text};"), 40) for text in TEXTS]
-    blocks = [Block(f'<p style="margin:3mm 0">Дано {line}</p>') for line in lines]
+    lines = [(line, ";") for line in (*map(typeset, FORMULAS), *map(prose, TEXTS))]
+    lines += [Varying(prose(f"{text};"), 40) for text in TEXTS]
+    blocks = [Block(Paragraph(("Дано ", line), "signature")) for line in lines]
     print_documents([Document(tmp_path / "a.pdf", "", blocks, "")])
     return tmp_path / "a.pdf"
 

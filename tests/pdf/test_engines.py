@@ -23,7 +23,7 @@ def run_python(code, **variables):
 
 
 def test_importing_loads_no_heavy_library():
-    code = "import sys, grader.pdf, grader.documents.typeset; print(*sys.modules)"
+    code = "import sys, grader.pdf, grader.documents.formula.typesetting; print(*sys.modules)"
     assert not {"weasyprint", "pikepdf", "ziamath"} & set(run_python(code).split())
 
 
@@ -36,6 +36,7 @@ def test_without_pango_a_browser_prints_and_no_banner_shows(tmp_path):
     (tmp_path / "weasyprint.py").write_text("print('banner'); raise OSError('no pango')")
     code = (
         "import os, pathlib; from grader.pdf import *; print(engine().notice);"
+        "from grader.documents.tree import Block, Document;"
         "path = pathlib.Path(os.environ['TARGET']);"
         "print_documents([Document(path, 'T', [Block('Text')], 'Foot')])"
     )

@@ -1,16 +1,20 @@
 from pytest import approx
 
-from grader.pdf import Block
+from grader.documents.rendering import to_html
+from grader.documents.tree import Block
 from grader.pdf.model import TEXT_HEIGHT, Piece
 from grader.pdf.paging import join_tall_runs, paginate
 
 # A page holds 269 mm, or 762.5 pt.
 HEIGHTS = {"head": [40], "half": [400], "rest": [362], "tall": [TEXT_HEIGHT, 100], "empty": []}
-LAID_OUT = {html: [Piece(html, height) for height in heights] for html, heights in HEIGHTS.items()}
+
+
+def laid_out(block):
+    return [Piece(block.content, height) for height in HEIGHTS[block.content]]
 
 
 def placed(*blocks):
-    return [[(piece.form, top) for piece, top in page] for page in paginate(blocks, LAID_OUT)]
+    return [[(piece.form, top) for piece, top in page] for page in paginate(blocks, laid_out)]
 
 
 def test_a_block_that_does_not_fit_starts_the_next_page():
@@ -38,9 +42,9 @@ def test_text_goes_on_under_the_tail_of_a_tall_block():
 
 def test_only_a_run_that_overflows_a_page_is_joined():
     head = Block("head", keep_with_next=True)
-    *kept, joined = join_tall_runs([head, Block("half"), head, Block("tall")], LAID_OUT)
+    *kept, joined = join_tall_runs([head, Block("half"), head, Block("tall")], laid_out)
     assert kept == [head, Block("half")]
-    assert joined.html.index("head") < joined.html.index("tall")
+    assert to_html(joined.content).index("head") < to_html(joined.content).index("tall")
 
 
 def test_blocks_start_level_with_an_aside_and_the_next_run_clears_it():
@@ -55,13 +59,13 @@ def test_blocks_start_level_with_an_aside_and_the_next_run_clears_it():
 
 def sections(*heights):
     """Pages for sections of blocks, whose heights are given as shares of a page."""
-    laid_out = {str(share): [Piece(b"", share * TEXT_HEIGHT)] for own in heights for share in own}
+    pieces = {str(share): [Piece(b"", share * TEXT_HEIGHT)] for own in heights for share in own}
     blocks = [
         Block(str(share), section="" if place else f"part {number}")
         for number, own in enumerate(heights, 1)
         for place, share in enumerate(own)
     ]
-    return paginate(blocks, laid_out, lambda name: Piece(name, 0))
+    return paginate(blocks, lambda block: pieces[block.content], lambda name: Piece(name, 0))
 
 
 def shares(pages):

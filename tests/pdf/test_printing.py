@@ -5,12 +5,18 @@ from io import BytesIO
 
 import pikepdf
 import pytest
+from markupsafe import Markup
 from PIL import Image, ImageChops, ImageFilter
 from pypdf import PdfReader
 
-from grader.documents.typeset import typeset
+from grader.documents.formula.typesetting import typeset
+from grader.documents.rendering import to_html
+from grader.documents.tree import (
+    Block,
+    Document,
+)
 from grader.errors import InputError
-from grader.pdf import Block, Document, print_documents
+from grader.pdf import print_documents
 from tests.support.pdfs import needs_browser, needs_poppler, page_texts, poppler
 
 SIGNS = (
@@ -20,6 +26,8 @@ SIGNS = (
 
 
 def document(folder, name, *blocks):
+    """A string stands for a block of ready HTML."""
+    blocks = [Markup(each) if isinstance(each, str) else each for each in blocks]
     blocks = [block if isinstance(block, Block) else Block(block) for block in blocks]
     return Document(folder / f"{name}.pdf", name, blocks, footer=name)
 
@@ -79,7 +87,7 @@ def test_blocks_stand_at_their_measured_places(tmp_path, each_engine):
 
 def test_a_tall_block_flows_under_its_heading(tmp_path, each_engine):
     lines = "".join(f'<div style="height:10mm">строка{number}</div>' for number in range(110))
-    heading = Block('<div style="height:10mm">Глава</div>', keep_with_next=True)
+    heading = Block(Markup('<div style="height:10mm">Глава</div>'), keep_with_next=True)
     pages = page_texts(printed(tmp_path, heading, lines, "Конец"))
     assert pages[0].startswith("Глава строка0 ")
     assert re.findall(r"строка(\d+)", " ".join(pages)) == [str(number) for number in range(110)]
@@ -90,7 +98,7 @@ def test_a_tall_block_flows_under_its_heading(tmp_path, each_engine):
 def test_both_engines_give_the_same_text(tmp_path, weasyprint, monkeypatch):
     blocks = [
         "<p>" + "Определить расход <i>Q</i> в трубе. " * 40 + "</p>",
-        Block("<table><tr><td>ζ</td><td>0,5</td></tr></table>", new_page=True),
+        Block(Markup("<table><tr><td>ζ</td><td>0,5</td></tr></table>"), new_page=True),
         typeset(r"v = \sqrt{\frac{2 \cdot 9{,}81}{\mathrm{ζ}_{\mathrm{кр}}}}"),
     ]
     by_weasyprint = page_texts(printed(tmp_path, *blocks))
@@ -104,8 +112,8 @@ def test_both_engines_give_the_same_text(tmp_path, weasyprint, monkeypatch):
 
 @needs_poppler
 def test_formulas_drawn_directly_look_like_their_svg(tmp_path, weasyprint):
-    formula = str(typeset(r"\left(\frac{v_1^2}{2 g}\right) < \sqrt{0{,}62}", size=30))
-    as_svg = formula.replace('class="typeset"', "")
+    formula = typeset(r"\left(\frac{v_1^2}{2 g}\right) < \sqrt{0{,}62}", size=30)
+    as_svg = to_html(formula)
     direct, plain = (pixels(printed(tmp_path, html), 3).convert("L") for html in (formula, as_svg))
     assert direct.crop((0, 0, 630, 200)).getextrema()[0] < 50
     difference = ImageChops.difference(direct, plain).filter(ImageFilter.MinFilter(3))

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from grader.audit.invented import with_diagrams
 from grader.cli import main
 from grader.documents.feedback import feedback_document
+from grader.documents.rendering import to_html
 from grader.documents.sheet import sheet_document
 from grader.quantities.units import parse_unit
 from grader.records.model import Options
@@ -46,7 +47,7 @@ def table_rows(sheet):
 
 
 def text_of(document):
-    return " ".join(block.html for block in document.blocks)
+    return " ".join(to_html(block.content) for block in document.blocks)
 
 
 def test_a_form_filled_from_solve_earns_everything(tmp_path, capsys):

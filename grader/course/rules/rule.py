@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.schema import StepSpec
@@ -35,6 +35,10 @@ class SheetWriter(Protocol):
     def choice(self, conditions: Sequence[Formula]) -> None: ...
 
 
+Phrase = Any
+"""A string, or a formula that a SolutionWriter has typeset. A rule only hands it on to `say`."""
+
+
 class SolutionWriter(Protocol):
     """Writes one step of a worked solution. The methods that give a text give parts for `say`."""
 
@@ -50,7 +54,7 @@ class SolutionWriter(Protocol):
     def right_values(self) -> list[Value]:
         """The step's value, and then any others that are right."""
 
-    def say(self, sentence: str, *parts: str, varies: bool = False) -> None:
+    def say(self, sentence: str, *parts: Phrase, varies: bool = False) -> None:
         """A line of words with `{}` for each part. It `varies` if it holds a variant's numbers."""
 
     def calculation(self, formula: ast.expr) -> None:
@@ -72,12 +76,12 @@ class SolutionWriter(Protocol):
     def source(self) -> str:
         """Where a choice is made from, in the genitive."""
 
-    def condition(self, condition: Formula) -> str: ...
+    def condition(self, condition: Formula) -> Phrase: ...
 
-    def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[str]:
+    def reasons(self, conditions: Sequence[ast.expr], formula: ast.expr) -> list[Phrase]:
         """The conditions, and those inside the formula, as they hold: `Re < 2320 (950 < 2320)`."""
 
-    def tried(self, condition: Formula, option: Value) -> str:
+    def tried(self, condition: Formula, option: Value) -> Phrase:
         """The condition's numbers if the step took this option: `2,308 > 1,5`."""
 
 

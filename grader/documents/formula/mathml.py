@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from latex2mathml.converter import convert
 
-from grader.pdf.ink.letters import power_text
+from grader.documents.runs import power_text
 
 _ESCAPED = re.compile(r"\\.")
 _BARE_AMPERSAND = re.compile(r"&(?!#x)")
@@ -16,9 +16,11 @@ _OPENERS = frozenset("([{;,")
 _LOOKALIKES = str.maketrans({"∘": "°", "⋅": "·", "\xa0": " "})
 # Room on each side of an operator. ziamath's em is a third larger than the font's.
 _RELATION_ROOM, _SIGN_ROOM, _DOT_ROOM, _NO_ROOM = "0.2em", "0.16em", "0.12em", "0"
+_NUMBER_OR_LETTER = re.compile(r"(?:[\d ,]+|\w)[⁰¹²³⁴-⁹⁻′]*")
+_SEPARATORS = tuple("=<>≤≥≈≠+−±·;,([)]")
 
 
-def to_mathml(latex: str, display: bool) -> Element:
+def to_mathml(latex: str, display: bool = True) -> Element:
     """Raises ValueError for malformed LaTeX."""
     _check_braces(latex)
     try:
@@ -34,6 +36,37 @@ def to_mathml(latex: str, display: bool) -> Element:
     if len(root) == 1 and root[0].tag == "mrow":
         root[:] = root[0][:]
     return root
+
+
+def plain_text(element: Element) -> str:
+    """The text of a MathML element, with the brackets that its layout made needless.
+
+    >>> plain_text(to_mathml(r"h = λ \\frac{l}{d} \\frac{v_1^2}{2 g} + \\sqrt{2 g H}"))
+    'h = λ(l/d)(v1²/(2g))+√(2gH)'
+    """
+    if element.tag in _TOKENS:
+        text = (element.text or "").replace("\u200b", "")
+        return f" {text} " if text in _RELATIONS else text
+    parts = list(map(plain_text, element))
+    match element.tag, parts:
+        case "mfrac", [_, _]:
+            return "/".join(map(_held, element, parts))
+        case "msqrt", _:
+            return f"√({''.join(parts)})"
+        case "mroot", [inner, degree]:
+            return f"{power_text(degree)}√({inner})"
+        case (("msup" | "msubsup"), [*base, exponent]):
+            return "".join(base) + power_text(exponent)
+        case "mspace", _:
+            return " "
+    for index, child in enumerate(element):
+        before, after = "".join(parts[:index]).strip(), "".join(parts[index + 1 :]).strip()
+        is_factor = (before and not before.endswith(_SEPARATORS[:-2])) or (
+            after and (after[0] in "([·" or not after.startswith(_SEPARATORS))
+        )
+        if child.tag == "mfrac" and is_factor:
+            parts[index] = f"({parts[index]})"
+    return "".join(parts)
 
 
 def _check_braces(latex: str) -> None:
@@ -112,43 +145,6 @@ def _join_upright(row: Element) -> list[Element]:
         else:
             joined.append(child)
     return joined
-
-
-_NUMBER_OR_LETTER = re.compile(r"(?:[\d ,]+|\w)[⁰¹²³⁴-⁹⁻′]*")
-_SEPARATORS = tuple("=<>≤≥≈≠+−±·;,([)]")
-_SPACED_IN_TEXT = frozenset("=<>≤≥≈≠")
-
-
-def plain_text(element: Element) -> str:
-    """The text of a MathML element, with the brackets that its layout made needless.
-
-    >>> from grader.documents.formula.mathml import to_mathml
-    >>> plain_text(to_mathml(r"h = λ \\frac{l}{d} \\frac{v_1^2}{2 g} + \\sqrt{2 g H}", True))
-    'h = λ(l/d)(v1²/(2g))+√(2gH)'
-    """
-    if element.tag in _TOKENS:
-        text = (element.text or "").replace("\u200b", "")
-        return f" {text} " if text in _SPACED_IN_TEXT else text
-    parts = list(map(plain_text, element))
-    match element.tag, parts:
-        case "mfrac", [_, _]:
-            return "/".join(map(_held, element, parts))
-        case "msqrt", _:
-            return f"√({''.join(parts)})"
-        case "mroot", [inner, degree]:
-            return f"{power_text(degree)}√({inner})"
-        case (("msup" | "msubsup"), [*base, exponent]):
-            return "".join(base) + power_text(exponent)
-        case "mspace", _:
-            return " "
-    for index, child in enumerate(element):
-        before, after = "".join(parts[:index]).strip(), "".join(parts[index + 1 :]).strip()
-        is_factor = (before and not before.endswith(_SEPARATORS[:-2])) or (
-            after and (after[0] in "([·" or not after.startswith(_SEPARATORS))
-        )
-        if child.tag == "mfrac" and is_factor:
-            parts[index] = f"({parts[index]})"
-    return "".join(parts)
 
 
 def _held(element: Element, text: str) -> str:

@@ -228,17 +228,6 @@ class Numbers(Symbols):
         return tex.value(value, RESULT_DIGITS + self.extra_digits)
 
 
-def _imaginary(size: Tex) -> Tex:
-    """`jφ`, `j30°` or `−j30°`."""
-    if re.fullmatch(r"-[\d{},]+(\\text{°})?", size.text):
-        return Tex(f"-j{size.text[1:]}", Binding.SUM)
-    return Tex(f"j{size.held(Binding.PRODUCT).text}", Binding.PRODUCT)
-
-
-def _binding_in_clause(member: ast.expr) -> Binding:
-    return Binding.SUM if isinstance(member, ast.BoolOp | ast.IfExp) else Binding.CLAUSE
-
-
 def looked_up(numbers: Numbers, name: str, arguments: list[ast.expr]) -> list[Tex]:
     """`θ(v)`, `θ(0,85 м/с)`, and the interpolation if the key lies off the table's rows."""
     function = numbers.function_name(name, arguments)
@@ -283,6 +272,17 @@ def lead_ins(numbers: Numbers, formula: ast.expr) -> Iterator[list[Tex]]:
             *([numbers(ast.parse(worked, mode="eval").body)] if worked else []),
             tex.number(interp2(key, y, *columns), RESULT_DIGITS + 1),
         ]
+
+
+def _imaginary(size: Tex) -> Tex:
+    """`jφ`, `j30°` or `−j30°`."""
+    if re.fullmatch(r"-[\d{},]+(\\text{°})?", size.text):
+        return Tex(f"-j{size.text[1:]}", Binding.SUM)
+    return Tex(f"j{size.held(Binding.PRODUCT).text}", Binding.PRODUCT)
+
+
+def _binding_in_clause(member: ast.expr) -> Binding:
+    return Binding.SUM if isinstance(member, ast.BoolOp | ast.IfExp) else Binding.CLAUSE
 
 
 def _key(value: Value, unit: Unit) -> Tex:

@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree.ElementTree import fromstring
 
 from grader.common.resources import EM, glyphs
-from grader.documents.formula.placed import Digits, Layout, Letter
+from grader.documents.tree import Letter, MathLayout
 
 # ziamath finds its font by a call that Python 3.11 deprecates.
 with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -26,14 +26,17 @@ _TRIAL = '<math><msqrt><mfrac><mi>x</mi><mn id="7">0</mn></mfrac></msqrt></math>
 # ziamath reads its font from one shared stream.
 _LOCK = threading.Lock()
 
+Digits = list[tuple[int, int, int]]
+"""For each zero of a layout: its index among the letters, its token's `id`, its place there."""
 
-def lettered(mathml: str) -> tuple[Layout, Digits] | None:
+
+def lettered(mathml: str) -> tuple[MathLayout, Digits] | None:
     """The layout with real letters; None if this ziamath's tree can't be read."""
     with _LOCK:
         return _read_tree(_math(mathml).node) if _tree_is_readable() else None
 
 
-def outlined(mathml: str) -> Layout:
+def outlined(mathml: str) -> MathLayout:
     """The layout as outlines alone."""
     with _LOCK:
         ziamath.config.svg2 = False
@@ -71,7 +74,7 @@ def _tree_is_readable() -> bool:
     return is_placed and (above.char, above.italic, digits) == ("x", True, [(1, 7, 0)])
 
 
-def _read_tree(root: Any) -> tuple[Layout, Digits]:
+def _read_tree(root: Any) -> tuple[MathLayout, Digits]:
     letters: list[Letter] = []
     digits, strokes = [], []
     for parent, place, x, y in _leaves(root, _PADDING, 0):
@@ -112,11 +115,11 @@ def _as_letter(leaf: Any, x: float, y: float) -> Letter | None:
 
 def _layout(
     width: float, ascent: float, descent: float, letters: list[Letter], strokes: list[str]
-) -> Layout:
+) -> MathLayout:
     if not letters and not strokes:
         raise ValueError("an empty formula")
     above, below = (round(max(reach, 0) + _PADDING) for reach in (ascent, descent))
-    return Layout(round(width + 2 * _PADDING), above, below, letters, "".join(strokes))
+    return MathLayout(round(width + 2 * _PADDING), above, below, letters, "".join(strokes))
 
 
 def _bar(x: float, y: float, length: float, weight: float) -> str:

@@ -1,5 +1,5 @@
-"""What is written straight as PDF operators: one-line texts, lists, formulas and drawings.
+"""«Ink»: one-line texts, lists, formulas and drawings written straight as PDF operators.
 
 Operators count y downwards, and name fonts as `/regular`, `/italic` and `/bold`.
-Whatever is beyond this package raises `Unsupported`, and is left to the PDF engine.
+Whatever this package cannot draw raises `Unsupported`, and is left to the PDF engine.
 """

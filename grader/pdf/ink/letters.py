@@ -1,10 +1,25 @@
 """The bundled faces: how wide their letters are, and the operators that show them."""
 
-import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import NamedTuple, Self
 
 from grader.common.resources import EM, Face, Glyph, glyphs
+
+
+class Ink(NamedTuple):
+    """PDF operators with the origin on the baseline, and how far what they draw reaches."""
+
+    operators: str
+    width: float
+    ascent: float
+    descent: float
+
+    @classmethod
+    def standing(cls, operators: str, width: float, height: float, points: float) -> Self:
+        """Ink in points, for a drawing whose origin is its top left and whose unit is `points`."""
+        placed = f"{points:.9f} 0 0 {points:.9f} 0 {-height * points:f} cm {operators}"
+        return cls(placed, width * points, height * points, 0)
 
 
 class Unsupported(ValueError):
@@ -33,33 +48,6 @@ def show(text: str, face: Face, size: float, places: Sequence[float], baseline: 
     return f"BT /{face} {size:f} Tf 1 0 0 -1 {places[0]:.2f} {baseline:.2f} Tm [<{letters}>]TJ ET"
 
 
-@lru_cache(maxsize=8192)
-def _spelt(text: str, face: Face) -> tuple[list[str], list[int]]:
-    """Its glyphs' numbers in hex, and their widths."""
-    known = known_letters(face)
-    try:
-        found = [known[letter] for letter in text]
-    except KeyError as error:
-        raise Unsupported(text) from error
-    return [f"{glyph.number:04x}" for glyph in found], [glyph.width for glyph in found]
-
-
-RAISED = dict(zip("0123456789−-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻", strict=True))
-
-
-def power_text(exponent: str) -> str:
-    """An exponent as plain text.
-
-    >>> [power_text(each) for each in ("−6", "0,25", "m", "2/3", "′")]
-    ['⁻⁶', '^0,25', '^m', '^(2/3)', '′']
-    """
-    if re.fullmatch("[−-]?[0-9]+", exponent):
-        return "".join(map(RAISED.__getitem__, exponent))
-    if not any(map(str.isalnum, exponent)):
-        return exponent
-    return f"^{exponent}" if re.fullmatch(r"[\d,]+|[^\W\d]+", exponent) else f"^({exponent})"
-
-
 def copied_as(text: str, operators: str, start: float, end: float) -> str:
     """The operators, marked so that most readers copy `text` in place of what they draw."""
     opening = f"/Span<</ActualText<feff{text.encode('utf-16-be').hex()}>>>BDC"
@@ -71,3 +59,14 @@ def copied_as(text: str, operators: str, start: float, end: float) -> str:
 def silent(text: str, x: float, baseline: float) -> str:
     """Operators for signs that take no room and leave no mark, for the other readers."""
     return f"3 Tr 1 Tz {show(text, 'regular', EM, [x], baseline)} 100 Tz 0 Tr"
+
+
+@lru_cache(maxsize=8192)
+def _spelt(text: str, face: Face) -> tuple[list[str], list[int]]:
+    """Its glyphs' numbers in hex, and their widths."""
+    known = known_letters(face)
+    try:
+        found = [known[letter] for letter in text]
+    except KeyError as error:
+        raise Unsupported(text) from error
+    return [f"{glyph.number:04x}" for glyph in found], [glyph.width for glyph in found]

@@ -4,20 +4,18 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 
 from fontTools.pens.basePen import BasePen
 from fontTools.svgLib.path import parse_path
 
 from grader.common.resources import Face
-from grader.pdf.ink.formulas import formula_text
-from grader.pdf.ink.letters import Unsupported, show
+from grader.pdf.ink.letters import Ink, Unsupported, show
+from grader.pdf.model import MM
 
 _STROKE = {"stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin", "stroke-linecap"}
-_FRAME = {"class", "style", "viewBox", "width", "height", "overflow", "aria-label"}
 _ATTRIBUTES = {
-    "svg": {"fill", "font-family", "font-size", "font-weight", *_FRAME},
+    "svg": {"fill", "font-family", "font-size", "font-weight", "viewBox", "width", "height"},
     "g": {"transform"},
     "path": {"d", "fill", "fill-rule", *_STROKE},
     "circle": {"cx", "cy", "r", "fill", *_STROKE},
@@ -33,32 +31,29 @@ _COLOUR = re.compile(r"#(..)(..)(..)|#(.)(.)(.)")
 Point = tuple[float, float]
 
 
-class Drawing(NamedTuple):
-    operators: str
-    """In the units of the viewBox, with the origin at its top left."""
-    top: float
-    width: float
-    height: float
-
-
 @lru_cache(maxsize=4096)
-def draw_svg(svg: str) -> Drawing:
-    """The drawing's operators and its size. Raises Unsupported for any richer SVG."""
+def draw_svg(svg: str) -> Ink:
+    """The drawing in points, standing on the baseline. Raises Unsupported for any richer SVG."""
     try:
         root = fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', ""))
         left, top, width, height = map(float, root.attrib["viewBox"].split())
+        points = float(root.attrib["width"].removesuffix("mm")) * MM / width
         is_bundled_font = root.attrib["font-family"].startswith("RGR Serif")
-        if width <= 0 or not is_bundled_font or root.get("font-weight", "400") != "400":
+        if points <= 0 or not is_bundled_font or root.get("font-weight", "400") != "400":
             raise Unsupported(svg)
-        clip = "" if root.get("overflow") == "visible" else f"0 0 {width:f} {height:f} re W n "
-        text = ""
-        if root.get("class") == "typeset":
-            text, root[:] = formula_text(root, width), root.findall("path")
-        parts = " ".join([*_group(root, {"fill": "#000", "font-size": "16"}), text])
+        parts = " ".join(_group(root, {"fill": "#000", "font-size": "16"}))
     # A length with a unit, a named colour, a missing attribute: valid SVG, but not ours.
     except (ValueError, LookupError, ArithmeticError, SyntaxError) as error:
         raise Unsupported(svg) from error
-    return Drawing(f"{clip}4 M 1 0 0 1 {-left:f} {-top:f} cm {parts}", top, width, height)
+    frame = f"0 0 {width:f} {height:f} re W n 4 M 1 0 0 1 {-left:f} {-top:f} cm"
+    return Ink.standing(f"{frame} {parts}", width, height, points)
+
+
+@lru_cache(maxsize=4096)
+def outline(data: str) -> str:
+    pen = _Outline()
+    parse_path(data, pen)
+    return " ".join(pen.operators)
 
 
 def _group(group: Element, inherited: Mapping[str, str]) -> Iterator[str]:
@@ -80,8 +75,7 @@ def _group(group: Element, inherited: Mapping[str, str]) -> Iterator[str]:
 
 
 def _look(element: Element, inherited: Mapping[str, str]) -> dict[str, str]:
-    is_styled = "style" in element.attrib and element.get("class") != "typeset"
-    if is_styled or not element.attrib.keys() <= _ATTRIBUTES[element.tag]:
+    if not element.attrib.keys() <= _ATTRIBUTES[element.tag]:
         raise Unsupported(element.tag)
     return {**inherited, **element.attrib}
 
@@ -108,8 +102,8 @@ def _shape(look: Mapping[str, str]) -> str:
     painting = _PAINTING[look["fill"] != "none", stroked]
     if look.get("fill-rule") == "evenodd" and painting in "Bf":
         painting += "*"
-    outline = _outline(look["d"] if "d" in look else _circle(look))
-    return f"{_pen(look) if stroked else ''}{outline} {painting}"
+    path = outline(look["d"] if "d" in look else _circle(look))
+    return f"{_pen(look) if stroked else ''}{path} {painting}"
 
 
 def _pen(look: Mapping[str, str]) -> str:
@@ -130,13 +124,6 @@ def _rgb(colour: str) -> str:
         raise Unsupported(colour)
     parts = (part * (2 // len(part)) for part in found.groups() if part)
     return " ".join(f"{int(part, 16) / 255:.3f}" for part in parts)
-
-
-@lru_cache(maxsize=4096)
-def _outline(data: str) -> str:
-    pen = _Outline()
-    parse_path(data, pen)
-    return " ".join(pen.operators)
 
 
 class _Outline(BasePen):  # type: ignore[misc]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.common.text import count, format_number
-from grader.documents.print_templates import unit_html
-from grader.documents.prose import with_symbols
-from grader.documents.sheet import problem_notes
+from grader.documents.notes import problem_notes
+from grader.documents.prose import with_symbols, with_unit
+from grader.documents.rendering import to_html
 from grader.documents.statement import Statement, statement, value_text
 from grader.intake.files.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
@@ -31,8 +31,9 @@ FILTERS: dict[str, Callable[..., object]] = {
     "prose": _remembered(prose_html),
     "plain": _remembered(prose_text),
     "symbol": _remembered(symbol_html),
-    "unit": _remembered(unit_html),
-    "with_symbols": with_symbols,
+    "unit": _remembered(lambda text: to_html(with_unit(text))),
+    "with_symbols": lambda message: to_html(with_symbols(message)),
+    "html": to_html,
     "valued": value_text,
     "number": format_number,
     "counted": count,
@@ -66,7 +67,7 @@ class TaskText(NamedTuple):
 
 
 def task_of(solution: Solution, measured: bool) -> TaskText:
-    notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
+    notes = tuple(map(to_html, problem_notes(solution, measured)))
     return TaskText(statement(solution, measured), notes)
 
 
