@@ -52,12 +52,12 @@ Answers = Mapping[str, Value]
 
 @dataclass(frozen=True)
 class Routes:
-    """The ways in which an answer follows from others, each as the answers that it reads."""
+    """The ways in which an answer follows from others. Each is the set of answers that it reads."""
 
     main: Names | None
     others: tuple[Names, ...]
     tried: Names = frozenset()
-    """All the answers that were read in looking for them."""
+    """Every answer that was read in trying the routes, whether or not they fitted."""
 
     def rests_on(self, settled: set[str]) -> bool:
         """Whether some route reads nothing but these answers."""
@@ -103,7 +103,8 @@ class Follower:
         return {name: value for name, value in answers.items() if steps[name].possible(value)}
 
     def _is_key(self, step: Step, answers: Answers) -> bool:
-        """A key from across an edge counts only for a student who made that key's choices."""
+        """Whether the answer matches a key. One from across an edge needs that key's choices
+        too."""
         solution, answer = self.solution, answers[step.id]
         if matches(step, answer, solution.values[step.id], self.tolerance):
             return True
@@ -119,7 +120,7 @@ class Follower:
     def _all_right(
         self, right: set[str], routes: Mapping[str, Routes], usable: Answers
     ) -> set[str]:
-        """An answer is right too if it follows from the student's right ones alone."""
+        """The `right` answers, with all that follow from right answers alone."""
         steps = self.solution.problem.steps
         while True:
             right = _closure(right, routes)
@@ -184,7 +185,7 @@ def _keys_by_value(solution: Solution, step: Step) -> dict[Value, list[Values]]:
 
 
 def _closure(settled: set[str], routes: Mapping[str, Routes]) -> set[str]:
-    """The settled answers with all that follow from them.
+    """The `settled` answers, together with every answer that follows from those.
 
     The members of a loop vouch for one another, since only its solution makes them agree. Other
     routes may merely restate a formula backwards, so they must start from settled answers.

@@ -1,1 +1,5 @@
-"""What goes to Moodle, and who its participants are."""
+"""The files that go to Moodle: the filled worksheet and the zips. No server is ever contacted.
+
+`worksheet` reads and fills the CSV, and has an example. `tying` finds each row's student, and
+`sending` decides what each participant gets.
+"""

@@ -18,6 +18,8 @@ _IN_TURN = threading.Lock()
 
 @dataclass(frozen=True)
 class Balance:
+    """How many self-checks a student has used, and how many they are allowed."""
+
     used: int
     allowed: int
 
@@ -27,9 +29,10 @@ class Balance:
 
 
 class Allowance:
-    """A student's file only grows: by a line for each check made, and for each one granted.
+    """Counts one student's self-checks, in a file with a line for each check made or granted.
 
-    Forms get passed around, so checks made by a form's code take none from the personal link.
+    Forms get passed around, so checks made with a form's access code (`by_code`) do not use up
+    those of the personal link.
     """
 
     def __init__(self, opened: OpenAssignment, serial: int, by_code: bool = False) -> None:
@@ -43,10 +46,11 @@ class Allowance:
         return Balance(len(lines) - granted, self._usual + granted)
 
     def has_checked(self, fingerprint: str) -> bool:
+        """Whether a check was already spent on the answers with this fingerprint."""
         return not {fingerprint, _BY_CODE + fingerprint}.isdisjoint(self._lines())
 
     def spend(self, fingerprint: str) -> bool:
-        """Whether the marks may be shown. The same answers again tell nothing new, and are free."""
+        """Use up one check on these answers; False if none is left. The same answers are free."""
         with self._appending() as file:
             if self.has_checked(fingerprint):
                 return True
@@ -56,6 +60,7 @@ class Allowance:
         return True
 
     def grant(self, more: int) -> None:
+        """Give the student `more` further checks."""
         with self._appending() as file:
             balance = self.balance()
             # The setting may have been lowered below what was used.
@@ -75,25 +80,27 @@ class Allowance:
 
 @dataclass(frozen=True)
 class StoredDraft:
+    """A student's answers on their page, as they are saved until the work is handed in."""
+
     typed: dict[str, str]
-    """By field name: the texts that stand in place of the workbook's."""
+    """The texts that the student typed over the workbook's answers, by field name."""
     file: str
     """The name of the workbook that the student chose, if they did."""
     hex: str
-    """That workbook's content."""
+    """The content of that workbook, in hexadecimal."""
     ticket: str
-    """For a draft made by the access code: only the browser that holds this gets it back."""
+    """Identifies the browser that made the draft with an access code. No other gets it back."""
 
 
 class DraftFile:
-    """Where one student's answers lie until they are handed in."""
+    """The file that keeps one student's draft."""
 
     def __init__(self, opened: OpenAssignment, serial: int, by_code: bool = False) -> None:
         name = f"{serial}-checked{'-by-code' * by_code}.json"
         self._file = opened.folder.submissions / "checks" / name
 
     def read(self) -> StoredDraft | None:
-        """None if there are none, or their file is damaged: no mark depends on it."""
+        """The draft; None if there is none, or if its file is damaged. No mark depends on it."""
         try:
             with _IN_TURN:
                 return read_stored(self._file, StoredDraft)

@@ -1,4 +1,7 @@
-"""The kinds of event that an assignment's record holds: what arrived, and what was decided."""
+"""The kinds of event that an assignment's record holds: what arrived, and what was decided.
+
+A class's name and its fields are stored as they stand, so renaming either changes the format.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,19 +14,27 @@ from grader.records.moodle import Account, Sent
 
 OverrideField = Literal["score", "grade", "comment"]
 Cells = dict[OverrideField, str]
-"""The fields that the instructor typed anew. An empty text clears one."""
+"""The instructor's new score, grade or comment for one student. An empty text clears a field."""
+
+
+Channel = Literal["command", "page", "link", "program"]
+"""How an event came: by a command, from the instructor's pages, through a student's personal
+link, or from the program itself, as in a migration."""
+
+Status = Literal["given", "spare", "held", "refused", "aside"]
+"""What became of a file. A `spare` form is its student's, but came together with a better one."""
 
 
 @dataclass(frozen=True)
 class Override:
-    """As typed. It stands in place of what was computed."""
+    """The score, grade and comment that the instructor typed. They replace the computed ones."""
 
     score: str = ""
     grade: str = ""
     comment: str = ""
 
     def edited(self, cells: Mapping[OverrideField, str]) -> "Override":
-        """This, with the fields in `cells` typed anew."""
+        """A copy of this override in which the fields named in `cells` have their new texts."""
         get = cells.get
         return Override(
             get("score", self.score), get("grade", self.grade), get("comment", self.comment)
@@ -31,34 +42,22 @@ class Override:
 
     @property
     def points(self) -> float | None:
-        """The score, where the text is a number from 0 to 100."""
+        """The typed score as a number; None unless it is a number from 0 to 100."""
         number = parse_number(self.score) if self.score else None
         return number if number is not None and 0 <= number <= 100 else None
 
 
-# The kinds of event that an assignment's record holds: what arrived, and what was decided.
-#
-# A class's name and its fields are stored as they stand, so renaming either changes the format.
-
-Channel = Literal["command", "page", "link", "program"]
-"""How an event came: by a command, from the instructor's pages, through a student's personal
-link, or from the program itself, as in a migration."""
-
-Status = Literal["given", "spare", "held", "refused", "aside"]
-"""Where a file stands. A `spare` form is its student's, but came together with a better one."""
-
-
 @dataclass(frozen=True)
 class Copy:
-    """A file as it was handed in, and where the folder keeps it."""
+    """A handed-in file: the name that it came with, and where the assignment's folder keeps it."""
 
     name: str
     digest: str = ""
     """The SHA-256 of its content. Empty for a file that was too large or too broken to keep."""
     stored: str = ""
-    """The path of its copy, from the assignment's folder."""
+    """The path of the stored copy, relative to the assignment's folder."""
     saved: float = 0
-    """The file's own time, or that of a hand-in, in seconds since the epoch."""
+    """The file's own time, or that of a hand-in by link, in seconds since the epoch."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +65,14 @@ class Content:
     """What reading a file showed: a form, an attachment, or why it is neither."""
 
     fault: str = ""
+    """Why the file can't be marked; empty if it can, or if it is an attachment."""
     media_type: str = ""
-    """Set for an attachment alone."""
+    """The type of an attachment, such as `image/png`; empty for any other file."""
     name: str = ""
     record_book: str = ""
-    """These two are as they stand in a form."""
+    """The name and the record book as they are typed in the form."""
     issued_to: int | None = None
-    """The serial of the student whose form this is, by its stamp."""
+    """The serial of the student to whom the form was issued, according to its stamp."""
     named: int | None = None
     """The serial of the student whom the form names; if None, `doubt` says why."""
     doubt: str = ""
@@ -88,17 +88,18 @@ class Content:
 
 @dataclass(frozen=True)
 class Place:
-    """What became of a file."""
+    """What became of a file: given to a student, held, refused or set aside."""
 
     status: Status
     serial: int | None = None
-    """Its student or, where it was given to nobody, the likeliest one."""
+    """The student who got the file. If nobody did, the student whose file it most likely is."""
     reason: str = ""
     by_hand: bool = False
     """Whether the instructor decided it. The program then never moves the file."""
 
     @property
     def owner(self) -> int | None:
+        """The serial of the student who has the file; None if it is held, refused or set aside."""
         return self.serial if self.status in ("given", "spare") else None
 
 
@@ -113,7 +114,7 @@ class Defence:
 
 @dataclass(frozen=True)
 class Uploaded:
-    """Heads the events of one upload, so that they can be undone together."""
+    """The first event of an upload. Undoing it undoes the arrival of all the upload's files."""
 
     what: str
 
@@ -126,7 +127,7 @@ class Arrived:
     content: Content
     place: Place
     day: date
-    """By the computer's clock at that moment, so that a later change of time zone moves nothing."""
+    """The day of arrival by the computer's clock, so that a change of time zone can't move it."""
     sender: int | None = None
     """The serial of the student through whose personal link it came."""
     is_stray: bool = False
@@ -135,7 +136,7 @@ class Arrived:
 
 @dataclass(frozen=True)
 class Resent:
-    """A known file came again."""
+    """A file that is already in the record came again."""
 
     file: int
     copy: Copy
@@ -168,13 +169,13 @@ class Graded:
     serial: int
     cells: Cells
     seen: int
-    """The id of the last event that their page or gradebook showed."""
+    """The id of the last event that the instructor's page or gradebook showed."""
     from_gradebook: bool = False
 
 
 @dataclass(frozen=True)
 class Accepted:
-    """An answer counts as correct in each attempt whose cell holds the text `raw`, or no longer."""
+    """The instructor accepted the text `raw` as right for step `code`, or took that back."""
 
     serial: int
     code: str
@@ -184,7 +185,7 @@ class Accepted:
 
 @dataclass(frozen=True)
 class Extended:
-    """A student got their own last day. None takes it back."""
+    """A student got their own deadline. A `day` of None takes the extension back."""
 
     serial: int
     day: date | None
@@ -192,7 +193,7 @@ class Extended:
 
 @dataclass(frozen=True)
 class Defended:
-    """A student's defence was recorded. None takes it back."""
+    """A student's defence was recorded. A `defence` of None removes it."""
 
     serial: int
     defence: Defence | None
@@ -200,21 +201,21 @@ class Defended:
 
 @dataclass(frozen=True)
 class Released:
-    """Students see the marks of work that came up to this event's id. None hides all marks."""
+    """Students may see the marks of work that came up to event `up_to`. None hides all marks."""
 
     up_to: int | None
 
 
 @dataclass(frozen=True)
 class Tied:
-    """These Moodle participants, by id, were met in a worksheet or settled by the instructor."""
+    """What is known of these Moodle participants, by id, was added to or changed."""
 
     accounts: dict[str, Account]
 
 
 @dataclass(frozen=True)
 class SentToMoodle:
-    """A worksheet was filled in. By participant id: all that has been sent to them so far."""
+    """A Moodle worksheet was filled in. `sent` has all that each participant was ever sent."""
 
     sent: dict[str, Sent]
 
@@ -258,7 +259,7 @@ class Noted:
 
 @dataclass(frozen=True)
 class Undone:
-    """An earlier event no longer holds, nor do those that were part of it."""
+    """An earlier event was taken back. If it began an action, the whole action was."""
 
     event: int
 

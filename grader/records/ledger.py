@@ -1,4 +1,15 @@
-"""What an assignment's events add up to: where each file stands, and the decisions in force."""
+"""What an assignment's events add up to: where each file stands, and the decisions in force.
+
+The instructor gives student 1 a score, and then takes that back:
+
+>>> graded = Entry(1, 0, "page", 1, events.Graded(serial=1, cells={"score": "75"}, seen=0))
+>>> ledger = Ledger([graded])
+>>> ledger.work(1).override.points
+75.0
+>>> ledger = ledger.after(Entry(2, 0, "page", 2, events.Undone(event=1)))
+>>> ledger.work(1).override.points is None, ledger.undone
+(True, {1})
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -21,11 +32,13 @@ class File:
     content: Content
     place: Place
     turn: int
-    """The id of the event that last made it its student's latest file."""
+    """The id of the event that last placed the file. Of a student's files, the highest is last."""
     came: int
-    """The id of the event with which it last came as a new attempt."""
+    """The id of the event by which the file last arrived as a new attempt."""
     resent: tuple[Copy, ...] = ()
+    """The same content each time that it came again, with the name and time that it then had."""
     corrected_day: date | None = None
+    """The day of handing in, if the instructor has set it."""
 
     @property
     def copy(self) -> Copy:
@@ -33,18 +46,18 @@ class File:
 
     @property
     def last_saved(self) -> float:
-        """The latest time that the file came with."""
+        """The latest modification time among all the times that the file came."""
         return max(each.saved for each in (self.copy, *self.resent))
 
     @property
     def uploader(self) -> Participant | None:
-        """Who put it into Moodle. A file that came by a link is its sender's, whatever its name."""
+        """The Moodle participant who uploaded the file; None unless it came in a download."""
         return None if self.arrival.sender else participant(self.copy.name)
 
 
 @dataclass(frozen=True)
 class Work:
-    """One student's files, and the instructor's decisions on them. A change makes a new one."""
+    """One student's files, and the instructor's decisions on that student."""
 
     files: tuple[File, ...] = ()
     override: Override = field(default_factory=Override)
@@ -62,6 +75,7 @@ class Work:
         return replace(self, files=tuple(each for each in self.files if each.id != file_id))
 
     def graded(self, event: events.Graded) -> "Work":
+        """This work with the score, grade or comment of the event in force."""
         is_judged = bool(event.cells.keys() - {"comment"})
         seen = event.seen if is_judged else self.override_seen
         return replace(self, override=self.override.edited(event.cells), override_seen=seen)
@@ -71,22 +85,25 @@ _NO_WORK = Work()
 
 
 class Ledger:
-    """The entries of a record, and the state that those which were not undone lead to."""
+    """A record's entries, and the state that results from the entries that were not undone."""
 
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.entries: list[Entry] = []
-        """All of them, undone or not. An entry's id is its place, counted from 1."""
+        """Every entry, undone or not. An entry's id is its position, counted from 1."""
         self.undone: set[int] = set()
+        """The ids of the entries that were undone."""
         self.files: dict[int, File] = {}
         self.accounts: dict[str, Account] = {}
+        """What is known of each Moodle participant, by participant id."""
         self.sent: dict[str, Sent] = {}
-        """These two are by Moodle's participant id."""
+        """What was sent to each Moodle participant, by participant id."""
         self.released_up_to: int | None = None
         self.declined_courses: set[str] = set()
         """The fingerprints of the changed courses that the instructor chose not to take."""
         self.typed_cells: set[tuple[int, int, OverrideField, str]] = set()
-        """What was taken from gradebooks: each one's last event, a serial, a field and its text."""
+        """The cells already read from gradebooks: (gradebook's last event, serial, field, text)."""
         self.warnings: tuple[str, ...] = ()
+        """What reports must repeat until the instructor next decides something."""
         self._works: dict[int, Work] = {}
         self._sent_by: dict[int, tuple[int, ...]] = {}
         entries = list(entries)
@@ -111,15 +128,18 @@ class Ledger:
         return [self.files[each] for each in self._sent_by.get(serial, ())]
 
     def arrivals(self) -> list[events.Arrived]:
-        """Of all files that ever came, even in an upload that was undone."""
+        """The arrival of every file that ever came, even in an upload that was undone."""
         return [e.event for e in list(self.entries) if isinstance(e.event, events.Arrived)]
 
     def all_files(self) -> list[File]:
-        """In the order of arrival. The list stays as it is while other threads add files."""
+        """The files in the order of arrival, as a new list that other threads do not change."""
         return list(self.files.values())
 
     def after(self, entry: Entry) -> "Ledger":
-        """The ledger with one more entry: this very object, unless the entry is an undo."""
+        """The ledger with one more entry.
+
+        Only an undo makes a new object; else this one changes.
+        """
         if isinstance(entry.event, events.Undone):
             return Ledger([*self.entries, entry])
         self._apply(entry)

@@ -12,18 +12,21 @@ from grader.records.model import Assignment, Details, Student
 
 @dataclass(frozen=True)
 class Person:
+    """A student across all the assignments of a semester."""
+
     details: Details
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     email: str = ""
     former: tuple[Details, ...] = ()
     """What their details were before each correction."""
     corrected: float = 0
-    """When the last one was made, in seconds since the epoch."""
+    """When the details were last corrected, in seconds since the epoch."""
     is_listed: bool = True
     """False for one who was taken off their group's list, and so gets no new assignment."""
 
     @property
     def versions(self) -> tuple[Details, ...]:
+        """The present details, and then the former ones."""
         return self.details, *self.former
 
     def is_named(self, name: str) -> bool:
@@ -33,18 +36,20 @@ class Person:
 
 @dataclass
 class People:
+    """A semester's people, and which of them each student of each assignment is."""
+
     by_id: dict[str, Person] = field(default_factory=dict)
-    """In the order of their groups' lists."""
+    """Every person by id, in the order of their groups' lists."""
     enrolled: dict[tuple[str, int], str] = field(default_factory=dict)
-    """People's ids, by an assignment's id and a serial in it."""
+    """The id of the person for each pair of an assignment's id and a student's serial."""
 
     def of(self, assignment_id: str, serial: int) -> Person:
-        """Who this student is. Their assignment must have been through `link`."""
+        """The person that this student is. `link` must have been called on their assignment."""
         return self.by_id[self.enrolled[assignment_id, serial]]
 
     @property
     def groups(self) -> dict[str, list[Person]]:
-        """Those who get new assignments, by group."""
+        """The people who get new assignments, by the name of their group."""
         groups = defaultdict(list)
         for person in self.by_id.values():
             if person.is_listed and person.details.group and not person.details.expelled:
@@ -61,7 +66,7 @@ class People:
         self.by_id[person.id] = person
 
     def correct(self, person: Person, details: Details, moment: float) -> None:
-        """Give them these details. One who changes group goes to the end of its list."""
+        """Give a person new details. A person who changes group goes to the end of its list."""
         former = dict.fromkeys(each for each in person.versions if each != details)
         if is_moved := details.group != person.details.group:
             del self.by_id[person.id]
@@ -97,7 +102,7 @@ class People:
             self._take(self.of(assignment.id, student.serial), student)
 
     def add_from(self, other: "People") -> None:
-        """Add the people of another semester, as of a backup. Those known here stay as they are."""
+        """Add the people of another semester, such as a backup's. Known people stay unchanged."""
         index, ids = PeopleIndex(self.by_id.values()), {}
         for person in other.by_id.values():
             known = self.by_id.get(person.id) or _surely(index, person, is_unique=True)
@@ -110,7 +115,11 @@ class People:
     def _take(
         self, person: Person, student: Student, is_new: bool = False, roster_decides: bool = True
     ) -> None:
-        """The later word on a person wins, and a roster's gaps erase nothing."""
+        """Update a person from one assignment's student, if the student's details are newer.
+
+        `is_new` says that the student was only just matched to the person. Without
+        `roster_decides`, the person keeps their group. What a roster leaves empty erases nothing.
+        """
         known, own = person.details, student.details
         is_old_spelling = own.name != known.name and person.is_named(own.name)
         is_latest_roster = is_new and student.corrected == person.corrected and not is_old_spelling
@@ -127,7 +136,7 @@ class People:
 
 
 class PeopleIndex:
-    """People by record book, and by name and group: as those are now, and as they were."""
+    """Finds people by record book, or by name and group. Former details are found too."""
 
     def __init__(self, people: Iterable[Person]) -> None:
         self._by_book: dict[str, list[Person]] = defaultdict(list)
@@ -146,7 +155,7 @@ class PeopleIndex:
 
 
 def book_key(record_book: str) -> str:
-    """A record book for comparing. A spreadsheet may have dropped its leading zero."""
+    """A record book's number without case, spaces and leading zeros, which spreadsheets drop."""
     return "".join(record_book.casefold().split()).lstrip("0") or record_book[:1]
 
 
@@ -155,7 +164,11 @@ def name_and_group(details: Details) -> tuple[str, str]:
 
 
 def _surely(index: PeopleIndex, sought: Person, is_unique: bool) -> Person | None:
-    """The name must agree, and the record book too; where one is unknown, the group."""
+    """The one known person who is surely the `sought` one; None if there is any doubt.
+
+    The name and the record book must agree. If either side lacks a record book, the name and the
+    group must agree, and `is_unique` must say that the sought one has no namesake in their group.
+    """
     versions = sought.versions
     found = [p for v in versions for p in index.with_book(v.record_book) if p.is_named(v.name)]
     if not found and is_unique:

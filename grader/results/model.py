@@ -1,4 +1,4 @@
-"""The state of a group and of a semester, from which gradebooks, JSON and pages are made."""
+"""The results of an assignment and of a semester: what gradebooks, JSON and pages are made from."""
 
 import re
 from collections import Counter
@@ -19,29 +19,36 @@ from grader.records.people import People
 from grader.settings import Settings
 
 # As instructors spell a pass: «зачтено», «зач.», «сдано», «удовл.», «4-», «5 (отлично)».
-_PASSING = re.compile(r"зач|сда[нл]|принят|защищ|отл|хор|уд(ов|$)|[345](?!\d)|pass|ok$|[a-e]$")
-_TOP_OF_SHORT_SCALES = 12
+_PASSING = re.compile(
+    r"зач|сда[нл]|принят|защищ|отл(?!ож)|хор|уд(ов|$)|[345](?!\d)|pass|ok$|[a-e]$"
+)
+_DENIED = re.compile(r"[^,;(]*\bне\b", re.IGNORECASE)
+"""A «не» in the first clause, as in «зачёт не сдан»."""
+_LOWEST_PASS, _TOP_OF_SHORT_SCALES = 3, 12
 
 
 def receipt_of(digest: str) -> str:
+    """The number on a student's receipt: the start of the SHA-256 of their file."""
     return digest[:12]
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """One form that a student handed in, with its marks."""
+
     file: str
-    """Its name as it was handed in."""
+    """The file's name as it was handed in."""
     digest: str
     """SHA-256 of the content."""
     stored: str
-    """Its copy, as a path from the assignment folder."""
+    """The path of the stored copy, relative to the assignment's folder."""
     received: float
     """The file's own time, or that of its upload, in seconds since the epoch."""
     marks: Marks
     id: int = 0
     """The file's id in the record."""
     came: int = 0
-    """The id of the event with which it last came."""
+    """The id of the event by which the file last arrived as a new attempt."""
     from_page: bool = False
     """Whether the student sent it through their link."""
     day: date | None = None
@@ -56,7 +63,7 @@ class Attempt:
     is_chosen: bool = False
     """Whether the instructor made it the one that counts."""
     is_spare: bool = False
-    """Whether it came together with a better one."""
+    """Whether it came together with a better form of the same student."""
 
     @property
     def net_score(self) -> float:
@@ -73,7 +80,7 @@ class Attachment:
     stored: str
     received: float
     media_type: str
-    """By its content, whatever its name says."""
+    """The file's type according to its content, whatever its name says."""
     id: int = 0
 
     @property
@@ -83,17 +90,20 @@ class Attachment:
 
 @dataclass(frozen=True)
 class StudentResult:
+    """Where one student stands in one assignment."""
+
     paper: Paper
     attempts: tuple[Attempt, ...]
-    """From the earliest to the latest."""
+    """All the student's attempts, from the earliest to the latest."""
     counted: Attempt | None
+    """The attempt that counts; None if no readable form was handed in."""
     flags: tuple[str, ...]
-    """For the instructor alone: they name other students."""
+    """Remarks on the work, for the instructor alone, since they may name other students."""
     override: Override
     grade: str
-    """The instructor's, or else by the scale; empty when there is neither a word nor a file."""
+    """The grade that the instructor typed, or else the computed one; empty if there is neither."""
     shortfalls: tuple[str, ...] = ()
-    """Why the attempt that counts goes back, in words for the student. An override may pass it."""
+    """Why the attempt that counts does not pass, worded for the student. Overrides are ignored."""
     due: date | None = None
     """The student's own last day, with any extension."""
     is_override_stale: bool = False
@@ -101,22 +111,22 @@ class StudentResult:
     defence: Defence | None = None
     attachments: tuple[Attachment, ...] = ()
     is_released: bool = False
-    """Whether the student may see this: marks were released, and no attempt has come since."""
+    """Whether the student may see the result: marks were released, and no attempt came since."""
     is_flagged: bool = False
-    """Whether `flags` say more than that there were several attempts."""
+    """Whether `flags` hold a real doubt, and not only notes on attempts and lateness."""
     pass_mark: float = 60
-    """For a grade that was typed as a number of points."""
+    """The settings' pass mark, which judges a grade that was typed as a number of points."""
     earned: str = ""
     """The grade that the attempt itself earns, whatever the instructor has set."""
 
     @property
     def score(self) -> float | None:
-        """As computed; None with no readable file."""
+        """The computed score of the attempt that counts, before any penalty; None without one."""
         return self.counted.marks.score if self.counted else None
 
     @property
     def final_score(self) -> float | None:
-        """The instructor's, or else the computed one less any penalty."""
+        """The score that the instructor typed, or else the computed score less any penalty."""
         if self.override.points is not None:
             return self.override.points
         return self.counted.net_score if self.counted else None
@@ -124,14 +134,16 @@ class StudentResult:
     @property
     def passed(self) -> bool:
         """Whether the grade, computed or the instructor's, is a passing one."""
-        number = parse_number(self.grade)
-        if number is not None and number > 5:
-            return number <= _TOP_OF_SHORT_SCALES or self.pass_mark <= number <= 100
-        return self.grade == "+" or bool(_PASSING.match(label_key(self.grade)))
+        if (number := parse_number(self.grade)) is not None:
+            return _LOWEST_PASS <= number <= _TOP_OF_SHORT_SCALES or (
+                max(self.pass_mark, _LOWEST_PASS) <= number <= 100
+            )
+        is_passing_word = self.grade == "+" or bool(_PASSING.match(label_key(self.grade)))
+        return is_passing_word and not _DENIED.match(self.grade)
 
     @property
     def penalty(self) -> float:
-        """The points that were really taken off for lateness: none off the instructor's score."""
+        """The points taken off for lateness. A score that the instructor typed bears no penalty."""
         return self.counted.penalty if self.counted and self.override.points is None else 0
 
     @property
@@ -141,7 +153,7 @@ class StudentResult:
 
     @property
     def seems_late(self) -> bool:
-        """Whether it was late, or at least its file's own time says so."""
+        """Whether the work that counts was late, or at least its file's own time says so."""
         return self.is_late or (self.counted is not None and self.counted.seems_late)
 
 
@@ -156,7 +168,7 @@ class HeldFile:
     likely: StudentResult | None
     """The present result of the student whose file it most likely is."""
     would: StudentResult | None
-    """Their result if this form counted."""
+    """The result that this student would have if the form counted."""
 
     @property
     def file(self) -> str:
@@ -165,19 +177,25 @@ class HeldFile:
 
 @dataclass(frozen=True)
 class RefusedFile(Rejection):
+    """A file that was not taken, with the reason."""
+
     id: int = 0
     digest: str = ""
-    """Empty if it was too large or too broken to keep."""
+    """The SHA-256 of its content; empty if it was too large or too broken to keep."""
     is_readable: bool = False
     """Whether the instructor could still give it to a student."""
 
 
 class ScoreChange(NamedTuple):
+    """A student's new result, and the score that they had before."""
+
     result: StudentResult
     before: float | None
 
 
 class StepTally(NamedTuple):
+    """How a whole group did in one step: how often each verdict and each hint occurs."""
+
     code: str
     problem: Problem
     step: Step
@@ -186,19 +204,24 @@ class StepTally(NamedTuple):
 
     @property
     def failing(self) -> float:
-        """The share of students at fault in this very step; a carried error is another's."""
+        """The share of students who failed this very step.
+
+        An error carried into it is not counted.
+        """
         return 1 - (self.verdicts["correct"] + self.verdicts["carried"]) / self.verdicts.total()
 
 
 @dataclass(frozen=True)
 class Report:
+    """The results of all the students of one assignment, and the files that count for nobody."""
+
     assignment_id: str
     title: str
     settings: Settings
     students: tuple[StudentResult, ...]
     rejected: tuple[RefusedFile, ...]
     moved: tuple[ScoreChange, ...] = ()
-    """Whose computed score differs from the last run's."""
+    """The students whose computed score differs from the one in the last gradebook."""
     notices: tuple[str, ...] = ()
     is_released: bool = False
     held: tuple[HeldFile, ...] = ()
@@ -209,7 +232,7 @@ class Report:
 
     @property
     def enrolled(self) -> list[StudentResult]:
-        """All but the expelled, who count in no total."""
+        """The results of all students but the expelled, who count in no total."""
         return [each for each in self.students if not each.paper.student.expelled]
 
     @property
@@ -227,12 +250,12 @@ class Report:
 
     @property
     def average(self) -> float | None:
-        """The mean final score of those who have one."""
+        """The mean final score of the students who have one."""
         scores = self.final_scores
         return sum(scores) / len(scores) if scores else None
 
     def moves_since(self, earlier: "Report") -> tuple[ScoreChange, ...]:
-        """Whose final score or grade is not what it was in the earlier report."""
+        """The students whose final score or grade differs from that in the earlier report."""
         pairs = zip(self.students, earlier.students, strict=False)
         return tuple(
             ScoreChange(now, then.final_score)
@@ -241,7 +264,7 @@ class Report:
         )
 
     def step_tallies(self) -> list[StepTally]:
-        """Each step over the attempts that count, the most failed first."""
+        """A tally of each step over the attempts that count, the most failed step first."""
         tallies: dict[str, StepTally] = {}
         for result in self.enrolled:
             for marks in result.counted.marks.problems if result.counted else ():
@@ -256,9 +279,11 @@ class Report:
 
 @dataclass(frozen=True)
 class RegisterRow:
+    """One person's results in all the assignments of a semester."""
+
     person: Details
     cells: tuple[StudentResult | None, ...]
-    """One for each of the register's titles; None where that assignment was not theirs."""
+    """A result for each of the register's titles; None if the person was not given that one."""
 
     @property
     def issued(self) -> int:
@@ -275,9 +300,11 @@ class RegisterRow:
 
 @dataclass(frozen=True)
 class SemesterRegister:
+    """The «ведомость»: a row for each person, and a column for each assignment's title."""
+
     titles: tuple[str, ...]
     rows: tuple[RegisterRow, ...]
-    """By group, then by name."""
+    """The rows, sorted by group and then by name."""
 
     @property
     def groups(self) -> list[str]:
@@ -294,7 +321,7 @@ class SemesterRegister:
 
 
 def semester_register(reports: Sequence[Report], people: People) -> SemesterRegister:
-    """A column for each report. `people` must know the students of them all."""
+    """The register with a column for each report. `people` must know all their students."""
     cells: dict[str, list[StudentResult | None]] = {}
     for at, report in enumerate(reports):
         for result in report.students:

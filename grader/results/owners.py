@@ -30,7 +30,7 @@ class Incoming:
     copy: Copy
     content: Content
     origin: str = ""
-    """The folder that its name starts from."""
+    """The folder that the file was found in. `copy.name` is a path relative to it."""
 
     @cached_property
     def uploader(self) -> Participant | None:
@@ -42,7 +42,7 @@ class Incoming:
 
 
 class OwnerFinder:
-    """The clues of one upload. It says whose each file is, and not yet whether it counts."""
+    """Says whose each file of one upload is. Whether it also counts is for `Placer` to decide."""
 
     def __init__(self, marker: Marker, uploaders: Uploaders, files: Sequence[Incoming]) -> None:
         self._marker, self._uploaders, self._files = marker, uploaders, files
@@ -50,7 +50,7 @@ class OwnerFinder:
         self._index = StudentIndex(marker.opened.assignment)
 
     def place(self, file: Incoming) -> Place:
-        """`given` where the owner is sure. The reason then holds a remark, if there is one."""
+        """Where a file belongs: `given` if its owner is sure, and otherwise `held` or `refused`."""
         content, who = file.content, file.uploader
         if content.fault:
             known = self._uploaders.owner_of(who) if who else content.named or content.issued_to
@@ -62,7 +62,7 @@ class OwnerFinder:
         return self._attachment(file) if content.media_type else self._form(file)
 
     def better_fit(self, file: Incoming, serial: int | None) -> int | None:
-        """Another student, whose data the form's answers fit clearly better than this one's."""
+        """The serial of another student whose data the form fits clearly better, if any."""
         group = self._students[serial - 1].group if serial else ""
         papers = sorted(self._marker.opened.papers, key=lambda each: each.student.group != group)
         by_data = {paper.solutions: paper.student.serial for paper in reversed(papers)}
@@ -73,6 +73,7 @@ class OwnerFinder:
         return best if self._score(file, best) > own + _CLEARLY_BETTER else None
 
     def _form(self, file: Incoming) -> Place:
+        """A form goes to the student named in it, unless the file's name raises a real doubt."""
         content, mentioned = file.content, self._named_after(file)
         if not (named := content.named):
             numbered = {each.serial for each in self._index.with_number(content.record_book)}
@@ -87,7 +88,10 @@ class OwnerFinder:
         return Place("held", other, said)
 
     def _from_moodle(self, file: Incoming, who: Participant) -> Place:
-        """A form under another's name is the uploader's work if it fits them better."""
+        """A file goes to its uploader.
+
+        A form in another's name must fit the uploader's data best.
+        """
         uploaders, content = self._uploaders, file.content
         named, uploader = content.named or content.issued_to, uploaders.owner_of(who)
         in_form = f"; в бланке — {self._name(named)}" if named else ""
@@ -106,7 +110,7 @@ class OwnerFinder:
         return Place("refused", uploader, ANOTHERS_WORK)
 
     def _attachment(self, file: Incoming) -> Place:
-        """Each clue narrows the students down, and one that contradicts a nearer one is dropped."""
+        """An attachment goes to the one student whom its path and the forms beside it point at."""
         by_name = [self._index.mentioned_in(part) for part in _parts(file.path)]
         by_folder = [self._forms_in[file.origin, folder] for folder in file.path.parents[:-1]]
         by_origin = self._index.mentioned_in(PurePosixPath(file.origin).name)
@@ -116,7 +120,7 @@ class OwnerFinder:
         return Place("given", serial, "" if any(by_name) or by_origin else _BY_FOLDER)
 
     def _named_after(self, file: Incoming) -> set[int]:
-        """Those whom the file's name points at, or else the nearest folder's that names anyone."""
+        """The students mentioned in the file's name, or else in the name of the nearest folder."""
         if found := self._index.mentioned_in(file.path.stem):
             return found
         for folder in file.path.parents[:-1]:
@@ -136,7 +140,7 @@ class OwnerFinder:
 
     @cached_property
     def _forms_in(self) -> dict[tuple[str, PurePosixPath], set[int]]:
-        """The same, for the folders that hold a form themselves."""
+        """`_forms_below`, but only for the folders in which a form lies directly."""
         own = {(file.origin, file.path.parent) for file in self._files if file.content.named}
         return defaultdict(set, {folder: self._forms_below[folder] for folder in own})
 
@@ -149,15 +153,16 @@ class OwnerFinder:
         return self._students[serial - 1].name
 
 
-def _parts(path: PurePosixPath) -> list[str]:
-    return [path.stem, *reversed(path.parent.parts)]
-
-
 def narrowed(clues: Iterable[set[int]]) -> set[int]:
+    """The serials that fit all the clues. A clue that contradicts the earlier ones is skipped."""
     fitting: set[int] = set()
     for clue in filter(None, clues):
         fitting = fitting & clue or fitting or clue
     return fitting
+
+
+def _parts(path: PurePosixPath) -> list[str]:
+    return [path.stem, *reversed(path.parent.parts)]
 
 
 def _only(serials: set[int]) -> int | None:

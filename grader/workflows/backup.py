@@ -25,10 +25,12 @@ __all__ = ["MAX_BACKUP_BYTES", "Restored", "restore_backup", "settle_address", "
 
 @dataclass(frozen=True)
 class Restored:
+    """What `restore_backup` did."""
+
     added: tuple[str, ...]
     """The titles of the assignments that were put back, or repaired."""
     skipped: tuple[str, ...]
-    """The titles of those that are here already, and were left as they are."""
+    """The titles of the assignments that were here already, and were left as they are."""
     notices: tuple[str, ...]
 
 
@@ -96,7 +98,11 @@ def _saved_semester(stage: Path) -> Semester:
 
 
 def _add_semester(home: Path, saved: Semester, new: list[AssignmentFolder]) -> None:
-    """The backup's address may be another computer's, so it waits for the instructor's word."""
+    """Add the backup's people, and any details that `home` lacks.
+
+    The backup's server address may be another computer's, so it is only noted, until the instructor
+    confirms it.
+    """
     addresses = [saved.server_url]
     for folder in new:
         with suppress(InputError):
@@ -111,7 +117,7 @@ def _add_semester(home: Path, saved: Semester, new: list[AssignmentFolder]) -> N
 
 
 def _add_the_rest(home: Path, stage: Path, assignments: set[str]) -> None:
-    """Own courses, the bin and any other files, where nothing here has their names."""
+    """Move in the backup's courses, bin and other files, unless `home` has some of those names."""
     left_out = {SEMESTER_FILE, *RESERVED_NAMES, *assignments}
     loose = (item for item in stage.glob("[!.]*") if item.name not in left_out)
     for item in (*loose, *stage.glob(f"{OWN_COURSES}/*"), *stage.glob(f"{BIN}/*")):

@@ -25,21 +25,23 @@ class WaitingChange:
     name: str
     fingerprint: str
     lead: str
-    """What happened, as a sentence."""
+    """A sentence that says what has happened to the course."""
     moves: tuple[str, ...]
-    """Whose mark it would move, and how far."""
+    """A phrase for each student whose mark would change, with the old and the new mark."""
 
 
 @dataclass(frozen=True)
 class CourseNews:
+    """The assignment after `follow_courses`, and what the instructor should be told."""
+
     opened: OpenAssignment
     waiting: tuple[WaitingChange, ...]
     notices: tuple[str, ...]
-    """On the changes that were taken, and on those that can't be."""
+    """Sentences on the changes that were taken, and on the changes that can't be taken."""
 
     @property
     def sentences(self) -> list[str]:
-        """All that there is to say, where no page can show the waiting changes."""
+        """The notices and the waiting changes as plain sentences, for a command's output."""
         said = (f"{c.lead} {'; '.join(c.moves)}{'.' * bool(c.moves)} " for c in self.waiting)
         return [*self.notices, *(each + _HOW_TO_TAKE for each in said)]
 
@@ -50,9 +52,9 @@ def follow_courses(
     channel: Channel = "command",
     progress: Progress = no_progress,
 ) -> CourseNews:
-    """Take each change that moves no mark. The caller holds the folder's lock.
+    """Take each change of a course that moves no mark. The caller holds the folder's lock.
 
-    The others are taken only by `takes`: True for all of them, or one change's fingerprint.
+    A change that moves marks is taken only if `takes` is True, or is that change's fingerprint.
     """
     waiting, notices = [], []
     for name in opened.assignment.sources:
@@ -83,13 +85,16 @@ def follow_courses(
 
 
 def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:
-    """Stay with the folder's copy, and ask no more about this very change."""
+    """Keep the folder's copy of the course, and ask no more about this very change."""
     if source := opened.assignment.sources.get(name):
         decide(opened, CourseChanged(name, source.fingerprint, fingerprint, is_taken=False))
 
 
 def store_courses(opened: OpenAssignment) -> OpenAssignment:
-    """Make these courses the folder's own, with their key. The caller holds the folder's lock."""
+    """Copy the assignment's courses into its folder, and write the key anew.
+
+    The caller holds the folder's lock.
+    """
     from grader.workbooks.key import key_workbook
 
     folder = opened.folder

@@ -21,10 +21,90 @@ from grader.settings import Settings
 from grader.workbooks.form import form_bytes
 from grader.workbooks.key import key_workbook
 
-SHEETS_STAGE, FORMS_STAGE, SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
-SELF_CHECK_STAGE = "Самопроверка"
+_SHEETS_STAGE, _FORMS_STAGE, _SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
+_SELF_CHECK_STAGE = "Самопроверка"
 _FORMS_PER_TASK, _MANY_FORMS = 40, 120
 _SOLUTIONS_IN_MEMORY = 100
+
+
+def print_and_store(
+    opened: OpenAssignment,
+    papers: Sequence[Paper],
+    outdated: Sequence[Student],
+    progress: Progress,
+    corrections: Sequence[Corrected] = (),
+    channel: Channel = "command",
+    has_new_settings: bool = False,
+    solutions: bool = True,
+    audit: Callable[[], None] = lambda: None,
+) -> list[str]:
+    """Print the `papers` and store the assignment.
+
+    Only the `outdated` students' files are replaced.
+
+    All is made aside first. While it moves in, the assignment lists the outdated students as
+    unprinted, so the run after a kill finishes the work. Returns notices.
+    """
+    folder, replaced = opened.folder, tuple(student.serial for student in outdated)
+    is_new = not folder.assignment_file.exists()
+    kept = [each for each in opened.assignment.students if each.serial not in replaced]
+    with staging(folder.root) as stage:
+        aside = AssignmentFolder(stage)
+        has_printed = _write_files(opened, papers, aside, progress, solutions, audit)
+        for student in () if is_new else kept:
+            for issued in filter(Path.exists, folder.handed_out(student)):
+                (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
+        for student in outdated:
+            if student.stem != opened.assignment.students[student.serial - 1].stem:
+                for file in folder.named_after(student):
+                    file.unlink(missing_ok=True)
+        keep_courses(opened)
+        if has_new_settings or is_new:
+            folder.write_settings(opened.settings)
+        if is_new:
+            folder.record.create(opened.assignment.id)
+        stored = opened.assignment
+        if is_new or stored != folder.read_assignment():
+            stored = folder.write_assignment(replace(stored, unprinted=replaced))
+        with folder.record.action(channel) as action:
+            for correction in corrections:
+                action.add(correction)
+        move_in(stage, folder.root)
+    if stored.unprinted:
+        folder.write_assignment(replace(stored, unprinted=()))
+    keep_snapshot(folder)
+    return [engine().notice] if has_printed and engine().notice else []
+
+
+def reissue(
+    opened: OpenAssignment, changed: Assignment, channel: Channel | None, progress: Progress
+) -> None:
+    """Store `changed`, and print anew the files of the students who differ in it.
+
+    The caller holds the folder's lock. With a channel, the corrections go into the record.
+    """
+    before = opened.assignment
+    if outdated := outdated_students(before, changed):
+        opened = replace(opened, assignment=changed)
+        papers = [opened.papers[student.serial - 1] for student in outdated]
+        corrections = corrections_between(before, changed) if channel else []
+        print_and_store(opened, papers, outdated, progress, corrections, channel or "program")
+
+
+def outdated_students(before: Assignment, after: Assignment) -> list[Student]:
+    """The students, as they were `before`, whose printed files are wrong for `after`."""
+    pairs = zip(before.students, after.students, strict=False)
+    return [
+        old
+        for old, new in pairs
+        if replace(old, email=new.email) != new or old.serial in before.unprinted
+    ]
+
+
+def corrections_between(before: Assignment, after: Assignment) -> list[Corrected]:
+    """An event for each student whose details differ between the two versions of an assignment."""
+    pairs = zip(before.students, after.students, strict=False)
+    return [Corrected(a.serial, a.details, b.details) for a, b in pairs if a.details != b.details]
 
 
 def _write_files(
@@ -70,15 +150,15 @@ def _write_files(
             # Many forms are worth every core, so they wait for their turn.
             _write_forms(opened, fresh, stage, progress)
         wait_for_workbooks()
-    progress(FORMS_STAGE, len(fresh), len(fresh))
+    progress(_FORMS_STAGE, len(fresh), len(fresh))
     write_page = partial(_write_self_check, settings, stage)
     if checked := [paper for paper in fresh if paper.self_check]:
-        list(map_in_chunks(write_page, checked, 3, SELF_CHECK_STAGE, progress, worth_from=6))
+        list(map_in_chunks(write_page, checked, 3, _SELF_CHECK_STAGE, progress, worth_from=6))
     return needs_sheets or bool(solutions)
 
 
 def _solution_files(papers: Sequence[Paper]) -> dict[Path, list[Paper]]:
-    """One for each variant, or for each student where the data is unique."""
+    """The papers that each worked solution serves, by its path: one per variant, or per student."""
     files: dict[Path, list[Paper]] = defaultdict(list)
     for paper in papers:
         student = paper.student
@@ -99,13 +179,14 @@ def _print(
     stage: AssignmentFolder,
     progress: Progress,
 ) -> None:
-    """Solutions go some at a time: with unique data, a faculty's would take gigabytes.
+    """Print the papers' sheets and the worked solutions into `stage`.
 
-    The first of them go with the sheets, since each run of a browser means a start.
+    Solutions are made in batches, since with unique data a faculty's would take gigabytes. The
+    first batch goes with the sheets, which saves one start of the browser.
     """
 
     def worked(start: int) -> list[Document]:
-        progress(SOLUTIONS_STAGE, start, len(paths))
+        progress(_SOLUTIONS_STAGE, start, len(paths))
         some = paths[start : start + _SOLUTIONS_IN_MEMORY]
         return solution_documents({stage.instructor / path: solutions[path] for path in some})
 
@@ -115,14 +196,16 @@ def _print(
     paths, printed = list(solutions), 0
     skeletons: Skeletons = {}
     if papers:
-        progress(SHEETS_STAGE, 0, len(papers))
+        progress(_SHEETS_STAGE, 0, len(papers))
         sheets = [sheet_document(paper, settings, stage.sheet(paper.student)) for paper in papers]
         first = worked(0) if paths else []
-        print_documents([*sheets, *first], progress, SHEETS_STAGE, stage.all_sheets, skeletons)
+        print_documents([*sheets, *first], progress, _SHEETS_STAGE, stage.all_sheets, skeletons)
         if printed := len(first):
-            progress(SOLUTIONS_STAGE, printed, len(paths))
+            progress(_SOLUTIONS_STAGE, printed, len(paths))
     for start in range(printed, len(paths), _SOLUTIONS_IN_MEMORY):
-        print_documents(worked(start), partial(report, start), SOLUTIONS_STAGE, skeletons=skeletons)
+        print_documents(
+            worked(start), partial(report, start), _SOLUTIONS_STAGE, skeletons=skeletons
+        )
 
 
 def _write_forms(
@@ -131,7 +214,7 @@ def _write_forms(
     # Students with the same data share one written form, if they come to the same worker.
     fresh = sorted(fresh, key=lambda paper: paper.student.variant)
     write = partial(_write_form, opened.settings, opened.fingerprints, stage)
-    list(map_in_chunks(write, fresh, _FORMS_PER_TASK, FORMS_STAGE, progress, _MANY_FORMS))
+    list(map_in_chunks(write, fresh, _FORMS_PER_TASK, _FORMS_STAGE, progress, _MANY_FORMS))
 
 
 def _write_form(
@@ -144,80 +227,3 @@ def _write_self_check(settings: Settings, stage: AssignmentFolder, paper: Paper)
     from grader.documents.self_check import self_check_page
 
     stage.self_check(paper.student).write_bytes(self_check_page(paper, settings))
-
-
-def reissue(
-    opened: OpenAssignment, changed: Assignment, channel: Channel | None, progress: Progress
-) -> None:
-    """Store `changed`, and print anew the files of the students who differ in it.
-
-    The caller holds the folder's lock. With a channel, the corrections go into the record.
-    """
-    before = opened.assignment
-    if outdated := outdated_students(before, changed):
-        opened = replace(opened, assignment=changed)
-        papers = [opened.papers[student.serial - 1] for student in outdated]
-        corrections = corrections_between(before, changed) if channel else []
-        print_and_store(opened, papers, outdated, progress, corrections, channel or "program")
-
-
-def outdated_students(before: Assignment, after: Assignment) -> list[Student]:
-    """Those whose printed files no longer hold, as they were before."""
-    pairs = zip(before.students, after.students, strict=False)
-    return [
-        old
-        for old, new in pairs
-        if replace(old, email=new.email) != new or old.serial in before.unprinted
-    ]
-
-
-def corrections_between(before: Assignment, after: Assignment) -> list[Corrected]:
-    pairs = zip(before.students, after.students, strict=False)
-    return [Corrected(a.serial, a.details, b.details) for a, b in pairs if a.details != b.details]
-
-
-def print_and_store(
-    opened: OpenAssignment,
-    papers: Sequence[Paper],
-    outdated: Sequence[Student],
-    progress: Progress,
-    corrections: Sequence[Corrected] = (),
-    channel: Channel = "command",
-    has_new_settings: bool = False,
-    solutions: bool = True,
-    audit: Callable[[], None] = lambda: None,
-) -> list[str]:
-    """Print the `papers`, and store the assignment. Only the `outdated` lose their present files.
-
-    All is made aside first. While it moves in, the assignment lists the outdated as unprinted, so
-    the run after a kill finishes the work. Returns notices.
-    """
-    folder, replaced = opened.folder, tuple(student.serial for student in outdated)
-    is_new = not folder.assignment_file.exists()
-    kept = [each for each in opened.assignment.students if each.serial not in replaced]
-    with staging(folder.root) as stage:
-        aside = AssignmentFolder(stage)
-        has_printed = _write_files(opened, papers, aside, progress, solutions, audit)
-        for student in () if is_new else kept:
-            for issued in filter(Path.exists, folder.handed_out(student)):
-                (stage / issued.relative_to(folder.root)).unlink(missing_ok=True)
-        for student in outdated:
-            if student.stem != opened.assignment.students[student.serial - 1].stem:
-                for file in folder.named_after(student):
-                    file.unlink(missing_ok=True)
-        keep_courses(opened)
-        if has_new_settings or is_new:
-            folder.write_settings(opened.settings)
-        if is_new:
-            folder.record.create(opened.assignment.id)
-        stored = opened.assignment
-        if is_new or stored != folder.read_assignment():
-            stored = folder.write_assignment(replace(stored, unprinted=replaced))
-        with folder.record.action(channel) as action:
-            for correction in corrections:
-                action.add(correction)
-        move_in(stage, folder.root)
-    if stored.unprinted:
-        folder.write_assignment(replace(stored, unprinted=()))
-    keep_snapshot(folder)
-    return [engine().notice] if has_printed and engine().notice else []

@@ -1,4 +1,9 @@
-"""`rgr courses` and `rgr solve`."""
+"""`rgr courses` and `rgr solve`: the bundled courses, and the keys of a course's variants.
+
+>>> (solution,) = solve("pipeline", variant=1).variants["1"]
+>>> solution.problem.id, "Hp" in solution.answers
+('scheme1', True)
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +31,8 @@ from grader.solving import solve as solve_problem
 
 @dataclass(frozen=True)
 class SolvedVariants:
+    """What `solve` returns: the solved problems of each variant, by the variant's name."""
+
     course: Course
     variants: dict[str, list[Solution]]
     notices: tuple[str, ...] = ()
@@ -45,10 +52,10 @@ def solve(
     name: str | None = None,
     place: int | None = None,
 ) -> SolvedVariants:
-    """The key of one variant, named or picked for a student; with neither, of all.
+    """The key of the named variant, or of a student's variant, or else of all variants.
 
-    A student is given by `record_book`, `name` and `place` in the list, as far as the course's
-    rule needs them. Where there are too many variants to list, the result is a sample.
+    A student is given by `record_book`, `name` and `place` in the list, as far as the course's rule
+    needs them. Where there are too many variants to list, the result is a sample.
     """
     loaded, options = load_courses(course, options or Options())
     main = next(iter(loaded.values()))

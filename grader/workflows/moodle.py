@@ -42,137 +42,6 @@ _TIED_BY: dict[Ground | None, str] = {
     "instructor": "указан преподавателем",
 }
 
-
-@dataclass(frozen=True)
-class MoodleParticipant:
-    id: str
-    name: str
-    """Empty under blind marking."""
-    email: str
-    id_number: str
-    student: Student | None
-    is_settled: bool
-    """Also true for one who is known to be nobody of the roster."""
-    why: str
-    """What tied them, or why nothing did."""
-    likely: tuple[Student, ...] = ()
-    """Who an unsettled one may be, the likeliest first."""
-
-    @property
-    def title(self) -> str:
-        """`№ 123 Иван Образцов (s1@example.invalid)`."""
-        return f"№ {self.id} {self.name}".strip() + (f" ({self.email})" if self.email else "")
-
-
-def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
-    """All who stood in a worksheet or in a download; the unsettled come first."""
-    assignment, ledger = opened.assignment, opened.folder.record.ledger()
-    uploaders, lookup = Uploaders.of(assignment, ledger), AccountLookup(assignment, ledger.accounts)
-    named_in_forms = defaultdict(list)
-    for file in moodle_files(ledger):
-        if file.named:
-            named_in_forms[file.who.id].append(assignment.students[file.named - 1])
-    unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
-    holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
-    for key, account in (unlisted | ledger.accounts).items():
-        who = (key, account.name, account.email, account.id_number)
-        if serial := uploaders.tied.get(key):
-            student = assignment.students[serial - 1]
-            found.append(MoodleParticipant(*who, student, True, _TIED_BY[account.ground]))
-        elif account.ground:
-            found.append(MoodleParticipant(*who, None, True, "не из вашего списка"))
-        else:
-            keyed = [*lookup.students(account, "id_number"), *lookup.students(account, "email")]
-            named = lookup.students(account, "name")
-            authors = named_in_forms[key]
-            likely = {each.serial: each for each in (*keyed, *authors, *named)}
-            why = _obstacle(account, keyed, named, holders)
-            if authors:
-                why += f"; сдан бланк: {', '.join(dict.fromkeys(map(_title, authors)))}"
-            found.append(MoodleParticipant(*who, None, False, why, tuple(likely.values())))
-    return sorted(found, key=lambda each: (each.is_settled, not each.likely, each.name))
-
-
-@contextmanager
-def _changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
-    """The accounts, to be changed in place. Their files then follow them to the right students."""
-    before = action.ledger.accounts
-    accounts = deepcopy(before)
-    yield accounts
-    if changed := {key: each for key, each in accounts.items() if each != before.get(key)}:
-        placer = Placer(Marker(opened), action)
-        uploaders = placer.uploaders()
-        action.add(Tied(changed))
-        placer.follow_ties(uploaders)
-
-
-def tie_participants(
-    opened: OpenAssignment, serials: Mapping[str, int | None], channel: Channel = "page"
-) -> None:
-    """Tie each participant, by id, to a student's serial; None says «not of this roster».
-
-    Whoever else had that student in the same activity becomes unsettled.
-    """
-    assignment = opened.assignment
-    with deciding(opened, channel) as action, _changing_ties(opened, action) as accounts:
-        seen = Uploaders.of(assignment, action.ledger).seen
-        for key, serial in serials.items():
-            if key not in accounts and key not in seen:
-                mend = "Номера участников стоят в ведомости Moodle, в столбце «Идентификатор»."
-                raise InputError(f"программа ещё не встречала участника Moodle № {key}", mend)
-            if serial is not None and not 0 < serial <= len(assignment.students):
-                raise InputError(f"в списке нет студента № {serial}")
-            account = accounts.get(key) or accounts.setdefault(key, _unlisted(seen[key].name))
-            for other_key, other in accounts.items():
-                if serial and other.serial == serial and other.activity == account.activity:
-                    if other_key != key and serials.get(other_key) == serial:
-                        name = assignment.students[serial - 1].name
-                        fault = (
-                            f"студент {name} указан для двух участников: № {other_key} и № {key}"
-                        )
-                        raise InputError(fault, "Оставьте его у одного.")
-                    other.serial = other.ground = None
-            account.serial, account.ground = serial, "instructor"
-
-
-def tie_typed(out: str | Path, ties: Iterable[str]) -> None:
-    """Tie by texts such as `123=0407`, `124=Иванов Иван`, `125=#7` (a serial) or `126=-`."""
-    opened = open_folder(out)
-    index, serials = StudentIndex(opened.assignment), dict[str, int | None]()
-    for tie in ties:
-        key, _, who = (part.strip() for part in tie.partition("="))
-        try:
-            serials[key] = None if who == "-" else index.student(who).serial
-        except InputError as error:
-            mend = "Запишите так: 123=0407, то есть номер участника и зачётка."
-            raise InputError(error.fault.replace(f"«{who}»", f"«{tie}»"), mend) from None
-    tie_participants(opened, serials, "command")
-
-
-def _unlisted(name: str) -> Account:
-    return Account("" if is_anonymous(name) else name)
-
-
-def _title(student: Student) -> str:
-    return f"{student.name} ({student.printed_record_book or f'#{student.serial}'})"
-
-
-def _obstacle(
-    account: Account, keyed: list[Student], named: list[Student], holders: Mapping[int, str]
-) -> str:
-    if not account.name:
-        return "имя скрыто: оценивание вслепую"
-    if keyed:
-        return f"на студента {_title(keyed[0])} претендует и другой участник"
-    if len(named) > 1:
-        return f"в списке есть тёзки: {', '.join(map(_title, named))}"
-    if named and named[0].serial in holders:
-        return f"студент {_title(named[0])} — это уже участник № {holders[named[0].serial]}"
-    if named:
-        return f"имя как у студента {_title(named[0])}, но это может быть тёзка"
-    return "такого имени нет в списке"
-
-
 _IF_MEANT = (
     "Номера участников в ней не те, что раньше; ничего не изменено. Если эта работа действительно "
     "сдаётся и там, отметьте «Другое задание Moodle» или добавьте --other-activity."
@@ -184,22 +53,43 @@ _ORDER = (
 
 
 @dataclass(frozen=True)
+class MoodleParticipant:
+    """A participant of the Moodle activity, and which student they are."""
+
+    id: str
+    name: str
+    """The name in Moodle; empty under blind marking."""
+    email: str
+    id_number: str
+    student: Student | None
+    is_settled: bool
+    """Whether it is known who this is: a student, or someone outside the roster."""
+    why: str
+    """A phrase on what tied the participant to the student, or on why nothing did."""
+    likely: tuple[Student, ...] = ()
+    """The students whom an unsettled participant may be, the likeliest first."""
+
+    @property
+    def title(self) -> str:
+        """The participant as messages name them: `№ 123 Иван Образцов (s1@example.invalid)`."""
+        return f"№ {self.id} {self.name}".strip() + (f" ({self.email})" if self.email else "")
+
+
+@dataclass(frozen=True)
 class MoodleFiles:
+    """The files that were written for Moodle, and what the instructor should know of them."""
+
     feedback_zip: Path | None
-    """None when no participant has anything to get."""
+    """The zip of feedback files; None if no participant has anything to get."""
     worksheet: Path | None
     filled: int
+    """How many rows of the worksheet got a grade."""
     notices: tuple[str, ...]
     unsettled: tuple[MoodleParticipant, ...] = ()
     """The participants who are tied to no student, and so get nothing yet."""
     tasks_zip: Path | None = None
     handed_out: int = 0
     """How many students have their files in `tasks_zip`."""
-
-
-def worksheet_name(name: str) -> str:
-    """A file name that is valid everywhere and ends in `.csv`, which Moodle insists on."""
-    return portable_name(name.removesuffix(".csv"), most_bytes=196) + ".csv"
 
 
 @file_errors()
@@ -283,6 +173,122 @@ def to_moodle(
     return MoodleFiles(zip_path, sheet_path, sheet.filled if sheet else 0, (*notices,), unsettled)
 
 
+def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
+    """Everyone who was in a worksheet or in a download. The unsettled participants come first."""
+    assignment, ledger = opened.assignment, opened.folder.record.ledger()
+    uploaders, lookup = Uploaders.of(assignment, ledger), AccountLookup(assignment, ledger.accounts)
+    named_in_forms = defaultdict(list)
+    for file in moodle_files(ledger):
+        if file.named:
+            named_in_forms[file.who.id].append(assignment.students[file.named - 1])
+    unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
+    holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
+    for key, account in (unlisted | ledger.accounts).items():
+        who = (key, account.name, account.email, account.id_number)
+        if serial := uploaders.tied.get(key):
+            student = assignment.students[serial - 1]
+            found.append(MoodleParticipant(*who, student, True, _TIED_BY[account.ground]))
+        elif account.ground:
+            found.append(MoodleParticipant(*who, None, True, "не из вашего списка"))
+        else:
+            keyed = [*lookup.students(account, "id_number"), *lookup.students(account, "email")]
+            named = lookup.students(account, "name")
+            authors = named_in_forms[key]
+            likely = {each.serial: each for each in (*keyed, *authors, *named)}
+            why = _obstacle(account, keyed, named, holders)
+            if authors:
+                why += f"; сдан бланк: {', '.join(dict.fromkeys(map(_title, authors)))}"
+            found.append(MoodleParticipant(*who, None, False, why, tuple(likely.values())))
+    return sorted(found, key=lambda each: (each.is_settled, not each.likely, each.name))
+
+
+def tie_participants(
+    opened: OpenAssignment, serials: Mapping[str, int | None], channel: Channel = "page"
+) -> None:
+    """Tie each participant, by id, to a student's serial; None says «not of this roster».
+
+    Whoever else had that student in the same activity becomes unsettled.
+    """
+    assignment = opened.assignment
+    with deciding(opened, channel) as action, _changing_ties(opened, action) as accounts:
+        seen = Uploaders.of(assignment, action.ledger).seen
+        for key, serial in serials.items():
+            if key not in accounts and key not in seen:
+                mend = "Номера участников стоят в ведомости Moodle, в столбце «Идентификатор»."
+                raise InputError(f"программа ещё не встречала участника Moodle № {key}", mend)
+            if serial is not None and not 0 < serial <= len(assignment.students):
+                raise InputError(f"в списке нет студента № {serial}")
+            account = accounts.get(key) or accounts.setdefault(key, _unlisted(seen[key].name))
+            for other_key, other in accounts.items():
+                if serial and other.serial == serial and other.activity == account.activity:
+                    if other_key != key and serials.get(other_key) == serial:
+                        name = assignment.students[serial - 1].name
+                        fault = (
+                            f"студент {name} указан для двух участников: № {other_key} и № {key}"
+                        )
+                        raise InputError(fault, "Оставьте его у одного.")
+                    other.serial = other.ground = None
+            account.serial, account.ground = serial, "instructor"
+
+
+def tie_typed(out: str | Path, ties: Iterable[str]) -> None:
+    """Tie participants by texts such as `123=0407`, `124=Иванов Иван`, `125=#7` or `126=-`."""
+    opened = open_folder(out)
+    index, serials = StudentIndex(opened.assignment), dict[str, int | None]()
+    for tie in ties:
+        key, _, who = (part.strip() for part in tie.partition("="))
+        try:
+            serials[key] = None if who == "-" else index.student(who).serial
+        except InputError as error:
+            mend = "Запишите так: 123=0407, то есть номер участника и зачётка."
+            raise InputError(error.fault.replace(f"«{who}»", f"«{tie}»"), mend) from None
+    tie_participants(opened, serials, "command")
+
+
+def worksheet_name(name: str) -> str:
+    """A file name that is valid everywhere and ends in `.csv`, which Moodle insists on."""
+    return portable_name(name.removesuffix(".csv"), most_bytes=196) + ".csv"
+
+
+@contextmanager
+def _changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str, Account]]:
+    """Give the block the accounts to change. Each participant's files then follow the new ties."""
+    before = action.ledger.accounts
+    accounts = deepcopy(before)
+    yield accounts
+    if changed := {key: each for key, each in accounts.items() if each != before.get(key)}:
+        placer = Placer(Marker(opened), action)
+        uploaders = placer.uploaders()
+        action.add(Tied(changed))
+        placer.follow_ties(uploaders)
+
+
+def _unlisted(name: str) -> Account:
+    """The account of a participant who is known from a download, but from no worksheet."""
+    return Account("" if is_anonymous(name) else name)
+
+
+def _title(student: Student) -> str:
+    return f"{student.name} ({student.printed_record_book or f'#{student.serial}'})"
+
+
+def _obstacle(
+    account: Account, keyed: list[Student], named: list[Student], holders: Mapping[int, str]
+) -> str:
+    """A phrase on why a participant could not be tied to a student."""
+    if not account.name:
+        return "имя скрыто: оценивание вслепую"
+    if keyed:
+        return f"на студента {_title(keyed[0])} претендует и другой участник"
+    if len(named) > 1:
+        return f"в списке есть тёзки: {', '.join(map(_title, named))}"
+    if named and named[0].serial in holders:
+        return f"студент {_title(named[0])} — это уже участник № {holders[named[0].serial]}"
+    if named:
+        return f"имя как у студента {_title(named[0])}, но это может быть тёзка"
+    return "такого имени нет в списке"
+
+
 def _tie(
     opened: OpenAssignment,
     worksheet: str | Path,
@@ -306,7 +312,7 @@ def _tie(
 def _unsettled(
     folder: AssignmentFolder, rows: Sequence[WorksheetRow]
 ) -> tuple[MoodleParticipant, ...]:
-    """Those of the worksheet, if there is one."""
+    """The participants who are tied to no student. If there are `rows`, only the ones in them."""
     keys = {row.participant_id for row in rows}
     everyone = participants(open_assignment(folder))
     return tuple(each for each in everyone if not each.is_settled and (not rows or each.id in keys))
@@ -330,7 +336,10 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _write_zip(path: Path, entries: list[FeedbackFile]) -> Path | None:
-    """With no entries an earlier zip goes, lest it be uploaded in place of a new one."""
+    """Write a feedback zip.
+
+    With no entries, remove the earlier one, or it might be uploaded again.
+    """
     if not entries:
         path.unlink(missing_ok=True)
         return None

@@ -29,7 +29,7 @@ _CHECK = "Проверьте в «Истории», все ли ваши пос�
 
 @file_errors()
 def ready_folder(out: str | Path | AssignmentFolder) -> AssignmentFolder:
-    """The folder in today's format. A record that was replaced by an older one is recovered."""
+    """The assignment's folder, migrated if need be. A rolled-back record is recovered."""
     folder = out if isinstance(out, AssignmentFolder) else AssignmentFolder(Path(out))
     folder.check_exists()
     migrate_folder(folder)
@@ -45,7 +45,7 @@ def ready_folder(out: str | Path | AssignmentFolder) -> AssignmentFolder:
 
 @file_errors()
 def open_folder(out: str | Path | AssignmentFolder) -> OpenAssignment:
-    """The assignment in this folder. Raises DamagedFile where it takes `recover` first."""
+    """Open the assignment in this folder. Raises DamagedFile if it needs `recover` first."""
     return open_assignment(ready_folder(out))
 
 
@@ -95,7 +95,18 @@ def hold_unlisted(marker: Marker) -> int:
     return len(copies)
 
 
+def add_missing_files(folder: AssignmentFolder, spare: AssignmentFolder | None) -> None:
+    """Move in from a backup's copy the handed-in files and the courses that the folder lacks."""
+    if not spare:
+        return
+    for path in (*spare.stored_files(), *spare.courses.glob("*")):
+        if not (own := folder.root / path.relative_to(spare.root)).exists():
+            own.parent.mkdir(exist_ok=True)
+            move(path, own)
+
+
 def _nameless(path: Path) -> Copy:
+    """A stored file whose original name is lost, named after its receipt."""
     name = f"квитанция {receipt_of(path.stem)}{path.suffix}"
     return Copy(name, path.stem, f"submissions/{path.name}", path.stat().st_mtime)
 
@@ -113,16 +124,6 @@ def _recover_assignment(folder: AssignmentFolder, sources: Sequence[AssignmentFo
             return ["Выданные данные (assignment.json) восстановлены из копии."]
     mend = "Верните его из резервной копии: без него выданные бланки не проверить."
     raise InputError("файла нет, и автоматической копии тоже", mend, folder.assignment_file)
-
-
-def add_missing_files(folder: AssignmentFolder, spare: AssignmentFolder | None) -> None:
-    """Move in from a backup's copy the handed-in files and the courses that the folder lacks."""
-    if not spare:
-        return
-    for path in (*spare.stored_files(), *spare.courses.glob("*")):
-        if not (own := folder.root / path.relative_to(spare.root)).exists():
-            own.parent.mkdir(exist_ok=True)
-            move(path, own)
 
 
 def _recover_settings(folder: AssignmentFolder, sources: Sequence[AssignmentFolder]) -> list[str]:
@@ -149,7 +150,7 @@ def _is_record_sound(folder: AssignmentFolder) -> bool:
 
 
 def _recover_record(folder: AssignmentFolder, sources: Sequence[AssignmentFolder]) -> list[str]:
-    """The longest sound record takes the place of the folder's own."""
+    """Replace the folder's record by the longest undamaged copy, and return what to say of it."""
     lengths, assignment_id = {}, folder.read_assignment().id
     for source in (folder, *sources):
         with suppress(DamagedFile):
@@ -175,6 +176,7 @@ def _recover_record(folder: AssignmentFolder, sources: Sequence[AssignmentFolder
 
 
 def _set_aside(folder: AssignmentFolder, file: Path) -> None:
+    """Keep a copy of a file that is about to be replaced, in snapshots/replaced."""
     if file.is_file():
         (aside := folder.snapshots / "replaced").mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, free_path(aside, file.stem, suffix=file.suffix))

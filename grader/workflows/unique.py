@@ -15,22 +15,22 @@ from grader.records.model import Assignment, Student
 from grader.solving import solve
 
 _SPARE = 0.15
-"""A trial serves so many more students than there are, since the real draw may be less lucky."""
+"""A trial draws for this share of extra students, since the real draw may be less lucky."""
 
 
 @dataclass(frozen=True)
 class SharedData:
-    """Who would have the same data as another student, if all got the table's."""
+    """How many students would share their data, if all got it from the variant table."""
 
     students: int
     sharing: int
-    """Those who share the data of at least one problem with a groupmate."""
+    """How many share the data of at least one problem with a groupmate."""
     sharing_all: int
-    """Those of them who could collect every one of their problems from groupmates."""
+    """How many share the data of every one of their problems with groupmates."""
     across_groups: int
-    """Those who share data only with students of other groups."""
+    """How many share data only with students of other groups."""
     sentence: str
-    """All this in Russian. Empty if no newcomer shares anything."""
+    """These figures as a Russian sentence; empty if no new student shares any data."""
 
 
 @dataclass(frozen=True)
@@ -41,19 +41,20 @@ class Crowding:
     room: int
     """About how many students of one group can get different main answers."""
     students: int
-    """How many of that group have the problem."""
+    """How many students of that group have the problem."""
     sentence: str
 
 
 @dataclass
 class _GroupDraw:
-    """One problem in one group: its draws depend on one another, and on no others."""
+    """The drawing of one problem's numbers for one group, within which the answers must differ."""
 
     problem: Problem
     tolerance: float
     issued: list[Data] = field(default_factory=list)
+    """The data of the group's students who have the problem already."""
     wanted: dict[int, tuple[str, Data]] = field(default_factory=dict)
-    """By serial: the seed and the table's row."""
+    """The random seed and the table's row of each new student, by serial."""
 
     def issued_answers(self) -> list[dict[str, Value]]:
         return [solve(self.problem, self.problem.completed(data)).answers for data in self.issued]
@@ -62,7 +63,7 @@ class _GroupDraw:
 def shared_data(
     assignment: Assignment, courses: Mapping[str, Course], added: Sequence[Student]
 ) -> SharedData:
-    """Counts the assignment's students and the `added` ones, as `enrol` gives them.
+    """Count the shared data among the assignment's students and the `added` ones.
 
     The expelled are left out, and so is data that each student measures on a rig.
     """
@@ -83,7 +84,7 @@ def shared_data(
 def data_notices(
     assignment: Assignment, courses: Mapping[str, Course], added: Sequence[Student]
 ) -> list[str]:
-    """What to say of shared data before the `added` students get the table's."""
+    """The warning about shared data, if any, before the `added` students get the table's rows."""
     sentence = "" if assignment.options.unique else shared_data(assignment, courses, added).sentence
     advice = "" if assignment.students else " Свои числа каждому даёт --unique."
     return [sentence + advice] if sentence else []
@@ -166,7 +167,7 @@ def _group_draws(
     added: Iterable[Student],
     tolerance: float,
 ) -> list[_GroupDraw]:
-    """Those in which someone is to get new numbers."""
+    """A draw for each problem and group in which some added student is to get new numbers."""
     lots: dict[tuple[str, str], _GroupDraw] = {}
     for student in (*assignment.students, *added):
         for task in student.tasks:
@@ -183,6 +184,7 @@ def _group_draws(
 
 
 def _draw_for_group(lot: _GroupDraw) -> list[tuple[Data, bool]]:
+    """Each new student's data, and whether its main answers differ from all their groupmates'."""
     # Imported here, since `generate` mostly has no need of the whole audit.
     from grader.audit.own_data import own_data
 
@@ -195,7 +197,7 @@ def _draw_for_group(lot: _GroupDraw) -> list[tuple[Data, bool]]:
 
 
 def _sharing_sentence(shared: SharedData, sizes: set[int]) -> str:
-    """`sizes` are the numbers of problems that the students have."""
+    """The figures as a Russian sentence. `sizes` are the numbers of problems that students have."""
     return f"По таблице вариантов {'; '.join(_sharing_clauses(shared, sizes))}."
 
 
@@ -234,5 +236,5 @@ def _named(problem: Problem) -> str:
 
 
 def _students(number: int) -> str:
-    """In the genitive: «у 21 студента», «из 30 студентов»."""
+    """A number of students in the genitive: «у 21 студента», «из 30 студентов»."""
     return count(number, "студента", "студентов", "студентов")

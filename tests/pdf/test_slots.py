@@ -32,7 +32,7 @@ from tests.support.pdfs import needs_poppler, page_texts, poppler
 
 def line():
     formula = typeset(r"\left(\frac{v_1^2}{2 g}\right) < \sqrt{0{,}62}", size=10.5)
-    return Varying((Symbol("h_{вх}"), " = ", formula, " = ", bold(prose("3 $м^2$"))), 40)
+    return Varying((Symbol("h_{вх}"), " = ", formula, " = ", bold("3 м²")), 40)
 
 
 def chart():

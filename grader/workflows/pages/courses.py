@@ -53,14 +53,14 @@ def has_diagrams(course: Course) -> bool:
 
 
 def own_rule(course: Course) -> str:
-    """How the course's tables pick a student's data, if they leave no choice; else empty."""
+    """A phrase on how the course's tables pick a student's data; empty if they do not say."""
     if not course.space or VARIANT in course.space.selectors:
         return ""
     return ", ".join(f"по {selector.wording}" for selector in course.space.selectors)
 
 
 def own_courses(home: Path) -> list[Course]:
-    """Those that were uploaded, the latest first. One that no longer loads is left out."""
+    """The uploaded courses, the latest first. A course that no longer loads is left out."""
     courses = []
     for file in sorted(home.glob("courses/*/course.toml"), key=lambda f: -f.stat().st_mtime):
         with suppress(InputError):
@@ -83,7 +83,7 @@ def add_course(upload: Upload, folder: Path) -> ImportedCourse:
 
 @file_errors()
 def remove_course(home: Path, name: str) -> None:
-    """Assignments that were issued from it keep their own copies."""
+    """Delete an uploaded course. Assignments that were issued from it keep their own copies."""
     for course in own_courses(home):
         if course.name == name:
             shutil.rmtree(course.folder.root)

@@ -44,7 +44,10 @@ ORDERS = {
 
 
 class Listing(NamedTuple):
-    """What is asked for. The defaults give everyone, in the order of the roster."""
+    """The group, filter, search and order of a list of students.
+
+    By default it is the whole roster.
+    """
 
     group: str = ""
     show: str = ""
@@ -83,25 +86,15 @@ class Listing(NamedTuple):
         return sorted(results, key=lambda each: each.paper.student.expelled)
 
 
-def _folded(text: str) -> str:
-    return text.casefold().replace("ё", "е")
-
-
-def _score(result: StudentResult) -> float:
-    return result.final_score or 0
-
-
-def _received(result: StudentResult) -> float:
-    return result.attempts[-1].received if result.attempts else 0
-
-
 class ReviewedStep(NamedTuple):
+    """One answer as the instructor reviews it."""
+
     mark: StepMark
     deviation: str
-    """From the key, as `+3,2 %`; empty where there is no number to compare."""
+    """How far the answer is from the key, as `+3,2 %`; empty if there is no number to compare."""
     tolerance: str
     formula: Markup
-    """With the student's own numbers in it."""
+    """The step's formula with the student's own numbers put in."""
     doubt: str
 
 
@@ -122,8 +115,20 @@ def reviewed_steps(marks: ProblemMarks, settings: Settings) -> list[ReviewedStep
     return rows
 
 
+def _folded(text: str) -> str:
+    return text.casefold().replace("ё", "е")
+
+
+def _score(result: StudentResult) -> float:
+    return result.final_score or 0
+
+
+def _received(result: StudentResult) -> float:
+    return result.attempts[-1].received if result.attempts else 0
+
+
 def _deviation(step: Step, answer: Value, key: Value) -> str:
-    """In the step's own unit where its tolerance is: for a level, and for a key of zero."""
+    """How far an answer is from the key: in percent, or in its unit for a level or a zero."""
     if step.kind.is_exact or not has_value(key):
         return ""
     distance, size = step.kind.distance(answer, key), step.kind.size(key)

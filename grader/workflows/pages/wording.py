@@ -1,4 +1,4 @@
-"""What the pages' templates write with: filters for numbers and dates, and statements."""
+"""What the pages' templates use: filters for numbers and dates, names, and problems' statements."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -56,11 +56,12 @@ NAMES = {
     "MAX_UNPACKED_BYTES": MAX_UNPACKED_BYTES,
 }
 
-
 _MOST_PREPARED = 300
 
 
 class TaskText(NamedTuple):
+    """A problem as the student's page states it."""
+
     told: Statement
     notes: tuple[Markup, ...]
     """The rules, the printed formulas and the handbook tables."""
