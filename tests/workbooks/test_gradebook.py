@@ -43,7 +43,7 @@ def test_the_summary():
         ("Котов Лев", "не сдано", None, None, None, None, 0),
         ("Юдин Ян", "сдано", 100, 1, 55.5, "на доработку", 1),
     ]
-    assert values_of(BOOK["Сводка"], "Не прочитано", "Замечания")[1] == ("scheme1.zeta", FLAG)
+    assert values_of(BOOK["Сводка"], "Не прочитано", "Замечания")[1] == ("Σζ", FLAG)
     assert values_of(BOOK["Сводка"], "Балл преподавателя", "Комментарий")[3] == (55.5, "Ну")
     assert (BOOK["Сводка"].freeze_panes, BOOK["Сводка"].auto_filter.ref) == ("D5", "A4:S8")
 
