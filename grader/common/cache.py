@@ -1,4 +1,9 @@
-"""Results of slow, pure work, kept on this computer between runs."""
+"""Results of slow, pure work, kept on this computer between runs.
+
+An entry that is lost, damaged or locked is simply a miss. Each release, and each set of installed
+libraries, has entries of its own. Keys are stored as hashes, but values are stored as they are, so
+a value must hold no student's name.
+"""
 
 import os
 import pickle
@@ -15,13 +20,7 @@ from platformdirs import user_cache_path
 
 from grader.common.resources import FONTS, TEMPLATES
 
-# Results of slow, pure work, kept on this computer between runs.
-#
-# It is only a cache: an entry that is lost, damaged or locked is a miss. Each release, and each set
-# of installed libraries, has entries of its own. Keys are stored as hashes, but values as they are,
-# so a value must hold no student's name.
-
-Value = TypeVar("Value")
+Result = TypeVar("Result")
 
 MAX_BYTES = 100 * 2**20
 _LOCK_WAIT_SECONDS = 2
@@ -33,13 +32,13 @@ _SET_UP = """
 
 
 def cache_file() -> Path:
-    """Where the entries are: in the folder that RGR_CACHE names, or else in the user's cache."""
+    """The SQLite file, in the folder that RGR_CACHE names or else in the user's cache folder."""
     folder = os.environ.get("RGR_CACHE") or user_cache_path("rgr-grader", appauthor=False)
     return Path(folder, "cache.sqlite")
 
 
 def recall(kind: str, keys: Iterable[str]) -> dict[str, Any]:
-    """The values that are known, by key. A key must spell out all that its value depends on."""
+    """The stored values of these keys. A key must spell out all that its value depends on."""
     found = {}
     with suppress(OSError, sqlite3.Error), _database() as database:
         for key in keys:
@@ -51,7 +50,7 @@ def recall(kind: str, keys: Iterable[str]) -> dict[str, Any]:
 
 
 def remember(kind: str, values: Mapping[str, object]) -> None:
-    """Keep `values`, which must pickle, for `recall`. The oldest entries make room."""
+    """Store the values by key, for `recall`. They must pickle. The oldest entries make room."""
     if not values:
         return
     named = ((_name(kind, key), value) for key, value in values.items())
@@ -64,9 +63,9 @@ def remember(kind: str, values: Mapping[str, object]) -> None:
                 break
 
 
-def cached(kind: str, key: str, work: Callable[[], Value]) -> Value:
-    """The known value, or else that of `work`, which is then kept."""
-    known: dict[str, Value] = recall(kind, [key])
+def cached(kind: str, key: str, work: Callable[[], Result]) -> Result:
+    """The value stored under this key, or else the result of `work`, which is then stored."""
+    known: dict[str, Result] = recall(kind, [key])
     if not known:
         remember(kind, known := {key: work()})
     return known[key]
@@ -74,7 +73,7 @@ def cached(kind: str, key: str, work: Callable[[], Value]) -> Value:
 
 @contextmanager
 def _database() -> Iterator[sqlite3.Connection]:
-    """One transaction. A connection never outlasts a call, so threads and forks share none."""
+    """A connection for one transaction, so that threads and forks never share one."""
     file = cache_file()
     file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
@@ -100,10 +99,12 @@ def _used_bytes(database: sqlite3.Connection) -> int:
 
 
 def _name(kind: str, key: str) -> bytes:
+    """The hash under which an entry is stored."""
     return sha256(_versions() + f"{kind}\0{key}".encode(errors="surrogatepass")).digest()
 
 
 def _sealed(name: bytes, content: bytes) -> bytes:
+    """The content with a checksum in front of it, by which damage is noticed."""
     return sha256(name + content).digest() + content
 
 

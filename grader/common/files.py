@@ -1,4 +1,4 @@
-"""Files written so that a kill or a full disk leaves the old one whole, under names for Windows."""
+"""File operations that a kill or a full disk cannot leave half done, and names safe on Windows."""
 
 import errno
 import os
@@ -27,18 +27,22 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
 
 class Busy(InputError):
-    """Another run holds the lock."""
+    """The error raised when another run of the program keeps a folder locked for too long."""
 
 
 def portable_name(text: str, most_bytes: int = 200, filler: str = "_") -> str:
-    """A single file name that is valid everywhere, and neither hidden nor taken for a lock file."""
+    """The text as a file name that is valid on every system, and is not a hidden or a lock file's.
+
+    >>> portable_name("ТГВ(б)-2/1"), portable_name("con")
+    ('ТГВ(б)-2_1', '_con')
+    """
     name = _FORBIDDEN.sub(filler, text).encode()[:most_bytes].decode(errors="ignore")
     name = name.lstrip(". ~").rstrip(". ")
     return filler + name if not name or _DEVICE.match(name) else name
 
 
 def move(source: Path, target: Path) -> None:
-    """Rename, over any file that is there. An antivirus may hold either, so it tries a while."""
+    """Rename a file, replacing the target. An antivirus may hold either, so this retries."""
     for pause in _RETRY_SECONDS:
         with suppress(PermissionError):
             source.replace(target)
@@ -48,7 +52,7 @@ def move(source: Path, target: Path) -> None:
 
 
 def file_version(file: Path) -> tuple[int, int, int] | None:
-    """What changes whenever the file does; None where there is no file."""
+    """The file's time, size and inode, which change when it does; None if it is missing."""
     try:
         state = file.stat()
     except FileNotFoundError:
@@ -65,7 +69,7 @@ def free_path(folder: Path, name: str, reserved: Container[str] = (), suffix: st
 
 @contextmanager
 def locked(lock_file: Path, wait: float = _WAIT_SECONDS) -> Iterator[None]:
-    """Waits its turn among processes and threads, for up to `wait` seconds."""
+    """Hold the lock file, after waiting up to `wait` seconds for other processes and threads."""
     lock = FileLock(lock_file, wait)
     try:
         lock.acquire(poll_interval=0.005)
@@ -79,7 +83,10 @@ def locked(lock_file: Path, wait: float = _WAIT_SECONDS) -> Iterator[None]:
 
 
 def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
-    """`durable` also waits for the disk, against a power cut."""
+    """Write a file so that a reader finds either all of the old content or all of the new.
+
+    With `durable`, also wait until the disk has it, in case of a power cut.
+    """
     draft = path.with_name(f"{SCRATCH_PREFIX}{secrets.token_hex(6)}")
     try:
         with draft.open("wb") as file:
@@ -96,7 +103,7 @@ def write_whole(path: Path, content: bytes, durable: bool = True) -> None:
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """A scratch folder on the same disk, from which finished files are moved into place."""
+    """A scratch folder inside `folder`, from which finished files can be moved into place."""
     stage = folder / f"{SCRATCH_PREFIX}{secrets.token_hex(6)}"
     stage.mkdir()
     try:
@@ -106,6 +113,7 @@ def staging(folder: Path) -> Iterator[Path]:
 
 
 def move_in(stage: Path, folder: Path) -> None:
+    """Move every file of the scratch folder `stage` to the same relative path in `folder`."""
     for parent, _, names in os.walk(stage):
         target = folder / Path(parent).relative_to(stage)
         target.mkdir(exist_ok=True)
@@ -115,7 +123,7 @@ def move_in(stage: Path, folder: Path) -> None:
 
 @contextmanager
 def made_folder(folder: Path) -> Iterator[None]:
-    """Create the folder; if the work fails before it is of any use, take away what was created."""
+    """Create the folder, and remove it again if the block fails while it has no visible file."""
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -132,6 +140,7 @@ def made_folder(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def file_errors() -> Iterator[None]:
+    """Turn an error of the file system into an InputError with a Russian message."""
     try:
         yield
     except OSError as error:

@@ -16,16 +16,18 @@ Face = Literal["regular", "italic", "bold"]
 FACES: tuple[Face, ...] = ("regular", "italic", "bold")
 
 EM = 1000
-"""Units to the font size, in the fonts and in typeset formulas."""
+"""How many units make up the font size, both in the fonts and in typeset formulas."""
 
 
 class Glyph(NamedTuple):
+    """A character's index in its font, and its width in the units of `EM`."""
+
     number: int
     width: int
 
 
 def font_file(face: Face) -> Path:
-    """The face's TrueType file."""
+    """The TrueType file of this face of the bundled font."""
     return FONTS / f"RGRSerif-{face.title()}.ttf"
 
 

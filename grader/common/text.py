@@ -8,6 +8,10 @@ from contextlib import suppress
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
+NO_BREAK_SPACE = "\u00a0"
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+FROM_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+
 INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 
 NOTEPAD_ENCODINGS = (
@@ -45,20 +49,19 @@ def decoded(content: bytes, encodings: Sequence[str] = NOTEPAD_ENCODINGS) -> str
 
 
 def clean_text(text: str) -> str:
-    """Composed letters, single plain spaces, nothing invisible."""
+    """The text with its letters composed (NFC), its spaces single and nothing invisible in it."""
     if not text.isprintable():
         text = _UNPRINTABLE.sub("", INVISIBLE.sub("", text))
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def label_key(text: str) -> str:
-    """A header without case, «ё», spaces and punctuation: `Ф. И. О.` gives `фио`."""
+    """A header or a name reduced for comparing: no case, «ё», spaces or punctuation.
+
+    >>> label_key("Ф. И. О.")
+    'фио'
+    """
     return "".join(filter(str.isalnum, clean_text(text).casefold().replace("ё", "е")))
-
-
-NO_BREAK_SPACE = "\u00a0"
-SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-FROM_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
 def round_to_digits(value: float, digits: int) -> float:
@@ -72,7 +75,7 @@ def round_to_digits(value: float, digits: int) -> float:
 
 @lru_cache(maxsize=4096)
 def split_number(value: float, digits: int = 12) -> tuple[str, int]:
-    """A mantissa with a decimal comma, and a power of ten (0 where none is needed)."""
+    """The number's mantissa, written with a decimal comma, and its power of ten or else 0."""
     if not math.isfinite(value):
         return "—", 0
     number = Decimal(repr(round_to_digits(value, digits) + 0.0)).normalize()
@@ -83,18 +86,26 @@ def split_number(value: float, digits: int = 12) -> tuple[str, int]:
 
 
 def format_number(value: float, digits: int = 12) -> str:
-    """`0,0277`, `22 420`, `6,1·10⁻⁵`. The default keeps every digit of a given."""
+    """The number as Russian texts write it. The default `digits` keep all of a given's digits.
+
+    >>> format_number(0.027712, 3), format_number(6.1e-5)
+    ('0,0277', '6,1·10⁻⁵')
+    """
     mantissa, power = split_number(value, digits)
     return f"{mantissa}·10{str(power).translate(SUPERSCRIPTS)}" if power else mantissa
 
 
 def count(number: int, one: str, few: str, many: str) -> str:
-    """`1 файл`, `2 файла`, `5 файлов`."""
+    """The number with the form of the Russian noun that it takes.
+
+    >>> count(22, "файл", "файла", "файлов")
+    '22 файла'
+    """
     if 11 <= number % 100 <= 14:
         return f"{number} {many}"
     return f"{number} { {1: one, 2: few, 3: few, 4: few}.get(number % 10, many) }"
 
 
 def uncapitalised(text: str) -> str:
-    """For the middle of a sentence; «КПД» stays as it is."""
+    """The text with a small first letter, unless it starts with an abbreviation such as «КПД»."""
     return text[:1].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

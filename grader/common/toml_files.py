@@ -10,13 +10,6 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from grader.common.text import decoded
 from grader.errors import InputError, suggest
 
-
-class Schema(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-
-
-SomeSchema = TypeVar("SomeSchema", bound=Schema)
-
 _EXPECTED = {
     "float": "нужно число с точкой, без кавычек: 0.62",
     "finite": "нужно обычное число",
@@ -37,7 +30,17 @@ _EXPECTED = {
 }
 
 
+class Schema(BaseModel):
+    """The base of every model of a TOML file. It is frozen, and refuses unknown fields."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+SomeSchema = TypeVar("SomeSchema", bound=Schema)
+
+
 def parse_toml(content: bytes, file: str) -> dict[str, Any]:
+    """The file's content as a dict. A syntax error becomes an InputError that names the line."""
     try:
         return tomllib.loads(decoded(content))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -54,6 +57,7 @@ def parse_toml(content: bytes, file: str) -> dict[str, Any]:
 
 
 def validate(schema: type[SomeSchema], data: object, file: str, place: str = "") -> SomeSchema:
+    """The data as an instance of `schema`. Its first fault becomes an InputError in Russian."""
     try:
         return schema.model_validate(data)
     except ValidationError as failure:
@@ -67,6 +71,7 @@ def validate(schema: type[SomeSchema], data: object, file: str, place: str = "")
 
 
 def _explain(error: Mapping[str, Any], field: str, schema: type[Schema]) -> tuple[str, str]:
+    """The fault and the mend, in Russian, for one of pydantic's errors."""
     kind = error["type"]
     if kind == "extra_forbidden":
         return f"нет такого поля: «{field}»", suggest(error["loc"][-1], _field_names(schema))
@@ -81,6 +86,7 @@ def _explain(error: Mapping[str, Any], field: str, schema: type[Schema]) -> tupl
 
 
 def _field_names(annotation: Any) -> list[str]:
+    """The names of all fields of a schema and of the schemas inside it, to suggest one."""
     if isinstance(annotation, type) and issubclass(annotation, Schema):
         fields = annotation.model_fields
         own = [field.alias or name for name, field in fields.items()]

@@ -1,53 +1,66 @@
-"""The instructor's workbooks. XlsxWriter writes them, since it saves a formula with its value."""
+"""Laid-out sheets written as an .xlsx file by XlsxWriter, which saves a formula with its value."""
 
 import io
 import math
 import re
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import cache
 from itertools import count
 from typing import Any
 
 from grader.common.text import clean_text
 from grader.workbooks.sheet import (
-    AUTHOR,
-    MARGINS,
-    NO_DATE,
+    CellFormula,
     Chart,
-    Column,
-    Formula,
     Rich,
-    Sheet,
-    Styled,
+    SheetColumn,
+    SheetLayout,
+    StyledCell,
     storable,
 )
-from grader.workbooks.styles import FONT_NAME, GREY, PLAIN, Style
+from grader.workbooks.styles import FONT_NAME, GREY, PLAIN, CellStyle
 
 _LONGEST_NAME, _LONGEST_LIST = 31, 255
 _NOT_IN_NAME = re.compile("[][:*?/\\\\'\U00010000-\U0010ffff]")
 _MOST_ROWS_IN_MEMORY = 50_000
 _A4 = 9
-_UNSEEN = Style(number_format=";;;")
+_MARGINS = (0.6, 0.4, 0.6, 0.6)
+"""Left, right, top and bottom, in inches."""
+_PROPERTIES = {"author": "rgr-grader", "created": datetime(2000, 1, 1)}
+"""The date is fixed, so that the same input gives the same bytes."""
+_UNSEEN = CellStyle(number_format=";;;")
 
 Formats = Callable[..., Any]
-"""XlsxWriter's format for a style, with any further properties."""
+"""A function that gives XlsxWriter's format for a style and any further properties."""
 
 
 class Book:
-    def __init__(self) -> None:
-        self._sheets: list[Sheet] = []
+    """A workbook that is being put together.
 
-    def sheet(self, name: str, columns: Sequence[Column], landscape: bool = False) -> Sheet:
-        """A new last sheet. Any text will do for the name: it is made valid and distinct."""
-        self._sheets.append(Sheet(self._free_name(name), columns, landscape))
+    >>> book = Book()
+    >>> sheet = book.sheet("Группа ГС-21/2", [SheetColumn("Студент", 30), SheetColumn("Балл", 8)])
+    >>> sheet.table([("Ёлкина Майя", 95)])
+    >>> sheet.name, book.to_bytes()[:2]
+    ('Группа ГС-21-2', b'PK')
+    """
+
+    def __init__(self) -> None:
+        self._sheets: list[SheetLayout] = []
+
+    def sheet(
+        self, name: str, columns: Sequence[SheetColumn], landscape: bool = False
+    ) -> SheetLayout:
+        """Add a sheet at the end. Any text will do as its name: it is made valid and distinct."""
+        self._sheets.append(SheetLayout(self._free_name(name), columns, landscape))
         return self._sheets[-1]
 
-    def drop_down(self, sheet: Sheet, cell: str, words: Sequence[str]) -> None:
+    def drop_down(self, sheet: SheetLayout, cell: str, words: Sequence[str]) -> None:
         """Let this cell of the sheet take only one of these words."""
         source = '"{}"'.format(",".join(words).replace('"', '""'))
         if len(source) > _LONGEST_LIST or any("," in word for word in words):
             # Such a list has to stand in cells, so it gets a hidden sheet.
-            listed = self.sheet("Список", [Column("", 20, PLAIN)])
+            listed = self.sheet("Список", [SheetColumn("", 20, PLAIN)])
             listed.is_hidden = True
             for word in words:
                 listed.add(word)
@@ -56,13 +69,13 @@ class Book:
         sheet.validations.append((cell, rule))
 
     def to_bytes(self) -> bytes:
-        """The .xlsx file."""
+        """The .xlsx file. Hidden sheets come last in it."""
         from xlsxwriter import Workbook
 
         is_big = sum(len(sheet.rows) for sheet in self._sheets) > _MOST_ROWS_IN_MEMORY
         buffer = io.BytesIO()
         with Workbook(buffer, {"constant_memory" if is_big else "in_memory": True}) as workbook:
-            workbook.set_properties({"author": AUTHOR, "created": NO_DATE})
+            workbook.set_properties(_PROPERTIES)
             formats = cache(lambda style, **more: workbook.add_format(_properties(style) | more))
             for sheet in sorted(self._sheets, key=lambda each: each.is_hidden):
                 worksheet = workbook.add_worksheet(sheet.name)
@@ -87,14 +100,14 @@ class Book:
         return next(name for name in names if name.casefold() not in taken)
 
 
-def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
+def _write_rows(worksheet: Any, sheet: SheetLayout, formats: Formats) -> None:
     for row, (values, styles, height) in enumerate(sheet.rows):
         if height:
             worksheet.set_row(row, height)
         if row in sheet.merged_from:
             worksheet.merge_range(row, sheet.merged_from[row], row, len(sheet.columns) - 1, None)
         for column, (value, style) in enumerate(zip(values, styles, strict=False)):
-            if isinstance(value, Styled):
+            if isinstance(value, StyledCell):
                 value, style = value
             look = formats(style)
             if isinstance(value, str) and value.startswith("<r>"):
@@ -104,7 +117,7 @@ def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
                 worksheet.write_string(row, column, storable(value), look)
             elif isinstance(value, int | float) and math.isfinite(value):
                 worksheet.write_number(row, column, value, look)
-            elif isinstance(value, Formula):
+            elif isinstance(value, CellFormula):
                 saved = storable(value.saved) if isinstance(value.saved, str) else value.saved
                 worksheet.write_formula(row, column, storable(value.text), look, saved)
             elif isinstance(value, Rich):
@@ -114,7 +127,7 @@ def _write_rows(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
 
 
 def _write_rich(
-    worksheet: Any, row: int, column: int, rich: Rich, style: Style, formats: Formats
+    worksheet: Any, row: int, column: int, rich: Rich, style: CellStyle, formats: Formats
 ) -> None:
     script = {"base": 0, "sup": 1, "sub": 2}
     pieces = [
@@ -131,14 +144,15 @@ def _write_rich(
         worksheet.write_string(row, column, pieces[0][1], pieces[0][0])
 
 
-def _set_up(worksheet: Any, sheet: Sheet) -> None:
+def _set_up(worksheet: Any, sheet: SheetLayout) -> None:
+    """Apply all that is not a cell: widths, printing, frozen panes, filters and checks."""
     last_row, last_column = len(sheet.rows) - 1, len(sheet.columns) - 1
     for index, column in enumerate(sheet.columns):
         worksheet.set_column_pixels(index, index, round(column.width * 7))
     worksheet.hide_gridlines(2)
     worksheet.set_paper(_A4)
     worksheet.fit_to_pages(1, 0)
-    worksheet.set_margins(*MARGINS)
+    worksheet.set_margins(*_MARGINS)
     worksheet.set_landscape() if sheet.landscape else worksheet.center_horizontally()
     worksheet.set_h_pagebreaks(sheet.page_breaks)
     # Or Excel would mark each record-book number as a mistake, and offer to drop its zero.
@@ -161,6 +175,7 @@ def _set_up(worksheet: Any, sheet: Sheet) -> None:
 
 
 def _drawn(workbook: Any, chart: Chart) -> Any:
+    """The chart as XlsxWriter's object."""
     drawn = workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     for series in chart.series:
         drawn.add_series(series)
@@ -173,7 +188,7 @@ def _drawn(workbook: Any, chart: Chart) -> Any:
     return drawn
 
 
-def _properties(style: Style) -> dict[str, object]:
+def _properties(style: CellStyle) -> dict[str, object]:
     fill = {"bg_color": f"#{style.fill}"} if style.fill else {}
     border = {"border": 1, "border_color": f"#{style.border}"} if style.border else {}
     return {

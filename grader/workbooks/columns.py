@@ -1,4 +1,4 @@
-"""Students, givens and steps as the cells of the instructor's sheets."""
+"""Students, quantities and their values as the cells of a sheet."""
 
 from functools import lru_cache
 
@@ -11,44 +11,45 @@ from grader.quantities.units import Unit
 from grader.records.events import Defence
 from grader.records.model import Paper
 from grader.workbooks import styles
-from grader.workbooks.sheet import Column, Rich, prose, symbol
+from grader.workbooks.sheet import Rich, SheetColumn, prose, symbol
+
+_KEY_DIGITS = 5
 
 STUDENT_COLUMNS = (
-    Column(GROUP, 11, styles.TEXT),
-    Column(NAME, 34, styles.TEXT._replace(shrink=True)),
-    Column(RECORD_BOOK, 11, styles.CENTRED_TEXT),
-    Column(VARIANT, 9, styles.CENTRED_TEXT),
+    SheetColumn(GROUP, 11, styles.TEXT),
+    SheetColumn(NAME, 34, styles.TEXT._replace(shrink=True)),
+    SheetColumn(RECORD_BOOK, 11, styles.CENTRED_TEXT),
+    SheetColumn(VARIANT, 9, styles.CENTRED_TEXT),
 )
 
 
 def student_cells(paper: Paper) -> tuple[str, str, str, str]:
+    """The student's cells under `STUDENT_COLUMNS`."""
     student = paper.student
     return student.group, student.name, student.printed_record_book, student.variant
 
 
 def defence_text(defence: Defence | None) -> str:
-    """«защищена 15.05.2027»; empty before any defence."""
+    """The defence's outcome and day, as «защищена 15.05.2027»; empty before any defence."""
     if not defence:
         return ""
     return f"{'защищена' if defence.passed else 'не защищена'} {defence.day:%d.%m.%Y}"
 
 
-_KEY_DIGITS = 5
-
-
 @lru_cache(maxsize=4096)
 def described(quantity: Quantity, note: str = "") -> tuple[Rich | str, Rich | str]:
-    """Its name and its symbol."""
+    """The cells with a quantity's name, which has `note` below it, and with its symbol."""
     is_word = isinstance(quantity, Given) and quantity.is_text
     return prose(quantity.name, note), "" if is_word else symbol(quantity.symbol)
 
 
 def unit_text(quantity: Quantity) -> str:
+    """The quantity's unit, or a dash if it has none."""
     return quantity.unit.text or "—"
 
 
 def given_value(given: Given, value: Value) -> float | str:
-    """In its own unit, with every digit."""
+    """The cell with a given's value, in the given's own unit and with every digit."""
     return given.format(value) if isinstance(value, str) else given.kind.cell(value)
 
 
@@ -58,5 +59,5 @@ def in_unit(unit: Unit, si_value: float, digits: int = _KEY_DIGITS) -> float:
 
 
 def rounded(quantity: Quantity, si_value: Value, digits: int = _KEY_DIGITS) -> float | str:
-    """In its own unit, and short enough to read."""
+    """The cell with a quantity's value, in its own unit and short enough to read."""
     return quantity.kind.cell(si_value, digits)

@@ -18,7 +18,15 @@ from grader.records.model import Paper
 from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankPoint, blank_diagrams
 from grader.workbooks import styles
 from grader.workbooks.book import Book
-from grader.workbooks.sheet import Chart, Column, Formula, Sheet, Styled, Value, prose
+from grader.workbooks.sheet import (
+    CellFormula,
+    CellValue,
+    Chart,
+    SheetColumn,
+    SheetLayout,
+    StyledCell,
+    prose,
+)
 
 _WIDTH, _LEAST_HEIGHT, _MOST_HEIGHT = 425, 260, 380
 """A chart's size, in points."""
@@ -28,7 +36,7 @@ _BACKDROP_COLOUR, _GRID_COLOUR = "#A6A6A6", "#DCDCDC"
 _BARS_TO_ZERO = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0}
 _ROW_HEIGHT = 21
 _PAGE_HEIGHT = 1150
-"""In points, once the table and its chart are shrunk to the width of A4."""
+"""The rows, in points, that fit on a page once the sheet is shrunk to the width of A4."""
 _GIVEN_DIGITS = 6
 _NOTE = styles.PLAIN._replace(size=10, wrap=True)
 _DIAGRAM = styles.SECTION._replace(size=10, wrap=True)
@@ -40,9 +48,10 @@ _LINKED = styles.CENTRED._replace(number_format="General;-General;")
 def add_diagram_sheet(
     book: Book, paper: Paper, typed: Mapping[str, str], answer_cells: Mapping[str, str]
 ) -> None:
-    """Adds nothing if the paper has no diagram.
+    """Add the sheet with the paper's diagrams, if it has any.
 
-    `typed` texts go in by code. `answer_cells` are the addresses on «Ответы», for measurements.
+    `typed` holds texts to put in, by code. `answer_cells` holds the addresses on «Ответы», by
+    code, so that a point can show the student's measurement from there.
     """
     blanks = [
         (number, solution.problem, blank)
@@ -64,11 +73,11 @@ def add_diagram_sheet(
     sheet.warn_of_dates(table.inputs)
 
 
-def _new_sheet(book: Book, blanks: list[BlankDiagram]) -> Sheet:
+def _new_sheet(book: Book, blanks: list[BlankDiagram]) -> SheetLayout:
     longest = max(len(line.code) for blank in blanks for line in blank.lines)
     widths = (0.7 * longest + 3, 27, 10.5, 9, 12, 8)
     looks = (styles.CODE, styles.PROSE, styles.CENTRED, styles.UNIT, styles.CENTRED, styles.UNIT)
-    columns = list(map(Column, layout.POINT_HEADERS, widths, looks))
+    columns = list(map(SheetColumn, layout.POINT_HEADERS, widths, looks))
     sheet = book.sheet(layout.DIAGRAMS_SHEET, columns)
     has_curves = any(each.line.curve for blank in blanks for each in blank.lines)
     sheet.line(layout.DIAGRAMS_SHEET, styles.TITLE)
@@ -86,7 +95,7 @@ def _new_sheet(book: Book, blanks: list[BlankDiagram]) -> Sheet:
 class _PointTable:
     """Fills the sheet with the diagrams' points, one row for each."""
 
-    sheet: Sheet
+    sheet: SheetLayout
     typed: Mapping[str, str]
     answer_cells: Mapping[str, str]
     inputs: list[str] = field(default_factory=list)
@@ -110,30 +119,31 @@ class _PointTable:
         sheet.gap(max(_LEAST_HEIGHT - height, 0) + 12)
         return rows, max(height, _LEAST_HEIGHT)
 
-    def _heading(self, text: str, style: styles.Style) -> None:
-        """The column of codes holds nothing else."""
-        self.sheet.line(prose_text(text), style, Styled(None, style))
+    def _heading(self, text: str, style: styles.CellStyle) -> None:
+        """Add a line of text. It leaves the first column empty, since that one holds only codes."""
+        self.sheet.line(prose_text(text), style, StyledCell(None, style))
 
     def _point(self, row: BlankPoint, x_unit: Unit, y_unit: Unit) -> None:
         x = self._cell(layout.ABSCISSA, row.code + ABSCISSA_FIELD, row.x, x_unit)
         y = self._cell(layout.ANSWER, row.code, row.y, y_unit)
         if address := self.answer_cells.get(row.measurement):
-            y = Styled(Formula(f"'{layout.ANSWERS_SHEET}'!{address}", ""), _LINKED)
+            y = StyledCell(CellFormula(f"'{layout.ANSWERS_SHEET}'!{address}", ""), _LINKED)
         cells = (row.code, prose(row.name), x, x_unit.text or "—", y, y_unit.text or "—")
         self.sheet.add(*cells, least_height=_ROW_HEIGHT)
 
-    def _cell(self, header: str, name: str, given: float | None, unit: Unit) -> Value:
+    def _cell(self, header: str, name: str, given: float | None, unit: Unit) -> CellValue:
+        """A point's coordinate: the given number, or else a cell for the student to type in."""
         if given is not None:
             return round_to_digits(unit.from_si(given), _GIVEN_DIGITS)
         self.inputs.append(f"{self.sheet.letters(header)}{self.sheet.next_row}")
         text = self.typed.get(name, "")
         # A chart draws numbers only.
         number = parse_number(text) if text else None
-        return Styled(text if number is None else number, styles.ANSWER)
+        return StyledCell(text if number is None else number, styles.ANSWER)
 
 
 def _chart(
-    sheet: Sheet, blank: BlankDiagram, top: int, rows: Sequence[range], height: float
+    sheet: SheetLayout, blank: BlankDiagram, top: int, rows: Sequence[range], height: float
 ) -> Chart:
     """The diagram's chart. `rows` has the table's rows of each line, counted from 0 like `top`."""
     is_upright = blank.diagram.spec.upright
@@ -175,7 +185,7 @@ def _chart(
 
 
 def _write_backdrop(
-    sheet: Sheet, blank: BlankDiagram, top: int
+    sheet: SheetLayout, blank: BlankDiagram, top: int
 ) -> Iterator[tuple[str, list[int], range]]:
     """Put the backdrop's points, such as a pipe's, into unseen cells: a chart draws cells only.
 

@@ -21,23 +21,27 @@ _TYPE_AGAIN = "Перенесите свои баллы, оценки и ком�
 
 
 class Edits(NamedTuple):
+    """The instructor's changes to one gradebook."""
+
     cells: dict[int, Cells]
-    """By serial, the instructor's own cells that changed."""
+    """The changed scores, grades and comments, by the student's serial."""
     seen: int
     """The id of the last event that the gradebook showed; 0 if it does not say."""
     has_own_sheets: bool = False
     """Whether the instructor has added a sheet."""
 
 
-class _Table(NamedTuple):
+class _SummaryTable(NamedTuple):
+    """A table of students with the instructor's yellow columns, as found on a sheet."""
+
     sheet: Sheet
     header_row: int
     columns: dict[str, list[int]]
-    """By header. A copied column gives several."""
+    """The positions of the columns with each header: several, if a column was copied."""
 
 
 class _Baseline:
-    """The students, and their own cells as the gradebook was written with them."""
+    """The students, and what their yellow cells held when the gradebook was written."""
 
     def __init__(self, rows: Rows, seen: int) -> None:
         self.seen = seen
@@ -53,7 +57,10 @@ class _Baseline:
             self._by_book[_identity_key(book)].add(int(serial))
 
     def whose(self, serial: Cell, name: Cell, book: Cell) -> int | None:
-        """The name and the record book decide. Where one was retyped, the serial must agree."""
+        """The serial of the student in a row with these cells; None if it is not certain.
+
+        The name and the record book decide. If one of them was retyped, the serial must agree.
+        """
         named = self._by_name.get(_identity_key(name))
         booked = self._by_book.get(_identity_key(book))
         found = named & booked if named and booked else named or booked or set()
@@ -63,7 +70,10 @@ class _Baseline:
 
 
 def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
-    """Raises InputError rather than lose a typed word or give it to the wrong student."""
+    """The yellow cells that were changed in this gradebook.
+
+    Raises InputError rather than lose a typed word or give it to the wrong student.
+    """
     try:
         sheets = read_sheets(content)
         baseline = _read_baseline(sheets, assignment_id)
@@ -94,17 +104,17 @@ def _read_baseline(sheets: list[Sheet], assignment_id: str) -> _Baseline:
     return _Baseline([row for row in rows[1:] if any(row)], int(seen) if seen.isdecimal() else 0)
 
 
-def _find_tables(sheets: list[Sheet]) -> list[_Table]:
-    """The summary under any name, and copies of it. Our other sheets are opened last, if at all."""
+def _find_tables(sheets: list[Sheet]) -> list[_SummaryTable]:
+    """The summary, even if renamed, and copies of it. Other known sheets are searched last."""
 
     def is_ours(sheet: Sheet) -> bool:
         return sheet.name.startswith(layout.OTHER_SHEETS)
 
     skipped = (layout.STEPS_SHEET, layout.BASELINE_SHEET)
     others = [sheet for sheet in sheets if sheet.name not in skipped]
-    # Once the big sheet is renamed, any unknown one may be it.
+    # If «Шаги» was renamed, any unknown sheet may be that huge one, so stop at the first table.
     is_big_known = any(sheet.name == layout.STEPS_SHEET for sheet in sheets)
-    tables: list[_Table] = []
+    tables: list[_SummaryTable] = []
     for sheet in sorted(
         others, key=lambda each: (each.name != layout.SUMMARY_SHEET, is_ours(each))
     ):
@@ -118,7 +128,7 @@ def _find_tables(sheets: list[Sheet]) -> list[_Table]:
     return tables
 
 
-def _find_table(sheet: Sheet) -> _Table | None:
+def _find_table(sheet: Sheet) -> _SummaryTable | None:
     own = set(layout.OWN_HEADERS.values())
     for index, row in enumerate(sheet.saved_rows):
         columns: dict[str, list[int]] = {}
@@ -131,12 +141,14 @@ def _find_table(sheet: Sheet) -> _Table | None:
         if lost := own - columns.keys():
             place = f"лист «{sheet.name}», строка {index + 1}"
             raise InputError(f"нет столбца «{lost.pop()}»", _TYPE_AGAIN, place=place)
-        return _Table(sheet, index, columns)
+        return _SummaryTable(sheet, index, columns)
     return None
 
 
-def _changes(table: _Table, baseline: _Baseline) -> Iterator[tuple[int, OverrideField, str, str]]:
-    """Each changed cell: whose it is, its field, its text and its place."""
+def _changes(
+    table: _SummaryTable, baseline: _Baseline
+) -> Iterator[tuple[int, OverrideField, str, str]]:
+    """Each changed yellow cell, as its student's serial, its field, its text and its place."""
     sheet, header_row, columns = table
     own = [(field, at) for field, header in layout.OWN_HEADERS.items() for at in columns[header]]
     rows = sheet.saved_rows
@@ -160,13 +172,13 @@ def _changes(table: _Table, baseline: _Baseline) -> Iterator[tuple[int, Override
 
 
 def _words(cell: Cell) -> str:
-    """As shown, with a comment's line breaks."""
+    """The cell's text as a spreadsheet shows it, with a comment's line breaks kept."""
     if isinstance(cell, str):
         return "\n".join(map(clean_text, cell.splitlines())).strip()
     return cell_text(cell)
 
 
 def _identity_key(cell: Cell) -> str:
-    """A spreadsheet may drop a record book's leading zeros."""
+    """A name or a record book reduced for comparing, without the zeros that Excel may drop."""
     text = cell_text(cell)
     return label_key(text).lstrip("0") or text

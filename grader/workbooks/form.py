@@ -13,7 +13,7 @@ from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.columns import described, given_value, unit_text
 from grader.workbooks.diagrams import add_diagram_sheet
-from grader.workbooks.sheet import Column, Sheet, Styled
+from grader.workbooks.sheet import SheetColumn, SheetLayout, StyledCell
 
 _ROW_HEIGHT = 24
 _LEVEL_PRECISION = 0.01
@@ -33,16 +33,17 @@ def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None
 
 
 def _new_sheet(
-    book: Book, name: str, paper: Paper, headers: tuple[str, ...], value: styles.Style
-) -> Sheet:
+    book: Book, name: str, paper: Paper, headers: tuple[str, ...], value: styles.CellStyle
+) -> SheetLayout:
     """An empty sheet with five columns, narrow enough for a phone."""
     longest_id = max((len(solution.problem.id) for solution in paper.solutions), default=0)
     widths = (max(12.5, 0.75 * longest_id + 7), 31, 11.5, 14, 9)
     looks = (styles.CODE, styles.PROSE, styles.CENTRED, value, styles.UNIT)
-    return book.sheet(name, list(map(Column, headers, widths, looks)))
+    return book.sheet(name, list(map(SheetColumn, headers, widths, looks)))
 
 
-def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
+def _introduce(sheet: SheetLayout, paper: Paper, settings: Settings) -> None:
+    """Add the title, the lines that identify the student and the form, and the instructions."""
     title = settings.title or paper.course.spec.title
     sheet.line(f"{title}: бланк ответов", styles.TITLE._replace(wrap=True))
     student = paper.student
@@ -58,7 +59,7 @@ def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
     faint = _IDENTITY._replace(size=9, colour=styles.GREY)
     looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
     for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
-        sheet.line(identity[label], style, Styled(label, _LABEL))
+        sheet.line(identity[label], style, StyledCell(label, _LABEL))
     sheet.gap()
     due = settings.deadline_text.rstrip(".")
     deadline = f" Срок сдачи: {due}." if due else ""
@@ -75,7 +76,7 @@ def _introduce(sheet: Sheet, paper: Paper, settings: Settings) -> None:
 def _add_answers(
     book: Book, paper: Paper, settings: Settings, typed: Mapping[str, str]
 ) -> dict[str, str]:
-    """Returns the address of each answer's cell, by code."""
+    """Add the sheet that the student fills in. Returns each answer's address, by its code."""
     sheet = _new_sheet(book, layout.ANSWERS_SHEET, paper, layout.ANSWER_HEADERS, styles.ANSWER)
     _introduce(sheet, paper, settings)
     sheet.header(styles.FORM_HEADER)
@@ -94,8 +95,8 @@ def _add_answers(
             answer = typed.get(code, "")
             look = styles.ANSWER if quantity.kind.is_real else styles.TEXT_ANSWER
             name, symbol = described(quantity, note)
-            title = Styled(name, styles.PROSE._replace(bold=quantity in problem.main_steps))
-            row = (code, title, symbol, Styled(answer, look), unit_text(quantity))
+            title = StyledCell(name, styles.PROSE._replace(bold=quantity in problem.main_steps))
+            row = (code, title, symbol, StyledCell(answer, look), unit_text(quantity))
             sheet.add(*row, least_height=_ROW_HEIGHT)
             if quantity.kind.choices:
                 book.drop_down(sheet, cell, quantity.kind.choices)
@@ -106,6 +107,7 @@ def _add_answers(
 
 
 def _add_givens(book: Book, paper: Paper) -> None:
+    """Add the protected sheet with the student's data, to which their formulas may refer."""
     sheet = _new_sheet(book, layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
     sheet.line("Исходные данные", styles.TITLE)
     sheet.line(
@@ -122,28 +124,30 @@ def _add_givens(book: Book, paper: Paper) -> None:
         for given in problem.givens.values():
             if given.id in solution.data and given not in paper.to_measure(problem):
                 value = given_value(given, solution.data[given.id])
-                cell = Styled(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
+                cell = StyledCell(value, styles.CENTRED._replace(wrap=isinstance(value, str)))
                 row = (problem.code(given), *described(given), cell, unit_text(given))
                 sheet.add(*row, least_height=18)
     sheet.is_protected = True
 
 
-def _heading(sheet: Sheet, number: int, problem: Problem) -> None:
-    """A row with no code. Its text runs on over the empty cells, or else wraps in its own."""
+def _heading(sheet: SheetLayout, number: int, problem: Problem) -> None:
+    """Add a problem's title. It runs on over the empty cells beside it, or wraps if too long."""
     text = f"Задача {number}. {prose_text(problem.spec.title)}"
     is_long = len(text) > sum(column.width for column in sheet.columns[1:])
-    band = Styled(None, styles.SECTION)
-    title = Styled(text, styles.SECTION._replace(size=10, wrap=is_long))
+    band = StyledCell(None, styles.SECTION)
+    title = StyledCell(text, styles.SECTION._replace(size=10, wrap=is_long))
     sheet.add(band, title, band, band, band, least_height=_ROW_HEIGHT)
 
 
 def _range_note(given: Given) -> str:
+    """The note that tells the range in which a measurement must lie."""
     assert given.measured
     low, high = given.measured
     return f"измерьте: от {format_number(given.unit.from_si(low))} до {given.unit.format(high)}"
 
 
 def _typing_note(step: Step) -> str:
+    """The note that tells how to type this answer, if it differs from the rest."""
     notes = [step.kind.how_to_type] if step.kind.how_to_type else []
     if step.level:
         notes.append(f"до {step.unit.format(_LEVEL_PRECISION)}")

@@ -12,21 +12,37 @@ from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.columns import STUDENT_COLUMNS, student_cells
 from grader.workbooks.registers import add_registers
-from grader.workbooks.sheet import Column, Styled, Value
+from grader.workbooks.sheet import CellValue, SheetColumn, StyledCell
 from grader.workbooks.steps import VERDICT_CELLS, add_steps
 from grader.workbooks.summary import add_summary, own_cells
 
 
-def add_tallies(book: Book, report: Report) -> None:
+def gradebook_bytes(report: Report) -> bytes:
+    """The gradebook as an .xlsx file."""
+    book = Book()
+    summary = add_summary(book, report)
+    add_steps(book, report)
+    _add_tallies(book, report)
+    _add_held(book, report)
+    _add_rejected(book, report)
+    _add_flags(book, report)
+    _add_attempts(book, report)
+    add_registers(book, report, summary)
+    _add_baseline(book, report)
+    return book.to_bytes()
+
+
+def _add_tallies(book: Book, report: Report) -> None:
+    """Add the sheet of the steps that the students fail most often."""
     columns = [
-        Column("Код", 16, styles.CODE),
-        Column("Задача", 34, styles.PROSE),
-        Column("Величина", 34, styles.PROSE),
-        Column("Не справились", 11.5, styles.SHARE._replace(bold=True)),
-        Column("Работ", 8, styles.CENTRED),
-        *(Column(name.capitalize(), 11, styles.CENTRED) for name in VERDICT_NAMES.values()),
-        Column("Самая частая подсказка", 50, styles.PROSE),
-        Column("Сколько раз", 9, styles.CENTRED),
+        SheetColumn("Код", 16, styles.CODE),
+        SheetColumn("Задача", 34, styles.PROSE),
+        SheetColumn("Величина", 34, styles.PROSE),
+        SheetColumn("Не справились", 11.5, styles.SHARE._replace(bold=True)),
+        SheetColumn("Работ", 8, styles.CENTRED),
+        *(SheetColumn(name.capitalize(), 11, styles.CENTRED) for name in VERDICT_NAMES.values()),
+        SheetColumn("Самая частая подсказка", 50, styles.PROSE),
+        SheetColumn("Сколько раз", 9, styles.CENTRED),
     ]
     sheet = book.sheet(layout.TALLIES_SHEET, columns, landscape=True)
     sheet.line("Какие шаги даются труднее всего", styles.TITLE)
@@ -38,8 +54,8 @@ def add_tallies(book: Book, report: Report) -> None:
     sheet.table(map(_tally_row, report.step_tallies()), layout.NO_WORK, least_height=18)
 
 
-def _tally_row(tally: StepTally) -> tuple[Value, ...]:
-    commonest: Sequence[Value] = next(iter(tally.hints.most_common(1)), (None, None))
+def _tally_row(tally: StepTally) -> tuple[CellValue, ...]:
+    commonest: Sequence[CellValue] = next(iter(tally.hints.most_common(1)), (None, None))
     return (
         tally.code,
         prose_text(tally.problem.spec.title),
@@ -47,24 +63,24 @@ def _tally_row(tally: StepTally) -> tuple[Value, ...]:
         tally.failing,
         tally.verdicts.total(),
         *(
-            Styled(number, cell.style) if (number := tally.verdicts[verdict]) else None
+            StyledCell(number, cell.style) if (number := tally.verdicts[verdict]) else None
             for verdict, cell in VERDICT_CELLS.items()
         ),
         *commonest,
     )
 
 
-def add_held(book: Book, report: Report) -> None:
-    """The sheet is there only while some file waits."""
+def _add_held(book: Book, report: Report) -> None:
+    """Add the sheet of the files that await the instructor's decision, if there are any."""
     if not report.held:
         return
     columns = [
-        Column("№", 6, styles.CENTRED),
-        Column("Файл", 40, styles.LONG_TEXT),
-        Column("Причина", 60, styles.LONG_TEXT),
-        Column("Вероятно, чей", 34, styles.LONG_TEXT),
-        Column("Балл сейчас", 9, styles.SCORE),
-        Column("Балл по файлу", 9, styles.SCORE),
+        SheetColumn("№", 6, styles.CENTRED),
+        SheetColumn("Файл", 40, styles.LONG_TEXT),
+        SheetColumn("Причина", 60, styles.LONG_TEXT),
+        SheetColumn("Вероятно, чей", 34, styles.LONG_TEXT),
+        SheetColumn("Балл сейчас", 9, styles.SCORE),
+        SheetColumn("Балл по файлу", 9, styles.SCORE),
     ]
     sheet = book.sheet(layout.HELD_SHEET, columns, landscape=True)
     sheet.line("Файлы, которые ждут вашего решения", styles.TITLE)
@@ -86,16 +102,19 @@ def add_held(book: Book, report: Report) -> None:
     sheet.table(rows, least_height=18)
 
 
-def add_rejected(book: Book, report: Report) -> None:
-    columns = [Column("Файл", 50, styles.LONG_TEXT), Column("Причина", 90, styles.LONG_TEXT)]
+def _add_rejected(book: Book, report: Report) -> None:
+    columns = [
+        SheetColumn("Файл", 50, styles.LONG_TEXT),
+        SheetColumn("Причина", 90, styles.LONG_TEXT),
+    ]
     sheet = book.sheet(layout.REJECTED_SHEET, columns, landscape=True)
     sheet.line("Файлы, которые не удалось проверить", styles.TITLE)
     rows = ((each.file, each.reason) for each in report.rejected)
     sheet.table(rows, "Таких файлов нет.", least_height=18)
 
 
-def add_flags(book: Book, report: Report) -> None:
-    columns = [*STUDENT_COLUMNS, Column("Замечание и его основание", 90, styles.LONG_TEXT)]
+def _add_flags(book: Book, report: Report) -> None:
+    columns = [*STUDENT_COLUMNS, SheetColumn("Замечание и его основание", 90, styles.LONG_TEXT)]
     sheet = book.sheet(layout.FLAGS_SHEET, columns, landscape=True)
     sheet.line("На что обратить внимание", styles.TITLE)
     sheet.line("На балл замечания не влияют: решение за преподавателем.", styles.NOTE)
@@ -105,17 +124,17 @@ def add_flags(book: Book, report: Report) -> None:
     sheet.table(rows, "Замечаний нет.", least_height=18)
 
 
-def add_attempts(book: Book, report: Report) -> None:
+def _add_attempts(book: Book, report: Report) -> None:
     columns = [
         *STUDENT_COLUMNS,
-        Column("Попытка", 9.5, styles.CENTRED),
-        Column("Проверена", 17, styles.MOMENT),
-        Column("Балл", 8, styles.SCORE),
-        Column("В зачёт", 9, styles.CENTRED),
-        Column("Срок", 13, styles.CENTRED),
-        Column("Квитанция", 15, styles.CENTRED_TEXT),
-        Column("Файл", 50, styles.TEXT),
-        Column("Копия в папке задания", 50, styles.TEXT),
+        SheetColumn("Попытка", 9.5, styles.CENTRED),
+        SheetColumn("Проверена", 17, styles.MOMENT),
+        SheetColumn("Балл", 8, styles.SCORE),
+        SheetColumn("В зачёт", 9, styles.CENTRED),
+        SheetColumn("Срок", 13, styles.CENTRED),
+        SheetColumn("Квитанция", 15, styles.CENTRED_TEXT),
+        SheetColumn("Файл", 50, styles.TEXT),
+        SheetColumn("Копия в папке задания", 50, styles.TEXT),
     ]
     sheet = book.sheet(layout.ATTEMPTS_SHEET, columns, landscape=True)
     rows = (
@@ -136,24 +155,9 @@ def add_attempts(book: Book, report: Report) -> None:
     sheet.table(rows, layout.NO_WORK, frozen=2)
 
 
-def gradebook_bytes(report: Report) -> bytes:
-    """The gradebook as an .xlsx file."""
-    book = Book()
-    summary = add_summary(book, report)
-    add_steps(book, report)
-    add_tallies(book, report)
-    add_held(book, report)
-    add_rejected(book, report)
-    add_flags(book, report)
-    add_attempts(book, report)
-    add_registers(book, report, summary)
-    _add_baseline(book, report)
-    return book.to_bytes()
-
-
 def _add_baseline(book: Book, report: Report) -> None:
-    """What the own columns were written with, so that `edits` can tell what was typed since."""
-    sheet = book.sheet(layout.BASELINE_SHEET, [Column("", 20, styles.PLAIN)] * 6)
+    """Add a hidden copy of the yellow cells, by which `edits` tells what was typed later."""
+    sheet = book.sheet(layout.BASELINE_SHEET, [SheetColumn("", 20, styles.PLAIN)] * 6)
     sheet.is_hidden = True
     sheet.add(
         layout.BASELINE_MARK, layout.GRADEBOOK_FORMAT, report.assignment_id, report.last_event

@@ -1,4 +1,4 @@
-"""The words of a gradebook, shared by its writer and its reader."""
+"""The names of a gradebook's sheets and columns, shared by its writer and its reader."""
 
 from grader.records.events import OverrideField
 
@@ -28,7 +28,8 @@ OWN_HEADERS: dict[OverrideField, str] = {
     "comment": "Комментарий",
 }
 
-# The baseline's first row is the mark, the format, the assignment's id and its last event's id.
-# Each further row is a student's serial, name, record book and own cells, as the summary had them.
+# The baseline is a hidden sheet. Its first row holds BASELINE_MARK, the format, the assignment's
+# id and the id of its last event. Each further row holds a student's serial, name and record book,
+# and the instructor's score, grade and comment as they were when the gradebook was written.
 BASELINE_SHEET = "rgr"
 BASELINE_MARK = "rgr-gradebook"

@@ -22,33 +22,33 @@ from grader.workbooks.columns import (
     student_cells,
     unit_text,
 )
-from grader.workbooks.sheet import Column, Styled, Value
+from grader.workbooks.sheet import CellValue, SheetColumn, StyledCell
 
-Values = tuple[Value, ...]
+RowValues = tuple[CellValue, ...]
 _Holder = tuple[tuple[str, ...], Paper]
 
 MOST_LISTED = 100
-"""Up to so many students, each has rows of their own."""
+"""The most students for whom the key lists each one apart, even if they share data."""
 
 _QUANTITY_COLUMNS = (
-    Column("Код", 16, styles.CODE),
-    Column("Величина", 48, styles.FITTED),
-    Column("Обозначение", 13, styles.CENTRED),
+    SheetColumn("Код", 16, styles.CODE),
+    SheetColumn("Величина", 48, styles.FITTED),
+    SheetColumn("Обозначение", 13, styles.CENTRED),
 )
-_UNIT_COLUMN = Column("Ед. изм.", 9, styles.UNIT)
+_UNIT_COLUMN = SheetColumn("Ед. изм.", 9, styles.UNIT)
 _KEY_COLUMNS = (
-    Column("Ключ", 12, styles.NUMBER._replace(bold=True)),
+    SheetColumn("Ключ", 12, styles.NUMBER._replace(bold=True)),
     _UNIT_COLUMN,
-    Column("Допуск", 12, styles.CENTRED),
-    Column("От", 11, styles.NUMBER),
-    Column("До", 11, styles.NUMBER),
-    Column("Верно также", 18, styles.FITTED),
+    SheetColumn("Допуск", 12, styles.CENTRED),
+    SheetColumn("От", 11, styles.NUMBER),
+    SheetColumn("До", 11, styles.NUMBER),
+    SheetColumn("Верно также", 18, styles.FITTED),
 )
 _POINT_COLUMNS = (
-    Column("Код", 24, styles.CODE),
-    Column("Точка", 56, styles.FITTED),
-    Column("Абсцисса", 11, styles.NUMBER),
-    Column("Ед. абсциссы", 10, styles.UNIT),
+    SheetColumn("Код", 24, styles.CODE),
+    SheetColumn("Точка", 56, styles.FITTED),
+    SheetColumn("Абсцисса", 11, styles.NUMBER),
+    SheetColumn("Ед. абсциссы", 10, styles.UNIT),
     *_KEY_COLUMNS[:2],
 )
 
@@ -59,7 +59,11 @@ def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
     title = settings.title or (papers[0].course.spec.title if papers else "Задание")
     holders = _holders(papers)
 
-    columns = [Column("№", 6, styles.CENTRED), *STUDENT_COLUMNS, Column("Задачи", 30, styles.PROSE)]
+    columns = [
+        SheetColumn("№", 6, styles.CENTRED),
+        *STUDENT_COLUMNS,
+        SheetColumn("Задачи", 30, styles.PROSE),
+    ]
     sheet = book.sheet("Варианты", columns)
     sheet.line(f"{title}: варианты", styles.TITLE)
     sheet.line("Только для преподавателя: на следующем листе — ответы.", styles.NOTE)
@@ -81,7 +85,7 @@ def key_workbook(papers: Sequence[Paper], settings: Settings) -> bytes:
     key_rows = partial(_key_rows, tolerance=settings.tolerance / 100, edges=edges)
     sheet.table(_by_holder(holders, key_rows), frozen=2)
 
-    columns = [*STUDENT_COLUMNS, *_QUANTITY_COLUMNS, Column("Значение", 16, styles.NUMBER)]
+    columns = [*STUDENT_COLUMNS, *_QUANTITY_COLUMNS, SheetColumn("Значение", 16, styles.NUMBER)]
     sheet = book.sheet("Исходные данные", [*columns, _UNIT_COLUMN], landscape=True)
     sheet.line(f"{title}: исходные данные", styles.TITLE)
     sheet.table(_by_holder(holders, _given_rows), frozen=2)
@@ -99,7 +103,10 @@ def _problem_ids(paper: Paper) -> str:
 
 
 def _holders(papers: Sequence[Paper]) -> list[_Holder]:
-    """Whose keys to list, with their first cells. A long list gives a shared variant once."""
+    """The papers to list in the key, each with the cells that name its student.
+
+    With many students, those who share their data are listed once, as «Иванов и ещё 2».
+    """
     sharing: dict[object, list[Paper]] = {}
     for paper in papers:
         data = tuple((each.problem.id, *each.data.items()) for each in paper.solutions)
@@ -113,22 +120,22 @@ def _holders(papers: Sequence[Paper]) -> list[_Holder]:
 
 
 def _by_holder(
-    holders: list[_Holder], rows_of: Callable[[Solution], list[Values]]
-) -> Iterator[Values]:
-    """Each row names its student, for the filter; the first stands out, for the eye."""
+    holders: list[_Holder], rows_of: Callable[[Solution], list[RowValues]]
+) -> Iterator[RowValues]:
+    """Every paper's rows. Each names its student, for the filter; the first does so in bold."""
     rows_of = lru_cache(maxsize=512)(rows_of)
     leading = [
         column.style._replace(bold=True, fill=styles.SECTION.fill) for column in STUDENT_COLUMNS
     ]
     for plain, paper in holders:
-        student: Values = tuple(map(Styled, plain, leading))
+        student: RowValues = tuple(map(StyledCell, plain, leading))
         for solution in paper.solutions:
             for row in rows_of(solution):
                 yield student + row
                 student = plain
 
 
-def _given_rows(solution: Solution) -> list[Values]:
+def _given_rows(solution: Solution) -> list[RowValues]:
     problem, data = solution.problem, solution.data
     return [
         (problem.code(given), *described(given), given_value(given, data[name]), unit_text(given))
@@ -137,7 +144,7 @@ def _given_rows(solution: Solution) -> list[Values]:
     ]
 
 
-def _point_rows(solution: Solution) -> list[Values]:
+def _point_rows(solution: Solution) -> list[RowValues]:
     return [
         (
             point.code,
@@ -149,10 +156,11 @@ def _point_rows(solution: Solution) -> list[Values]:
     ]
 
 
-def _key_rows(solution: Solution, tolerance: float, edges: bool) -> list[Values]:
+def _key_rows(solution: Solution, tolerance: float, edges: bool) -> list[RowValues]:
+    """A row for each asked step. With `edges`, also list what is right across a rule's boundary."""
     problem = solution.problem
     keys = solution.keys if edges and problem.has_edges else [solution.values]
-    rows: list[Values] = []
+    rows: list[RowValues] = []
     for step in problem.asked:
         key = solution.values[step.id]
         margin = 0 if step.exact or not step.kind.is_real else allowance(step, key, tolerance)

@@ -12,52 +12,66 @@ from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.columns import defence_text
-from grader.workbooks.gradebook_layout import EXPELLED, GRADE, NOT_HANDED_IN, REGISTER_SHEET
-from grader.workbooks.sheet import Column, Formula, Sheet, Styled, Value
+from grader.workbooks.sheet import CellFormula, CellValue, SheetColumn, SheetLayout, StyledCell
 from grader.workbooks.summary import refuse_typing, saved_score
 
 # The gradebook must stay readable by `edits`, with room for the instructor's own sheets.
 MOST_SHEETS = MAX_SHEETS - 50
 _LONGEST_GRADE = 100
 
-RULED = styles.CENTRED._replace(border=styles.INK)
-RULED_TEXT = RULED._replace(number_format="@", wrap=True)
-PERSON_COLUMNS = (
-    Column("№", 5, RULED),
-    Column("Фамилия, имя, отчество", 34, RULED_TEXT._replace(align="left")),
-    Column(RECORD_BOOK, 11, RULED_TEXT),
+_RULED = styles.CENTRED._replace(border=styles.INK)
+_RULED_TEXT = _RULED._replace(number_format="@", wrap=True)
+_PERSON_COLUMNS = (
+    SheetColumn("№", 5, _RULED),
+    SheetColumn("Фамилия, имя, отчество", 34, _RULED_TEXT._replace(align="left")),
+    SheetColumn(RECORD_BOOK, 11, _RULED_TEXT),
 )
 _LINE = styles.PLAIN._replace(wrap=True, number_format="@", align="center")
-_DEFENCE = Column("Защита", 12, RULED_TEXT._replace(size=9))
+_DEFENCE = SheetColumn("Защита", 12, _RULED_TEXT._replace(size=9))
 _COLUMNS = (
-    *PERSON_COLUMNS,
-    Column(VARIANT, 8.5, RULED_TEXT),
-    Column("Итог проверки", 21, RULED_TEXT._replace(size=9)),
-    Column("Балл", 7, styles.SCORE._replace(border=styles.INK)),
-    Column(layout.GRADE, 14, RULED),
+    *_PERSON_COLUMNS,
+    SheetColumn(VARIANT, 8.5, _RULED_TEXT),
+    SheetColumn("Итог проверки", 21, _RULED_TEXT._replace(size=9)),
+    SheetColumn("Балл", 7, styles.SCORE._replace(border=styles.INK)),
+    SheetColumn(layout.GRADE, 14, _RULED),
     _DEFENCE,
-    Column("Подпись", 11, RULED),
+    SheetColumn("Подпись", 11, _RULED),
 )
 
 
-def add_registers(book: Book, report: Report, summary: Sheet) -> None:
-    """The expelled are left out."""
+def add_registers(book: Book, report: Report, summary: SheetLayout) -> None:
+    """Add a register for each group to the gradebook. Expelled students are left out."""
     groups: dict[str, list[StudentResult]] = {}
     for result in report.enrolled:
         groups.setdefault(result.paper.student.group, []).append(result)
     is_defended = any(result.defence for result in report.enrolled)
     columns = [each for each in _COLUMNS if is_defended or each is not _DEFENCE]
     subject = f"Расчётно-графическая работа «{report.title}»"
-    for group, sheet in register_sheets(book, dict.fromkeys(groups, columns)):
-        add_head(sheet, report.settings, subject, group)
+    for group, sheet in _register_sheets(book, dict.fromkeys(groups, columns)):
+        _add_head(sheet, report.settings, subject, group)
         _list(sheet, groups[group], summary, report.settings)
-        add_signatures(sheet, report.settings.instructor)
+        _add_signatures(sheet, report.settings.instructor)
 
 
-def register_sheets(
-    book: Book, columns: Mapping[str, Sequence[Column]], landscape: bool = False
-) -> Iterator[tuple[str, Sheet]]:
-    """Each group with its sheet. Too many groups share one, where each starts a page."""
+def register_workbook(register: SemesterRegister, settings: Settings) -> bytes:
+    """The semester's register as an .xlsx file, with a sheet to print for each group."""
+    book = Book()
+    groups = {group: register.of_group(group) for group in register.groups}
+    columns = {group: list(_columns(own.titles)) for group, own in groups.items()}
+    for group, sheet in _register_sheets(book, columns, landscape=True):
+        _add_head(sheet, settings, "Расчётно-графические работы за семестр", group)
+        for number, row in enumerate(groups[group].rows, 1):
+            sheet.add(number, *_cells(row), least_height=18)
+        _add_signatures(sheet, settings.instructor)
+    if not groups:
+        book.sheet(layout.REGISTER_SHEET, [SheetColumn("", 40)]).line("Заданий пока нет.")
+    return book.to_bytes()
+
+
+def _register_sheets(
+    book: Book, columns: Mapping[str, Sequence[SheetColumn]], landscape: bool = False
+) -> Iterator[tuple[str, SheetLayout]]:
+    """Each group with its sheet. If there are too many, they share sheets, a page for each."""
     sheet = None
     for group, own in columns.items():
         if len(columns) <= MOST_SHEETS:
@@ -69,8 +83,8 @@ def register_sheets(
         yield group, sheet
 
 
-def add_head(sheet: Sheet, settings: Settings, subject: str, group: str) -> None:
-    """The lines above a register's table, and its header."""
+def _add_head(sheet: SheetLayout, settings: Settings, subject: str, group: str) -> None:
+    """Add the lines above a register's table, and the table's header."""
     for line in filter(None, (settings.university, settings.department)):
         sheet.line(line, _LINE)
     sheet.gap()
@@ -79,11 +93,14 @@ def add_head(sheet: Sheet, settings: Settings, subject: str, group: str) -> None
     if group:
         sheet.line(f"Группа {group}", _LINE._replace(bold=True))
     sheet.gap()
-    sheet.header(RULED._replace(size=10, bold=True, wrap=True))
+    sheet.header(_RULED._replace(size=10, bold=True, wrap=True))
     sheet.repeat_last_row()
 
 
-def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet, settings: Settings) -> None:
+def _list(
+    sheet: SheetLayout, results: list[StudentResult], summary: SheetLayout, settings: Settings
+) -> None:
+    """Add a row for each student. The score and the grade are formulas that read the summary."""
     serials, scores, grades = (
         "'{0}'!${1}:${1}".format(layout.SUMMARY_SHEET, summary.letters(header))
         for header in (layout.SERIAL, layout.FINAL_SCORE, layout.GRADE)
@@ -91,18 +108,18 @@ def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet, settings: 
     first = sheet.next_row
     for number, result in enumerate(results, 1):
         student = result.paper.student
-        # By serial, since the summary may be sorted; a row deleted there keeps today's values.
+        # The summary may be sorted, so look the serial up. If its row is gone, show today's values.
         row = f"MATCH({student.serial},{serials},0)"
-        score, grade = saved_score(result), result.grade[:_LONGEST_GRADE] or NOT_HANDED_IN
-        live_grade = f'IF(INDEX({grades},{row})="","{NOT_HANDED_IN}",INDEX({grades},{row}))'
+        score, grade = saved_score(result), result.grade[:_LONGEST_GRADE] or layout.NOT_HANDED_IN
+        live_grade = f'IF(INDEX({grades},{row})="","{layout.NOT_HANDED_IN}",INDEX({grades},{row}))'
         sheet.add(
             number,
             student.name,
             student.printed_record_book,
             student.variant,
             _findings(result, settings),
-            Formula(f"IFERROR(INDEX({scores},{row}),{_literal(score)})", score),
-            Formula(f"IFERROR({live_grade},{_literal(grade)})", grade),
+            CellFormula(f"IFERROR(INDEX({scores},{row}),{_literal(score)})", score),
+            CellFormula(f"IFERROR({live_grade},{_literal(grade)})", grade),
             defence_text(result.defence),
             None,
             least_height=18,
@@ -113,7 +130,7 @@ def _list(sheet: Sheet, results: list[StudentResult], summary: Sheet, settings: 
 
 
 def _findings(result: StudentResult, settings: Settings) -> str:
-    """What the passing rule looks at besides the score, with what it needs where that is more."""
+    """The problems solved and the diagrams' score, each with the least needed if it is short."""
     if not result.counted:
         return ""
     marks, least = result.counted.marks, settings.least_diagram_score
@@ -126,10 +143,11 @@ def _findings(result: StudentResult, settings: Settings) -> str:
 
 
 def _literal(value: float | str) -> str:
+    """The value as it is written inside a formula."""
     return '"{}"'.format(value.replace('"', '""')) if isinstance(value, str) else repr(value)
 
 
-def add_signatures(sheet: Sheet, instructor: str) -> None:
+def _add_signatures(sheet: SheetLayout, instructor: str) -> None:
     blank = "_" * 22
     for role, rest in (
         ("Преподаватель", f"{blank}  {instructor or blank}"),
@@ -137,41 +155,26 @@ def add_signatures(sheet: Sheet, instructor: str) -> None:
         ("Дата", "«____» ______________ 20____ г."),
     ):
         sheet.gap(10)
-        sheet.add(*(Styled(text, styles.PLAIN) for text in (role, None, rest)), least_height=16)
+        sheet.add(*(StyledCell(text, styles.PLAIN) for text in (role, None, rest)), least_height=16)
 
 
-def register_workbook(register: SemesterRegister, settings: Settings) -> bytes:
-    """An .xlsx file with a sheet to print for each group."""
-    book = Book()
-    groups = {group: register.of_group(group) for group in register.groups}
-    columns = {group: list(_columns(own.titles)) for group, own in groups.items()}
-    for group, sheet in register_sheets(book, columns, landscape=True):
-        add_head(sheet, settings, "Расчётно-графические работы за семестр", group)
-        for number, row in enumerate(groups[group].rows, 1):
-            sheet.add(number, *_cells(row), least_height=18)
-        add_signatures(sheet, settings.instructor)
-    if not groups:
-        book.sheet(REGISTER_SHEET, [Column("", 40)]).line("Заданий пока нет.")
-    return book.to_bytes()
-
-
-def _columns(titles: tuple[str, ...]) -> Iterator[Column]:
-    yield from PERSON_COLUMNS
+def _columns(titles: tuple[str, ...]) -> Iterator[SheetColumn]:
+    yield from _PERSON_COLUMNS
     for title in titles:
-        yield Column(f"{title}: балл", 16, styles.SCORE._replace(border=styles.INK))
-        yield Column(GRADE, 14, RULED_TEXT)
-        yield Column("Защита", 12, RULED_TEXT._replace(size=9))
-    yield from (Column(header, 11, RULED) for header in ("Зачтено", "Защищено", "Подпись"))
+        yield SheetColumn(f"{title}: балл", 16, styles.SCORE._replace(border=styles.INK))
+        yield SheetColumn(layout.GRADE, 14, _RULED_TEXT)
+        yield SheetColumn("Защита", 12, _RULED_TEXT._replace(size=9))
+    yield from (SheetColumn(header, 11, _RULED) for header in ("Зачтено", "Защищено", "Подпись"))
 
 
-def _cells(row: RegisterRow) -> Iterator[Value]:
+def _cells(row: RegisterRow) -> Iterator[CellValue]:
     person = row.person
-    yield person.name + (f" ({EXPELLED})" if person.expelled else "")
+    yield person.name + (f" ({layout.EXPELLED})" if person.expelled else "")
     yield person.record_book
     for result in row.cells:
         yield from _work(result) if result else ("—", None, None)
     yield from (f"{row.passed} из {row.issued}", f"{row.defended} из {row.issued}", None)
 
 
-def _work(result: StudentResult) -> tuple[Value, ...]:
-    return result.final_score, result.grade or NOT_HANDED_IN, defence_text(result.defence)
+def _work(result: StudentResult) -> tuple[CellValue, ...]:
+    return result.final_score, result.grade or layout.NOT_HANDED_IN, defence_text(result.defence)

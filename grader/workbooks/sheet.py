@@ -1,9 +1,8 @@
-"""One sheet being laid out: its columns, cells and styles. Any string in it stays text."""
+"""A sheet laid out as plain rows of cells, before a library writes it. Strings stay text."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import lru_cache
 from itertools import islice
 from textwrap import wrap
@@ -12,7 +11,23 @@ from typing import Any, Literal, NamedTuple
 from grader.intake.files.cells import address
 from grader.quantities.notation import Run, runs
 from grader.workbooks import styles
-from grader.workbooks.styles import Style
+from grader.workbooks.styles import CellStyle
+
+_MOST_LINES = 20
+_MOST_ROWS = 1_000_000
+# Phones and browsers have no CELL("format"); there a whole number is judged by its year.
+_NO_DATE_IN = (
+    'AND(IFERROR(LEFT(CELL("format",{0}))<>"D",TRUE),'
+    "IFERROR(OR({0}<>INT({0}),YEAR({0})<>YEAR(TODAY())),TRUE))"
+)
+_DATE_WARNING = {
+    "validate": "custom",
+    "input_message": "Число с запятой (1,5) или формула.",
+    "error_type": "warning",
+    "error_title": "Не дата ли это?",
+    "error_message": "Число с точкой Excel принимает за дату: 1.5 становится 1 мая. "
+    "Нажмите «Отмена» и впишите его с запятой: 1,5. Если точки не было, нажмите «Да».",
+}
 
 # A cell holds 32,767 UTF-16 units, and a character may take two.
 _LONGEST_TEXT = 16_000
@@ -30,30 +45,57 @@ class Rich:
         return "".join(run.text for run in self.runs) + (f"\n{self.note}" if self.note else "")
 
 
-class Formula(NamedTuple):
+class CellFormula(NamedTuple):
+    """A cell's formula, without its `=`, and the value that is saved with it."""
+
     text: str
     saved: float | str
-    """Shown by programs that compute nothing, and by Excel's protected view."""
+    """The value that Excel's protected view shows, as do programs that compute nothing."""
 
 
-Content = str | float | Rich | Formula | None
+CellContent = str | float | Rich | CellFormula | None
 
 
-class Styled(NamedTuple):
-    """A cell that differs in look from its column."""
+class StyledCell(NamedTuple):
+    """A cell's content with a style of its own, in place of its column's."""
 
-    content: Content
-    style: Style
-
-
-Value = Content | Styled
+    content: CellContent
+    style: CellStyle
 
 
-class Row(NamedTuple):
-    values: Sequence[Value]
-    styles: tuple[Style, ...]
+CellValue = CellContent | StyledCell
+
+
+class SheetRow(NamedTuple):
+    """One row's cells, with the styles of their columns."""
+
+    values: Sequence[CellValue]
+    styles: tuple[CellStyle, ...]
     height: float = 0
-    """In points; zero leaves it to the spreadsheet."""
+    """In points. With 0, the spreadsheet program chooses the height."""
+
+
+class SheetColumn(NamedTuple):
+    """A column's header and width, and the style that its cells have by default."""
+
+    header: str
+    width: float
+    """In characters."""
+    style: CellStyle = styles.CELL
+
+
+class Chart(NamedTuple):
+    """A scatter chart to the right of a sheet's columns. The dicts are XlsxWriter's options."""
+
+    row: int
+    """The row of its top edge, counted from 0."""
+    size: dict[str, Any]
+    series: list[dict[str, Any]]
+    x_axis: dict[str, Any]
+    y_axis: dict[str, Any]
+    legend: dict[str, Any]
+    blanks: Literal["span", "gap"]
+    """Whether a line passes over an empty cell, or breaks at it."""
 
 
 @lru_cache(maxsize=4096)
@@ -74,7 +116,7 @@ def prose(text: str, note: str = "") -> Rich | str:
 
 
 def column_letters(column: int) -> str:
-    """`A` for column 0."""
+    """A column's letters in an address: `A` for column 0."""
     return address(0, column).removesuffix("1")
 
 
@@ -85,58 +127,17 @@ def storable(text: str) -> str:
     return text if text.isprintable() else _NOT_IN_XML.sub("\ufffd", re.sub("\r\n?", "\n", text))
 
 
-AUTHOR = "rgr-grader"
-NO_DATE = datetime(2000, 1, 1)
-"""No clock goes into a file, so the same input gives the same bytes."""
-MARGINS = (0.6, 0.4, 0.6, 0.6)
-"""Left, right, top and bottom, in inches."""
+class SheetLayout:
+    """A sheet to which rows are added from top to bottom. It prints on A4, one page wide.
 
-_MOST_LINES = 20
-_MOST_ROWS = 1_000_000
-# Phones and browsers have no CELL("format"); there a whole number is judged by its year.
-_NO_DATE_IN = (
-    'AND(IFERROR(LEFT(CELL("format",{0}))<>"D",TRUE),'
-    "IFERROR(OR({0}<>INT({0}),YEAR({0})<>YEAR(TODAY())),TRUE))"
-)
-_DATE_WARNING = {
-    "validate": "custom",
-    "input_message": "Число с запятой (1,5) или формула.",
-    "error_type": "warning",
-    "error_title": "Не дата ли это?",
-    "error_message": "Число с точкой Excel принимает за дату: 1.5 становится 1 мая. "
-    "Нажмите «Отмена» и впишите его с запятой: 1,5. Если точки не было, нажмите «Да».",
-}
+    Rows and columns count from 0, except in addresses and in `next_row`.
+    """
 
-
-class Column(NamedTuple):
-    header: str
-    width: float
-    """In characters."""
-    style: Style = styles.CELL
-
-
-class Chart(NamedTuple):
-    """A scatter chart to the right of a sheet's columns. The dicts are XlsxWriter's options."""
-
-    row: int
-    """The row of its top edge, counted from 0."""
-    size: dict[str, Any]
-    series: list[dict[str, Any]]
-    x_axis: dict[str, Any]
-    y_axis: dict[str, Any]
-    legend: dict[str, Any]
-    blanks: Literal["span", "gap"]
-    """Whether a line passes over an empty cell, or breaks at it."""
-
-
-class Sheet:
-    """Rows go in from top to bottom. It prints on A4, one page wide."""
-
-    def __init__(self, name: str, columns: Sequence[Column], landscape: bool = False) -> None:
+    def __init__(self, name: str, columns: Sequence[SheetColumn], landscape: bool = False) -> None:
         self.name, self.columns, self.landscape = name, columns, landscape
-        self.rows: list[Row] = []
+        self.rows: list[SheetRow] = []
         self.merged_from: dict[int, int] = {}
-        """By row: the column from which it is one cell. Rows and columns count from 0 here."""
+        """For each merged row, the column from which it is one cell up to the last column."""
         self.header_row: int | None = None
         self.frozen_columns: int | None = None
         self.filtered_to: int | None = None
@@ -144,25 +145,28 @@ class Sheet:
         self.page_breaks: list[int] = []
         self.is_hidden = False
         self.is_protected = False
-        """Against accidental edits only: there is no password."""
+        """Whether the cells are locked against accidental edits. There is no password."""
         self.charts: list[Chart] = []
         self.unseen_numbers: dict[tuple[int, int], float] = {}
         """By row and column: numbers outside the table that only a chart shows."""
         self.validations: list[tuple[str, dict[str, Any]]] = []
-        """Cells, and the options of XlsxWriter's `data_validation`."""
+        """Ranges, each with its options for XlsxWriter's `data_validation`."""
         self.highlights: list[tuple[str, str, str]] = []
-        """Cells, a condition, and their fill while it holds."""
+        """Ranges, each with a formula and the colour that fills it while the formula is true."""
         self._styles = tuple(column.style for column in columns)
 
     @property
     def next_row(self) -> int:
+        """The number that the next added row will have in Excel, counted from 1."""
         return len(self.rows) + 1
 
     @property
     def last_column(self) -> str:
+        """The letters of the last column."""
         return column_letters(len(self.columns) - 1)
 
     def index(self, header: str) -> int:
+        """The position of the column with this header."""
         return [column.header for column in self.columns].index(header)
 
     def letters(self, header: str) -> str:
@@ -173,27 +177,33 @@ class Sheet:
         """The range of a column from `first_row` to the last row so far: `G5:G34`."""
         return f"{self.letters(header)}{first_row}:{self.letters(header)}{len(self.rows)}"
 
-    def add(self, *values: Value, least_height: float = 0) -> None:
-        """With `least_height`, the row grows to fit its text; phones don't do that themselves."""
+    def add(self, *values: CellValue, least_height: float = 0) -> None:
+        """Add a row. With `least_height` it grows to fit its text, since phones don't do that."""
         height = least_height and max([least_height, *map(_cell_height, values, self.columns)])
-        self.rows.append(Row(values, self._styles, height))
+        self.rows.append(SheetRow(values, self._styles, height))
 
-    def line(self, text: str, style: Style = styles.PLAIN, label: Styled | None = None) -> None:
-        """A text across the sheet, after its label if it has one."""
+    def line(
+        self, text: str, style: CellStyle = styles.PLAIN, label: StyledCell | None = None
+    ) -> None:
+        """Add a row with one text that runs across the sheet, after a label if there is one."""
         first, height = (1 if label else 0), 0.0
         if style.wrap:
             self.merged_from[len(self.rows)] = first
             height = _height(text, style, sum(column.width for column in self.columns[first:]))
-        self.rows.append(Row([label, Styled(text, style)][1 - first :], self._styles, height))
+        self.rows.append(
+            SheetRow([label, StyledCell(text, style)][1 - first :], self._styles, height)
+        )
 
     def gap(self, height: float = 8) -> None:
+        """Add an empty row of this height, in points."""
         self.add(least_height=height)
 
-    def header(self, style: Style = styles.HEADER) -> None:
-        self.add(*(Styled(each.header, style) for each in self.columns), least_height=22)
+    def header(self, style: CellStyle = styles.HEADER) -> None:
+        """Add the row of the columns' headers."""
+        self.add(*(StyledCell(each.header, style) for each in self.columns), least_height=22)
 
     def repeat_last_row(self) -> None:
-        """At the top of every printed page."""
+        """Make the row that was added last repeat at the top of every printed page."""
         self.header_row = len(self.rows) - 1
 
     def warn_of_dates(self, cells: Iterable[str]) -> None:
@@ -211,15 +221,20 @@ class Sheet:
 
     def table(
         self,
-        rows: Iterable[Sequence[Value]],
+        rows: Iterable[Sequence[CellValue]],
         if_empty: str = "",
         frozen: int = 0,
         least_height: float = 0,
     ) -> None:
-        """The rest of the sheet: a header that stays in view, with a filter, and the rows."""
+        """Fill the rest of the sheet: a header that stays in view and has a filter, then the rows.
+
+        The first `frozen` columns stay in view too. With no rows, the text `if_empty` is shown.
+        """
         top = self.next_row
         # Three lines leave room for the filter's buttons below the words.
-        self.add(*(Styled(each.header, styles.HEADER) for each in self.columns), least_height=44)
+        self.add(
+            *(StyledCell(each.header, styles.HEADER) for each in self.columns), least_height=44
+        )
         self.repeat_last_row()
         self.frozen_columns = frozen
         rows = iter(rows)
@@ -234,13 +249,14 @@ class Sheet:
             self.line("Остальные строки не поместились на лист.", styles.TITLE)
 
 
-def _cell_height(value: Value, column: Column) -> float:
-    content, style = value if isinstance(value, Styled) else (value, column.style)
+def _cell_height(value: CellValue, column: SheetColumn) -> float:
+    content, style = value if isinstance(value, StyledCell) else (value, column.style)
     return _height(str(content), style, column.width) if style.wrap and content else 0
 
 
 @lru_cache(maxsize=4096)
-def _height(text: str, style: Style, width: float) -> float:
+def _height(text: str, style: CellStyle, width: float) -> float:
+    """The height, in points, that the text needs when it wraps in a column of this width."""
     # A column's width counts digits of 11 points, and a Russian letter is about as wide.
     letters = max(1, int(width * 11 / style.size * (0.93 if style.bold else 1)))
     lines = sum(

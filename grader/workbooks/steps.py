@@ -1,4 +1,4 @@
-"""The gradebook's big sheet: each step of each work, beside the key."""
+"""The gradebook's sheet «Шаги»: each step of each work, beside the key."""
 
 import re
 from collections.abc import Iterator
@@ -16,30 +16,30 @@ from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.columns import STUDENT_COLUMNS, in_unit, rounded, student_cells, unit_text
-from grader.workbooks.sheet import Column, Styled, Value
+from grader.workbooks.sheet import CellValue, SheetColumn, StyledCell
 
 MOST_ROWS = 8_000
-"""With more steps, only those at fault are listed: the rest would be most of a run's time."""
+"""Beyond this many steps only the faulty ones are listed, or writing them would be too slow."""
 _MOST_FAULTS = 150_000
-"""With more, the gradebook would outgrow the limits within which `edits` reads it back."""
+"""The most rows of the sheet. A bigger gradebook would be refused when it is read back."""
 
 VERDICT_CELLS = {
-    verdict: Styled(name, styles.CENTRED._replace(fill=VERDICT_COLOURS[verdict]))
+    verdict: StyledCell(name, styles.CENTRED._replace(fill=VERDICT_COLOURS[verdict]))
     for verdict, name in VERDICT_NAMES.items()
 }
-_REFUSED = Styled("не принято", VERDICT_CELLS["unreadable"].style)
+_REFUSED = StyledCell("не принято", VERDICT_CELLS["unreadable"].style)
 _NOT_AT_FAULT = ("correct", "carried")
 _BARE_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _COLUMNS = (
     *STUDENT_COLUMNS,
-    Column("Код", 14, styles.CODE),
-    Column("Величина", 44, styles.FITTED),
-    Column("Итог", 18, styles.CENTRED),
-    Column("Ответ студента", 12, styles.NUMBER),
-    Column("Ключ", 12, styles.NUMBER),
-    Column("Ед. изм.", 9, styles.UNIT),
-    Column("В бланке, если не просто число", 17, styles.TEXT._replace(shrink=True)),
-    Column("Подсказка", 90, styles.TEXT),
+    SheetColumn("Код", 14, styles.CODE),
+    SheetColumn("Величина", 44, styles.FITTED),
+    SheetColumn("Итог", 18, styles.CENTRED),
+    SheetColumn("Ответ студента", 12, styles.NUMBER),
+    SheetColumn("Ключ", 12, styles.NUMBER),
+    SheetColumn("Ед. изм.", 9, styles.UNIT),
+    SheetColumn("В бланке, если не просто число", 17, styles.TEXT._replace(shrink=True)),
+    SheetColumn("Подсказка", 90, styles.TEXT),
 )
 
 
@@ -56,7 +56,7 @@ def add_steps(book: Book, report: Report) -> None:
     sheet.table(islice(_rows(report, is_brief), _MOST_FAULTS), layout.NO_WORK, frozen=2)
 
 
-def _rows(report: Report, is_brief: bool) -> Iterator[tuple[Value, ...]]:
+def _rows(report: Report, is_brief: bool) -> Iterator[tuple[CellValue, ...]]:
     for result in report.students:
         if not (counted := result.counted):
             continue
@@ -72,7 +72,7 @@ def _rows(report: Report, is_brief: bool) -> Iterator[tuple[Value, ...]]:
 
 def _step_rows(
     marks: ProblemMarks, accepted: frozenset[str], is_brief: bool
-) -> Iterator[tuple[Value, ...]]:
+) -> Iterator[tuple[CellValue, ...]]:
     for code, step, verdict, raw, value, hint in marks.steps:
         remark = "Принят преподавателем." if code in accepted else marks.doubts.get(code, hint)
         if verdict not in _NOT_AT_FAULT or remark or not is_brief:
@@ -90,7 +90,7 @@ def _step_rows(
             )
 
 
-def _point_rows(marks: ProblemMarks, is_brief: bool) -> Iterator[tuple[Value, ...]]:
+def _point_rows(marks: ProblemMarks, is_brief: bool) -> Iterator[tuple[CellValue, ...]]:
     for line in marks.lines:
         if line.fault:
             title = prose_text(line.title)
@@ -118,18 +118,20 @@ def _point_rows(marks: ProblemMarks, is_brief: bool) -> Iterator[tuple[Value, ..
 
 @lru_cache(maxsize=512)
 def _ordinates(solution: Solution) -> dict[tuple[str, float | None], float]:
+    """The key's ordinate of each point of the diagrams, by the point's code and abscissa."""
     return {(each.code, each.x): in_unit(each.y_unit, each.y) for each in key_points(solution)}
 
 
 @lru_cache(maxsize=512)
 def _asked(solution: Solution) -> dict[str, tuple[str, float | str, str]]:
+    """The name, the key and the unit of each asked step, by its id."""
     return {
         step.id: (prose_text(step.name), rounded(step, solution.values[step.id]), unit_text(step))
         for step in solution.problem.asked
     }
 
 
-def _measurement_rows(marks: ProblemMarks) -> Iterator[tuple[Value, ...]]:
+def _measurement_rows(marks: ProblemMarks) -> Iterator[tuple[CellValue, ...]]:
     for code, given, raw, value, fault in marks.measurements:
         name, verdict = prose_text(given.name), _REFUSED if fault else "измерено"
         read = None if value is None else given.unit.from_si(value)
@@ -137,5 +139,5 @@ def _measurement_rows(marks: ProblemMarks) -> Iterator[tuple[Value, ...]]:
 
 
 def _unless_bare(raw: str, value: object) -> str:
-    """The text as typed, where it says more than the value read."""
+    """The text as the student typed it; empty if it is just the number that was read."""
     return "" if value is not None and _BARE_NUMBER.fullmatch(raw) else raw

@@ -8,7 +8,9 @@ TYPE_HERE = "FFF9D6"
 """The fill of every cell that a person is meant to type in."""
 
 
-class Style(NamedTuple):
+class CellStyle(NamedTuple):
+    """A cell's font, fill, alignment, frame and number format. Colours are in hex, with no `#`."""
+
     size: float = 11
     bold: bool = False
     colour: str = INK
@@ -22,13 +24,13 @@ class Style(NamedTuple):
     number_format: str = "General"
 
 
-PLAIN = Style()
-TITLE = Style(size=14, bold=True, colour=NAVY)
-NOTE = Style(size=10, colour=GREY)
+PLAIN = CellStyle()
+TITLE = CellStyle(size=14, bold=True, colour=NAVY)
+NOTE = CellStyle(size=10, colour=GREY)
 
-CELL = Style(border="D0D5DB")
+CELL = CellStyle(border="D0D5DB")
 HEADER = CELL._replace(size=10, bold=True, colour="FFFFFF", fill=NAVY, align="center", wrap=True)
-SECTION = Style(bold=True, colour=NAVY, fill="E4EBF3")
+SECTION = CellStyle(bold=True, colour=NAVY, fill="E4EBF3")
 FITTED = CELL._replace(shrink=True)
 CODE = FITTED._replace(size=9, colour=GREY)
 CENTRED = CELL._replace(align="center")

@@ -11,14 +11,14 @@ from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.columns import STUDENT_COLUMNS, defence_text, student_cells
-from grader.workbooks.sheet import Column, Formula, Sheet, Styled, Value
+from grader.workbooks.sheet import CellFormula, CellValue, SheetColumn, SheetLayout, StyledCell
 
 _COMPUTED, _PENALTY, _SHORTFALLS = "Балл", "Штраф", "Почему не зачтено по проверке"
 _OWN_SCORE, _OWN_GRADE, _COMMENT = layout.OWN_HEADERS.values()
 OWN_COLUMNS = (
-    Column(_OWN_SCORE, 15, styles.CENTRED._replace(fill=styles.TYPE_HERE)),
-    Column(_OWN_GRADE, 15, styles.CENTRED_TEXT._replace(fill=styles.TYPE_HERE)),
-    Column(_COMMENT, 30, styles.LONG_TEXT._replace(fill=styles.TYPE_HERE)),
+    SheetColumn(_OWN_SCORE, 15, styles.CENTRED._replace(fill=styles.TYPE_HERE)),
+    SheetColumn(_OWN_GRADE, 15, styles.CENTRED_TEXT._replace(fill=styles.TYPE_HERE)),
+    SheetColumn(_COMMENT, 30, styles.LONG_TEXT._replace(fill=styles.TYPE_HERE)),
 )
 _MISSING = styles.CENTRED._replace(fill=VERDICT_COLOURS["missing"])
 _LATE = styles.CENTRED._replace(fill=VERDICT_COLOURS["carried"])
@@ -28,7 +28,7 @@ _REMARK = styles.LONG_TEXT._replace(size=9)
 _LONGEST_LIST = 150
 
 
-def add_summary(book: Book, report: Report) -> Sheet:
+def add_summary(book: Book, report: Report) -> SheetLayout:
     sheet = book.sheet(layout.SUMMARY_SHEET, list(_columns(report)), landscape=True)
     sheet.line(report.title, styles.TITLE)
     sheet.line(_totals(report))
@@ -40,14 +40,14 @@ def add_summary(book: Book, report: Report) -> Sheet:
     first = sheet.next_row + 1
     score, grade = _score_formula(sheet), _grade_formula(sheet, report.settings)
 
-    def row(number: int, result: StudentResult) -> list[Value]:
+    def row(number: int, result: StudentResult) -> list[CellValue]:
         cells = _cells(result) | {
-            layout.FINAL_SCORE: Formula(score.format(number), saved_score(result)),
-            layout.GRADE: Formula(grade.format(number, result.earned), result.grade),
+            layout.FINAL_SCORE: CellFormula(score.format(number), saved_score(result)),
+            layout.GRADE: CellFormula(grade.format(number, result.earned), result.grade),
         }
         if result.counted and (penalty := result.counted.penalty):
             taken = f"IF({_has_own_score(sheet)},0,{penalty!r})"
-            cells[_PENALTY] = Formula(taken.format(number), result.penalty)
+            cells[_PENALTY] = CellFormula(taken.format(number), result.penalty)
         return [cells.get(column.header) for column in sheet.columns]
 
     rows = (row(*each) for each in enumerate(report.students, first))
@@ -65,11 +65,12 @@ def own_cells(override: Override) -> tuple[float | str, str, str]:
 
 
 def saved_score(result: StudentResult) -> float | str:
+    """The final score to save with its formula; empty if the student has none."""
     score = result.final_score
     return "" if score is None else score
 
 
-def refuse_typing(sheet: Sheet, cells: str) -> None:
+def refuse_typing(sheet: SheetLayout, cells: str) -> None:
     """Bar typing in these cells: a grade typed there would be gone after the next run."""
     message = (
         f"Эта ячейка заполняется сама. Пишите на листе «{layout.SUMMARY_SHEET}», "
@@ -79,29 +80,29 @@ def refuse_typing(sheet: Sheet, cells: str) -> None:
     sheet.validations.append((cells, never | {"error_message": message}))
 
 
-def _columns(report: Report) -> Iterator[Column]:
-    """Those that this assignment has no use for are left out."""
+def _columns(report: Report) -> Iterator[SheetColumn]:
+    """The summary's columns, without any that this assignment has no use for."""
     results = report.students
     problems = max((len(result.paper.solutions) for result in results), default=0)
-    yield from (Column(layout.SERIAL, 5.5, styles.CENTRED), *STUDENT_COLUMNS)
-    yield Column("Статус", 11, styles.CENTRED)
-    yield Column(_COMPUTED, 8, styles.SCORE)
-    yield from (Column(f"Задача {number + 1}", 8, styles.SHARE) for number in range(problems))
+    yield from (SheetColumn(layout.SERIAL, 5.5, styles.CENTRED), *STUDENT_COLUMNS)
+    yield SheetColumn("Статус", 11, styles.CENTRED)
+    yield SheetColumn(_COMPUTED, 8, styles.SCORE)
+    yield from (SheetColumn(f"Задача {number + 1}", 8, styles.SHARE) for number in range(problems))
     if any(result.counted and result.counted.marks.lines for result in results):
-        yield Column("Графики", 9, styles.SCORE)
+        yield SheetColumn("Графики", 9, styles.SCORE)
     if any(result.counted and result.counted.penalty for result in results):
-        yield Column(_PENALTY, 8, styles.SCORE)
-    yield Column(layout.FINAL_SCORE, 10.5, styles.SCORE._replace(bold=True))
-    yield Column(layout.GRADE, 15, styles.CENTRED._replace(bold=True))
+        yield SheetColumn(_PENALTY, 8, styles.SCORE)
+    yield SheetColumn(layout.FINAL_SCORE, 10.5, styles.SCORE._replace(bold=True))
+    yield SheetColumn(layout.GRADE, 15, styles.CENTRED._replace(bold=True))
     yield from OWN_COLUMNS
-    yield Column("Решено", 14, styles.CENTRED)
-    yield Column(_SHORTFALLS, 56, _REMARK)
+    yield SheetColumn("Решено", 14, styles.CENTRED)
+    yield SheetColumn(_SHORTFALLS, 56, _REMARK)
     if any(result.defence for result in results):
-        yield Column("Защита", 24, styles.CENTRED)
-    yield Column("Попыток", 9.5, styles.CENTRED)
-    yield Column("Не прочитано", 18, styles.PROSE)
-    yield Column("Замечания", 56, _REMARK)
-    yield Column("Файл", 44, styles.TEXT)
+        yield SheetColumn("Защита", 24, styles.CENTRED)
+    yield SheetColumn("Попыток", 9.5, styles.CENTRED)
+    yield SheetColumn("Не прочитано", 18, styles.PROSE)
+    yield SheetColumn("Замечания", 56, _REMARK)
+    yield SheetColumn("Файл", 44, styles.TEXT)
 
 
 def _totals(report: Report) -> str:
@@ -117,15 +118,15 @@ def _totals(report: Report) -> str:
     return " ".join(parts + [f"{what}: {number}." for what, number in counts.items() if number])
 
 
-def _cells(result: StudentResult) -> dict[str, Value]:
-    """A student's cells by header, but for the formulas."""
+def _cells(result: StudentResult) -> dict[str, CellValue]:
+    """A student's cells by header, except the cells that hold formulas."""
     override, flags = result.override, list(result.flags)
     if override.score and override.points is None:
         flags.insert(0, f"{_OWN_SCORE} не учтён: нужно число от 0 до 100.")
     if result.is_override_stale:
         flags.insert(0, "Ваш балл или оценка поставлены до последней попытки.")
     headers = (column.header for column in (*STUDENT_COLUMNS, *OWN_COLUMNS))
-    cells: dict[str, Value] = {
+    cells: dict[str, CellValue] = {
         **dict(zip(headers, (*student_cells(result.paper), *own_cells(override)), strict=True)),
         layout.SERIAL: result.paper.student.serial,
         "Статус": _status(result),
@@ -137,11 +138,11 @@ def _cells(result: StudentResult) -> dict[str, Value]:
         return cells
     marks = result.counted.marks
     for number, problem in enumerate(marks.problems, 1):
-        cells[f"Задача {number}"] = Styled(
+        cells[f"Задача {number}"] = StyledCell(
             problem.share, _SOLVED if problem.solved else styles.SHARE
         )
     if unreadable := [m.step.mention for m in marks.steps if m.verdict == "unreadable"]:
-        cells["Не прочитано"] = Styled(_shortened(", ".join(unreadable)), _UNREADABLE)
+        cells["Не прочитано"] = StyledCell(_shortened(", ".join(unreadable)), _UNREADABLE)
     return cells | {
         _COMPUTED: marks.score,
         "Графики": marks.diagram_score,
@@ -151,39 +152,43 @@ def _cells(result: StudentResult) -> dict[str, Value]:
     }
 
 
-def _status(result: StudentResult) -> Value:
+def _status(result: StudentResult) -> CellValue:
     if result.paper.student.expelled:
-        return Styled(layout.EXPELLED, _MISSING)
+        return StyledCell(layout.EXPELLED, _MISSING)
     if not result.counted:
-        return Styled(layout.NOT_HANDED_IN, _MISSING)
-    return Styled("после срока", _LATE._replace(shrink=True)) if result.is_late else "сдано"
+        return StyledCell(layout.NOT_HANDED_IN, _MISSING)
+    return StyledCell("после срока", _LATE._replace(shrink=True)) if result.is_late else "сдано"
 
 
 def _shortened(text: str) -> str:
-    """The whole of it is on another sheet."""
+    """The text, cut short if it is long. Another sheet has it in full."""
     return text if len(text) <= _LONGEST_LIST else text[:_LONGEST_LIST] + "…"
 
 
-# These formulas read only their own row, `{0}`, so they survive sorting.
-def _cell(sheet: Sheet, header: str) -> str:
+def _cell(sheet: SheetLayout, header: str) -> str:
+    """The address of a cell in a formula's own row, `{0}`. Such formulas survive sorting."""
     return sheet.letters(header) + "{0}"
 
 
-def _has_own_score(sheet: Sheet) -> str:
+def _has_own_score(sheet: SheetLayout) -> str:
+    """The condition that the instructor has typed a valid score."""
     own = _cell(sheet, _OWN_SCORE)
     return f"AND(ISNUMBER({own}),{own}>=0,{own}<=100)"
 
 
-def _score_formula(sheet: Sheet) -> str:
-    """As `StudentResult.final_score`."""
+def _score_formula(sheet: SheetLayout) -> str:
+    """The formula of the final score. It must agree with `StudentResult.final_score`."""
     net = computed = _cell(sheet, _COMPUTED)
     if any(column.header == _PENALTY for column in sheet.columns):
         net = f"MAX(0,ROUND({computed}-{_cell(sheet, _PENALTY)},2))"
     return f'IF({_has_own_score(sheet)},{_cell(sheet, _OWN_SCORE)},IF({computed}="","",{net}))'
 
 
-def _grade_formula(sheet: Sheet, settings: Settings) -> str:
-    """The instructor's own score is graded by the scale alone. `{1}` is the earned grade."""
+def _grade_formula(sheet: SheetLayout, settings: Settings) -> str:
+    """The formula of the grade, in which `{1}` stands for the grade that the work earns.
+
+    A grade that the instructor typed comes first. A typed score is graded by the scale alone.
+    """
     own, score = _cell(sheet, _OWN_GRADE), _cell(sheet, layout.FINAL_SCORE)
     grade = settings.grade(0)
     by_scale = f'"{grade}"'
@@ -195,7 +200,8 @@ def _grade_formula(sheet: Sheet, settings: Settings) -> str:
     return f'IF(TRIM({own})<>"",TRIM({own}),{by_rule})'
 
 
-def _guide_typing(sheet: Sheet, first: int) -> None:
+def _guide_typing(sheet: SheetLayout, first: int) -> None:
+    """Bar typing in computed cells, check typed scores, and colour the grades."""
     for header in (_COMPUTED, layout.FINAL_SCORE, layout.GRADE, _SHORTFALLS):
         refuse_typing(sheet, sheet.cells(header, first))
     score = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 100}

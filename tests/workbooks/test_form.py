@@ -12,7 +12,7 @@ from grader.quantities.answers import read_entry
 from grader.settings import Settings
 from grader.workbooks.book import Book
 from grader.workbooks.form import form_bytes
-from grader.workbooks.sheet import Column
+from grader.workbooks.sheet import SheetColumn
 from tests.support.gradebooks import make_paper, opened, table_of, values_of
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import parts_of, saved
@@ -166,7 +166,7 @@ def test_main_answers_are_bold():
 
 def test_a_drop_down_keeps_a_comma_inside_its_word():
     book = Book()
-    sheet = book.sheet("Ответы", [Column("Ответ", 10)])
+    sheet = book.sheet("Ответы", [SheetColumn("Ответ", 10)])
     book.drop_down(sheet, "D5", ("прямой", "непрямой"))
     book.drop_down(sheet, "D6", ("да, верно", "=нет"))
     book = opened(book.to_bytes())

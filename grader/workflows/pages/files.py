@@ -22,7 +22,7 @@ from grader.records.model import Student
 from grader.results.model import RefusedFile, Report, ScoreChange
 from grader.workbooks.book import Book
 from grader.workbooks.gradebook import gradebook_bytes
-from grader.workbooks.sheet import Column
+from grader.workbooks.sheet import SheetColumn
 from grader.workflows.backup import write_backup
 from grader.workflows.grade import grade
 from grader.workflows.pages.served import ServedAssignment
@@ -134,7 +134,7 @@ def current_gradebook(report: Report) -> bytes:
 def links_workbook(links: Iterable[tuple[Student, str]]) -> bytes:
     """A workbook with a row for each student and their personal link."""
     book = Book()
-    book.sheet("Ссылки", [Column(*each) for each in _LINK_COLUMNS], landscape=True).table(
+    book.sheet("Ссылки", [SheetColumn(*each) for each in _LINK_COLUMNS], landscape=True).table(
         (student.name, student.printed_record_book, student.group, link) for student, link in links
     )
     return book.to_bytes()
