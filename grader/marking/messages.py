@@ -36,5 +36,7 @@ def mentioned(steps: Iterable[Step]) -> Message:
     mentions = []
     for step in steps:
         mentions.append(mention := Message(step.mention))
-        mention.parts = ((step.mention, step.symbol),)
+        # A symbol with no letter, such as «№», says less than the step's name.
+        if any(map(str.isalpha, step.symbol)):
+            mention.parts = ((step.mention, step.symbol),)
     return joined_messages(", ", mentions)

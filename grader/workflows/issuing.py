@@ -9,8 +9,9 @@ from pathlib import Path
 from grader.common.files import move_in, portable_name, staging
 from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.documents.sheet import sheet_document
+from grader.documents.tree import Document
 from grader.documents.worked import solution_documents
-from grader.pdf import Document, Skeletons, engine, print_documents
+from grader.pdf import Skeletons, engine, print_documents
 from grader.records.copies import keep_courses
 from grader.records.events import Channel, Corrected
 from grader.records.folder import AssignmentFolder, keep_snapshot
@@ -210,16 +211,12 @@ def _print(
 def _write_forms(
     opened: OpenAssignment, fresh: Sequence[Paper], stage: AssignmentFolder, progress: Progress
 ) -> None:
-    # Students with the same data share one written form, if they come to the same worker.
-    fresh = sorted(fresh, key=lambda paper: paper.student.variant)
-    write = partial(_write_form, opened.settings, opened.fingerprints, stage)
+    write = partial(_write_form, opened.settings, stage)
     list(map_in_chunks(write, fresh, _FORMS_PER_TASK, _FORMS_STAGE, progress, _MANY_FORMS))
 
 
-def _write_form(
-    settings: Settings, fingerprints: Sequence[str], stage: AssignmentFolder, paper: Paper
-) -> None:
-    stage.form(paper.student).write_bytes(form_bytes(paper, settings, fingerprints=fingerprints))
+def _write_form(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:
+    stage.form(paper.student).write_bytes(form_bytes(paper, settings))
 
 
 def _write_self_check(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:

@@ -1,7 +1,7 @@
 """What the pages' templates use: filters for numbers and dates, names, and problems' statements."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -9,16 +9,15 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from grader.common.text import count, format_number
-from grader.documents.print_templates import unit_html
-from grader.documents.prose import with_symbols
-from grader.documents.sheet import problem_notes
+from grader.documents.notes import problem_notes
+from grader.documents.prose import with_symbols, with_unit
+from grader.documents.rendering import to_html
 from grader.documents.statement import Statement, statement, value_text
 from grader.intake.files.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
 from grader.quantities.cells import MAX_ANSWER_LENGTH
 from grader.quantities.notation import prose_html, prose_text, symbol_html
 from grader.quantities.numbers import parse_number
-from grader.records.loaded import OpenAssignment
 from grader.results.model import receipt_of
 from grader.solving import Solution
 
@@ -31,8 +30,9 @@ FILTERS: dict[str, Callable[..., object]] = {
     "prose": _remembered(prose_html),
     "plain": _remembered(prose_text),
     "symbol": _remembered(symbol_html),
-    "unit": _remembered(unit_html),
-    "with_symbols": with_symbols,
+    "unit": _remembered(lambda text: to_html(with_unit(text))),
+    "with_symbols": lambda message: to_html(with_symbols(message)),
+    "html": to_html,
     "valued": value_text,
     "number": format_number,
     "counted": count,
@@ -55,8 +55,6 @@ NAMES = {
     "MAX_UNPACKED_BYTES": MAX_UNPACKED_BYTES,
 }
 
-_MOST_PREPARED = 300
-
 
 class TaskText(NamedTuple):
     """A problem as the student's page states it."""
@@ -67,15 +65,5 @@ class TaskText(NamedTuple):
 
 
 def task_of(solution: Solution, measured: bool) -> TaskText:
-    notes = tuple(Markup(block.html) for block in problem_notes(solution, measured))
+    notes = tuple(map(to_html, problem_notes(solution, measured)))
     return TaskText(statement(solution, measured), notes)
-
-
-def prepare_tasks(
-    assignments: Iterable[OpenAssignment], show: Callable[[Solution, bool], object]
-) -> None:
-    """Work out ahead the keys that the first students to come will need, and `show` the tasks."""
-    for opened in assignments:
-        for solution in opened.solutions[:_MOST_PREPARED]:
-            _ = solution.keys
-            show(solution, opened.assignment.options.measured)
