@@ -1,4 +1,7 @@
-"""Diagrams on paper and on screen: the task, a student's own drawing, and the key under it."""
+"""Plots and asked diagrams: the words that set the task, the drawings, and the feedback.
+
+The sheet, the form and the pages share these words, in which symbols stand between `$` signs.
+"""
 
 import math
 import re
@@ -54,13 +57,13 @@ _LARGEST_DRAWN = 1e30
 
 
 def axis_label(axis: AxisSpec) -> str:
-    """`$Q$, л/с`."""
+    """An axis's symbol and unit, such as `$Q$, л/с`."""
     symbol = axis.symbol if "$" in axis.symbol else f"${axis.symbol}$"
     return f",{NO_BREAK_SPACE}".join(filter(None, (symbol, parse_unit(axis.unit).text)))
 
 
 def frame_text(diagram: Diagram) -> str:
-    """The axes, the datum and the signs."""
+    """The sentences that name a diagram's axes, its datum and its signs."""
     x, y = (
         " — ".join(filter(None, (axis_label(axis), axis.name))) for axis in (diagram.x, diagram.y)
     )
@@ -69,7 +72,7 @@ def frame_text(diagram: Diagram) -> str:
 
 
 def span_text(problem: Problem, diagram: Diagram, line: DiagramLine) -> str:
-    """Where a curve's points go: `от 0 до $Q_р$`. Empty for a broken line."""
+    """The range that a curve's points must cover, `от 0 до $Q_р$`. Empty for a broken line."""
     if not line.curve:
         return ""
     if not line.curve.span:
@@ -120,6 +123,7 @@ def plot_block(svg: str, title: str) -> Block:
 
 
 def hinted_cell(text: Text, hint: Text) -> PrintedCell:
+    """A cell of the feedback's table, with any hint under its text."""
     return PrintedCell(text, below=Paragraph(hint, "hint") if hint else None)
 
 
@@ -128,7 +132,7 @@ def verdict_cell(verdict: Verdict) -> PrintedCell:
 
 
 def render_plot(problem: Problem, plot: PlotSpec, values: Values) -> Markup:
-    """The plot as SVG. Points with no value are skipped; none at all is an InputError."""
+    """A problem's `[[plot]]` as SVG. Points with no value are skipped; none is an InputError."""
     if plot.figure:
         return course_figure(problem, plot.figure, show_all(problem, values)).html
     place = plot.place
@@ -184,7 +188,7 @@ def drawing_svg(
 
 
 def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
-    """In symbols, since its value may be an answer."""
+    """One end of a curve's range. It is written in symbols, since its value may be an answer."""
     if bound.names <= {"pi"}:
         value = bound({"pi": math.pi})
         return diagram.x_unit.format(value, 4) if value else "0"
@@ -200,7 +204,7 @@ def _bound(problem: Problem, diagram: Diagram, bound: Formula) -> str:
 def _plot_svg(
     plot: PlotSpec, curves: Iterable[ChartCurve], dots: Iterable[Dot], limits: Limits = (None, None)
 ) -> Markup:
-    """Curves and dots in SI, drawn on the plot's axes."""
+    """The SVG of curves and dots, given in SI, on the plot's axes."""
     assert plot.x and plot.y
     x_unit, y_unit = parse_unit(plot.x.unit), parse_unit(plot.y.unit)
 

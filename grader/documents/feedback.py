@@ -155,7 +155,7 @@ def _step_row(mark: StepMark, is_main: bool, is_first_slip: bool) -> Cells:
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> Text:
-    """The value as it was read, and what stood in the cell unless that was the bare number."""
+    """The answer as it was read, and the cell's text too unless that was just the number."""
     typed = f"«{raw}»" if raw else ""
     if value is None:
         return typed
@@ -170,6 +170,7 @@ def _bare(text: str) -> str:
 
 
 def _own_plots(marks: ProblemMarks) -> Iterator[Block]:
+    """The problem's plots drawn from the student's own answers."""
     problem = marks.problem
     plots = [plot for plot in problem.spec.plot if plot.in_feedback]
     if not plots or not marks.own_answers:

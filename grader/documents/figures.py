@@ -1,4 +1,4 @@
-"""A course's figure, an SVG template or a picture, as HTML to put into a page."""
+"""A course's figure, from an SVG template or a picture, at the size that it is printed."""
 
 import math
 import re
@@ -22,8 +22,8 @@ from grader.figures.drawing.pen import MM_PER_UNIT
 from grader.figures.shown import MARKS, Shown
 from grader.figures.svg_safety import clean_svg, embed_picture
 
-MAX_WIDTH_MM = 180
-MAX_HEIGHT_MM = 120
+_MAX_WIDTH_MM = 180
+_MAX_HEIGHT_MM = 120
 _MM_PER_PIXEL = 25.4 / 150
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72, "px": 25.4 / 96}
 _LENGTH = re.compile(r"(\d{1,9}(?:\.\d*)?|\.\d+)(mm|cm|in|pt|px|)")
@@ -93,7 +93,7 @@ def _environment(read: Reader) -> Environment:
 
 
 def _natural_size(root: ElementTree.Element) -> tuple[float, float]:
-    """In millimetres. An editor's export states its own size; a kit drawing has only a viewBox."""
+    """The size in millimetres: the one that the SVG states, or else that of its viewBox."""
     (stated_width, unit), (stated_height, _) = (_length(root, side) for side in ("width", "height"))
     pixels = (size / _MILLIMETRES["px"] for size in (stated_width, stated_height))
     root.attrib.setdefault("viewBox", "0 0 {:g} {:g}".format(*pixels))
@@ -115,5 +115,5 @@ def _length(root: ElementTree.Element, side: str) -> tuple[float, str]:
 
 
 def _fitted(width: float, height: float) -> tuple[float, float]:
-    scale = min(1, MAX_WIDTH_MM / width, MAX_HEIGHT_MM / height)
+    scale = min(1, _MAX_WIDTH_MM / width, _MAX_HEIGHT_MM / height)
     return round(width * scale, 2), round(height * scale, 2)

@@ -1,4 +1,4 @@
-"""The formulas that a sheet prints: the conventions that a student can't derive."""
+"""The «Указания» of a problem: its rules, the formulas that the sheet gives, and its handbooks."""
 
 import ast
 import math
@@ -16,7 +16,7 @@ from grader.course.step_model import Quantity, Step
 from grader.documents.formula import tex
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.typesetting import LINE_WIDTH, inline
-from grader.documents.formula.writers import Symbols
+from grader.documents.formula.writers import InSymbols
 from grader.documents.prose import prose, unit_prose
 from grader.documents.statement import statement
 from grader.documents.tree import (
@@ -69,7 +69,7 @@ def equality(left: Tex, right: Tex) -> Tex:
 
 
 def options_text(problem: Problem, step: Step) -> str:
-    """Where a choice is made from, in the genitive: «ряда 50; 65 мм», «таблицы «Трубы»»."""
+    """A choice's options, in the genitive: «ряда 50; 65 мм», «таблицы «Трубы»»."""
     rule = step.rule
     if rule.catalogue:
         return f"таблицы «{problem.handbooks[rule.catalogue.partition('.')[0]].title}»"
@@ -88,7 +88,7 @@ def _graph_rules(steps: Sequence[Step]) -> Iterator[Text]:
 class _Case(NamedTuple):
     formula: Text
     condition: Text
-    """«при Re < 2320», or «в остальных случаях»."""
+    """When the case holds: «при Re < 2320», or «в остальных случаях»."""
     name: Text
 
 
@@ -119,12 +119,12 @@ class _RuleWriter:
             self.notes.append(PrintedTable((first_row, *rows[1:]), "cases"))
 
     def equations(self, balances: Sequence[tuple[Formula, Formula]]) -> None:
-        write = Symbols(self.problem)
+        write = InSymbols(self.problem)
         sides = ([write(trimmed(x.tree, self.data, (), solved=False)) for x in b] for b in balances)
         self._formula(joined("; ", (inline(equality(*pair), _SIZE) for pair in sides)))
 
     def choice(self, conditions: Sequence[Formula]) -> None:
-        write = Symbols(self.problem, flat=True)
+        write = InSymbols(self.problem, flat=True)
         stated = (inline(write(each.tree), _SIZE) for each in conditions)
         source = options_text(self.problem, self.step)
         self._note(
@@ -134,7 +134,7 @@ class _RuleWriter:
         )
 
     def _cases(self, cases: Sequence[OpenCase]) -> Iterator[_Case]:
-        write, symbol = Symbols(self.problem, flat=len(cases) > 1), self.step.symbol
+        write, symbol = InSymbols(self.problem, flat=len(cases) > 1), self.step.symbol
         width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
         earlier: list[ast.expr] = []
         for when, formula, name in cases:
@@ -163,7 +163,7 @@ class _RuleWriter:
 
 
 def _legend(quantities: Iterable[Quantity]) -> Text:
-    """«ε — относительная шероховатость; …»."""
+    """Each quantity's symbol with its name: «ε — относительная шероховатость; …»."""
     return joined(
         "; ", ((Symbol(x.symbol), _DASH, prose(uncapitalised(x.name))) for x in quantities)
     )

@@ -32,7 +32,7 @@ _BLANK_DATE = "«____» ______________ 20____ г."
 
 
 def defence_questions(result: StudentResult) -> list[Question]:
-    """From the attempt that counts; for a student with none, from their empty form."""
+    """A card's questions, drawn from the attempt that counts, or else from an empty form."""
     paper, counted = result.paper, result.counted
     marks = counted.marks if counted else mark_form(paper.solutions, {}, None, paper.stamp.measured)
     attempts = [attempt.marks.problems for attempt in result.attempts]
@@ -42,7 +42,7 @@ def defence_questions(result: StudentResult) -> list[Question]:
 def cards_document(
     title: str, results: Sequence[StudentResult], with_answers: bool, path: Path
 ) -> Document:
-    """`with_answers` makes the instructor's copy."""
+    """A defence card for each student, several to a page. `with_answers` is for the instructor."""
     cards = [Block(Panel(tuple(_card(title, x, with_answers)), "card")) for x in results]
     whose = "экземпляр преподавателя" if with_answers else "для студентов"
     return Document(path, f"Карточки защиты: {title}", cards, f"Карточки защиты, {whose}")

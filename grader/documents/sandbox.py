@@ -1,4 +1,7 @@
-"""Renders a course's templates, which run no code and read no file outside their folder."""
+"""Jinja for a course's own templates, which may come from a stranger.
+
+A template can run no code, read no file outside its folder, and use little time and memory.
+"""
 
 import math
 import re
@@ -9,7 +12,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NoReturn
 
-from jinja2 import BaseLoader, StrictUndefined, Template, TemplateSyntaxError, nodes
+from jinja2 import BaseLoader, Environment, StrictUndefined, Template, TemplateSyntaxError, nodes
 from jinja2.compiler import CodeGenerator, Frame
 from jinja2.exceptions import SecurityError
 from jinja2.filters import do_format, do_replace, sync_do_join
@@ -21,10 +24,10 @@ from markupsafe import Markup
 from grader.errors import InputError, suggest
 from grader.figures.shown import FIRST_MARK, MARKS, Shown
 
-MAX_STEPS = 20_000
-"""Loop turns and calls in one rendering."""
+_MAX_STEPS = 20_000
+"""The most turns of loops and calls that one rendering may take."""
 MAX_SIZE = 5_000_000
-"""Characters of a text: enough for an editor's SVG with a photograph inside."""
+"""The most characters in a text: enough for an editor's SVG with a photograph inside."""
 _MAX_BITS = 1024
 _ITEM_SIZE = 500
 _WIDE_FIELD = re.compile(r"%(?:\([^%]*\))?[-+ #0-9.]*(?:\*|\d{3})")
@@ -35,7 +38,136 @@ _FILTERS = (
     "trim", "unique", "upper",
 )  # fmt: skip
 
-steps_left: ContextVar[int] = ContextVar("steps_left", default=MAX_STEPS)
+_steps_left: ContextVar[int] = ContextVar("steps_left", default=_MAX_STEPS)
+_MATHS = ("sin", "cos", "tan", "atan2", "sqrt", "hypot", "radians", "degrees", "pi")
+
+
+@dataclass(frozen=True)
+class Rendered:
+    text: str
+    """Plain text, not escaped."""
+    printed: frozenset[str]
+    """The names whose values stand in the text."""
+
+
+def render_text(source: str, values: Mapping[str, Shown], file: str) -> Rendered:
+    """A statement or a rule with the values filled in. `file` is named in any error."""
+    text = render_marked(lambda: _compiled(source), values, file)
+    return Rendered(MARKS.sub("", text), printed_names(text, values))
+
+
+def render_marked(load: Callable[[], Template], values: Mapping[str, Shown], file: str) -> str:
+    """A template's output, in which an invisible mark follows each value that was printed.
+
+    Any fault of the template becomes an InputError.
+    """
+    _steps_left.set(_MAX_STEPS)
+    reserved: Mapping[str, object] = {}
+    try:
+        template = load()
+        reserved = template.globals
+        return template.render(
+            {
+                name: _marked(shown, index)
+                for index, (name, shown) in enumerate(values.items())
+                if name not in reserved
+            }
+        )
+    except Exception as error:  # A template can provoke any exception that Python has.
+        where, line = _location(error)
+        place = f"строка {line}" if line else ""
+        raise _explain(error, [*values, *reserved]).at(where or file, place) from error
+
+
+def printed_names(text: str, values: Mapping[str, Shown]) -> frozenset[str]:
+    """The names of the values whose marks stand in the output of `render_marked`."""
+    return frozenset(name for index, name in enumerate(values) if chr(FIRST_MARK + index) in text)
+
+
+def make_environment(loader: BaseLoader | None = None, escaped: bool = False) -> Environment:
+    environment = _LimitedEnvironment(loader=loader, autoescape=escaped, undefined=_Undefined)
+    environment.globals.update({name: getattr(math, name) for name in _MATHS})
+    environment.globals.update(min=min, max=max, abs=abs)
+    return environment
+
+
+@lru_cache(maxsize=1024)
+def _compiled(source: str) -> Template:
+    return _TEXT_ENVIRONMENT.from_string(source)
+
+
+class _MarkedText(str):
+    """A value's text. It compares as plain text, but is printed with its invisible mark."""
+
+    _mark = ""
+
+    def __str__(self) -> str:
+        return self + self._mark
+
+
+def _marked(shown: Shown, index: int) -> Shown:
+    text = _MarkedText(shown.text)
+    text._mark = chr(FIRST_MARK + index)
+    return Shown(shown.symbol, shown.si, text)
+
+
+class _UnknownName(Exception):
+    def __init__(self, name: str, owner: object) -> None:
+        self.name = name
+        self.owner = owner
+
+
+class _Undefined(StrictUndefined):
+    __slots__ = ()
+
+    def __init__(
+        self, hint: str | None = None, obj: Any = missing, name: str | None = None, exc: Any = None
+    ) -> None:
+        def failure(message: str) -> Exception:
+            return _UnknownName(str(name), obj) if name is not None else ValueError(message)
+
+        super().__init__(hint, obj, name, failure)  # type: ignore[arg-type]
+
+    def __repr__(self) -> NoReturn:
+        self._fail_with_undefined_error()
+
+    __index__ = __abs__ = __repr__
+
+
+def _location(error: Exception) -> tuple[str, int]:
+    """The innermost template file (empty for a statement) and its line."""
+    if isinstance(error, TemplateSyntaxError):
+        return error.name or "", error.lineno
+    file, line = "", 0
+    for frame, number in traceback.walk_tb(error.__traceback__):
+        if "__jinja_exception__" in frame.f_globals:
+            file, line = frame.f_code.co_filename, number
+    return ("" if file == "<template>" else file), line
+
+
+def _explain(error: Exception, known: Iterable[str]) -> InputError:
+    match error:
+        case InputError():
+            return error
+        case _UnknownName(name=name, owner=owner):
+            if owner is not missing:
+                known = [key for key in getattr(owner, "__dict__", ()) if not key.startswith("_")]
+            return InputError(f"в шаблоне неизвестное имя «{name}»", suggest(name, known))
+        case TemplateSyntaxError():
+            return InputError(
+                f"ошибка в записи шаблона ({error.message})",
+                "Проверьте скобки {{ }} и {% %}, кавычки и фильтры; дроби пишите как 0.5.",
+            )
+        case SecurityError():
+            return InputError(f"шаблону запрещено обращаться к «{error}»", "Уберите это обращение.")
+        case RecursionError():
+            return InputError("шаблон вызывает сам себя без конца", "Уберите этот вызов.")
+        case ZeroDivisionError():
+            return InputError("в шаблоне деление на ноль", "Проверьте выражение и данные варианта.")
+    return InputError(
+        f"выражение в шаблоне не вычисляется ({str(error)[:200]})",
+        "Проверьте аргументы; число из величины d даёт запись d.si.",
+    )
 
 
 def _require_small(size: float, limit: int = MAX_SIZE) -> None:
@@ -46,8 +178,8 @@ def _require_small(size: float, limit: int = MAX_SIZE) -> None:
 
 
 def _spend_step() -> None:
-    steps_left.set(steps_left.get() - 1)
-    if steps_left.get() < 0:
+    _steps_left.set(_steps_left.get() - 1)
+    if _steps_left.get() < 0:
         raise InputError("в шаблоне слишком много повторений", "Сократите циклы.")
 
 
@@ -72,7 +204,7 @@ def _counted(items: Iterable[object]) -> Iterator[object]:
 
 def _range(*bounds: int) -> range:
     numbers = range(*bounds)
-    _require_small(len(numbers[: MAX_STEPS + 1]), MAX_STEPS)
+    _require_small(len(numbers[: _MAX_STEPS + 1]), _MAX_STEPS)
     return numbers
 
 
@@ -106,7 +238,7 @@ def _concat(pieces: Iterable[str]) -> str:
 
 
 def _string(value: object) -> str:
-    """Unlike Jinja's own filter, this asks a subclass of `str` how it prints."""
+    """The `string` filter. Unlike Jinja's own, it asks a subclass of `str` how it prints."""
     return value if isinstance(value, Markup) else str(value)
 
 
@@ -127,7 +259,7 @@ def _measured(visit: Callable[..., None]) -> Callable[..., None]:
 
 
 class _LimitedGenerator(CodeGenerator):
-    """Counts the turns of loops and measures whatever can double in size at each line."""
+    """Compiles a template so that loops are counted and growing lists and texts are measured."""
 
     visit_Concat = _measured(CodeGenerator.visit_Concat)
     visit_Dict = _measured(CodeGenerator.visit_Dict)
@@ -142,7 +274,7 @@ class _LimitedGenerator(CodeGenerator):
         super().visit_Template(node, frame)
 
 
-class LimitedEnvironment(ImmutableSandboxedEnvironment):
+class _LimitedEnvironment(ImmutableSandboxedEnvironment):
     code_generator_class = _LimitedGenerator
     intercepted_binops = frozenset({"+", "*", "**", "%"})
     concat = staticmethod(_concat)
@@ -190,133 +322,4 @@ class LimitedEnvironment(ImmutableSandboxedEnvironment):
         raise SecurityError(attribute)
 
 
-_MATHS = ("sin", "cos", "tan", "atan2", "sqrt", "hypot", "radians", "degrees", "pi")
-
-
-@dataclass(frozen=True)
-class Rendered:
-    text: str
-    """Plain text, not escaped."""
-    printed: frozenset[str]
-    """The names whose values stand in the text."""
-
-
-class _MarkedText(str):
-    """Compares as the plain text, and prints with its mark."""
-
-    _mark = ""
-
-    def __str__(self) -> str:
-        return self + self._mark
-
-
-class _UnknownName(Exception):
-    def __init__(self, name: str, owner: object) -> None:
-        self.name = name
-        self.owner = owner
-
-
-class _Undefined(StrictUndefined):
-    __slots__ = ()
-
-    def __init__(
-        self, hint: str | None = None, obj: Any = missing, name: str | None = None, exc: Any = None
-    ) -> None:
-        def failure(message: str) -> Exception:
-            return _UnknownName(str(name), obj) if name is not None else ValueError(message)
-
-        super().__init__(hint, obj, name, failure)  # type: ignore[arg-type]
-
-    def __repr__(self) -> NoReturn:
-        self._fail_with_undefined_error()
-
-    __index__ = __abs__ = __repr__
-
-
-def make_environment(loader: BaseLoader | None = None, escaped: bool = False) -> LimitedEnvironment:
-    environment = LimitedEnvironment(loader=loader, autoescape=escaped, undefined=_Undefined)
-    environment.globals.update({name: getattr(math, name) for name in _MATHS})
-    environment.globals.update(min=min, max=max, abs=abs)
-    return environment
-
-
-def render_text(source: str, values: Mapping[str, Shown], file: str) -> Rendered:
-    """Fill in a statement."""
-    text = render_marked(lambda: _compiled(source), values, file)
-    return Rendered(MARKS.sub("", text), printed_names(text, values))
-
-
-def render_marked(load: Callable[[], Template], values: Mapping[str, Shown], file: str) -> str:
-    """The template's output, with MARKS still in it. Any fault becomes an InputError."""
-    steps_left.set(MAX_STEPS)
-    reserved: Mapping[str, object] = {}
-    try:
-        template = load()
-        reserved = template.globals
-        return template.render(
-            {
-                name: _marked(shown, index)
-                for index, (name, shown) in enumerate(values.items())
-                if name not in reserved
-            }
-        )
-    except Exception as error:  # A template can provoke any exception that Python has.
-        where, line = _location(error)
-        place = f"строка {line}" if line else ""
-        raise _explain(error, [*values, *reserved]).at(where or file, place) from error
-
-
-def printed_names(text: str, values: Mapping[str, Shown]) -> frozenset[str]:
-    return frozenset(name for index, name in enumerate(values) if chr(FIRST_MARK + index) in text)
-
-
-@lru_cache(maxsize=1)
-def _text_environment() -> LimitedEnvironment:
-    return make_environment()
-
-
-@lru_cache(maxsize=1024)
-def _compiled(source: str) -> Template:
-    return _text_environment().from_string(source)
-
-
-def _marked(shown: Shown, index: int) -> Shown:
-    text = _MarkedText(shown.text)
-    text._mark = chr(FIRST_MARK + index)
-    return Shown(shown.symbol, shown.si, text)
-
-
-def _location(error: Exception) -> tuple[str, int]:
-    """The innermost template file (empty for a statement) and its line."""
-    if isinstance(error, TemplateSyntaxError):
-        return error.name or "", error.lineno
-    file, line = "", 0
-    for frame, number in traceback.walk_tb(error.__traceback__):
-        if "__jinja_exception__" in frame.f_globals:
-            file, line = frame.f_code.co_filename, number
-    return ("" if file == "<template>" else file), line
-
-
-def _explain(error: Exception, known: Iterable[str]) -> InputError:
-    match error:
-        case InputError():
-            return error
-        case _UnknownName(name=name, owner=owner):
-            if owner is not missing:
-                known = [key for key in getattr(owner, "__dict__", ()) if not key.startswith("_")]
-            return InputError(f"в шаблоне неизвестное имя «{name}»", suggest(name, known))
-        case TemplateSyntaxError():
-            return InputError(
-                f"ошибка в записи шаблона ({error.message})",
-                "Проверьте скобки {{ }} и {% %}, кавычки и фильтры; дроби пишите как 0.5.",
-            )
-        case SecurityError():
-            return InputError(f"шаблону запрещено обращаться к «{error}»", "Уберите это обращение.")
-        case RecursionError():
-            return InputError("шаблон вызывает сам себя без конца", "Уберите этот вызов.")
-        case ZeroDivisionError():
-            return InputError("в шаблоне деление на ноль", "Проверьте выражение и данные варианта.")
-    return InputError(
-        f"выражение в шаблоне не вычисляется ({str(error)[:200]})",
-        "Проверьте аргументы; число из величины d даёт запись d.si.",
-    )
+_TEXT_ENVIRONMENT = make_environment()

@@ -16,7 +16,7 @@ from grader.documents.self_check_hashes import (
     MARKS,
     REACH,
     UNSURE,
-    Table,
+    HashedCells,
     station_grid,
     step_grid,
 )
@@ -35,14 +35,14 @@ from grader.solving.solution import Solution
 _FOLDER = TEMPLATES / "self-check"
 _SCRIPTS = ("pbkdf2.js", "units.js", "reading.js", "shape.js", "lookup.js", "pasting.js", "page.js")
 _HASHES_FOR_A_FORM = 100_000
-"""What a form whose every answer is wrong costs the browser; a right one costs half."""
+"""How many hashes the browser computes if every answer is wrong. A right form takes half."""
 _MOST_PEPPERS = 16_384
 _MEASURED = "Ответы зависят от ваших измерений, поэтому здесь не проверяются."
 _NO_READER = "Ответы такого вида здесь не проверяются."
 _OWN_POINTS = "Абсциссы точек вы выбираете или находите сами, поэтому здесь линия не проверяется."
 
 
-class Field(NamedTuple):
+class PageRow(NamedTuple):
     """One row of the page."""
 
     code: str
@@ -57,18 +57,18 @@ class Field(NamedTuple):
 
 class Section(NamedTuple):
     title: str
-    fields: list[Field]
+    fields: list[PageRow]
     note: str = ""
     unchecked: int = 0
-    """How many of the answers or points that it stands for can't be checked here."""
+    """How many of the answers or points of this section can't be checked here."""
 
 
 def self_check_page(paper: Paper, settings: Settings) -> bytes:
-    """The page's file. Its salt is new each time."""
+    """The bytes of the page's file. Its hashes have a new salt each time."""
     checkable = [each for each in paper.solutions if not _why_unchecked(paper, each)]
     checks = {each: _checks(each, settings.tolerance, paper.diagrams) for each in checkable}
     count = sum(map(len, checks.values()))
-    table = Table(min(_HASHES_FOR_A_FORM // max(count, 1) + 1, _MOST_PEPPERS))
+    table = HashedCells(min(_HASHES_FOR_A_FORM // max(count, 1) + 1, _MOST_PEPPERS))
     sections: list[Section] = []
     graphs: list[Section] = []
     lines: list[dict[str, Any]] = []
@@ -122,11 +122,11 @@ def _why_unchecked(paper: Paper, solution: Solution) -> str:
     return "" if all(step.kind.page_reader for step in solution.problem.asked) else _NO_READER
 
 
-def _step_fields(solution: Solution) -> Iterator[Field]:
+def _step_fields(solution: Solution) -> Iterator[PageRow]:
     problem = solution.problem
     for step in problem.asked:
         symbol, is_main = "" if step.kind.choices else step.symbol, step in problem.main_steps
-        yield Field(
+        yield PageRow(
             problem.code(step), step.name, symbol, step.kind, step.kind.how_to_type, is_main
         )
 
@@ -142,7 +142,7 @@ def _graph_sections(
                 yield Section(title, [], _OWN_POINTS if checks else _MEASURED, len(line.asked))
                 continue
             fields = [
-                Field(
+                PageRow(
                     row.code if row.code in checks else "",
                     row.name[:1].upper() + row.name[1:],
                     "",
@@ -156,7 +156,7 @@ def _graph_sections(
 
 
 def _lines(solution: Solution, checks: Mapping[str, Check]) -> Iterator[dict[str, Any]]:
-    """The broken lines as `shape.js` takes them. They hold only what the student's form shows."""
+    """The diagrams' broken lines for `shape.js`. They hold only what the student's form shows."""
 
     def point(row: BlankPoint) -> str | float | None:
         return row.code if row.code in checks else None if row.code else row.y
@@ -175,14 +175,14 @@ def _lines(solution: Solution, checks: Mapping[str, Check]) -> Iterator[dict[str
 
 
 def _hashed(
-    table: Table,
+    table: HashedCells,
     readers: dict[Kind, int],
     solution: Solution,
-    fields: list[Field],
+    fields: list[PageRow],
     checks: Mapping[str, Check],
     tolerance: float,
 ) -> dict[str, dict[str, Any]]:
-    """Adds the fields to the table, and returns what the page may openly know of each."""
+    """Hash the rows' answers into `table`, and return what the page may openly know of each row."""
     problem, specs = solution.problem, {}
     steps = {problem.code(step): step for step in problem.asked}
     for field in fields:

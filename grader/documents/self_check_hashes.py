@@ -23,10 +23,11 @@ from grader.quantities.kind import kind_of_value
 
 ITERATIONS = 8
 UNSURE, FIRST_HINT = 128, 256
-"""What an entry says. Below UNSURE: a match, and its option's number. From UNSURE: the same for a
-value that is only near. From FIRST_HINT: a hint's number or, for a right point, its exact place."""
+"""The codes of entries. One below UNSURE is a right answer, and is the number of its option. From
+UNSURE the same holds for a value that is only near. From FIRST_HINT, a code gives a hint's number
+or, for a right point of a diagram, its exact place."""
 MARKS, REACH = 1024, 25
-"""That place is counted in MARKS to a cell, from REACH cells below the one that was hit."""
+"""A point's exact place is counted in 1/MARKS of a cell, from REACH cells below the hit one."""
 
 _TAG_BYTES = 6
 _CELLS_IN_A_TOLERANCE = 3
@@ -34,8 +35,12 @@ _MOST_CELLS = 400
 _FINEST_SHARE = 1e-6
 
 
-class Grid(NamedTuple):
-    """A cell's side is the power of two under `share` of the value, or under `floor`."""
+class ValueGrid(NamedTuple):
+    """A grid that cuts the values of one answer into cells.
+
+    A cell's side is the largest power of two below `share` of the value or `floor`, whichever is
+    greater.
+    """
 
     share: float
     floor: float
@@ -67,27 +72,27 @@ class Grid(NamedTuple):
         return [angle for angle in turns if abs(angle) <= math.pi + radius]
 
 
-def step_grid(step: Step, tolerance: float) -> Grid:
+def step_grid(step: Step, tolerance: float) -> ValueGrid:
     """A grid whose cells are a third of the step's tolerance at most."""
     share = max(relative_tolerance(step, tolerance), _FINEST_SHARE)
     is_circular = step.kind.is_real and not step.kind.distance(0.0, math.tau)
     floor = step.floor / _CELLS_IN_A_TOLERANCE
-    return Grid(share / _CELLS_IN_A_TOLERANCE, floor, is_circular)
+    return ValueGrid(share / _CELLS_IN_A_TOLERANCE, floor, is_circular)
 
 
-def station_grid(check: Check) -> Grid:
-    """An even grid. It gives away the tolerance, but only roughly.
+def station_grid(check: Check) -> ValueGrid:
+    """An even grid for a diagram's point. It gives away the tolerance, but only roughly.
 
     After other choices a line may be far flatter than the key's, and then needs finer cells.
     """
     radii = [each.radius for each in check.ranges if each.meaning == "correct"]
     usual = radii[0] / _CELLS_IN_A_TOLERANCE
     side = min(usual, max(min(radii), usual / 4))
-    return Grid(_FINEST_SHARE, 2.0 ** (math.frexp(side)[1] - 1) if side else 0)
+    return ValueGrid(_FINEST_SHARE, 2.0 ** (math.frexp(side)[1] - 1) if side else 0)
 
 
 @dataclass
-class Table:
+class HashedCells:
     """The hashed cells of a whole page."""
 
     peppers: int
@@ -95,7 +100,7 @@ class Table:
     hints: dict[str, int] = field(default_factory=dict)
     _entries: list[bytes] = field(default_factory=list)
 
-    def add(self, code: str, check: Check, grid: Grid, step: Step | None = None) -> None:
+    def add(self, code: str, check: Check, grid: ValueGrid, step: Step | None = None) -> None:
         meanings = self.meanings(check, grid, step)
         chance = os.urandom(4 * len(meanings))
         for place, (cell, meaning) in enumerate(meanings.items()):
@@ -106,11 +111,11 @@ class Table:
             self._entries.append(digest[:_TAG_BYTES] + masked.to_bytes(2))
 
     def packed(self) -> bytes:
-        """Eight bytes for each cell, in an order that tells nothing."""
+        """The entries, eight bytes for each cell, sorted so that their order tells nothing."""
         return b"".join(sorted(self._entries))
 
-    def meanings(self, check: Check, grid: Grid, step: Step | None) -> dict[str, int]:
-        """What each cell of a field says, by the cell's name."""
+    def meanings(self, check: Check, grid: ValueGrid, step: Step | None) -> dict[str, int]:
+        """The code of each cell of one answer (right, near, or a hint), by the cell's name."""
         slips: dict[str, list[Slip]] = {}
         unsure: dict[str, int] = {}
         correct: dict[str, int] = {}
@@ -142,7 +147,7 @@ class Table:
 
 
 def _place(ordinate: float, cell: str) -> int:
-    """Where a right point lies, as seen from a cell within its tolerance."""
+    """The code that tells the page exactly where a right point lies, relative to this cell."""
     power, index, _ = map(int, cell.split(":"))
     return FIRST_HINT + round(math.ldexp(ordinate, -power) * MARKS) - (index - REACH) * MARKS
 
@@ -155,7 +160,7 @@ def _exact_text(values: Sequence[Value]) -> str:
 
 
 def _digits(number: float) -> str:
-    """As JavaScript's `toExponential(7)` writes it."""
+    """A number as JavaScript's `toExponential(7)` writes it."""
     mantissa, power = f"{number + 0.0:.7e}".split("e")
     return f"{mantissa}e{int(power):+d}"
 
@@ -174,7 +179,7 @@ def _cells_of_one_size(centre: Value, radius: float, power: int, meaning: Meanin
         return range(low + 1, high) if is_whole else range(low, high + 1)
 
     def gap(index: int, middle: float) -> float:
-        """To the cell's far edge if it must lie whole in the range, or else to its near one."""
+        """The distance to a cell's far edge if it must lie wholly in range, or its near one."""
         below, above = middle - (index + 1) * side, index * side - middle
         return max(below, above) + side if is_whole else max(below, above, 0)
 

@@ -20,7 +20,7 @@ _TOKEN = re.compile(r"\[(?:\\.|[^\]])+\]|\\.|\(\?P<")
 
 @cache
 def spellings() -> dict[str, Any]:
-    """All that the page knows of how answers are written. Units are named by their texts."""
+    """The tables and patterns by which the page reads answers. Units are named by their texts."""
     tables = {"units": units.UNITS, "caseless": units.CASELESS_UNITS, "phrases": units.PHRASES}
     starts = {
         "number": numbers.NUMBER, "lead": answers.LEAD, "unitStart": answers.UNIT_START,

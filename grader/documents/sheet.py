@@ -53,7 +53,7 @@ _SELF_CHECK = (
 
 
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
-    """The sheet. Each problem is whole in itself: statement, data, what to find, and rules."""
+    """One student's sheet. Each problem has its own statement, data, asked steps and rules."""
     student = paper.student
     blocks = [_head(paper, settings), _hand_in(paper, settings)]
     options = (paper.stamp.measured, paper.diagrams, settings.tolerance)
@@ -156,7 +156,7 @@ def _asked(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> Blo
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:
-    """How a step's answer differs from the rest, in its kind or its precision."""
+    """The phrases that say how a step's answer differs from the rest in kind or precision."""
     if step.kind.choices:
         yield f"выберите одно из: {', '.join(f'«{word}»' for word in step.kind.choices)}"
     elif how := step.kind.how_to_type:
@@ -173,7 +173,7 @@ def _demands(step: Step, tolerance: float) -> Iterator[str]:
 
 
 def _roundings(problems: Sequence[Problem]) -> list[str]:
-    """The other values of constants that marking accepts."""
+    """The rounded values of constants that marking also accepts, such as «π = 3,14»."""
     found = [
         f"${given.symbol}${NO_BREAK_SPACE}={NO_BREAK_SPACE}{given.format(value)}"
         for problem in problems
@@ -186,7 +186,7 @@ def _roundings(problems: Sequence[Problem]) -> list[str]:
 
 
 def _qr_code(link: str) -> SvgImage | None:
-    """SVG; None for a link that no code can hold."""
+    """The link as a QR code; None if the link is too long for one."""
     import segno
 
     try:

@@ -34,7 +34,7 @@ class Statement:
     """The words on what the student must draw."""
     figure: Figure | None
     listed: tuple[Given, ...]
-    """The rows of the data table."""
+    """The givens that the table of data lists."""
     printed: frozenset[str]
     """The names of all givens whose values the sheet shows."""
 
@@ -42,7 +42,8 @@ class Statement:
 def statement(solution: Solution, measured: bool = False) -> Statement:
     """A problem's texts, figure and data as the sheet shows them.
 
-    Its templates see no step, so it can't hold the key. `measured` blanks the measurements.
+    The templates are given no step's value, so they cannot reveal the key. With `measured`, blanks
+    stand for the values that the student must measure.
     """
     return _statement(solution, measured and bool(solution.problem.measured))
 
@@ -90,7 +91,7 @@ def _unbreakable(sign: re.Match[str]) -> str:
 
 
 def givens_in_use(solution: Solution) -> list[Given]:
-    """The givens to print. A constant that only a listed mistake reads would lead into it."""
+    """The givens to print. A constant used only by a listed mistake is left out, as it misleads."""
     problem = solution.problem
     steps, handbooks = problem.steps.values(), problem.handbooks.values()
     formulas = [formula for step in steps for formula in step.also]
@@ -105,7 +106,7 @@ def givens_in_use(solution: Solution) -> list[Given]:
 
 
 def is_present(given: Given, values: Values) -> bool:
-    """False for an optional given that this variant lacks."""
+    """Whether this variant has the given. Only an optional given can be absent."""
     return not given.optional or bool(values[given.id])
 
 
@@ -118,7 +119,7 @@ def show(quantities: Iterable[Quantity], values: Values) -> dict[str, Shown]:
 
 
 def value_text(quantity: Quantity, value: Value) -> str:
-    """Prose: the value with its unit."""
+    """A value with its unit, as an author's text in which `$…$` holds a symbol."""
     if isinstance(quantity, Given):
         return unit_prose(quantity.format(value))
     if not quantity.kind.is_number:
@@ -127,7 +128,7 @@ def value_text(quantity: Quantity, value: Value) -> str:
 
 
 def digits_of(quantity: Quantity, value: float) -> int:
-    """One significant digit more than the form asks for; for a level, at least centimetres."""
+    """How many significant digits to print: one more than the form asks; centimetres for levels."""
     if isinstance(quantity, Step) and not kind_of_value(value).is_real:
         return quantity.digits + 1
     if not isinstance(quantity, Step) or not isinstance(value, float | int):
@@ -139,7 +140,7 @@ def digits_of(quantity: Quantity, value: float) -> int:
 
 
 def solved_text(problem: Problem, source: str, values: Values) -> str:
-    """A remark, or a plot's title or label, which may print steps as well as givens."""
+    """A remark, or a plot's title or label, filled in with givens and with the steps' values."""
     if "{{" not in source and "{%" not in source:
         return source
     return render_text(source, show_all(problem, values), problem.file).text

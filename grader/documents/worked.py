@@ -46,7 +46,7 @@ _BY_ITERATION = (
 
 
 def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
-    """The papers of one file have the same solutions: they share a variant, or there is one."""
+    """A worked solution for each path. The papers listed under one path have the same data."""
     distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
     # A problem's variants lie together, so that a worker typesets their common formulas once.
     solutions = sorted(distinct, key=attrgetter("problem.id"))
@@ -90,6 +90,7 @@ def _described(student: Student) -> str:
 
 
 def _working(solution: Solution) -> tuple[Block, ...]:
+    """The blocks that follow a problem's statement: its steps, remarks, plots and answers."""
     problem, values = solution.problem, solution.values
     units = Styled("(числа подставлены в единицах СИ)", "hint")
     blocks = [Block(Heading(3, ("Решение ", units), "solution"), keep_with_next=True)]

@@ -1,4 +1,4 @@
-"""One step of a worked solution. Its rule says what to write; this sets it in type."""
+"""One step worked out: for the worked solution, or with a student's own numbers for a page."""
 
 import ast
 from collections.abc import Collection, Iterator, Sequence
@@ -17,7 +17,7 @@ from grader.documents.formula import tex
 from grader.documents.formula.mathml import to_mathml
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.typesetting import FORMULA_SIZE, chain, inline
-from grader.documents.formula.writers import Numbers, Symbols, lead_ins, looked_up
+from grader.documents.formula.writers import InNumbers, InSymbols, lead_ins, looked_up
 from grader.documents.notes import equality, options_text
 from grader.documents.prose import prose, with_unit
 from grader.documents.statement import RESULT_DIGITS, digits_of, is_present, value_text
@@ -47,7 +47,7 @@ _FORMULA_EMS, _WORDS_EMS = 46, 47
 
 @dataclass(frozen=True)
 class Working:
-    """The SolutionWriter of one step."""
+    """The SolutionWriter of one step. The step's rule says what to write; this typesets it."""
 
     solution: Solution
     step: Step
@@ -123,13 +123,13 @@ class Working:
         return inline(replace(self._numbers, values=values)(true)) if true else ""
 
     @cached_property
-    def _symbols(self) -> Symbols:
-        return Symbols(self.solution.problem)
+    def _symbols(self) -> InSymbols:
+        return InSymbols(self.solution.problem)
 
     @cached_property
-    def _numbers(self) -> Numbers:
+    def _numbers(self) -> InNumbers:
         in_degrees = self.step.unit.text == "°"
-        return Numbers(self.solution.problem, degrees=in_degrees, values=self.values)
+        return InNumbers(self.solution.problem, degrees=in_degrees, values=self.values)
 
     @property
     def _subject(self) -> list[Tex]:
@@ -149,8 +149,8 @@ class Working:
                 return looked_up(numbers, name, arguments)
         return [_in_symbols(self.solution.problem, parsed), numbers(formula)]
 
-    def _precise_enough(self, parsed: Formula) -> Numbers:
-        """A small difference of large numbers needs more digits to come out on a calculator."""
+    def _precise_enough(self, parsed: Formula) -> InNumbers:
+        """A writer of numbers with enough digits for a calculator to give the printed result."""
         values, quantities = self.values, self.solution.problem.quantities
         exact = parsed.value(values)
         if not kind_of_value(exact).is_number:
@@ -167,7 +167,7 @@ class Working:
         return numbers
 
     def _result(self) -> tuple[Text, float]:
-        """The HTML and its width: in SI, then in the unit asked, then in any other form."""
+        """The result in SI, in the asked unit and in any other form; and its width in points."""
         step, value = self.step, self.values[self.step.id]
         digits = digits_of(step, value)
         in_si = ""
@@ -196,7 +196,7 @@ class Working:
                 ahead += ast.iter_child_nodes(node)
 
     def _checked(self, true: ast.expr) -> Text:
-        """`Re < 20/ε (19 910 < 20 000)`."""
+        """A condition that holds, in symbols and then in numbers: `Re < 20/ε (19 910 < 20 000)`."""
         stated = inline(replace(self._symbols, flat=True)(true))
         compared = (self.values.get(name) for name in parse_formula(ast.unparse(true)).names)
         if all(isinstance(value, str) for value in compared):
@@ -212,7 +212,7 @@ class Working:
 
 
 def own_formula(marks: ProblemMarks, step: Step) -> Markup:
-    """MathML: formula = the student's numbers in SI = the value that follows from them.
+    """MathML of the step's formula, with the student's numbers in SI and the value they give.
 
     An answer that the student left out is worked out from their others. An equation is shown with
     the step as its unknown. Empty for a choice or a word, which have nothing to substitute.
@@ -221,14 +221,14 @@ def own_formula(marks: ProblemMarks, step: Step) -> Markup:
     own = {name: value for name, value in marks.own_answers.items() if name != step.id}
     values = work_out(problem, start, own)
     absent = [name for name, given in problem.givens.items() if not is_present(given, values)]
-    symbols = Symbols(problem)
-    numbers = Numbers(problem, degrees=step.unit.text == "°", values=values)
+    symbols = InSymbols(problem)
+    numbers = InNumbers(problem, degrees=step.unit.text == "°", values=values)
     formula, value = step.rule.taken(values), values[step.id]
     if formula and step.kind.is_number:
         tree = trimmed(formula.tree, values, absent, solved=True)
         forms = [tex.symbol(step.symbol), symbols(tree), numbers(tree)]
         return _equalities([*forms, _shown(step, values)] if has_value(value) else forms)
-    numbers = Numbers(problem, values=values, unknowns=frozenset([step.id]))
+    numbers = InNumbers(problem, values=values, unknowns=frozenset([step.id]))
     lines = [
         _equalities([write(trimmed(side.tree, values, absent, solved=True)) for side in balance])
         for balance in step.rule.balances
@@ -240,7 +240,7 @@ def own_formula(marks: ProblemMarks, step: Step) -> Markup:
 
 @lru_cache(maxsize=1024)
 def _in_symbols(problem: Problem, formula: Formula) -> Tex:
-    return Symbols(problem)(formula.tree)
+    return InSymbols(problem)(formula.tree)
 
 
 @lru_cache(maxsize=256)
@@ -257,7 +257,7 @@ def _shown(step: Step, values: Values) -> Tex:
 
 
 def _equalities(forms: list[Tex]) -> Markup:
-    """Each form is a formula of its own, so that a narrow page can break between them."""
+    """The forms as separate MathML formulas, so that a narrow page can break between them."""
     return Markup(" = ").join(_mathml(form) for form in dict.fromkeys(forms))
 
 

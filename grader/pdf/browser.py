@@ -72,6 +72,8 @@ _PROFILE_LOCKS = ("lockfile", "SingletonLock")
 
 @dataclass(frozen=True)
 class Browser:
+    """The engine that prints by running a browser with no window."""
+
     program: Path
     batch_size = 5_000_000
 
@@ -90,9 +92,10 @@ class Browser:
         return f"PDF печатаются через браузер {self.name}, а не через WeasyPrint."
 
     def print(self, body: str) -> bytes:
-        """As a guest if it can: a new ordinary profile may count as a failed Windows logon.
+        """The PDF of a page's body.
 
-        Some browsers print nothing as a guest, which is remembered to save a start.
+        The browser starts as a guest, since a new ordinary profile may count as a failed Windows
+        logon. Some browsers print nothing as a guest; the cache remembers which, to save a start.
         """
         page = _head() + body
         refuses_guests = recall("refuses guests", [self.identity])
@@ -108,7 +111,7 @@ class Browser:
         )
 
     def _run(self, html: str, *flags: str) -> bytes:
-        """The PDF; empty if there is none."""
+        """Start the browser once, and return the PDF that it printed; empty if it printed none."""
         with TemporaryDirectory(prefix="rgr-print-", ignore_cleanup_errors=True) as scratch:
             page, pdf, profile = (Path(scratch, name) for name in ("a.html", "a.pdf", "profile"))
             page.write_text(html, encoding="utf-8")
@@ -123,7 +126,7 @@ class Browser:
 
 
 def _await_pdf(command: list[str], pdf: Path, profile: Path) -> None:
-    """Waits for the PDF, not for the process: a launcher may hand the job on and exit at once."""
+    """Run the browser until the PDF is written. A launcher may exit long before that."""
 
     def has_exited() -> bool:
         return process.poll() is not None
@@ -149,7 +152,7 @@ def _await_pdf(command: list[str], pdf: Path, profile: Path) -> None:
 
 
 def _whole_pdf(path: Path) -> bytes:
-    """Empty until the file is written to its end."""
+    """The file's bytes; empty until the file has been written to its end."""
     with suppress(OSError):
         if (content := path.read_bytes()).rstrip().endswith(b"%%EOF"):
             return content
@@ -166,7 +169,7 @@ def _wait(has_happened: Callable[[], bool], seconds: float) -> bool:
 
 
 def find_browser() -> Path | None:
-    """The one that RGR_BROWSER names, or else the first on PATH or in a usual place."""
+    """The browser that RGR_BROWSER names, or else the first on PATH or in a usual folder."""
     if named := os.environ.get("RGR_BROWSER", "").strip('" '):
         if found := shutil.which(named):
             return Path(found)
@@ -183,7 +186,7 @@ def find_browser() -> Path | None:
 
 
 def _head() -> str:
-    """The fonts go inside the page, so that it may be forbidden to load anything at all."""
+    """The page's head. The fonts are inside it, so the page can be forbidden to load anything."""
 
     def embedded(font: re.Match[str]) -> str:
         return "data:font/ttf;base64," + b64encode((FONTS / font[1]).read_bytes()).decode()

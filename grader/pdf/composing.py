@@ -1,4 +1,4 @@
-"""Pieces stacked on A4 pages and saved."""
+"""Pieces stacked on A4 pages and saved, with each bundled font embedded once."""
 
 import re
 from collections.abc import Sequence
@@ -61,7 +61,7 @@ def write_pdf(
 
 
 def saved(pdf: Pdf) -> bytes:
-    """The file's bytes, which are the same whenever its content is."""
+    """The bytes of a PDF. The same content always gives the same bytes."""
     content = BytesIO()
     pdf.save(
         content,
@@ -74,7 +74,7 @@ def saved(pdf: Pdf) -> bytes:
 
 
 def bundled_face(font: Object) -> Face | None:
-    """The face that can stand in for an engine's font: the same letters under the same numbers."""
+    """The bundled face that can replace an engine's copy of a font; None for any other font."""
     name = str(font.get("/BaseFont", ""))
     if "RGR" not in name or font.get("/Encoding") != "/Identity-H" or "/ToUnicode" not in font:
         return None
@@ -86,6 +86,8 @@ def bundled_face(font: Object) -> Face | None:
 
 
 class _Composer:
+    """Adds pages to a PDF, and stores each distinct piece in it only once."""
+
     def __init__(self, pdf: Pdf, sources: ExitStack) -> None:
         self._pdf, self._sources = pdf, sources
         self._fonts = dict(pdf.Root.Fonts.items())
@@ -128,7 +130,7 @@ class _Composer:
 
 @cache
 def _pdf_with_fonts() -> bytes:
-    """A PDF with no page. `Fonts` in its catalog has each face under the face's own name."""
+    """An empty PDF whose catalog holds the bundled faces under `Fonts`, each by its name."""
     with Pdf.new() as pdf:
         pdf.Root.Fonts = Dictionary({f"/{face}": _font(pdf, face) for face in FACES})
         return saved(pdf)

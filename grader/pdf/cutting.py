@@ -32,7 +32,7 @@ def cut_blocks(printed: bytes, start: str, ends: Sequence[str]) -> list[list[Cut
 
 
 def _anchors(pdf: Pdf) -> dict[str, tuple[int, float]]:
-    """The page and the height above its foot, for each named destination."""
+    """For each named anchor, the number of its page and its height above that page's foot."""
     numbers = {page.obj.objgen: number for number, page in enumerate(pdf.pages)}
     if Name.Dests in pdf.Root:
         places = {name[1:]: place for name, place in pdf.Root.Dests.items()}
@@ -44,7 +44,7 @@ def _anchors(pdf: Pdf) -> dict[str, tuple[int, float]]:
 
 
 class _Cutter:
-    """Reads the pages of one PDF, in which a name means the same on every page."""
+    """Cuts the pages of one PDF, in which a resource's name means the same on every page."""
 
     def __init__(self, source: Pdf) -> None:
         self._source = source
@@ -83,7 +83,7 @@ def _stand_in(name: bytes, resources: Object) -> bytes | None:
 
 
 def _in_use(resources: Object, content: bytes) -> Object:
-    """Those that `content` names. WeasyPrint's one list would carry a picture to every file."""
+    """The resources that `content` uses. Keeping them all would copy a picture into every file."""
     names = sorted(name.decode("latin-1") for name in set(_NAME.findall(content)))
     kept = Dictionary()
     for kind, entries in resources.items():
@@ -97,7 +97,7 @@ def _in_use(resources: Object, content: bytes) -> Object:
 
 
 def _prune(entry: object) -> None:
-    """Groups, patterns and masks have lists of resources of their own."""
+    """Drop the unused resources inside a group, a pattern or a mask, which have their own lists."""
     if isinstance(entry, pikepdf.Stream) and "/Resources" in entry:
         entry.Resources = _in_use(entry.Resources, entry.read_bytes())
     elif isinstance(entry, Dictionary) and isinstance(mask := entry.get("/SMask"), Dictionary):

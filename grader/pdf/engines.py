@@ -1,4 +1,4 @@
-"""The choice between WeasyPrint and an installed browser."""
+"""The engines that turn HTML into PDF: WeasyPrint, and the choice between it and a browser."""
 
 import gc
 import io
@@ -43,7 +43,7 @@ class Engine(Protocol):
 
     @property
     def identity(self) -> str:
-        """Differs between any two engines that might lay a block out differently."""
+        """A name for the cache. Engines that may lay a block out differently have other names."""
 
     @property
     def notice(self) -> str:
@@ -51,13 +51,15 @@ class Engine(Protocol):
 
     @property
     def batch_size(self) -> int:
-        """How many characters of HTML repay one run."""
+        """About how many characters of HTML to give it in one run."""
 
     def print(self, body: str) -> bytes:
         """The PDF of a page's body, with a named destination for each linked id."""
 
 
 class Weasy:
+    """The WeasyPrint engine. The library is loaded only when there is something to lay out."""
+
     name = identity = "WeasyPrint"
     notice = ""
     batch_size = 80_000
@@ -98,20 +100,24 @@ def engine() -> Engine:
 
 
 def ready_engine() -> Engine:
-    """`engine`, loaded now, so that workers need not each load it."""
+    """The same as `engine`, with WeasyPrint loaded now so that forked workers inherit it."""
     if isinstance(engine(), Weasy):
         _try_weasyprint()
     return engine()
 
 
 def _last_spaces_apart(body: str) -> str:
-    """When all of a text fits a line but its last space, WeasyPrint keeps just its first word."""
+    """The HTML with each space before an inline element wrapped in a span of its own.
+
+    Otherwise, when all of a text fits a line but its last space, WeasyPrint keeps only the first
+    word on that line.
+    """
     return _LAST_SPACE.sub(lambda found: "<span> </span>" if found[1] else found[0], body)
 
 
 @cache
 def _setting(process_id: int) -> tuple[Any, Any]:
-    """Fonts and styles, once for each process: Pango's threads do not survive a fork."""
+    """WeasyPrint's fonts and styles, made for each process as Pango does not survive a fork."""
     from weasyprint import CSS
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher, URLFetcherResponse
@@ -128,13 +134,13 @@ def _setting(process_id: int) -> tuple[Any, Any]:
 
 
 def _release_fonts() -> None:
-    """A worker exits without collecting garbage, which would leave the fonts' temporary folder."""
+    """Free the fonts at exit, or a worker process would leave their temporary folder behind."""
     _setting.cache_clear()
     gc.collect()
 
 
 def _weasyprint_loads() -> bool:
-    """Finding out takes half a second, so a run that may lay nothing out trusts the last one."""
+    """Whether WeasyPrint can be imported. Trying is slow, so an earlier success is trusted."""
     place = _weasyprint_place()
     is_trusted = not _try_weasyprint.cache_info().currsize and recall("loads", [place]).get(place)
     return bool(is_trusted) or _try_weasyprint()

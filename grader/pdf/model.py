@@ -1,4 +1,4 @@
-"""What is printed, and the pieces and pages that it becomes."""
+"""The page's measures and styles, and the cuts and pieces that blocks become."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class Cut(NamedTuple):
     content: bytes
     """PDF operators, with the origin at the left edge of the page, level with the block's top."""
     resources: bytes
-    """A small PDF whose catalog holds what the operators name, but for the bundled fonts."""
+    """A small PDF with the images and fonts that the operators use, except the bundled fonts."""
     height: float
 
 
@@ -37,6 +37,6 @@ Page = list[tuple[Piece, float]]
 
 
 def stylesheet() -> str:
-    """The page frame, then the documents' look. Fonts are named relative to STYLES."""
+    """The CSS that both engines print with. It names fonts relative to STYLES."""
     files = (STYLES / "frame.css", STYLES / "style.css")
     return "\n".join(file.read_text(encoding="utf-8") for file in files)

@@ -1,4 +1,4 @@
-"""Where each piece goes: arithmetic on heights, with no PDF in sight."""
+"""The choice of page breaks, made from the heights of the pieces alone."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -25,12 +25,16 @@ class _Unit(NamedTuple):
     height: float
     new_page: bool
     opens: str
+    """The name of the section that starts with this unit, if one does."""
     continues: str
-    """The names of the section that it opens, or else of the one that it lies in."""
+    """The name of the section that this unit lies in, if it opens none."""
 
 
 def join_tall_runs(blocks: Sequence[Block], laid_out: LaidOut) -> list[Block]:
-    """The blocks, with those that are kept together yet overflow a page made one, which flows."""
+    """The blocks, with any that must stay together but overflow a page joined into one block.
+
+    The engine then breaks that block over pages.
+    """
     joined = []
     for run in _runs(blocks):
         if len(run) > 1 and _stacked(run, laid_out)[1] > TEXT_HEIGHT:
@@ -46,7 +50,10 @@ def paginate(
     laid_out: LaidOut,
     continuation: Callable[[str], Piece | None] = lambda section: None,
 ) -> list[Page]:
-    """The pages. One that starts inside a section has its `continuation` in the top margin."""
+    """The blocks' pieces dealt onto pages.
+
+    A page that starts inside a section has that section's `continuation` in its top margin.
+    """
     pages = []
     for units in _best_breaks(list(_units(blocks, laid_out))):
         spare = TEXT_HEIGHT - sum(unit.height for unit in units)
@@ -69,7 +76,7 @@ def paginate(
 
 
 def _best_breaks(units: Sequence[_Unit]) -> Iterator[Sequence[_Unit]]:
-    """The units of each page. The cheapest way on from each unit is found from the end back."""
+    """The units of each page, for the breaks that cost least. Costs are summed from the end."""
     has_sections = any(unit.opens for unit in units)
     tallest = TEXT_HEIGHT / (_SMALLEST_SCALE if has_sections else 1)
     costs, ends = [0.0] * (len(units) + 1), [0] * len(units)

@@ -1,11 +1,10 @@
-"""The whole job: lay the blocks out, fill the pages, write the files."""
+"""Printing from start to end: lay the blocks out, fill the pages, write the files."""
 
 import math
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate, groupby
 from pathlib import Path
 
@@ -26,8 +25,9 @@ _TAG_WITH_ID = re.compile(r"<[a-zA-Z][^<>]*?(?:\sid=|url\(|href=[\"']#)[^<>]*>")
 _BEFORE_ID = re.compile(r"""\sid=["']|url\(["']?#|href=["']#""")
 # In points, as templates/print/frame.css sets `.frame-footer`.
 _SIZE, _BASELINE, _HEIGHT, _ROOM = 8.5, 17, 7 * MM, 160 * MM
+
 Skeletons = dict[str, list[Cut]]
-"""What an engine has laid out, by its HTML."""
+"""The skeletons that an engine has laid out: each one's HTML, and its cut for each page."""
 
 
 def print_documents(
@@ -46,7 +46,7 @@ def print_documents(
     from grader.pdf.composing import write_pdf
 
     def share(start: float, end: float) -> Progress:
-        """Several passes fill one bar, which counts documents."""
+        """The progress of one pass, which fills the bar from `start` to `end` percent."""
 
         def report(_: str, done: int, total: int) -> None:
             percent = start + (end - start) * done / total
@@ -65,9 +65,10 @@ def print_documents(
 
 
 def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
-    """Batches of nearly equal length, up to about `size`: one, or an even number of them.
+    """The fragments in batches of nearly equal length, each up to about `size` characters.
 
-    So two cores end together, though the batches do not depend on the number of cores.
+    There is one batch or an even number, so that two cores finish together. The batches do not
+    depend on the number of cores, so neither do the files.
     """
     fragments = list(fragments)
     *starts, total = accumulate((len(each) + _PAGE_COST for each in fragments), initial=0)
@@ -78,25 +79,31 @@ def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:
 
 
 class _Stock:
-    """The fragments of HTML laid out so far."""
+    """The pieces of all the blocks that have been laid out so far."""
 
     def __init__(self, skeletons: Skeletons) -> None:
         self._skeletons = skeletons
         self._pieces: dict[Node, list[Piece]] = {}
+        # Hashing a tree is slow, and documents share their blocks, so a block is found by its id.
+        self._seen: dict[int, tuple[Block, list[Piece]]] = {}
 
     def pieces(self, block: Block) -> list[Piece]:
-        return self._pieces[block.content]
+        return self._seen[id(block)][1]
 
     def add(self, blocks: Iterable[tuple[Block, bool]], progress: Progress) -> None:
         """Lay out the new blocks. Each comes with whether its skeleton may be kept between runs."""
-        new = {block.content: keep for block, keep in blocks if block.content not in self._pieces}
+        unseen = {id(each[0]): each for each in blocks if id(each[0]) not in self._seen}.values()
+        new = {block.content: keep for block, keep in unseen if block.content not in self._pieces}
         parted = list(map_in_chunks(part, list(new), 100, worth_from=1000))
         kept = (each for each, keep in zip(parted, new.values(), strict=True) if keep)
         lasting = {each.skeleton for each in kept if not each.is_private}
         self._lay_out([each.skeleton for each in parted], lasting, progress)
-        unfilled = [(self._skeletons[each.skeleton], each.inks) for each in parted]
-        pieces = map_in_chunks(_pieces, unfilled, 500, worth_from=50_000)
-        self._pieces.update(zip(new, pieces, strict=True))
+        for content, (skeleton, inks, _) in zip(new, parted, strict=True):
+            self._pieces[content] = [
+                Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources)
+                for cut in self._skeletons[skeleton]
+            ]
+        self._seen |= {id(block): (block, self._pieces[block.content]) for block, _ in unseen}
 
     def _lay_out(self, skeletons: Iterable[str], lasting: set[str], progress: Progress) -> None:
         self._skeletons |= recall(engine().identity, lasting - self._skeletons.keys())
@@ -104,16 +111,17 @@ class _Stock:
         if not new:
             return
         ready = ready_engine()
-        batches = [_Batch(ready, some) for some in split(new, ready.batch_size)]
-        results = map_in_chunks(_lay_out_batch, batches, 1, progress=progress)
+        batches = list(split(new, ready.batch_size))
+        results = map_in_chunks(partial(_lay_out_batch, ready), batches, 1, progress=progress)
         for batch, cuts in zip(batches, results, strict=True):
-            self._skeletons.update(zip(batch.fragments, cuts, strict=True))
+            self._skeletons.update(zip(batch, cuts, strict=True))
         remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})
 
 
 def _fill_pages(
     documents: Sequence[Document], stock: _Stock, share: Callable[[float, float], Progress]
 ) -> list[list[Page]]:
+    """The pages of each document, with their footers."""
     footers = [
         _margin_line(each.footer) or Block(Paragraph(each.footer, "frame-footer"))
         for each in documents
@@ -140,7 +148,10 @@ def _continuation(section: str) -> Piece | None:
 
 @lru_cache(maxsize=256)
 def _margin_line(text: str, flush_right: bool = False) -> Piece | None:
-    """None for a text that is too long for one line, or has a letter that the fonts lack."""
+    """A small grey line for above or below the text area, drawn with no engine.
+
+    None if the text is too long for one line, or has a letter that the fonts lack.
+    """
     try:
         line = draw_line(text)
     except Unsupported:
@@ -151,32 +162,26 @@ def _margin_line(text: str, flush_right: bool = False) -> Piece | None:
     return Piece(zlib.compress(operators.encode()), _HEIGHT) if scale * line.width < _ROOM else None
 
 
-@dataclass(frozen=True)
-class _Batch:
-    engine: Engine
-    fragments: list[str]
-
-
-def _lay_out_batch(batch: _Batch) -> list[list[Cut]]:
-    """One cut for each page of each fragment."""
+def _lay_out_batch(printer: Engine, fragments: list[str]) -> list[list[Cut]]:
+    """Lay the fragments out in one run of the engine. Returns a cut for each page of each."""
     from grader.pdf.cutting import cut_blocks
 
-    ends = [f"end-{number}" for number in range(len(batch.fragments))]
+    ends = [f"end-{number}" for number in range(len(fragments))]
     body = "".join(
         f'<div class="frame"><div class="frame-content">{_own_ids(fragment, f"b{number}-")}</div>'
         f"{_anchor(ends[number])}</div>"
-        for number, fragment in enumerate(batch.fragments)
+        for number, fragment in enumerate(fragments)
     )
-    return cut_blocks(batch.engine.print(_anchor("start") + body), "start", ends)
+    return cut_blocks(printer.print(_anchor("start") + body), "start", ends)
 
 
 def _anchor(name: str) -> str:
-    """A browser records the place of an anchor only if something links to it."""
+    """A mark in the HTML. It links to itself, or a browser would not record its place."""
     return f'<a class="frame-anchor" id="{name}" href="#{name}"></a>'
 
 
 def _own_ids(fragment: str, prefix: str) -> str:
-    """Else two figures that both define `#hatch` would share the first one's."""
+    """The HTML with each id prefixed, so that two figures may both define `#hatch`."""
     return _TAG_WITH_ID.sub(lambda tag: _BEFORE_ID.sub(rf"\g<0>{prefix}", tag[0]), fragment)
 
 
@@ -184,10 +189,3 @@ def _write(file: tuple[Path, str, list[Page]]) -> None:
     from grader.pdf.composing import write_pdf
 
     write_pdf(*file)
-
-
-def _pieces(unfilled: tuple[list[Cut], Sequence[str]]) -> list[Piece]:
-    cuts, inks = unfilled
-    return [
-        Piece(zlib.compress(filled(cut.content, inks)), cut.height, cut.resources) for cut in cuts
-    ]

@@ -1,1 +1,1 @@
-"""Formulas on paper: a tree becomes LaTeX, LaTeX becomes placed letters, and those fill lines."""
+"""Formulas on paper: `writers` turn a parsed formula into LaTeX, and `typesetting` sets it."""

@@ -1,4 +1,4 @@
-"""LaTeX turned into MathML that ziamath sets the way a Russian textbook would."""
+"""LaTeX as MathML in the style of a Russian textbook, and that MathML as a line of plain text."""
 
 import re
 from xml.etree.ElementTree import Element, ParseError, fromstring
@@ -21,7 +21,7 @@ _SEPARATORS = tuple("=<>≤≥≈≠+−±·;,([)]")
 
 
 def to_mathml(latex: str, display: bool = True) -> Element:
-    """Raises ValueError for malformed LaTeX."""
+    """The MathML of a formula, tidied for ziamath. Raises ValueError for malformed LaTeX."""
     _check_braces(latex)
     try:
         text = convert(latex, display="block" if display else "inline")
@@ -80,7 +80,7 @@ def _check_braces(latex: str) -> None:
 
 
 def _tidy(element: Element) -> None:
-    """Each node costs ziamath time, so needless rows go and neighbouring letters join."""
+    """Drop needless rows and join neighbouring letters, since each node costs ziamath time."""
     if element.tag in _TOKENS:
         _tidy_token(element)
         return
@@ -120,7 +120,7 @@ def _upright(token: Element) -> Element:
 
 
 def _space_operators(row: Element) -> None:
-    """ziamath takes a leading `=` for a prefix, and the minus in `(−3)` for a subtraction."""
+    """Set the room round each sign. ziamath misjudges a leading `=` and the minus in `(−3)`."""
     after_operand = False
     for child in row:
         text = child.text or ""
@@ -148,5 +148,6 @@ def _join_upright(row: Element) -> list[Element]:
 
 
 def _held(element: Element, text: str) -> str:
+    """The text of a numerator or a denominator, in brackets unless it reads as one thing."""
     is_whole = element.tag in ("msub", "msup", "msubsup", "msqrt") and "^" not in text
     return text if is_whole or _NUMBER_OR_LETTER.fullmatch(text) else f"({text})"

@@ -28,23 +28,27 @@ class Binding(IntEnum):
 
 @dataclass(frozen=True)
 class Tex:
+    """A piece of LaTeX."""
+
     text: str
     binding: Binding = Binding.ATOM
     parts: tuple[tuple[str, "Tex"], ...] = ()
-    """The same thing for several lines: each part with the sign before it."""
+    """The same piece cut where a line may break: each part with the sign before it."""
 
     def held(self, binding: Binding) -> "Tex":
-        """In brackets, unless it holds together at least so tightly."""
+        """This piece, put in brackets if it holds together less tightly than `binding`."""
         return self if self.binding >= binding else enclosed("", "(", self, ")")
 
 
 def words(text: str) -> str:
+    """LaTeX for upright text, with any signs of commands removed."""
     plain = _COMMAND_SIGNS.sub("", text).replace("_", " ")
     return rf"\text{{{plain}}}" if plain else ""
 
 
 @lru_cache(maxsize=4096)
 def symbol(notation: str) -> Tex:
+    """LaTeX for a symbol as an author writes it, such as `ζ_{кр}`."""
     text, base = "", ""
     levels: list[str] = []
     for run in runs(notation):
@@ -67,6 +71,7 @@ def symbol(notation: str) -> Tex:
 
 
 def number(value: float, digits: int = 12, unit: str = "") -> Tex:
+    """A number with a decimal comma, rounded to so many significant digits."""
     mantissa, power = split_number(value, digits)
     text = mantissa.replace(",", "{,}").replace(NO_BREAK_SPACE, r"\,").replace("−", "-")
     binding = Binding.ATOM
@@ -81,7 +86,7 @@ def number(value: float, digits: int = 12, unit: str = "") -> Tex:
 
 
 def value(of_any_kind: Value, digits: int = 12) -> Tex:
-    """A real number, `5 + j8`, or a word in quotes."""
+    """A value of any kind: a real number, `5 + j8`, or a word in quotes."""
     kind = kind_of_value(of_any_kind)
     if not (terms := kind.terms(of_any_kind)):
         return Tex(words(f"«{kind.text(of_any_kind)}»"))
@@ -97,7 +102,7 @@ def value(of_any_kind: Value, digits: int = 12) -> Tex:
 
 
 def enclosed(before: str, opening: str, inner: Tex, closing: str, after: str = "") -> Tex:
-    """Plain brackets are letters of the font; only tall text gets growing ones, which cost more."""
+    """`inner` in brackets, with LaTeX before and after. The brackets grow only round tall text."""
     tall = re.search(r"\\frac|\\sqrt|\\left", inner.text) or opening == "|"
     left, right = (rf"\left{opening}", rf"\right{closing}") if tall else (opening, closing)
     big = (r"\Bigl", r"\Bigr") if tall else ("", "")
@@ -106,6 +111,7 @@ def enclosed(before: str, opening: str, inner: Tex, closing: str, after: str = "
 
 
 def _between(before: str, tex: Tex, after: str) -> Tex:
+    """The piece with LaTeX added at both ends, also to its first and last parts."""
     last = len(tex.parts) - 1
     parts = tuple(
         (sign, _between(before * (index == 0), part, after * (index == last)))
@@ -115,7 +121,7 @@ def _between(before: str, tex: Tex, after: str) -> Tex:
 
 
 def joined(parts: Sequence[tuple[str, Tex]], binding: Binding) -> Tex:
-    """Each part after its sign or word; the first one's is empty."""
+    """The parts in a row, each after its sign or word. The first part's sign is empty."""
     if len(parts) == 1:
         return parts[0][1]
     text = "".join(f"{_sign(sign)}{part.text}" for sign, part in parts)
@@ -132,7 +138,7 @@ def negated(tex: Tex) -> Tex:
 
 
 def product(factors: Sequence[Tex], dots: bool) -> Tex:
-    """Symbols stand side by side, with a dot only where they would be misread."""
+    """The factors side by side. Without `dots`, a dot stands only where they would be misread."""
     if len(factors) == 1:
         return factors[0]
     held = [factor.held(Binding.PRODUCT) for factor in factors]
@@ -151,7 +157,7 @@ def product(factors: Sequence[Tex], dots: bool) -> Tex:
 
 
 def _wants_room(left: str, right: str) -> bool:
-    """An index of several letters, a root's end and a word such as `sin` must not run on."""
+    """Whether two factors need a thin space: after a root or a long index, or before `sin`."""
     return bool(
         re.search(r"\\sqrt|\\text{[^{}]{2,}}+$", left) or re.match(r"\\text{[^{}]{2}", right)
     )
@@ -177,6 +183,6 @@ def root(inner: Tex) -> Tex:
 
 
 def called(name: str, arguments: Sequence[Tex]) -> Tex:
-    """With decimal commas, arguments are parted by semicolons."""
+    """A function with its arguments, parted by semicolons since commas are decimal."""
     parts = [(";" if index else "", each) for index, each in enumerate(arguments)]
     return enclosed(name, "(", joined(parts, Binding.CLAUSE), ")")

@@ -89,7 +89,7 @@ def _spaced(sign: str) -> str:
 
 
 def _lay_out(latex: str) -> MathLayout:
-    """Its letters and strokes. Raises ValueError for malformed LaTeX."""
+    """The formula's letters and strokes. Raises ValueError for malformed LaTeX."""
     digits: dict[int, str] = {}
 
     def stood_in(found: re.Match[str]) -> str:
@@ -113,6 +113,7 @@ def _lay_out(latex: str) -> MathLayout:
 
 @lru_cache(maxsize=4096)
 def _shape(latex: str) -> MathLayout | None:
+    """The layout of a formula whose digits are stand-ins; None if ziamath gives only outlines."""
     mathml = to_mathml(latex)
     text = plain_text(mathml)
     # All digits are equally wide, so a layout is made with zeros.

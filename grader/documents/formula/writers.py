@@ -1,4 +1,4 @@
-"""A formula's tree as a Russian textbook would write it: in symbols, or in numbers."""
+"""A parsed formula as LaTeX, the way a Russian textbook writes it: in symbols or in numbers."""
 
 import ast
 import math
@@ -41,7 +41,9 @@ _J, _E = tex.symbol("j"), tex.symbol("e")
 
 
 @dataclass(frozen=True)
-class Symbols:
+class InSymbols:
+    """Called with a parsed formula, returns it written in the problem's symbols."""
+
     problem: Problem
     flat: bool = False
     """Fractions go on one line, as they do inside other fractions and in exponents."""
@@ -84,7 +86,7 @@ class Symbols:
         return [*self._terms(node.left), (sign, self(node.right).held(Binding.PRODUCT))]
 
     def _product(self, node: ast.expr) -> Tex:
-        """`lam * l / d * v**2 / (2 * g)` is two fractions: a factor after a divisor starts one."""
+        """A product with its fractions. `lam * l / d * v**2 / (2 * g)` is written as two."""
         groups: list[tuple[list[ast.expr], list[ast.expr]]] = [([], [])]
         for divides, factor in factors(node):
             if not divides and groups[-1][1]:
@@ -127,7 +129,7 @@ class Symbols:
         return self._applied(name, arguments[0])
 
     def _applied(self, name: str, argument: ast.expr, script: str = "") -> Tex:
-        """`sin α` and `tg 60°` go without brackets."""
+        """A function of one argument. `sin α` and `tg 60°` go without brackets."""
         head = tex.words(_RUSSIAN_NAMES.get(name, name)) + script
         inner = replace(self, degrees=name in _OF_ANGLES)(argument)
         if isinstance(argument, ast.Name | ast.Constant) and inner.binding >= Binding.POWER:
@@ -143,9 +145,9 @@ class Symbols:
         return tex.called(self.function_name(name, arguments), numbers)
 
     def function_name(self, name: str, arguments: list[ast.expr]) -> str:
-        """A table's function is named by the column that it reads."""
+        """The name to print for a function. A table's look-up is named by the column it reads."""
         if name in TABLE_FUNCTIONS:
-            return Symbols(self.problem)(arguments[-1]).text
+            return InSymbols(self.problem)(arguments[-1]).text
         notation = self.problem.spec.notation.get(name)
         return tex.symbol(notation).text if notation else tex.words(name)
 
@@ -172,8 +174,8 @@ class Symbols:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Numbers(Symbols):
-    """The substitution, in SI. What a calculator can't give, such as a look-up, is its value."""
+class InNumbers(InSymbols):
+    """Writes a formula with the values put in, in SI. A look-up is written as its result."""
 
     values: Values
     extra_digits: int = 0
@@ -194,7 +196,7 @@ class Numbers(Symbols):
         return tex.value(value, digits)
 
     def as_printed(self, quantity: Quantity) -> Value:
-        """The number that the reader gets: rounded in SI."""
+        """A quantity's value in SI, rounded as it is printed."""
         in_si = replace(quantity.kind, unit=NO_UNIT)
         return in_si.rounded(self.values[quantity.id], self.digits(quantity))
 
@@ -228,10 +230,10 @@ class Numbers(Symbols):
         return tex.value(value, RESULT_DIGITS + self.extra_digits)
 
 
-def looked_up(numbers: Numbers, name: str, arguments: list[ast.expr]) -> list[Tex]:
-    """`θ(v)`, `θ(0,85 м/с)`, and the interpolation if the key lies off the table's rows."""
+def looked_up(numbers: InNumbers, name: str, arguments: list[ast.expr]) -> list[Tex]:
+    """The forms of a look-up: `θ(v)`, `θ(0,85 м/с)`, and the interpolation if one is needed."""
     function = numbers.function_name(name, arguments)
-    stated = Symbols(numbers.problem)(ast.Call(ast.Name(name), arguments, []))
+    stated = InSymbols(numbers.problem)(ast.Call(ast.Name(name), arguments, []))
     keys, columns = arguments[: len(arguments) // 2], arguments[len(arguments) // 2 :]
     if name not in TABLE_FUNCTIONS or not all(isinstance(x, ast.Attribute) for x in columns):
         given = [numbers.evaluated(x) for x in arguments if not isinstance(x, ast.Attribute)]
@@ -254,8 +256,8 @@ def looked_up(numbers: Numbers, name: str, arguments: list[ast.expr]) -> list[Te
     return [*forms, numbers(ast.parse(line, mode="eval").body)] if line else forms
 
 
-def lead_ins(numbers: Numbers, formula: ast.expr) -> Iterator[list[Tex]]:
-    """For a two-way interpolation: the equalities that give its value on each of two lines."""
+def lead_ins(numbers: InNumbers, formula: ast.expr) -> Iterator[list[Tex]]:
+    """The equalities that precede a two-way interpolation: its value on each of two lines."""
     if not isinstance(formula, ast.Call) or ast.unparse(formula.func) != "interp2":
         return
     names = [ast.unparse(each) for each in formula.args[2:] if isinstance(each, ast.Attribute)]
@@ -275,7 +277,7 @@ def lead_ins(numbers: Numbers, formula: ast.expr) -> Iterator[list[Tex]]:
 
 
 def _imaginary(size: Tex) -> Tex:
-    """`jφ`, `j30°` or `−j30°`."""
+    """A value times j: `jφ`, `j30°` or `−j30°`."""
     if re.fullmatch(r"-[\d{},]+(\\text{°})?", size.text):
         return Tex(f"-j{size.text[1:]}", Binding.SUM)
     return Tex(f"j{size.held(Binding.PRODUCT).text}", Binding.PRODUCT)
@@ -305,7 +307,7 @@ def _between_rows(name: str, x: float, columns: Sequence[Sequence[float]], digit
 
 
 def _two_ways(at: Sequence[float], columns: Sequence[Sequence[float]], digits: int) -> str:
-    """The interpolation between the values that `lead_ins` works out."""
+    """The last stage of a two-way interpolation, between the values that `lead_ins` gives."""
     x, y = at
     lines = lines_around(x, *columns)
     if len(lines) == 1:

@@ -31,13 +31,13 @@ Digits = list[tuple[int, int, int]]
 
 
 def lettered(mathml: str) -> tuple[MathLayout, Digits] | None:
-    """The layout with real letters; None if this ziamath's tree can't be read."""
+    """A formula's layout with real letters; None if this ziamath's node tree cannot be read."""
     with _LOCK:
         return _read_tree(_math(mathml).node) if _tree_is_readable() else None
 
 
 def outlined(mathml: str) -> MathLayout:
-    """The layout as outlines alone."""
+    """A formula's layout with every letter drawn as an outline."""
     with _LOCK:
         ziamath.config.svg2 = False
         svg = _math(mathml).svgxml()
@@ -59,7 +59,7 @@ def _math(mathml: str) -> Any:
 
 @cache
 def _drop_script_variants() -> None:
-    """The text font has no wider letters for scripts, so no room is to be left for them."""
+    """Stop ziamath from leaving room for wider letters in scripts, which our font lacks."""
     ziamath.Math(_TRIAL).font.features["ssty"] = False
 
 

@@ -1,4 +1,4 @@
-"""The bundled faces: how wide their letters are, and the operators that show them."""
+"""Letters of the bundled fonts as PDF operators, and control over how they are copied."""
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
@@ -23,7 +23,7 @@ class Ink(NamedTuple):
 
 
 class Unsupported(ValueError):
-    """Only a real layout engine can draw this."""
+    """Raised for what ink cannot draw, so that a layout engine draws it."""
 
 
 @cache
@@ -57,13 +57,13 @@ def copied_as(text: str, operators: str, start: float, end: float) -> str:
 
 @lru_cache(maxsize=4096)
 def silent(text: str, x: float, baseline: float) -> str:
-    """Operators for signs that take no room and leave no mark, for the other readers."""
+    """Operators for invisible signs of no width, for PDF readers that ignore `copied_as`."""
     return f"3 Tr 1 Tz {show(text, 'regular', EM, [x], baseline)} 100 Tz 0 Tr"
 
 
 @lru_cache(maxsize=8192)
 def _spelt(text: str, face: Face) -> tuple[list[str], list[int]]:
-    """Its glyphs' numbers in hex, and their widths."""
+    """The number of each letter's glyph in hex, and its width."""
     known = known_letters(face)
     try:
         found = [known[letter] for letter in text]

@@ -1,4 +1,4 @@
-"""The plain SVG that the drawing kit, the charts and the typesetter write."""
+"""The plain SVG of the drawing kit and the charts, drawn as PDF operators."""
 
 import math
 import re
@@ -51,6 +51,7 @@ def draw_svg(svg: str) -> Ink:
 
 @lru_cache(maxsize=4096)
 def outline(data: str) -> str:
+    """The operators that trace an SVG path, without painting it."""
     pen = _Outline()
     parse_path(data, pen)
     return " ".join(pen.operators)
@@ -75,6 +76,7 @@ def _group(group: Element, inherited: Mapping[str, str]) -> Iterator[str]:
 
 
 def _look(element: Element, inherited: Mapping[str, str]) -> dict[str, str]:
+    """An element's attributes, with those that it inherits."""
     if not element.attrib.keys() <= _ATTRIBUTES[element.tag]:
         raise Unsupported(element.tag)
     return {**inherited, **element.attrib}
