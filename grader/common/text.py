@@ -24,6 +24,10 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\ud800-\udff
 
 def encoding_of(content: bytes, encodings: Sequence[str]) -> str | None:
     """The one of `encodings` that the bytes are most likely in; None if they are not text."""
+    # chardet would add a tenth to each run, and a course's own files are nearly always UTF-8.
+    with suppress(UnicodeDecodeError):
+        if "utf-8" in encodings and "\0" not in (text := content.decode()):
+            return "utf-8-sig" if text.startswith("\ufeff") else "utf-8"
     import chardet
 
     return chardet.detect(
@@ -41,10 +45,6 @@ def decoded(content: bytes, encodings: Sequence[str] = NOTEPAD_ENCODINGS) -> str
     >>> decoded("Расход".encode("cp1251")), decoded("Расход".encode("utf-16"))
     ('Расход', 'Расход')
     """
-    # Loading chardet would add a tenth to each run, and a course's files are nearly always UTF-8.
-    with suppress(UnicodeDecodeError):
-        if b"\0" not in content:
-            return content.decode("utf-8-sig")
     return content.decode(encoding_of(content, encodings) or "utf-8", "replace")
 
 

@@ -151,7 +151,9 @@ def _chart(
 
     def series(label: str, columns: Sequence[int], rows: range) -> dict[str, Any]:
         xs, ys = ([sheet.name, rows[0], at, rows[-1], at] for at in columns[::turn])
-        return {"name": prose_text(label), "categories": xs, "values": ys}
+        # XlsxWriter would save a copy of the cells, and take empty abscissas for words.
+        no_copy: dict[str, Any] = {"categories_data": [], "values_data": []}
+        return {"name": prose_text(label), "categories": xs, "values": ys, **no_copy}
 
     drawn = [
         series(label or "схема", columns, own_rows)
