@@ -21,14 +21,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _restart_in_utf8()
         # Else Python would spend a quarter of a second collecting garbage on its way out.
         atexit.register(gc.freeze)
-        # openpyxl loads NumPy, whose idle threads would spin on the cores that the workers need.
+        # Some libraries load NumPy, whose idle threads would spin on the workers' cores.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows, or under the C locale, could not hold Russian or λ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     # A run builds many small objects and keeps them: frequent collections would find nothing.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000, 2)
     try:
         parser = build_parser()
         call = parser.parse_args(arguments)

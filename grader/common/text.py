@@ -19,6 +19,10 @@ NOTEPAD_ENCODINGS = (
 )  # fmt: skip
 """The encodings in which an editor on a Russian Windows saves a text file."""
 
+WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
+"""The word «группа» before a group's name."""
+
+_CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\ud800-\udfff\ufffe\uffff]")
 
 
@@ -62,6 +66,17 @@ def label_key(text: str) -> str:
     'фио'
     """
     return "".join(filter(str.isalnum, clean_text(text).casefold().replace("ё", "е")))
+
+
+def in_cyrillic(text: str) -> str:
+    """The text with each Latin letter that looks like a Cyrillic one replaced by that letter."""
+    return text.translate(_CYRILLIC)
+
+
+def group_key(group: str) -> str:
+    """A key that is the same for all spellings of a group. «СТ-2-11» and «СТ-21-1» differ."""
+    name = in_cyrillic(WORD_GROUP.sub("", group).upper())
+    return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))
 
 
 def round_to_digits(value: float, digits: int) -> float:

@@ -3,12 +3,17 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grader.common.text import decoded
 from grader.errors import InputError, suggest
+
+# Many problems of a course extend the same shared file.
+_parsed = lru_cache(maxsize=32)(tomllib.loads)
 
 _EXPECTED = {
     "float": "нужно число с точкой, без кавычек: 0.62",
@@ -42,7 +47,7 @@ SomeSchema = TypeVar("SomeSchema", bound=Schema)
 def parse_toml(content: bytes, file: str) -> dict[str, Any]:
     """The file's content as a dict. A syntax error becomes an InputError that names the line."""
     try:
-        return tomllib.loads(decoded(content))
+        return deepcopy(_parsed(decoded(content)))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         line = re.search(r"line (\d+)", str(error))
         repeated = re.search("overwrite|twice|Duplicate", str(error))

@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from grader.common.text import label_key
-from grader.intake.rosters.merging import group_key
+from grader.common.text import group_key, label_key
 from grader.records.model import Assignment, Details, Student
 
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
-from grader.common.text import label_key
+from grader.common.text import group_key, label_key
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
-from grader.intake.rosters.merging import group_key
 from grader.records.enrolling import enrol, has_other_variant, with_details
 from grader.records.model import Assignment, Details, Student
 from grader.records.people import People, PeopleIndex, Person, book_key, name_and_group

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from grader.common.text import format_number, label_key
+from grader.common.text import WORD_GROUP, format_number, group_key, in_cyrillic
 from grader.errors import InputError
 from grader.intake.files.limits import MAX_ROSTER_ROWS
 from grader.intake.model import RosterRow
@@ -13,7 +13,6 @@ from grader.intake.rosters.columns import RECORD_BOOK
 from grader.intake.rosters.names import (
     group_in_journal_sheet,
     group_in_sheet_name,
-    in_cyrillic,
     in_one_script,
 )
 from grader.quantities.cells import BrokenCell, Cell, DateCell
@@ -21,7 +20,7 @@ from grader.quantities.cells import BrokenCell, Cell, DateCell
 _LONGEST_FIELD = 200
 
 _MOST_NAMESAKES = 50
-_WORD_GROUP = re.compile(r"^(?:группа |гр\. ?)", re.IGNORECASE)
+
 
 NamedRows = tuple[str, list[RosterRow]]
 """A sheet's name and its students."""
@@ -145,7 +144,7 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
             key=lambda each: (
                 each == in_cyrillic(each),
                 not each.islower(),
-                not _WORD_GROUP.match(each),
+                not WORD_GROUP.match(each),
                 counts[each],
             ),
         )
@@ -165,12 +164,6 @@ def with_even_spelling(rows: list[RosterRow], warnings: list[str]) -> list[Roste
         else replace(row, name=name, group=chosen[row.group])
         for row, name in zip(rows, names, strict=True)
     ]
-
-
-def group_key(group: str) -> str:
-    """A key that is the same for all spellings of a group. «СТ-2-11» and «СТ-21-1» differ."""
-    name = in_cyrillic(_WORD_GROUP.sub("", group).upper())
-    return "-".join(map(label_key, re.split(r"(?<=\d)\W+(?=\d)", name)))
 
 
 def _pairs(rows: list[RosterRow], everyone: list[_MergedStudent]) -> dict[int, _MergedStudent]:

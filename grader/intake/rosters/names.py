@@ -2,7 +2,7 @@
 
 import re
 
-from grader.common.text import clean_text, label_key
+from grader.common.text import clean_text, in_cyrillic, label_key
 
 _NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’.][^\W\d_]+)*\.?")
 _PARTICLES = frozenset(
@@ -31,7 +31,7 @@ _OFFICE = re.compile(
 _PATRONYMIC = re.compile(r"\w+(?:ич|вна|чна)")
 ORDINAL = re.compile(r"^(?:\d{1,5}[.)] ?|[1-9]\d{0,2} )(?=[^\W\d])")
 _DUTY = re.compile(r"(?<=[\w.])[ ,(–—-]+(?:зам\w*\.? ?)?(?:старост[аы]|профорг)(?: группы)?\)?$")
-_CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
+
 
 _CAPITAL = "(?-i:[А-ЯЁA-Z])"
 _SIGN = r"(?:[^\s,;:«»\"()]|\([^\s()]{1,8}\))"
@@ -133,11 +133,6 @@ def is_phrase(text: str) -> bool:
     return (
         is_prose and any(w.isalpha() and w.islower() for w in words) and not could_be_a_name(text)
     )
-
-
-def in_cyrillic(text: str) -> str:
-    """The text with each Latin letter that looks like a Cyrillic one replaced by that letter."""
-    return text.translate(_CYRILLIC)
 
 
 def in_one_script(text: str) -> str:
