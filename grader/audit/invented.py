@@ -127,7 +127,7 @@ def filled_form(
     for row in rows:
         filled = [cell for cell in row if cell.value is not None]
         if filled and (key := str(filled[0].value)) in cells:
-            target = filled[1] if key in layout.IDENTITY_LABELS else row[answer - 1]
+            target = row[filled[0].column if key in layout.IDENTITY_LABELS else answer - 1]
             target.value = cells[key]
     if points:
         _fill_diagrams(book, points)
