@@ -3,11 +3,13 @@
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cache
+from html import escape
 from itertools import count
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from grader.common.text import clean_text
 from grader.workbooks.sheet import (
@@ -24,6 +26,10 @@ from grader.workbooks.styles import FONT_NAME, GREY, PLAIN, CellStyle
 _LONGEST_NAME, _LONGEST_LIST = 31, 255
 _NOT_IN_NAME = re.compile("[][:*?/\\\\'\U00010000-\U0010ffff]")
 _MOST_ROWS_IN_MEMORY = 50_000
+_TEXTS_PART = "xl/sharedStrings.xml"
+_PLACEHOLDER = re.compile("(?<=<t>)⟦[^<]*")
+# Excel would read `_x0041_` in a text as the letter A.
+_EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _A4 = 9
 _MARGINS = (0.6, 0.4, 0.6, 0.6)
 """Left, right, top and bottom, in inches."""
@@ -92,12 +98,37 @@ class Book:
                     worksheet.insert_chart(chart.row, len(sheet.columns), drawn, {"x_offset": 14})
         return buffer.getvalue()
 
+    def copies_with(self, fillings: Iterable[Mapping[str, str]]) -> Iterator[bytes]:
+        """An .xlsx file for each filling, which maps the book's placeholders to their texts."""
+        with ZipFile(io.BytesIO(self.to_bytes())) as archive:
+            parts = {name: archive.read(name) for name in archive.namelist()}
+        for filling in fillings:
+            filled = parts | {_TEXTS_PART: _filled(parts[_TEXTS_PART].decode(), filling).encode()}
+            with ZipFile(buffer := io.BytesIO(), "w") as archive:
+                for name, part in filled.items():
+                    archive.writestr(ZipInfo(name), part, ZIP_DEFLATED, compresslevel=1)
+            yield buffer.getvalue()
+
     def _free_name(self, wanted: str) -> str:
         base = _NOT_IN_NAME.sub("-", clean_text(wanted))
         taken = {sheet.name.casefold() for sheet in self._sheets}
         endings = (f" ({number})" if number > 1 else "" for number in count(1))
         names = (base[: _LONGEST_NAME - len(ending)].strip() + ending for ending in endings)
         return next(name for name in names if name.casefold() not in taken)
+
+
+def placeholder(name: str) -> str:
+    """A cell's text that `Book.copies_with` replaces."""
+    return f"⟦{name}⟧"
+
+
+def _filled(texts_xml: str, filling: Mapping[str, str]) -> str:
+    def own_text(found: re.Match[str]) -> str:
+        if found[0] not in filling:
+            return found[0]
+        return escape(_EXCEL_ESCAPE.sub("_x005F_", storable(filling[found[0]])))
+
+    return _PLACEHOLDER.sub(own_text, texts_xml)
 
 
 def _write_rows(worksheet: Any, sheet: SheetLayout, formats: Formats) -> None:

@@ -1,6 +1,6 @@
 """A student's answer form: the questions and the givens, and nothing of the key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from grader.common.text import count, format_number
 from grader.course.model import Given, Problem
@@ -10,7 +10,7 @@ from grader.quantities.notation import prose_text
 from grader.records.model import Paper
 from grader.settings import Settings
 from grader.workbooks import styles
-from grader.workbooks.book import Book
+from grader.workbooks.book import Book, placeholder
 from grader.workbooks.columns import described, given_value, unit_text
 from grader.workbooks.diagrams import add_diagram_sheet
 from grader.workbooks.sheet import SheetColumn, SheetLayout, StyledCell
@@ -24,12 +24,37 @@ _INSTRUCTION = styles.PLAIN._replace(size=10, wrap=True)
 
 def form_bytes(paper: Paper, settings: Settings, typed: Mapping[str, str] | None = None) -> bytes:
     """The form as an .xlsx file. `typed` holds answers, by code, to put in as text cells."""
+    return next(shared_forms([paper], settings, typed))
+
+
+def shared_forms(
+    papers: Sequence[Paper], settings: Settings, typed: Mapping[str, str] | None = None
+) -> Iterator[bytes]:
+    """The forms of students who have the same data.
+
+    The workbook is written once, and each copy gets the lines that identify its student.
+    """
     book, typed = Book(), typed or {}
-    answer_cells = _add_answers(book, paper, settings, typed)
-    if paper.diagrams:
-        add_diagram_sheet(book, paper, typed, answer_cells)
-    _add_givens(book, paper)
-    return book.to_bytes()
+    answer_cells = _add_answers(book, papers[0], settings, typed)
+    if papers[0].diagrams:
+        add_diagram_sheet(book, papers[0], typed, answer_cells)
+    _add_givens(book, papers[0])
+    return book.copies_with(map(_identity, papers))
+
+
+def _identity(paper: Paper) -> dict[str, str]:
+    """The texts of the lines that identify the student and the form, by their placeholders."""
+    student = paper.student
+    texts = {
+        layout.NAME: student.name,
+        layout.GROUP: student.group,
+        layout.RECORD_BOOK: student.printed_record_book,
+        layout.VARIANT: student.variant,
+        layout.COURSE: paper.course_label,
+        layout.STAMP: str(paper.stamp),
+        layout.ACCESS_CODE: paper.access_code,
+    }
+    return {placeholder(label): text for label, text in texts.items()}
 
 
 def _new_sheet(
@@ -46,20 +71,10 @@ def _introduce(sheet: SheetLayout, paper: Paper, settings: Settings) -> None:
     """Add the title, the lines that identify the student and the form, and the instructions."""
     title = settings.title or paper.course.spec.title
     sheet.line(f"{title}: бланк ответов", styles.TITLE._replace(wrap=True))
-    student = paper.student
-    identity = {
-        layout.NAME: student.name,
-        layout.GROUP: student.group,
-        layout.RECORD_BOOK: student.printed_record_book,
-        layout.VARIANT: student.variant,
-        layout.COURSE: paper.course_label,
-        layout.STAMP: str(paper.stamp),
-        layout.ACCESS_CODE: paper.access_code,
-    }
     faint = _IDENTITY._replace(size=9, colour=styles.GREY)
     looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)
     for label, style in zip(layout.IDENTITY_LABELS, looks, strict=True):
-        sheet.line(identity[label], style, StyledCell(label, _LABEL))
+        sheet.line(placeholder(label), style, StyledCell(label, _LABEL))
     sheet.gap()
     due = settings.deadline_text.rstrip(".")
     deadline = f" Срок сдачи: {due}." if due else ""

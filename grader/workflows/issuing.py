@@ -18,12 +18,12 @@ from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, Paper, Student
 from grader.settings import Settings
-from grader.workbooks.form import form_bytes
+from grader.workbooks.form import shared_forms
 from grader.workbooks.key import key_workbook
 
 _SHEETS_STAGE, _FORMS_STAGE, _SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
 _SELF_CHECK_STAGE = "Самопроверка"
-_FORMS_PER_TASK, _MANY_FORMS = 40, 120
+_FORMS_PER_TASK, _MANY_FORMS = 25, 120
 _SOLUTIONS_IN_MEMORY = 100
 
 
@@ -211,12 +211,21 @@ def _print(
 def _write_forms(
     opened: OpenAssignment, fresh: Sequence[Paper], stage: AssignmentFolder, progress: Progress
 ) -> None:
-    write = partial(_write_form, opened.settings, stage)
-    list(map_in_chunks(write, fresh, _FORMS_PER_TASK, _FORMS_STAGE, progress, _MANY_FORMS))
+    sharing = defaultdict(list)
+    for paper in fresh:
+        sharing[paper.solutions].append(paper)
+    write, lots = partial(_write_shared_forms, opened.settings, stage), list(sharing.values())
+
+    def count_forms(name: str, done: int, _: int) -> None:
+        progress(name, sum(map(len, lots[:done])), len(fresh))
+
+    worth_from = 2 if len(fresh) >= _MANY_FORMS else _MANY_FORMS
+    list(map_in_chunks(write, lots, _FORMS_PER_TASK, _FORMS_STAGE, count_forms, worth_from))
 
 
-def _write_form(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:
-    stage.form(paper.student).write_bytes(form_bytes(paper, settings))
+def _write_shared_forms(settings: Settings, stage: AssignmentFolder, papers: list[Paper]) -> None:
+    for paper, form in zip(papers, shared_forms(papers, settings), strict=True):
+        stage.form(paper.student).write_bytes(form)
 
 
 def _write_self_check(settings: Settings, stage: AssignmentFolder, paper: Paper) -> None:

@@ -11,7 +11,7 @@ from grader.marking.form import mark_form
 from grader.quantities.answers import read_entry
 from grader.settings import Settings
 from grader.workbooks.book import Book
-from grader.workbooks.form import form_bytes
+from grader.workbooks.form import form_bytes, shared_forms
 from grader.workbooks.sheet import SheetColumn
 from tests.support.gradebooks import make_paper, opened, table_of, values_of
 from tests.support.libreoffice import needs_libreoffice, resave
@@ -173,3 +173,12 @@ def test_a_drop_down_keeps_a_comma_inside_its_word():
     plain, listed = (each.formula1 for each in book.active.data_validations.dataValidation)
     assert (plain, listed) == ('"прямой,непрямой"', "'Список'!$A$1:$A$2")
     assert [cell.value for cell in book["Список"]["A"]] == ["да, верно", "=нет"]
+
+
+def test_copies_of_one_form_differ_only_in_their_students():
+    papers = [PAPER, make_paper(18, "Котов <Лев> & ⟦Группа⟧", "18", "ГС-22")]
+    first, second = shared_forms(papers, Settings(deadline="15 мая 2027 г."))
+    assert first == FORM
+    form = read_form(second)
+    assert (form.name, form.group, form.stamp.serial) == ("Котов <Лев> & ⟦Группа⟧", "ГС-22", 18)
+    assert not any("Ёлкина".encode() in part for part in parts_of(second).values())
