@@ -147,7 +147,7 @@ def test_moodle_gets_its_worksheet_and_feedback(site, monkeypatch):
         for result in results:
             folder.feedback(result.paper.student).touch()
 
-    monkeypatch.setattr(grade, "_print", print_blanks)
+    monkeypatch.setattr(grade, "_print_feedback", print_blanks)
     name = site.student(0).name
     archive = zipped({f"{name}_12_assignsubmission_file/x.xlsx": site.filled(0)})
     site.order("/teacher/returns", files=file(archive, "moodle.zip"))
