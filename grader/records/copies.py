@@ -42,6 +42,9 @@ def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> Ope
     assignment, settings = folder.read_assignment(), folder.read_settings()
     check_current(folder)
     folder.record.check_belongs_to(assignment.id)
+    if folder.record.ledger().highest_serial > len(assignment.students):
+        mend = "Верните более новый: из резервной копии или из истории версий облачной папки."
+        raise InputError("в файле нет студентов, добавленных позже", mend, folder.assignment_file)
     return with_own_courses(folder, assignment, settings, takes_course)
 
 

@@ -104,6 +104,8 @@ class Ledger:
         """The cells already read from gradebooks: (gradebook's last event, serial, field, text)."""
         self.warnings: tuple[str, ...] = ()
         """What reports must repeat until the instructor next decides something."""
+        self.highest_serial = 0
+        """The highest serial of a student that any event names."""
         self._works: dict[int, Work] = {}
         self._sent_by: dict[int, tuple[int, ...]] = {}
         entries = list(entries)
@@ -147,6 +149,8 @@ class Ledger:
 
     def _apply(self, entry: Entry) -> None:
         event = entry.event
+        serial = getattr(getattr(event, "place", event), "serial", None)
+        self.highest_serial = max(self.highest_serial, serial or 0)
         # Even an undone cell is known, or reading the same gradebook again would bring it back.
         if isinstance(event, events.Graded) and event.from_gradebook:
             self.typed_cells |= {(event.seen, event.serial, *cell) for cell in event.cells.items()}

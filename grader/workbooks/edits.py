@@ -27,8 +27,10 @@ class Edits(NamedTuple):
     """The changed scores, grades and comments, by the student's serial."""
     seen: int
     """The id of the last event that the gradebook showed; 0 if it does not say."""
-    has_own_sheets: bool = False
+    has_own_sheets: bool
     """Whether the instructor has added a sheet."""
+    names: dict[int, str]
+    """The students' names as the gradebook was written with them, by serial."""
 
 
 class _SummaryTable(NamedTuple):
@@ -45,6 +47,7 @@ class _Baseline:
 
     def __init__(self, rows: Rows, seen: int) -> None:
         self.seen = seen
+        self.names: dict[int, str] = {}
         self.words: dict[int, dict[OverrideField, str]] = {}
         self._by_name: dict[str, set[int]] = defaultdict(set)
         self._by_book: dict[str, set[int]] = defaultdict(set)
@@ -53,6 +56,7 @@ class _Baseline:
             if not isinstance(serial, float) or not serial.is_integer():
                 raise InputError("служебный лист журнала повреждён", _TYPE_AGAIN)
             self.words[int(serial)] = dict(zip(layout.OWN_HEADERS, map(_words, own), strict=True))
+            self.names[int(serial)] = cell_text(name)
             self._by_name[_identity_key(name)].add(int(serial))
             self._by_book[_identity_key(book)].add(int(serial))
 
@@ -87,7 +91,7 @@ def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
         added = (
             s for s in sheets if not (s.name in ours or s.name.startswith(layout.OTHER_SHEETS))
         )
-        return Edits(edits, baseline.seen, any(added))
+        return Edits(edits, baseline.seen, any(added), baseline.names)
     except InputError as error:
         raise error.at(file) from None
 

@@ -10,6 +10,7 @@ from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.records.ledger import Ledger
 from grader.records.loaded import OpenAssignment
 from grader.results.history import History
+from grader.results.identity import is_name_of
 from grader.workbooks.edits import Edits, read_edits
 
 
@@ -112,10 +113,11 @@ def check_gradebook_closed(folder: AssignmentFolder) -> None:
 
 
 def _read(opened: OpenAssignment, name: str, content: bytes) -> Edits:
-    """A gradebook's edits. It may be newer than a restored folder, and so list more students."""
+    """A gradebook's edits. It may be newer than a restored folder, and so list other students."""
     edits = read_edits(content, name, opened.assignment.id)
+    students = {student.serial: student for student in opened.assignment.students}
     for serial in edits.cells:
-        if not 0 < serial <= len(opened.assignment.students):
+        if serial not in students or not is_name_of(edits.names[serial], students[serial]):
             mend = "Перенесите свои баллы, оценки и комментарии в новый журнал."
             raise InputError(f"в этой работе нет студента № {serial} из журнала", mend, name)
     return edits

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from openpyxl import load_workbook
 
-from grader import InputError, grade
+from grader import InputError, generate, grade
 from grader.records.events import Override
 from grader.workflows.gradebook_edits import take_gradebook
 from grader.workflows.recovery import open_folder
@@ -95,4 +95,7 @@ def test_a_gradebook_with_a_student_whom_the_folder_lacks_spoils_nothing(tmp_pat
         take_gradebook(open_folder(earlier), "Журнал.xlsx", group.folder.gradebook.read_bytes())
     shutil.copy(group.folder.gradebook, earlier)
     assert "студента № 2" in " ".join(grade(earlier, feedback=False).notices)
+    generate("pipeline", roster(("Другой Опоздавший", "0403")), earlier)
+    with pytest.raises(InputError, match="студента № 2"):
+        take_gradebook(open_folder(earlier), "Журнал.xlsx", group.folder.gradebook.read_bytes())
     assert history(earlier) == []

@@ -128,6 +128,16 @@ def test_a_lost_copy_lets_no_earlier_attempt_take_its_place(group):
     assert (group.folder.gradebook.read_bytes(), group.scores(form)) == (gradebook, [100, 100])
 
 
+def test_an_assignment_file_without_a_student_of_the_record_is_refused(group):
+    older = group.folder.assignment_file.read_bytes()
+    generate("pipeline", roster(("Поздний Ян", "0403", "ГС-21")), group.root)
+    group.set_own(2, score="70")
+    shutil.rmtree(group.folder.snapshots)
+    group.folder.assignment_file.write_bytes(older)
+    with pytest.raises(InputError, match="добавленных позже"):
+        group.grade()
+
+
 def test_a_sound_folder_is_left_alone(group):
     assert recover(group.root) == []
     assert group.scores() == [100, 87.5]
