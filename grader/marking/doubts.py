@@ -107,9 +107,10 @@ def _doubt(solution: Solution, step: Step, answers: Known, sound: Known, is_by_k
 def _suspects(
     solution: Solution, step: Step, answers: Known, sound: Known, is_by_key: bool
 ) -> list[Slip]:
-    """The slips that might have given this accepted answer.
+    """The mistakes that might have led to the student's accepted answer to this step.
 
-    `sound` holds the correct answers, and `is_by_key` says that they all match the key.
+    `answers` are the student's answers, and `sound` are those of them that were marked correct.
+    `is_by_key` says that all of `sound` match the key itself, so far-off mistakes can be skipped.
     """
     answer, main = answers[step.id], solution.problem.main_steps
     far = _FAR_ALLOWANCES * allowance(step, answer)

@@ -84,8 +84,11 @@ class BlankDiagram(NamedTuple):
         return self.diagram.y_unit
 
     def kin(self, line: DiagramLine) -> list[DiagramLine]:
-        """The lines whose joint drop sets this line's tolerance: all the head lines, or just
-        itself."""
+        """The lines whose overall range of heights sets this line's tolerance.
+
+        For a line of hydraulic head (energy, piezometric or level), these are all such lines that
+        have stations. For any other line, it is the line alone.
+        """
         others = (each.line for each in self.lines if each.line.is_head and each.line.stations)
         return list(others) if line.is_head else [line]
 

@@ -92,10 +92,11 @@ def new_tables(
     force: bool = False,
     progress: Progress = no_progress,
 ) -> list[NewTable]:
-    """Write `out/<problem>.csv` from each problem's ranges, or else from its old table.
+    """Write a new table of variants, `out/<problem>.csv`, from each problem's ranges or old table.
 
-    The same seed gives the same tables. Tables that are picked in their own ways keep their rows'
-    labels, whatever `rows` is.
+    The same non-empty seed gives the same tables. A table gets `rows` numbered rows, but keeps its
+    old row labels instead if the problem has `schemes`, or if its rows are picked by anything
+    other than the variant's number or the course's `assign` rule.
     """
     loaded, folder = load_course(course), Path(out)
     wanted = [loaded.problem(name) for name in problems]

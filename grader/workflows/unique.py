@@ -35,7 +35,10 @@ class SharedData:
 
 @dataclass(frozen=True)
 class Crowding:
-    """A problem whose own numbers may not give a whole group different answers."""
+    """A warning that a problem may have too few different answers for a group.
+
+    It applies when each student's data is drawn at random (`--unique`).
+    """
 
     problem: str
     room: int

@@ -49,7 +49,10 @@ def what_holds(condition: ast.expr, values: Values) -> ast.expr | None:
 
 
 def settled(condition: ast.expr, values: Values) -> ast.expr | bool:
-    """The condition with its comparisons of given words decided; a bool if nothing else is left."""
+    """Simplify a condition by deciding each comparison of texts whose values are all known.
+
+    Comparisons of numbers stay as they are. Returns a bool if this decides the whole condition.
+    """
     match condition:
         case ast.Compare(left, _, rest) if _is_decided([left, *rest], values):
             return value_of(condition, values) == 1

@@ -253,7 +253,10 @@ def _layout(workbook: bytes, links: tuple[Relationship, ...]) -> _Layout:
 
 
 def _has_details(xml: bytes, formats: dict[str, str]) -> bool:
-    """Whether the sheet may hold anything for `_SheetScan`; most hold nothing."""
+    """Whether the sheet may hold errors, uncomputed formulas or numbers whose format matters.
+
+    This quick check lets most sheets skip the slower `_SheetScan`.
+    """
     return (
         b'"e"' in xml
         or (b"'" in xml and b"'e'" in xml)  # One byte is far quicker to rule out.

@@ -65,7 +65,10 @@ class Listing(NamedTuple):
     def neighbours(
         self, report: Report, result: StudentResult
     ) -> tuple[StudentResult | None, StudentResult | None]:
-        """The students before and after this one, who may have left the list by now."""
+        """The previous and the next student in the list; None at either end.
+
+        This works even if the given student no longer matches the list's filters.
+        """
         listed = self._sorted(e for e in report.students if e is result or self._takes(e))
         place = next(at for at, each in enumerate(listed) if each is result)
         return listed[place - 1] if place else None, next(iter(listed[place + 1 :]), None)
