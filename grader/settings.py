@@ -117,9 +117,10 @@ class Settings(Schema):
     server_url: str = _setting(
         "",
         "Адрес сервера для студентов",
-        "Например, http://192.168.1.5:8000. С ним на задании печатаются личная ссылка и QR-код. "
-        "Он впишется сам, когда вы откроете доступ из сети в общих настройках.",
+        "С ним на задании печатаются личная ссылка и QR-код. Он впишется сам, когда вы откроете "
+        "доступ из сети в общих настройках.",
         "heading",
+        example='"http://192.168.1.5:8000"',
     )
     follow_course: bool = _setting(
         True, "Следить за исправлениями исходного курса", "Выданные данные от них не меняются."
@@ -250,9 +251,9 @@ def settings_bytes(settings: Settings, revision: int = 1) -> bytes:
         comment = f"{shown.label}{choices and ': '}{choices}. {shown.help}"
         lines += ["", *(f"# {line}" for line in wrap(comment, 90))]
         # TOML has no word for "not set".
-        if values[name] is None:
+        if shown.example and values[name] in (None, ""):
             lines.append(f"# {name} = {shown.example}")
-        else:
+        if values[name] is not None:
             lines.append(f"{name} = {_toml(values[name])}")
     return "\n".join([*lines, ""]).encode("utf-8-sig")
 
