@@ -167,7 +167,6 @@ class Home:
     def register(self) -> SemesterRegister:
         """The register of all people across all the assignments that open."""
         reports = [served.report() for served in self.assignments()[0]]
-        self._people = [], People()  # People may have been corrected, or added to a group.
         return semester_register(reports, self.people())
 
     @property
