@@ -1,4 +1,4 @@
-"""The fields of course files, as docs/course-format.md, steps.md and diagrams.md explain them."""
+"""The fields of course files, as docs/course-format.md and figures.md explain them."""
 
 import re
 from collections.abc import Collection, Iterator

@@ -1,7 +1,7 @@
 """Documents printed as A4 PDFs.
 
 Each distinct block is laid out once, however many documents hold it, and cut out as a piece of
-PDF. A document is then only its pieces stacked on pages. docs/printing.md describes each stage.
+PDF. A document is then only its pieces stacked on pages. docs/architecture.md describes each stage.
 
     block = Block(Paragraph(("Напор ", Symbol("H_0"), " = 2 м")))
     print_documents([Document(Path("sheet.pdf"), "Задание", [block], footer="Вариант 1")])

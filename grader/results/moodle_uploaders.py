@@ -1,4 +1,4 @@
-"""Which student each uploader of a Moodle download is. See docs/moodle.md."""
+"""Which student each uploader of a Moodle download is. See docs/semester.md."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
