@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from grader.common.text import NO_BREAK_SPACE, format_number, uncapitalised
 from grader.course.formula import Formula, Values
-from grader.course.model import Handbook, HandbookColumn, Problem
+from grader.course.model import Handbook, Problem
 from grader.course.rules.rule import OpenCase
 from grader.course.rules.trees import trimmed, zone
 from grader.course.step_model import Quantity, Step
@@ -42,20 +42,35 @@ _Rows = tuple[tuple[str, ...], ...]
 @lru_cache(maxsize=2048)
 def problem_notes(solution: Solution, measured: bool) -> tuple[Node, ...]:
     """The rules, the printed formulas and the handbook tables that a problem needs."""
-    problem, data = solution.problem, solution.data
-    notes: list[Node] = [Paragraph(rule, "note") for rule in statement(solution, measured).rules]
+    problem = solution.problem
+    rules = (Paragraph(rule, "note") for rule in statement(solution, measured).rules)
+    tables = (handbook_table(x, solution.data, x.title) for x in problem.handbooks.values())
+    return tuple(dict.fromkeys((*rules, *formula_notes(problem, solution.data), *tables)))
+
+
+def formula_notes(problem: Problem, data: Values) -> list[Node]:
+    """What may be read off a graph, and the formulas that the sheet gives for these givens."""
+    notes: list[Node] = []
     if on_graphs := steps_on_graphs(problem):
         notes.append(Paragraph(joined(" ", _graph_rules(on_graphs)), "note"))
     for step in problem.steps.values():
         if step.printed:
             step.rule.state(_RuleWriter(problem, data, step, notes))
-    for handbook in problem.handbooks.values():
-        rows = tuple(
-            tuple(_cell(column, row[column.id]) for column in handbook.columns)
-            for row in handbook.rows_for(data)
-        )
-        notes.append(_handbook(handbook, rows))
-    return tuple(dict.fromkeys(notes))
+    return notes
+
+
+def handbook_table(handbook: Handbook, data: Values, title: str) -> Node:
+    """The handbook's rows that apply to these givens, with its legend and its note."""
+    rows = tuple(
+        tuple(cell_of(column, row[column.id]) for column in handbook.columns)
+        for row in handbook.rows_for(data)
+    )
+    table = fitted_table(tuple(map(column_head, handbook.columns)), rows)
+    return (
+        Paragraph(prose(title), "table-title"),
+        table,
+        table_note(handbook.columns, handbook.note),
+    )
 
 
 def symbols_of(steps: Iterable[Step]) -> Text:
@@ -170,9 +185,8 @@ def _legend(quantities: Iterable[Quantity]) -> Text:
 
 
 @lru_cache(maxsize=256)
-def _handbook(handbook: Handbook, rows: _Rows) -> Node:
-    """A handbook table, turned into strips or upright in parts side by side: whichever is lower."""
-    heads = tuple(map(_head, handbook.columns))
+def fitted_table(heads: tuple[str, ...], rows: _Rows) -> Node:
+    """A table, turned into strips or upright in parts side by side: whichever is lower."""
     table_width = sum(_widest(column) for column in zip(heads, *rows, strict=True))
     upright = _parted(rows, max(1, int((_WIDTH + _GAP) // (table_width + _GAP))))
     needed = sum(map(_widest, rows))
@@ -183,22 +197,26 @@ def _handbook(handbook: Handbook, rows: _Rows) -> Node:
         cells += [tuple(PrintedCell(prose(cell)) for cell in row) for row in part]
         return PrintedTable(tuple(zip(*cells, strict=True) if is_turned else cells), "grid")
 
-    if rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5:
-        tables: Node = tuple(table(part, is_turned=True) for part in turned)
-    else:
-        tables = Panel(tuple(table(part, is_turned=False) for part in upright), "side-by-side")
-    legend = _legend(column for column in handbook.columns if column.symbol and column.name)
-    note = joined(" ", ((legend, ".") if legend else "", prose(handbook.note)))
-    title = Paragraph(prose(handbook.title), "table-title")
-    return title, tables, Paragraph(note, "table-note") if note else ()
+    is_lower_turned = rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5
+    if is_lower_turned or table_width > _WIDTH:
+        return tuple(table(part, is_turned=True) for part in turned)
+    return Panel(tuple(table(part, is_turned=False) for part in upright), "side-by-side")
 
 
-def _cell(column: HandbookColumn, value: float | str) -> str:
+def table_note(columns: Iterable[Quantity], remark: str = "") -> Node:
+    """The small print under a table: what the symbols of its columns mean, then the remark."""
+    legend = _legend(column for column in columns if column.symbol and column.name)
+    note = joined(" ", ((legend, ".") if legend else "", prose(remark)))
+    return Paragraph(note, "table-note") if note else ()
+
+
+def cell_of(column: Quantity, value: float | str) -> str:
+    """A value without its unit, which `column_head` gives."""
     cell = column.kind.cell(value)
     return cell if isinstance(cell, str) else format_number(cell)
 
 
-def _head(column: HandbookColumn) -> str:
+def column_head(column: Quantity) -> str:
     name = f"${column.symbol}$" if column.symbol else column.name
     return ", ".join(filter(None, (name, unit_prose(column.unit.text))))
 

@@ -81,10 +81,10 @@ def statement_blocks(
     """The text, the figure and the data: separate blocks, as most variants differ only in data."""
     told = statement(solution, measured)
     data = [
-        _given_cells(given, None if measured and given.measured else solution.data[given.id])
+        given_cells(given, None if measured and given.measured else solution.data[given.id])
         for given in (givens_in_use(solution) if all_givens else told.listed)
     ]
-    return tuple(_arranged(told.paragraphs, told.figure, data))
+    return tuple(arranged(told.paragraphs, told.figure, data))
 
 
 def two_columns(items: Sequence[Cells]) -> PrintedTable:
@@ -96,7 +96,7 @@ def two_columns(items: Sequence[Cells]) -> PrintedTable:
     return PrintedTable(tuple(rows), "list", _TEXT_WIDTH)
 
 
-def _given_cells(given: Given, value: float | str | None) -> Cells:
+def given_cells(given: Given, value: float | str | None) -> Cells:
     """A given's name and value. With no value, a blank is left for the student's own reading."""
     text = f"________ {given.unit.text}" if value is None else given.format(value)
     name = PrintedCell(prose(given.name))
@@ -105,7 +105,8 @@ def _given_cells(given: Given, value: float | str | None) -> Cells:
     return name, PrintedCell((Symbol(given.symbol), " = ", with_unit(text)), "value")
 
 
-def _arranged(texts: Sequence[Text], figure: Figure | None, data: list[Cells]) -> Iterator[Block]:
+def arranged(texts: Sequence[Text], figure: Figure | None, data: list[Cells]) -> Iterator[Block]:
+    """The paragraphs and the list of data, with the figure beside them if it is narrow enough."""
     if not figure or figure.width_mm > _WIDEST_BESIDE:
         wide = tuple(Paragraph(text, "statement wide") for text in texts)
         yield Block(wide, keep_with_next=bool(figure or data))

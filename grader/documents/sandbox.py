@@ -97,18 +97,18 @@ def _compiled(source: str) -> Template:
 
 
 class _MarkedText(str):
-    """A value's text. It compares as plain text, but is printed with its invisible mark."""
+    """A value's text. It compares as plain text, but prints with its mark, or as a stand-in."""
 
-    _mark = ""
+    _printed = ""
 
     def __str__(self) -> str:
-        return self + self._mark
+        return self._printed
 
 
 def _marked(shown: Shown, index: int) -> Shown:
     text = _MarkedText(shown.text)
-    text._mark = chr(FIRST_MARK + index)
-    return Shown(shown.symbol, shown.si, text)
+    text._printed = shown.stand_in or shown.text + chr(FIRST_MARK + index)
+    return Shown(shown.symbol, shown.si, text, shown.stand_in)
 
 
 class _UnknownName(Exception):

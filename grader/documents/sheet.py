@@ -69,7 +69,7 @@ def _problem_blocks(
     notes = problem_notes(solution, measured)
     return [
         *statement_blocks(solution, measured),
-        _asked(solution.problem, statement(solution, measured).diagrams, tolerance),
+        asked_block(solution.problem, statement(solution, measured).diagrams, tolerance),
         *(diagram_task_blocks(solution) if with_diagrams else ()),
         *((_NOTES_TITLE, *map(Block, notes)) if notes else ()),
     ]
@@ -117,13 +117,8 @@ def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) 
         form += (
             f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — отдельно, преподавателю"
         )
-    yield (
-        f"{form}. В ответах и по ходу расчёта оставляйте не меньше трёх значащих цифр, "
-        "если не указана другая точность. "
-        f"Допуск — {format_number(settings.tolerance)}{NO_BREAK_SPACE}%, если не указан другой."
-    )
-    if roundings := _roundings(problems):
-        yield prose(f"Можно принять {', '.join(roundings)}.")
+    yield f"{form}."
+    yield precision_rule(problems, settings)
     if paper.link:
         action = "Проверить себя и сдать" if settings.checks else "Сдать"
         yield f"{action} бланк можно по ссылке или QR-коду вверху листа."
@@ -132,8 +127,19 @@ def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) 
     yield settings.hand_in
 
 
+def precision_rule(problems: Sequence[Problem], settings: Settings) -> Text:
+    """The sentences on significant digits, the tolerance and the constants that may be rounded."""
+    roundings = ", ".join(_roundings(problems))
+    return prose(
+        "В ответах и по ходу расчёта оставляйте не меньше трёх значащих цифр, "
+        "если не указана другая точность. "
+        f"Допуск — {format_number(settings.tolerance)}{NO_BREAK_SPACE}%, если не указан другой."
+        + (roundings and f" Можно принять {roundings}.")
+    )
+
+
 @lru_cache(maxsize=1024)
-def _asked(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> Block:
+def asked_block(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> Block:
     """«Найти»: the list of asked steps, what is special about each, and what to draw."""
     items: list[Cells] = []
     demands: dict[str, list[Text]] = defaultdict(list)

@@ -23,6 +23,8 @@ from grader.solving import Solution
 
 RESULT_DIGITS = 4
 _BLANK = "____"
+# `$d$ = {{ d.text }}`, where the symbol stands in for the value.
+_SAID_TWICE = re.compile(r"(\$[^$]+\$)\s*=\s*\1")
 _BOUND_SIGN = re.compile(r" [=<>≤≥≈] (?=[−\d])| [=<>≤≥≈—]")
 
 
@@ -50,10 +52,17 @@ def statement(solution: Solution, measured: bool = False) -> Statement:
 
 @lru_cache(maxsize=2048)
 def _statement(solution: Solution, measured: bool) -> Statement:
-    problem, spec = solution.problem, solution.problem.spec
-    shown = show(problem.givens.values(), solution.values)
-    for given in problem.measured if measured else ():
+    shown = show(solution.problem.givens.values(), solution.values)
+    for given in solution.problem.measured if measured else ():
         shown[given.id] = replace(shown[given.id], text=f"{_BLANK} {given.unit.text}".strip())
+    return statement_showing(solution, shown, measured)
+
+
+def statement_showing(
+    solution: Solution, shown: dict[str, Shown], measured: bool = False
+) -> Statement:
+    """The same as `statement`, with the givens printed as `shown` says."""
+    problem, spec = solution.problem, solution.problem.spec
     needed = givens_in_use(solution)
     listed = tuple(
         given
@@ -69,7 +78,7 @@ def _statement(solution: Solution, measured: bool) -> Statement:
             place = ", ".join(filter(None, (f"поле «{place}»", error.place)))
             raise InputError(error.fault, error.mend, error.file, place) from error
         printed.update(rendered.printed)
-        return _BOUND_SIGN.sub(_unbreakable, rendered.text.strip())
+        return _BOUND_SIGN.sub(_unbreakable, _SAID_TWICE.sub(r"\1", rendered.text.strip()))
 
     paragraphs = re.split(r"\n\s*\n", filled(spec.statement, "statement"))
     rules = [filled(rule, "rules") for rule in spec.rules]

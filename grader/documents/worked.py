@@ -50,7 +50,7 @@ def solution_documents(files: Mapping[Path, Sequence[Paper]]) -> list[Document]:
     distinct = dict.fromkeys(each for papers in files.values() for each in papers[0].solutions)
     # A problem's variants lie together, so that a worker typesets their common formulas once.
     solutions = sorted(distinct, key=attrgetter("problem.id"))
-    typeset = map_in_chunks(_working, solutions, _SOLUTIONS_PER_TASK, worth_from=30)
+    typeset = map_in_chunks(working_blocks, solutions, _SOLUTIONS_PER_TASK, worth_from=30)
     workings = dict(zip(solutions, typeset, strict=True))
     return [_document(papers, path, workings) for path, papers in files.items()]
 
@@ -89,7 +89,7 @@ def _described(student: Student) -> str:
     return f"{student.name} ({known})" if known else student.name
 
 
-def _working(solution: Solution) -> tuple[Block, ...]:
+def working_blocks(solution: Solution) -> tuple[Block, ...]:
     """The blocks that follow a problem's statement: its steps, remarks, plots and answers."""
     problem, values = solution.problem, solution.values
     units = Styled("(числа подставлены в единицах СИ)", "hint")

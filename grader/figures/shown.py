@@ -17,8 +17,12 @@ class Shown:
     symbol: str
     si: float | complex | str
     text: str
+    stand_in: str = ""
+    """What to print in place of the value, in a statement that serves many variants."""
 
     def __str__(self) -> str:
+        if self.stand_in:
+            return self.stand_in
         if isinstance(self.si, str) or not self.symbol:
             return str(self.text)
         return f"${self.symbol}$ = {self.text!s}"
