@@ -138,6 +138,7 @@ AssignRule = Literal["list", "last_digit", "last_two_digits", "problem_table"]
 class GivenSpec(Schema):
     id: Name
     name: str
+    heading: str = ""
     symbol: str = ""
     unit: str | None = None
     value: float | str | None = None
@@ -190,6 +191,11 @@ class DrawSpec(Schema):
     formula: Text = ""
 
 
+class GridSpec(Schema):
+    title: str = ""
+    heading: str = ""
+
+
 class ProblemSpec(Schema):
     title: str
     statement: str
@@ -204,6 +210,7 @@ class ProblemSpec(Schema):
     diagrams: str = ""
     notation: dict[str, str] = Field(default_factory=dict)
     handbook: dict[Name, HandbookSpec] = Field(default_factory=dict)
+    grid: dict[str, GridSpec] = Field(default_factory=dict)
     remark: tuple[RemarkSpec, ...] = ()
     plot: tuple[PlotSpec, ...] = ()
     draw: dict[Name, DrawSpec] = Field(default_factory=dict)
@@ -241,6 +248,7 @@ class MistakeSpec(Schema):
 class StepSpec(Schema):
     id: Name
     name: str
+    heading: str = ""
     symbol: str = ""
     unit: str = ""
     ask: bool = True

@@ -17,7 +17,7 @@ ORIGIN = "@file"
 """The key under which a step or a given records the file that it was written in."""
 
 _JOINED_LISTS = ("rules", "remark", "plot", "require")
-_MOST_PARTS = 500
+_MOST_PARTS = 2000
 
 _OTHERS = "else"
 
@@ -174,8 +174,26 @@ def _repeated(sections: list[Section], lists: Any) -> list[Section]:
         items = [{}] if name is None else _items(str(name), lists, group[0])
         if len(result) + len(items) * len(group) > _MOST_PARTS:
             raise InputError("в задаче слишком много величин", "Разделите её.", group[0][ORIGIN])
-        result += [_filled(section, item) for item in items for section in group]
+        rows = [_rows(section, len(items)) for section in group]
+        result += [
+            _filled(section, item)
+            for row, item in enumerate(items, 1)
+            for section, own_rows in zip(group, rows, strict=True)
+            if row in own_rows
+        ]
     return result
+
+
+def _rows(section: Section, count: int) -> Sequence[int]:
+    """The places in its list, from 1, of the items that a section repeats for."""
+    everywhere = range(1, count + 1)
+    rows = section.pop("rows", list(everywhere))
+    if not isinstance(rows, list) or not all(row in everywhere for row in rows):
+        mend = f"Перечислите номера элементов списка each, от 1 до {count}: rows = [1, 2]."
+        raise InputError(
+            "поле «rows» записано не так", mend, section[ORIGIN], f"«{section.get('id')}»"
+        )
+    return rows
 
 
 def _items(name: str, lists: Any, section: Section) -> list[Section]:
