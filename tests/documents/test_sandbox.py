@@ -46,7 +46,7 @@ def test_text_and_the_values_really_printed(source, text, printed):
         ("{{ d * 2 }}", "d.si"),
         ("{% include 'other.toml' %}", "не вычисляется"),
         ("{{ d.__class__ }}", "запрещено"),
-        ("{{ d.text._mark }}", "запрещено"),
+        ("{{ d.text._printed }}", "запрещено"),
         ("{{ '{0}'.format(d) }}", "запрещено"),
         ("{{ 'a'.ljust(10) }}", "запрещено"),
         ("{{ [].append(1) }}", "запрещено"),
