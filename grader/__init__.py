@@ -27,12 +27,14 @@ if TYPE_CHECKING:
     from grader.workflows.importing import import_workbook, new_workbook
     from grader.workflows.keys import courses, solve
     from grader.workflows.moodle import hand_out, to_moodle
+    from grader.workflows.printouts import book
     from grader.workflows.recovery import recover
     from grader.workflows.undoing import history, undo
 
 __version__ = "1.2.0"
 __all__ = [
     "InputError", "Options", "Settings",
+    "book",
     "check", "courses", "demo", "generate", "grade", "hand_out", "history", "import_workbook",
     "lint", "new_course", "new_tables", "new_workbook", "preview", "recover", "reprint", "serve",
     "settle", "solve", "to_moodle", "undo",
@@ -51,6 +53,7 @@ _NAMES = {
     "workflows.importing": "import_workbook new_workbook",
     "workflows.keys": "courses solve",
     "workflows.moodle": "hand_out to_moodle",
+    "workflows.printouts": "book",
     "workflows.recovery": "recover",
     "workflows.undoing": "history undo",
 }

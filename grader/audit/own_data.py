@@ -1,7 +1,7 @@
 """New givens for any problem: a student's own numbers, or the rows of a new variant table."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, cycle
+from itertools import chain, cycle, product
 from random import Random
 
 from grader.audit.checks import sheet_faults, solving_faults
@@ -14,15 +14,17 @@ from grader.audit.fresh_data import (
     is_sensible,
     most_distinct,
     rows_from_ranges,
+    solved_anew,
 )
 from grader.audit.like_table import is_like_table, rows_like_table
-from grader.course.model import Data, Problem
+from grader.course.model import Data, Problem, same_value
 from grader.errors import InputError
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.solving import Solution, solve
 
 _TRIES_FOR_A_ROW = 40
 _FRESH_STARTS = 5
+_NUDGES = (2, 1.5, 0.5)
 
 
 def own_data(
@@ -95,6 +97,47 @@ def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
         problem.file,
         "раздел [draw]" if problem.spec.draw else "",
     )
+
+
+def example_data(problems: Sequence[Problem], tolerance: float) -> Solution | None:
+    """One of the problems, solved with givens that no variant has; None if none can be found.
+
+    It is the first whose main answers would pass for no variant's. Failing that, it is the first
+    whose main answers are not exactly a variant's.
+    """
+    runners_up = []
+    for problem in problems:
+        rows = [solve(problem, data) for data in problem.rows.values()]
+        tries = chain(_rows(problem, rows[0].data, Random(problem.id)), _nudged(rows[0]))
+        new = (each for each in tries if _is_new(each, rows))
+        drawn = most_distinct(new, [each.answers for each in rows], tolerance, _passes_audit)
+        if drawn and drawn.is_distinct:
+            return drawn.solution
+        runners_up += [drawn.solution] if drawn else []
+    return next(iter(runners_up), None)
+
+
+def _is_new(solution: Solution, rows: Sequence[Solution]) -> bool:
+    """Whether no combination of the tables' rows has these givens, and no row these results."""
+    problem, data = solution.problem, solution.data
+    is_in_tables = all(
+        any(all(same_value(row[name], data[name]) for name in row) for row in part.rows.values())
+        for part in problem.parts
+    ) and all(x.value is None or x.value == data[x.id] for x in problem.givens.values())
+    return not is_in_tables and not any(
+        all(same_value(solution.answers[x.id], row.answers[x.id]) for x in problem.main_steps)
+        for row in rows
+    )
+
+
+def _nudged(row: Solution) -> Iterator[Solution]:
+    """The row with one given made larger or smaller, for a table too short to draw from."""
+    givens = sorted(row.problem.givens.values(), key=lambda given: given.value is not None)
+    for given, factor in product(givens, _NUDGES):
+        if given.kind.is_real and not given.also:
+            value = given.kind.rounded(float(row.data[given.id]) * factor, 2)
+            if is_sensible(solution := solved_anew(row.problem, row.data | {given.id: value})):
+                yield solution
 
 
 def _rows(problem: Problem, base: Data, random: Random) -> Iterator[Solution]:

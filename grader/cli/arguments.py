@@ -118,6 +118,7 @@ def build_parser() -> ArgumentParser:
     _course_and_problems(command("lint", "проверить все варианты курса", json=True))
     _preview(command("preview", "напечатать пробное задание и его решение"))
     _table(command("table", "составить новую таблицу вариантов"))
+    _book(command("book", "напечатать методичку: все задачи с таблицами вариантов"))
     return parser
 
 
@@ -147,6 +148,10 @@ def _picking(sub: ArgumentParser) -> None:
         "--swap", type=swap, action="append", default=[], metavar="ЧТО=ЧЕМ",
         help="заменить задачу другой: p24=p24s",
     )  # fmt: skip
+    _assign(sub)
+
+
+def _assign(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--assign", choices=_RULES, metavar="ПРАВИЛО",
         help="как выбирать вариант: list (по месту в списке), last_digit, last_two_digits",
@@ -276,6 +281,13 @@ def _preview(sub: ArgumentParser) -> None:
     _course_and_problems(sub)
     sub.add_argument("--variant", metavar="ВАРИАНТ", help="по умолчанию первый")
     _out(sub, "output/preview")
+
+
+def _book(sub: ArgumentParser) -> None:
+    _course(sub)
+    sub.add_argument("-o", "--out", metavar="ФАЙЛ", help="по умолчанию output/КУРС.pdf")
+    _assign(sub)
+    sub.add_argument("--settings", metavar="ФАЙЛ", help="взять вуз и допуск из settings.toml")
 
 
 def _table(sub: ArgumentParser) -> None:

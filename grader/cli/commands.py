@@ -180,6 +180,14 @@ def preview(call: Namespace) -> None:
         print(path)
 
 
+def book(call: Namespace) -> None:
+    from grader.workflows.printouts import book
+
+    with progress_bars() as progress:
+        path = book(call.course, call.out, call.assign, call.settings, progress)
+    print(path)
+
+
 def table(call: Namespace) -> None:
     from grader.workflows.authoring import new_tables
 

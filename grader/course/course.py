@@ -69,7 +69,7 @@ class Course:
         if all(part.selector == VARIANT for part in self.parts):
             return None
         has_table = self.spec.assign == "problem_table"
-        return VariantSpace(self.problems, self._problems_by_digit if has_table else None)
+        return VariantSpace(self.problems, self.problems_by_digit if has_table else None)
 
     @cached_property
     def variants(self) -> dict[str, dict[str, str]]:
@@ -81,7 +81,7 @@ class Course:
             return self.space.listed
         if self.spec.assign == "problem_table":
             return {
-                row + last: dict.fromkeys(self._problems_by_digit[last], row)
+                row + last: dict.fromkeys(self.problems_by_digit[last], row)
                 for row in _DIGITS
                 for last in _DIGITS
             }
@@ -160,7 +160,8 @@ class Course:
         return rows[(issued.index(variant) if variant in issued else unlisted) % len(rows)]
 
     @cached_property
-    def _problems_by_digit(self) -> dict[str, list[str]]:
+    def problems_by_digit(self) -> dict[str, list[str]]:
+        """The course's table of problems: their ids for each last digit of the record book."""
         name = self.spec.problem_table
         if not name:
             mend = 'Добавьте problem_table = "файл.csv".'

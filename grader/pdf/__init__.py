@@ -8,6 +8,6 @@ PDF. A document is then only its pieces stacked on pages. docs/architecture.md d
 """
 
 from grader.pdf.engines import Engine, engine
-from grader.pdf.printing import Skeletons, print_documents
+from grader.pdf.printing import Skeletons, print_book, print_documents
 
-__all__ = ["Engine", "Skeletons", "engine", "print_documents"]
+__all__ = ["Engine", "Skeletons", "engine", "print_book", "print_documents"]

@@ -3,7 +3,8 @@
 import math
 import re
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import accumulate, groupby
 from pathlib import Path
@@ -62,6 +63,27 @@ def print_documents(
         write_pdf(bundle, bundle.stem, [page for _, pages in bound for page in pages], bookmarks)
     files = [(each.path, each.title, pages) for each, pages in zip(documents, paged, strict=True)]
     list(map_in_chunks(_write, files, 10, stage, share(80, 100), worth_from=200))
+
+
+def print_book(
+    document: Document, front: Callable[[Mapping[str, int]], Sequence[Block]], progress: Progress
+) -> None:
+    """Write a document after its front pages, with a bookmark for each section.
+
+    `front` gives a title page and the contents, from the number of each section's first page.
+    """
+    from grader.pdf.composing import write_pdf
+
+    stock, starts = _Stock({}), dict[str, int]()
+    # The first pass finds the pages' numbers, and the second prints them.
+    for _ in range(2):
+        blocks = [*front(starts), *document.blocks]
+        (pages,) = _fill_pages([replace(document, blocks=blocks)], stock, lambda *_: progress)
+        numbers = {piece.form: at for at, page in enumerate(pages, 1) for piece, _ in page}
+        starts = {x.section: numbers[stock.pieces(x)[0].form] for x in blocks if x.section}
+    pages[0] = [(piece, top) for piece, top in pages[0] if top < TEXT_HEIGHT]
+    bookmarks = [(section, number - 1) for section, number in starts.items()]
+    write_pdf(document.path, document.title, pages, bookmarks)
 
 
 def split(fragments: Iterable[str], size: int) -> Iterator[list[str]]:

@@ -22,7 +22,7 @@ from grader.course.schema import AssignRule
 from grader.course.variant_space import VariantSpace
 from grader.errors import InputError
 from grader.records.model import Options
-from grader.tables.selectors import PLACE, TO_CYRILLIC, VARIANT, Selector, SelectorSource
+from grader.tables.selectors import DEALT_BY, PLACE, TO_CYRILLIC, VARIANT, Selector, SelectorSource
 from grader.tables.variant_rows import Part, selectors_of
 
 RULE_WORDING: dict[AssignRule, str] = {
@@ -98,6 +98,18 @@ def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = N
     }
     space.rows_for(picks)
     return space.name_of(picks)
+
+
+def dealt_variants(course: Course, rule: AssignRule) -> dict[str, str]:
+    """The numbered variant that the rule deals for each last digit, pair of digits or place.
+
+    The places end where the variants start to repeat.
+    """
+    numbered = {label for part in course.parts if part.selector == VARIANT for label in part.rows}
+    places = range(1, len(numbered - {*course.spec.examples} or numbered) + 1)
+    values = DEALT_BY[rule].all_values or map(str, places)
+    facts = {value: StudentFacts(record_book=value, place=int(value)) for value in values}
+    return {value: _pick(course, VARIANT, course.parts, facts[value], rule) for value in facts}
 
 
 def problems_of(

@@ -17,7 +17,8 @@ _ALPHABET = "АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
 TO_CYRILLIC = str.maketrans("ABCEHKMOPTXY", "АВСЕНКМОРТХУ")
 ORDINALS = ("первой", "второй", "третьей", "четвёртой", "пятой", "шестой")
 
-_LARGEST_OPEN_VALUE = 200
+LARGEST_OPEN_VALUE = 200
+"""Where the values of a label such as «свыше 30» end."""
 _TO = r"\s*(?:[-–—−÷…]|\.\.+|до)\s*"
 _BETWEEN = r"(?:[\s,;./()]|\bи\b|\bили\b)+"
 _LETTERS = re.compile(rf"(?:от )?([А-ЯЁ]){_TO}([А-ЯЁ])(?![А-ЯЁ])|([А-ЯЁ])")
@@ -154,7 +155,7 @@ class Selector:
         text = label.casefold()
         if re.sub(_BETWEEN, "", _NUMBERS.sub("", text)):
             return []
-        end = 10**self.width if self.width else _LARGEST_OPEN_VALUE
+        end = 10**self.width if self.width else LARGEST_OPEN_VALUE
         numbers = [each for match in _NUMBERS.finditer(text) for each in _span(match, end)]
         if self.width and any(number > end for number in numbers):
             return []
