@@ -3,6 +3,12 @@
 A range is cut into the cells of a public grid, and each cell is hashed with PBKDF2. The salt ends
 in a random number, the pepper, which is thrown away. So writing a cell costs one hash, and testing
 a guess costs one for every possible pepper.
+
+The hashed text is `code|options|inputs|cell`. `options` are the choices that the answer depends
+on, so a loss for another pipe does not match. `inputs` are usually empty; after another allowed
+choice, or for a small difference, they are the earlier answers, which must match too. Six bytes of
+the hash identify the cell, and two more mask its meaning. The salt is random for each page, so the
+assignment's secret is not used.
 """
 
 import math

@@ -79,7 +79,7 @@ def test_an_answer_within_the_tolerance_is_never_called_wrong(scripts, name):
 
 @pytest.mark.parametrize("name", COURSES)
 def test_careful_students_see_a_match_for_nearly_every_answer(scripts, name):
-    """With `-s`, it prints the counts that docs/documents.md gives."""
+    """With `-s`, it prints the counts that docs/performance.md gives."""
     counts = defaultdict(Counter)
     for solution, page, random in variants(COURSES[name]):
         students = {
