@@ -1,4 +1,4 @@
-"""Picking a course, and bringing one's own: upload, audit and sample."""
+"""The list of problems: picking a course, and bringing one's own."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,6 +13,7 @@ from grader.web.site import site
 from grader.web.uploads import attachment, uploaded
 from grader.workflows import keys
 from grader.workflows.importing import starter_workbook
+from grader.workflows.own_courses import may_be_chosen
 from grader.workflows.pages import courses
 
 pages = Blueprint("courses", __name__)
@@ -22,7 +23,18 @@ pages = Blueprint("courses", __name__)
 def page() -> str:
     check_may_issue()
     own = courses.own_courses(site().home.root)
-    return render_template("courses.html", bundled=keys.courses(), own=own)
+    return render_template(
+        "courses.html", bundled=keys.courses(), own=own, cards_of=courses.problem_cards
+    )
+
+
+@pages.get("/courses/<course>/<problem>/state")
+def state(course: str, problem: str) -> str:
+    """What a problem's card says of its audit, which is run now if need be."""
+    own = courses.own_course(site().home.root, course)
+    may_be_chosen(own, problem)
+    card = next((each for each in courses.problem_cards(own) if each.id == problem), None)
+    return render_template("problem_state.html", card=card or abort(404))
 
 
 @pages.get("/sample")
@@ -79,4 +91,4 @@ def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseR
         onward = None if faults else issue
         return Outcome(summary, [*notes, *warnings], None, samples, faults, onward)
 
-    return start("Проверка курса", work, Link("К курсам", url_for(".page")))
+    return start("Проверка курса", work, Link("К задачам", url_for(".page")))

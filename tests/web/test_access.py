@@ -46,6 +46,8 @@ def requests(semester, secrets):
         "digest": [each.copy.digest for each in files],
         "draft_id": ["0"],
         "key": ["0"],
+        "course": ["own"],
+        "problem": ["p1"],
         "name": ["RGRSerif-Bold"],
         "filename": ["page.js"],
     }

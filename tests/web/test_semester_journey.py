@@ -110,7 +110,7 @@ def issue_the_first(page):
 
 
 def issue_the_second(page):
-    press(page, "Выдать новую")
+    press(page, "Задачи")
     page.locator("#head-lines").get_by_text("Выбрать").click()
     page.get_by_role("checkbox", name="ГС-21").check()
     expect(page.get_by_label("Проверять и графики")).to_be_checked()

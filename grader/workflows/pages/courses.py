@@ -11,15 +11,19 @@ from typing import NamedTuple
 from grader.audit.model import Finding
 from grader.common.files import file_errors, free_path, portable_name
 from grader.common.parallel import Progress
+from grader.common.toml_files import parse_toml
 from grader.course.course import Course, load_course
 from grader.course.diagrams import diagrams_of
 from grader.course.schema import AssignRule
+from grader.course.sharing import read_problem
 from grader.errors import InputError
 from grader.quantities.notation import prose_text
+from grader.records.course_history import CourseHistory
 from grader.records.semester import OWN_COURSES
 from grader.tables.selectors import VARIANT
 from grader.workflows.authoring import lint, preview
 from grader.workflows.importing import ImportedCourse, import_upload
+from grader.workflows.own_courses import known_audits
 from grader.workflows.pages.files import Upload
 
 RULES: dict[AssignRule, str] = {
@@ -40,6 +44,48 @@ class CourseAudit(NamedTuple):
     summary: str
     faults: list[str]
     warnings: list[str]
+
+
+class ProblemCard(NamedTuple):
+    """A problem as the list of problems shows it."""
+
+    id: str
+    title: str
+    statement: str
+    is_saved: bool
+    """False for a new problem, which is only a draft so far."""
+    has_draft: bool
+    faults: list[Finding] | None
+    """The faults that its audit found; None if that has not been run since the last change."""
+
+
+def problem_cards(course: Course) -> list[ProblemCard]:
+    """A card for each of the course's problems, also for one that does not load."""
+    drafts = {} if course.is_bundled else CourseHistory(course.folder.root).drafts()
+    audits = {} if course.is_bundled else known_audits(course)
+    cards = []
+    for name in dict.fromkeys((*course.spec.problems, *drafts)):
+        file, fields = f"{name}.toml", {}
+        is_saved = course.folder.has(file)
+        with suppress(InputError):
+            if is_saved:
+                fields = read_problem(course.folder, file).fields
+            elif name in drafts:
+                fields = parse_toml(drafts[name].files.get(file, b""), file)
+        title = str(fields.get("title") or "Задача без названия")
+        statement = re.sub(r"{[{%].*?[%}]}", "…", str(fields.get("statement", "")))
+        found = [] if course.is_bundled else audits.get(name)
+        faults = found and [each for each in found if each.is_fault]
+        cards.append(ProblemCard(name, title, statement, is_saved, name in drafts, faults))
+    return cards
+
+
+def own_course(home: Path, name: str) -> Course:
+    """The instructor's course whose folder has this name."""
+    for file in home.glob(f"{OWN_COURSES}/*/course.toml"):
+        if file.parent.name == name:
+            return load_course(file.parent)
+    raise InputError("такого курса уже нет", "Выберите задачу на странице «Задачи».")
 
 
 def course_named(name: str) -> Course:

@@ -43,3 +43,11 @@ for (const list of document.querySelectorAll("[data-submit-on-change] select")) 
   list.addEventListener("change", () => list.form.submit());
 }
 document.querySelectorAll(".drop input").forEach(dressFileField);
+
+// Parts that take long to work out are fetched after the page, one at a time.
+(async () => {
+  for (const part of document.querySelectorAll("[data-load]")) {
+    const response = await fetch(part.dataset.load).catch(() => null);
+    if (response?.ok) part.innerHTML = await response.text();
+  }
+})();
