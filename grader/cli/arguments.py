@@ -180,6 +180,9 @@ def _generate(sub: ArgumentParser) -> None:
         "--self-check", action="store_true", help="каждому студенту страница самопроверки без сети"
     )
     sub.add_argument(
+        "--report", action="store_true", help="выдать заготовку записки в Word и требовать записку"
+    )
+    sub.add_argument(
         "--update", action="store_true", help="взять из списка исправленные имена, зачётки и группы"
     )
     sub.add_argument("--no-solutions", action="store_true", help="пока не печатать решения")

@@ -208,7 +208,8 @@ def _options(call: Namespace) -> "Options":
 
     unique, measured = getattr(call, "unique", False), getattr(call, "measured", False)
     picked = call.assign, tuple(call.problems), tuple(call.swap)
-    return Options(unique, measured, *picked, call.diagrams, getattr(call, "self_check", False))
+    extras = getattr(call, "self_check", False), getattr(call, "report", False)
+    return Options(unique, measured, *picked, call.diagrams, *extras)
 
 
 def _show(

@@ -72,6 +72,7 @@ class OpenAssignment:
             assignment.access_code(student),
             assignment.options.diagrams,
             assignment.options.self_check,
+            assignment.options.report,
         )
 
     def has_own_copy(self, name: str) -> bool:

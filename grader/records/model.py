@@ -36,6 +36,8 @@ class Options:
     """Whether the form asks the diagrams too."""
     self_check: bool = False
     """Whether each student gets a page that checks answers offline."""
+    report: bool = False
+    """Whether each student gets a Word file to write in, and must hand in a written report."""
 
 
 @dataclass(frozen=True)
@@ -179,7 +181,8 @@ class Paper:
     access_code: str = ""
     diagrams: bool = False
     self_check: bool = False
-    """`diagrams` and `self_check` repeat the assignment's `Options`."""
+    report: bool = False
+    """`diagrams`, `self_check` and `report` repeat the assignment's `Options`."""
 
     def to_measure(self, problem: Problem) -> tuple[Given, ...]:
         """The givens that the student reads off the instruments."""

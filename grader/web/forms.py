@@ -206,6 +206,10 @@ class IssueForm(RosterForm):
         description="В бланке появится лист «Графики»: студент вписывает точки и видит чертёж.",
     )
     self_check = BooleanField("Дать каждому файл для самопроверки без интернета")
+    report = BooleanField(
+        "Нужна пояснительная записка",
+        description="Каждый получит её заготовку в Word. Без записки работа не будет зачтена.",
+    )
     assign = _choice("Выбор варианта", {})
     problem = SelectMultipleField("Задачи", choices=())
 
@@ -220,7 +224,7 @@ class IssueForm(RosterForm):
     @property
     def options(self) -> Options:
         rule = next((rule for rule in RULES if rule == self.assign.data), None)
-        boxes = ("unique", "measured", "diagrams", "self_check")
+        boxes = ("unique", "measured", "diagrams", "self_check", "report")
         ticked = {name: self[name].data for name in boxes}
         return Options(assign=rule, problems=tuple(self.problem.data or ()), **ticked)
 

@@ -36,7 +36,7 @@ _MANY_SOLUTIONS = 100
 
 _FLAGS = {
     "unique": "--unique", "measured": "--measured", "assign": "--assign",
-    "problems": "--problems", "swaps": "--swap", "diagrams": "--diagrams",
+    "problems": "--problems", "swaps": "--swap", "diagrams": "--diagrams", "report": "--report",
 }  # fmt: skip
 
 
