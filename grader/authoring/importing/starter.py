@@ -4,6 +4,8 @@ import io
 import math
 from typing import Any
 
+ADVICE_SHEET = "Как заполнять"
+
 _GIVENS = (
     ("Диаметр бака", "D", 1.2, "м"),
     ("Глубина воды", "H", 2.0, "м"),
@@ -57,7 +59,7 @@ def starter_workbook() -> bytes:
         for row, cells in enumerate(_VARIANTS):
             look = {"border": 1, "align": "center", "bold": not row}
             variants.write_row(row, 0, cells, book.add_format(look))
-        advice = book.add_worksheet("Как заполнять")
+        advice = book.add_worksheet(ADVICE_SHEET)
         advice.set_column(0, 0, 100, book.add_format({"text_wrap": True, "valign": "top"}))
         advice.write_column(0, 0, _ADVICE)
     return buffer.getvalue()

@@ -32,11 +32,15 @@ _BASE = re.compile(
     r"|cos ?.|sin ?.|tg ?.|[А-Я]{3,}|[^\W\d_])[′'″]?)_?(.*)"
 )
 _SYMBOL = re.compile(r"[\[∆∑]?[^\W\d_][\w{}′'″.,\]-]{0,14}|(cos|sin|tg) .")
+_WORD = re.compile(
+    "[А-Яа-я][а-я]{3}|[A-Z][a-z]{5}|[A-Z]{4}|(?i:time|area|flow|head|mass|load|cost|step|rate|size"
+    "|type|year|month|slope|speed|depth|width|force|power|total|price|angle|ratio|value|level)$"
+)
 
 
 def looks_like_symbol(text: str) -> bool:
-    """`H`, `d1`, `p_вак`, `Δp`; not a word."""
-    return bool(_SYMBOL.fullmatch(text)) and not re.match("[А-Яа-я][а-я]{3}|[A-Z][a-z]{5}", text)
+    """`H`, `d1`, `p_вак`, `Δp`, `THETA`; not a word."""
+    return text.lower() in _SPELT_OUT or bool(_SYMBOL.fullmatch(text) and not _WORD.match(text))
 
 
 def notation(typed: str) -> str:
@@ -45,15 +49,26 @@ def notation(typed: str) -> str:
     >>> [notation(each) for each in ("d1", "pвак", "h_w", "Re", "Δp", "mu", "Н")]
     ['d_1', 'p_{вак}', 'h_w', 'Re', 'Δp', 'μ', 'H']
     """
-    parts = _BASE.fullmatch(re.sub(r"[{}$]", "", typed).translate(_LOWERED))
+    typed = _SPELT_OUT.get(typed.lower(), typed) if typed.isupper() and typed[2:] else typed
+    parts = _BASE.fullmatch(re.sub(r"[{}$]|(?<=[∑Σ]) ", "", typed).translate(_LOWERED))
     if not parts:
         return typed.replace("$", "")
     base = _SPELT_OUT.get(parts[1], parts[1])
     base, index = (
         base.translate(_LATIN_TWINS) if len(base) == 1 else base,
-        parts[2].replace("_", ""),
+        parts[2].replace("_", "").lstrip(" -"),
     )
     return base + (f"_{{{index}}}" if len(index) > 1 else f"_{index}" if index else "")
+
+
+def indexed(symbol: str, index: str) -> str:
+    """The symbol with one more index.
+
+    >>> indexed("h", "2"), indexed("h_{тр}", "2")
+    ('h_{2}', 'h_{тр,2}')
+    """
+    base, _, own = symbol.partition("_")
+    return f"{base}_{{{','.join(filter(None, (own.strip('{}'), index)))}}}"
 
 
 def identifier(symbol: str, taken: Container[str]) -> str:

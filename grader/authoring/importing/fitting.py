@@ -1,0 +1,83 @@
+"""Sets the fields that only solving every variant can tell: bounds of searches, signs and floors."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from grader.authoring.importing.found_values import ANYWHERE
+from grader.authoring.importing.model import ProblemDraft, Quantity
+from grader.course.formula import Values
+from grader.course.model import Problem
+from grader.quantities.units import parse_unit
+from grader.solving import solve
+
+_NOISE, _FLOOR_SHARE = 1e-12, 0.005
+_WIDTHS = (1.2, 2, 5, 20, 100, 10_000)
+
+
+def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
+    """`load` gives the problem as the draft stands at the time."""
+    if sought := [step for step in draft.steps if "between" in step.fields]:
+        _fit_bounds(sought, load)
+    problem = load()
+    solutions = _solutions(problem)
+    for step in draft.steps:
+        _fit_range(step, problem, solutions)
+    # A sign that one row of a table has is possible in the others, and telling which gives it away.
+    for grid in draft.grids:
+        own = [step for step in draft.steps if step.table is grid.table]
+        signed = {grid.table.line_of(step.cell) for step in own if step.fields.get("signed")}
+        for step in own:
+            if grid.table.line_of(step.cell) in signed:
+                step.fields["signed"] = True
+
+
+def _solutions(problem: Problem) -> list[Values]:
+    return [solve(problem, data).values for data in problem.rows.values()]
+
+
+def _fit_bounds(sought: list[Quantity], load: Callable[[], Problem]) -> None:
+    """Takes the widest bounds that give the same roots as the narrowest that give the most.
+
+    The narrow ones lie around the workbook's own value, so of several roots the author's is kept.
+    """
+    best: list[float] = []
+    chosen = [ANYWHERE] * len(sought)
+    for bounds in zip(*map(_bounds_to_try, sought), strict=True):
+        for step, own in zip(sought, bounds, strict=True):
+            step.fields["between"] = own
+        roots = _numbers(_solutions(load()), [step.id for step in sought])
+        is_same = len(roots) == len(best) and all(
+            math.isclose(one, other, rel_tol=1e-6) for one, other in zip(roots, best, strict=True)
+        )
+        is_too_wide = best and bounds[0][0] <= 0 < chosen[0][0]
+        if len(roots) > len(best) or (is_same and not is_too_wide):
+            best, chosen = roots, list(bounds)
+    for step, own in zip(sought, chosen, strict=True):
+        step.fields["between"] = own
+
+
+def _bounds_to_try(step: Quantity) -> Iterator[list[float]]:
+    typed = step.value if isinstance(step.value, float) else 0
+    guess = parse_unit(step.unit).to_si(typed or 1.0)
+    for width in _WIDTHS:
+        yield sorted(float(f"{end:.2g}") for end in (guess / width, guess * width))
+    for width in _WIDTHS[2::2]:
+        yield [float(f"{side * abs(guess) * width:.1g}") for side in (-1, 1)]
+
+
+def _fit_range(step: Quantity, problem: Problem, solutions: list[Values]) -> None:
+    """Lets a step be negative if some key is, and gives it a `floor` if some key is zero."""
+    keys = _numbers(solutions, [step.id])
+    if not all(map(problem.steps[step.id].possible, keys)):
+        step.fields["signed"] = True
+    unit = parse_unit(step.unit)
+    alike = [x.id for x in step.reads if parse_unit(x.unit).dimension == unit.dimension]
+    size = max(map(abs, _numbers(solutions, [step.id, *alike])), default=0)
+    if any(abs(key) <= _NOISE * size for key in keys):
+        floor = unit.from_si(size) * _FLOOR_SHARE or _FLOOR_SHARE
+        step.fields = {"floor": float(f"{floor:.1g}")} | step.fields | {"signed": True}
+
+
+def _numbers(solutions: list[Values], names: list[str]) -> list[float]:
+    values = (solution[name] for solution in solutions for name in names)
+    return [value for value in values if isinstance(value, float) and math.isfinite(value)]

@@ -1,0 +1,313 @@
+"""Gives each needed cell its role, by following the formulas back from the asked cells."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from grader.authoring.importing.calculation_tables import CalculationTable
+from grader.authoring.importing.labels import Label, unit_field
+from grader.authoring.importing.model import NO_MARK, Mark, ProblemDraft, Quantity, Role, sentence_start
+from grader.authoring.importing.survey import Survey
+from grader.authoring.importing.variant_tables import VariantLine, picks_variant
+from grader.authoring.symbols import notation
+from grader.common.text import label_key
+from grader.course.cells.addresses import Area, Place
+from grader.course.cells.contents import ErrorValue
+from grader.course.cells.notation import searched
+from grader.course.cells.syntax import Call, Node, walk
+from grader.errors import InputError
+from grader.quantities.cells import BrokenCell, DateCell
+from grader.quantities.units import parse_unit
+from grader.tables.headers import DASHES
+
+_APPROXIMATIONS = re.compile("приближ|итерац|iterat|trial", re.IGNORECASE)
+_NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
+
+
+@dataclass
+class Roles:
+    """Reads one sheet into `draft.quantities`."""
+
+    survey: Survey
+    draft: ProblemDraft
+    marks: Mapping[Place, Mark]
+    sources: Mapping[Place, list[Place]]
+    """The other cells that each mark names."""
+    labels: dict[Place, Label]
+    """The labels of the values outside the tables of calculations."""
+    is_variant_per_row: bool = False
+    """Whether the solution is in the variant table itself, whose first variant then stands for all."""
+    lines: dict[Place, VariantLine] = field(default_factory=dict)
+    """For each given that a formula or a mark ties to a variant table, its line."""
+    pickers: dict[Place, Label] = field(default_factory=dict)
+    """For each given that a formula pulls from such a table, the row by which it does."""
+    unnamed: dict[Quantity, list[Place]] = field(default_factory=dict)
+    """For each step, the cells between it and the quantities that it reads."""
+    handbooks: dict[Area, list[Quantity]] = field(default_factory=dict)
+    """The steps that search each handbook."""
+    _pulled: set[Place] = field(default_factory=set)
+    """The first cell of each line that a formula pulls from in the middle of its arithmetic."""
+    _named: set[Place] = field(default_factory=set)
+    """The cells that must be quantities, even if they have no label."""
+
+    def worked_cells(self) -> list[Place]:
+        """The sheet's formulas that are results, and so are asked unless the author says more."""
+        survey = self.survey
+        cells = (each for each in survey.book.calculation.formulas if each.sheet == self.draft.sheet)
+        return [
+            place
+            for place in sorted(cells)
+            if (place in self.labels or place in survey.table_of)
+            and self._mark(place).role not in ("given", "unused")
+            and not (self.is_data(place) or self._copied(place) or survey.is_position(place))
+            and not isinstance(survey.book.value(place), DateCell)
+            and not self._is_blank(place)
+        ]
+
+    def read(self, asked: list[Place], only_asked: bool) -> None:
+        """Fills the draft with these cells, all that they need, and the sheet's other givens."""
+        marked = [at for at, mark in self.marks.items() if mark.role == "worked" or mark.is_found]
+        self._named = {*asked, *marked, *(x for at in marked for x in self.sources.get(at, ()))}
+        spare = [x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x)]
+        givens = [at for at, mark in self.marks.items() if mark.role == "given" or mark.line]
+        order = self._needed(sorted({*asked, *marked, *spare, *givens}))
+        self._name_enough(order)
+        for place in order:
+            if role := self._role(place, place in asked):
+                self.add(place, role)
+        for step in self.draft.steps:
+            self._link(step)
+        for table in {step.table for step in self.draft.steps if step.table} if not only_asked else ():
+            self._hide_approximations(table)
+
+    def add(self, place: Place, role: Role) -> Quantity:
+        """Makes a cell a quantity of the problem."""
+        label, value = self.label(place), self.survey.book.figure(place)
+        if place in self.survey.book.calculation.contents.percentages:
+            is_shown = role != "given" or label.unit == "%"
+            label = replace(label, unit="%" * is_shown, name=label.name.removesuffix(", %"))
+            value = value * 100 if is_shown and isinstance(value, float) else value
+        if role == "given" and (line := self._line(place)):
+            self.lines[place] = line
+            keys = self.survey.keys_of(self.survey.trees.get(place))
+            self.pickers[place] = next((self.labels[x] for x in keys if x in self.labels), Label())
+        table = self.survey.table_of.get(place)
+        quantity = Quantity(place, role, label.name, label.symbol, label.unit, value, table=table)
+        if (line := self.survey.line_of(place)) and place in self._pulled:
+            quantity.fields["cell"] = line.values.reference
+        if role == "given":
+            quantity.fields |= {"value": value}
+            quantity.fields |= {"text": True} if isinstance(value, str) and value not in DASHES else {}
+        self.draft.quantities[place] = quantity
+        return quantity
+
+    def label(self, place: Place) -> Label:
+        """A cell's label, with what the author has said of it."""
+        survey, mark = self.survey, self._mark(place)
+        if table := survey.table_of.get(place):
+            label = table.lines[table.line_of(place)]
+        else:
+            line = self._line(place)
+            label = self.labels.get(place, Label()).filled_from(line.label if line else Label())
+            label = label or survey.nearest_label(place)
+        return Label(
+            label.name if mark.name is None else mark.name,
+            label.symbol if mark.symbol is None else notation(mark.symbol),
+            label.unit if mark.unit is None else unit_field(mark.unit),
+            label.sources,
+        )
+
+    def is_picker(self, place: Place) -> bool:
+        """Whether a cell holds the variant's number, or a digit of the record book."""
+        if line := self.lines.get(place):
+            return line.is_of_labels
+        return picks_variant(self.labels.get(place, Label())) or any(
+            place in self.survey.keys_of(self.survey.trees.get(given)) for given in self.lines
+        )
+
+    def _mark(self, place: Place) -> Mark:
+        return self.marks.get(place, NO_MARK)
+
+    def _line(self, place: Place) -> VariantLine | None:
+        """The line of a variant table that a cell is in, or that its whole formula pulls from."""
+        survey = self.survey
+        if line := survey.line_of(place):
+            return None if self.is_variant_per_row and survey.is_worked_line(line) else line
+        if self._mark(place).line:
+            return survey.line_of(self.sources[place][0])
+        return survey.pulled_line(place, survey.trees.get(place))
+
+    def is_data(self, place: Place) -> bool:
+        """Whether a cell's value is the author's choice, and not a result."""
+        survey, mark = self.survey, self._mark(place)
+        if mark.is_found or mark.role == "given" or mark.line:
+            return not mark.is_found
+        if not survey.book.has_formula(place) or self._line(place):
+            return True
+        if mark.role in ("asked", "worked") or place not in survey.trees:
+            return False
+        is_bare = not survey.references(survey.trees[place])
+        return is_bare or picks_variant(self.labels.get(place, Label())) or self._is_series(place)
+
+    def _is_series(self, place: Place) -> bool:
+        """Whether a table's cell only continues a typed series, as `=A19+0.1` does."""
+        table = self.survey.table_of.get(place)
+        if not table:
+            return False
+        own = [table.cell(item, table.line_of(place)) for item in table.items]
+        return all(x in own for at in own for x in self.survey.references(self.survey.trees.get(at)))
+
+    def _is_blank(self, place: Place) -> bool:
+        """Whether a formula shows nothing now: an empty text, a dash, or in a table an error."""
+        saved = self.survey.book.calculation.saved.get(place, self.survey.book.value(place))
+        if isinstance(saved, ErrorValue):
+            return place in self.survey.table_of
+        return saved is None or (isinstance(saved, str) and saved.strip() in _NO_ANSWER)
+
+    def _copied(self, place: Place) -> Place | None:
+        """The cell that this one only shows again, maybe in another unit."""
+        tree = self.survey.trees.get(place)
+        source, *others = self.survey.references(tree) or [None]
+        is_scaled = all(x.name in ("*", "/", "^", "PI", "RADIANS") for x in walk(tree) if isinstance(x, Call))
+        if others or not isinstance(source, Place) or not is_scaled or place in self._named:
+            return None
+        own, its = self.labels.get(place, Label()), self.labels.get(source, Label())
+        is_from_data = source.sheet != place.sheet and not self.survey.book.has_formula(source)
+        is_pulled = self.survey.variant_table_of(source) or (is_from_data and not its.symbol)
+        if source == tree and is_pulled and place not in self.survey.table_of:
+            return None if self.is_variant_per_row else source
+        mine, other = (parse_unit(each.unit) for each in (own, its))
+        values = [self.survey.book.figure(each) for each in (place, source)]
+        is_equal = source == tree or (
+            isinstance(values[0], float)
+            and isinstance(values[1], float)
+            and math.isclose(mine.to_si(values[0]), other.to_si(values[1]), rel_tol=1e-3)
+        )
+        is_same = (
+            (own.symbol and own.symbol == its.symbol)
+            or (own.name and label_key(own.name) == label_key(its.name))
+            or re.search(r"\bв (СИ|метрах|радианах)|\(СИ\)", own.name)
+        )
+        return source if is_equal and is_same and mine.dimension == other.dimension else None
+
+    def _needed(self, targets: list[Place]) -> list[Place]:
+        """These cells and all that they need, each after what it reads."""
+        order: list[Place] = []
+        seen: set[Place] = set()
+        path: list[tuple[Place | None, Iterator[Place]]] = [(None, iter(targets))]
+        while path:
+            place = next((each for each in path[-1][1] if each not in seen), None)
+            if place is not None:
+                seen.add(place)
+                path.append((place, iter(self._reads(place))))
+            elif (done := path.pop()[0]) is not None:
+                order.append(done)
+        return order
+
+    def _reads(self, place: Place) -> list[Place]:
+        if self._mark(place).is_found:
+            return self.sources[place]
+        if self.is_data(place):
+            return []
+        self.survey.book.calculation.reads(place)  # Refuses a formula that is past the bounds.
+        parts = self._parts(place, self.survey.book.calculation.tree(place))
+        return [each for each in parts if isinstance(each, Place)]
+
+    def _parts(self, place: Place, node: Node) -> Iterator[Place | Area]:
+        """The cells and the handbooks that a formula reads. A pull reads its line's first cell."""
+        survey = self.survey
+        if isinstance(node, Call):
+            results = searched(node)[1]
+            is_line = results and 1 in (results.height, results.width)
+            if is_line and (line := survey.pulled_line(place, node)):
+                self._pulled.add(line.values.first)
+                yield line.values.first
+                return
+            for argument in node.arguments:
+                yield from self._parts(place, argument)
+        elif isinstance(node, Area):
+            handbook = survey.handbook_of(node)
+            yield from [handbook] if handbook else survey.book.filled_part(node).places
+        elif isinstance(node, Place):
+            yield node
+
+    def _name_enough(self, order: list[Place]) -> None:
+        """Lends labels to the cells that others copy, and names one cell of each unnamed loop."""
+        seen: set[Place] = set()
+        for place in order:
+            source = self._copied(place)
+            if source and source.sheet != place.sheet and place in self.labels:
+                self.labels[source] = self.labels[place].filled_from(self.label(source))
+                self.draft.copies[place] = source
+            seen.add(place)
+            self._named.update(each for each in self._reads(place) if each not in seen or each == place)
+        data = [x for x in order if self.is_data(x) and self.survey.book.figure(x) is not None]
+        if not any(map(self.label, data)):
+            self._named.update(data)
+
+    def _role(self, place: Place, is_asked: bool) -> Role | None:
+        """None for a cell that stays unnamed: it is computed and printed inside other formulas."""
+        book, mark = self.survey.book, self._mark(place)
+        is_named = place in self._named or bool(mark.role or mark.line or mark.name or mark.symbol)
+        if self.is_data(place):
+            if isinstance(book.value(place), DateCell | BrokenCell) and not self._line(place):
+                return None
+            is_empty = book.figure(place) is None or book.figure(place) in DASHES
+            may_be_filled = place in self.labels or self._line(place) or mark.line
+            is_labelled = is_named or self.label(place) or self._line(place)
+            return "given" if is_labelled and (may_be_filled or not is_empty) else None
+        if mark.role == "worked" or mark.is_found:
+            return "worked" if mark.role == "worked" else "asked"
+        if mark.role == "unused":
+            return None
+        is_labelled = place in self.labels or place in self.survey.table_of
+        is_helper = self._copied(place) or self.survey.is_position(place) or self._is_blank(place)
+        if not (is_named or (is_labelled and not is_helper)):
+            return None
+        is_copy = place in self.survey.table_of and isinstance(self.survey.trees[place], Place)
+        is_hidden = is_copy or place.row in book.sheets[place.sheet].looks.hidden_rows
+        return "asked" if is_asked and (mark.role == "asked" or not is_hidden) else "worked"
+
+    def _link(self, step: Quantity) -> None:
+        """Finds the quantities and the handbooks that a step reads, through any unnamed cells."""
+        quantities, calculation = self.draft.quantities, self.survey.book.calculation
+        cells, seen = [step.cell], set()
+        for cell in cells:
+            is_worked = not (self._mark(cell).is_found or self.is_data(cell))
+            for part in self._parts(cell, calculation.tree(cell)) if is_worked else self._reads(cell):
+                if part in seen:
+                    continue
+                seen.add(part)
+                if isinstance(part, Area):
+                    self.handbooks.setdefault(part, []).append(step)
+                elif part in quantities:
+                    step.reads.append(quantities[part])
+                else:
+                    cells.append(part)
+        self.unnamed[step] = cells[1:]
+
+    def _hide_approximations(self, table: CalculationTable) -> None:
+        """In a table of approximations only the result is asked: the steps that read it, if any."""
+        steps = [step for step in self.draft.steps if step.table is table]
+        last = [step for step in steps if table.item_of(step.cell) == table.items[-1]]
+        taken = {x for step in self.draft.steps if step.table is not table for x in step.reads}
+        taken &= {*steps}
+        figures = [
+            (step.value, self.survey.book.figure(table.cell(table.items[-2], table.line_of(step.cell))))
+            for step in last
+        ]
+        settled = sum(
+            isinstance(one, float) and isinstance(other, float) and math.isclose(one, other, rel_tol=0.01)
+            for one, other in figures
+        )
+        is_chained = any(x.table is table and x not in last for step in last for x in step.reads)
+        is_said = _APPROXIMATIONS.search(f"{table.heading} {table.title}")
+        if is_chained and (is_said or (taken and taken <= {*last} and 2 * settled > len(last))):
+            for step in steps:
+                if (taken or step not in last) and self._mark(step.cell).role != "asked":
+                    step.role = "worked"
+            self.draft.notes.append(
+                f"{sentence_start(steps[0].cell)}: это таблица приближений, "
+                "поэтому спрашивается только её результат."
+            )

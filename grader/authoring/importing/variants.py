@@ -1,0 +1,298 @@
+"""Copies the workbook's variant tables into a problem, and finds the givens that they hold."""
+
+import re
+import statistics
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from grader.authoring.importing.files import csv_bytes
+from grader.authoring.importing.model import NO_MARK, Fields, Quantity, sentence_start
+from grader.authoring.importing.roles import Roles
+from grader.authoring.importing.workbook import around, as_area
+from grader.course.cells.addresses import Area, Place
+from grader.course.schema import GivenSpec, TableSpec
+from grader.course.variant_tables import GivenColumn, VariantTables
+from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
+from grader.quantities.units import parse_unit
+from grader.tables.headers import DASHES, Headers, aliases_of, unit_text
+from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
+from grader.tables.table import no_header
+
+_FAR_FROM_TABLE = 30
+
+
+@dataclass
+class TableCopy:
+    """A variant table as a problem's CSV holds it, and as the course will read it."""
+
+    table: Area
+    texts: dict[Place, str]
+    headers: Headers
+    read: VariantTables
+
+    @property
+    def skipped(self) -> list[str]:
+        """The headers that name none of the problem's givens."""
+        return list(dict.fromkeys(header for _, header in self.read.unknown))
+
+    def cell_of(self, block: GivenColumn, index: int) -> Place:
+        """The author's cell that holds a given's value in one variant."""
+        origin = around(*map(as_area, self.texts))
+        way, number = block.table.places[index].split()[-2:]
+        heads = [x for x, text in self.texts.items() if self.headers.read(text)[0] == block.given]
+        cells = [
+            head._replace(row=origin.top + int(number) - 1)
+            if way == "строка"
+            else head._replace(column=origin.left + int(number) - 1)
+            for head in heads
+        ]
+        text = cell_text(block.table.cells[block.given][index])
+        return next((each for each in cells if self.texts.get(each) == text), origin.first)
+
+
+def own_tables(roles: Roles, problem_sheets: list[str]) -> list[TableCopy]:
+    """The tables of this problem, among those of all the workbook's problems."""
+    survey, sheet = roles.survey, roles.draft.sheet
+    found = list(filter(None, (_copy(roles, table) for table in survey.variant_tables)))
+
+    def is_referred_to(copy: TableCopy) -> bool:
+        is_pulled = any(line.table == copy.table for line in roles.lines.values())
+        return is_pulled or copy.table.sheet == sheet
+
+    def distance(copy: TableCopy) -> tuple[int, ...]:
+        order = survey.variant_tables.index(copy.table) - problem_sheets.index(sheet)
+        is_own = has_number_of(copy.table, sheet)
+        return not is_referred_to(copy), not is_own, len(copy.skipped), abs(order)
+
+    own: list[TableCopy] = []
+    for copy in sorted(found, key=distance):
+        taken = {block.given for each in own for block in each.read.blocks}
+        twice = [block.given for block in copy.read.blocks if block.given in taken]
+        is_anothers = any(has_number_of(copy.table, each) for each in problem_sheets if each != sheet)
+        is_doubtful = (is_anothers and copy.skipped) or (own and (twice or copy.skipped))
+        if problem_sheets[1:] and is_doubtful and not is_referred_to(copy):
+            continue
+        if twice:
+            fault = f"величина «{copy.read.specs[twice[0]].name}» есть в двух таблицах вариантов"
+            raise InputError(fault, "Оставьте её в одной.", place=f"лист «{copy.table.sheet}»")
+        own.append(copy)
+    return own
+
+
+def has_number_of(table: Area, sheet: str) -> bool:
+    """Whether a table's sheet is numbered as the problem's is: «Варианты 2» for «Задача 2»."""
+    numbers = [re.findall(r"\d+", name) for name in (table.sheet, sheet)]
+    is_unnamed = re.fullmatch(r"(Лист|Sheet)\d+", table.sheet)
+    return bool(numbers[0]) and numbers[0] == numbers[1] and not is_unnamed
+
+
+def write_tables(roles: Roles, copies: list[TableCopy]) -> None:
+    """Gives the problem its tables, and takes the fixed values from the givens that they hold."""
+    draft = roles.draft
+    givens = {given.id: given for given in draft.givens}
+    sources: list[Fields] = []
+    for copy in copies:
+        file = f"{draft.id}{f'_{len(sources) + 1}' * bool(sources)}.csv"
+        draft.files[file] = _as_csv(copy.texts)
+        draft.variant_areas.append(copy.table)
+        sources.append({"file": file} | ({"skip": copy.skipped} if copy.skipped else {}))
+        for block in copy.read.blocks:
+            _take(roles, givens[block.given], block, copy)
+    blocks = [block for copy in copies for block in copy.read.blocks]
+    pickers = [given for given in draft.givens if roles.is_picker(given.cell)]
+    for given in pickers:
+        sources += _follow_variant(roles, given, blocks)
+    held = {block.given for block in blocks}
+    for given in draft.givens:
+        is_lost = given.id not in held and (given.value is None or given.cell in roles.lines)
+        if is_lost and given not in pickers:
+            raise InputError(
+                f"для величины «{given.name}» нет значения",
+                "Впишите его или дайте ей свою строку в таблице вариантов, с той же подписью.",
+                place=str(given.cell),
+            )
+    if not sources and not pickers:
+        sources.append({"file": _single_variant(roles)})
+    if len(sources) > 1:
+        draft.fields["table"] = sources
+    elif sources and "skip" in sources[0]:
+        draft.fields["skip"] = sources[0]["skip"]
+
+
+def _copy(roles: Roles, table: Area) -> TableCopy | None:
+    """None if the table names none of the problem's givens."""
+    # A given that a formula takes from one table is not looked for in the others.
+    givens = [
+        given
+        for given in roles.draft.givens
+        if not roles.is_picker(given.cell)
+        and (given.cell not in roles.lines or roles.lines[given.cell].table == table)
+    ]
+    headers = Headers(aliases_of({each.id: (each.name, each.symbol) for each in givens}))
+    texts = _texts(roles, table, givens, headers)
+    specs = {
+        each.id: GivenSpec(
+            id=each.id, name=each.name, symbol=each.symbol, unit=each.unit, text=_is_text(each)
+        )
+        for each in givens
+    }
+    with TemporaryDirectory(prefix="rgr-") as scratch:
+        Path(scratch, file := "table.csv").write_bytes(_as_csv(texts))
+        read = VariantTables(CourseFolder(Path(scratch)), specs)
+        try:
+            read.read([TableSpec(file=file)])
+        except InputError as error:
+            if error.fault == no_header(file, Headers({})).fault:
+                return None
+            where = f"лист «{table.sheet}», таблица {table.reference.rpartition('!')[2]}"
+            raise InputError(error.fault, error.mend, place=where) from None
+    return TableCopy(table, texts, headers, read)
+
+
+def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) -> dict[Place, str]:
+    """The table's cells, with a title above them that says how to pick.
+
+    A line that is tied to a given gets a header that names it. A line of answers is left out.
+    """
+    survey, book = roles.survey, roles.survey.book
+    above = table._replace(top=max(table.top - 2, 0), bottom=table.top - 1).places
+    titles = [
+        place
+        for place in above
+        if speaks_of_picking(cell_text(book.value(place, is_spread=True)))
+        and not survey.variant_table_of(place)
+        and table.sheet != roles.draft.sheet
+    ]
+    kept = {place: book.value(place, is_spread=True) for place in (*titles, *table.places)}
+    texts = {place: _cell_text(cell, place, kept) for place, cell in kept.items()}
+    tied = {roles.lines[given.cell]: given for given in givens if given.cell in roles.lines}
+    labels = {parse_unit(given.unit).text for given in givens if given.unit.startswith("«")}
+    for line in survey.variant_lines[table][1:]:
+        for place in line.headers:
+            for unit in labels:
+                texts[place] = re.sub(rf"(^|,? )[(\[]?{re.escape(unit)}[)\]]?$", "", texts[place])
+        given, levels = tied.get(line), [texts[place] for place in line.headers]
+        if given and headers.read_levels(levels)[0] != given.id:
+            own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
+            unit = unit_text(f"x, {line.label.unit}") * (line.label.unit[:1] != "«")
+            texts |= dict.fromkeys(own, "") | {own[-1]: given.id + f", {unit}" * bool(unit)}
+        elif not given and survey.is_worked_line(line) and not headers.read_levels(levels)[0]:
+            texts |= dict.fromkeys((*line.headers, *line.values.places), "")
+    return texts
+
+
+def _as_csv(texts: Mapping[Place, str]) -> bytes:
+    whole = around(*map(as_area, texts))
+    rows = (whole.row(index).places for index in range(whole.height))
+    return csv_bytes([[texts.get(place, "") for place in row] for row in rows])
+
+
+def _cell_text(cell: Cell, place: Place, table: Mapping[Place, Cell]) -> str:
+    """Under a percent format the cell holds a fraction, whatever its header says."""
+    if not (isinstance(cell, ShownNumber) and cell.shown.endswith("%")):
+        return cell_text(cell)
+    in_line = (
+        each for at, each in table.items() if at.row == place.row or at.column == place.column
+    )
+    is_headed = any(isinstance(each, str) and "%" in each for each in in_line)
+    return cell.shown.removesuffix("%") if is_headed else number_text(float(cell))
+
+
+def _is_text(given: Quantity) -> bool:
+    return isinstance(given.value, str) and given.value not in DASHES
+
+
+def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) -> None:
+    """Checks a given's line of a table, and makes the given follow it."""
+    table, unit = block.table, parse_unit(given.unit)
+    printed = table.units.get(given.id, unit)
+    is_copied = given.cell in roles.lines and not roles.marks.get(given.cell, NO_MARK).line
+    # A formula copies the bare number, so there even the sizes of the units must agree.
+    is_scaled = printed.factor != unit.factor or table.scales.get(given.id, 1) != 1
+    if printed.dimension != unit.dimension or (is_copied and is_scaled and printed.text != "%"):
+        raise InputError(
+            f"у величины «{given.name}» в решении единица «{unit.text}», "
+            f"а в таблице вариантов — «{printed.text}»",
+            "Поставьте в обоих местах одну и ту же.",
+            place=str(given.cell),
+        )
+    figures = list(_figures(given, block, copy))
+    picker = roles.pickers.get(given.cell)
+    if picker and block.selector == VARIANT and _selector_phrase(picker.name):
+        given.fields["by"] = picker.name
+    if None in figures:
+        given.fields["optional"] = True
+    sizes = [abs(each) for each in figures if isinstance(each, float) and each]
+    if isinstance(given.value, float) and given.value and sizes:
+        ratio = abs(unit.to_si(given.value)) / statistics.median(sizes)
+        if not 1 / _FAR_FROM_TABLE < ratio < _FAR_FROM_TABLE:
+            roles.draft.notes.append(
+                f"{sentence_start(given.cell)}: значение «{given.name}» далеко от значений "
+                "в таблице вариантов. Проверьте единицы."
+            )
+    given.varies = given.varies or len(set(figures)) > 1
+    given.fields.pop("value", None)
+
+
+def _figures(given: Quantity, block: GivenColumn, copy: TableCopy) -> Iterator[object]:
+    """A given's value in each variant; None for a dash. A faulty one is refused by its cell."""
+    for index, cell in enumerate(block.table.cells[given.id]):
+        fault, mend = f"нет значения величины «{given.name}»", "Впишите его или поставьте прочерк."
+        try:
+            unit = None if _is_text(given) else parse_unit(given.unit)
+            yield block.table.value(given.id, index, unit)
+            if cell_text(cell):
+                continue
+        except InputError as error:
+            fault, mend = error.fault, "Впишите одно число, как в решении."
+        raise InputError(fault, mend, place=str(copy.cell_of(block, index)))
+
+
+def _follow_variant(roles: Roles, given: Quantity, blocks: list[GivenColumn]) -> Iterator[Fields]:
+    """Makes a given that is the variant's number follow the table, or else the list."""
+    given.varies = True
+    given.fields.pop("value", None)
+    if _selector_phrase(given.name):
+        given.fields["by"] = given.name
+    elif speaks_of_picking(given.name):
+        raise InputError(
+            "расчёт использует весь шифр",
+            "Заведите строку «Последняя цифра шифра» и считайте через неё.",
+            place=str(given.cell),
+        )
+    elif not blocks or blocks[0].selector != VARIANT:
+        given.fields["by"] = blocks[0].selector.wording if blocks else "номер по списку"
+    else:
+        own = (each.table.others[0][1] for each in blocks if each.given == blocks[0].given)
+        labels = [cell_text(cell) for cells in own for cell in cells]
+        file = f"{roles.draft.id}_{given.id}.csv"
+        roles.draft.files[file] = csv_bytes([["№", given.id], *([each, each] for each in labels)])
+        yield {"file": file}
+
+
+def _selector_phrase(text: str) -> bool:
+    """Whether it names a digit, a letter or the place in the list."""
+    with suppress(InputError):
+        return speaks_of_picking(text) and parse_selector(text) is not None
+    return False
+
+
+def _single_variant(roles: Roles) -> str:
+    """A table of one row, with the workbook's own data, to which the author can add more."""
+    draft = roles.draft
+    draft.notes.append(
+        f"Лист «{draft.sheet}»: не найдена таблица вариантов, и у всех студентов будут одни и те "
+        "же данные. Добавьте лист «Варианты» и подпишите в нём величины так же, как в решении."
+    )
+    if not (givens := [each for each in draft.givens if not each.table] or draft.givens[:1]):
+        mend = "Вынесите числа из формул в свои ячейки."
+        raise InputError("в задаче нет исходных данных", mend, place=f"лист «{draft.sheet}»")
+    header = [each.id + f", {each.unit}" * (each.unit[:1] not in "«") for each in givens]
+    values = [cell_text(given.fields.pop("value")) for given in givens]
+    draft.files[f"{draft.id}.csv"] = csv_bytes([["Вариант", *header], ["1", *values]])
+    return f"{draft.id}.csv"

@@ -1,1 +1,0 @@
-"""A problem worked in Excel → the files of a course. docs/importing.md gives the rules."""
