@@ -2,10 +2,11 @@
 
 import cmath
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from grader.course.formula import Formula, Values
+from grader.course.grids import Grid, Repeat, build_grids
 from grader.course.schema import ProblemSpec
 from grader.course.sharing import of_scheme
 from grader.course.step_model import Quantity, Step
@@ -90,6 +91,13 @@ class Problem:
     parts: tuple[Part, ...] = ()
     doubts: tuple[InputError, ...] = ()
     """The guesses made in reading the variant tables, which the audit shows as warnings."""
+    repeats: Mapping[str, Repeat] = field(default_factory=dict)
+    """The place in a table of each given and step that `each` made, by its id."""
+
+    @cached_property
+    def grids(self) -> tuple[Grid, ...]:
+        """The problem's tables of calculations."""
+        return tuple(build_grids(self.repeats, self.quantities, self.spec.grid))
 
     @cached_property
     def asked(self) -> tuple[Step, ...]:

@@ -15,7 +15,7 @@ from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
 from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec, TableSpec
-from grader.course.sharing import ORIGIN, Section, of_own_schemes, read_problem, with_scheme_cases
+from grader.course.sharing import ORIGIN, REPEAT, Section, of_own_schemes, read_problem, with_scheme_cases
 from grader.course.step_kinds import with_kinds
 from grader.course.step_model import Step, build_step
 from grader.course.step_systems import with_found_systems, with_named_systems
@@ -75,6 +75,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
             course.examples,
             parts,
             tuple(tables.doubts),
+            {x["id"]: x[REPEAT] for x in (*sections.values(), *document.steps) if REPEAT in x},
         )
         if not problem.asked:
             raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")
@@ -186,7 +187,7 @@ def _located(file: str, place: str = "") -> Iterator[None]:
 
 
 def _fields(section: Section) -> Section:
-    return {name: value for name, value in section.items() if name != ORIGIN}
+    return {name: value for name, value in section.items() if name not in (ORIGIN, REPEAT)}
 
 
 def _steps(sections: list[Section]) -> dict[str, Step]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
+from grader.course.grids import Repeat
 from grader.course.schema import ProblemSpec
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
@@ -15,6 +16,8 @@ from grader.tables.variant_rows import Part
 Section = dict[str, Any]
 ORIGIN = "@file"
 """The key under which a step or a given records the file that it was written in."""
+REPEAT = "@repeat"
+"""The key under which a repeated step or given records its place in a table."""
 
 _JOINED_LISTS = ("rules", "remark", "plot", "require")
 _MOST_PARTS = 2000
@@ -36,6 +39,8 @@ def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]
     document.givens = {given["id"]: given for given in _repeated(givens, lists)}
     document.steps = _repeated(document.steps, lists)
+    for grid in tables if isinstance(tables := document.fields.get("grid"), dict) else ():
+        _items(grid, lists, {ORIGIN: folder.label(name), "id": f"grid.{grid}"})
     return document
 
 
@@ -176,12 +181,23 @@ def _repeated(sections: list[Section], lists: Any) -> list[Section]:
             raise InputError("в задаче слишком много величин", "Разделите её.", group[0][ORIGIN])
         rows = [_rows(section, len(items)) for section in group]
         result += [
-            _filled(section, item)
+            section if name is None else _for_item(section, str(name), row, item)
             for row, item in enumerate(items, 1)
             for section, own_rows in zip(group, rows, strict=True)
             if row in own_rows
         ]
     return result
+
+
+def _for_item(section: Section, name: str, row: int, item: Section) -> Section:
+    """The section filled in for one item of the list `name`. `value = "<l>"` takes a number."""
+    own: Section = _filled(section, item)
+    is_text = own.get("text") or own.get("labels")
+    is_filled = own.get("value") != section.get("value")
+    if is_filled and not is_text and (number := parse_number(str(own["value"]))) is not None:
+        own["value"] = number
+    repeat = Repeat(name, row, str(section.get("id")), str(own.get("heading", "")), item)
+    return own | {REPEAT: repeat}
 
 
 def _rows(section: Section, count: int) -> Sequence[int]:

@@ -2,10 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from grader.common.text import NO_BREAK_SPACE, format_number
+from grader.course.grids import Grid, GridColumn, in_grids
+from grader.documents.grids import grid_blocks, rows_text, value_cell
 from grader.course.step_model import Quantity
 from grader.documents.diagrams import (
     diagram_feedback_blocks,
@@ -38,7 +43,7 @@ from grader.documents.tree import (
     joined,
 )
 from grader.errors import InputError
-from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
 from grader.quantities.cells import Value
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
@@ -46,6 +51,8 @@ from grader.settings import Settings
 from grader.solving.solution import starting_values
 
 _SHOWN_DIGITS = 6
+_LONGEST_TYPED = 16
+_ROWS_KEPT_TOGETHER = 25
 
 
 def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
@@ -125,12 +132,17 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     outcome, percent = "решена" if marks.solved else "не решена", str(round(100 * marks.share))
     share = Styled((f"{outcome} · ", Varying(percent), f"{NO_BREAK_SPACE}%"), "aside share")
     yield problem_heading(number, marks.problem, share)
-    # Whole tables seldom repeat between students, but their rows do.
-    slip = marks.first_slip
-    for mark in marks.steps:
-        row = _step_row(mark, mark.step in marks.problem.main_steps, mark is slip)
-        table = PrintedTable((row,), "marks first" if mark is marks.steps[0] else "marks")
-        yield Block(table, keep_with_next=mark is not marks.steps[-1])
+    by_id, slip = {mark.step.id: mark for mark in marks.steps}, marks.first_slip
+    shown = in_grids(marks.problem.grids, marks.problem.asked)
+    for _, run in groupby(shown, lambda each: isinstance(each, Grid)):
+        rows = []
+        for each in run:
+            if isinstance(each, Grid):
+                yield from _grid_blocks(each, by_id, marks)
+            else:
+                mark = by_id[each.id]
+                rows.append(_step_row(mark, each in marks.problem.main_steps, mark is slip))
+        yield from _row_blocks(rows, "marks first")
     if marks.measurements:
         equals = f"{NO_BREAK_SPACE}={NO_BREAK_SPACE}"
         readings = (
@@ -143,15 +155,59 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
+def _row_blocks(rows: Sequence[Cells], first_style: str) -> Iterator[Block]:
+    """A block for each row: whole tables seldom repeat between students, but their rows do."""
+    for number, row in enumerate(rows, 1):
+        table = PrintedTable((row,), first_style if number == 1 else "marks")
+        yield Block(table, keep_with_next=number < min(len(rows), _ROWS_KEPT_TOGETHER))
+
+
 def _step_row(mark: StepMark, is_main: bool, is_first_slip: bool) -> Cells:
     """The step's name with any advice below it, the student's answer, and the verdict."""
     step = mark.step
     name = joined(" ", (prose(step.name), Styled("главный ответ", "main") if is_main else ""))
-    pointer = "Продолжите отсюда." if mark.verdict == "missing" else "Первая ошибка — здесь."
-    advice = joined(" ", (bold(pointer) if is_first_slip else "", mark.advice))
     subject = (Symbol(step.symbol), " = ") if step.symbol else ""
     answer = Varying((subject, _answer(step, mark.raw, mark.value) or "…"), 13.7)
+    advice = _advice(mark, is_first_slip)
     return hinted_cell(name, advice), PrintedCell(answer, "answer"), verdict_cell(mark.verdict)
+
+
+def _advice(mark: StepMark, is_first_slip: bool) -> Text:
+    pointer = "Продолжите отсюда." if mark.verdict == "missing" else "Первая ошибка — здесь."
+    return joined(" ", (bold(pointer) if is_first_slip else "", mark.advice))
+
+
+def _grid_blocks(grid: Grid, by_id: Mapping[str, StepMark], marks: ProblemMarks) -> Iterator[Block]:
+    """The student's table with a verdict in each cell, and each different hint once below it."""
+
+    def cell(step: Quantity) -> PrintedCell:
+        mark = by_id[step.id]
+        text = shortened(mark.raw, _LONGEST_TYPED) or "…"
+        if mark.value is not None:
+            text = step.kind.text(mark.value, _SHOWN_DIGITS)
+        verdict = Paragraph(VERDICT_NAMES[mark.verdict], "said")
+        return replace(
+            value_cell(step, text, "b" * (step in marks.problem.main_steps))
+            if mark.value is not None
+            else PrintedCell(text),
+            background=VERDICT_COLOURS[mark.verdict],
+            below=None if mark.verdict == "correct" else verdict,
+        )
+
+    has_main = any(step.id in grid.places for step in marks.problem.main_steps)
+    note = "Ответы без подписи верны." + " Жирным выделены главные." * has_main
+    yield from grid_blocks(grid, cell, grid.title, note)
+    alike: dict[tuple[GridColumn, Verdict, Text], list[int]] = defaultdict(list)
+    slip = marks.first_slip
+    for mark in (each for each in marks.steps if each.step.id in grid.places):
+        if advice := _advice(mark, mark is slip):
+            row, column = grid.places[mark.step.id]
+            alike[column, mark.verdict, advice].append(row)
+    hints = [
+        (hinted_cell(prose(f"{x.name} ({rows_text(grid, rows)})"), advice), verdict_cell(verdict))
+        for (x, verdict, advice), rows in alike.items()
+    ]
+    yield from _row_blocks(hints, "marks first hints")
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> Text:

@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from grader.common.text import NO_BREAK_SPACE
+from grader.course.grids import Grid, in_grids
 from grader.course.model import Given, Problem
+from grader.course.step_model import Quantity
+from grader.documents.grids import grid_blocks, value_cell
 from grader.documents.figures import Figure
 from grader.documents.prose import prose, with_unit
 from grader.documents.runs import plain
@@ -80,11 +83,28 @@ def statement_blocks(
 ) -> tuple[Block, ...]:
     """The text, the figure and the data: separate blocks, as most variants differ only in data."""
     told = statement(solution, measured)
+    givens = givens_in_use(solution) if all_givens else told.listed
     data = [
         given_cells(given, None if measured and given.measured else solution.data[given.id])
-        for given in (givens_in_use(solution) if all_givens else told.listed)
+        for given in in_grids(solution.problem.grids, givens)
+        if isinstance(given, Given)
     ]
-    return tuple(arranged(told.paragraphs, told.figure, data))
+    tables = data_tables(solution, givens, measured)
+    title = [Block(_DATA_TITLE, keep_with_next=True)] if tables and not data else []
+    return (*arranged(told.paragraphs, told.figure, data), *title, *tables)
+
+
+def data_tables(solution: Solution, givens: Iterable[Given], measured: bool) -> list[Block]:
+    """The tables of those givens that repeat. With `measured`, a student's readings are blank."""
+
+    def cell(quantity: Quantity) -> PrintedCell:
+        given = solution.problem.givens[quantity.id]
+        if measured and given.measured:
+            return PrintedCell(NO_BREAK_SPACE, "blank")
+        return value_cell(given, given.format(solution.data[given.id]))
+
+    grids = (x for x in in_grids(solution.problem.grids, givens) if isinstance(x, Grid))
+    return [block for grid in grids for block in grid_blocks(grid, cell)]
 
 
 def two_columns(items: Sequence[Cells]) -> PrintedTable:

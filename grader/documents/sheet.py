@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from grader.common.text import NO_BREAK_SPACE, count, format_number, uncapitalised
 from grader.course.model import Problem
-from grader.course.step_model import Step
+from grader.course.grids import Grid, in_grids
+from grader.course.step_model import Quantity, Step
+from grader.documents.grids import grid_blocks
 from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
 from grader.documents.notes import problem_notes
 from grader.documents.problem_blocks import (
@@ -69,7 +71,7 @@ def _problem_blocks(
     notes = problem_notes(solution, measured)
     return [
         *statement_blocks(solution, measured),
-        asked_block(solution.problem, statement(solution, measured).diagrams, tolerance),
+        *asked_blocks(solution.problem, statement(solution, measured).diagrams, tolerance),
         *(diagram_task_blocks(solution) if with_diagrams else ()),
         *((_NOTES_TITLE, *map(Block, notes)) if notes else ()),
     ]
@@ -139,26 +141,53 @@ def precision_rule(problems: Sequence[Problem], settings: Settings) -> Text:
 
 
 @lru_cache(maxsize=1024)
-def asked_block(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> Block:
-    """«Найти»: the list of asked steps, what is special about each, and what to draw."""
-    items: list[Cells] = []
-    demands: dict[str, list[Text]] = defaultdict(list)
-    for step in problem.asked:
-        name = PrintedCell(prose(step.name), "main-answer" if step in problem.main_steps else "")
-        symbol = (Symbol(step.symbol), step.unit.text and with_unit(f", {step.unit.text}"))
-        items.append((name, PrintedCell(symbol, "value"), PrintedCell(step.id, "code")))
-        for demand in _demands(step, tolerance / 100):
-            demands[demand].append(Symbol(step.symbol) if step.symbol else prose(step.name))
+def asked_blocks(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -> list[Block]:
+    """«Найти»: the asked steps, the tables to fill, what is special about each, what to draw."""
+    shown = in_grids(problem.grids, problem.asked)
     codes = f"коды в бланке: {problem.code(problem.asked[0])} и т.{NO_BREAK_SPACE}д."
     legend = Styled((bold("жирным"), f" — главные ответы · {codes}"), "aside")
-    content: list[Node] = [Heading(3, (legend, "Найти")), two_columns(items)]
-    if demands:
-        listed = ((joined(", ", steps), f"{NO_BREAK_SPACE}— {x}") for x, steps in demands.items())
-        content.append(Paragraph((joined("; ", listed), "."), "table-note"))
+    items = [_asked_cells(problem, step) for step in shown if isinstance(step, Step)]
+
+    def blank(step: Quantity) -> PrintedCell:
+        return PrintedCell(bold(step.id) if step in problem.main_steps else step.id, "blank")
+
+    grids = [each for each in shown if isinstance(each, Grid)]
+    parts = [block.content for x in grids for block in grid_blocks(x, blank, x.title)]
+    if items:
+        is_first = isinstance(shown[0], Step)
+        parts.insert(0 if is_first else len(parts), two_columns(items))
+    parts[0] = (Heading(3, (legend, "Найти")), parts[0])
+    if demands := _all_demands(problem, grids, tolerance / 100):
+        parts[-1] = (parts[-1], Paragraph((demands, "."), "table-note"))
     if to_draw:
         first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
-        content.append(Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams"))
-    return Block(tuple(content))
+        said = Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams")
+        parts[-1] = (parts[-1], said)
+    return list(map(Block, parts))
+
+
+def _asked_cells(problem: Problem, step: Step) -> Cells:
+    name = PrintedCell(prose(step.name), "main-answer" if step in problem.main_steps else "")
+    symbol = (Symbol(step.symbol), step.unit.text and with_unit(f", {step.unit.text}"))
+    return name, PrintedCell(symbol, "value"), PrintedCell(step.id, "code")
+
+
+def _all_demands(problem: Problem, grids: Sequence[Grid], tolerance: float) -> Text:
+    """Each demand after the steps that it is made of. A whole column is named once."""
+    demands: dict[str, dict[str, Quantity]] = defaultdict(dict)
+    for step in problem.asked:
+        for demand in _demands(step, tolerance):
+            demands[demand][step.id] = step
+    for column in (column for grid in grids for column in grid.columns):
+        ids = [cell.id for cell in column.cells.values()]
+        for steps in (each for each in demands.values() if each.keys() >= set(ids)):
+            steps |= dict.fromkeys(ids, column)
+
+    def named(steps: Iterable[Quantity]) -> Text:
+        each_once = dict.fromkeys(steps)
+        return joined(", ", (Symbol(x.symbol) if x.symbol else prose(x.name) for x in each_once))
+
+    return joined("; ", ((named(x.values()), f"{NO_BREAK_SPACE}— {y}") for y, x in demands.items()))
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:

@@ -1,0 +1,141 @@
+"""A table of calculations in print: its header, and its parts if it is too wide or too long."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from grader.common.text import NO_BREAK_SPACE, uncapitalised
+from grader.course.grids import Grid, GridColumn
+from grader.course.step_model import Quantity
+from grader.documents.prose import prose, with_unit
+from grader.documents.runs import ems_wide, plain
+from grader.documents.tree import (
+    Block,
+    Node,
+    Paragraph,
+    PrintedCell,
+    PrintedTable,
+    Styled,
+    Symbol,
+    Text,
+    joined,
+)
+
+# In millimetres, as templates/print/style.css sets `.calc`.
+_WIDTH, _EM, _PADDING, _ROOMY_COLUMN = 180, 3.18, 2.4, 34
+_LONGEST_LABEL = 45
+_LINES_OF_A_NAME = 4
+_FOLDED_FROM = 12
+
+_Cells = tuple[PrintedCell, ...]
+
+
+def grid_blocks(
+    grid: Grid, cell_of: Callable[[Quantity], PrintedCell], title: str = "", note: Text = ""
+) -> list[Block]:
+    """The table, with a dash where a row lacks a column, and small print below it.
+
+    The header names the columns if there is room; else the small print does.
+    """
+    cells = {
+        column: tuple(
+            cell_of(column.cells[row]) if row in column.cells else PrintedCell("—")
+            for row in grid.labels
+        )
+        for column in grid.columns
+    }
+    labels = tuple(PrintedCell(prose(label), "label") for label in grid.labels.values())
+    labels = (PrintedCell(prose(grid.heading), "label", is_heading=True), *labels)
+    unnamed: Sequence[GridColumn] = ()
+    if len(grid.columns) == 1:
+        tables = list(_strips(labels, (_head(grid.columns[0], True), *cells[grid.columns[0]])))
+    else:
+        if _width(labels) + sum(_width((_head(x, True), *cells[x])) for x in cells) > _WIDTH:
+            unnamed = [column for column in grid.columns if column.symbol]
+        columns = [(_head(x, x not in unnamed), *own) for x, own in cells.items()]
+        tables = [_upright([labels, *part]) for part in _parts(labels, columns)]
+    meanings = (
+        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name))) for x in unnamed
+    )
+    small = joined(" ", ((joined("; ", meanings), ".") if unnamed else "", note))
+    parts: list[Node] = [*tables]
+    parts[0] = (Paragraph(prose(title), "table-title") if title else (), parts[0])
+    parts[-1] = (parts[-1], Paragraph(small, "table-note") if small else ())
+    return list(map(Block, parts))
+
+
+def value_cell(quantity: Quantity, text: str, style: str = "") -> PrintedCell:
+    """A cell with a value's text, less the unit, which the header gives."""
+    bare = text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
+    cell = prose(bare) if quantity.kind.is_number else prose(text)
+    return PrintedCell(Styled(cell, style) if style else cell, "whole" * quantity.kind.is_real)
+
+
+def rows_text(grid: Grid, rows: Sequence[int]) -> str:
+    """Some of the table's rows in words, such as «участок 1–2; 2–3» or «все строки»."""
+    labels = [grid.labels[row] for row in rows]
+    if len(labels) == len(grid.labels):
+        return "все строки"
+    numbers = list(grid.labels)
+    if len(labels) > 3 and numbers[numbers.index(rows[0]) :][: len(rows)] == list(rows):
+        return f"строки от «{labels[0]}» до «{labels[-1]}»"
+    return f"{'строки' if labels[1:] else 'строка'} {'; '.join(labels)}"
+
+
+def _head(column: GridColumn, is_named: bool) -> PrintedCell:
+    symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
+    name = prose(column.name) if is_named or not symbol else ""
+    unit = column.unit.text and Styled(with_unit(column.unit.text), "whole")
+    return PrintedCell(joined(", ", (joined(" ", (name, symbol)), unit)), is_heading=True)
+
+
+def _width(cells: Sequence[PrintedCell]) -> float:
+    """The millimetres that a column needs. Its header may wrap, and so may a very long text."""
+
+    def needed(cell: PrintedCell) -> float:
+        whole = _EM * max(ems_wide(cell.text), 0.8 * ems_wide(cell.below.text) if cell.below else 0)
+        if not cell.is_heading:
+            return min(whole, _LONGEST_LABEL)
+        longest = max(map(ems_wide, plain(cell.text).split()), default=0)
+        return max(_EM * longest, 1.2 * whole / _LINES_OF_A_NAME)
+
+    return max(map(needed, cells)) + _PADDING
+
+
+def _parts(labels: _Cells, columns: Sequence[_Cells]) -> list[Sequence[_Cells]]:
+    """The columns in the fewest parts of equal length that each fit the page beside the labels."""
+    widths, room = list(map(_width, columns)), _WIDTH - _width(labels)
+    for count in range(1, len(columns) + 1):
+        size = math.ceil(len(columns) / count)
+        starts = range(0, len(columns), size)
+        if all(sum(widths[start : start + size]) <= room for start in starts):
+            break
+    return [columns[start : start + size] for start in starts]
+
+
+def _upright(columns: Sequence[_Cells]) -> PrintedTable:
+    """A table of these columns. A long and narrow one is folded into halves side by side."""
+    head, *rows = zip(*columns, strict=True)
+    needed = sum(map(_width, columns))
+    if len(rows) >= _FOLDED_FROM and 2 * needed <= _WIDTH:
+        half, blanks = math.ceil(len(rows) / 2), (PrintedCell(""),) * len(head)
+        rows = [(*a, *b) for a, b in zip(rows[:half], [*rows[half:], blanks], strict=False)]
+        head, needed = head * 2, needed * 2
+    width = min(_WIDTH, max(math.ceil(needed), _ROOMY_COLUMN * len(head)))
+    return PrintedTable(tuple(rows), "grid calc", width, head)
+
+
+def _strips(labels: _Cells, column: _Cells) -> Iterator[PrintedTable]:
+    """A table of one column, turned: the labels in one line and the values under them."""
+    heads = tuple(replace(each[0], style="label") for each in (labels, column))
+    room = _WIDTH - min(_EM * max(ems_wide(each.text) for each in heads) + _PADDING, _WIDTH / 3)
+    pairs = [
+        (replace(label, style="", is_heading=True), cell)
+        for label, cell in zip(labels[1:], column[1:], strict=True)
+    ]
+    each_width = max(_width(labels[1:]), _width(column[1:]), _ROOMY_COLUMN / 2.5)
+    size = math.ceil(len(pairs) / math.ceil(len(pairs) / max(room // each_width, 1)))
+    for start in range(0, len(pairs), size):
+        part = pairs[start : start + size]
+        width = min(_WIDTH, math.ceil(_WIDTH - room + len(part) * max(each_width, 20)))
+        yield PrintedTable(tuple(zip(heads, *part, strict=True)), "grid calc", width)
