@@ -1,15 +1,15 @@
 """Tables of calculations: the givens and steps that repeat by `each`, as rows and columns."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from os.path import commonprefix
+from itertools import takewhile
 from typing import NamedTuple
 
 from grader.course.schema import GridSpec
-from grader.course.step_model import Quantity
+from grader.course.step_model import Quantity, Step
 
 _LEAST_CELLS, _LEAST_SHOWN = 6, 3
 _INDEX = re.compile(r"_(?:\{([^{}]*)\}|(.))")
@@ -23,6 +23,8 @@ class Repeat(NamedTuple):
     row: int
     column: str
     """The id as it was written, such as `d<n>`."""
+    order: int
+    """Its place among the givens and then the steps as written: the order of the columns."""
     heading: str
     item: Mapping[str, object]
 
@@ -64,12 +66,23 @@ class Grid:
 def build_grids(
     repeats: Mapping[str, Repeat], quantities: Mapping[str, Quantity], specs: Mapping[str, GridSpec]
 ) -> Iterator[Grid]:
-    """A table for each list that has a `[grid]` section, or that makes at least six quantities."""
-    lists: dict[str, dict[Quantity, Repeat]] = defaultdict(dict)
+    """A table for each list that has a `[grid]` section, or that makes at least six quantities.
+
+    Lists whose sections have the same title make one table, with one row for each `label`.
+    """
+    tables: dict[str, dict[Quantity, Repeat]] = defaultdict(dict)
+    rows: dict[str, dict[object, int]] = defaultdict(dict)
+    titles = Counter(spec.title for spec in specs.values() if spec.title)
     for name, repeat in repeats.items():
-        lists[repeat.grid][quantities[name]] = repeat
-    taken = {each.symbol for each in quantities.values()}
-    for name, members in lists.items():
+        title = specs.get(repeat.grid, GridSpec()).title
+        if titles[title] > 1:
+            key = repeat.item.get("label", (repeat.grid, repeat.row))
+            row = rows[title].setdefault(key, len(rows[title]) + 1)
+            first = next(each for each, spec in specs.items() if spec.title == title)
+            repeat = repeat._replace(grid=first, row=row)
+        tables[repeat.grid][quantities[name]] = repeat
+    taken = {each.symbol for each in quantities.values() if "." not in each.id}
+    for name, members in tables.items():
         if name in specs or len(members) >= _LEAST_CELLS:
             yield _grid(members, specs.get(name, GridSpec()), taken)
 
@@ -86,21 +99,47 @@ def in_grids(grids: Iterable[Grid], quantities: Iterable[Quantity]) -> list[Quan
     return list(dict.fromkeys(shown.values()))
 
 
-def common_symbol(symbols: Sequence[str], labels: Iterable[str] = ()) -> str:
+def stand_ins(grid: Grid, step: Step, quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
+    """What to print for a cell and for all it reads, so that its rule holds for any row.
+
+    A cell of the same row goes by its column's symbol, and one of the row above by `h_{i−1}`.
+    """
+    row, column = grid.places[step.id]
+    cells = [each for each in column.cells.values() if isinstance(each, Step)]
+    shared = frozenset.intersection(*(each.names for each in cells))
+    read = {step.id} | (step.names - shared) & quantities.keys()
+    shifts = {name: grid.places[name][0] - row for name in read & grid.places.keys()}
+    found: dict[str, Quantity] = {}
+    for name, shift in shifts.items():
+        found[name] = own = grid.places[name][1]
+        if any(shifts.values()):
+            index = f"i{shift:+}".replace("-", "−") if shift else "i"
+            found[name] = replace(own, symbol=with_index(own.symbol.replace("_{i}", ""), index))
+    # A quantity outside the table belongs to the row if its index is the row's label.
+    for other in (quantities[name] for name in read - shifts.keys()):
+        symbol, _, index = other.symbol.partition("_")
+        if index.strip("{}") == grid.labels[row]:
+            found[other.id] = Quantity(other.id, other.name, with_index(symbol, "i"), other.unit)
+    return found
+
+
+def common_symbol(symbols: Sequence[str], labels: Sequence[str]) -> str:
     """What the symbols have in common, without their rows' labels. Empty if they have nothing.
 
-    >>> common_symbol(["h_{v1}", "h_{v2}"]), common_symbol(["Q_{AB}", "Q_{AC}"], ["AB", "AC"])
-    ('h_{v}', 'Q')
+    >>> common_symbol(["h_{v1}", "h_{v2}"], ["1", "2"])
+    'h_{v}'
+    >>> common_symbol(["Q_{AB}", "Q_{AC}"], ["AB", "AC"])
+    'Q'
     """
 
     def stem(texts: list[str]) -> str:
-        bare = [text.removesuffix(label) for text, label in zip(texts, labels, strict=False)]
-        return commonprefix(bare or texts).rstrip("0123456789–-−,.( _^{")
+        bare = [text.removesuffix(label) for text, label in zip(texts, labels, strict=True)]
+        return bare[0][: _shared(bare)].rstrip("0123456789–-−,.( _^{")
 
     found = [index for index in map(_INDEX.search, symbols) if index]
     around = {(each.string[: each.start()], each.string[each.end() :]) for each in found}
     if len(found) < len(symbols) or len(around) > 1:
-        return stem([each.partition("_")[0] for each in symbols]) or commonprefix(symbols)[:1]
+        return stem([each.partition("_")[0] for each in symbols])
     index = stem([each[1] or each[2] or "" for each in found])
     return (f"_{{{index}}}" if index else "").join(around.pop())
 
@@ -117,8 +156,11 @@ def with_index(symbol: str, index: str) -> str:
 
 def _grid(members: Mapping[Quantity, Repeat], spec: GridSpec, taken: Container[str]) -> Grid:
     columns: dict[tuple[str, str], dict[int, Quantity]] = defaultdict(dict)
-    for quantity, repeat in members.items():
-        columns[repeat.heading or repeat.column, quantity.unit.text][repeat.row] = quantity
+    for quantity, repeat in sorted(members.items(), key=lambda each: each[1].order):
+        name, unit = repeat.heading or repeat.column, quantity.unit.text
+        # Two quantities of one row may have the same heading, as a diameter found and one taken.
+        is_taken = repeat.row in columns[name, unit]
+        columns[f"{name} {repeat.column}" if is_taken else name, unit][repeat.row] = quantity
     names = {key: _parted_names(cells) for key, cells in columns.items()}
     items = {repeat.row: repeat.item for repeat in members.values()}
     labels = {
@@ -127,6 +169,7 @@ def _grid(members: Mapping[Quantity, Repeat], spec: GridSpec, taken: Container[s
     }
 
     def column(key: tuple[str, str], cells: dict[int, Quantity]) -> GridColumn:
+        cells = dict(sorted(cells.items()))
         first, symbols = cells[min(cells)], [each.symbol for each in cells.values()]
         symbol = common_symbol(symbols, [labels[row] for row in cells])
         if symbol in taken and symbol not in symbols:
@@ -141,8 +184,8 @@ def _grid(members: Mapping[Quantity, Repeat], spec: GridSpec, taken: Container[s
 def _parted_names(cells: Mapping[int, Quantity]) -> tuple[str, dict[int, str]]:
     """The words with which all the cells' names begin and end, and each row's words between."""
     names = [each.name.split() for each in cells.values()]
-    start = len(commonprefix(names))
-    end = len(commonprefix([words[start:][::-1] for words in names]))
+    start = _shared(names)
+    end = _shared([words[start:][::-1] for words in names])
     own = [" ".join(words[start : len(words) - end]) for words in names]
     common = " ".join(names[0][:start] + names[0][len(names[0]) - end :])
     return common.rstrip(",:(—№ "), dict(zip(cells, own, strict=True))
@@ -154,3 +197,8 @@ def _label(item: Mapping[str, object], own_words: Sequence[str]) -> str:
         return str(item["label"])
     fullest = (x for x in own_words if not any(x != other and x in other for other in own_words))
     return ", ".join(dict.fromkeys(fullest)) or str(next(iter(item.values()), ""))
+
+
+def _shared(sequences: Iterable[Sequence[str]]) -> int:
+    """How many letters, or words, are the same at the start of all the sequences."""
+    return len(list(takewhile(lambda each: len(set(each)) == 1, zip(*sequences, strict=False))))

@@ -15,7 +15,14 @@ from grader.course.handbooks import load_handbook
 from grader.course.model import Given, Problem
 from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec, TableSpec
-from grader.course.sharing import ORIGIN, REPEAT, Section, of_own_schemes, read_problem, with_scheme_cases
+from grader.course.sharing import (
+    ORIGIN,
+    REPEAT,
+    Section,
+    of_own_schemes,
+    read_problem,
+    with_scheme_cases,
+)
 from grader.course.step_kinds import with_kinds
 from grader.course.step_model import Step, build_step
 from grader.course.step_systems import with_found_systems, with_named_systems

@@ -37,8 +37,8 @@ def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     document = _ProblemReader(folder).read(name, ())
     lists = document.fields.pop("each", {})
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]
-    document.givens = {given["id"]: given for given in _repeated(givens, lists)}
-    document.steps = _repeated(document.steps, lists)
+    document.givens = {given["id"]: given for given in _repeated(givens, lists, 0)}
+    document.steps = _repeated(document.steps, lists, len(givens))
     for grid in tables if isinstance(tables := document.fields.get("grid"), dict) else ():
         _items(grid, lists, {ORIGIN: folder.label(name), "id": f"grid.{grid}"})
     return document
@@ -171,33 +171,35 @@ def _merged(base: Section, own: Section) -> Section:
     return merged
 
 
-def _repeated(sections: list[Section], lists: Any) -> list[Section]:
+def _repeated(sections: list[Section], lists: Any, start: int) -> list[Section]:
     """Expands `each`. Adjacent sections that share a list repeat together: Q12, d12, Q23, d23."""
     result: list[Section] = []
-    for name, neighbours in groupby(sections, key=lambda section: section.pop("each", None)):
-        group = list(neighbours)
-        items = [{}] if name is None else _items(str(name), lists, group[0])
+    for name, neighbours in groupby(enumerate(sections, start), lambda x: x[1].pop("each", None)):
+        group = dict(neighbours)
+        first = group[min(group)]
+        items = [{}] if name is None else _items(str(name), lists, first)
         if len(result) + len(items) * len(group) > _MOST_PARTS:
-            raise InputError("в задаче слишком много величин", "Разделите её.", group[0][ORIGIN])
-        rows = [_rows(section, len(items)) for section in group]
-        result += [
-            section if name is None else _for_item(section, str(name), row, item)
-            for row, item in enumerate(items, 1)
-            for section, own_rows in zip(group, rows, strict=True)
-            if row in own_rows
-        ]
+            raise InputError("в задаче слишком много величин", "Разделите её.", first[ORIGIN])
+        if name is None:
+            result += group.values()
+            continue
+        rows = {order: _rows(section, len(items)) for order, section in group.items()}
+        for row, item in enumerate(items, 1):
+            for order in (order for order in group if row in rows[order]):
+                own = _for_item(group[order], item)
+                column, heading = str(group[order].get("id")), str(own.get("heading", ""))
+                result.append(own | {REPEAT: Repeat(name, row, column, order, heading, item)})
     return result
 
 
-def _for_item(section: Section, name: str, row: int, item: Section) -> Section:
-    """The section filled in for one item of the list `name`. `value = "<l>"` takes a number."""
+def _for_item(section: Section, item: Section) -> Section:
+    """The section filled in for one item of its list. `value = "<l>"` takes the item's number."""
     own: Section = _filled(section, item)
     is_text = own.get("text") or own.get("labels")
     is_filled = own.get("value") != section.get("value")
     if is_filled and not is_text and (number := parse_number(str(own["value"]))) is not None:
         own["value"] = number
-    repeat = Repeat(name, row, str(section.get("id")), str(own.get("heading", "")), item)
-    return own | {REPEAT: repeat}
+    return own
 
 
 def _rows(section: Section, count: int) -> Sequence[int]:

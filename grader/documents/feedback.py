@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from textwrap import shorten
 
 from grader.common.text import NO_BREAK_SPACE, format_number
-from grader.course.grids import Grid, GridColumn, in_grids
-from grader.documents.grids import grid_blocks, rows_text, value_cell
+from grader.course.grids import Grid, in_grids
 from grader.course.step_model import Quantity
 from grader.documents.diagrams import (
     diagram_feedback_blocks,
@@ -19,6 +18,7 @@ from grader.documents.diagrams import (
     render_plot,
     verdict_cell,
 )
+from grader.documents.grids import cells_alike, grid_blocks, value_cell
 from grader.documents.problem_blocks import (
     Cells,
     identity,
@@ -43,7 +43,7 @@ from grader.documents.tree import (
     joined,
 )
 from grader.errors import InputError
-from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark, Verdict
+from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks, StepMark
 from grader.quantities.cells import Value
 from grader.quantities.numbers import parse_number
 from grader.results.model import StudentResult
@@ -142,7 +142,7 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
             else:
                 mark = by_id[each.id]
                 rows.append(_step_row(mark, each in marks.problem.main_steps, mark is slip))
-        yield from _row_blocks(rows, "marks first")
+        yield from _row_blocks(rows)
     if marks.measurements:
         equals = f"{NO_BREAK_SPACE}={NO_BREAK_SPACE}"
         readings = (
@@ -155,10 +155,10 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
-def _row_blocks(rows: Sequence[Cells], first_style: str) -> Iterator[Block]:
+def _row_blocks(rows: Sequence[Cells]) -> Iterator[Block]:
     """A block for each row: whole tables seldom repeat between students, but their rows do."""
     for number, row in enumerate(rows, 1):
-        table = PrintedTable((row,), first_style if number == 1 else "marks")
+        table = PrintedTable((row,), "marks first" if number == 1 else "marks")
         yield Block(table, keep_with_next=number < min(len(rows), _ROWS_KEPT_TOGETHER))
 
 
@@ -182,7 +182,7 @@ def _grid_blocks(grid: Grid, by_id: Mapping[str, StepMark], marks: ProblemMarks)
 
     def cell(step: Quantity) -> PrintedCell:
         mark = by_id[step.id]
-        text = shortened(mark.raw, _LONGEST_TYPED) or "…"
+        text = shorten(mark.raw, _LONGEST_TYPED, placeholder="…") or "…"
         if mark.value is not None:
             text = step.kind.text(mark.value, _SHOWN_DIGITS)
         verdict = Paragraph(VERDICT_NAMES[mark.verdict], "said")
@@ -197,17 +197,13 @@ def _grid_blocks(grid: Grid, by_id: Mapping[str, StepMark], marks: ProblemMarks)
     has_main = any(step.id in grid.places for step in marks.problem.main_steps)
     note = "Ответы без подписи верны." + " Жирным выделены главные." * has_main
     yield from grid_blocks(grid, cell, grid.title, note)
-    alike: dict[tuple[GridColumn, Verdict, Text], list[int]] = defaultdict(list)
-    slip = marks.first_slip
-    for mark in (each for each in marks.steps if each.step.id in grid.places):
-        if advice := _advice(mark, mark is slip):
-            row, column = grid.places[mark.step.id]
-            alike[column, mark.verdict, advice].append(row)
+    slip, own = marks.first_slip, (x for x in marks.steps if x.step.id in grid.places)
+    said = {x.step.id: (x.verdict, advice) for x in own if (advice := _advice(x, x is slip))}
     hints = [
-        (hinted_cell(prose(f"{x.name} ({rows_text(grid, rows)})"), advice), verdict_cell(verdict))
-        for (x, verdict, advice), rows in alike.items()
+        (hinted_cell(prose(cells), said[first][1]), verdict_cell(said[first][0]))
+        for first, cells in cells_alike(grid, said)
     ]
-    yield from _row_blocks(hints, "marks first hints")
+    yield from _row_blocks(hints)
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> Text:

@@ -1,7 +1,8 @@
 """A table of calculations in print: its header, and its parts if it is too wide or too long."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from grader.common.text import NO_BREAK_SPACE, uncapitalised
@@ -18,11 +19,12 @@ from grader.documents.tree import (
     Styled,
     Symbol,
     Text,
+    bold,
     joined,
 )
 
 # In millimetres, as templates/print/style.css sets `.calc`.
-_WIDTH, _EM, _PADDING, _ROOMY_COLUMN = 180, 3.18, 2.4, 34
+_WIDTH, _EM, _PADDING, _NARROWEST = 180, 3.18, 2.4, 12
 _LONGEST_LABEL = 45
 _LINES_OF_A_NAME = 4
 _FOLDED_FROM = 12
@@ -31,11 +33,16 @@ _Cells = tuple[PrintedCell, ...]
 
 
 def grid_blocks(
-    grid: Grid, cell_of: Callable[[Quantity], PrintedCell], title: str = "", note: Text = ""
+    grid: Grid,
+    cell_of: Callable[[Quantity], PrintedCell],
+    title: str = "",
+    note: Text = "",
+    main: Container[Quantity] = (),
 ) -> list[Block]:
     """The table, with a dash where a row lacks a column, and small print below it.
 
-    The header names the columns if there is room; else the small print does.
+    The header names the columns if there is room; else the small print does. A column whose
+    cells are all in `main` has its name in bold.
     """
     cells = {
         column: tuple(
@@ -44,16 +51,21 @@ def grid_blocks(
         )
         for column in grid.columns
     }
-    labels = tuple(PrintedCell(prose(label), "label") for label in grid.labels.values())
-    labels = (PrintedCell(prose(grid.heading), "label", is_heading=True), *labels)
+    labels = (_label(grid.heading, is_heading=True), *map(_label, grid.labels.values()))
+
+    def headed(column: GridColumn, is_named: bool) -> _Cells:
+        is_main = all(each in main for each in column.cells.values())
+        return _head(column, is_named, is_main), *cells[column]
+
     unnamed: Sequence[GridColumn] = ()
-    if len(grid.columns) == 1:
-        tables = list(_strips(labels, (_head(grid.columns[0], True), *cells[grid.columns[0]])))
+    if len(cells) == 1:
+        tables = list(_strips(labels, headed(grid.columns[0], True)))
     else:
-        if _width(labels) + sum(_width((_head(x, True), *cells[x])) for x in cells) > _WIDTH:
+        if _width(labels) + sum(_width(headed(x, True)) for x in cells) > _WIDTH:
             unnamed = [column for column in grid.columns if column.symbol]
-        columns = [(_head(x, x not in unnamed), *own) for x, own in cells.items()]
-        tables = [_upright([labels, *part]) for part in _parts(labels, columns)]
+        columns = [headed(x, x not in unnamed) for x in cells]
+        bands = _parts(labels, columns)
+        tables = [_upright([labels, *band], may_fold=len(bands) == 1) for band in bands]
     meanings = (
         (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name))) for x in unnamed
     )
@@ -72,7 +84,7 @@ def value_cell(quantity: Quantity, text: str, style: str = "") -> PrintedCell:
 
 
 def rows_text(grid: Grid, rows: Sequence[int]) -> str:
-    """Some of the table's rows in words, such as «участок 1–2; 2–3» or «все строки»."""
+    """Some of the table's rows in words, such as «строки 1–2; 2–3» or «все строки»."""
     labels = [grid.labels[row] for row in rows]
     if len(labels) == len(grid.labels):
         return "все строки"
@@ -82,11 +94,31 @@ def rows_text(grid: Grid, rows: Sequence[int]) -> str:
     return f"{'строки' if labels[1:] else 'строка'} {'; '.join(labels)}"
 
 
-def _head(column: GridColumn, is_named: bool) -> PrintedCell:
+def cells_alike(grid: Grid, said: Mapping[str, Hashable]) -> Iterator[tuple[str, str]]:
+    """The cells of a column of which the same is said: the first one's id, and a name for all."""
+    alike: dict[tuple[GridColumn, Hashable], list[str]] = defaultdict(list)
+    for name, words in said.items():
+        alike[grid.places[name][1], words].append(name)
+    for (column, _), names in alike.items():
+        rows = sorted(grid.places[name][0] for name in names)
+        yield names[0], f"{column.name} ({rows_text(grid, rows)})"
+
+
+def _label(text: str, is_heading: bool = False) -> PrintedCell:
+    is_short = _EM * ems_wide(prose(text)) <= _LONGEST_LABEL
+    return PrintedCell(prose(text), "whole" if is_short else "long", is_heading=is_heading)
+
+
+def _head(column: GridColumn, is_named: bool, is_main: bool) -> PrintedCell:
     symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
-    name = prose(column.name) if is_named or not symbol else ""
-    unit = column.unit.text and Styled(with_unit(column.unit.text), "whole")
-    return PrintedCell(joined(", ", (joined(" ", (name, symbol)), unit)), is_heading=True)
+    name: Text = prose(column.name) if is_named or not symbol else ""
+    unit = column.unit.text and with_unit(column.unit.text)
+    short = joined(", ", (symbol, unit))
+    said = (
+        bold(name) if is_main and name else name,
+        Styled(short, "whole") if short else "",
+    )
+    return PrintedCell(joined(" " if symbol else ", ", said), "column", is_heading=True)
 
 
 def _width(cells: Sequence[PrintedCell]) -> float:
@@ -113,29 +145,26 @@ def _parts(labels: _Cells, columns: Sequence[_Cells]) -> list[Sequence[_Cells]]:
     return [columns[start : start + size] for start in starts]
 
 
-def _upright(columns: Sequence[_Cells]) -> PrintedTable:
+def _upright(columns: Sequence[_Cells], may_fold: bool) -> PrintedTable:
     """A table of these columns. A long and narrow one is folded into halves side by side."""
     head, *rows = zip(*columns, strict=True)
-    needed = sum(map(_width, columns))
-    if len(rows) >= _FOLDED_FROM and 2 * needed <= _WIDTH:
+    if may_fold and len(rows) >= _FOLDED_FROM and 2 * sum(map(_width, columns)) <= _WIDTH:
         half, blanks = math.ceil(len(rows) / 2), (PrintedCell(""),) * len(head)
         rows = [(*a, *b) for a, b in zip(rows[:half], [*rows[half:], blanks], strict=False)]
-        head, needed = head * 2, needed * 2
-    width = min(_WIDTH, max(math.ceil(needed), _ROOMY_COLUMN * len(head)))
-    return PrintedTable(tuple(rows), "grid calc", width, head)
+        head *= 2
+    return PrintedTable(tuple(rows), "grid calc", _WIDTH, head)
 
 
 def _strips(labels: _Cells, column: _Cells) -> Iterator[PrintedTable]:
     """A table of one column, turned: the labels in one line and the values under them."""
-    heads = tuple(replace(each[0], style="label") for each in (labels, column))
-    room = _WIDTH - min(_EM * max(ems_wide(each.text) for each in heads) + _PADDING, _WIDTH / 3)
+    heads = tuple(replace(each[0], style="long") for each in (labels, column))
     pairs = [
-        (replace(label, style="", is_heading=True), cell)
+        (replace(label, style="column", is_heading=True), cell)
         for label, cell in zip(labels[1:], column[1:], strict=True)
     ]
-    each_width = max(_width(labels[1:]), _width(column[1:]), _ROOMY_COLUMN / 2.5)
-    size = math.ceil(len(pairs) / math.ceil(len(pairs) / max(room // each_width, 1)))
+    each_width = max(_width(labels[1:]), _width(column[1:]), _NARROWEST)
+    most = max((_WIDTH - _LONGEST_LABEL - _PADDING) // each_width, 1)
+    size = math.ceil(len(pairs) / math.ceil(len(pairs) / most))
     for start in range(0, len(pairs), size):
-        part = pairs[start : start + size]
-        width = min(_WIDTH, math.ceil(_WIDTH - room + len(part) * max(each_width, 20)))
-        yield PrintedTable(tuple(zip(heads, *part, strict=True)), "grid calc", width)
+        rows = tuple(zip(heads, *pairs[start : start + size], strict=True))
+        yield PrintedTable(rows, "grid calc", _WIDTH)

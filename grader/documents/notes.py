@@ -2,13 +2,15 @@
 
 import ast
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from grader.common.text import NO_BREAK_SPACE, format_number, uncapitalised
 from grader.course.formula import Formula, Values
+from grader.course.grids import Grid, GridColumn, stand_ins
 from grader.course.model import Handbook, Problem
 from grader.course.rules.rule import OpenCase
 from grader.course.rules.trees import trimmed, zone
@@ -17,6 +19,7 @@ from grader.documents.formula import tex
 from grader.documents.formula.tex import Binding, Tex
 from grader.documents.formula.typesetting import LINE_WIDTH, inline
 from grader.documents.formula.writers import InSymbols
+from grader.documents.grids import rows_text
 from grader.documents.prose import prose, unit_prose
 from grader.documents.statement import statement
 from grader.documents.tree import (
@@ -53,10 +56,51 @@ def formula_notes(problem: Problem, data: Values) -> list[Node]:
     notes: list[Node] = []
     if on_graphs := steps_on_graphs(problem):
         notes.append(Paragraph(joined(" ", _graph_rules(on_graphs)), "note"))
-    for step in problem.steps.values():
-        if step.printed:
-            step.rule.state(_RuleWriter(problem, data, step, notes))
+    columns = {
+        cell.id: (grid, column)
+        for grid in problem.grids
+        for column in grid.only({x.id for x in problem.steps.values() if x.printed}).columns
+        for cell in column.cells.values()
+    }
+    for step in (each for each in problem.steps.values() if each.printed):
+        grid, column = columns.get(step.id, (None, None))
+        if not (grid and column):
+            notes += _rule_notes(problem, data, step, step.name)
+        elif step is next(iter(column.cells.values())):
+            notes += _column_notes(problem, data, grid, column)
     return notes
+
+
+def _column_notes(problem: Problem, data: Values, grid: Grid, column: GridColumn) -> Iterator[Node]:
+    """The rules of a table's column: each once, with its rows unless all of them share it."""
+    steps = {row: problem.steps[cell.id] for row, cell in column.cells.items()}
+
+    def general(row: int, name: str) -> tuple[Node, ...]:
+        instead = stand_ins(grid, steps[row], problem.quantities)
+        return _rule_notes(problem, data, steps[row], name, instead)
+
+    alike: dict[Node, list[int]] = defaultdict(list)
+    for row in steps:
+        alike[general(row, column.name)].append(row)
+    for notes, rows in alike.items():
+        if len(rows) == 1:
+            yield from _rule_notes(problem, data, steps[rows[0]], steps[rows[0]].name)
+        elif len(rows) == len(grid.labels):
+            yield notes
+        else:
+            yield from general(rows[0], f"{column.name} ({rows_text(grid, rows)})")
+
+
+def _rule_notes(
+    problem: Problem,
+    data: Values,
+    step: Step,
+    name: str,
+    instead: Mapping[str, Quantity] | None = None,
+) -> tuple[Node, ...]:
+    writer = _RuleWriter(problem, data, step, name, instead or {}, [])
+    step.rule.state(writer)
+    return tuple(writer.notes)
 
 
 def handbook_table(handbook: Handbook, data: Values, title: str) -> Node:
@@ -114,7 +158,16 @@ class _RuleWriter:
     problem: Problem
     data: Values
     step: Step
+    name: str
+    stand_ins: Mapping[str, Quantity]
     notes: list[Node]
+
+    @property
+    def _symbol(self) -> str:
+        return self.stand_ins.get(self.step.id, self.step).symbol
+
+    def _writer(self, flat: bool = False) -> InSymbols:
+        return InSymbols(self.problem, flat, stand_ins=self.stand_ins)
 
     def cases(self, cases: Sequence[OpenCase]) -> None:
         first, *others = printed = list(self._cases(cases))
@@ -129,27 +182,27 @@ class _RuleWriter:
                 (PrintedCell(formula), PrintedCell(when), PrintedCell(("— ", name) if name else ""))
                 for formula, when, name in printed
             ]
-            subject = (prose(self.step.name), self._unknown(" (", ")"), ":")
+            subject = (prose(self.name), self._unknown(" (", ")"), ":")
             first_row = (PrintedCell(subject, "subject", rows=len(rows)), *rows[0])
             self.notes.append(PrintedTable((first_row, *rows[1:]), "cases"))
 
     def equations(self, balances: Sequence[tuple[Formula, Formula]]) -> None:
-        write = InSymbols(self.problem)
+        write = self._writer()
         sides = ([write(trimmed(x.tree, self.data, (), solved=False)) for x in b] for b in balances)
         self._formula(joined("; ", (inline(equality(*pair), _SIZE) for pair in sides)))
 
     def choice(self, conditions: Sequence[Formula]) -> None:
-        write = InSymbols(self.problem, flat=True)
+        write = self._writer(flat=True)
         stated = (inline(write(each.tree), _SIZE) for each in conditions)
         source = options_text(self.problem, self.step)
         self._note(
-            (" ", Symbol(self.step.symbol), prose(f"{_DASH}первое значение из {source}")),
+            (" ", Symbol(self._symbol), prose(f"{_DASH}первое значение из {source}")),
             (", при котором ", joined("; верно и любое другое, при котором ", stated), "."),
             self._unknown(" Здесь ", "."),
         )
 
     def _cases(self, cases: Sequence[OpenCase]) -> Iterator[_Case]:
-        write, symbol = InSymbols(self.problem, flat=len(cases) > 1), self.step.symbol
+        write, symbol = self._writer(flat=len(cases) > 1), self._symbol
         width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
         earlier: list[ast.expr] = []
         for when, formula, name in cases:
@@ -167,14 +220,15 @@ class _RuleWriter:
         self._note((" (", name, ")") if name else "", ": ", formula, self._unknown(", где "), ".")
 
     def _note(self, *after_name: Text) -> None:
-        self.notes.append(Paragraph((prose(self.step.name), *after_name), "note"))
+        self.notes.append(Paragraph((prose(self.name), *after_name), "note"))
 
     def _unknown(self, before: str, after: str = "") -> Text:
         """What the rule's symbols mean, for those that the sheet explains nowhere else."""
         read = {name for formula in self.step.rule.formulas for name in formula.names}
         steps = self.problem.steps.values()
         unknown = [each for each in steps if each.id in read and not (each.asked or each.printed)]
-        return (before, _legend(unknown), after) if unknown else ""
+        legend = _legend(self.stand_ins.get(each.id, each) for each in unknown)
+        return (before, legend, after) if unknown else ""
 
 
 def _legend(quantities: Iterable[Quantity]) -> Text:

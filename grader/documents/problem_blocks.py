@@ -9,8 +9,8 @@ from grader.common.text import NO_BREAK_SPACE
 from grader.course.grids import Grid, in_grids
 from grader.course.model import Given, Problem
 from grader.course.step_model import Quantity
-from grader.documents.grids import grid_blocks, value_cell
 from grader.documents.figures import Figure
+from grader.documents.grids import grid_blocks, value_cell
 from grader.documents.prose import prose, with_unit
 from grader.documents.runs import plain
 from grader.documents.statement import givens_in_use, statement

@@ -7,11 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from grader.common.text import NO_BREAK_SPACE, count, format_number, uncapitalised
-from grader.course.model import Problem
 from grader.course.grids import Grid, in_grids
+from grader.course.model import Problem
 from grader.course.step_model import Quantity, Step
-from grader.documents.grids import grid_blocks
 from grader.documents.diagrams import diagram_task_blocks, diagrams_rule
+from grader.documents.grids import grid_blocks
 from grader.documents.notes import problem_notes
 from grader.documents.problem_blocks import (
     Cells,
@@ -28,7 +28,6 @@ from grader.documents.tree import (
     Block,
     Document,
     Heading,
-    Node,
     Panel,
     Paragraph,
     PrintedCell,
@@ -152,7 +151,8 @@ def asked_blocks(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) 
         return PrintedCell(bold(step.id) if step in problem.main_steps else step.id, "blank")
 
     grids = [each for each in shown if isinstance(each, Grid)]
-    parts = [block.content for x in grids for block in grid_blocks(x, blank, x.title)]
+    tables = (grid_blocks(x, blank, x.title, main=problem.main_steps) for x in grids)
+    parts = [block.content for table in tables for block in table]
     if items:
         is_first = isinstance(shown[0], Step)
         parts.insert(0 if is_first else len(parts), two_columns(items))

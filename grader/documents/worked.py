@@ -1,20 +1,24 @@
 """The instructor's worked solution of one variant."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import count, groupby
 from operator import attrgetter
 from pathlib import Path
 
 from grader.common.parallel import map_in_chunks
+from grader.course.formula import Values
+from grader.course.grids import Grid, in_grids
 from grader.course.model import Problem
-from grader.course.step_model import Step
+from grader.course.step_model import Quantity, Step
 from grader.documents.diagrams import plot_block, render_plot
+from grader.documents.grids import grid_blocks, value_cell
 from grader.documents.notes import symbols_of
 from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.prose import prose
 from grader.documents.runs import ems_wide
-from grader.documents.statement import solved_text, value_text
+from grader.documents.statement import digits_of, solved_text, value_text
 from grader.documents.tree import (
     Block,
     Document,
@@ -22,17 +26,19 @@ from grader.documents.tree import (
     Node,
     Panel,
     Paragraph,
+    PrintedCell,
     Styled,
     Symbol,
     Text,
     Varying,
     bold,
+    joined,
 )
 from grader.documents.worked_steps import Working
 from grader.records.model import Paper, Student
 from grader.solving import Solution
 from grader.solving.plan import loops
-from grader.solving.solution import remarks
+from grader.solving.solution import remarks, right_values
 
 _ANSWER_EMS = 47
 _SOLUTIONS_PER_TASK = 25
@@ -94,8 +100,7 @@ def working_blocks(solution: Solution) -> tuple[Block, ...]:
     problem, values = solution.problem, solution.values
     units = Styled("(числа подставлены в единицах СИ)", "hint")
     blocks = [Block(Heading(3, ("Решение ", units), "solution"), keep_with_next=True)]
-    for step, caption in zip(problem.steps.values(), _captions(problem), strict=True):
-        blocks += [caption, Working(solution, step).block()]
+    blocks += _step_blocks(solution)
     for remark in remarks(problem, values):
         text = prose(solved_text(problem, remark.text, values))
         blocks.append(Block(Paragraph((bold("Замечание."), " ", text), "remark")))
@@ -107,15 +112,62 @@ def working_blocks(solution: Solution) -> tuple[Block, ...]:
     return (*earlier, replace(last, keep_with_next=True), Block(Panel(answers, "answers")))
 
 
+def _step_blocks(solution: Solution) -> Iterator[Block]:
+    """Each step worked out. Of a table, only the first row and any cell that goes another way."""
+    problem, numbers = solution.problem, count(1)
+    grid_of = {name: grid for grid in problem.grids for name in grid.places}
+    loop_notes = _loop_notes(problem)
+    for grid, run in groupby(problem.steps.values(), lambda step: grid_of.get(step.id)):
+        steps = list(run)
+        table = in_grids(problem.grids, steps)[0]
+        if grid and isinstance(table, Grid):
+            ways = {_way(grid, step, solution.values): step for step in reversed(steps)}
+            steps = [step for step in steps if step in ways.values()]
+        for step in steps:
+            yield _caption(problem, step, next(numbers), loop_notes.get(step, ()))
+            yield Working(solution, step).block()
+        if isinstance(table, Grid):
+            yield from _results(solution, table)
+
+
+def _way(grid: Grid, step: Step, values: Values) -> Hashable:
+    """What cells that are worked alike share: the column, the case taken, and the columns read."""
+    row, column = grid.places[step.id]
+    read = (grid.places[name] for name in step.names if name in grid.places)
+    taken = step.rule.taken(values)
+    case = step.rule.results.index(taken) if taken in step.rule.results else None
+    source = type(step.rule), len(step.names - grid.places.keys())
+    return column, case, source, frozenset((each, at == row) for at, each in read)
+
+
+def _results(solution: Solution, grid: Grid) -> list[Block]:
+    """The table of all the rows, with main answers in bold and a choice's other options."""
+    problem, values = solution.problem, solution.values
+    options = {name: right_values(problem, problem.steps[name], values) for name in grid.places}
+
+    def cell(quantity: Quantity) -> PrintedCell:
+        step = problem.steps[quantity.id]
+        is_main = step in problem.main_steps
+        key, *others = (
+            value_cell(step, step.kind.text(x, digits_of(step, x)), "b" * (is_main and not at))
+            for at, x in enumerate(options[step.id])
+        )
+        also = joined("; ", (each.text for each in others))
+        return PrintedCell((key.text, " (", also, ")")) if others else key
+
+    note = "В скобках — другой выбор, который тоже засчитывается."
+    words = "Остальные строки считаем так же и сводим расчёт в таблицу."
+    tables = grid_blocks(grid, cell, grid.title, note * any(each[1:] for each in options.values()))
+    return [Block(Paragraph(words, "caption"), keep_with_next=True), *tables]
+
+
 def _answer_lines(solution: Solution) -> Iterator[Text]:
     """The lines of the closing «Ответ». No answer is split between two lines."""
     line: Text = bold("Ответ:")
-    asked, used = solution.problem.asked, ems_wide(line)
+    problem, used = solution.problem, ems_wide(line)
+    asked = in_grids(problem.grids, problem.asked)
     for step in asked:
-        name = f"{step.name[:1].lower()}{step.name[1:]} — "
-        subject = (Symbol(step.symbol), " = ") if step.symbol else prose(name)
-        value = prose(value_text(step, solution.values[step.id]))
-        answer = (subject, value, "." if step is asked[-1] else ";")
+        answer = (_answer(step, solution.values), "." if step is asked[-1] else ";")
         if (used := used + ems_wide((" ", answer))) <= _ANSWER_EMS:
             line = (line, " ", answer)
         else:
@@ -124,17 +176,27 @@ def _answer_lines(solution: Solution) -> Iterator[Text]:
     yield line
 
 
+def _answer(asked: Quantity | Grid, values: Values) -> Text:
+    if isinstance(asked, Grid):
+        symbols = (Symbol(x.symbol) if x.symbol else prose(x.name) for x in asked.columns)
+        return joined(", ", symbols), " — в таблице"
+    name = f"{asked.name[:1].lower()}{asked.name[1:]} — "
+    subject = (Symbol(asked.symbol), " = ") if asked.symbol else prose(name)
+    return subject, prose(value_text(asked, values[asked.id]))
+
+
+@lru_cache(maxsize=8192)
+def _caption(problem: Problem, step: Step, number: int, before: Node) -> Block:
+    """The words above a step's formula, which the variants share."""
+    code = Styled(problem.code(step), "aside") if step.asked else ""
+    name = (" ", prose(step.name), _tables_read(problem, step), ". ", prose(step.explain))
+    caption = Paragraph((code, bold(f"{number}."), name), "caption")
+    return Block((before, caption), keep_with_next=True)
+
+
 @lru_cache(maxsize=256)
-def _captions(problem: Problem) -> list[Block]:
-    """The words above each step's formula, which all variants share."""
-    loop_notes = {members[0]: _loop_note(members) for members in loops(problem)}
-    captions = []
-    for number, step in enumerate(problem.steps.values(), 1):
-        code = Styled(problem.code(step), "aside") if step.asked else ""
-        name = (" ", prose(step.name), _tables_read(problem, step), ". ", prose(step.explain))
-        caption = Paragraph((code, bold(f"{number}."), name), "caption")
-        captions.append(Block((loop_notes.get(step, ()), caption), keep_with_next=True))
-    return captions
+def _loop_notes(problem: Problem) -> dict[Step, Node]:
+    return {members[0]: _loop_note(members) for members in loops(problem)}
 
 
 def _loop_note(members: Sequence[Step]) -> Paragraph:

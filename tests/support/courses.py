@@ -52,3 +52,43 @@ def solved(folder, steps, **parts):
 def bundled(course, problem_id, row):
     problem = load_course(course).problem(problem_id)
     return solve(problem, problem.rows[row])
+
+
+def sections_course(folder, rows=3, more=""):
+    """A pipeline of sections 1–2, 2–3…, each 100·n m long, that loses 0.002 m on each metre.
+
+    The head at a section's end is the one before less the loss; the first section starts at H.
+    """
+    items = ", ".join(
+        f'{{ n = "{n}", before = "{f"z{n - 1}" if n > 1 else "H"}", ends = "{n}–{n + 1}", '
+        f"l = {100 * n} }}"
+        for n in range(1, rows + 1)
+    )
+    head = f'{HEAD}\n[each]\npipe = [{items}]\n[grid.pipe]\ntitle = "Участки"\nheading = "Участок"'
+    givens = """
+[given]
+H = { name = "Напор в начале" }
+i = { name = "Уклон", symbol = "J" }
+"l<n>" = { each = "pipe", name = "Длина участка <ends>", unit = "м", value = "<l>" }
+"""
+    steps = """
+[[step]]
+each = "pipe"
+id = "h<n>"
+name = "Потеря на участке <ends>"
+unit = "м"
+formula = "i * l<n>"
+print = true
+mistakes = [{ formula = "1.1 * i * l<n>", hint = "Местные потери не учитывают." }]
+
+[[step]]
+each = "pipe"
+id = "z<n>"
+name = "Напор в конце участка <ends>"
+heading = "Напор"
+unit = "м"
+formula = "<before> - h<n>"
+print = true
+"""
+    table = "variant,H[m],i\n1,500,0.002\n2,600,0.003\n"
+    return write_course(folder, steps + more, givens, table, head)

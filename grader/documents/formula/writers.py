@@ -4,8 +4,8 @@ import ast
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from grader.common.text import round_to_digits
 from grader.course.formula import Values, parse_formula
@@ -49,6 +49,8 @@ class InSymbols:
     """Fractions go on one line, as they do inside other fractions and in exponents."""
     degrees: bool = False
     """Whether an angle's number here is in degrees."""
+    stand_ins: Mapping[str, Quantity] = field(default_factory=dict, kw_only=True)
+    """By id, the quantities whose symbols are printed in place of others'."""
 
     def __call__(self, node: ast.expr) -> Tex:
         match node:
@@ -77,6 +79,7 @@ class InSymbols:
         return self._clause(node)
 
     def _quantity(self, quantity: Quantity) -> Tex:
+        quantity = self.stand_ins.get(quantity.id, quantity)
         return tex.symbol(quantity.symbol) if quantity.symbol else Tex(tex.words(quantity.name))
 
     def _terms(self, node: ast.expr) -> list[tuple[str, Tex]]:
