@@ -185,8 +185,12 @@ def _legend(quantities: Iterable[Quantity]) -> Text:
 
 
 @lru_cache(maxsize=256)
-def fitted_table(heads: tuple[str, ...], rows: _Rows) -> Node:
-    """A table, turned into strips or upright in parts side by side: whichever is lower."""
+def fitted_table(heads: tuple[str, ...], rows: _Rows, of_variants: bool = False) -> Node:
+    """A table, turned into strips or upright in parts side by side: whichever is lower.
+
+    A table `of_variants` is turned whenever one strip holds it. If it fits neither way, it is cut
+    into two tables that each start with the first column.
+    """
     table_width = sum(_widest(column) for column in zip(heads, *rows, strict=True))
     upright = _parted(rows, max(1, int((_WIDTH + _GAP) // (table_width + _GAP))))
     needed = sum(map(_widest, rows))
@@ -198,8 +202,13 @@ def fitted_table(heads: tuple[str, ...], rows: _Rows) -> Node:
         return PrintedTable(tuple(zip(*cells, strict=True) if is_turned else cells), "grid")
 
     is_lower_turned = rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5
-    if is_lower_turned or table_width > _WIDTH:
+    if is_lower_turned or (of_variants and len(turned) == 1):
         return tuple(table(part, is_turned=True) for part in turned)
+    if of_variants and table_width > _WIDTH and heads[2:]:
+        half = (len(heads) + 1) // 2
+        left = fitted_table(heads[:half], tuple(row[:half] for row in rows), True)
+        right_heads, *right = ((row[0], *row[half:]) for row in (heads, *rows))
+        return left, fitted_table(right_heads, tuple(right), True)
     return Panel(tuple(table(part, is_turned=False) for part in upright), "side-by-side")
 
 

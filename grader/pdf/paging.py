@@ -11,8 +11,9 @@ LaidOut = Callable[[Block], Sequence[Piece]]
 """Gives a block's pieces: one, or one for each page of a tall block."""
 
 # Pages break where the sum of these is least. A page's blank share costs its square, so a section
-# is split sooner than a quarter of a page is left blank.
-_PAGE_COST, _SPLIT_COST, _SHRINK_COST, _LONE_TAIL_COST = 0.05, 0.07, 0.02, 0.4
+# is split sooner than a quarter of a page is left blank on a sheet, or half of a page in a book.
+_PAGE_COST, _SHRINK_COST, _LONE_TAIL_COST = 0.05, 0.02, 0.4
+SHEET_SPLIT_COST, BOOK_SPLIT_COST = 0.07, 0.4
 _SMALLEST_SCALE = 0.95
 _WIDEST_GAP = 5 * MM
 _CONTINUATION_TOP = -8 * MM
@@ -49,13 +50,14 @@ def paginate(
     blocks: Sequence[Block],
     laid_out: LaidOut,
     continuation: Callable[[str], Piece | None] = lambda section: None,
+    split_cost: float = SHEET_SPLIT_COST,
 ) -> list[Page]:
     """The blocks' pieces dealt onto pages.
 
     A page that starts inside a section has that section's `continuation` in its top margin.
     """
     pages = []
-    for units in _best_breaks(list(_units(blocks, laid_out))):
+    for units in _best_breaks(list(_units(blocks, laid_out)), split_cost):
         spare = TEXT_HEIGHT - sum(unit.height for unit in units)
         scale = min(1, TEXT_HEIGHT / (TEXT_HEIGHT - spare))
         openings = sum(bool(unit.opens) for unit in units[1:])
@@ -75,7 +77,7 @@ def paginate(
     return pages or [[]]
 
 
-def _best_breaks(units: Sequence[_Unit]) -> Iterator[Sequence[_Unit]]:
+def _best_breaks(units: Sequence[_Unit], split_cost: float) -> Iterator[Sequence[_Unit]]:
     """The units of each page, for the breaks that cost least. Costs are summed from the end."""
     has_sections = any(unit.opens for unit in units)
     tallest = TEXT_HEIGHT / (_SMALLEST_SCALE if has_sections else 1)
@@ -95,7 +97,7 @@ def _best_breaks(units: Sequence[_Unit]) -> Iterator[Sequence[_Unit]]:
                 cost = blank**2 * (1 if end < len(units) else _LONE_TAIL_COST * is_tail)
             options.append((cost + costs[end], end))
         least, ends[start] = min(options)
-        costs[start] = least + _PAGE_COST + _SPLIT_COST * bool(units[start].continues)
+        costs[start] = least + _PAGE_COST + split_cost * bool(units[start].continues)
     start = 0
     while start < len(units):
         yield units[start : ends[start]]

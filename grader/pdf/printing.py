@@ -17,7 +17,7 @@ from grader.pdf.engines import Engine, engine, ready_engine
 from grader.pdf.ink.letters import Unsupported
 from grader.pdf.ink.lines import draw_line
 from grader.pdf.model import MM, PAGE_WIDTH, SIDE_MARGIN, TEXT_HEIGHT, Cut, Page, Piece
-from grader.pdf.paging import join_tall_runs, paginate
+from grader.pdf.paging import BOOK_SPLIT_COST, SHEET_SPLIT_COST, join_tall_runs, paginate
 from grader.pdf.slots import filled, part
 
 # What a block's own page costs, in characters of HTML.
@@ -78,7 +78,8 @@ def print_book(
     # The first pass finds the pages' numbers, and the second prints them.
     for _ in range(2):
         blocks = [*front(starts), *document.blocks]
-        (pages,) = _fill_pages([replace(document, blocks=blocks)], stock, lambda *_: progress)
+        whole = replace(document, blocks=blocks)
+        (pages,) = _fill_pages([whole], stock, lambda *_: progress, BOOK_SPLIT_COST)
         numbers = {piece.form: at for at, page in enumerate(pages, 1) for piece, _ in page}
         starts = {x.section: numbers[stock.pieces(x)[0].form] for x in blocks if x.section}
     pages[0] = [(piece, top) for piece, top in pages[0] if top < TEXT_HEIGHT]
@@ -141,7 +142,10 @@ class _Stock:
 
 
 def _fill_pages(
-    documents: Sequence[Document], stock: _Stock, share: Callable[[float, float], Progress]
+    documents: Sequence[Document],
+    stock: _Stock,
+    share: Callable[[float, float], Progress],
+    split_cost: float = SHEET_SPLIT_COST,
 ) -> list[list[Page]]:
     """The pages of each document, with their footers."""
     footers = [
@@ -155,7 +159,7 @@ def _fill_pages(
     flows = [join_tall_runs(document.blocks, stock.pieces) for document in documents]
     stock.add(((block, False) for flow in flows for block in flow), share(70, 80))
 
-    paged = [paginate(flow, stock.pieces, _continuation) for flow in flows]
+    paged = [paginate(flow, stock.pieces, _continuation, split_cost) for flow in flows]
     for pages, footer in zip(paged, footers, strict=True):
         left = stock.pieces(footer) if isinstance(footer, Block) else [footer]
         for number, page in enumerate(pages, 1):

@@ -26,14 +26,14 @@ from grader.documents.worked import working_blocks
 from grader.settings import Settings
 from grader.solving import Solution
 
-_KIND = "Задания и методические указания к расчётно-графической работе"
+_KIND = "Задания и методические указания", "к расчётно-графической работе"
 _ON_EXAMPLE = "Таких исходных данных нет ни в одном варианте."
 
 
 def book_body(dealing: Dealing, examples: Sequence[Solution], settings: Settings) -> list[Block]:
     """All that follows the contents. Each heading opens a section of its own name."""
     course = dealing.course
-    blocks = [replace(_heading("Как найти свой вариант"), new_page=True)]
+    blocks = [_heading("Как найти свой вариант")]
     blocks += [Block(x, keep_with_next=True) for x in dealing.instructions()]
     blocks[-1] = replace(blocks[-1], keep_with_next=False)
     rules = (*map(prose, course.spec.rules), precision_rule(course.problems, settings))
@@ -71,16 +71,13 @@ def _title_page(course: Course, settings: Settings) -> Node:
         return tuple(Paragraph(text) for text in texts if text)
 
     spec = course.spec
-    title = Heading(1, settings.title or prose(spec.title)), Paragraph(_KIND, "kind")
-    credits = lines(
-        settings.instructor and ("Преподаватель: ", settings.instructor),
-        spec.source and ("Источник: ", prose(spec.source)),
-    )
+    title = Heading(1, settings.title or prose(spec.title)), Panel(lines(*_KIND), "kind")
+    instructor = settings.instructor and f"Преподаватель: {settings.instructor}"
     return Panel(
         (
             Panel(lines(settings.university, settings.department), "publisher"),
             Panel((*title, lines(prose(spec.description))), "title"),
-            Panel(credits, "credits"),
+            Panel(lines(instructor, prose(spec.source)), "credits"),
             Paragraph(str(date.today().year)),
         ),
         "title-page",

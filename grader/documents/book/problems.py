@@ -6,9 +6,10 @@ comes out the same in all rows is printed once, and the rest under the words on 
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, groupby
+from itertools import combinations, compress, groupby
 from typing import NamedTuple, TypeVar
 
 from grader.common.text import NO_BREAK_SPACE, uncapitalised
@@ -19,7 +20,13 @@ from grader.documents.notes import formula_notes
 from grader.documents.problem_blocks import arranged, given_cells, two_columns
 from grader.documents.prose import prose
 from grader.documents.sheet import asked_block
-from grader.documents.statement import Statement, givens_in_use, show, statement_showing
+from grader.documents.statement import (
+    Statement,
+    course_figure,
+    givens_in_use,
+    show,
+    statement_showing,
+)
 from grader.documents.tree import (
     Block,
     Heading,
@@ -31,6 +38,8 @@ from grader.documents.tree import (
     Text,
     joined,
 )
+from grader.errors import InputError
+from grader.figures.shown import Shown
 from grader.solving import Solution, solve
 from grader.tables.variant_rows import Part
 
@@ -39,6 +48,11 @@ Item = TypeVar("Item", bound=Hashable)
 _SENTENCE_END = re.compile(r"(?<=[.?!]) (?=[А-ЯЁ])")
 _LABEL_OR_OUTLINE = re.compile(r'(?<=>)[^<>]+(?=</text>)|(?<= d=")[^"]*Z(?=")')
 _NUMBERS = re.compile(r"[-\d., ]+")
+_FILL = re.compile(r' fill="[^"]*"')
+_MOST_CORNERS = 12
+"""Outlines with more corners, such as gears, count as one shape."""
+_SHORT_ENOUGH = 80
+"""Up to so many letters, the words on whom a passage is for name a scheme sooner than rows."""
 _MOST_WORDS_SPELT_OUT = 2
 """A given that takes more words than this is left to the table, and not named in the text."""
 _ROW_WIDTH_MM, _FIGURE_GAP_MM = 180, 5
@@ -78,9 +92,7 @@ class GeneralProblem:
         told = self._statements
         figures = self._figures()
         paragraphs = self._merged_texts([each.paragraphs for each in told])
-        yield from arranged(
-            paragraphs, None if figures[1:] else next(iter(figures), (None,))[0], []
-        )
+        yield from arranged(paragraphs, figures[0][0] if len(figures) == 1 else None, [])
         yield from _figure_rows(figures) if figures[1:] else ()
         yield from self._data()
         to_draw = self._merged_texts([[each.diagrams] for each in told])
@@ -105,19 +117,19 @@ class GeneralProblem:
         return [x for x in self.problem.givens.values() if x.value is None and x in used]
 
     @cached_property
-    def _statements(self) -> list[Statement]:
+    def _shown(self) -> list[dict[str, Shown]]:
+        """Each row's givens for the templates. Those that vary print as their symbols."""
         stand_ins = {}
         for given in self._varying:
             count = len({each.data[given.id] for each in self.solutions})
             if count > (_MOST_WORDS_SPELT_OUT if given.is_text else 1):
                 stand_ins[given.id] = "(см. таблицу)" if given.is_text else f"${given.symbol}$"
+        rows = (show(self.problem.givens.values(), each.values) for each in self.solutions)
+        return [{id: replace(x[id], stand_in=stand_ins.get(id, "")) for id in x} for x in rows]
 
-        def general(solution: Solution) -> Statement:
-            shown = show(self.problem.givens.values(), solution.values)
-            shown |= {id: replace(shown[id], stand_in=text) for id, text in stand_ins.items()}
-            return statement_showing(solution, shown)
-
-        return list(map(general, self.solutions))
+    @cached_property
+    def _statements(self) -> list[Statement]:
+        return list(map(statement_showing, self.solutions, self._shown))
 
     def _data(self) -> Iterator[Block]:
         listed_givens = dict.fromkeys(given for each in self._statements for given in each.listed)
@@ -146,13 +158,22 @@ class GeneralProblem:
 
         Figures that are drawn to scale, and differ in nothing else, count as one.
         """
+        samples: dict[Hashable, dict[str, Shown]] = {}
         first: dict[Hashable, Figure] = {}
-        versions = []
-        for solution, told in zip(self.solutions, self._statements, strict=True):
-            data, figure = solution.data, told.figure
+
+        def of_scheme(data: Data, shown: dict[str, Shown], figure: Figure) -> Figure:
+            file = self.problem.figure_for(data)
             signs = tuple(isinstance(value, float) and value < 0 for value in data.values())
-            scheme = data.get(self.problem.spec.scheme), signs, figure and _outline(figure)
-            versions.append([first.setdefault(scheme, figure)] if figure else [])
+            likeness = file, data.get(self.problem.spec.scheme), signs, _outline(figure)
+            # Drawn with another row's numbers, the figure shows what its own words change in it.
+            words = {id: each for id, each in shown.items() if isinstance(each.si, str)}
+            mixed, redrawn = samples.setdefault(likeness, shown) | words, figure
+            with suppress(InputError):
+                redrawn = course_figure(self.problem, file, mixed)
+            return first.setdefault((likeness, _FILL.sub("", redrawn.html)), figure)
+
+        rows = zip(self.solutions, self._shown, self._statements, strict=True)
+        versions = [[of_scheme(x.data, y, z.figure)] if z.figure else [] for x, y, z in rows]
         return [(figure, whom) for whom, own in self._merged(versions) for figure in own]
 
     def _merged_texts(self, versions: Sequence[Sequence[Text]]) -> list[Text]:
@@ -184,15 +205,18 @@ class GeneralProblem:
             yield ("" if all(has) else Styled((prose(self._whom(has)), colon), "i")), list(run)
 
     def _whom(self, has: Sequence[bool]) -> str:
-        """The words that single out these rows by the fewest traits: «Схема — I или III»."""
+        """The words that single out these rows by the fewest traits: «Схема I, III»."""
+        found: list[str] = []
         for size in range(1, len(self._traits) + 1):
             for traits in combinations(self._traits, size):
                 keys = list(zip(*(trait.values for trait in traits), strict=True))
-                own = dict.fromkeys(key for key, yes in zip(keys, has, strict=True) if yes)
-                if [key in own for key in keys] == list(has):
+                own = dict.fromkeys(" и ".join(key) for key in compress(keys, has))
+                if [" и ".join(key) in own for key in keys] == list(has):
                     names = " и ".join(uncapitalised(trait.name) for trait in traits)
-                    text = f"{names} — {listed(' и '.join(key) for key in own)}"
-                    return text[0].upper() + text[1:]
+                    values = f"— {'; '.join(own)}" if any(map(str.islower, own)) else listed(own)
+                    found.append(f"{names[0].upper()}{names[1:]} {values}")
+            if found:
+                return min(found, key=lambda words: max(len(words), _SHORT_ENOUGH))
         return ""
 
     @cached_property
@@ -230,7 +254,9 @@ def _outline(figure: Figure) -> Hashable:
     if not isinstance(figure.image, SvgImage):
         return figure.image
     found = _LABEL_OR_OUTLINE.findall(figure.image.svg)
-    return frozenset(_NUMBERS.sub("", each) if each.endswith("Z") else each for each in found)
+    return frozenset(
+        _NUMBERS.sub("", each)[:_MOST_CORNERS] if each.endswith("Z") else each for each in found
+    )
 
 
 def _figure_rows(figures: Sequence[tuple[Figure, Text]]) -> Iterator[Block]:

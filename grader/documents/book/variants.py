@@ -61,13 +61,14 @@ class Dealing:
     def instructions(self) -> Iterator[Node]:
         """The section «Как найти свой вариант»."""
         selectors = sorted({self.selector_of(part) for part in self.parts})
+        rules = ", по ".join(each.wording for each in selectors)
         if VARIANT in selectors:
             selectors[0] = DEALT_BY[self.rule]
             yield from self._numbered_variant(selectors[0])
         yield from self._own_problems()
         yield _said(
-            "Исходные данные возьмите из таблиц, которые стоят после условия задачи. "
-            "Над каждой таблицей сказано, как выбрать в ней свои значения. "
+            "Исходные данные стоят в таблицах после условия задачи. "
+            f"Свои значения выбирайте, как сказано над таблицей: по {rules}. "
             "Прочерк значит, что такой величины в вашем варианте нет."
         )
         if any(each.source == SelectorSource.RECORD_BOOK for each in selectors):
@@ -88,7 +89,7 @@ class Dealing:
         )
         heads = (label_head(selector), *map(column_head, givens))
         title = Paragraph(f"{name}. Выберите значения по {selector.wording}", "table-title")
-        return title, Panel(fitted_table(heads, rows), "variants"), table_note(givens)
+        return title, Panel(fitted_table(heads, rows, True), "variants"), table_note(givens)
 
     @cached_property
     def _variants(self) -> dict[str, str]:
@@ -101,7 +102,7 @@ class Dealing:
             return
         yield _said(f"Найдите номер своего варианта по {selector.wording}.{again}")
         rows = tuple((listed(own), variant) for variant, own in _inverted(self._variants).items())
-        yield Panel(fitted_table((label_head(selector), "Вариант"), rows), "variants lookup")
+        yield Panel(fitted_table((label_head(selector), "Вариант"), rows, True), "variants")
 
     def _own_problems(self) -> Iterator[Node]:
         course = self.course
