@@ -104,7 +104,7 @@ def edge_steps(solution: Solution) -> Iterator[Step]:
     problem = solution.problem
     biased_copies = [biased(solution.values, bias) for bias in (1, -1)]
     for step in problem.steps.values():
-        if any(formula.compares for formula in step.formulas):
+        if step.compares:
             own = _outcome(solution, step, solution.values)
             if any(_outcome(solution, step, values) != own for values in biased_copies):
                 yield step

@@ -62,8 +62,8 @@ def plain_law(step: Step, quantities: Mapping[str, Quantity]) -> str:
     written = [formula_prose(formula.tree, quantities) for formula in rule.formulas]
     if all(written) and len(rule.balances) == 1:
         return f"Шаг опирается на уравнение {' = '.join(written)}."
-    if all(written) and len(written) == len(rule.results) == 1:
-        return f"Шаг опирается на формулу {named(step)} = {written[0]}."
+    if formula := rule.as_written and formula_prose(rule.as_written, quantities):
+        return f"Шаг опирается на формулу {named(step)} = {formula}."
     return f"Ответ зависит от {', '.join(dict.fromkeys(read))}."
 
 
@@ -78,6 +78,6 @@ def _word(name: str) -> str:
 
 def _is_printable(node: ast.AST) -> bool:
     if isinstance(node, ast.Call):
-        return ast.unparse(node.func) not in _NOT_IN_TEXTBOOKS
+        return (name := ast.unparse(node.func)) not in _NOT_IN_TEXTBOOKS and "." not in name
     is_word = isinstance(node, ast.Constant) and isinstance(node.value, str)
     return not is_word and not isinstance(node, ast.IfExp | ast.Compare | ast.BoolOp | ast.Not)

@@ -64,6 +64,7 @@ def build_given(spec: GivenSpec, table: Table) -> Given:
         measured=spec.measured and (unit.to_si(spec.measured[0]), unit.to_si(spec.measured[1])),
         difference=spec.difference,
         what_if=spec.what_if,
+        cell=spec.cell,
     )
 
 

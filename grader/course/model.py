@@ -118,7 +118,7 @@ class Problem:
     @cached_property
     def has_edges(self) -> bool:
         """Whether any step compares two values, so that a close case may go either way."""
-        return any(formula.compares for step in self.steps.values() for formula in step.formulas)
+        return any(step.compares for step in self.steps.values())
 
     def completed(self, issued: Data) -> Data:
         """Stored givens read back into values, with any constants that the problem has gained."""

@@ -16,6 +16,7 @@ from grader.course.model import Given, Problem
 from grader.course.rules.trees import factors
 from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec, TableSpec
 from grader.course.sharing import ORIGIN, Section, of_own_schemes, read_problem, with_scheme_cases
+from grader.course.step_cells import with_cells
 from grader.course.step_kinds import with_kinds
 from grader.course.step_model import Step, build_step
 from grader.course.step_systems import with_found_systems, with_named_systems
@@ -25,6 +26,7 @@ from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.kind import formula_constants
 from grader.quantities.notation import symbol_text
+from grader.quantities.units import label_unit, parse_unit
 
 _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOPTXYacekopxy")
 
@@ -39,6 +41,8 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
     with _located(file):
         document = read_problem(folder, f"{problem_id}.toml")
         spec = validate(ProblemSpec, document.fields, file)
+        if spec.workbook:
+            _keep_unknown_units([*document.steps, *document.givens.values()])
         steps = _steps([with_scheme_cases(each, spec, document.givens) for each in document.steps])
         used = _used_names(spec, steps)
         sections = document.givens | {
@@ -92,10 +96,20 @@ def step_names(step: Step) -> set[str]:
     return names
 
 
+def _keep_unknown_units(sections: Iterable[Section]) -> None:
+    """Makes a label of each unit that is not known, since a workbook needs none converted."""
+    for section in sections:
+        if isinstance(unit := section.get("unit"), str):
+            try:
+                parse_unit(unit)
+            except InputError:
+                section["unit"] = label_unit(unit).spelling
+
+
 def _linked(problem: Problem) -> Problem:
-    """The problem with each step's system of equations, kind of answer and law filled in."""
+    """The problem with each step's cell, system of equations, kind of answer and law filled in."""
     passes = with_named_systems, with_found_systems, with_kinds, with_temperatures, _with_laws
-    for complete in passes:
+    for complete in (with_cells, *passes):
         if changed := complete(problem):
             problem = replace(problem, steps={**problem.steps, **changed})
     return problem

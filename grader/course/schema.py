@@ -151,6 +151,7 @@ class GivenSpec(Schema):
     difference: bool | None = None
     by: str = ""
     what_if: bool = True
+    cell: str = ""
 
 
 class ColumnSpec(Schema):
@@ -169,6 +170,7 @@ class HandbookSpec(Schema):
     sheet: Text = ""
     across: str = ""
     held_past_ends: bool = False
+    cells: str = ""
 
 
 class TableSpec(Schema):
@@ -199,6 +201,7 @@ class GridSpec(Schema):
 class ProblemSpec(Schema):
     title: str
     statement: str
+    workbook: str = ""
     figure: str | dict[str, str] = ""
     table: str | tuple[str | TableSpec, ...] = ""
     sheet: Text = ""
@@ -267,6 +270,7 @@ class StepSpec(Schema):
     first: str = ""
     allowed: str = ""
     system: str = ""
+    cell: str = ""
     also: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     difference: bool | None = None

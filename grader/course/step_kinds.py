@@ -76,6 +76,8 @@ def _kind_of_call(function: str, arguments: Sequence[ast.expr], kinds: Kinds) ->
 
 def _kind_of_step(step: Step, kinds: Kinds) -> Kind | None:
     rule = step.rule
+    if rule.words:
+        return kind_of_column(NO_UNIT, rule.words)
     if rule.catalogue:
         return kinds.get(rule.catalogue)
     formulas = rule.results or [side for balance in rule.balances for side in balance]

@@ -33,6 +33,8 @@ class Quantity:
     unit: Unit
     own_kind: Kind | None = field(default=None, kw_only=True)
     """The kind, where the unit alone does not tell it, as for a word or a temperature."""
+    cell: str = field(default="", kw_only=True)
+    """The cell of the problem's workbook that holds the quantity, as `Задача!C4`; or empty."""
 
     @cached_property
     def kind(self) -> Kind:
@@ -111,6 +113,11 @@ class Step(Quantity):
         return [*self.rule.formulas, *(self.between or ())]
 
     @cached_property
+    def compares(self) -> bool:
+        """Whether the step compares two values, so that a close case may go either way."""
+        return self.rule.compares or any(bound.compares for bound in self.between or ())
+
+    @cached_property
     def routes(self) -> tuple[Rule, ...]:
         """The other ways to the step's value: the author's `also`, and those that the rule
         offers."""
@@ -135,6 +142,7 @@ def build_step(spec: StepSpec, file: str) -> Step:
         spec.name,
         spec.symbol or default_symbol(spec.id),
         unit,
+        cell=spec.cell,
         file=file,
         rule=rule,
         between=spec.between and (parse_formula(spec.between[0]), parse_formula(spec.between[1])),

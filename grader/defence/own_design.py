@@ -118,7 +118,8 @@ def _breach(condition: Formula, values: Values) -> float:
 
 
 def _rounds_up(step: Step) -> bool:
-    nodes = (node for formula in step.rule.results for node in ast.walk(formula.tree))
+    trees = filter(None, (step.rule.as_written, *(formula.tree for formula in step.rule.results)))
+    nodes = (node for tree in trees for node in ast.walk(tree))
     calls = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
     return not calls.isdisjoint(_TO_A_STANDARD_SIZE)
 

@@ -82,6 +82,9 @@ def rule_of(problem: Problem, step: Step, values: Values) -> str:
     if (formula := step.rule.taken(values)) and formula.names:
         text = written(problem, formula.tree, values)
         return text and f" = {text}"
+    if (own := step.rule.substitution(values)) and own.in_symbols:
+        text = formula_prose(own.in_symbols, problem.quantities)
+        return text and f" = {text}"
     if len(step.rule.balances) == 1:
         left, right = (written(problem, side.tree, values) for side in step.rule.balances[0])
         if left and right:

@@ -153,7 +153,7 @@ class _RuleWriter:
         width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
         earlier: list[ast.expr] = []
         for when, formula, name in cases:
-            value = write(trimmed(formula, self.data, (), solved=False))
+            value = write(formula)
             value = equality(tex.symbol(symbol), value) if symbol else value
             bounded = zone(earlier, when)
             condition: Text = "в остальных случаях"
@@ -171,7 +171,7 @@ class _RuleWriter:
 
     def _unknown(self, before: str, after: str = "") -> Text:
         """What the rule's symbols mean, for those that the sheet explains nowhere else."""
-        read = {name for formula in self.step.rule.formulas for name in formula.names}
+        read = self.step.rule.names
         steps = self.problem.steps.values()
         unknown = [each for each in steps if each.id in read and not (each.asked or each.printed)]
         return (before, _legend(unknown), after) if unknown else ""

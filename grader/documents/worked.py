@@ -147,7 +147,7 @@ def _loop_note(members: Sequence[Step]) -> Paragraph:
 
 def _tables_read(problem: Problem, step: Step) -> Text:
     """« (по таблице «…»)», for a step that reads its value from handbook tables."""
-    formulas = step.rule.formulas if step.rule.results else []
-    tables = {name.partition(".")[0] for each in formulas for name in each.names if "." in name}
+    names = () if step.rule.is_choice or step.rule.balances else step.rule.names
+    tables = {name.partition(".")[0] for name in names if "." in name}
     titles = [f"«{each.title}»" for name, each in problem.handbooks.items() if name in tables]
     return prose(f" (по таблице {', '.join(titles)})") if titles else ""

@@ -1,7 +1,7 @@
 """One step worked out: for the worked solution, or with a student's own numbers for a page."""
 
 import ast
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from xml.etree.ElementTree import tostring
@@ -11,6 +11,7 @@ from markupsafe import Markup
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.functions import LIBRARY, TABLE_FUNCTIONS
 from grader.course.model import Problem
+from grader.course.rules.rule import Substitution
 from grader.course.rules.trees import trimmed, value_of, what_holds
 from grader.course.step_model import Step
 from grader.documents.formula import tex
@@ -42,6 +43,7 @@ _KINDRED_UNITS = {"об": "об/с", "вар": "вар", "ВА": "ВА", "В·А
 )
 _CALCULATOR_GAP = 2e-3
 _MOST_EXTRA_DIGITS = 4
+_MOST_LINES = _MOST_REASONS = 3
 _FORMULA_EMS, _WORDS_EMS = 46, 47
 
 
@@ -84,11 +86,26 @@ class Working:
             return
         for forms_before in lead_ins(self._numbers, formula):
             self._chain(forms_before)
-        digits = digits_of(self.step, value)
         # A substitution that is the result already, as in `α = 1`, is not written twice.
-        repeats = {tex.value(value, digits).text, tex.value(value).text}
+        repeats = {tex.value(value, digits).text for digits in self._digits}
         forms = (form for form in self._forms(formula) if form.text not in repeats)
         self._chain([*self._subject, *forms], with_result=True)
+
+    def as_written(self, substitution: Substitution) -> None:
+        symbols, numbers, reasons, values, computed = substitution
+        write = _precise_enough(InNumbers(self.solution.problem, values=values), values, computed)
+        if checked := [self._with_numbers(write, *reason) for reason in reasons[:_MOST_REASONS]]:
+            self.say(f"Здесь {' и '.join('{}' for _ in checked)}:", *checked, varies=True)
+        forms = [
+            writer(tree) for writer, tree in ((self._symbols, symbols), (write, numbers)) if tree
+        ]
+        value = self.values[self.step.id]
+        result = {tex.value(x, n).text for x in (value, computed(values)) for n in self._digits}
+        forms = [*self._subject, *(form for form in forms if form.text not in result)]
+        lines = self._lines(forms, self._result(in_si=False))
+        if len(lines) > _MOST_LINES:
+            lines = self._lines(self._subject, self._result(in_si=False))
+        self._paragraphs.extend(lines)
 
     def equation(self, left: Formula, right: Formula, unknowns: Collection[str] = ()) -> None:
         write = replace(self._numbers, unknowns=frozenset(unknowns)) if unknowns else self._symbols
@@ -135,46 +152,36 @@ class Working:
     def _subject(self) -> list[Tex]:
         return [tex.symbol(self.step.symbol)] if self.step.symbol else []
 
+    @property
+    def _digits(self) -> tuple[int, int]:
+        """The numbers of digits with which the step's result may already stand in a formula."""
+        return digits_of(self.step, self.values[self.step.id]), 12
+
     def _chain(self, forms: Sequence[Tex], with_result: bool = False) -> None:
+        self._paragraphs.extend(self._lines(forms, self._result() if with_result else ("", 0)))
+
+    def _lines(self, forms: Sequence[Tex], result: tuple[Text, float]) -> list[Paragraph]:
         links = [("=" if index else "", form) for index, form in enumerate(dict.fromkeys(forms))]
-        result, width = self._result() if with_result else ("", 0)
-        lines = chain(links, result, width) if links else [result]
-        self._paragraphs.extend(Paragraph(Varying(line, _FORMULA_EMS), "line") for line in lines)
+        lines = chain(links, *result) if links else [result[0]]
+        return [Paragraph(Varying(line, _FORMULA_EMS), "line") for line in lines]
 
     def _forms(self, formula: ast.expr) -> list[Tex]:
         parsed = parse_formula(ast.unparse(formula))
-        numbers = self._precise_enough(parsed)
+        numbers = _precise_enough(self._numbers, parsed.names, parsed.value)
         match formula:
             case ast.Call(ast.Name(name), arguments) if name in TABLE_FUNCTIONS or name in LIBRARY:
                 return looked_up(numbers, name, arguments)
         return [_in_symbols(self.solution.problem, parsed), numbers(formula)]
 
-    def _precise_enough(self, parsed: Formula) -> InNumbers:
-        """A writer of numbers with enough digits for a calculator to give the printed result."""
-        values, quantities = self.values, self.solution.problem.quantities
-        exact = parsed.value(values)
-        if not kind_of_value(exact).is_number:
-            return self._numbers
-        read = [quantities[name] for name in parsed.names if name in quantities]
-        read = [
-            each for each in read if each.kind.is_number and not isinstance(values[each.id], tuple)
-        ]
-        for extra in range(_MOST_EXTRA_DIGITS):
-            numbers = replace(self._numbers, extra_digits=extra)
-            shown = values | {each.id: numbers.as_printed(each) for each in read}
-            if abs(parsed.value(shown) - exact) <= _CALCULATOR_GAP * abs(exact) + 1e-12:
-                break
-        return numbers
-
-    def _result(self) -> tuple[Text, float]:
+    def _result(self, in_si: bool = True) -> tuple[Text, float]:
         """The result in SI, in the asked unit and in any other form; and its width in points."""
         step, value = self.step, self.values[self.step.id]
         digits = digits_of(step, value)
-        in_si = ""
-        if step.unit.factor != 1 and step.unit.dimension != ANGLE and value and not step.exact:
-            in_si = replace(step.kind, unit=_si_unit(step.unit)).text(value, digits)
+        si_text, is_scaled = "", step.unit.factor != 1 and step.unit.dimension != ANGLE
+        if in_si and is_scaled and value and not step.exact:
+            si_text = replace(step.kind, unit=_si_unit(step.unit)).text(value, digits)
         other = step.kind.other_text(value, digits)
-        texts = {in_si: False, self.shown(value): step.asked, other: False}
+        texts = {si_text: False, self.shown(value): step.asked, other: False}
         texts.pop("", None)
         forms = (bold(with_unit(x)) if is_asked else with_unit(x) for x, is_asked in texts.items())
         width = 1.08 * text_width(prose_text(" = ".join(texts)), FORMULA_SIZE)
@@ -210,6 +217,29 @@ class Working:
         numbers = replace(self._numbers, degrees=is_plain)
         return stated, " ", inline(numbers(true).held(Binding.ATOM))
 
+    def _with_numbers(self, write: InNumbers, stated: ast.expr, compared: ast.expr | None) -> Text:
+        """A workbook's condition in symbols, and then the two numbers that it compared."""
+        in_symbols = inline(replace(self._symbols, flat=True)(stated))
+        return in_symbols, (" ", inline(write(compared).held(Binding.ATOM))) if compared else ""
+
+
+def _precise_enough(
+    numbers: InNumbers, names: Collection[str], computed: Callable[[Values], Value]
+) -> InNumbers:
+    """The writer of numbers, with enough digits for a calculator to give the printed result."""
+    values, quantities = numbers.values, numbers.problem.quantities
+    exact = computed(values)
+    if not kind_of_value(exact).is_number:
+        return numbers
+    read = [quantities[name] for name in names if name in quantities]
+    read = [x for x in read if x.kind.is_number and not isinstance(values[x.id], tuple)]
+    for extra in range(_MOST_EXTRA_DIGITS):
+        numbers = replace(numbers, extra_digits=extra)
+        shown = values | {each.id: numbers.as_printed(each) for each in read}
+        if abs(computed(shown) - exact) <= _CALCULATOR_GAP * abs(exact) + 1e-12:
+            break
+    return numbers
+
 
 def own_formula(marks: ProblemMarks, step: Step) -> Markup:
     """MathML of the step's formula, with the student's numbers in SI and the value they give.
@@ -228,6 +258,11 @@ def own_formula(marks: ProblemMarks, step: Step) -> Markup:
         tree = trimmed(formula.tree, values, absent, solved=True)
         forms = [tex.symbol(step.symbol), symbols(tree), numbers(tree)]
         return _equalities([*forms, _shown(step, values)] if has_value(value) else forms)
+    if step.kind.is_number and (written := step.rule.substitution(values)):
+        writers = symbols, InNumbers(problem, values=written.values)
+        forms = [write(tree) for write, tree in zip(writers, written[:2], strict=True) if tree]
+        result = [_shown(step, values)] if has_value(value) else []
+        return _equalities([tex.symbol(step.symbol), *forms, *result]) if forms else Markup()
     numbers = InNumbers(problem, values=values, unknowns=frozenset([step.id]))
     lines = [
         _equalities([write(trimmed(side.tree, values, absent, solved=True)) for side in balance])

@@ -146,6 +146,8 @@ def _read_text(typed: str, unit_text: str, asked: Unit) -> Reading:
     if found and not found[1]:
         return _in_cell_unit(found[0], unit_text, asked, raw)
     suffix = found[1].removeprefix(", ") if found else ""
+    if found and asked.is_label and suffix.casefold() == normalize(asked.text).casefold():
+        return _converted(found[0], asked, asked, raw)
     if found and UNIT_START.match(suffix) and (unit := _known_unit(suffix)):
         return _converted(found[0], unit, asked, raw)
     return _given_twice(text, asked, raw) or _unreadable(raw, _why_unreadable(text, suffix, typed))

@@ -41,6 +41,13 @@ class Unit:
     """The Russian spelling; empty for a pure number."""
     factor: float
     dimension: Dimension
+    is_label: bool = False
+    """Whether the unit is only a text to print, which is never converted."""
+
+    @property
+    def spelling(self) -> str:
+        """The text that `parse_unit` reads as this unit."""
+        return f"«{self.text}»" if self.is_label else self.text
 
     def to_si(self, value: Number) -> Number:
         """A number in this unit, converted to SI. Degrees Celsius stay as they are."""
@@ -200,8 +207,16 @@ CASELESS_UNITS = _caseless(UNITS) | {
 }
 
 
+def label_unit(text: str) -> Unit:
+    """A unit that is printed as it is written, such as «cfs»."""
+    return Unit(" ".join(text.split()), 1, DIMENSIONLESS, is_label=True)
+
+
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
+    """The unit that a text spells. A text in guillemets is a label."""
+    if text.startswith("«") and text.endswith("»"):
+        return label_unit(text[1:-1])
     """The unit spelt as `кН`, `м3/с`, `л/(с·м)` or `s2/m6`. All that follows a slash divides."""
     plain = _respelt(text.translate(FROM_SUPERSCRIPTS), SIGNS)
     phrase = PHRASES.get(re.sub(r"[\s.]", "", plain.lower()))

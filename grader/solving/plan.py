@@ -106,9 +106,9 @@ def plan(problem: Problem, targets: Names, known: Names = frozenset()) -> Plan:
     known -= targets
     needed = reached(graph, targets, known)
     actions = _ordered(problem, graph, choices, needed - known, 0)
-    formulas = [formula for step in _steps(actions) for formula in step.formulas]
-    inputs = frozenset(name for formula in formulas for name in formula.names)
-    return Plan(tuple(actions), needed & known, inputs, any(each.compares for each in formulas))
+    steps = list(_steps(actions))
+    inputs = frozenset(name for step in steps for name in step.names)
+    return Plan(tuple(actions), needed & known, inputs, any(step.compares for step in steps))
 
 
 def choice_of(problem: Problem, step: Step) -> Choose:

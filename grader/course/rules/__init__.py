@@ -1,6 +1,7 @@
 """The rules by which a step gets its value: one file for each, and a line in RULES."""
 
 from grader.course.rules.cases import Cases
+from grader.course.rules.cell import Cell
 from grader.course.rules.choice import Choice
 from grader.course.rules.equation import Equation
 from grader.course.rules.rule import Rule
@@ -15,6 +16,7 @@ RULES: dict[str, type[Rule]] = {
     "equation": Equation,
     "choose": Choice,
     "system": System,
+    "cell": Cell,
 }
 """The rule that each field of `[[step]]` asks for."""
 
@@ -22,7 +24,8 @@ RULES: dict[str, type[Rule]] = {
 def parse_rule(spec: StepSpec, unit: Unit) -> Rule:
     """The one rule that the step's fields ask for."""
     asked = [rule for field, rule in RULES.items() if getattr(spec, field)]
-    if len(asked) != 1:
+    # Beside another rule, `cell` only says where the step's value goes.
+    if len(asked) - (bool(spec.cell) and len(asked) > 1) != 1:
         raise InputError(
             "не ясно, как вычислять шаг", f"Задайте одно из полей: {', '.join(RULES)}."
         )

@@ -15,7 +15,7 @@ from grader.course.rules.rule import (
     SolutionWriter,
     condition,
 )
-from grader.course.rules.trees import settled, value_of, zone
+from grader.course.rules.trees import settled, trimmed, value_of, zone
 from grader.course.schema import StepSpec
 from grader.errors import InputError
 from grader.quantities.cells import Value
@@ -93,7 +93,9 @@ class Cases(Rule):
         return found
 
     def state(self, sheet: SheetWriter) -> None:
-        sheet.cases(self.open_cases(sheet.data))
+        data = sheet.data
+        cases = self.open_cases(data)
+        sheet.cases([x._replace(formula=trimmed(x.formula, data, (), solved=False)) for x in cases])
 
     def explain(self, writer: SolutionWriter) -> None:
         failed: list[ast.expr] = []

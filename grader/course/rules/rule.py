@@ -21,6 +21,20 @@ class OpenCase(NamedTuple):
     name: str
 
 
+class Substitution(NamedTuple):
+    """A workbook's formula as one variant goes through it. A tree too long to print is None."""
+
+    in_symbols: ast.expr | None
+    in_numbers: ast.expr | None
+    """The same, but what is read from a table stands as its value."""
+    reasons: list[tuple[ast.expr, ast.expr | None]]
+    """Each condition that picked a branch, in symbols and as two compared numbers."""
+    values: Values
+    """The values that the formula reads, in the workbook's own units."""
+    computed: Callable[[Values], Value]
+    """What the formula gives for other such values."""
+
+
 class SheetWriter(Protocol):
     """Prints a rule on the student's sheet, with no numbers. A rule calls one of the methods."""
 
@@ -59,6 +73,9 @@ class SolutionWriter(Protocol):
 
     def calculation(self, formula: ast.expr) -> None:
         """Writes the line: symbol = formula = numbers = result."""
+
+    def as_written(self, substitution: Substitution) -> None:
+        """Writes the same line for a workbook's formula, or only its result if it is too long."""
 
     def equation(self, left: Formula, right: Formula, unknowns: Collection[str] = ()) -> None:
         """Writes an equation in symbols or, if `unknowns` are named, with numbers for the rest."""
@@ -133,6 +150,20 @@ class Rule(ABC):
     def balances(self) -> list[tuple[Formula, Formula]]:
         """The left and right side of each of the rule's equations."""
         return []
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The words that the rule can give, if it has no `results` to tell them from."""
+        return ()
+
+    @property
+    def as_written(self) -> ast.expr | None:
+        """The rule's formula as a tree to print, if it has just one."""
+        return self.results[0].tree if len(self.formulas) == len(self.results) == 1 else None
+
+    def substitution(self, values: Values) -> Substitution | None:
+        """How these values go through a formula that works in units of its own, and not in SI."""
+        return None
 
     @abstractmethod
     def rewritten(self, rewrite: Rewrite) -> Self:

@@ -74,6 +74,9 @@ class InSymbols:
                 return tex.negated(self(operand)) if isinstance(sign, ast.USub) else self(operand)
             case ast.Call(ast.Name(name), arguments):
                 return self._call(node, name, arguments)
+            case ast.Call(column, keys):
+                flat = replace(self, flat=True)
+                return tex.called(self(column).text, list(map(flat, keys)))
         return self._clause(node)
 
     def _quantity(self, quantity: Quantity) -> Tex:
@@ -124,7 +127,7 @@ class InSymbols:
         if name == "polar":
             size, angle = self(arguments[0]), replace(self, flat=True, degrees=True)(arguments[1])
             return self._times([size, tex.raised(_E, _imaginary(angle))])
-        if name in ("min", "max", "exp", "atan2", *ROUNDINGS):
+        if name in ("min", "max", "exp", "табл.", *ROUNDINGS) or len(arguments) != 1:
             return tex.called(tex.words(_RUSSIAN_NAMES.get(name, name)), list(map(self, arguments)))
         return self._applied(name, arguments[0])
 

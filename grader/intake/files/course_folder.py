@@ -16,7 +16,8 @@ _LARGEST_FILE = 10 * 2**20
 _ID_HELP = "# По этой метке выданные задания узнают свой курс. Не меняйте её."
 _ID_LINES = rf"(?m)^(?:{_ID_HELP}\r?\n)?id *=.*\n"
 _TEXT_SUFFIXES = (".toml", ".md", ".csv", ".tsv", ".txt", ".svg", ".jinja")
-_COURSE_SUFFIXES = {*_TEXT_SUFFIXES, ".xlsx", ".xls", ".ods", ".docx", ".png", ".jpg", ".jpeg"}
+_TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".docx")
+_COURSE_SUFFIXES = {*_TEXT_SUFFIXES, *_TABLE_SUFFIXES, ".png", ".jpg", ".jpeg"}
 
 
 @dataclass(frozen=True)

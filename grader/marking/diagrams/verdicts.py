@@ -123,7 +123,7 @@ def _better_hint(flaw: Flaw | None, slip: str, flaws: Sequence[Flaw]) -> str:
 
 
 def _line_marks(drawing: TypedLine, judged: Judged, fault: str, settings: Settings) -> LineMarks:
-    blank, units = drawing.blank, (drawing.diagram.y_unit.text, drawing.diagram.x_unit.text)
+    blank, units = drawing.blank, (drawing.diagram.y_unit.spelling, drawing.diagram.x_unit.spelling)
     marks = []
     for index, row in enumerate(blank.rows):
         if row.code:
