@@ -180,6 +180,14 @@ def preview(call: Namespace) -> None:
         print(path)
 
 
+def book(call: Namespace) -> None:
+    from grader.workflows.printouts import book
+
+    with progress_bars() as progress:
+        path = book(call.course, call.out, call.assign, call.settings, progress)
+    print(path)
+
+
 def table(call: Namespace) -> None:
     from grader.workflows.authoring import new_tables
 
@@ -208,7 +216,8 @@ def _options(call: Namespace) -> "Options":
 
     unique, measured = getattr(call, "unique", False), getattr(call, "measured", False)
     picked = call.assign, tuple(call.problems), tuple(call.swap)
-    return Options(unique, measured, *picked, call.diagrams, getattr(call, "self_check", False))
+    extras = getattr(call, "self_check", False), getattr(call, "report", False)
+    return Options(unique, measured, *picked, call.diagrams, *extras)
 
 
 def _show(
