@@ -2,8 +2,9 @@
 
 import re
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -36,6 +37,9 @@ class Course:
     name: str
     folder: CourseFolder
     spec: CourseSpec
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Second ids of problems, each with the real one. In an assignment, a problem goes by its
+    alias if a problem of another course has its id."""
     _loaded: dict[str, Problem] = field(default_factory=dict, repr=False)
 
     @property
@@ -43,7 +47,10 @@ class Course:
         return self.folder.root.parent == resources.COURSES
 
     def problem(self, problem_id: str) -> Problem:
-        """The problem with this id, which is read and checked on the first call."""
+        """The problem with this id or alias, which is read and checked on the first call."""
+        if problem_id not in self._loaded and problem_id in self.aliases:
+            real = self.problem(self.aliases[problem_id])
+            self._loaded[problem_id] = replace(real, id=problem_id)
         if problem_id not in self._loaded:
             if problem_id not in self.spec.problems:
                 mend = suggest(problem_id, self.spec.problems)
@@ -152,7 +159,7 @@ class Course:
         is_own = problem.folder == self.folder
         if is_own and label and (label in part.rows or label in part.left_out):
             return label
-        if is_own and problem.id in self.rows_in(variant):
+        if is_own and self.aliases.get(problem.id, problem.id) in self.rows_in(variant):
             raise InputError(f"нет строки для цифры {label}", "Добавьте её.", part.file)
         rows = [row for row in part.rows if row not in problem.example_rows] or [*part.rows]
         issued = self.issued_variants

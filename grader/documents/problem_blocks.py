@@ -48,7 +48,7 @@ def institution(settings: Settings) -> Node:
 
 def letterhead(paper: Paper, settings: Settings, name_room: float) -> Node:
     """The institution, the assignment's title and the student's name, which has so many ems."""
-    title = Heading(1, settings.title or prose(paper.course.spec.title))
+    title = Heading(1, settings.title or prose(paper.course_title))
     name = Styled(Varying(paper.student.name, name_room), "student")
     return institution(settings), title, Paragraph(name)
 

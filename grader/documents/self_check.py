@@ -103,7 +103,7 @@ def self_check_page(paper: Paper, settings: Settings) -> bytes:
         "readers": list(map(reader_of, readers)),
         "fields": specs,
     }
-    title = settings.title or paper.course.spec.title
+    title = settings.title or paper.course_title
     page = _template().render(
         paper=paper, title=title, sections=[*sections, *graphs], data=_script_json(data)
     )

@@ -94,12 +94,15 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
     """The grey box with the general rules, what to hand in, and what earns a pass."""
     on_diagrams = diagrams_rule(paper)
     passing = rule_text(len(paper.solutions), settings, bool(on_diagrams))
+    weights = [settings.weight_of.get(each.problem.id, 1) for each in paper.solutions]
+    if len(set(weights)) > 1:
+        passing += f" Веса задач по порядку: {'; '.join(map(format_number, weights))}."
     if settings.due and settings.late == "penalty":
         passing += f" За опоздание балл снижается на {format_number(settings.late_penalty)}."
     elif settings.due and settings.late == "refuse":
         passing += " После срока сайт работу не примет."
     topics: dict[str, Text] = {
-        "Общие правила.": joined(" ", map(prose, paper.course.spec.rules)),
+        "Общие правила.": joined(" ", map(prose, paper.rules)),
         "Что сдать.": joined(" ", _what_to_hand_in(paper, settings, bool(on_diagrams))),
         "Графики.": on_diagrams,
         "Зачёт.": passing,

@@ -74,7 +74,7 @@ def _head(papers: Sequence[Paper]) -> Block:
     variant = f"Решение варианта {paper.student.variant}{' с личными данными' * paper.stamp.unique}"
     lines: list[Node] = [
         Paragraph("Для преподавателя", "institution"),
-        Heading(1, prose(paper.course.spec.title)),
+        Heading(1, prose(paper.course_title)),
         Paragraph(Styled(Varying(variant, 42), "student")),
         Paragraph(Varying(students, 56), "small"),
     ]

@@ -51,7 +51,7 @@ def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> Ope
 def source_of(course: Course) -> CourseSource:
     """What an assignment stores about a course, in order to find its original again."""
     folder = "" if course.is_bundled else str(course.folder.root)
-    return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
+    return CourseSource(folder, course.folder.fingerprint(), course.spec.id, dict(course.aliases))
 
 
 def with_own_courses(
@@ -66,7 +66,7 @@ def with_own_courses(
     for name, source in assignment.sources.items():
         copies = (folder.courses / name, _retired(folder, name))
         root = next(filter(_holds_course, copies), None) or _original(folder, name, source)
-        courses[name] = course = replace(load_course(root or copies[0]), name=name)
+        courses[name] = course = _load_as(root or copies[0], name, source)
         if (
             root not in copies
             and not takes_course
@@ -129,9 +129,15 @@ def keep_courses(opened: OpenAssignment) -> None:
             move(stage / name, copy)
 
 
+def _load_as(root: Path, name: str, source: CourseSource) -> Course:
+    """The course in this folder, under the name and aliases that it has in the assignment."""
+    return replace(load_course(root), name=name, aliases=source.aliases)
+
+
 def _with_course(opened: OpenAssignment, name: str, root: Path) -> OpenAssignment:
     """The assignment as it would be if its course `name` were the one in the folder `root`."""
-    course, known = replace(load_course(root), name=name), opened.assignment.sources[name]
+    known = opened.assignment.sources[name]
+    course = _load_as(root, name, known)
     source = source_of(course)
     if not known.folder or root.is_relative_to(opened.folder.root):
         source = replace(source, folder=known.folder)

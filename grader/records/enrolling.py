@@ -1,23 +1,23 @@
 """New students with their variants and data, and corrections of those who are enrolled."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from grader.common.files import portable_name
-from grader.common.text import label_key
+from grader.common.text import label_key, uncapitalised
 from grader.course.course import Course
 from grader.course.model import Data, Problem
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
-from grader.records.model import Assignment, Details, Options, Student, Task
+from grader.records.composing import problems_of, variant_in
+from grader.records.model import Assignment, Details, Options, Student, Task, problems_from
 from grader.records.variants import (
     RULE_WORDING,
     StudentFacts,
     numbered_picks,
     own_picks,
-    problems_of,
     unused_rule_notice,
     uses_record_book,
     variant_for,
@@ -41,6 +41,8 @@ def enrol(
     stems = {student.stem.casefold() for student in assignment.students}
     numbers = {student.record_book for student in assignment.students}
     options = assignment.options
+    leading = courses.values() if options.own_rules else [main]
+    by_record_book = any(uses_record_book(each, options.assign) for each in leading)
     added: list[Student] = []
     for row in roster.rows:
         serial = len(assignment.students) + len(added) + 1
@@ -50,24 +52,28 @@ def enrol(
             variant = variant_for(main, facts, options.assign)
             picked = problems_of(main, courses, options, variant, facts)
         except InputError as error:
-            lacks_number = not row.record_book and uses_record_book(main, options.assign)
+            lacks_number = not row.record_book and by_record_book
             mend = lacks_number and (roster.where_to_get_numbers or _ADD_NUMBERS)
             placed = InputError(error.fault, mend or error.mend, roster.file, row.place)
             raise (error if error.file else placed) from None
-        if uses_record_book(main, options.assign) and not row.variant:
+        if by_record_book and not row.variant:
             notices += filter(None, [year_warning(row.record_book)])
         record_book = row.record_book or str(serial) + ("н" if str(serial) in numbers else "")
         stem = _free_stem(row.name, record_book, serial, stems)
         stems.add(stem.casefold())
         tasks = tuple(Task(name, problem.id, problem.rows[line]) for name, problem, line in picked)
         problems = {problem: problem.rows[line] for _, problem, line in picked}
+        if options.own_rules and len(courses) > 1:
+            variant, sentence = _picked_in_each(courses, tasks, facts, options)
+        else:
+            sentence = how_picked(main, problems, facts, variant, options)
         added.append(
             replace(
                 Student(serial, row.name, record_book, row.group, variant, stem, tasks),
                 email=row.email,
                 person=row.person,
                 has_record_book=bool(row.record_book),
-                picked=how_picked(main, problems, facts, variant, options),
+                picked=sentence,
             )
         )
     if added and (notice := unused_rule_notice(main, options.assign)):
@@ -86,8 +92,7 @@ def how_picked(
 
     For example: `Данные выбраны по последней цифре номера зачётки (7) — $a$; …`
     """
-    sentence = _by_rule(course, problems, facts, variant, options)
-    return f"{sentence}; числа подобраны лично для вас." if options.unique else f"{sentence}."
+    return _ended(_by_rule(course, problems, facts, variant, options), options)
 
 
 def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
@@ -96,6 +101,7 @@ def has_other_variant(row: RosterRow, student: Student, course: Course) -> bool:
     with suppress(InputError):
         spellings.add(course.variant_named(row.variant).lstrip("0"))
     own = {student.variant.lstrip("0"), student.variant.partition("-")[0]}
+    own |= {each.lstrip("0").partition("-")[0] for each in student.variant.split("/")}
     return bool(row.variant) and not spellings & own
 
 
@@ -110,6 +116,25 @@ def with_details(
             students[serial - 1] = _corrected(students[serial - 1], details, moment, stems)
             stems.add(students[serial - 1].stem.casefold())
     return replace(assignment, students=tuple(students))
+
+
+def _picked_in_each(
+    courses: Mapping[str, Course], tasks: Sequence[Task], facts: StudentFacts, options: Options
+) -> tuple[str, str]:
+    """A student's variants in several courses as one name, such as `3/07`, and how they were picked."""
+    variants, rules = [], {}
+    for name, course in courses.items():
+        if own := {course.problem(t.problem): t.data for t in tasks if t.course == name}:
+            variant, used = variant_in(course, facts, options.assign)
+            variants.append(variant)
+            rules[name] = _by_rule(course, own, used, variant, options)
+    said = [f"{problems_from(name, tasks)} {uncapitalised(rule)}" for name, rule in rules.items()]
+    sentence = ". ".join(said) if len(set(rules.values())) > 1 else rules.popitem()[1]
+    return "/".join(dict.fromkeys(variants)), _ended(sentence, options)
+
+
+def _ended(sentence: str, options: Options) -> str:
+    return f"{sentence}; числа подобраны лично для вас." if options.unique else f"{sentence}."
 
 
 def _by_rule(

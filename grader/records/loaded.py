@@ -14,7 +14,7 @@ from grader.quantities.kind import has_value
 from grader.records.database import stored_bytes
 from grader.records.folder import AssignmentFolder
 from grader.records.ledger import Work
-from grader.records.model import Assignment, Paper, Student, Task
+from grader.records.model import Assignment, Paper, Student, Task, title_of
 from grader.settings import Settings
 from grader.solving import Solution, solve
 
@@ -36,7 +36,7 @@ class OpenAssignment:
 
     @property
     def title(self) -> str:
-        return self.settings.title or self.course.spec.title
+        return self.settings.title or title_of(self.courses.values())
 
     @cached_property
     def digest(self) -> str:
@@ -72,6 +72,7 @@ class OpenAssignment:
             assignment.access_code(student),
             assignment.options.diagrams,
             assignment.options.self_check,
+            other_courses=tuple(each for each in self.courses.values() if each is not self.course),
         )
 
     def has_own_copy(self, name: str) -> bool:
@@ -91,7 +92,11 @@ class OpenAssignment:
         problems = {solution.problem for solution in self.solutions}
         for code in self.settings.weight_of:
             name = code.partition(".")[0]
-            owners = [each for each in self.courses.values() if name in each.spec.problems]
+            owners = [
+                each
+                for each in self.courses.values()
+                if name in (*each.spec.problems, *each.aliases)
+            ]
             among = [course.problem(name) for course in owners] or problems
             codes = [c for each in among for c in (each.id, *each.asked_codes)]
             if code not in codes:

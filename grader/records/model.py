@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -29,13 +30,19 @@ class Options:
     assign: AssignRule | None = None
     """The rule that picks a student's variant. None means the course's own rule."""
     problems: tuple[str, ...] = ()
-    """The problems to give everyone: `p01`, or `practicum/round_cover` from another course."""
+    """The problems to give everyone: `p01`, or `practicum/round_cover` from another course.
+
+    `pipeline/*` stands for all the problems of the student's variant in that course.
+    """
     swaps: tuple[tuple[str, str], ...] = ()
     """Pairs of a problem of the course and the problem to give in its place."""
     diagrams: bool = False
     """Whether the form asks the diagrams too."""
     self_check: bool = False
     """Whether each student gets a page that checks answers offline."""
+    own_rules: bool = False
+    """Whether another course's problems follow the student's variant in that course, as its guide
+    has it. Otherwise they follow the variant in the main course."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,8 @@ class CourseSource:
     fingerprint: str
     id: str = ""
     """The course's own `id`. It shows when another course has taken the original's folder."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """As in `Course.aliases`."""
 
 
 def _as_stored(data: Data) -> dict[str, Any]:
@@ -61,6 +70,17 @@ class Task:
     course: str
     problem: str
     data: Annotated[Data, PlainSerializer(_as_stored)]
+
+
+def problems_from(course: str, tasks: Sequence[Task]) -> str:
+    """The places of one course's problems on a sheet, such as «Задачи 1, 3:»; empty if none."""
+    numbers = [str(number) for number, task in enumerate(tasks, 1) if task.course == course]
+    return f"{'Задачи' if numbers[1:] else 'Задача'} {', '.join(numbers)}:" if numbers else ""
+
+
+def title_of(courses: Iterable[Course]) -> str:
+    """The title of an assignment that is made of these courses, until it is given its own."""
+    return ". ".join(dict.fromkeys(course.spec.title for course in courses))
 
 
 @dataclass(frozen=True)
@@ -180,6 +200,23 @@ class Paper:
     diagrams: bool = False
     self_check: bool = False
     """`diagrams` and `self_check` repeat the assignment's `Options`."""
+    other_courses: tuple[Course, ...] = ()
+    """The assignment's courses besides the main one."""
+
+    @property
+    def course_title(self) -> str:
+        return title_of((self.course, *self.other_courses))
+
+    @property
+    def rules(self) -> list[str]:
+        """The courses' general rules. Of several courses, each says which problems are its own."""
+        if not self.other_courses:
+            return list(self.course.spec.rules)
+        return [
+            f"{numbers} {' '.join(course.spec.rules)}"
+            for course in (self.course, *self.other_courses)
+            if course.spec.rules and (numbers := problems_from(course.name, self.student.tasks))
+        ]
 
     def to_measure(self, problem: Problem) -> tuple[Given, ...]:
         """The givens that the student reads off the instruments."""

@@ -9,19 +9,17 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import NoReturn
 
-from grader.course.course import Course, load_course
+from grader.course.course import Course
 from grader.course.givens import plain_variant
 from grader.course.model import Problem
 from grader.course.schema import AssignRule
 from grader.course.variant_space import VariantSpace
 from grader.errors import InputError
-from grader.records.model import Options
 from grader.tables.selectors import PLACE, TO_CYRILLIC, VARIANT, Selector, SelectorSource
 from grader.tables.variant_rows import Part, selectors_of
 
@@ -57,27 +55,6 @@ class StudentFacts:
     """The variant that the instructor set in the roster. It overrides any rule."""
 
 
-def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:
-    """Load the main course and all others that the options name.
-
-    Returns the courses by name, the main one first, and the options with each path of a course
-    replaced by its name.
-    """
-    first = load_course(main)
-    courses = {first.name: first}
-
-    def plain(reference: str) -> str:
-        source, _, problem = reference.strip().replace("\\", "/").rpartition("/")
-        course = load_course(source) if source and source != first.name else first
-        if courses.setdefault(course.name, course).folder != course.folder:
-            raise InputError(f"два разных курса называются «{course.name}»", "Переименуйте папку.")
-        courses[course.name].problem(problem)
-        return problem if course.name == first.name else f"{course.name}/{problem}"
-
-    swaps = tuple((first.problem(old).id, plain(new)) for old, new in options.swaps)
-    return courses, replace(options, problems=tuple(map(plain, options.problems)), swaps=swaps)
-
-
 def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = None) -> str:
     """The name of a student's variant.
 
@@ -98,28 +75,6 @@ def variant_for(course: Course, facts: StudentFacts, rule: AssignRule | None = N
     }
     space.rows_for(picks)
     return space.name_of(picks)
-
-
-def problems_of(
-    main: Course,
-    courses: Mapping[str, Course],
-    options: Options,
-    variant: str,
-    facts: StudentFacts | None = None,
-) -> list[tuple[str, Problem, str]]:
-    """A variant's problems, each as its course's name, the problem and the label of its row.
-
-    `facts` is needed for another course's problem whose tables say what picks their rows.
-    """
-    picked: list[tuple[str, Problem, str]] = []
-    for reference in options.problems or main.rows_in(variant):
-        name, _, problem_id = dict(options.swaps).get(reference, reference).rpartition("/")
-        problem = courses[name or main.name].problem(problem_id)
-        if any(problem.id == other.id for _, other, _ in picked):
-            raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
-        row = main.row_of(problem, variant, own_picks(problem, facts or StudentFacts()))
-        picked.append((name or main.name, problem, row))
-    return picked
 
 
 def own_picks(problem: Problem, facts: StudentFacts) -> dict[Selector, str]:

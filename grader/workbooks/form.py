@@ -69,7 +69,7 @@ def _new_sheet(
 
 def _introduce(sheet: SheetLayout, paper: Paper, settings: Settings) -> None:
     """Add the title, the lines that identify the student and the form, and the instructions."""
-    title = settings.title or paper.course.spec.title
+    title = settings.title or paper.course_title
     sheet.line(f"{title}: бланк ответов", styles.TITLE._replace(wrap=True))
     faint = _IDENTITY._replace(size=9, colour=styles.GREY)
     looks = (_IDENTITY._replace(bold=True), *[_IDENTITY] * 3, *[faint] * 3)

@@ -15,11 +15,10 @@ from grader.common.text import count
 from grader.course.course import Course, bundled_names, load_course
 from grader.course.schema import AssignRule
 from grader.errors import InputError
+from grader.records.composing import load_courses, problems_of
 from grader.records.model import Options
 from grader.records.variants import (
     StudentFacts,
-    load_courses,
-    problems_of,
     unused_rule_notice,
     uses_record_book,
     variant_for,

@@ -11,12 +11,12 @@ from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
 from grader.intake.rosters.reading import read_roster
+from grader.records.composing import load_courses
 from grader.records.folder import AssignmentFolder
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, Options, Student
 from grader.records.rosters import Difference, review_roster, take_roster
 from grader.records.semester import DETAILS
-from grader.records.variants import load_courses
 from grader.settings import Settings
 from grader.workflows.generate import Issue, generate
 from grader.workflows.pages.files import Upload
