@@ -58,6 +58,11 @@ class Course:
             self._loaded[problem_id] = load_problem(self.folder, problem_id, self.spec)
         return self._loaded[problem_id]
 
+    def issued_problem(self, problem_id: str) -> Problem:
+        """The problem with this id, under its alias if it has one."""
+        aliases = (alias for alias, real in self.aliases.items() if real == problem_id)
+        return self.problem(next(aliases, problem_id))
+
     @property
     def problems(self) -> list[Problem]:
         return list(map(self.problem, self.spec.problems))

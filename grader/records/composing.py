@@ -72,15 +72,25 @@ def problems_of(
         course, leader, its_variant = courses[source or main.name], main, variant
         if source and (options.own_rules or named == WHOLE_VARIANT):
             leader, its_variant = course, variant_in(course, facts, options.assign)[0]
-        alias_of = {real: alias for alias, real in course.aliases.items()}
         for problem_id in course.rows_in(its_variant) if named == WHOLE_VARIANT else [named]:
-            problem = course.problem(alias_of.get(problem_id, problem_id))
+            problem = course.issued_problem(problem_id)
             if all(problem.id != other.id for _, other, _ in picked):
                 row = leader.row_of(problem, its_variant, own_picks(problem, facts))
                 picked.append((course.name, problem, row))
             elif f"{source}{slash}{WHOLE_VARIANT}" not in references:
                 raise InputError(f"задача «{problem.id}» попала в задание дважды", "Оставьте одну.")
     return picked
+
+
+def offered_problems(courses: Mapping[str, Course], options: Options) -> list[tuple[Course, str]]:
+    """Each problem that some student may get, as its course and its own id, in the sheet's order."""
+    main, found = next(iter(courses.values())), []
+    for reference in options.problems or [WHOLE_VARIANT]:
+        source, _, named = reference.rpartition("/")
+        course = courses[source or main.name]
+        dealt = {each for rows in course.variants.values() for each in rows} if named == WHOLE_VARIANT else {named}
+        found += [(course, each) for each in course.spec.problems if each in dealt]
+    return list(dict.fromkeys(found))
 
 
 def variant_in(

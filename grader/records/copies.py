@@ -15,6 +15,7 @@ from grader.common.files import move, staging
 from grader.course.course import Course, load_course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.notation import prose_text
 from grader.records.folder import AssignmentFolder, check_current
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, CourseSource
@@ -102,6 +103,12 @@ def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
     return CourseChange(name, mended, is_other_course=is_other)
 
 
+def courses_from(opened: OpenAssignment, root: Path) -> list[str]:
+    """The names of the assignment's courses whose original is in the folder `root`."""
+    sources = opened.assignment.sources
+    return [name for name in sources if _original(opened.folder, name, sources[name]) == root]
+
+
 def with_previous_course(opened: OpenAssignment, name: str, fingerprint: str) -> OpenAssignment:
     """The assignment with the earlier copy of this course that has this fingerprint."""
     for root in (_retired(opened.folder, name), _earlier(opened.folder, fingerprint)):
@@ -172,15 +179,16 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
     folder = mended.courses[copy.name].folder
     for problem in {each.problem for each in mended.solutions if each.problem.folder == folder}:
         on_forms = {step.id for step in copy.problem(problem.id).asked}
-        if new := [step.id for step in problem.asked if step.id not in on_forms]:
-            raise InputError(f"шага «{new[0]}» нет в выданных бланках", "", problem.file)
+        if new := [step.name for step in problem.asked if step.id not in on_forms]:
+            mend = "Не спрашивайте его или выдайте новую работу."
+            raise InputError(f"шага «{prose_text(new[0])}» нет в выданных бланках", mend)
 
 
 def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
     """Raises InputError if a diagram's points have changed: the forms know them only by number."""
     for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
         if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
-            raise InputError("точки графиков не те, что в выданных бланках", "", new.problem.file)
+            raise InputError("точки графиков не те, что в выданных бланках")
 
 
 def _solved_twice(opened: OpenAssignment, mended: OpenAssignment) -> set[tuple[Solution, Solution]]:

@@ -121,7 +121,7 @@ def with_details(
 def _picked_in_each(
     courses: Mapping[str, Course], tasks: Sequence[Task], facts: StudentFacts, options: Options
 ) -> tuple[str, str]:
-    """A student's variants in several courses as one name, such as `3/07`, and how they were picked."""
+    """A student's variants in the courses as one name, like `3/07`, and how they were picked."""
     variants, rules = [], {}
     for name, course in courses.items():
         if own := {course.problem(t.problem): t.data for t in tasks if t.course == name}:

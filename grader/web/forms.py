@@ -21,6 +21,7 @@ from grader.common.text import format_number
 from grader.common.toml_files import validate
 from grader.course.course import Course
 from grader.errors import InputError
+from grader.records.composing import WHOLE_VARIANT
 from grader.records.model import Options, Student
 from grader.settings import SHOWN, Section, Settings
 from grader.workflows.pages.courses import RULES
@@ -163,7 +164,24 @@ class DetailsForm(Form):
 class SettingsForm(DetailsForm):
     def applied_to(self, before: Settings) -> Settings:
         """The settings with what was retyped in this form, and the rest as they were."""
-        return validate(Settings, before.model_dump() | self.changes(), "").checked()
+        changes = self.changes()
+        if retyped := _retyped_weights():
+            weights = (before.weight_of | retyped).items()
+            changes["weights"] = {code: weight for code, weight in weights if weight != 1}
+        return validate(Settings, before.model_dump() | changes, "").checked()
+
+
+def _retyped_weights() -> dict[str, float]:
+    """The posted weights that differ from the ones that the page showed, by problem."""
+    weights = {}
+    for name, typed in request.form.items():
+        if name.startswith("weight-") and typed != request.form.get(f"was-{name}"):
+            weight = parse_number(typed.strip() or "1")
+            if weight is None or not 0 <= weight <= 1000:
+                fault = f"вес задачи не может быть «{typed[:100]}»"
+                raise InputError(fault, "Впишите число от 0 до 1000.")
+            weights[name.removeprefix("weight-")] = weight
+    return weights
 
 
 class RosterForm(Form):
@@ -208,6 +226,7 @@ class IssueForm(RosterForm):
     self_check = BooleanField("Дать каждому файл для самопроверки без интернета")
     assign = _choice("Выбор варианта", {})
     problem = SelectMultipleField("Задачи", choices=())
+    added = SelectMultipleField("Задачи из других курсов", choices=(), validate_choice=False)
 
     def offer(self, course: Course) -> Self:
         usual = RULES.get(course.spec.assign, "по номеру зачётки")
@@ -222,7 +241,9 @@ class IssueForm(RosterForm):
         rule = next((rule for rule in RULES if rule == self.assign.data), None)
         boxes = ("unique", "measured", "diagrams", "self_check")
         ticked = {name: self[name].data for name in boxes}
-        return Options(assign=rule, problems=tuple(self.problem.data or ()), **ticked)
+        own, added = self.problem.data or (), self.added.data or ()
+        problems = (*(own or [WHOLE_VARIANT]), *added) if added else tuple(own)
+        return Options(assign=rule, problems=problems, own_rules=bool(added), **ticked)
 
 
 class OverrideForm(Form):

@@ -17,8 +17,9 @@ from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import site
 from grader.web.uploads import uploaded
+from grader.workflows import keys
 from grader.workflows.pages import issuing
-from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_rule
+from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_courses, own_rule, problem_cards
 from grader.workflows.pages.issuing import PendingIssue
 
 pages = Blueprint("issuing", __name__)
@@ -29,6 +30,7 @@ def new() -> ResponseReturnValue:
     check_may_issue()
     name = request.args["course"].strip('" ')
     course = course_named(name)
+    known = [*own_courses(site().home.root), *keys.courses()]
     form = IssueForm.of().offer(course)
     form.self_check.description = SELF_CHECK_WARNING
     return roster_page(
@@ -38,6 +40,8 @@ def new() -> ResponseReturnValue:
         course=course,
         own_rule=own_rule(course),
         has_diagrams=has_diagrams(course),
+        others=[each for each in known if each.folder != course.folder],
+        cards_of=problem_cards,
     )
 
 

@@ -1,6 +1,6 @@
 """Follows changes to a course after the issue. A change that would move a mark waits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from grader.common.files import write_whole
 from grader.common.parallel import Progress, no_progress
@@ -61,9 +61,11 @@ def follow_courses(
         if not (change := course_change(opened, name)):
             continue
         title = prose_text(opened.courses[name].spec.title)
-        if not (mended := change.mended):
+        mended = change.mended
+        obstacle = _fault_in(mended, name) if mended else change.obstacle
+        if obstacle or not mended:
             lead = f"Курс «{title}» изменился, но работа идёт по его копии в папке задания."
-            notices.append(f"{lead} {change.obstacle}")
+            notices.append(f"{lead} {obstacle}")
             continue
         before, after = (each.assignment.sources[name].fingerprint for each in (opened, mended))
         is_asked = takes in (True, after)
@@ -79,7 +81,7 @@ def follow_courses(
         keep_snapshot(opened.folder)
         notices.append(
             f"Курс «{title}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
-            "Перепечатайте задания и решения."
+            + ("Листы и решения обновятся сами." if channel == "page" else "Перепечатайте задания и решения.")
         )
     return CourseNews(opened, tuple(waiting), tuple(notices))
 
@@ -93,7 +95,7 @@ def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:
 def store_courses(opened: OpenAssignment) -> OpenAssignment:
     """Copy the assignment's courses into its folder, and write the key anew.
 
-    The caller holds the folder's lock.
+    The students' files are noted as out of date. The caller holds the folder's lock.
     """
     from grader.workbooks.key import key_workbook
 
@@ -102,8 +104,20 @@ def store_courses(opened: OpenAssignment) -> OpenAssignment:
     folder.instructor.mkdir(exist_ok=True)
     write_whole(folder.key, key)
     keep_courses(opened)
-    folder.write_assignment(opened.assignment)
+    serials = tuple(student.serial for student in opened.assignment.students)
+    folder.write_assignment(replace(opened.assignment, unprinted=serials))
     return open_assignment(folder)
+
+
+def _fault_in(mended: OpenAssignment, name: str) -> str:
+    """Why the changed course can't be shown to the students, as a sentence; empty if it can."""
+    from grader.audit.checks import problem_faults, sheet_faults
+
+    for solution in mended.solutions:
+        if (problem := solution.problem).folder == mended.courses[name].folder:
+            for fault in (*problem_faults(problem), *sheet_faults(solution)):
+                return f"В задаче «{prose_text(problem.spec.title)}» ошибка: {fault.text}."
+    return ""
 
 
 def _lead(change: CourseChange, title: str) -> str:

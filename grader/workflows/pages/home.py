@@ -218,12 +218,12 @@ class Home:
         ]
 
     def mark_all(self) -> None:
-        """Work out the reports ahead of the first page that needs them."""
+        """Follow the courses, and work out the reports ahead of the first page that needs them."""
         for served in self.assignments()[0]:
             with suppress(InputError):
                 served.hold_unlisted()
                 keep_snapshot(served.opened.folder)
-                served.follow_courses()
+                served.follow_courses(waits=True)
                 self.served(served.opened.folder).report()
 
     def _own_assignment(self) -> Assignment:

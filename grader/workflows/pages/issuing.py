@@ -8,13 +8,18 @@ from typing import TypeVar
 
 from grader.common.parallel import Progress
 from grader.course.course import Course
+from grader.course.diagrams import diagrams_of
+from grader.course.model import Problem
+from grader.quantities.notation import prose_text
+from grader.workflows.own_courses import may_be_chosen
+from grader.workflows.pages.courses import course_named
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
 from grader.intake.rosters.reading import read_roster
-from grader.records.composing import load_courses
+from grader.records.composing import load_courses, offered_problems
 from grader.records.folder import AssignmentFolder
 from grader.records.loaded import OpenAssignment
-from grader.records.model import Assignment, Options, Student
+from grader.records.model import Assignment, Options, Student, title_of
 from grader.records.rosters import Difference, review_roster, take_roster
 from grader.records.semester import DETAILS
 from grader.settings import Settings
@@ -50,6 +55,8 @@ class PendingIssue:
     """How many would share the table's data, as a sentence; empty if nobody would."""
     crowded: tuple[str, ...] = ()
     """Sentences on the problems whose own numbers can't give everyone different answers."""
+    problems: tuple[Problem, ...] = ()
+    """The problems that the students of a new assignment may get."""
 
 
 class Pending(dict[str, Waiting]):
@@ -67,11 +74,19 @@ class Pending(dict[str, Waiting]):
 
 def new_assignment(home: Home, course: str, roster: Roster, options: Options) -> PendingIssue:
     """What issuing a new assignment to this roster would do. Nothing is issued yet."""
-    courses, options = load_courses(course, options)
-    main = next(iter(courses.values()))
-    empty, folder = Assignment("", "", main.name, options, {}), home.place_for(main.name)
+    courses, named = load_courses(course, options)
+    offered = offered_problems(courses, named)
+    problems = tuple(each.issued_problem(problem) for each, problem in offered)
+    for (each, own_id), problem in zip(offered, problems, strict=True):
+        if not may_be_chosen(course_named(str(each.folder.root)), own_id):
+            fault = f"задача «{prose_text(problem.spec.title)}» не прошла проверку"
+            raise InputError(fault, "Исправьте её на странице «Задачи» или выберите другие.")
+    main = next(iter(courses))
+    empty, folder = Assignment("", "", main, named, {}), home.place_for(main)
     draft = _tried(AssignmentFolder(folder), empty, courses, roster, ticks=True)
-    return replace(draft, course=course, title=main.spec.title, options=options)
+    options = replace(options, diagrams=options.diagrams and any(map(diagrams_of, problems)))
+    title = title_of(courses.values())
+    return replace(draft, course=course, title=title, options=options, problems=problems)
 
 
 def latecomers(opened: OpenAssignment, roster: Roster, update: bool = False) -> PendingIssue:

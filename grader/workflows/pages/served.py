@@ -97,13 +97,13 @@ class ServedAssignment:
         return student_result(self.marker, ledger, serial, work)
 
     @file_errors()
-    def follow_courses(self, takes: bool | str = False) -> CourseNews:
+    def follow_courses(self, takes: bool | str = False, waits: bool = False) -> CourseNews:
         """Take the changes of the courses that move no mark, and the one that `takes` names.
 
-        While a long run holds the folder, this waits only if it was asked to take one.
+        While a long run holds the folder, this waits only if told to, or to take one.
         """
         opened, folder = self.opened, self.opened.folder
-        with suppress(Busy), folder.locked(waits=bool(takes)):
+        with suppress(Busy), folder.locked(waits=waits or bool(takes)):
             if folder.read_assignment().revision != opened.assignment.revision:
                 opened = open_assignment(folder)
             return follow_courses(opened, takes, "page")

@@ -1,0 +1,33 @@
+"""What an edit of a course has done to the assignments that were issued from it."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from grader.intake.files.course_folder import CourseFolder
+from grader.records.copies import courses_from
+from grader.workflows.course_changes import WaitingChange
+from grader.workflows.pages.home import Home
+from grader.workflows.pages.served import ServedAssignment
+
+
+class IssuedFrom(NamedTuple):
+    """An assignment that has problems of a course."""
+
+    served: ServedAssignment
+    is_current: bool
+    """Whether it goes by the course as that is now."""
+    waiting: list[WaitingChange]
+    notices: tuple[str, ...]
+    """Why it does not take the course as it is now, if that can't be done."""
+
+
+def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
+    """Let each assignment issued from the course in `root` take its changes that move no mark."""
+    found, fingerprint = [], CourseFolder(root).fingerprint()
+    for served in home.assignments()[0]:
+        for name in courses_from(served.opened, root):
+            news = served.follow_courses()
+            is_current = news.opened.assignment.sources[name].fingerprint == fingerprint
+            waiting = [change for change in news.waiting if change.name == name]
+            found.append(IssuedFrom(served, is_current, waiting, news.notices))
+    return found
