@@ -32,6 +32,11 @@ def personal_link(opened: OpenAssignment, paper: Paper) -> str:
     return paper.link or url_for("student.page", door=BY_LINK, secret=token, _external=True)
 
 
+@pages.before_request
+def wait_for_files() -> None:
+    site().wait_for_files(named_assignment())
+
+
 @pages.get("/files")
 def page() -> str:
     return render_template("files.html", opened=named_assignment().opened)

@@ -17,7 +17,7 @@ from grader.web.forms import (
     StudentForm,
 )
 from grader.web.issuing import roster_page
-from grader.web.site import named_assignment, paper_of
+from grader.web.site import named_assignment, paper_of, site
 from grader.workflows.decisions import change_settings, release_marks
 from grader.workflows.pages.diagrams import drawn_problems, group_drawings, overlays
 from grader.workflows.pages.issuing import latecomers
@@ -56,6 +56,8 @@ def table() -> str:
     followed = named_assignment().follow_courses()
     g.pop("served")  # A course may just have been taken.
     served = named_assignment()
+    if served.opened.assignment.unprinted:
+        site().catch_up()
     report, form = served.report(), ListingForm.asked(served.groups)
     return render_template(
         "group.html",

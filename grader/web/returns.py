@@ -123,6 +123,7 @@ def _start_for_moodle(
     title: str, make: Callable[..., MoodleFiles], summary: Callable[[MoodleFiles], str]
 ) -> ResponseReturnValue:
     root = named_assignment().opened.folder.root
+    site().wait_for_files(named_assignment())
     name, content = uploaded("worksheet") or ("", b"")
     folder_url = url_for("downloads.moodle", name="-").removesuffix("-")
     options = {"other_activity": "other_activity" in request.form, "channel": "page"}

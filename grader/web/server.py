@@ -144,18 +144,12 @@ def _run(app: Flask, listener: socket.socket, open_browser: bool) -> None:
     if open_browser:
         # Some browsers return only when they are closed.
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-    threading.Thread(target=_catch_up, args=(site,), daemon=True).start()
+    site.catch_up()
     try:
         with suppress(KeyboardInterrupt):
             run(app, [listener], threading.Event())
     finally:
         network.close()
-
-
-def _catch_up(site: Site) -> None:
-    with suppress(InputError), site.jobs.alone():  # A fault is shown where its folder is opened.
-        site.home.catch_up()
-    site.home.mark_all()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """What one server holds, and which of its assignments a request names."""
 
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ from grader.records.model import Paper
 from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Jobs
 from grader.web.network import LocalNetwork
+from grader.workflows.pages import mending
+from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
 from grader.workflows.pages.issuing import Pending, PendingIssue
 from grader.workflows.pages.served import ServedAssignment
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
+_PRINTING_SECONDS = 60
 
 
 class Site:
@@ -28,7 +32,10 @@ class Site:
         """Rosters uploaded for the saved groups, while their differences wait to be ticked."""
         self.network: LocalNetwork | None = None
         """Set by `serve`: under another server, the pages can't open a port."""
+        self.uploads: Pending[Upload] = Pending()
+        """Uploaded courses and workbooks, while the page asks whether they replace a known one."""
         self._keys = Keys(self.home.secret)
+        self._catching_up = threading.Lock()
 
     @property
     def keys(self) -> Keys:
@@ -36,6 +43,35 @@ class Site:
         with suppress(InputError):
             self._keys = Keys(self.home.secret)
         return self._keys
+
+    def catch_up(self) -> threading.Thread:
+        """In the background, follow the edits of courses and print whatever is out of date."""
+        (thread := threading.Thread(target=self._catch_up, daemon=True)).start()
+        return thread
+
+    def pass_edit_on(self, course: Path) -> list[mending.IssuedFrom]:
+        """The assignments issued from the course in this folder, once they have followed it.
+
+        Their pages change at once, and their files are printed anew in the background.
+        """
+        issued = mending.pass_edit_on(self.home, course)
+        if any(each.served.opened.assignment.unprinted for each in issued):
+            self.catch_up()
+        return issued
+
+    def wait_for_files(self, served: ServedAssignment) -> None:
+        """Before a download: wait a while, if the assignment's files are to be printed anew."""
+        if served.opened.assignment.unprinted and not self.jobs.running:
+            self.catch_up().join(_PRINTING_SECONDS)
+
+    def _catch_up(self) -> None:
+        # A fault is shown where its folder is opened.
+        with self._catching_up, suppress(InputError):
+            self.home.mark_all()
+            while job := self.jobs.running:
+                job.finished.wait()
+            with self.jobs.alone():
+                self.home.catch_up()
 
 
 def site() -> Site:

@@ -264,13 +264,13 @@ def feedback(secret: str) -> str:
 @pages.get("/s/<secret>/sheet")
 def sheet(secret: str) -> Response:
     """The task sheet. It carries the personal link, so the access code does not open it."""
-    visit = _open_visit(BY_LINK, secret)
+    visit = _download_visit(BY_LINK, secret)
     return attachment(visit.served.opened.folder.sheet(visit.paper.student))
 
 
 @pages.get("/s/<secret>/self-check")
 def offline_check(secret: str) -> Response:
-    visit = _open_visit(BY_LINK, secret)
+    visit = _download_visit(BY_LINK, secret)
     if not visit.paper.self_check:
         abort(404)
     return attachment(visit.served.opened.folder.self_check(visit.paper.student))
@@ -278,7 +278,7 @@ def offline_check(secret: str) -> Response:
 
 @pages.get("/<any(s, c):door>/<secret>/form")
 def form(door: str, secret: str) -> Response:
-    visit = _open_visit(door, secret)
+    visit = _download_visit(door, secret)
     return attachment(visit.served.opened.folder.form(visit.paper.student))
 
 
@@ -288,6 +288,11 @@ def _visit(door: str, secret: str) -> Visit:
 
 def _open_visit(door: str, secret: str) -> Visit:
     (visit := _visit(door, secret)).check_open()
+    return visit
+
+
+def _download_visit(door: str, secret: str) -> Visit:
+    site().wait_for_files((visit := _open_visit(door, secret)).served)
     return visit
 
 

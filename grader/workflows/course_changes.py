@@ -1,6 +1,7 @@
 """Follows changes to a course after the issue. A change that would move a mark waits."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from grader.common.files import write_whole
 from grader.common.parallel import Progress, no_progress
@@ -38,6 +39,8 @@ class CourseNews:
     waiting: tuple[WaitingChange, ...]
     notices: tuple[str, ...]
     """Sentences on the changes that were taken, and on the changes that can't be taken."""
+    obstacles: Mapping[str, str] = field(default_factory=dict)
+    """By the course's name: why its change can't be taken."""
 
     @property
     def sentences(self) -> list[str]:
@@ -56,7 +59,7 @@ def follow_courses(
 
     A change that moves marks is taken only if `takes` is True, or is that change's fingerprint.
     """
-    waiting, notices = [], []
+    waiting, notices, obstacles = [], [], {}
     for name in opened.assignment.sources:
         if not (change := course_change(opened, name)):
             continue
@@ -66,6 +69,7 @@ def follow_courses(
         if obstacle or not mended:
             lead = f"Курс «{title}» изменился, но работа идёт по его копии в папке задания."
             notices.append(f"{lead} {obstacle}")
+            obstacles[name] = obstacle
             continue
         before, after = (each.assignment.sources[name].fingerprint for each in (opened, mended))
         is_asked = takes in (True, after)
@@ -83,7 +87,7 @@ def follow_courses(
             f"Курс «{title}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
             + ("Листы и решения обновятся сами." if channel == "page" else "Перепечатайте задания и решения.")
         )
-    return CourseNews(opened, tuple(waiting), tuple(notices))
+    return CourseNews(opened, tuple(waiting), tuple(notices), obstacles)
 
 
 def decline_course(opened: OpenAssignment, name: str, fingerprint: str) -> None:

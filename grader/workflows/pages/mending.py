@@ -16,9 +16,9 @@ class IssuedFrom(NamedTuple):
     served: ServedAssignment
     is_current: bool
     """Whether it goes by the course as that is now."""
-    waiting: list[WaitingChange]
-    notices: tuple[str, ...]
-    """Why it does not take the course as it is now, if that can't be done."""
+    waiting: WaitingChange | None
+    obstacle: str
+    """Why it can't take the course as that is now; empty if it can."""
 
 
 def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
@@ -26,8 +26,9 @@ def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
     found, fingerprint = [], CourseFolder(root).fingerprint()
     for served in home.assignments()[0]:
         for name in courses_from(served.opened, root):
-            news = served.follow_courses()
+            news = served.follow_courses(waits=True)
             is_current = news.opened.assignment.sources[name].fingerprint == fingerprint
-            waiting = [change for change in news.waiting if change.name == name]
-            found.append(IssuedFrom(served, is_current, waiting, news.notices))
+            waiting = next((change for change in news.waiting if change.name == name), None)
+            obstacle = news.obstacles.get(name, "")
+            found.append(IssuedFrom(home.served(served.opened.folder), is_current, waiting, obstacle))
     return found
