@@ -55,7 +55,7 @@ class Site:
         Their pages change at once, and their files are printed anew in the background.
         """
         issued = mending.pass_edit_on(self.home, course)
-        if any(each.served.opened.assignment.unprinted for each in issued):
+        if any(each.is_put_off or each.served.opened.assignment.unprinted for each in issued):
             self.catch_up()
         return issued
 

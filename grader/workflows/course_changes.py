@@ -41,6 +41,8 @@ class CourseNews:
     """Sentences on the changes that were taken, and on the changes that can't be taken."""
     obstacles: Mapping[str, str] = field(default_factory=dict)
     """By the course's name: why its change can't be taken."""
+    is_put_off: bool = False
+    """Whether the courses were not looked at, since a long run holds the folder."""
 
     @property
     def sentences(self) -> list[str]:

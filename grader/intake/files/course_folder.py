@@ -1,6 +1,7 @@
 """A course folder. Every file of a course is read through it, and none from outside it."""
 
 import hashlib
+import json
 import re
 import secrets
 from dataclasses import dataclass
@@ -80,8 +81,13 @@ class CourseFolder:
         With `keeps_own`, a course that already has an id is left unchanged.
         """
         if not (keeps_own and self.read_toml("course.toml").get("id")):
+            self.set_id(secrets.token_hex(6))
+
+    def set_id(self, course_id: str) -> None:
+        """Write this `id` into course.toml, in place of any that it has."""
+        if self.read_toml("course.toml").get("id") != course_id:
             text = re.sub(_ID_LINES, "", decoded(self.read("course.toml")), count=1)
-            own = f'{_ID_HELP}\nid = "{secrets.token_hex(6)}"\n'
+            own = f"{_ID_HELP}\nid = {json.dumps(course_id, ensure_ascii=False)}\n"
             self._path("course.toml").write_bytes(f"{own}{text}".encode())
 
     @cached_property

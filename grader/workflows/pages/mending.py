@@ -19,6 +19,8 @@ class IssuedFrom(NamedTuple):
     waiting: WaitingChange | None
     obstacle: str
     """Why it can't take the course as that is now; empty if it can."""
+    is_put_off: bool
+    """Whether it is busy, and has yet to look at the edit."""
 
 
 def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
@@ -26,9 +28,10 @@ def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
     found, fingerprint = [], CourseFolder(root).fingerprint()
     for served in home.assignments()[0]:
         for name in courses_from(served.opened, root):
-            news = served.follow_courses(waits=True)
+            news = served.follow_courses()
             is_current = news.opened.assignment.sources[name].fingerprint == fingerprint
             waiting = next((change for change in news.waiting if change.name == name), None)
             obstacle = news.obstacles.get(name, "")
-            found.append(IssuedFrom(home.served(served.opened.folder), is_current, waiting, obstacle))
+            now, is_put_off = home.served(served.opened.folder), news.is_put_off and not is_current
+            found.append(IssuedFrom(now, is_current, waiting, obstacle, is_put_off))
     return found

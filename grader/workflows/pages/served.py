@@ -107,7 +107,7 @@ class ServedAssignment:
             if folder.read_assignment().revision != opened.assignment.revision:
                 opened = open_assignment(folder)
             return follow_courses(opened, takes, "page")
-        return CourseNews(self.opened, (), ())
+        return CourseNews(self.opened, (), (), is_put_off=True)
 
     @file_errors()
     def hold_unlisted(self) -> None:
