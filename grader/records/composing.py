@@ -83,12 +83,16 @@ def problems_of(
 
 
 def offered_problems(courses: Mapping[str, Course], options: Options) -> list[tuple[Course, str]]:
-    """Each problem that some student may get, as its course and its own id, in the sheet's order."""
+    """Each problem that a student may get, as its course and its own id, in the sheet's order."""
     main, found = next(iter(courses.values())), []
     for reference in options.problems or [WHOLE_VARIANT]:
         source, _, named = reference.rpartition("/")
         course = courses[source or main.name]
-        dealt = {each for rows in course.variants.values() for each in rows} if named == WHOLE_VARIANT else {named}
+        dealt = (
+            {each for rows in course.variants.values() for each in rows}
+            if named == WHOLE_VARIANT
+            else {named}
+        )
         found += [(course, each) for each in course.spec.problems if each in dealt]
     return list(dict.fromkeys(found))
 

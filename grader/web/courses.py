@@ -6,15 +6,17 @@ from flask import Blueprint, Response, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from grader.common.parallel import Progress
+from grader.course.course import Course
 from grader.errors import InputError
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import site
-from grader.web.uploads import attachment, uploaded
+from grader.web.uploads import attachment, download, uploaded
 from grader.workflows import keys
 from grader.workflows.importing import starter_workbook
 from grader.workflows.own_courses import may_be_chosen
-from grader.workflows.pages import courses
+from grader.workflows.pages import course_files, courses
+from grader.workflows.pages.files import Upload
 
 pages = Blueprint("courses", __name__)
 
@@ -55,8 +57,31 @@ def upload() -> ResponseReturnValue:
     check_may_issue()
     if not (file := uploaded("file")):
         raise InputError("файл не выбран", "Выберите книгу Excel или архив с курсом.")
-    folder = courses.own_course_folder(site().home.root, file)
-    return _start_audit(str(folder), lambda: courses.add_course(file, folder).notes)
+    if course_files.same_courses(site().home.root, file):
+        return redirect(url_for(".same", key=site().uploads.add(file)), 303)
+    return _take(file, None)
+
+
+@pages.route("/courses/same/<key>", methods=["GET", "POST"])
+def same(key: str) -> ResponseReturnValue:
+    """Asks whether an upload is a new version of a known course, or a course of its own."""
+    home, file = site().home.root, site().uploads.get(key)
+    if not file:
+        raise InputError("этот файл уже загружен или устарел", "Выберите его снова.")
+    if request.method == "GET":
+        same = course_files.same_courses(home, file)
+        return render_template("same_course.html", name=file[0], same=same)
+    name = request.form.get("course")
+    started = _take(file, courses.own_course(home, name) if name else None)
+    site().uploads.pop(key, None)
+    return started
+
+
+@pages.get("/courses/course.zip")
+def archive() -> Response:
+    course = courses.course_named(request.args["course"])
+    with course_files.course_zip(course) as packed:
+        return download(packed.read(), f"{course.name}.zip", "application/zip")
 
 
 @pages.post("/courses/audit")
@@ -75,6 +100,20 @@ def remove() -> ResponseReturnValue:
 def check_may_issue() -> None:
     if not site().home.may_issue:
         abort(redirect(url_for("group.table"), 303))
+
+
+def _take(file: Upload, known: Course | None) -> ResponseReturnValue:
+    """Start the job that makes the upload a new course, or the next version of a known one."""
+    held = site()
+    folder = known.folder.root if known else course_files.new_course_folder(held.home.root, file)
+
+    def take() -> Sequence[str]:
+        if not known:
+            return course_files.add_course(held.home.root, file, folder).notes
+        notes = course_files.update_course(known, file).notes
+        return [*(each.sentence for each in held.pass_edit_on(folder)), *notes]
+
+    return _start_audit(str(folder), take)
 
 
 def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseReturnValue:

@@ -19,7 +19,14 @@ from grader.web.site import site
 from grader.web.uploads import uploaded
 from grader.workflows import keys
 from grader.workflows.pages import issuing
-from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_courses, own_rule, problem_cards
+from grader.workflows.pages.courses import (
+    SELF_CHECK_WARNING,
+    course_named,
+    has_diagrams,
+    own_courses,
+    own_rule,
+    problem_cards,
+)
 from grader.workflows.pages.issuing import PendingIssue
 
 pages = Blueprint("issuing", __name__)

@@ -15,7 +15,7 @@ from grader.errors import InputError
 from grader.results.model import Report
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
-from grader.web.site import named_assignment
+from grader.web.site import named_assignment, site
 from grader.web.uploads import uploaded
 from grader.workflows import moodle
 from grader.workflows.grade import grade

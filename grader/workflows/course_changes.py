@@ -87,7 +87,11 @@ def follow_courses(
         keep_snapshot(opened.folder)
         notices.append(
             f"Курс «{title}» изменился после выдачи: ключ пересчитан, выданные данные прежние. "
-            + ("Листы и решения обновятся сами." if channel == "page" else "Перепечатайте задания и решения.")
+            + (
+                "Листы и решения обновятся сами."
+                if channel == "page"
+                else "Перепечатайте задания и решения."
+            )
         )
     return CourseNews(opened, tuple(waiting), tuple(notices), obstacles)
 

@@ -53,7 +53,7 @@ def add_course(home: Path, upload: Upload, folder: Path) -> ImportedCourse:
 
 
 def update_course(course: Course, upload: Upload) -> ImportedCourse:
-    """Make the upload the course's next version. The course keeps its id, so its assignments follow."""
+    """Make the upload the course's next version. The course keeps its id for its assignments."""
     root = course.folder.root
     with course_locked(root), _scratch_folder(course.name) as scratch:
         imported = import_upload(*upload, scratch)

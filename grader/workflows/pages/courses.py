@@ -4,12 +4,12 @@ import re
 import shutil
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from grader.audit.model import Finding
-from grader.common.files import file_errors, free_path, portable_name
+from grader.common.files import file_errors
 from grader.common.parallel import Progress
 from grader.common.toml_files import parse_toml
 from grader.course.course import Course, load_course
@@ -22,7 +22,6 @@ from grader.records.course_history import CourseHistory
 from grader.records.semester import OWN_COURSES
 from grader.tables.selectors import VARIANT
 from grader.workflows.authoring import lint, preview
-from grader.workflows.importing import ImportedCourse, import_upload
 from grader.workflows.own_courses import known_audits
 from grader.workflows.pages.files import Upload
 
@@ -112,19 +111,6 @@ def own_courses(home: Path) -> list[Course]:
         with suppress(InputError):
             courses.append(load_course(file.parent))
     return courses
-
-
-def own_course_folder(home: Path, upload: Upload) -> Path:
-    """A new folder for this upload. An earlier course stays, since assignments follow it."""
-    stem = portable_name(re.sub(r"[^\w-]+", "-", PurePosixPath(upload[0]).stem), 60)
-    return free_path(home / OWN_COURSES, stem)
-
-
-@file_errors()
-def add_course(upload: Upload, folder: Path) -> ImportedCourse:
-    """The course made from a workbook, or unpacked from a zip."""
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    return import_upload(*upload, folder)
 
 
 @file_errors()

@@ -10,12 +10,10 @@ from grader.common.parallel import Progress
 from grader.course.course import Course
 from grader.course.diagrams import diagrams_of
 from grader.course.model import Problem
-from grader.quantities.notation import prose_text
-from grader.workflows.own_courses import may_be_chosen
-from grader.workflows.pages.courses import course_named
 from grader.errors import InputError
 from grader.intake.model import Roster, RosterRow
 from grader.intake.rosters.reading import read_roster
+from grader.quantities.notation import prose_text
 from grader.records.composing import load_courses, offered_problems
 from grader.records.folder import AssignmentFolder
 from grader.records.loaded import OpenAssignment
@@ -24,6 +22,8 @@ from grader.records.rosters import Difference, review_roster, take_roster
 from grader.records.semester import DETAILS
 from grader.settings import Settings
 from grader.workflows.generate import Issue, generate
+from grader.workflows.own_courses import may_be_chosen
+from grader.workflows.pages.courses import course_named
 from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
 from grader.workflows.semester import folders_and_people

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from grader.common.text import count
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.notation import prose_text
 from grader.records.copies import courses_from
 from grader.workflows.course_changes import WaitingChange
 from grader.workflows.pages.home import Home
@@ -21,6 +23,19 @@ class IssuedFrom(NamedTuple):
     """Why it can't take the course as that is now; empty if it can."""
     is_put_off: bool
     """Whether it is busy, and has yet to look at the edit."""
+
+    @property
+    def sentence(self) -> str:
+        title = f"«{prose_text(self.served.opened.title)}»"
+        if self.is_current:
+            return f"Сохранённые правки уже внесены в работу {title}."
+        if self.is_put_off:
+            return f"Работа {title} сейчас занята; правка дойдёт до неё следом."
+        if not self.waiting:
+            return f"Работа {title} идёт по прежней версии. {self.obstacle}".strip()
+        moved = count(len(self.waiting.moves), "студента", "студентов", "студентов")
+        why = f": у {moved} изменится оценка" if self.waiting.moves else ""
+        return f"В работе {title} правка ждёт вашего решения{why}."
 
 
 def pass_edit_on(home: Home, root: Path) -> list[IssuedFrom]:
