@@ -72,6 +72,7 @@ class OpenAssignment:
             assignment.access_code(student),
             assignment.options.diagrams,
             assignment.options.self_check,
+            assignment.options.report,
             other_courses=tuple(each for each in self.courses.values() if each is not self.course),
         )
 

@@ -40,6 +40,8 @@ class Options:
     """Whether the form asks the diagrams too."""
     self_check: bool = False
     """Whether each student gets a page that checks answers offline."""
+    report: bool = False
+    """Whether each student gets a Word file to write in, and must hand in a written report."""
     own_rules: bool = False
     """Whether another course's problems follow the student's variant in that course, as its guide
     has it. Otherwise they follow the variant in the main course."""
@@ -199,7 +201,8 @@ class Paper:
     access_code: str = ""
     diagrams: bool = False
     self_check: bool = False
-    """`diagrams` and `self_check` repeat the assignment's `Options`."""
+    report: bool = False
+    """`diagrams`, `self_check` and `report` repeat the assignment's `Options`."""
     other_courses: tuple[Course, ...] = ()
     """The assignment's courses besides the main one."""
 

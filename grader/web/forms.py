@@ -224,6 +224,10 @@ class IssueForm(RosterForm):
         description="В бланке появится лист «Графики»: студент вписывает точки и видит чертёж.",
     )
     self_check = BooleanField("Дать каждому файл для самопроверки без интернета")
+    report = BooleanField(
+        "Нужна пояснительная записка",
+        description="Каждый получит её заготовку в Word. Без записки работа не будет зачтена.",
+    )
     assign = _choice("Выбор варианта", {})
     problem = SelectMultipleField("Задачи", choices=())
     added = SelectMultipleField("Задачи из других курсов", choices=(), validate_choice=False)
@@ -239,7 +243,7 @@ class IssueForm(RosterForm):
     @property
     def options(self) -> Options:
         rule = next((rule for rule in RULES if rule == self.assign.data), None)
-        boxes = ("unique", "measured", "diagrams", "self_check")
+        boxes = ("unique", "measured", "diagrams", "self_check", "report")
         ticked = {name: self[name].data for name in boxes}
         own, added = self.problem.data or (), self.added.data or ()
         problems = (*(own or [WHOLE_VARIANT]), *added) if added else tuple(own)
