@@ -1,5 +1,6 @@
 import os
 from functools import partial
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -59,6 +60,10 @@ def unprinted(monkeypatch):
     monkeypatch.setattr(issuing, "print_documents", touch)
     monkeypatch.setattr(issuing, "sheet_document", lambda paper, settings, path: path)
     monkeypatch.setattr(issuing, "solution_documents", list)
+    yield
+    for thread in threading.enumerate():
+        if thread.name == "catch-up":
+            thread.join()
 
 
 @pytest.fixture

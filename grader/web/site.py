@@ -46,7 +46,7 @@ class Site:
 
     def catch_up(self) -> threading.Thread:
         """In the background, follow the edits of courses and print whatever is out of date."""
-        (thread := threading.Thread(target=self._catch_up, daemon=True)).start()
+        (thread := threading.Thread(target=self._catch_up, name="catch-up", daemon=True)).start()
         return thread
 
     def pass_edit_on(self, course: Path) -> list[mending.IssuedFrom]:
