@@ -1,6 +1,6 @@
 import os
-from functools import partial
 import threading
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
