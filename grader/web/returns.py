@@ -15,7 +15,7 @@ from grader.errors import InputError
 from grader.results.model import Report
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
-from grader.web.site import named_assignment
+from grader.web.site import named_assignment, site
 from grader.web.uploads import uploaded
 from grader.workflows import moodle
 from grader.workflows.grade import grade
@@ -123,6 +123,7 @@ def _start_for_moodle(
     title: str, make: Callable[..., MoodleFiles], summary: Callable[[MoodleFiles], str]
 ) -> ResponseReturnValue:
     root = named_assignment().opened.folder.root
+    site().wait_for_files(named_assignment())
     name, content = uploaded("worksheet") or ("", b"")
     folder_url = url_for("downloads.moodle", name="-").removesuffix("-")
     options = {"other_activity": "other_activity" in request.form, "channel": "page"}
