@@ -2,8 +2,9 @@
 
 import re
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -36,6 +37,9 @@ class Course:
     name: str
     folder: CourseFolder
     spec: CourseSpec
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Second ids of problems, each with the real one. In an assignment, a problem goes by its
+    alias if a problem of another course has its id."""
     _loaded: dict[str, Problem] = field(default_factory=dict, repr=False)
 
     @property
@@ -43,13 +47,21 @@ class Course:
         return self.folder.root.parent == resources.COURSES
 
     def problem(self, problem_id: str) -> Problem:
-        """The problem with this id, which is read and checked on the first call."""
+        """The problem with this id or alias, which is read and checked on the first call."""
+        if problem_id not in self._loaded and problem_id in self.aliases:
+            real = self.problem(self.aliases[problem_id])
+            self._loaded[problem_id] = replace(real, id=problem_id)
         if problem_id not in self._loaded:
             if problem_id not in self.spec.problems:
                 mend = suggest(problem_id, self.spec.problems)
                 raise InputError(f"в курсе «{self.name}» нет задачи «{problem_id}»", mend)
             self._loaded[problem_id] = load_problem(self.folder, problem_id, self.spec)
         return self._loaded[problem_id]
+
+    def issued_problem(self, problem_id: str) -> Problem:
+        """The problem with this id, under its alias if it has one."""
+        aliases = (alias for alias, real in self.aliases.items() if real == problem_id)
+        return self.problem(next(aliases, problem_id))
 
     @property
     def problems(self) -> list[Problem]:
@@ -69,7 +81,7 @@ class Course:
         if all(part.selector == VARIANT for part in self.parts):
             return None
         has_table = self.spec.assign == "problem_table"
-        return VariantSpace(self.problems, self._problems_by_digit if has_table else None)
+        return VariantSpace(self.problems, self.problems_by_digit if has_table else None)
 
     @cached_property
     def variants(self) -> dict[str, dict[str, str]]:
@@ -81,7 +93,7 @@ class Course:
             return self.space.listed
         if self.spec.assign == "problem_table":
             return {
-                row + last: dict.fromkeys(self._problems_by_digit[last], row)
+                row + last: dict.fromkeys(self.problems_by_digit[last], row)
                 for row in _DIGITS
                 for last in _DIGITS
             }
@@ -152,7 +164,7 @@ class Course:
         is_own = problem.folder == self.folder
         if is_own and label and (label in part.rows or label in part.left_out):
             return label
-        if is_own and problem.id in self.rows_in(variant):
+        if is_own and self.aliases.get(problem.id, problem.id) in self.rows_in(variant):
             raise InputError(f"нет строки для цифры {label}", "Добавьте её.", part.file)
         rows = [row for row in part.rows if row not in problem.example_rows] or [*part.rows]
         issued = self.issued_variants
@@ -160,7 +172,8 @@ class Course:
         return rows[(issued.index(variant) if variant in issued else unlisted) % len(rows)]
 
     @cached_property
-    def _problems_by_digit(self) -> dict[str, list[str]]:
+    def problems_by_digit(self) -> dict[str, list[str]]:
+        """The course's table of problems: their ids for each last digit of the record book."""
         name = self.spec.problem_table
         if not name:
             mend = 'Добавьте problem_table = "файл.csv".'

@@ -78,9 +78,8 @@ def test_a_given_outside_the_table_takes_the_index_of_any_row(tmp_path):
     givens = '[given]\na1 = { name = "А" }\na2 = { name = "Б" }\n'
     step = repeated("h", 'name = "Потеря <n>"\nformula = "a<n> + a1"\nprint = true')
     table = "variant,a1[m],a2[m]\n1,3,4\n"
-    text = read(sheet(write_course(tmp_path, step.replace(" + a1", " * 2"), givens, table, head)))[
-        1
-    ]
+    course = write_course(tmp_path, step.replace(" + a1", " * 2"), givens, table, head)
+    text = read(sheet(course))[1]
     assert text.count("Потеря") == 1
     text = read(sheet(write_course(tmp_path, step, givens, table, head)))[1]
     assert "Потеря1:" in text and "Потеря2:" in text
@@ -103,9 +102,8 @@ def test_the_solution_works_each_way_once_and_then_gives_all_rows(tmp_path):
 
 def test_a_row_that_takes_another_case_is_worked_too(tmp_path):
     cases = 'cases = [{ when = "l<n> < 250", formula = "l<n>" }, { formula = "2 * l<n>" }]'
-    text = read(solution(sections_course(tmp_path, 4, repeated("k", f'name = "К <n>"\n{cases}'))))[
-        1
-    ]
+    step = repeated("k", f'name = "К <n>"\n{cases}')
+    text = read(solution(sections_course(tmp_path, 4, step)))[1]
     assert re.findall(r"\.К(\d)\.", text) == ["1", "3"]
 
 
