@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from grader.cli import as_json, reports
 from grader.cli.reports import progress_bars, say
+from grader.common.files import output_folder
 from grader.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def demo(call: Namespace) -> None:
     from grader.workflows.demo import demo
 
     with progress_bars() as progress:
-        result = demo(call.out or "output/demo", progress)
+        result = demo(call.out or output_folder("demo"), progress)
     reports.show_demo(result)
 
 
@@ -157,7 +158,7 @@ def new(call: Namespace) -> None:
 def import_(call: Namespace) -> None:
     from grader.workflows.importing import import_workbook
 
-    out = call.out or Path("output", "courses", Path(call.workbook).stem)
+    out = call.out or output_folder("courses", Path(call.workbook).stem)
     imported = import_workbook(call.workbook, out)
     reports.show_new_course(imported.folder, imported.notes)
 
@@ -175,7 +176,7 @@ def preview(call: Namespace) -> None:
     from grader.workflows.authoring import preview
 
     for path in preview(
-        call.course, call.variant, call.problems, Path(call.out or "output/preview")
+        call.course, call.variant, call.problems, Path(call.out or output_folder("preview"))
     ):
         print(path)
 
@@ -183,7 +184,7 @@ def preview(call: Namespace) -> None:
 def table(call: Namespace) -> None:
     from grader.workflows.authoring import new_tables
 
-    out = call.out or "output/tables"
+    out = call.out or output_folder("tables")
     with progress_bars() as progress:
         tables = new_tables(
             call.course, call.rows, out, call.problems, call.seed, call.force, progress

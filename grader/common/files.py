@@ -30,6 +30,11 @@ class Busy(InputError):
     """The error raised when another run of the program keeps a folder locked for too long."""
 
 
+def output_folder(*names: str) -> Path:
+    """The place for results if the user names none: output/, or the folder in RGR_OUTPUT."""
+    return Path(os.environ.get("RGR_OUTPUT") or "output", *names)
+
+
 def portable_name(text: str, most_bytes: int = 200, filler: str = "_") -> str:
     """The text as a file name that is valid on every system, and is not a hidden or a lock file's.
 

@@ -1,6 +1,7 @@
 """The Flask application: its routes, filters and error pages put together."""
 
 from functools import cache
+from mimetypes import MimeTypes
 from pathlib import Path
 
 from flask import Flask, Response, send_from_directory, url_for
@@ -40,9 +41,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
     `app.config["INSTRUCTOR_PATH"]` is the path of the instructor's secret link. For example,
     `create_app("output/spring").test_client().get("/")` gives the students' first page.
     """
-    app = Flask(
-        __name__, template_folder=_PAGES, static_folder=_PAGES / "static", static_url_path="/static"
-    )
+    app = Flask(__name__, template_folder=_PAGES, static_folder=None)
     site = Site(folder)
     app.extensions["site"] = site
     app.config.update(
@@ -52,6 +51,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
     )
     app.before_request(lambda: site.keys.guard())
     app.after_request(add_headers)
+    app.add_url_rule("/static/<path:filename>", "static", _static)
     app.add_url_rule("/fonts/<name>.ttf", "font", _font)
     for module in (entrance, student):
         app.register_blueprint(module.pages)
@@ -65,8 +65,14 @@ def create_app(folder: str | Path | None = None) -> Flask:
     return app
 
 
+def _static(filename: str) -> Response:
+    # Python's own table of types. Windows's registry may call a script plain text.
+    media_type, _ = MimeTypes().guess_type(filename)
+    return send_from_directory(_PAGES / "static", filename, mimetype=media_type)
+
+
 def _font(name: str) -> Response:
-    return send_from_directory(resources.FONTS, f"{name}.ttf")
+    return send_from_directory(resources.FONTS, f"{name}.ttf", mimetype="font/ttf")
 
 
 def _set_up_templates(app: Flask, site: Site) -> None:

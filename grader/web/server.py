@@ -140,6 +140,7 @@ def _run(app: Flask, listener: socket.socket, open_browser: bool) -> None:
         with suppress(InputError):  # With no network now, the switch shows as off.
             network.open()
     link = _own_url(listener) + site.keys.path
+    print(f"Папка с данными: {site.home.root}")
     print(_greeting(link, network.urls or [_own_url(listener)], not network.urls), flush=True)
     if open_browser:
         # Some browsers return only when they are closed.

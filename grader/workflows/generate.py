@@ -8,7 +8,7 @@ from pathlib import Path
 
 from grader.audit.model import Finding
 from grader.common.cache import recall, remember
-from grader.common.files import file_errors, made_folder
+from grader.common.files import file_errors, made_folder, output_folder
 from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
@@ -27,7 +27,7 @@ from grader.solving.diagrams import blank_diagrams
 from grader.workflows.course_changes import follow_courses
 from grader.workflows.issuing import corrections_between, outdated_students, print_and_store
 from grader.workflows.recovery import ready_folder
-from grader.workflows.semester import DEFAULT_HOME, folders_and_people
+from grader.workflows.semester import folders_and_people
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
 
@@ -83,7 +83,7 @@ def generate(
         settings = parse_settings(read_input(Path(settings)), str(settings))
     courses, options = load_courses(course, options or Options())
     name = next(iter(courses))
-    folder = AssignmentFolder(Path(DEFAULT_HOME, name) if out is None else Path(out))
+    folder = AssignmentFolder(output_folder(name) if out is None else Path(out))
     if folder.was_issued:
         ready_folder(folder)
     _, people = folders_and_people(folder)

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from grader.common.files import file_errors, free_path, move, portable_name
+from grader.common.files import file_errors, free_path, move, output_folder, portable_name
 from grader.course.course import load_course
 from grader.errors import InputError
 from grader.migration import has_old_semester, migrate_folder, migrate_semester
@@ -23,8 +23,6 @@ from grader.records.semester import (
     new_secret,
 )
 from grader.settings import Settings
-
-DEFAULT_HOME = "output"
 
 
 def holds_semester(home: Path) -> bool:
@@ -65,7 +63,7 @@ def folders_and_people(folder: AssignmentFolder) -> tuple[list[AssignmentFolder]
     """
     home = folder.root.resolve().parent
     own = AssignmentFolder(folder.root.resolve())
-    is_shared = holds_semester(home) or home.name == DEFAULT_HOME
+    is_shared = holds_semester(home) or home.name == output_folder().name
     folders = assignment_folders(home) if is_shared else []
     if own.was_issued and own not in folders:
         folders = [own]

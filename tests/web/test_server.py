@@ -1,5 +1,6 @@
 """`rgr serve` itself: the network switch, a second start, and the launchers. Loopback only."""
 
+import mimetypes
 import os
 import shutil
 import socket
@@ -79,6 +80,15 @@ def test_a_real_adapters_private_address_comes_first(monkeypatch):
     ]
     monkeypatch.setattr(ifaddr, "get_adapters", lambda: adapters)
     assert network.own_addresses() == ["192.168.88.7", "192.168.56.1"]
+
+
+def test_scripts_and_styles_keep_their_types_whatever_the_registry_says(site, monkeypatch):
+    mimetypes.init()
+    for suffix in (".js", ".css", ".svg"):
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    for name, kind in {"page.js": "javascript", "page.css": "css", "icon.svg": "svg+xml"}.items():
+        with site.anyone.get(f"/static/{name}") as response:
+            assert response.mimetype.endswith(f"/{kind}")
 
 
 @linux_only

@@ -11,7 +11,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeVar, cast
 
@@ -23,70 +24,105 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 
-_WALL_CLOCK_ALLOWANCE = 5 if sys.platform == "win32" else 20
-_WORTH_STARTING = 0.05
+_WATCH_SECONDS = 0.03
+_STUCK_SECONDS = 300
+"""The child ends itself after so long by the clock, in case it is stuck or its parent is gone."""
+_USUAL_SQUARES_PER_SECOND = 20_000_000
+"""The speed of the computer for which the limits of time are stated."""
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 _lock = threading.Lock()
 _child: "Popen[bytes] | None" = None
 
 
-def run_isolated(
-    seconds: float, work: Callable[..., Iterator[Item]], *arguments: object
-) -> tuple[list[Item], bool]:
-    """Run the generator `work` in the child process for at most `seconds` of processor time.
-
-    Returns the items that it yielded, and whether it finished. An InputError in the child is raised
-    here.
-    """
-    items: list[Item] = []
-    with _lock:
-        try:
-            requests, replies = _pipes()
-            pickle.dump((seconds, work, arguments), requests)
-            requests.flush()
-            while (reply := pickle.load(replies))[0] == "item":
-                items.append(reply[1])
-        except (EOFError, OSError, pickle.UnpicklingError, MemoryError):
-            _stop()
-            return items, False
-        except BaseException:
-            _stop()
-            raise
-    if reply[0] == "error":
-        raise reply[1]
-    return items, True
-
-
 class TimeBudget:
-    """The processor time that one file may still use, over all its calls to the child."""
+    """The processor time that one file may use, over all its calls to the child.
+
+    Waiting for a busy computer costs nothing, and a slow one is given proportionally more.
+    """
 
     def __init__(self, seconds: float) -> None:
-        self._left = seconds
+        self._seconds = seconds
+        self._spent = 0.0
 
     def run(
         self, work: Callable[..., Iterator[Item]], *arguments: object, at_most: float = math.inf
     ) -> tuple[list[Item], bool]:
-        """Call `run_isolated` with the time that is left. With none left, `work` is not started."""
-        if (seconds := min(self._left, at_most)) < _WORTH_STARTING:
-            return [], False
-        self._left -= seconds
-        items, finished = run_isolated(seconds, _timed, work, *arguments)
-        if finished:
-            spent, error = items.pop()
-            self._left += seconds - spent
-            if error:
-                raise error
-        return items, finished
+        """Run the generator `work` in the child, for the time that is left or `at_most` seconds.
+
+        Returns the items that it yielded, and whether it finished. An InputError in the child is
+        raised here.
+        """
+
+        def is_over(spent: float) -> bool:
+            return _reaches(spent, at_most) or _reaches(self._spent + spent, self._seconds)
+
+        items: list[Item] = []
+        if is_over(0):
+            return items, False
+        with _lock:
+            try:
+                requests, replies = _pipes()
+                pickle.dump((work, arguments), requests)
+                requests.flush()
+                _, process_id, start = pickle.load(replies)
+                with _watched(process_id, lambda used: is_over(used - start)):
+                    while (reply := pickle.load(replies))[0] == "item":
+                        items.append(reply[1])
+            except (EOFError, OSError, pickle.UnpicklingError, MemoryError):
+                _stop()
+                self._spent += min(at_most, self._seconds) * _slowness()
+                return items, False
+            except BaseException:
+                _stop()
+                raise
+        _, refusal, end = reply
+        self._spent += end - start
+        if refusal:
+            raise refusal
+        return items, True
 
 
-def _timed(work: Callable[..., Iterator[Any]], *arguments: object) -> Iterator[Any]:
-    start, refusal = time.process_time(), None
+def _reaches(spent: float, limit: float) -> bool:
+    """Whether a limit is used up on this computer. Its speed is measured only if that matters."""
+    return spent >= limit and spent >= limit * _slowness()
+
+
+@cache
+def _slowness() -> float:
+    """How many times slower than the usual one this computer is; 1 if it is faster."""
+    start, squares = time.thread_time(), 0
+    while (spent := time.thread_time() - start) < 0.1:
+        sum(number * number for number in range(10_000))
+        squares += 10_000
+    return max(1, _USUAL_SQUARES_PER_SECOND * spent / squares)
+
+
+@contextmanager
+def _watched(process_id: int, is_over: Callable[[float], bool]) -> Iterator[None]:
+    """During the block, kill the process if it takes too much memory or processor time."""
+
+    def watch() -> None:
+        while not ended.wait(_WATCH_SECONDS):
+            import psutil
+
+            with suppress(psutil.Error):
+                child = psutil.Process(process_id)
+                is_large = child.memory_info().rss > CHILD_MEMORY_BYTES
+                if (is_large or is_over(child.cpu_times().user)) and not ended.is_set():
+                    child.kill()
+                    killed.set()
+
+    ended, killed = threading.Event(), threading.Event()
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
-        yield from work(*arguments)
-    except InputError as error:
-        refusal = error
-    yield time.process_time() - start, refusal
+        yield
+    finally:
+        ended.set()
+        watcher.join()
+    if killed.is_set():  # It replied at the last moment, but must not be given the next file.
+        _stop()
 
 
 def _pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -144,30 +180,23 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must stay out of the replies.
 
-    def reply(kind: str, value: Any = None) -> None:
-        replies.write(pickle.dumps((kind, value)))
+    def reply(*message: Any) -> None:
+        replies.write(pickle.dumps(message))
         replies.flush()
 
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        seconds, work, arguments = pickle.load(sys.stdin.buffer)
-        # Both timers end the process even while native code holds the interpreter.
-        faulthandler.dump_traceback_later(max(seconds, 1) * _WALL_CLOCK_ALLOWANCE, exit=True)
-        _cap_processor_time(seconds)
+        work, arguments = pickle.load(sys.stdin.buffer)
+        # This timer ends the process even while native code holds the interpreter.
+        faulthandler.dump_traceback_later(_STUCK_SECONDS, exit=True)
+        # On Windows the parent knows only the id of the launcher that started this process.
+        reply("started", os.getpid(), os.times().user)
         try:
             for item in work(*arguments):
                 reply("item", item)
-            reply("done")
+            reply("ended", None, os.times().user)
         except InputError as error:
-            reply("error", error)
-        _cap_processor_time(0)
+            reply("ended", error, os.times().user)
         faulthandler.cancel_dump_traceback_later()
-
-
-def _cap_processor_time(seconds: float) -> None:
-    if sys.platform != "win32":
-        import signal
-
-        signal.setitimer(signal.ITIMER_PROF, seconds)
 
 
 def _cap_memory() -> None:

@@ -27,7 +27,7 @@ CHILD_MEMORY_BYTES = 640 * MEGABYTE
 FORM_READING_SECONDS = 1.3
 READING_SECONDS = 8.0
 FORMULA_SECONDS = 0.6
-"""These three limits count processor time, so a busy machine gives the same marks."""
+"""These three limits count processor time, and grow on a slow computer: marks stay the same."""
 
 
 def reading_seconds(size: int) -> float:

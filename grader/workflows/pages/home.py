@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from grader.common.files import output_folder
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
 from grader.records.database import DamagedFile
@@ -44,7 +45,7 @@ class Home:
     """
 
     def __init__(self, folder: str | Path | None) -> None:
-        self.root = root = Path(folder or semester.DEFAULT_HOME).resolve()
+        self.root = root = Path(folder or output_folder()).resolve()
         if root.is_file():
             raise InputError("это файл, а нужна папка", "Укажите папку задания.", root)
         self._own = own = AssignmentFolder(root)
