@@ -153,7 +153,7 @@ class _RuleWriter:
         width = LINE_WIDTH / 2 if len(cases) > 1 else LINE_WIDTH
         earlier: list[ast.expr] = []
         for when, formula, name in cases:
-            value = write(trimmed(formula, self.data, (), solved=False))
+            value = write(formula)
             value = equality(tex.symbol(symbol), value) if symbol else value
             bounded = zone(earlier, when)
             condition: Text = "в остальных случаях"
@@ -171,7 +171,7 @@ class _RuleWriter:
 
     def _unknown(self, before: str, after: str = "") -> Text:
         """What the rule's symbols mean, for those that the sheet explains nowhere else."""
-        read = {name for formula in self.step.rule.formulas for name in formula.names}
+        read = self.step.rule.names
         steps = self.problem.steps.values()
         unknown = [each for each in steps if each.id in read and not (each.asked or each.printed)]
         return (before, _legend(unknown), after) if unknown else ""
@@ -185,8 +185,12 @@ def _legend(quantities: Iterable[Quantity]) -> Text:
 
 
 @lru_cache(maxsize=256)
-def fitted_table(heads: tuple[str, ...], rows: _Rows) -> Node:
-    """A table, turned into strips or upright in parts side by side: whichever is lower."""
+def fitted_table(heads: tuple[str, ...], rows: _Rows, of_variants: bool = False) -> Node:
+    """A table, turned into strips or upright in parts side by side: whichever is lower.
+
+    A table `of_variants` is turned whenever one strip holds it. If it fits neither way, it is cut
+    into two tables that each start with the first column.
+    """
     table_width = sum(_widest(column) for column in zip(heads, *rows, strict=True))
     upright = _parted(rows, max(1, int((_WIDTH + _GAP) // (table_width + _GAP))))
     needed = sum(map(_widest, rows))
@@ -198,8 +202,13 @@ def fitted_table(heads: tuple[str, ...], rows: _Rows) -> Node:
         return PrintedTable(tuple(zip(*cells, strict=True) if is_turned else cells), "grid")
 
     is_lower_turned = rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5
-    if is_lower_turned or table_width > _WIDTH:
+    if is_lower_turned or (of_variants and len(turned) == 1):
         return tuple(table(part, is_turned=True) for part in turned)
+    if of_variants and table_width > _WIDTH and heads[2:]:
+        half = (len(heads) + 1) // 2
+        left = fitted_table(heads[:half], tuple(row[:half] for row in rows), True)
+        right_heads, *right = ((row[0], *row[half:]) for row in (heads, *rows))
+        return left, fitted_table(right_heads, tuple(right), True)
     return Panel(tuple(table(part, is_turned=False) for part in upright), "side-by-side")
 
 

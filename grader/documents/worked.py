@@ -74,7 +74,7 @@ def _head(papers: Sequence[Paper]) -> Block:
     variant = f"Решение варианта {paper.student.variant}{' с личными данными' * paper.stamp.unique}"
     lines: list[Node] = [
         Paragraph("Для преподавателя", "institution"),
-        Heading(1, prose(paper.course.spec.title)),
+        Heading(1, prose(paper.course_title)),
         Paragraph(Styled(Varying(variant, 42), "student")),
         Paragraph(Varying(students, 56), "small"),
     ]
@@ -147,7 +147,7 @@ def _loop_note(members: Sequence[Step]) -> Paragraph:
 
 def _tables_read(problem: Problem, step: Step) -> Text:
     """« (по таблице «…»)», for a step that reads its value from handbook tables."""
-    formulas = step.rule.formulas if step.rule.results else []
-    tables = {name.partition(".")[0] for each in formulas for name in each.names if "." in name}
+    names = () if step.rule.is_choice or step.rule.balances else step.rule.names
+    tables = {name.partition(".")[0] for name in names if "." in name}
     titles = [f"«{each.title}»" for name, each in problem.handbooks.items() if name in tables]
     return prose(f" (по таблице {', '.join(titles)})") if titles else ""
