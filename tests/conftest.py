@@ -1,4 +1,5 @@
 import os
+import threading
 from functools import partial
 from types import SimpleNamespace
 
@@ -59,6 +60,10 @@ def unprinted(monkeypatch):
     monkeypatch.setattr(issuing, "print_documents", touch)
     monkeypatch.setattr(issuing, "sheet_document", lambda paper, settings, path: path)
     monkeypatch.setattr(issuing, "solution_documents", list)
+    yield
+    for thread in threading.enumerate():
+        if thread.name == "catch-up":
+            thread.join()
 
 
 @pytest.fixture

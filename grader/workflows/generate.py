@@ -8,26 +8,26 @@ from pathlib import Path
 
 from grader.audit.model import Finding
 from grader.common.cache import recall, remember
-from grader.common.files import file_errors, made_folder
+from grader.common.files import file_errors, made_folder, output_folder
 from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.files.limits import read_input
 from grader.intake.model import Roster
 from grader.intake.rosters.reading import read_roster
+from grader.records.composing import load_courses
 from grader.records.copies import open_assignment, source_of
 from grader.records.events import Channel
 from grader.records.folder import AssignmentFolder
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, Options, Paper, Student
 from grader.records.rosters import changes_text, take_roster
-from grader.records.variants import load_courses
 from grader.settings import Settings, parse_settings
 from grader.solving.diagrams import blank_diagrams
 from grader.workflows.course_changes import follow_courses
 from grader.workflows.issuing import corrections_between, outdated_students, print_and_store
 from grader.workflows.recovery import ready_folder
-from grader.workflows.semester import DEFAULT_HOME, folders_and_people
+from grader.workflows.semester import folders_and_people
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
 
@@ -83,7 +83,7 @@ def generate(
         settings = parse_settings(read_input(Path(settings)), str(settings))
     courses, options = load_courses(course, options or Options())
     name = next(iter(courses))
-    folder = AssignmentFolder(Path(DEFAULT_HOME, name) if out is None else Path(out))
+    folder = AssignmentFolder(output_folder(name) if out is None else Path(out))
     if folder.was_issued:
         ready_folder(folder)
     _, people = folders_and_people(folder)

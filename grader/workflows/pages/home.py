@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from grader.common.files import output_folder
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
 from grader.records.database import DamagedFile
@@ -44,7 +45,7 @@ class Home:
     """
 
     def __init__(self, folder: str | Path | None) -> None:
-        self.root = root = Path(folder or semester.DEFAULT_HOME).resolve()
+        self.root = root = Path(folder or output_folder()).resolve()
         if root.is_file():
             raise InputError("это файл, а нужна папка", "Укажите папку задания.", root)
         self._own = own = AssignmentFolder(root)
@@ -218,12 +219,12 @@ class Home:
         ]
 
     def mark_all(self) -> None:
-        """Work out the reports ahead of the first page that needs them."""
+        """Follow the courses, and work out the reports ahead of the first page that needs them."""
         for served in self.assignments()[0]:
             with suppress(InputError):
                 served.hold_unlisted()
                 keep_snapshot(served.opened.folder)
-                served.follow_courses()
+                served.follow_courses(waits=True)
                 self.served(served.opened.folder).report()
 
     def _own_assignment(self) -> Assignment:
