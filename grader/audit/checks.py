@@ -11,6 +11,7 @@ from grader.audit.fresh_data import draw
 from grader.audit.key import formula_faults, formula_warnings, key_faults
 from grader.audit.model import Finding, as_finding, merged
 from grader.audit.tables import look_up_faults, look_up_warnings, table_findings
+from grader.course.cells.addresses import split_sheet
 from grader.course.model import Problem
 from grader.defence.card import card
 from grader.defence.own_design import own_design
@@ -61,7 +62,17 @@ def problem_faults(problem: Problem) -> tuple[Finding, ...]:
     # SymPy takes a third of a second to load.
     from grader.audit.dimensions import dimension_faults
 
-    return (*formula_faults(problem), *dimension_faults(problem))
+    return (*_open_questions(problem), *formula_faults(problem), *dimension_faults(problem))
+
+
+def _open_questions(problem: Problem) -> Iterator[Finding]:
+    """A fault for each question of the importer that the author has not answered."""
+    for question in problem.spec.question:
+        sheet, cell = split_sheet(question.cell)
+        where = f"{problem.spec.workbook}, лист «{sheet}», ячейка {cell}"
+        mend = "Исправьте книгу или ответьте на вопрос, разметив её."
+        flags = f" Флаги для rgr import --update: {'; '.join(question.answers)}."
+        yield Finding(True, where, "", question.text, mend + flags * bool(question.answers))
 
 
 def solving_faults(solution: Solution) -> list[Finding]:

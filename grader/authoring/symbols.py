@@ -33,7 +33,7 @@ _BASE = re.compile(
 )
 _SYMBOL = re.compile(r"[\[∆∑]?[^\W\d_][\w{}′'″.,\]-]{0,14}|(cos|sin|tg) .")
 _WORD = re.compile(
-    "[А-Яа-я][а-я]{3}|[A-Z][a-z]{5}|[A-Z]{4}|(?i:time|area|flow|head|mass|load|cost|step|rate|size"
+    "[А-Яа-я][а-я]{3}|[A-Z][a-z]{5}|[A-Z]{3}[A-Z-]|(?i:time|area|flow|head|mass|load|cost|step|rate|size"
     "|type|year|month|slope|speed|depth|width|force|power|total|price|angle|ratio|value|level)$"
 )
 
@@ -59,16 +59,6 @@ def notation(typed: str) -> str:
         parts[2].replace("_", "").lstrip(" -"),
     )
     return base + (f"_{{{index}}}" if len(index) > 1 else f"_{index}" if index else "")
-
-
-def indexed(symbol: str, index: str) -> str:
-    """The symbol with one more index.
-
-    >>> indexed("h", "2"), indexed("h_{тр}", "2")
-    ('h_{2}', 'h_{тр,2}')
-    """
-    base, _, own = symbol.partition("_")
-    return f"{base}_{{{','.join(filter(None, (own.strip('{}'), index)))}}}"
 
 
 def identifier(symbol: str, taken: Container[str]) -> str:

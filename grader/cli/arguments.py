@@ -114,7 +114,7 @@ def build_parser() -> ArgumentParser:
     _check(command("check", "самопроверка заполненного бланка", json=True))
     _serve(command("serve", "открыть страницы для преподавателя и студентов"))
     _new(command("new", "создать папку своего курса или образец книги Excel"))
-    _import(command("import", "сделать курс из задачи, решённой в Excel"))
+    _import(command("import", "сделать курс из задачи, решённой в Excel", json=True))
     _course_and_problems(command("lint", "проверить все варианты курса", json=True))
     _preview(command("preview", "напечатать пробное задание и его решение"))
     _table(command("table", "составить новую таблицу вариантов"))
@@ -278,6 +278,20 @@ def _new(sub: ArgumentParser) -> None:
 def _import(sub: ArgumentParser) -> None:
     sub.add_argument("workbook", metavar="КНИГА", help="расчёт с формулами и таблица вариантов")
     _out(sub, "output/courses/ИМЯ-КНИГИ")
+    sub.add_argument("--sheet", default="", metavar="ЛИСТ", help="задача только на этом листе")
+    for flag, example, meaning in (
+        ("--given", "C4:C8,F2", "эти ячейки — исходные данные"),
+        ("--ask", "C10:C17", "спрашивать только эти ячейки"),
+        ("--unused", "C6", "эти ячейки в задаче не нужны"),
+        ("--seek", "C9:C14=C4", "C9 подбирается так, чтобы C14 равнялась C4 или числу"),
+        ("--round-up", "C9:C8=5", "C9 — это C8 с округлением вверх до кратного 5"),
+        ("--series", "C9:C8=50,56,63", "C9 — ближайшее к C8 большее из ряда или диапазона"),
+        ("--tie", "C5=Варианты!C1", "C5 берётся из таблицы вариантов, по этому заголовку"),
+    ):
+        sub.add_argument(flag, action="append", default=[], metavar=example, help=meaning)
+    sub.add_argument(
+        "--update", action="store_true", help="обновить курс по книге, сохранив коды и правки"
+    )
 
 
 def _preview(sub: ArgumentParser) -> None:

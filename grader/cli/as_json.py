@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from grader.workflows.authoring import Audit
     from grader.workflows.check import SelfCheck
     from grader.workflows.generate import Issue
+    from grader.workflows.importing import ImportedCourse
     from grader.workflows.keys import SolvedVariants
     from grader.workflows.undoing import HistoryLine
 
@@ -142,6 +143,20 @@ def check_json(check: "SelfCheck") -> Json:
         "diagram_score": check.marks.diagram_score,
         "diagrams": {point.code: _verdict_json(point) for point in check.marks.diagrams},
     }
+
+
+def import_json(imported: "ImportedCourse") -> Json:
+    questions = [
+        {
+            "cell": each.cell,
+            "text": each.text,
+            "answers": [{"text": answer.text, "flag": answer.flag} for answer in each.answers],
+        }
+        for each in imported.questions
+    ]
+    course = {"folder": str(imported.folder), "title": imported.title}
+    found = {"cells": dict(imported.cells), "questions": questions, "notes": list(imported.notes)}
+    return {**course, "problems": list(imported.problems), **found}
 
 
 def audit_json(audit: "Audit") -> Json:

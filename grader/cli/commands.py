@@ -159,8 +159,10 @@ def import_(call: Namespace) -> None:
     from grader.workflows.importing import import_workbook
 
     out = call.out or output_folder("courses", Path(call.workbook).stem)
-    imported = import_workbook(call.workbook, out)
-    reports.show_new_course(imported.folder, imported.notes)
+    names = ("given", "ask", "unused", "seek", "round_up", "series", "tie")
+    flags = {name: getattr(call, name) for name in names}
+    imported = import_workbook(call.workbook, out, update=call.update, sheet=call.sheet, **flags)
+    _show(call, imported, as_json.import_json, lambda each: reports.show_import(each, call.update))
 
 
 def lint(call: Namespace) -> int:

@@ -78,6 +78,7 @@ if TYPE_CHECKING:
     from grader.workflows.check import SelfCheck
     from grader.workflows.demo import Demo
     from grader.workflows.generate import Issue
+    from grader.workflows.importing import ImportedCourse
     from grader.workflows.keys import SolvedVariants
     from grader.workflows.moodle import MoodleFiles
     from grader.workflows.undoing import HistoryLine
@@ -243,11 +244,24 @@ def show_new_workbook(path: Path) -> None:
     table([("Сделать курс", f'rgr import "{path}" -o ПАПКА')])
 
 
-def show_new_course(folder: Path, notes: Iterable[str] = ()) -> None:
-    say(f"Курс создан: {folder}. Правьте его файлы в любом текстовом редакторе.")
+def show_import(imported: "ImportedCourse", is_update: bool) -> None:
+    show_new_course(imported.folder, "обновлён" if is_update else "создан")
+    _notices(imported.notes)
+    for question in imported.questions:
+        say("", f"Вопрос. {question.cell}: {question.text}.")
+        table([(answer.flag, answer.text) for answer in question.answers])
+    if imported.questions:
+        say(
+            "",
+            "Пока есть вопросы, курс не выдаётся. Исправьте книгу или выберите ответы "
+            "и повторите команду с ними и с --update.",
+        )
+
+
+def show_new_course(folder: Path, done: str = "создан") -> None:
+    say(f"Курс {done}: {folder}. Правьте его файлы в любом текстовом редакторе.")
     name = f'"./{folder}"' if len(folder.parts) == 1 else f'"{folder}"'
     table([("Проверить", f"rgr lint {name}"), ("Посмотреть задание", f"rgr preview {name}")])
-    _notices(notes)
 
 
 def show_tables(tables: list["NewTable"]) -> None:

@@ -193,6 +193,14 @@ class DrawSpec(Schema):
     formula: Text = ""
 
 
+class QuestionSpec(Schema):
+    """A doubt of the importer about a cell. A problem that has one can't be issued."""
+
+    cell: str
+    text: str
+    answers: tuple[str, ...] = ()
+
+
 class GridSpec(Schema):
     title: str = ""
     heading: str = ""
@@ -214,6 +222,7 @@ class ProblemSpec(Schema):
     notation: dict[str, str] = Field(default_factory=dict)
     handbook: dict[Name, HandbookSpec] = Field(default_factory=dict)
     grid: dict[str, GridSpec] = Field(default_factory=dict)
+    question: tuple[QuestionSpec, ...] = ()
     remark: tuple[RemarkSpec, ...] = ()
     plot: tuple[PlotSpec, ...] = ()
     draw: dict[Name, DrawSpec] = Field(default_factory=dict)

@@ -24,7 +24,7 @@ def with_cells(problem: Problem) -> dict[str, Step]:
         raise InputError("не названа книга, в которой лежат ячейки", mend, problem.file)
     content = problem.folder.read(problem.spec.workbook)
     try:
-        workbook = _named_workbook(problem, Calculation.of(content), named)
+        workbook = _named_workbook(problem, _calculation(problem, content), named)
         ranges = _handbook_ranges(problem, workbook.calculation)
         changed, readings = {}, 0
         for place, cell in workbook.cells.items():
@@ -38,13 +38,22 @@ def with_cells(problem: Problem) -> dict[str, Step]:
     return changed
 
 
+def _calculation(problem: Problem, content: bytes) -> Calculation:
+    """The workbook's calculation. A given whose `cell` is a range stands for look-ups in it."""
+    plain = Calculation.of(content)
+    givens = (each for each in problem.givens.values() if ":" in each.cell)
+    lines = [_area(problem, plain, each.cell, f"величина «{each.id}»") for each in givens]
+    return Calculation(plain.contents, lines) if lines else plain
+
+
 def _named_workbook(
     problem: Problem, calculation: Calculation, named: list[Quantity]
 ) -> NamedWorkbook:
     cells: dict[Place, NamedCell] = {}
     for quantity in named:
         area = _area(problem, calculation, quantity.cell, f"величина «{quantity.id}»")
-        if (place := area.first) in cells or area.height * area.width > 1:
+        is_line = isinstance(quantity, Given) and 1 in (area.height, area.width)
+        if (place := area.first) in cells or (area.height * area.width > 1 and not is_line):
             fault = f"у величины «{quantity.name}» нет своей ячейки"
             raise InputError(fault, "Назовите одну ячейку, не занятую другой.", "", str(place))
         is_share = quantity.unit.text == "%" and place in calculation.contents.percentages

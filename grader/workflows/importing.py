@@ -1,30 +1,47 @@
 """`rgr import`: a course from a workbook or from a zip, and a workbook to start from."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 
-from grader.audit.checks import audit_problem, problem_faults
-from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
+from grader.audit.checks import audit_problem
+from grader.authoring.importing.files import course_files
+from grader.authoring.importing.fitting import fit
+from grader.authoring.importing.flags import Flags, with_flags
+from grader.authoring.importing.merging import Merger
+from grader.authoring.importing.model import Answer, Mark, Markup, ProblemDraft, Proposal, Question
+from grader.authoring.importing.moves import Moves
+from grader.authoring.importing.proposal import Kept, propose_from
+from grader.authoring.importing.record import RECORD_FILE, Record
+from grader.authoring.importing.starter import starter_workbook
+from grader.authoring.importing.survey import survey_of
+from grader.authoring.problem_files import COURSE_FILE, Files, read_files
+from grader.common.files import (
+    file_errors,
+    made_folder,
+    move_in,
+    portable_name,
+    staging,
+    write_whole,
+)
 from grader.common.text import clean_text
-from grader.course.course import load_course
-from grader.course.formula import Values
-from grader.course.importing.course import draft_problems, write_course
-from grader.course.importing.drafts import ProblemDraft, StepDraft
-from grader.course.importing.finishing import add_rule_on_units
-from grader.course.importing.starter import starter_workbook
+from grader.course.course import Course, load_course
 from grader.course.model import Problem
 from grader.errors import InputError
 from grader.intake.files.collect import is_zipped_folder, unpacked
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.limits import read_input
-from grader.quantities.cells import Value, cell_text
-from grader.solving import solve
+from grader.workflows.own_courses import course_locked, save_course
 
-__all__ = ["ImportedCourse", "import_upload", "import_workbook", "new_workbook", "starter_workbook"]
+__all__ = [
+    "Answer", "ImportedCourse", "Mark", "Markup", "Proposal", "Question", "import_upload",
+    "import_workbook", "moved_markup", "new_workbook", "propose", "starter_workbook",
+    "stored_import",
+]  # fmt: skip
 
-_NOISE, _FLOOR_SHARE = 1e-12, 0.005
+_NO_FLAGS = Flags()
 
 
 @dataclass(frozen=True)
@@ -37,36 +54,85 @@ class ImportedCourse:
     """The ids of its problems."""
     notes: tuple[str, ...] = ()
     """Sentences for the author: what was left out, and what to check."""
+    questions: tuple[Question, ...] = ()
+    """While it has any, the course can't be issued."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """The code of each given and asked cell: `{"Задача!C10": "p1.omega"}`."""
 
 
 @file_errors()
-def import_workbook(workbook: str | Path, out: str | Path) -> ImportedCourse:
-    """Turn a workbook's calculation into a course, written into the new or empty folder `out`."""
+def import_workbook(
+    workbook: str | Path,
+    out: str | Path,
+    *,
+    update: bool = False,
+    sheet: str = "",
+    **flags: str | Sequence[str],
+) -> ImportedCourse:
+    """Make a course of a workbook in the new or empty folder `out`, or `update` the one there.
+
+    `flags` are those of `rgr import`, each a text or a list: `ask="C10:C17"`, `round_up=[…]`.
+    """
     path = Path(workbook)
-    return import_upload(path.name, read_input(path), out)
+    listed = {name: [each] if isinstance(each, str) else each for name, each in flags.items()}
+    said = Flags(sheet, **listed)
+    return import_upload(path.name, read_input(path), out, update=update, flags=said)
 
 
 @file_errors()
-def import_upload(name: str, content: bytes, out: str | Path) -> ImportedCourse:
-    """Make a course in `out` from the bytes of a workbook or a zip. A refusal leaves no files."""
+def import_upload(
+    name: str,
+    content: bytes,
+    out: str | Path,
+    markup: Markup | None = None,
+    update: bool = False,
+    flags: Flags = _NO_FLAGS,
+) -> ImportedCourse:
+    """Make a course in `out` from the bytes of a workbook or a zip. A refusal changes no files.
+
+    With `update`, the course that is there takes the workbook. Its own markup holds, unless a
+    `markup` is given.
+    """
     target = Path(out)
+    if update:
+        record = _record_of(target)
+        with course_locked(target), _refusing_in(name):
+            return _update(name, content, target, record, markup, flags)
     if target.exists() and any(target.iterdir()):
-        raise InputError("папка не пуста", "Укажите новую папку.", target)
-    with made_folder(target), staging(target) as stage:
+        mend = "Укажите новую папку или, чтобы обновить этот курс, добавьте --update."
+        raise InputError("папка не пуста", mend, target)
+    with made_folder(target), staging(target) as stage, _refusing_in(name):
         course = stage / (target.resolve().name or "course")
         course.mkdir()
-        try:
-            if is_zipped_folder(content):
-                notes = _unzip(content, course)
-            else:
-                notes = _convert(content, clean_text(Path(name).stem), course)
-            CourseFolder(course).give_id(keeps_own=True)
-            loaded = load_course(course)
-            problems = tuple(problem.id for problem in loaded.problems)
-        except InputError as error:
-            raise error.at(name) from None
+        proposal = None
+        if is_zipped_folder(content):
+            _unzip(content, course)
+        else:
+            proposal = propose(content, with_flags(markup or Markup(), flags, survey_of(content)))
+            _write(course, _course_files(proposal, name, content))
+        CourseFolder(course).give_id(keeps_own=True)
+        imported = _imported(load_course(course), proposal)
         move_in(course, target)
-    return ImportedCourse(target, loaded.spec.title, problems, tuple(dict.fromkeys(notes)))
+    return replace(imported, folder=target)
+
+
+def propose(content: bytes, markup: Markup | None = None) -> Proposal:
+    """The roles, the tables and the open questions that a workbook gives. Nothing is written."""
+    return propose_from(survey_of(content), markup or Markup())
+
+
+def stored_import(folder: Path) -> tuple[str, bytes, Markup] | None:
+    """The name, the content and the markup of a course's workbook; None if it was not imported."""
+    course = CourseFolder(folder)
+    if not course.has(RECORD_FILE):
+        return None
+    record = Record.read(course.read(RECORD_FILE))
+    return record.workbook, course.read(record.workbook), record.markup
+
+
+def moved_markup(markup: Markup, old: bytes, new: bytes) -> Markup:
+    """The markup of the `old` workbook, following its cells into the `new` one."""
+    return Moves(survey_of(old).book, survey_of(new).book).markup(markup)
 
 
 @file_errors()
@@ -80,7 +146,7 @@ def new_workbook(path: str | Path) -> Path:
     return target
 
 
-def _unzip(content: bytes, folder: Path) -> list[str]:
+def _unzip(content: bytes, folder: Path) -> None:
     files = {PurePosixPath(name): part for name, part in unpacked(content).items()}
     found = [path.parent for path in files if path.name == "course.toml"]
     roots = [each for each in found if not any(other in each.parents for other in found)]
@@ -95,109 +161,104 @@ def _unzip(content: bytes, folder: Path) -> list[str]:
                 (whole / path).parent.mkdir(parents=True, exist_ok=True)
                 (whole / path).write_bytes(part)
         CourseFolder(whole / roots[0]).copy_to(folder)
-    return []
 
 
-def _convert(content: bytes, file_title: str, folder: Path) -> list[str]:
-    drafts = draft_problems(content, folder)
-    title = drafts[0].title if len(drafts) == 1 else file_title
-
-    for draft in drafts:
-
-        def rewritten(problem_id: str = draft.id) -> Problem:
-            write_course(folder, title, drafts)
-            return load_course(folder).problem(problem_id)
-
-        _fit_to_audit(draft, rewritten)
-    return [note for draft in drafts for note in draft.notes]
+def _record_of(root: Path) -> Record:
+    if not (root / RECORD_FILE).is_file():
+        is_course = (root / COURSE_FILE).is_file()
+        fault = "этот курс не хранит свою книгу" if is_course else "здесь нет курса"
+        raise InputError(fault, "Сделайте из книги новый курс, без --update.", root)
+    return Record.read(CourseFolder(root).read(RECORD_FILE))
 
 
-def _fit_to_audit(draft: ProblemDraft, rewritten: Callable[[], Problem]) -> None:
-    """Set the fields that an author of TOML would set after reading the audit."""
-    problem = rewritten()
-    _mark_empirical(draft, problem)
-    add_rule_on_units(draft)
-    problem = rewritten()
-    _check_against_excel(draft, problem)
-    solutions = [solve(problem, data).values for data in problem.rows.values()]
-    for step in draft.steps.values():
-        _set_range(step, problem, solutions)
-    for fault in audit_problem(rewritten()):
+def _update(
+    name: str, content: bytes, root: Path, record: Record, markup: Markup | None, flags: Flags
+) -> ImportedCourse:
+    folder = CourseFolder(root)
+    own, old, survey = (
+        read_files(folder),
+        survey_of(folder.read(record.workbook)),
+        survey_of(content),
+    )
+    moves, listed = Moves(old.book, survey.book), load_course(root).spec.problems
+    kept = record.kept(moves)
+    markup = with_flags(markup or moves.markup(record.markup), flags, survey)
+    proposal = propose_from(survey, markup, Kept(kept.problems, kept.ids, kept.taken | {*listed}))
+    new = _course_files(
+        proposal, str(Path(record.workbook).with_suffix(Path(name).suffix)), content
+    )
+    whole = {x: new.pop(x) for x in (RECORD_FILE, Record.read(new[RECORD_FILE]).workbook)}
+    merger = Merger(moves)
+    edited = {x: each for x, each in own.items() if x != record.workbook}
+    merged = merger.files(record.proposed, edited, new) | whole
+    with _scratch_course(root.resolve().name) as scratch:
+        _write(scratch, merged)
+        imported = _imported(load_course(scratch), proposal)
+    save_course(root, dict.fromkeys(own) | merged, f"Загружена книга «{name}»")
+    return replace(imported, folder=root, notes=(*merger.notes, *imported.notes))
+
+
+def _course_files(proposal: Proposal, name: str, content: bytes) -> Files:
+    """All the files of a proposal's course, once each problem is fitted to its variants."""
+    stem, suffix = clean_text(Path(name).stem), Path(name).suffix.lower()
+    workbook = portable_name(stem, 60).lstrip(".~$") + (suffix if suffix == ".xlsm" else ".xlsx")
+
+    def files() -> Files:
+        return course_files(proposal, stem, workbook) | {workbook: content}
+
+    with _scratch_course("course") as scratch:
+        for draft in proposal.problems:
+
+            def load(problem: str = draft.id) -> Problem:
+                _write(scratch, files())
+                return load_course(scratch).problem(problem)
+
+            fit(draft, load)
+    return files() | {RECORD_FILE: Record.of(proposal, workbook, files()).written()}
+
+
+def _imported(course: Course, proposal: Proposal | None) -> ImportedCourse:
+    """Loads every problem, and names each fault of the audit by the author's cell."""
+    problems = tuple(problem.id for problem in course.problems)
+    imported = ImportedCourse(course.folder.root, course.spec.title, problems)
+    if not proposal:
+        return imported
+    drafts = [draft for draft in proposal.problems if draft.id in problems]
+    faults = [note for draft in drafts for note in _faults(draft, course.problem(draft.id))]
+    cells = proposal.cells_in(course.problems)
+    notes = tuple(dict.fromkeys((*faults, *proposal.notes)))
+    return replace(imported, notes=notes, questions=tuple(proposal.questions), cells=cells)
+
+
+def _faults(draft: ProblemDraft, problem: Problem) -> Iterator[str]:
+    steps = {step.id: step for step in draft.steps}
+    for fault in () if draft.questions else audit_problem(problem):
         if fault.is_fault:
-            where = (
-                _named(draft.steps[fault.step]) if fault.step in draft.steps else f"«{draft.title}»"
-            )
+            step = steps.get(fault.step)
+            where = f"«{step.name}» ({step.cell})" if step else f"Лист «{draft.sheet}»"
             rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
-            draft.notes.append(f"Выдать задание пока нельзя. {where}{rows}: {fault.text}.")
+            yield f"Выдать задание пока нельзя. {where}{rows}: {fault.text}."
 
 
-def _set_range(step: StepDraft, problem: Problem, solutions: list[Values]) -> None:
-    """Let a step be negative if some key is, and give it a `floor` if some key is zero."""
-    keys = _numbers(solutions, [step.id])
-    if not all(map(problem.steps[step.id].possible, keys)):
-        step.fields["signed"] = True
-    alike = [
-        name
-        for name, each in problem.quantities.items()
-        if name == step.id
-        or (name in step.names and each.unit.dimension == step.row.unit.dimension)
-    ]
-    size = max(map(abs, _numbers(solutions, alike)), default=0)
-    if any(abs(key) <= _NOISE * size for key in keys):
-        floor = size * step.row.scale * _FLOOR_SHARE or _FLOOR_SHARE
-        step.fields |= {"signed": True, "floor": float(f"{floor:.1g}")}
+def _write(folder: Path, files: Files) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
 
 
-def _numbers(solutions: list[Values], names: list[str]) -> list[float]:
-    values = (solution[name] for solution in solutions for name in names)
-    return [value for value in values if isinstance(value, float) and math.isfinite(value)]
+@contextmanager
+def _scratch_course(name: str) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="rgr-") as scratch:
+        yield Path(scratch).resolve() / name
 
 
-def _mark_empirical(draft: ProblemDraft, problem: Problem) -> None:
-    """Mark as empirical the steps whose dimensions disagree, or that use °C as it stands.
-
-    Such a formula is printed on the sheet, no dimensions are checked, and no 273 is added.
-    """
-    for name in dict.fromkeys(fault.step for fault in problem_faults(problem)):
-        if step := draft.steps.get(name):
-            step.fields |= {"empirical": True, "print": True}
-            draft.notes.append(
-                f"{_named(step)}: размерности в формуле не сходятся, поэтому "
-                "она напечатана на листе как эмпирическая. Проверьте единицы, а число "
-                "с размерностью вынесите в свою строку."
-            )
-    for name, step in draft.steps.items():
-        written = sum(text.count("273") for case in step.cases for text in case)
-        if sum(each.text.count("273") for each in problem.steps[name].rule.formulas) > written:
-            step.fields |= {"empirical": True, "print": True}
-            draft.notes.append(
-                f"{_named(step)}: температура взята в °C, как в вашей формуле. "
-                "Проверьте, не нужно ли прибавить 273."
-            )
-
-
-def _check_against_excel(draft: ProblemDraft, problem: Problem) -> None:
-    """Raises InputError unless the workbook's own givens give the values that are saved in it."""
-    data: dict[str, Value] = {
-        name: given.value / given.row.scale
-        if isinstance(given.value, float)
-        else given.value or math.nan
-        for name, given in draft.givens.items()
-    }
-    values = solve(problem, data).values
-    for name, step in draft.steps.items():
-        key, saved = values[name], step.saved
-        if not (isinstance(key, float) and isinstance(saved, float) and math.isfinite(key)):
-            continue
-        sizes = [abs(each) for x in step.names if isinstance(each := values.get(x), float)]
-        if not math.isclose(key, saved, rel_tol=1e-6, abs_tol=1e-12 * max([0, *sizes])):
-            figures = (cell_text(float(f"{each * step.row.scale:.7g}")) for each in (saved, key))
-            raise InputError(
-                "в книге сохранено {}, а формула даёт {}".format(*figures),
-                "Пересчитайте книгу (F9), отключите «точность как на экране» и сохраните её.",
-                place=str(step.row.place),
-            )
-
-
-def _named(step: StepDraft) -> str:
-    return f"«{step.row.name}» ({step.row.place})"
+@contextmanager
+def _refusing_in(workbook: str) -> Iterator[None]:
+    """Names the author's workbook in an error, in place of the course's copy of it."""
+    try:
+        yield
+    except InputError as error:
+        is_copy = error.file.endswith((".xlsx", ".xlsm")) and error.place.startswith("лист")
+        raise InputError(
+            error.fault, error.mend, error.file * (not is_copy) or workbook, error.place
+        ) from None

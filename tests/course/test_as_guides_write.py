@@ -6,11 +6,9 @@ import pytest
 
 from grader import InputError, lint
 from grader.course.course import load_course
-from grader.course.importing.course import draft_problems
 from grader.quantities.units import parse_unit
 from grader.solving import solve
 from grader.tables.selectors import parse_selector, speaks_of_picking
-from tests.support.workbooks import saved, table_book
 
 
 def course(root, steps, table, givens=("a", "F", "P")):
@@ -81,22 +79,6 @@ def test_equations_with_one_equals_sign(tmp_path):
 )
 def test_units_of_older_books(typed, meant):
     assert parse_unit(typed) == parse_unit(meant)
-
-
-def test_revolutions_a_minute_are_a_change_of_units(tmp_path):
-    rows = [
-        ["Частота", "n", 1500, "об/мин"],
-        ["Мощность", "N", 10, "кВт"],
-        ["Угловая скорость", "ω", "=PI()*C1/30", "рад/с"],
-        ["Момент", "M", "=9550*C2/C1", "Н·м"],
-    ]
-    (problem,) = draft_problems(saved(table_book(Лист=rows)), tmp_path)
-    assert "множители" not in str(problem.notes)
-    assert problem.steps["omega"].cases == [("", "2 * pi * n")]
-    steps = step("M", "Н·м", f'formula = "{problem.steps["M"].cases[0][1]}"')
-    root = course(tmp_path, steps, "Вариант;n, об/мин;N, кВт\n1;1500;10", "nN")
-    assert keys(root, "M") == pytest.approx([10_000 / (50 * math.pi)], rel=1e-3)
-    assert not lint(root).warnings
 
 
 def test_columns_headed_by_a_greek_letter_and_by_the_number_of_a_scheme(tmp_path):

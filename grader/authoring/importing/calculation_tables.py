@@ -144,9 +144,17 @@ class _Finder:
         """The value before this one in its line, past a dash or an empty cell."""
         near, far = self._next(place, -1), self._next(place, -2)
         is_hole = not self.page.text(near).strip("-–— ")
-        return near if near in self.page.values else far if is_hole and self.drags(far, place) else None
+        return (
+            near
+            if near in self.page.values
+            else far
+            if is_hole and self.drags(far, place)
+            else None
+        )
 
-    def _count(self, table: CalculationTable, line: int, among: Mapping[Place, str] | set[Place]) -> int:
+    def _count(
+        self, table: CalculationTable, line: int, among: Mapping[Place, str] | set[Place]
+    ) -> int:
         return sum(table.cell(item, line) in among for item in table.items)
 
     def _lines(self, table: CalculationTable, start: int) -> list[int]:
@@ -174,6 +182,16 @@ class _Finder:
             past_gap = (each for each in (line - 2, line + 2) if line in reads(each))
             near = (line - 1, line + 1, *reads(line), *past_gap)
             found += [each for each in dict.fromkeys(near) if each not in found and is_filled(each)]
+        # Long names run on over empty columns.
+        before = (x for x in range(min(found) - 1, -1, -1) if is_filled(x))
+        names = next(before, None) if self._count(table, min(found), self.page.values) else None
+        if (
+            names is not None
+            and not self.is_across
+            and self._count(table, names, self.page.values) == 0
+        ):
+            is_beside = self._count(table, names - 1, self.page.values) > 0
+            found += [] if is_beside else [names]
         return sorted(found)
 
     def _items(self, table: CalculationTable, lines: list[int]) -> list[int]:
@@ -234,9 +252,9 @@ class _Finder:
         # A lone text farther off than the row of headers is a title, unless it spans some columns.
         for level in sorted(levels, reverse=True)[1:] if not self.is_across else ():
             owners = [x for x in lines if not levels[level].isdisjoint(headers[x])]
-            if len(levels[level]) == 1 and len(owners) in (1, len(lines)):
+            title, *others = levels[level]
+            if not others and (len(owners) in (1, len(lines)) or len(self.page.texts[title]) > 40):
                 headers = {x: [y for y in each if y.row > level] for x, each in headers.items()}
-                (title,) = levels[level]
                 if len(text := self.page.texts[title]) < 90 and not text.endswith("."):
                     table.title = "" if is_subheading(text) else text
                     table.sources |= {title} if title.row else set()
@@ -282,7 +300,9 @@ class _Finder:
         if leading[1:] and len({each[-1] for each in texts.values()}) == len(texts):
             is_counted = self._counts_items(table, leading[0])
             texts = {item: each[is_counted:] for item, each in texts.items()}
-        table.names = {item: " ".join(each).replace("- ", "-").strip() for item, each in texts.items()}
+        table.names = {
+            item: " ".join(each).replace("- ", "-").strip() for item, each in texts.items()
+        }
         tops = (self.page.texts[place] for line in leading for place in headers[line][-1:])
         table.heading = next((text for text in reversed([*tops]) if not column_role(text)), "")
 

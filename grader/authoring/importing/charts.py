@@ -14,7 +14,7 @@ Points = list[tuple[Quantity, Quantity]]
 
 def write_diagrams(roles: Roles) -> None:
     """Adds a plot for each chart of the problem's cells, on whichever sheet it stands."""
-    draft, plots = roles.draft, []
+    draft, plots = roles.draft, list[Fields]()
     for sheet, details in roles.survey.book.details.items():
         for chart in details.charts:
             lines = [points for each in chart.series if (points := _points(roles, *each))]
@@ -37,8 +37,14 @@ def _points(roles: Roles, abscissas: str, ordinates: str) -> Points:
     book = roles.survey.book
     with suppress(InputError):
         xs, ys = (book.filled_part(parse_area(x, "", book.sheets)) for x in (abscissas, ordinates))
-        pairs = [pair for pair in zip(xs.places, ys.places, strict=False) if all(map(book.text, pair))]
-        if all(x in draft.quantities and isinstance(book.figure(x), float) for pair in pairs for x in pair):
+        pairs = [
+            pair for pair in zip(xs.places, ys.places, strict=False) if all(map(book.text, pair))
+        ]
+        if all(
+            x in draft.quantities and isinstance(book.figure(x), float)
+            for pair in pairs
+            for x in pair
+        ):
             points = [(draft.quantities[x], draft.quantities[y]) for x, y in pairs]
             return points if points[1:] and not all(y.is_given for _, y in points) else []
     return []
@@ -50,7 +56,8 @@ def _plot(roles: Roles, chart: Chart, lines: list[Points], name: str) -> Fields:
     title = chart.title or (y.table.title if y.table else "")
     return {
         "id": name,
-        "title": with_symbols(title) or f"Зависимость ${axes['y']['symbol']}$ от ${axes['x']['symbol']}$",
+        "title": with_symbols(title)
+        or f"Зависимость ${axes['y']['symbol']}$ от ${axes['x']['symbol']}$",
         **axes,
         "line": [
             {

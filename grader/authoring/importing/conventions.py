@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from grader.authoring.importing.model import Quantity
 from grader.authoring.importing.roles import Roles
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.notation import LOOK_UPS
-from grader.course.cells.syntax import Call, Node, walk
+from grader.course.cells.syntax import LOOK_UPS, Call, Node, walk
 from grader.quantities.units import BASE_UNITS, CELSIUS, Unit, parse_unit
 
 Size = tuple[float, ...]
@@ -40,6 +39,7 @@ def mark_printed(roles: Roles, has_statement: bool) -> list[str]:
         if step.cell in roles.survey.trees and "print" not in step.fields:
             sizes = _Sizes(roles)
             is_told = has_statement and step.is_named and step.role == "asked"
+            is_told = is_told and any(each.unit for each in (step, *step.reads))
             tree = roles.survey.trees[step.cell]
             if isinstance(tree, Call) and tree.name in LOOK_UPS and is_told and step.reads:
                 continue
@@ -48,9 +48,13 @@ def mark_printed(roles: Roles, has_statement: bool) -> list[str]:
             else:
                 constants |= dict.fromkeys(sizes.constants)
     rules = [f"Примите {', '.join(constants)}.".replace(" g ", " $g$ ")] if constants else []
-    printed = (x for step in roles.draft.steps if step.fields.get("print") for x in (step, *step.reads))
+    printed = (
+        x for step in roles.draft.steps if step.fields.get("print") for x in (step, *step.reads)
+    )
     if any(parse_unit(each.unit).factor != 1 for each in printed):
-        rules.append("В приведённые формулы величины подставляют в тех единицах, что указаны здесь.")
+        rules.append(
+            "В приведённые формулы величины подставляют в тех единицах, что указаны здесь."
+        )
     return rules
 
 
@@ -85,7 +89,9 @@ class _Sizes:
         try:
             own = _common(self._of(tree), _size(parse_unit(step.unit)))
             # A multiple of one quantity, such as Q = 9q, follows from nothing.
-            return len(step.reads) > 1 or all(_size(parse_unit(x.unit))[:-1] != own[:-1] for x in step.reads)
+            return len(step.reads) > 1 or all(
+                _size(parse_unit(x.unit))[:-1] != own[:-1] for x in step.reads
+            )
         except _Convention:
             return False
 
@@ -138,7 +144,9 @@ class _Sizes:
         if not isinstance(node, Area):
             return [node]
         book = self.roles.survey.book
-        return [x for x in book.filled_part(node).places if not isinstance(book.figure(x), str | None)]
+        return [
+            x for x in book.filled_part(node).places if not isinstance(book.figure(x), str | None)
+        ]
 
 
 def _exponent(node: Node) -> float:

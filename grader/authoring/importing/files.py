@@ -7,25 +7,43 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable, Item
 
-from grader.authoring.importing.model import Fields, Grid, ProblemDraft, Quantity
+from grader.authoring.importing.model import Fields, Grid, ProblemDraft, Proposal, Quantity
+from grader.authoring.problem_files import COURSE_FILE, Files
+from grader.course.schema import COURSE_FORMAT
 
 _SHOWN_FIRST = ("title", "statement", "workbook", "figure", "table", "skip", "rules")
+_PLAIN_SHEET = re.compile(r"(?i)(лист|sheet|задача|решение|расч[её]т|ответы)\s*\d*")
 _BY_LINE = ("rules", "answers", "line")
 _LONGEST_LINE = 100
 
 
-def problem_fields(draft: ProblemDraft, workbook: str) -> Fields:
-    """The content of a problem's TOML file."""
+def course_files(proposal: Proposal, name: str, workbook: str) -> Files:
+    """All but the workbook itself. Its `name` is the title where the author wrote none."""
+    drafts, files = proposal.problems, Files()
+    for draft in drafts:
+        title = draft.title or (name if _PLAIN_SHEET.fullmatch(draft.sheet) else draft.sheet)
+        text = tomlkit.dumps(_document(_problem_fields(draft, title, workbook)))
+        files |= draft.files | {f"{draft.id}.toml": text.encode()}
+    problems = [draft.id for draft in drafts]
+    course = {"format": COURSE_FORMAT, "title": name if drafts[1:] else title, "problems": problems}
+    return files | {COURSE_FILE: tomlkit.dumps(course).encode()}
+
+
+def _problem_fields(draft: ProblemDraft, title: str, workbook: str) -> Fields:
     items = {grid.id: {at: dict(item) for at, item in grid.items.items()} for grid in draft.grids}
     givens: Fields = {}
     for section in _sections(draft, draft.givens, items):
         name = section.pop("id")
         givens[name] = section
     steps = list(_sections(draft, draft.steps, items))
-    fields = {"title": draft.title, "statement": draft.statement, "workbook": workbook} | draft.fields
+    fields = {"title": title, "statement": draft.statement, "workbook": workbook} | draft.fields
     whole = {key: fields.pop(key) for key in _SHOWN_FIRST if key in fields} | {
         "question": [
-            {"cell": x.cell, "text": x.text, "answers": [f"{y.text}: {y.flag}" for y in x.answers]}
+            {
+                "cell": x.cell,
+                "text": x.text,
+                "answers": [f"{y.flag} ({y.text[0].lower()}{y.text[1:]})" for y in x.answers],
+            }
             for x in draft.questions
         ],
         "each": {name: list(own.values()) for name, own in items.items()},
@@ -38,7 +56,7 @@ def problem_fields(draft: ProblemDraft, workbook: str) -> Fields:
     return trimmed
 
 
-def toml_document(fields: Fields) -> tomlkit.TOMLDocument:
+def _document(fields: Fields) -> tomlkit.TOMLDocument:
     """The fields laid out as an author would write them."""
     document = tomlkit.document()
     for key, value in sorted(fields.items(), key=lambda each: is_section(*each)):
@@ -50,7 +68,11 @@ def toml_item(key: str, value: Any, depth: int) -> Item:
     """A value to put under this key. The depth of a file's own fields is 0."""
     if isinstance(value, dict):
         is_nested = key in ("handbook", "grid") and not depth
-        table = tomlkit.inline_table() if depth > 0 and key != "columns" else tomlkit.table(is_nested or None)
+        table = (
+            tomlkit.inline_table()
+            if depth > 0 and key != "columns"
+            else tomlkit.table(is_nested or None)
+        )
         for name, inner in value.items():
             table[name] = toml_item(name, inner, 0 if is_nested else depth + 1)
         return table
@@ -63,9 +85,13 @@ def toml_item(key: str, value: Any, depth: int) -> Item:
         array = tomlkit.array()
         array.extend(toml_item("", each, 1) for each in value)
         has_tables = any(isinstance(each, InlineTable) for each in array)
-        return array.multiline(has_tables or (key in _BY_LINE and len(array.as_string()) > _LONGEST_LINE))
+        return array.multiline(
+            has_tables or (key in _BY_LINE and len(array.as_string()) > _LONGEST_LINE)
+        )
     is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return tomlkit.item(int(value) if is_whole else float(f"{value:.15g}") if type(value) is float else value)
+    return tomlkit.item(
+        int(value) if is_whole else float(f"{value:.15g}") if type(value) is float else value
+    )
 
 
 def is_section(key: str, value: Any) -> bool:
@@ -137,5 +163,7 @@ def _without_blanks(value: Any, key: str = "") -> Any:
     return {
         name: _without_blanks(inner, name)
         for name, inner in value.items()
-        if key == "grid" or name == "ask" or (inner is not False and inner not in ("", [], {}, None))
+        if key == "grid"
+        or name == "ask"
+        or (inner is not False and inner not in ("", [], {}, None))
     }

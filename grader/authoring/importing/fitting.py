@@ -1,12 +1,14 @@
-"""Sets the fields that only solving every variant can tell: bounds of searches, signs and floors."""
+"""Sets what only solving every variant can tell: the bounds of searches, signs and floors."""
 
 import math
 from collections.abc import Callable, Iterator
 
-from grader.authoring.importing.found_values import ANYWHERE
+from grader.authoring.importing.found_values import ANYWHERE, upstream
 from grader.authoring.importing.model import ProblemDraft, Quantity
 from grader.course.formula import Values
 from grader.course.model import Problem
+from grader.errors import InputError
+from grader.quantities.kind import has_value
 from grader.quantities.units import parse_unit
 from grader.solving import solve
 
@@ -21,6 +23,8 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
     problem = load()
     solutions = _solutions(problem)
     for step in draft.steps:
+        if not any(has_value(each[step.id]) for each in solutions):
+            raise _never_solved(step, sought, problem, solutions[0])
         _fit_range(step, problem, solutions)
     # A sign that one row of a table has is possible in the others, and telling which gives it away.
     for grid in draft.grids:
@@ -29,6 +33,24 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
         for step in own:
             if grid.table.line_of(step.cell) in signed:
                 step.fields["signed"] = True
+
+
+def _never_solved(
+    step: Quantity, sought: list[Quantity], problem: Problem, values: Values
+) -> InputError:
+    """The refusal of a step that has no value in any variant."""
+    for each in upstream(step):
+        if each in sought and not has_value(values[each.id]):
+            fault = (
+                "подбор не находит значения"
+                if "equation" in each.fields
+                else "циклическая ссылка не сходится"
+            )
+            mend = "Проверьте формулы и оставьте в книге близкое к ответу значение."
+            return InputError(fault, mend, place=str(each.cell))
+    cause = problem.steps[step.id].rule.failure(values).cause
+    fault = cause.replace(f"формула книги ({step.cell})", "формула")
+    return InputError(fault, "Исправьте формулу или данные.", place=str(step.cell))
 
 
 def _solutions(problem: Problem) -> list[Values]:

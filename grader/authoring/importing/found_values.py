@@ -65,7 +65,10 @@ def _accepted(step: Quantity, mark: Mark, least: Quantity) -> Fields:
         raise InputError("округляемая величина сама зависит от этой", mend, place=str(step.cell))
     fields: Fields = {"empirical": step.unit != least.unit}
     if mark.step:
-        return fields | {"formula": f"round_up({bound}, {unit.to_si(mark.step):.15g})", "exact": True}
+        return fields | {
+            "formula": f"round_up({bound}, {unit.to_si(mark.step):.15g})",
+            "exact": True,
+        }
     return fields | {"choose": sorted(mark.series), "first": f"{step.id} >= {bound}"}
 
 

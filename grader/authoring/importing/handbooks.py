@@ -1,4 +1,4 @@
-"""The tables that a problem's formulas look values up in → its handbooks, which the sheet prints."""
+"""The tables that a problem's formulas look values up in → the handbooks on its sheet."""
 
 import re
 from collections.abc import Iterator
@@ -12,8 +12,7 @@ from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.workbook import overlap
 from grader.authoring.symbols import identifier
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.notation import LOOK_UPS, searched
-from grader.course.cells.syntax import Call, Node, walk
+from grader.course.cells.syntax import LOOK_UPS, Call, Node, searched, walk
 from grader.quantities.cells import cell_text
 from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
@@ -96,7 +95,9 @@ class _Handbook:
         has_numbers = [any(isinstance(book.figure(x), float) for x in each) for each in entries]
         start = has_numbers.index(True) if True in has_numbers else 0
         # In a table of two entries, a formula searches the row of headers by itself.
-        thin = [x for x in self._areas if x.height == 1 and not self._is_across and table.height > 1]
+        thin = [
+            x for x in self._areas if x.height == 1 and not self._is_across and table.height > 1
+        ]
         start += any(each.holds(entry[-1]) for each in thin for entry in entries[start : start + 1])
         return [list(line) for line in zip(*entries[start:], strict=True)] or lines
 
@@ -123,7 +124,12 @@ class _Handbook:
             for call in calls:
                 keys, results = searched(call)
                 is_whole = call == self.roles.survey.trees.get(step.cell)
-                if is_whole and results and 1 in (results.height, results.width) and results.holds(line[-1]):
+                if (
+                    is_whole
+                    and results
+                    and 1 in (results.height, results.width)
+                    and results.holds(line[-1])
+                ):
                     return self.roles.label(step.cell)
                 if is_first and keys and isinstance(key := keys[0], Place):
                     return self.roles.label(key)
@@ -149,10 +155,16 @@ def _ways(call: Call) -> Iterator[str]:
             yield _AT_MOST
         case "MATCH", (_, _, *flags) if not flags or flags[0]:
             yield _AT_LEAST if flags == [-1.0] else _AT_MOST
-        case "XLOOKUP" | "XMATCH", rest if any(modes := rest[4 if call.name == "XLOOKUP" else 2 :][:1]):
+        case "XLOOKUP" | "XMATCH", rest if any(
+            modes := rest[4 if call.name == "XLOOKUP" else 2 :][:1]
+        ):
             yield _AT_LEAST if modes == (1.0,) else _AT_MOST
         case "INDEX", (_, *indexes):
-            yield from (_ABOVE for x in indexes if isinstance(x, Call) and x.name == "+" and 1.0 in x.arguments)
+            yield from (
+                _ABOVE
+                for x in indexes
+                if isinstance(x, Call) and x.name == "+" and 1.0 in x.arguments
+            )
 
 
 def _as_header(text: str) -> str:
@@ -163,7 +175,9 @@ def _as_header(text: str) -> str:
 def _column(label: Label, is_text: bool) -> Fields:
     """A column with a word or a gap among its numbers is printed as it was typed."""
     if is_text and label.unit:
-        label = replace(label, name=f"{label.title}, {parse_unit(label.unit).text}", symbol="", unit="")
+        label = replace(
+            label, name=f"{label.title}, {parse_unit(label.unit).text}", symbol="", unit=""
+        )
     fields = {"name": label.name or "Значение" * (not label.symbol), "symbol": label.symbol}
     fields |= {"unit": label.unit}
     return {key: text for key, text in fields.items() if text} | ({"text": True} if is_text else {})

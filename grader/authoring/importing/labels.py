@@ -11,6 +11,8 @@ from grader.quantities.units import UNITS, Unit, parse_unit
 
 _TAIL = re.compile(r"(.+?)(?:, ?([^,()]+|[^,()]*/\(.+\))| ?\(((?:[^()]|\([^()]*\))+)\)| ?\[(.+)\])")
 _LOOKS_LIKE_UNIT = re.compile(r"(?=.{1,16}$)(?:[^\W\d_]|[°$%€₽]|1/)(?:[^\s=<>]|\. | ?/ ?)*")
+_WORDLIKE = re.compile(r"[а-я]{2,}\.?|[A-Za-z](?!max|min)[a-z-]{3,}")
+"""«руб» and «Feet» could be symbols with an index, but are oftener words."""
 _TWO_MEANINGS = ("F", "C", "С", "P")
 """Degrees of Fahrenheit or Celsius, and roubles, which would be read as farads, seconds, poises."""
 
@@ -53,7 +55,9 @@ def known_unit(text: str) -> Unit | None:
         unit = parse_unit(text)
     except InputError:
         return None
-    is_guessed = any(word not in UNITS for word in re.findall(r"\b[A-Z]{2,}\b|\b[DGILQRSUZ]\b", text))
+    is_guessed = any(
+        word not in UNITS for word in re.findall(r"\b[A-Z]{2,}\b|\b[DGILQRSUZ]\b", text)
+    )
     return None if is_guessed or text in _TWO_MEANINGS or text.startswith("«") else unit
 
 
@@ -74,6 +78,8 @@ def described(name: str, symbol: str = "", unit: str = "") -> Label:
         symbol, unit = _split_unit(symbol)
     if not unit:
         name, unit = _split_unit(name)
+    if all(map(looks_like_symbol, ratio := name.split("/"))) and ratio[1:] and not symbol:
+        return Label(f"${'/'.join(map(notation, ratio))}$", "", unit_field(unit))
     if not _is_symbol(symbol):
         name, symbol = _split_symbol(name or symbol, bool(unit))
     return Label(with_symbols(name[:1].upper() + name[1:]), notation(symbol), unit_field(unit))
@@ -109,6 +115,8 @@ def name_score(text: str) -> float:
 def symbol_score(text: str) -> float:
     """How much a text looks like a symbol, from 0 to 1."""
     head = text if looks_like_symbol(text) else _split_unit(text)[0]
+    if _WORDLIKE.fullmatch(head) and "_" in notation(head):
+        return 0.15 * looks_like_symbol(head)
     return (0.4 if re.match("[А-Яа-я]", head) else 1) * looks_like_symbol(head)
 
 
@@ -122,7 +130,8 @@ def unit_score(text: str) -> float:
 def _is_symbol(text: str) -> bool:
     """Whether a text that stands among symbols is one, maybe with spaces in its index: `h пот`."""
     first, *index = re.sub("(?<=[∑Σ]) ", "", text).split(" ")
-    return looks_like_symbol(first) and len(text) <= 14 and all(len(each) < 6 for each in index)
+    is_spaced = len(text) <= 14 and all(len(x) < 6 and not x.istitle() for x in index)
+    return looks_like_symbol(first) and (not index or (is_spaced and symbol_score(first) > 0.2))
 
 
 def _split_unit(text: str) -> tuple[str, str]:
@@ -143,7 +152,9 @@ def _split_symbol(text: str, has_unit: bool) -> tuple[str, str]:
     head, aside = parts.groups() if parts else (text, "")
     name, _, last = head.rpartition(" ")
     is_set_off = name.endswith(",") and last[:1].isupper()
-    if symbol_score(last) >= (1 if name and not is_set_off else 0.1) and (name or not aside):
+    if symbol_score(last) >= (0.1 if not name else 0.4 if is_set_off else 1) and (
+        name or not aside
+    ):
         return name.rstrip(",") + f" ({aside})" * bool(aside), last
     if looks_like_symbol(aside) and len(aside) < 3 and (has_unit or aside not in UNITS):
         return head, aside

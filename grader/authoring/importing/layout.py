@@ -38,6 +38,8 @@ _SCORES: dict[str, Callable[[str], float]] = {
 }
 _MOST_TEXT_COLUMNS = 6
 
+Test = Callable[[Place], bool]
+
 
 @dataclass
 class Page:
@@ -75,7 +77,7 @@ class Layout:
     asides: dict[Place, dict[str, Place]] = field(default_factory=lambda: defaultdict(dict))
     """For a value, its cells in the columns of tolerances, hints and notes."""
     headers: set[Place] = field(default_factory=set)
-    """The cells that only name a column: «Величина», «Ед. изм.»."""
+    """The cells that only name a column, as «Величина» does, or number a row."""
 
 
 def moved(place: Place, steps: int, is_across: bool) -> Place:
@@ -85,7 +87,9 @@ def moved(place: Place, steps: int, is_across: bool) -> Place:
 
 def column_role(header: str) -> str:
     """What a column with this header holds: `name`, `unit`, `value` and so on; else empty."""
-    return next((role for role, words in _HEADERS.items() if words.fullmatch(label_key(header))), "")
+    return next(
+        (role for role, words in _HEADERS.items() if words.fullmatch(label_key(header))), ""
+    )
 
 
 def is_subheading(text: str) -> bool:
@@ -93,13 +97,13 @@ def is_subheading(text: str) -> bool:
     return bool(_SUBHEADING.fullmatch(label_key(text)))
 
 
-def read_layout(page: Page, read: Callable[[Place], bool]) -> Layout:
-    """The labels of a page's values. A value that no formula has `read` may be a row's number."""
-    return _Finder(page, read).layout()
+def read_layout(page: Page, is_read: Test, may_number_rows: Test) -> Layout:
+    """The labels of a page's values. Rows' numbers and tolerances are no such values."""
+    return _Finder(page, is_read, may_number_rows).layout()
 
 
 class _Finder:
-    def __init__(self, page: Page, read: Callable[[Place], bool]) -> None:
+    def __init__(self, page: Page, is_read: Test, may_number_rows: Test) -> None:
         self._page, self._found = page, Layout()
         self._rows: dict[int, list[Place]] = defaultdict(list)
         for place in sorted({*page.texts, *page.values}):
@@ -109,8 +113,14 @@ class _Finder:
         self._values = {
             place
             for place in page.values
-            if read(place) or self._roles.get(place) not in (*_ASIDES, "other", "unit")
+            if is_read(place) or self._roles.get(place) not in (*_ASIDES, "other", "unit")
         }
+        for first, second, *rest in (line for line in self._rows.values() if line[2:]):
+            if may_number_rows(first) and second in page.texts and self._values.intersection(rest):
+                self._values.discard(first)
+        self._found.headers |= (
+            page.values - self._values - {x for x in page.values if self._roles.get(x) in _ASIDES}
+        )
 
     def layout(self) -> Layout:
         labels = self._found.labels
@@ -120,8 +130,9 @@ class _Finder:
                 labels[place] = self._from_above(place)
                 self._taken |= labels[place].sources
         groups: dict[tuple[int, int], list[Place]] = defaultdict(list)
+        header_rows = {each.row for each in self._found.headers - self._page.values}
         for place in sorted(self._values - labels.keys()):
-            above = [each.row for each in self._found.headers if each.row < place.row]
+            above = [row for row in header_rows if row < place.row]
             groups[place.column, max(above, default=-1)].append(place)
         # A column of values that the header names takes its texts before any other does.
         for key in sorted(groups, key=lambda key: (self._role_of(groups[key]) != "value", key)):
@@ -164,7 +175,9 @@ class _Finder:
         columns = sorted({column for texts in near.values() for column in texts})
         columns = sorted(columns, key=lambda each: abs(each - group[0].column))[:_MOST_TEXT_COLUMNS]
         scores = {(role, c): self._score(role, c, near) for role in _SCORES for c in columns}
-        choices = (zip(_SCORES, each, strict=True) for each in permutations([*columns, -1, -1, -1], 3))
+        choices = (
+            zip(_SCORES, each, strict=True) for each in permutations([*columns, -1, -1, -1], 3)
+        )
         best = max(map(list, choices), key=lambda each: sum(scores.get(pair, 0) for pair in each))
         roles = {role: column for role, column in best if scores.get((role, column), 0) > 0}
         for place in group:
@@ -177,7 +190,7 @@ class _Finder:
 
     def _texts_near(self, place: Place, group: list[Place]) -> dict[int, Place]:
         """The free texts of a value's row, as far as the values on either side, by column."""
-        near = {}
+        near: dict[int, Place] = {}
         for step in (-1, 1):
             at = moved(place, step, True)
             while 0 <= at.column <= self._rows[place.row][-1].column:
@@ -217,7 +230,8 @@ class _Finder:
         spare = [each for each in spare if self._roles.get(each, "") in ("", "name")]
         if "name" not in cells and "symbol" not in cells:
             named = (each for each in spare if name_score(texts[each]) or each < place)
-            cells |= {"name": each for each in sorted(named)[:1]}
+            if first := min(named, default=None):
+                cells["name"] = first
         label = described(*(texts[cells[role]] if role in cells else "" for role in _SCORES))
         if is_subheading(label.name) and not label.symbol and not label.name.startswith("Рез"):
             label = replace(label, name="Ответ" * label.name.startswith("Ответ"))

@@ -1,5 +1,6 @@
 """What an author may say of a workbook's cells, and what the importer proposes to make of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
@@ -8,7 +9,8 @@ from pydantic import Field
 from grader.authoring.importing.calculation_tables import CalculationTable
 from grader.authoring.importing.workbook import Workbook
 from grader.common.toml_files import Schema
-from grader.course.cells.addresses import Area, Place
+from grader.course.cells.addresses import Area, Place, parse_area
+from grader.course.model import Problem
 from grader.course.schema import Positive
 
 Fields = dict[str, Any]
@@ -174,6 +176,18 @@ class Proposal:
     @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys(note for problem in self.problems for note in problem.notes))
+
+    def cells_in(self, problems: Iterable[Problem]) -> dict[str, str]:
+        """`cells` for the course as it is written, in which the author may have changed steps."""
+        copies = {source: x for draft in self.problems for x, source in draft.copies.items()}
+        return {
+            place.reference: problem.code(each)
+            for problem in problems
+            for each in (*problem.givens.values(), *problem.asked)
+            if each.cell
+            for own in [parse_area(each.cell, "", self.book.sheets).first]
+            for place in (own, copies.get(own, own))
+        }
 
     @property
     def cells(self) -> dict[str, str]:

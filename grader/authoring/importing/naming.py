@@ -1,4 +1,4 @@
-"""Gives a problem's quantities their ids, completes their names and symbols, and forms its grids."""
+"""Gives a problem's quantities their ids, names and symbols, and forms its grids."""
 
 import re
 from collections import Counter
@@ -7,8 +7,9 @@ from collections.abc import Container, Mapping
 from grader.authoring.importing.calculation_tables import CalculationTable
 from grader.authoring.importing.labels import with_symbols
 from grader.authoring.importing.model import Fields, Grid, ProblemDraft, Quantity
-from grader.authoring.symbols import identifier, indexed
+from grader.authoring.symbols import identifier
 from grader.course.cells.addresses import Place
+from grader.course.grids import with_index
 from grader.intake.files.cells import address
 
 KeptIds = Mapping[Place, str]
@@ -90,15 +91,19 @@ def _complete_symbols(quantities: list[Quantity], used: set[str]) -> None:
 
 def _initials(name: str, used: Container[str]) -> str:
     """A symbol made of a name's first letters, as engineers make them: `К_{пг}`."""
-    words = re.findall(r"[^\W\d_]{3,}", re.sub(r"\$.*?\$|\(.*?\)", "", name))
+    words = re.findall(r"[^\W\d_]{3,}", re.sub(r"\$.*?\$|\(.*?\)|.*: ", "", name))
     if not words:
         return ""
+    if name.isupper() and len(name) < 7:
+        return _free(words[0], used)
     index = "".join(word[0] for word in words[1:4]) or words[0][1:3]
-    return _free(indexed(words[0][0].upper(), index.lower()), used)
+    return _free(with_index(words[0][0].upper(), index.lower()), used)
 
 
 def _free(symbol: str, used: Container[str]) -> str:
-    options = (indexed(symbol, str(number)) if number > 1 else symbol for number in range(1, 9999))
+    options = (
+        with_index(symbol, str(number)) if number > 1 else symbol for number in range(1, 9999)
+    )
     return next(each for each in options if each not in used)
 
 
@@ -116,11 +121,13 @@ def _grid(
     numbers = {table.item_of(cell): found[2] for cell, found in old.items()}
     grid = Grid(name, table, _items(table, members, numbers), {})
     is_short = all(re.fullmatch(r"[\d–-]{1,5}|\w", each["label"]) for each in grid.items.values())
-    index = "<label>" if is_short else "<n>"
+    index, used = "<label>" if is_short else "<n>", set[str]()
     for each in sorted(members, key=lambda each: table.line_of(each.cell)):
         line, item = table.line_of(each.cell), grid.items[table.item_of(each.cell)]
         if line not in grid.columns:
             symbol = each.symbol or _initials(each.name, symbols) or _free("y", symbols)
+            symbol = _free(symbol, symbols) if symbol in used else symbol
+            used.add(symbol)
             symbols.add(symbol)
             stem = _free_stem(stems.get(line) or identifier(symbol, ()), grid, taken)
             letters = address(0, line)[:-1]
@@ -129,8 +136,9 @@ def _grid(
                 "id": f"{stem}<n>",
                 "name": f"{own}, {_item_phrase(table, '<label>')}",
                 "heading": each.name,
-                "symbol": indexed(symbol, index),
-                "cell": f"{table.sheet}!" + (f"<at>{line + 1}" if table.is_across else f"{letters}<at>"),
+                "symbol": with_index(symbol, index),
+                "cell": f"{table.sheet}!"
+                + (f"<at>{line + 1}" if table.is_across else f"{letters}<at>"),
             }
         each.id, each.name, each.symbol = (
             filled(grid.columns[line][key], item) for key in ("id", "name", "symbol")
@@ -152,13 +160,15 @@ def _items(
             items[item] = {
                 "n": own,
                 "at": address(0, item)[:-1] if table.is_across else str(item + 1),
-                "label": label if label and names.count(label) == 1 else f"{label} {number}".strip(),
+                "label": label
+                if label and names.count(label) == 1
+                else f"{label} {number}".strip(),
             }
     return items
 
 
 def _free_stem(stem: str, grid: Grid, taken: set[str]) -> str:
-    """A start for a column's ids such that none of them is taken. They are then added to `taken`."""
+    """A start for a column's ids such that none is taken. They are then added to `taken`."""
     stem += "_" * stem[-1].isdigit()
     while not taken.isdisjoint(ids := {stem + item["n"] for item in grid.items.values()}):
         stem += "_"

@@ -9,7 +9,6 @@ from grader.authoring.importing.charts import write_diagrams
 from grader.authoring.importing.conventions import mark_printed
 from grader.authoring.importing.found_values import write_found_values
 from grader.authoring.importing.handbooks import write_handbooks
-from grader.authoring.importing.labels import Label
 from grader.authoring.importing.layout import moved
 from grader.authoring.importing.model import (
     NO_MARK,
@@ -25,9 +24,9 @@ from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.survey import Survey
 from grader.authoring.importing.variant_tables import VariantLine, is_about_variants
 from grader.authoring.importing.variants import TableCopy, has_number_of, own_tables, write_tables
-from grader.authoring.importing.workbook import Workbook, as_area
+from grader.authoring.importing.workbook import Workbook
 from grader.course.cells.addresses import Area, Place, parse_area, sheet_named
-from grader.course.cells.syntax import walk
+from grader.course.cells.syntax import Call, walk
 from grader.errors import InputError
 from grader.quantities.cells import cell_text
 from grader.tables.headers import DASHES, Headers, aliases_of
@@ -41,6 +40,8 @@ class Kept:
     """Each problem's id, by its sheet."""
     ids: Mapping[str, KeptIds] = field(default_factory=dict)
     """By the problem's id."""
+    taken: frozenset[str] = frozenset()
+    """The ids that no new problem may get."""
 
 
 def propose_from(survey: Survey, markup: Markup, kept: Kept | None = None) -> Proposal:
@@ -50,11 +51,13 @@ def propose_from(survey: Survey, markup: Markup, kept: Kept | None = None) -> Pr
     sheets = _problem_sheets(survey, markup, marks, worked)
     every = [name for name in survey.book.sheets if name in (*worked, *sheets)]
     numbers = (f"p{number}" for number in range(1, 1000))
-    free = (name for name in numbers if name not in kept.problems.values())
+    free = (name for name in numbers if name not in kept.taken)
     readers, used = [], set[Place]()
     for sheet in sheets:
         draft = ProblemDraft(kept.problems.get(sheet) or next(free), sheet)
-        own = {at: mark for at, mark in marks.items() if at.sheet == sheet or at.sheet not in sheets}
+        own = {
+            at: mark for at, mark in marks.items() if at.sheet == sheet or at.sheet not in sheets
+        }
         readers.append(_Reader(_roles(survey, draft, own), markup.only_asked, every, used))
         readers[-1].read(kept.ids.get(draft.id, {}), is_first=sheet == sheets[0])
     _ask_about_lines(readers, marks)
@@ -74,10 +77,21 @@ def worked_sheets(survey: Survey, marks: Mapping[Place, Mark]) -> list[str]:
     symbols = {label.symbol for place, label in survey.labels.items() if place.sheet in plain}
 
     def is_key_of_another(sheet: str) -> bool:
-        lines = [x for at, each in survey.variant_lines.items() if at.sheet == sheet for x in each[1:]]
+        lines = [
+            x for at, each in survey.variant_lines.items() if at.sheet == sheet for x in each[1:]
+        ]
         return all(x.label.symbol in symbols for x in lines if not survey.is_worked_line(x))
 
-    return [name for name in found if name in plain or not (plain and is_key_of_another(name))]
+    def is_auxiliary(sheet: str) -> bool:
+        """Whether all that is worked out on a sheet is computed with on another."""
+        others = (tree for x, tree in survey.trees.items() if x.sheet != sheet and x.sheet in plain)
+        read = {x for tree in others if isinstance(tree, Call) for x in survey.references(tree)}
+        return read.issuperset(found[sheet].worked_cells()) and not sheet.lower().startswith(
+            "задач"
+        )
+
+    own = [name for name in found if name in plain or not (plain and is_key_of_another(name))]
+    return [name for name in own if not is_auxiliary(name)] or own
 
 
 def _place(book: Workbook, reference: str) -> Place:
@@ -201,8 +215,11 @@ class _Reader:
             lines = survey.variant_lines[line.table] if line else []
             row = {each.values.first: book.figure(each.values.places[index]) for each in lines}
             found, saved = book.calculation.value(step.cell, row), book.figure(place)
-            are_numbers = isinstance(found, float) and isinstance(saved, float)
-            if are_numbers and not math.isclose(float(found), float(saved or 0), rel_tol=1e-9):
+            if (
+                isinstance(found, float)
+                and isinstance(saved, float)
+                and not math.isclose(found, saved)
+            ):
                 raise InputError(
                     f"здесь стоит {cell_text(saved)}, а формула первого варианта даёт {found:.6g}",
                     "Протяните одну формулу на все варианты; разные случаи задайте через ЕСЛИ.",
@@ -227,14 +244,29 @@ class _Reader:
             if role == "unused" and given in read:
                 mend = "Оставьте её исходным данным или не спрашивайте то, что из неё считают."
                 raise InputError("эту ячейку читают формулы ответов", mend, place=str(given.cell))
-            if role == "unused" or (is_blank and given.id not in held and given.cell not in roles.lines):
+            if role == "unused" or (
+                is_blank and given.id not in held and given.cell not in roles.lines
+            ):
                 self._drop(given)
-            elif varies and (why := questions.why_like_a_result(roles, given)) and (given in read or not self.only_asked):
+            elif (
+                varies
+                and (why := questions.why_like_a_result(roles, given))
+                and (given in read or not self.only_asked)
+            ):
                 draft.questions.append(questions.about_result(roles, given, why))
-            elif given.varies and not role and not roles.survey.is_read(given.cell) and given not in read:
+            elif (
+                given.varies
+                and not role
+                and not roles.survey.is_read(given.cell)
+                and given not in read
+            ):
                 if not (roles.is_variant_per_row and roles.is_picker(given.cell)):
                     draft.questions.append(questions.about_unread(given))
-            elif given not in read and role != "given" and not self._is_listed_with_givens(given, read):
+            elif (
+                given not in read
+                and role != "given"
+                and not self._is_listed_with_givens(given, read)
+            ):
                 self._drop(given)
         self.copies = own_tables(roles, self.sheets)
         write_tables(roles, self.copies)
@@ -247,7 +279,11 @@ class _Reader:
 
     def _is_listed_with_givens(self, given: Quantity, read: set[Quantity]) -> bool:
         """Whether a number that no answer needs stands in a list of those that they do need."""
-        if self.only_asked or self.roles.is_picker(given.cell) or given.cell.sheet != self.draft.sheet:
+        if (
+            self.only_asked
+            or self.roles.is_picker(given.cell)
+            or given.cell.sheet != self.draft.sheet
+        ):
             return False
         block = [given]
         for each in block:
@@ -298,9 +334,16 @@ def _stray_lines(survey: Survey, table: Area, copies: list[TableCopy]) -> Iterat
     seen = set[tuple[str, ...]]()
     for line in survey.variant_lines[table][1:]:
         levels = tuple(filter(None, map(survey.book.text, line.headers)))
-        is_skipped = all(any(x in each or each in x for x in levels for each in copy.skipped) for copy in copies)
+        is_skipped = all(
+            any(x in each or each in x for x in levels for each in copy.skipped) for copy in copies
+        )
         is_known = line in pulled or survey.is_worked_line(line) or levels in seen
         is_filled = line.label and any(map(survey.book.text, line.values.places))
-        if is_filled and is_skipped and not is_known and not any(x.read_levels(levels)[0] for x in rows):
+        if (
+            is_filled
+            and is_skipped
+            and not is_known
+            and not any(x.read_levels(levels)[0] for x in rows)
+        ):
             seen.add(levels)
             yield line

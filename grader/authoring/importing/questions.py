@@ -11,7 +11,6 @@ from grader.authoring.importing.model import NO_MARK, Answer, Mark, Quantity, Qu
 from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.variant_tables import VariantLine
 from grader.course.cells.addresses import Place
-from grader.quantities.cells import number_text
 from grader.quantities.notation import prose_text
 from grader.quantities.units import parse_unit
 
@@ -25,16 +24,22 @@ def why_like_a_result(roles: Roles, given: Quantity) -> str:
     book, value = roles.survey.book, given.value
     if given.varies or not isinstance(value, float) or roles.marks.get(given.cell, NO_MARK).role:
         return ""
-    if given.cell in roles.lines or any(math.isclose(value, x, rel_tol=1e-6) for x in _KNOWN_NUMBERS):
+    if given.cell in roles.lines or any(
+        math.isclose(value, x, rel_tol=1e-6) for x in _KNOWN_NUMBERS
+    ):
         return ""
     comments = book.details[given.cell.sheet].comments
     asides = roles.survey.layouts[given.cell.sheet].asides.get(given.cell, {}).values()
-    if _CHOSEN.search(" ".join([given.name, comments.get(given.cell[1:], ""), *map(book.text, asides)])):
+    if _CHOSEN.search(
+        " ".join([given.name, comments.get(given.cell[1:], ""), *map(book.text, asides)])
+    ):
         return "по подписи оно подобрано или принято"
     digits = f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
     if len(digits) >= _MANY_DIGITS and not book.has_formula(given.cell):
         return "в нём много знаков, как после «Подбора параметра»"
-    return "оно стоит среди формул" if _is_among_formulas(roles, given) else ""
+    is_last = all(step.cell < given.cell for step in roles.draft.steps)
+    is_aside = is_last and not roles.survey.is_read(given.cell)
+    return "оно стоит среди формул" if not is_aside and _is_among_formulas(roles, given) else ""
 
 
 def about_result(roles: Roles, given: Quantity, why: str) -> Question:
@@ -44,7 +49,12 @@ def about_result(roles: Roles, given: Quantity, why: str) -> Question:
         *(_roundings(roles, given)),
     ]
     patterns = [
-        Answer("Оно подбирается так, чтобы формула дала цель", f"--seek {cell}:ФОРМУЛА=ЦЕЛЬ", cell, None),
+        Answer(
+            "Оно подбирается так, чтобы формула дала цель",
+            f"--seek {cell}:ФОРМУЛА=ЦЕЛЬ",
+            cell,
+            None,
+        ),
         Answer("Это другая ячейка, округлённая вверх", f"--round-up {cell}:ЯЧЕЙКА=ШАГ", cell, None),
         Answer("Это ближайшее большее из ряда", f"--series {cell}:ЯЧЕЙКА=РЯД", cell, None),
     ]
@@ -53,17 +63,16 @@ def about_result(roles: Roles, given: Quantity, why: str) -> Question:
     answers.append(_role(cell, "given", "Это исходное данное, одно для всех вариантов"))
     if not roles.survey.is_read(given.cell):
         answers.append(_role(cell, "unused", "Оно не нужно в задаче"))
-    text = f"«{prose_text(given.name)}» вписано числом, но похоже на результат: {why}"
-    return Question(cell, f"{text}. Как его находить в других вариантах?", tuple(answers))
+    text = f"{_quoted(given)} вписано числом, но похоже на результат: {why}"
+    return Question(cell, f"{text}. Не ясно, как его находить в других вариантах", tuple(answers))
 
 
 def about_unread(given: Quantity) -> Question:
     cell = given.cell.reference
     return Question(
         cell,
-        f"«{prose_text(given.name)}» меняется по вариантам, но ни одна формула эту ячейку не "
-        "читает. Если что-то взято по ней вручную, замените то число формулой, например ВПР. "
-        "Нужна ли она?",
+        f"{_quoted(given)} меняется по вариантам, но ни одна формула эту ячейку не "
+        "читает. Если что-то взято по ней вручную, замените то число формулой, например ВПР",
         (
             _role(cell, "given", "Печатать её в задании, хотя ответы от неё не зависят"),
             _role(cell, "unused", "Она не нужна в задаче"),
@@ -79,7 +88,7 @@ def about_line(roles: Roles, line: VariantLine) -> Question:
     alike.sort(key=lambda given: given.symbol.casefold() != line.label.symbol.casefold())
     ties = [
         Answer(
-            f"Это «{prose_text(given.name)}»",
+            f"Это {_quoted(given)}",
             f"--tie {given.cell.reference}={header}",
             given.cell.reference,
             Mark(line=header),
@@ -89,7 +98,7 @@ def about_line(roles: Roles, line: VariantLine) -> Question:
     shown = ", ".join(map(roles.survey.book.text, line.headers))
     return Question(
         header,
-        f"«{shown}» из таблицы вариантов не совпадает ни с одной величиной решения. Что это?",
+        f"«{shown}» из таблицы вариантов не совпадает ни с одной величиной решения",
         (
             *ties,
             _role(header, "given", "Печатать это в задании, хотя ответы от этого не зависят"),
@@ -130,9 +139,13 @@ def _seeks(roles: Roles, given: Quantity) -> Iterator[Answer]:
     pairs = [*((left, right) for left in moved for right in fixed), *combinations(moved, 2)]
     for left, right in pairs:
         is_copy = left.reads == [right] or right.reads == [left]
-        if left.unit == right.unit and not is_copy and math.isclose(_si(left), _si(right), rel_tol=2e-3):
+        if (
+            left.unit == right.unit
+            and not is_copy
+            and math.isclose(_si(left), _si(right), rel_tol=2e-3)
+        ):
             yield Answer(
-                f"Оно подбирается так, чтобы «{prose_text(left.name)}» = «{prose_text(right.name)}»",
+                f"Оно подбирается, пока {_quoted(left)} не станет равно {_quoted(right)}",
                 f"--seek {cell}:{left.cell.reference}={right.cell.reference}",
                 cell,
                 Mark(seek=left.cell.reference, equals=right.cell.reference),
@@ -141,7 +154,7 @@ def _seeks(roles: Roles, given: Quantity) -> Iterator[Answer]:
         terms = [abs(_si(x)) for x in left.reads if x in numbers and x.unit == left.unit]
         if abs(_si(left)) < 2e-3 * max(terms, default=0) or abs(float(left.value or 0)) < 1e-6:
             yield Answer(
-                f"Оно подбирается так, чтобы «{prose_text(left.name)}» = 0",
+                f"Оно подбирается, пока {_quoted(left)} не станет нулём",
                 f"--seek {cell}:{left.cell.reference}=0",
                 cell,
                 Mark(seek=left.cell.reference),
@@ -165,11 +178,15 @@ def _roundings(roles: Roles, given: Quantity) -> Iterator[Answer]:
     fitting = [x for x in steps if 2 * x < typed and math.isclose(math.ceil(needed / x) * x, typed)]
     for step in fitting[:2]:
         yield Answer(
-            f"Это «{prose_text(least.name)}» с округлением вверх до {number_text(step)} {own.text}".strip(),
+            f"Это {_quoted(least)} с округлением вверх до {own.format(own.to_si(step))}",
             f"--round-up {cell}:{least.cell.reference}={step:g}",
             cell,
             Mark(at_least=least.cell.reference, step=step),
         )
+
+
+def _quoted(quantity: Quantity) -> str:
+    return f"«{prose_text(quantity.name)}»"
 
 
 def _si(quantity: Quantity) -> float:

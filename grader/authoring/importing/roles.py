@@ -7,22 +7,27 @@ from dataclasses import dataclass, field, replace
 
 from grader.authoring.importing.calculation_tables import CalculationTable
 from grader.authoring.importing.labels import Label, unit_field
-from grader.authoring.importing.model import NO_MARK, Mark, ProblemDraft, Quantity, Role, sentence_start
+from grader.authoring.importing.model import (
+    NO_MARK,
+    Mark,
+    ProblemDraft,
+    Quantity,
+    Role,
+    sentence_start,
+)
 from grader.authoring.importing.survey import Survey
 from grader.authoring.importing.variant_tables import VariantLine, picks_variant
+from grader.authoring.importing.workbook import as_area
 from grader.authoring.symbols import notation
 from grader.common.text import label_key
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.contents import ErrorValue
-from grader.course.cells.notation import searched
-from grader.course.cells.syntax import Call, Node, walk
+from grader.course.cells.syntax import Call, Node, searched, walk
 from grader.errors import InputError
 from grader.quantities.cells import BrokenCell, DateCell
 from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
 
 _APPROXIMATIONS = re.compile("приближ|итерац|iterat|trial", re.IGNORECASE)
-_NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
 
 
 @dataclass
@@ -37,7 +42,7 @@ class Roles:
     labels: dict[Place, Label]
     """The labels of the values outside the tables of calculations."""
     is_variant_per_row: bool = False
-    """Whether the solution is in the variant table itself, whose first variant then stands for all."""
+    """Whether the solution is in the variant table, whose first variant then stands for all."""
     lines: dict[Place, VariantLine] = field(default_factory=dict)
     """For each given that a formula or a mark ties to a variant table, its line."""
     pickers: dict[Place, Label] = field(default_factory=dict)
@@ -54,22 +59,25 @@ class Roles:
     def worked_cells(self) -> list[Place]:
         """The sheet's formulas that are results, and so are asked unless the author says more."""
         survey = self.survey
-        cells = (each for each in survey.book.calculation.formulas if each.sheet == self.draft.sheet)
+        cells = (
+            each for each in survey.book.calculation.formulas if each.sheet == self.draft.sheet
+        )
         return [
             place
             for place in sorted(cells)
             if (place in self.labels or place in survey.table_of)
             and self._mark(place).role not in ("given", "unused")
             and not (self.is_data(place) or self._copied(place) or survey.is_position(place))
-            and not isinstance(survey.book.value(place), DateCell)
-            and not self._is_blank(place)
+            and survey.is_answer(place)
+            and survey.table_of.get(place) not in survey.reference_tables
         ]
 
     def read(self, asked: list[Place], only_asked: bool) -> None:
         """Fills the draft with these cells, all that they need, and the sheet's other givens."""
         marked = [at for at, mark in self.marks.items() if mark.role == "worked" or mark.is_found]
         self._named = {*asked, *marked, *(x for at in marked for x in self.sources.get(at, ()))}
-        spare = [x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x)]
+        own = (x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x))
+        spare = [x for x in own if self._line(x) or self._is_computable(x)]
         givens = [at for at, mark in self.marks.items() if mark.role == "given" or mark.line]
         order = self._needed(sorted({*asked, *marked, *spare, *givens}))
         self._name_enough(order)
@@ -78,7 +86,9 @@ class Roles:
                 self.add(place, role)
         for step in self.draft.steps:
             self._link(step)
-        for table in {step.table for step in self.draft.steps if step.table} if not only_asked else ():
+        for table in (
+            {step.table for step in self.draft.steps if step.table} if not only_asked else ()
+        ):
             self._hide_approximations(table)
 
     def add(self, place: Place, role: Role) -> Quantity:
@@ -98,7 +108,9 @@ class Roles:
             quantity.fields["cell"] = line.values.reference
         if role == "given":
             quantity.fields |= {"value": value}
-            quantity.fields |= {"text": True} if isinstance(value, str) and value not in DASHES else {}
+            quantity.fields |= (
+                {"text": True} if isinstance(value, str) and value not in DASHES else {}
+            )
         self.draft.quantities[place] = quantity
         return quantity
 
@@ -150,26 +162,32 @@ class Roles:
         is_bare = not survey.references(survey.trees[place])
         return is_bare or picks_variant(self.labels.get(place, Label())) or self._is_series(place)
 
+    def _is_computable(self, place: Place) -> bool:
+        """False for a formula that the engine refuses, such as `=TODAY()`."""
+        try:
+            return not self.survey.book.has_formula(place) or bool(
+                self.survey.book.calculation.program(place, ())
+            )
+        except InputError:
+            return False
+
     def _is_series(self, place: Place) -> bool:
         """Whether a table's cell only continues a typed series, as `=A19+0.1` does."""
         table = self.survey.table_of.get(place)
         if not table:
             return False
         own = [table.cell(item, table.line_of(place)) for item in table.items]
-        return all(x in own for at in own for x in self.survey.references(self.survey.trees.get(at)))
-
-    def _is_blank(self, place: Place) -> bool:
-        """Whether a formula shows nothing now: an empty text, a dash, or in a table an error."""
-        saved = self.survey.book.calculation.saved.get(place, self.survey.book.value(place))
-        if isinstance(saved, ErrorValue):
-            return place in self.survey.table_of
-        return saved is None or (isinstance(saved, str) and saved.strip() in _NO_ANSWER)
+        return all(
+            x in own for at in own for x in self.survey.references(self.survey.trees.get(at))
+        )
 
     def _copied(self, place: Place) -> Place | None:
         """The cell that this one only shows again, maybe in another unit."""
         tree = self.survey.trees.get(place)
-        source, *others = self.survey.references(tree) or [None]
-        is_scaled = all(x.name in ("*", "/", "^", "PI", "RADIANS") for x in walk(tree) if isinstance(x, Call))
+        source, *others = self.survey.references(tree) or [as_area(place)]
+        is_scaled = all(
+            x.name in ("*", "/", "^", "PI", "RADIANS") for x in walk(tree) if isinstance(x, Call)
+        )
         if others or not isinstance(source, Place) or not is_scaled or place in self._named:
             return None
         own, its = self.labels.get(place, Label()), self.labels.get(source, Label())
@@ -241,7 +259,9 @@ class Roles:
                 self.labels[source] = self.labels[place].filled_from(self.label(source))
                 self.draft.copies[place] = source
             seen.add(place)
-            self._named.update(each for each in self._reads(place) if each not in seen or each == place)
+            self._named.update(
+                each for each in self._reads(place) if each not in seen or each == place
+            )
         data = [x for x in order if self.is_data(x) and self.survey.book.figure(x) is not None]
         if not any(map(self.label, data)):
             self._named.update(data)
@@ -255,14 +275,18 @@ class Roles:
                 return None
             is_empty = book.figure(place) is None or book.figure(place) in DASHES
             may_be_filled = place in self.labels or self._line(place) or mark.line
-            is_labelled = is_named or self.label(place) or self._line(place)
-            return "given" if is_labelled and (may_be_filled or not is_empty) else None
+            is_known = is_named or self.label(place) or self._line(place)
+            return "given" if is_known and (may_be_filled or not is_empty) else None
         if mark.role == "worked" or mark.is_found:
             return "worked" if mark.role == "worked" else "asked"
         if mark.role == "unused":
             return None
         is_labelled = place in self.labels or place in self.survey.table_of
-        is_helper = self._copied(place) or self.survey.is_position(place) or self._is_blank(place)
+        is_helper = (
+            self._copied(place)
+            or self.survey.is_position(place)
+            or not self.survey.is_answer(place)
+        )
         if not (is_named or (is_labelled and not is_helper)):
             return None
         is_copy = place in self.survey.table_of and isinstance(self.survey.trees[place], Place)
@@ -275,7 +299,9 @@ class Roles:
         cells, seen = [step.cell], set()
         for cell in cells:
             is_worked = not (self._mark(cell).is_found or self.is_data(cell))
-            for part in self._parts(cell, calculation.tree(cell)) if is_worked else self._reads(cell):
+            for part in (
+                self._parts(cell, calculation.tree(cell)) if is_worked else self._reads(cell)
+            ):
                 if part in seen:
                     continue
                 seen.add(part)
@@ -294,11 +320,16 @@ class Roles:
         taken = {x for step in self.draft.steps if step.table is not table for x in step.reads}
         taken &= {*steps}
         figures = [
-            (step.value, self.survey.book.figure(table.cell(table.items[-2], table.line_of(step.cell))))
+            (
+                step.value,
+                self.survey.book.figure(table.cell(table.items[-2], table.line_of(step.cell))),
+            )
             for step in last
         ]
         settled = sum(
-            isinstance(one, float) and isinstance(other, float) and math.isclose(one, other, rel_tol=0.01)
+            isinstance(one, float)
+            and isinstance(other, float)
+            and math.isclose(one, other, rel_tol=0.01)
             for one, other in figures
         )
         is_chained = any(x.table is table and x not in last for step in last for x in step.reads)

@@ -1,10 +1,11 @@
 """What lies where in a workbook: its formulas, its tables, and the label of each value."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from grader.authoring.importing.calculation_tables import CalculationTable, find_tables
 from grader.authoring.importing.labels import Label
@@ -15,15 +16,17 @@ from grader.authoring.importing.variant_tables import (
     lines_of,
     picks_variant,
 )
-from grader.authoring.importing.workbook import Workbook, around, as_area, overlap
+from grader.authoring.importing.workbook import Workbook, around, as_area, overlap, read_workbook
 from grader.common.text import clean_text
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.notation import LOOK_UPS, searched
-from grader.course.cells.syntax import Call, Node, walk
+from grader.course.cells.contents import ErrorValue
+from grader.course.cells.syntax import LOOK_UPS, Call, Node, searched, walk
 from grader.errors import InputError
+from grader.quantities.cells import DateCell
 from grader.tables.headers import DASHES
 
 _JOINING = ("&", "CONCAT", "CONCATENATE", "TEXTJOIN", "TEXT", "FORMULATEXT", "HYPERLINK")
+_NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
 
 
 class Survey:
@@ -43,7 +46,7 @@ class Survey:
         for sheet, whole in self.pages.items():
             page = Page(set(whole.values), dict(whole.texts), whole.spread)
             tables = list(find_tables(book, page, self.trees, self._readers.__contains__))
-            self.layouts[sheet] = read_layout(page, self.is_read)
+            self.layouts[sheet] = read_layout(page, self.is_read, self._may_number_rows)
             self.labels |= self.layouts[sheet].labels
             self.labels |= {at: label for each in tables for at, label in self._totals(each, page)}
             self.tables += tables
@@ -62,13 +65,24 @@ class Survey:
         tree = self.trees.get(place)
         return isinstance(tree, Call) and tree.name in _JOINING
 
+    def is_answer(self, place: Place) -> bool:
+        """False for a formula that shows a phrase, a date or nothing, or in a table an error."""
+        shown = self.book.value(place)
+        saved = self.book.calculation.saved.get(place, shown)
+        if isinstance(saved, ErrorValue):
+            return place not in self.table_of
+        is_blank = saved is None or (isinstance(saved, str) and saved.strip() in _NO_ANSWER)
+        return not (is_blank or self.is_wording(place) or isinstance(shown, DateCell))
+
     def variant_table_of(self, place: Place) -> Area | None:
         return next((table for table in self.variant_tables if table.holds(place)), None)
 
     def line_of(self, place: Place) -> VariantLine | None:
         """The line of a variant table that a cell is in."""
         table = self.variant_table_of(place)
-        return next((x for x in self.variant_lines[table] if x.holds(place)), None) if table else None
+        return (
+            next((x for x in self.variant_lines[table] if x.holds(place)), None) if table else None
+        )
 
     def pulled_line(self, place: Place, node: Node) -> VariantLine | None:
         """The line of a variant table from which a part of a cell's formula takes the value."""
@@ -86,7 +100,9 @@ class Survey:
         keys = [each for each in walk(node) if isinstance(each, Place)]
         for key in keys:
             if key not in self.labels or self.is_position(key):
-                keys += [x for x in walk(self.trees.get(key)) if isinstance(x, Place) and x not in keys]
+                keys += [
+                    x for x in walk(self.trees.get(key)) if isinstance(x, Place) and x not in keys
+                ]
         return [key for key in keys if not self.is_position(key)]
 
     def is_position(self, place: Place) -> bool:
@@ -120,7 +136,9 @@ class Survey:
         """Whether a variant table's line is computed from its other lines: a column of answers."""
         named = self.references(self.trees.get(line.values.first))
         sources = (self.line_of(as_area(each).first) for each in named)
-        return any(x and x.table == line.table and x != line and not x.is_of_labels for x in sources)
+        return any(
+            x and x.table == line.table and x != line and not x.is_of_labels for x in sources
+        )
 
     @cached_property
     def handbooks(self) -> dict[Area, list[Area]]:
@@ -133,6 +151,23 @@ class Survey:
                 same = [table for table in found if _is_one_table(table, area, region)]
                 areas = [area, *(each for table in same for each in found.pop(table))]
                 found[around(*areas)] = areas
+        return found
+
+    @cached_property
+    def reference_tables(self) -> set[CalculationTable]:
+        """The tables that depend on no data, and of which formulas elsewhere pick a cell or two."""
+        found = set()
+        for table in self.tables:
+            cells, area = table.cells, table.area
+            named = (as_area(x) for cell in cells for x in self.references(self.trees.get(cell)))
+            picked = {
+                table.item_of(x)
+                for x in cells
+                if not all(map(area.holds, self._readers.get(x, ())))
+            }
+            is_picked = 0 < 2 * len(picked) < len(table.items) and table.items[-1] not in picked
+            if is_picked and all(overlap(area, each) for each in named):
+                found.add(table)
         return found
 
     def handbook_of(self, area: Area) -> Area | None:
@@ -165,7 +200,9 @@ class Survey:
         book, page = self.book, Page(set(), {}, {})
         tables = [each for each in (*self.variant_tables, *self.handbooks) if each.sheet == sheet]
         for top, left, bottom, right in book.sheets[sheet].looks.merged:
-            first, *rest = Area(sheet, top, left, min(bottom, top + 50), min(right, left + 50)).places
+            first, *rest = Area(
+                sheet, top, left, min(bottom, top + 50), min(right, left + 50)
+            ).places
             page.spread |= dict.fromkeys(rest, first)
         read = (each for each in self._readers if each.sheet == sheet)
         filled = (each for each in book.calculation.saved if each.sheet == sheet)
@@ -173,11 +210,26 @@ class Survey:
         for place in sorted({*read, *filled, *formulas}):
             if any(table.holds(place) for table in tables) or self.is_wording(place):
                 continue
+            if self._numbers_a_paragraph(place):
+                continue
             if self._is_value(place):
                 page.values.add(place)
             elif text := book.details[sheet].subscripted.get(place[1:]) or book.text(place):
                 page.texts[place] = clean_text(text).strip(" =:") or "="
         return page
+
+    def _may_number_rows(self, place: Place) -> bool:
+        """Whether a cell has a small whole number that only the next such number may read."""
+        readers = self._readers.get(place, ())
+        is_whole = self.book.text(place).isdecimal() and len(self.book.text(place)) < 4
+        sources = self.references(self.trees.get(place))
+        is_alone = all(
+            isinstance(x, Place) and x.column == place.column for x in (*readers, *sources)
+        )
+        return is_whole and is_alone
+
+    def _numbers_a_paragraph(self, place: Place) -> bool:
+        return bool(re.fullmatch(r"\d+[.)]", self.book.text(place))) and place not in self._readers
 
     def _is_value(self, place: Place) -> bool:
         """A text is a value if a formula computes it, or computes with it."""
@@ -245,3 +297,9 @@ def _is_one_table(table: Area, area: Area, region: Area) -> bool:
     is_row = (table.left, table.right) == (area.left, area.right) and area.width > 1
     is_edge = overlap(table._replace(top=table.top - 1, left=table.left - 1), area)
     return overlap(table, region) and (is_column or is_row or is_edge)
+
+
+@lru_cache(maxsize=2)
+def survey_of(content: bytes) -> Survey:
+    """The survey of a workbook's bytes, which is kept while the author marks the workbook up."""
+    return Survey(read_workbook(content))

@@ -16,7 +16,9 @@ from grader.quantities.numbers import leading_number
 from grader.quantities.units import parse_unit
 
 _LONGEST_TITLE, _LONGEST_QUOTE, _MOST_QUOTES = 90, 200, 40
-_NUMBERED = re.compile(r"^(?:задача|задание|problem)\s*(?:№\s*)?\d*(?:[.:)]\s*|\s*$)", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"^(?:задача|задание|problem)\s*(?:№\s*)?\d*(?:[.:)]\s*|\s*$)", re.IGNORECASE
+)
 _FOR_STUDENTS = re.compile(
     r"(указани|примечани|замечани|подсказк|внимание|note\b|hint\b|[а-я]{3,}[ий]те\b)", re.IGNORECASE
 )
@@ -32,12 +34,22 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
     values = (x for x in (*roles.labels, *survey.table_of) if survey.book.text(x))
     own = (x for x in (*values, *draft.quantities) if x.sheet == draft.sheet)
     first_row = min((place.row for place in own), default=0)
-    free = [place for place in page.texts if place not in used and not is_subheading(page.texts[place])]
+    free = [
+        place for place in page.texts if place not in used and not is_subheading(page.texts[place])
+    ]
     above = [place for place in free if place.row < first_row]
-    told = [x for x in free if x.row >= first_row and _FOR_STUDENTS.match(page.texts[x]) and " " in page.texts[x]]
+    told = [
+        x
+        for x in free
+        if x.row >= first_row and _FOR_STUDENTS.match(page.texts[x]) and " " in page.texts[x]
+    ]
     if len(above) < 2:
-        named = (name for name in survey.pages if re.fullmatch("услови[ея].*|задание", label_key(name)))
-        above += [x for name in named if not survey.pages[name].values for x in survey.pages[name].texts]
+        named = (
+            name for name in survey.pages if re.fullmatch("услови[ея].*|задание", label_key(name))
+        )
+        above += [
+            x for name in named if not survey.pages[name].values for x in survey.pages[name].texts
+        ]
     used.update(above, told)
     texts = [_prose(roles, place) for place in above]
     if texts and len(texts[0]) <= _LONGEST_TITLE and "\n" not in texts[0]:
@@ -46,12 +58,14 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
     if not texts:
         texts = [_paragraphs(each) for each in details.text_boxes if len(each) > _LONGEST_TITLE]
     statement = _NUMBERED.sub("", _joined(texts))
-    draft.statement = _template(statement, draft.givens) or "Рассчитайте перечисленные ниже величины."
+    draft.statement = (
+        _template(statement, draft.givens) or "Рассчитайте перечисленные ниже величины."
+    )
     draft.fields["rules"] = [_template(_prose(roles, place), draft.givens) for place in told]
     if details.picture:
         draft.fields["figure"] = figure = f"figures/{draft.id}{details.picture[0]}"
         draft.files[figure] = details.picture[1]
-    return bool(statement)
+    return len(statement) > _LONGEST_TITLE or statement.endswith((".", "?", "!", ":"))
 
 
 def carry_asides(roles: Roles, used: set[Place]) -> None:
@@ -82,7 +96,7 @@ def notes_on_what_is_left(roles: Roles, used: set[Place], only_asked: bool) -> I
     }
     left |= {
         place: survey.book.calculation.formulas[place]
-        for place in page.values - needed - roles.labels.keys() - survey.table_of.keys()
+        for place in page.values - needed - used - roles.labels.keys() - survey.table_of.keys()
         if survey.book.has_formula(place) and not only_asked and not survey.is_position(place)
     }
     for table in survey.tables:
@@ -93,17 +107,22 @@ def notes_on_what_is_left(roles: Roles, used: set[Place], only_asked: bool) -> I
     texts = {
         place: survey.book.text(place)
         for place in (*page.texts, *asides, *filter(survey.is_wording, survey.trees))
-        if place.sheet == draft.sheet and place not in used and not is_subheading(survey.book.text(place))
+        if place.sheet == draft.sheet
+        and place not in used
+        and not is_subheading(survey.book.text(place))
     }
     steps = {step.cell for step in draft.steps}
     comments = {Place(draft.sheet, *at): text for at, text in details.comments.items()}
     yield from _listed(draft.sheet, "в задачу не вошли", left)
     yield from _listed(draft.sheet, "не перенесён текст", texts)
-    yield from _listed(draft.sheet, "не перенесены примечания", {x: comments[x] for x in comments.keys() - steps})
+    yield from _listed(
+        draft.sheet, "не перенесены примечания", {x: comments[x] for x in comments.keys() - steps}
+    )
     if boxes := [x for x in details.text_boxes if _paragraphs(x)[:20] not in draft.statement]:
-        yield f"Лист «{draft.sheet}»: не перенесены надписи {_quoted(('', each) for each in boxes)}."
+        quoted = _quoted(("", each) for each in boxes)
+        yield f"Лист «{draft.sheet}»: не перенесены надписи {quoted}."
     if details.has_other_drawings:
-        yield f"Лист «{draft.sheet}»: переносится один рисунок PNG или JPEG; прочие и фигуры пропущены."
+        yield f"Лист «{draft.sheet}»: пропущены фигуры и рисунки, кроме одного PNG или JPEG."
     for place in survey.book.calculation.links(steps, draft.quantities.keys() - steps):
         yield f"{sentence_start(place)}: ссылка на другую книгу заменена сохранённым значением."
 
@@ -118,18 +137,24 @@ def notes_on_other_sheets(roles: Roles, used: set[Place]) -> Iterator[str]:
         if name != ADVICE_SHEET and not any(x.sheet == name for x in survey.trees):
             near = [survey.book.region(each) for each in survey.handbooks if each.sheet == name]
             own = {x: text for x, text in texts.items() if not any(each.holds(x) for each in near)}
-            yield from _listed(name, "не перенесён текст", {x: y for x, y in own.items() if len(y) > 25})
+            yield from _listed(
+                name, "не перенесён текст", {x: y for x, y in own.items() if len(y) > 25}
+            )
 
 
 def _listed(sheet: str, what: str, texts: dict[Place, str]) -> Iterator[str]:
-    if quotes := [(f"{address(*place[1:])} ", texts[place]) for place in sorted(texts) if texts[place]]:
+    if quotes := [
+        (f"{address(*place[1:])} ", texts[place]) for place in sorted(texts) if texts[place]
+    ]:
         yield f"Лист «{sheet}»: {what}: {_quoted(quotes)}."
 
 
 def _quoted(quotes: Iterable[tuple[str, str]]) -> str:
     """The first texts in quotes, each after its cell; of the rest, only the cells."""
     return "; ".join(
-        f"{cell}«{clean_text(text)[:_LONGEST_QUOTE]}»" if number < _MOST_QUOTES else cell.strip() or "…"
+        f"{cell}«{clean_text(text)[:_LONGEST_QUOTE]}»"
+        if number < _MOST_QUOTES
+        else cell.strip() or "…"
         for number, (cell, text) in enumerate(quotes)
     )
 
@@ -151,7 +176,7 @@ def _prose(roles: Roles, place: Place) -> str:
 
 
 def _paragraphs(text: str) -> str:
-    """Each line of a cell is a paragraph. A statement is a template, so braces are made harmless."""
+    """Each line of a cell is a paragraph. Braces are parted, or they would start a template."""
     lines = filter(None, map(clean_text, with_symbols(text).splitlines()))
     return re.sub(r"\{(?=[{%#])", "{ ", "\n\n".join(lines))
 
@@ -171,7 +196,11 @@ def _template(text: str, givens: list[Quantity]) -> str:
     def written(given: Quantity) -> str:
         number = number_text(given.value) if isinstance(given.value, float) else "нет числа"
         unit = re.escape(parse_unit(given.unit).text).replace("²", "[²2]").replace("³", "[³3]")
-        return number.replace(",", "[.,]") + (r"0*" if "," in number else r"(?:[.,]0+)?") + rf"\s*{unit}"
+        return (
+            number.replace(",", "[.,]")
+            + (r"0*" if "," in number else r"(?:[.,]0+)?")
+            + rf"\s*{unit}"
+        )
 
     patterns = [written(given) for given in givens]
     for given, pattern in zip(givens, patterns, strict=True):
@@ -179,5 +208,7 @@ def _template(text: str, givens: list[Quantity]) -> str:
         is_clear = given.unit and patterns.count(pattern) == 1
         before = r"((?<![\d.,]))" if is_clear else rf"(\b{symbol}\s*=\s*)"
         if given.varies and (is_clear or symbol):
-            text = re.sub(rf"{before}{pattern}(?![\w/²³·]|[.,]\d)", rf"\1{{{{ {given.id}.text }}}}", text)
+            text = re.sub(
+                rf"{before}{pattern}(?![\w/²³·]|[.,]\d)", rf"\1{{{{ {given.id}.text }}}}", text
+            )
     return text

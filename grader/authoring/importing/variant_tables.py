@@ -70,7 +70,7 @@ def _label_line(book: Workbook, table: Area, is_across: bool) -> tuple[int, bool
         line = table.row(index) if is_across else table.column(index)
         texts = list(map(book.text, line.places))
         found = list(filter(_is_label, texts))
-        if found[1:] and _starts_labels(*found[:2], goes_on=False):
+        if found[1:] and _starts_labels(found[0], found[1], goes_on=False):
             return len(found) - 1000 * index, is_across, index, texts.index(found[0])
     return -10_000, is_across, 0, min(1, (table.width if is_across else table.height) - 1)
 
@@ -118,9 +118,7 @@ class VariantTableFinder:
             if not is_header(text) or any(table.holds(place) for table in tables):
                 continue
             if self._has_labels(place):
-                tables.append(
-                    self._with_rows_below(self.book.region(as_area(place)), is_header)
-                )
+                tables.append(self._with_rows_below(self.book.region(as_area(place)), is_header))
             elif (
                 tables and tables[-1].sheet == place.sheet and self._has_labels(place, goes_on=True)
             ):

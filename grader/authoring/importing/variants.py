@@ -73,7 +73,9 @@ def own_tables(roles: Roles, problem_sheets: list[str]) -> list[TableCopy]:
     for copy in sorted(found, key=distance):
         taken = {block.given for each in own for block in each.read.blocks}
         twice = [block.given for block in copy.read.blocks if block.given in taken]
-        is_anothers = any(has_number_of(copy.table, each) for each in problem_sheets if each != sheet)
+        is_anothers = any(
+            has_number_of(copy.table, each) for each in problem_sheets if each != sheet
+        )
         is_doubtful = (is_anothers and copy.skipped) or (own and (twice or copy.skipped))
         if problem_sheets[1:] and is_doubtful and not is_referred_to(copy):
             continue
@@ -179,7 +181,7 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
         given, levels = tied.get(line), [texts[place] for place in line.headers]
         if given and headers.read_levels(levels)[0] != given.id:
             own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
-            unit = unit_text(f"x, {line.label.unit}") * (line.label.unit[:1] != "«")
+            unit = line.label.unit * (line.label.unit[:1] != "«")
             texts |= dict.fromkeys(own, "") | {own[-1]: given.id + f", {unit}" * bool(unit)}
         elif not given and survey.is_worked_line(line) and not headers.read_levels(levels)[0]:
             texts |= dict.fromkeys((*line.headers, *line.values.places), "")

@@ -9,7 +9,7 @@ from typing import Self
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.contents import Contents, ErrorValue, Saved, read_contents
 from grader.course.cells.engine import LARGEST_ARRAY, Input, Program, Writer
-from grader.course.cells.syntax import Node, UnsavedLink, parse, walk
+from grader.course.cells.syntax import Call, Node, UnsavedLink, call, parse, searched, walk
 from grader.errors import InputError
 from grader.quantities.cells import number_text
 
@@ -24,8 +24,9 @@ _NOISE, _LOOP_GAP = 1e-9, 0.01
 class Calculation:
     """Only the formulas that are asked about are parsed, so no other cell can be refused."""
 
-    def __init__(self, contents: Contents) -> None:
-        self.contents = contents
+    def __init__(self, contents: Contents, lines: Collection[Area] = ()) -> None:
+        """A look-up in one of the `lines` of a variant table reads that line's first cell."""
+        self.contents, self._lines = contents, lines
         self.saved, self.formulas = contents.saved, contents.formulas
         self.sheets = tuple(sheet for sheet in contents.extents if not sheet.startswith("["))
         self._trees: dict[Place, Node] = {}
@@ -42,7 +43,7 @@ class Calculation:
         if place not in self._trees:
             with _refusing_by(place):
                 try:
-                    self._trees[place] = parse(self.contents, place)
+                    self._trees[place] = _with_lines(parse(self.contents, place), self._lines)
                 except UnsavedLink as link:
                     self._trees[place] = self._instead_of_link(place, str(link))
         return self._trees[place]
@@ -196,6 +197,17 @@ def check_readings(count: int) -> None:
     """Refuses a calculation that reads so many cells, if that is past the bound."""
     if count > MOST_READINGS:
         raise _too_large()
+
+
+def _with_lines(node: Node, lines: Collection[Area]) -> Node:
+    if not (lines and isinstance(node, Call)):
+        return node
+    results = searched(node)[1]
+    if results and 1 in (results.height, results.width):
+        for line in lines:
+            if all(map(results.holds, line.places[:2])):
+                return line.first
+    return call(node.name, *(_with_lines(each, lines) for each in node.arguments))
 
 
 @contextmanager

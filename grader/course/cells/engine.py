@@ -99,7 +99,7 @@ class Writer:
                 text = self._call(name, arguments)
                 if len(text) > _LONGEST_FORMULA:
                     raise InputError("формула слишком сложная", "Разбейте её на несколько строк.")
-                return f"LEFT({text},{LONGEST_TEXT})" if name in _JOINING else text
+                return f"CLIPPED({text})" if name in _JOINING else text
             case Place(sheet, row, column):
                 return f"{_engine_sheet(self.sheets, sheet)}!{address(row, column)}"
             case Area():
@@ -234,8 +234,8 @@ def _workbook(program: Program, _thread: int) -> Any:
     config = formualizer.WorkbookConfig(eval_config=limits, enable_changelog=False)
     book = formualizer.Workbook(config=config)
     book.set_temporal_egress("serial")
-    for name, function in ("SETTLED", _settled), ("LEANED", _leaned), ("NUMBERED", _numbered):
-        book.register_function(name, function)
+    for function in _settled, _leaned, _numbered, _clipped:
+        book.register_function(function.__name__[1:].upper(), function)
     for name in _OF_MATRICES:
         book.register_function(name, partial(_of_matrices, name))
     for sheet in (_OWN_SHEET, *(_engine_sheet(program.sheets, each) for each in program.sheets)):
@@ -268,6 +268,13 @@ def _settled(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.15g}")
     return value.lower() if isinstance(value, str) else value
+
+
+def _clipped(value: Any) -> Any:
+    """A text, or each text of an array, cut to the longest that is allowed."""
+    if isinstance(value, list):
+        return list(map(_clipped, value))
+    return value[:LONGEST_TEXT] if isinstance(value, str) else value
 
 
 def _leaned(value: Any, other: Any, lean: float, edge: float) -> Any:

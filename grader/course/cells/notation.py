@@ -12,7 +12,7 @@ from grader.common.text import round_to_digits
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.calculation import Calculation
 from grader.course.cells.contents import ErrorValue, Saved
-from grader.course.cells.syntax import VARIABLE, Call, Node, call
+from grader.course.cells.syntax import LOOK_UPS, VARIABLE, Call, Node, call, searched
 
 MOST_TERMS = 300
 """How many signs, numbers and symbols a printed formula may have."""
@@ -23,7 +23,6 @@ _RELATIONS = {"=": ast.Eq, "<>": ast.NotEq, "<": ast.Lt, ">": ast.Gt, "<=": ast.
 _NAMES = {"LOG10": "lg", "LOG": "lg", "COT": "ctg", "SINH": "sh", "COSH": "ch", "TANH": "th"}
 _TO_DIGITS = {"ROUND": "round", "ROUNDUP": "round_up", "ROUNDDOWN": "round_down"}
 _TO_A_MULTIPLE = {"CEILING": "ceil", "FLOOR": "floor", "MROUND": "round", "INT": "floor"}
-_LOOK_UPS = ("VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP", "INDEX", "MATCH", "XMATCH")
 
 
 class _Unprintable(Exception):
@@ -79,7 +78,7 @@ class Notation:
 
     def _call(self, node: Call) -> ast.expr:
         name, tree = node.name, self._tree
-        if self.value_of and self.in_numbers and name in (*_LOOK_UPS, *_RELATIONS):
+        if self.value_of and self.in_numbers and name in (*LOOK_UPS, *_RELATIONS):
             return self._tree(self._rounded_value(node))
         match name, node.arguments:
             case "IF", [condition, *branches] if branches:
@@ -105,7 +104,7 @@ class Notation:
                 size = step[0] if step and step[0] is not None else 1.0
                 size = abs(size) if type(size) is float else size
                 return _called(_TO_A_MULTIPLE[name.partition(".")[0]], tree(number), tree(size))
-        if name in _LOOK_UPS:
+        if name in LOOK_UPS:
             return self._looked_up(node)
         if (spelt_out := self._spelt_out(node)) is not None:
             return tree(spelt_out)
@@ -164,27 +163,6 @@ class Notation:
         table, _, column = (self.column_of(found) if found else "").partition(".")
         function = ast.Attribute(ast.Name(table), column) if column else ast.Name("табл.")
         return ast.Call(function, list(map(self._tree, keys)), [])
-
-
-def searched(node: Call) -> tuple[list[Node], Area | None]:
-    """The keys by which a function searches a table, and the cells that its result is one of."""
-    match node.name, node.arguments:
-        case "VLOOKUP" | "HLOOKUP", [key, Area() as table, float(number), *_]:
-            line = table.column if node.name == "VLOOKUP" else table.row
-            return [key], line(int(number) - 1)
-        case "VLOOKUP" | "HLOOKUP", [key, Area() as table, Call("MATCH", [other, *_]), *_]:
-            return [key, other], table
-        case "LOOKUP" | "XLOOKUP", [key, _, Area() as results, *_]:
-            return [key], results
-        case "LOOKUP", [key, Area() as table]:
-            return [key], table.column(table.width - 1)
-        case "INDEX", [Area() as table, Call("MATCH" | "XMATCH", [key, *_]), float(number)]:
-            return [key], table.column(int(number) - 1)
-        case "INDEX", [Area() as table, *places]:
-            matches = [x for x in places if isinstance(x, Call) and x.name in ("MATCH", "XMATCH")]
-            keys = [each.arguments[0] for each in matches if each.arguments]
-            return (keys if len(keys) == len(places) else []), table
-    return [], None
 
 
 def possible_texts(calculation: Calculation, place: Place) -> list[str]:

@@ -27,6 +27,7 @@ Node = Call | Place | Area | Saved | None
 
 ARITHMETIC = ("+", "-", "*", "/", "^", "neg")
 COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
+LOOK_UPS = ("VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP", "INDEX", "MATCH", "XMATCH")
 VARIABLE = "_XLPM."
 MOST_NODES = 2000
 
@@ -45,6 +46,27 @@ def walk(node: Node) -> Iterator[Node]:
     yield node
     for argument in node.arguments if isinstance(node, Call) else ():
         yield from walk(argument)
+
+
+def searched(node: Call) -> tuple[list[Node], Area | None]:
+    """The keys by which a function searches a table, and the cells that its result is one of."""
+    match node.name, node.arguments:
+        case "VLOOKUP" | "HLOOKUP", [key, Area() as table, float(number), *_]:
+            line = table.column if node.name == "VLOOKUP" else table.row
+            return [key], line(int(number) - 1)
+        case "VLOOKUP" | "HLOOKUP", [key, Area() as table, Call("MATCH", [other, *_]), *_]:
+            return [key, other], table
+        case "LOOKUP" | "XLOOKUP", [key, _, Area() as results, *_]:
+            return [key], results
+        case "LOOKUP", [key, Area() as table]:
+            return [key], table.column(table.width - 1)
+        case "INDEX", [Area() as table, Call("MATCH" | "XMATCH", [key, *_]), float(number)]:
+            return [key], table.column(int(number) - 1)
+        case "INDEX", [Area() as table, *places]:
+            matches = [x for x in places if isinstance(x, Call) and x.name in ("MATCH", "XMATCH")]
+            keys = [each.arguments[0] for each in matches if each.arguments]
+            return (keys if len(keys) == len(places) else []), table
+    return [], None
 
 
 def parse(contents: Contents, place: Place) -> Node:

@@ -7,7 +7,7 @@ from grader.course.course import load_course
 from grader.solving import solve
 from grader.workflows.authoring import lint
 from grader.workflows.importing import import_upload
-from tests.course.importing import books
+from tests.authoring.importing import books
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.workbooks import saved
 

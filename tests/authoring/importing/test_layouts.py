@@ -12,14 +12,14 @@ from openpyxl.drawing.image import Image as Drawing
 from openpyxl.styles import Font
 from PIL import Image
 
+from grader.authoring.importing.survey import Survey
+from grader.authoring.importing.workbook import read_workbook
 from grader.course.course import load_course
-from grader.course.importing.survey import Survey
-from grader.course.importing.workbook import read_workbook
 from grader.errors import InputError
 from grader.solving import solve
 from grader.workflows.authoring import lint
 from grader.workflows.importing import import_upload, import_workbook, new_workbook
-from tests.course.importing.books import HEADER, orifice
+from tests.authoring.importing.books import HEADER, orifice
 from tests.support.workbooks import patched, saved, table_book, zipped
 
 SIDE = ["Сторона", "a", 20, "см"]
@@ -51,12 +51,9 @@ def test_the_course_is_what_a_person_would_write(imported):
     written = tomllib.loads((result.folder / "p1.toml").read_text(encoding="utf-8"))
     assert (result.title, result.notes) == ("Истечение через отверстие", ())
     assert written["statement"] == "Найдите расход и время, за которое бак опорожнится."
-    assert [step["formula"] for step in written["step"]] == [
-        "pi * d ** 2 / 4",
-        "mu * omega * sqrt(2 * g * H)",
-        "pi * D ** 2 / 4 * H",
-        "2 * W / Q",
-    ]
+    assert [step["cell"] for step in written["step"]] == [f"Решение!C{n}" for n in range(10, 14)]
+    assert written["rules"] == ["Примите $g$ = 9,81 м/с²."]
+    assert not any(step.printed for step in problem.asked)
     assert solve(problem, problem.rows["0"]).answers == pytest.approx(
         {"omega": 7.069e-4, "Q": 3.069e-3, "W": 2.827, "t": 30.71 * 60}, rel=2e-4
     )
@@ -76,7 +73,7 @@ def test_any_order_of_columns(has_header):
         rows.append(["Работа", "A", f"=9.81*{value}2*{value}3", "кДж"])
         sheets[f"Лист{number}"] = [[row[at] for at in order] for row in rows]
     for layout in Survey(read_workbook(saved(table_book(**sheets)))).layouts.values():
-        assert [(row.name, row.symbol, row.unit.text) for row in layout.rows] == [
+        assert [(row.name, row.symbol, row.unit) for row in layout.labels.values()] == [
             ("Напор", "H", "м"), ("Масса", "m", "т"), ("Работа", "A", "кДж"),
         ]  # fmt: skip
 
@@ -147,7 +144,7 @@ def test_the_sheet_states_what_a_student_could_not_guess(imported):
     book = square("=0.93*C1^2*VLOOKUP(C1,Таблица!A2:B3,2)", Лист2=SIDES, Таблица=table)
     _, problem = imported(book)
     assert keys(problem, "S") == pytest.approx([0.93 * 0.04 * 0.5, 0.93 * 0.09 * 0.7])
-    assert problem.steps["S"].printed and "СИ" in problem.spec.rules[0]
+    assert problem.steps["S"].printed and "в тех единицах" in problem.spec.rules[0]
     assert "ближайшее меньшее" in problem.handbooks["table1"].note
 
 
@@ -179,10 +176,7 @@ def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported
 @pytest.mark.parametrize(
     ("book", "note"),
     [
-        (square(unit="м²"), "C2: множители формулы не сводятся к переводу единиц"),
-        (square("=C1^3"), "размерности в формуле не сходятся"),
         (square(Пусто=[]), "не найдена таблица вариантов"),
-        (square(Лист2=[["Вариант", "a, см", "b, см"], [1, 2, 3], [2, 3, 4]]), "не используется «b"),
         (square("=SQRT(25-C1)*C1^1.5"), "Выдать задание пока нельзя. «Площадь».*варианты 2"),
     ],
 )
@@ -193,15 +187,13 @@ def test_what_the_author_should_check(book, note, imported):
 @pytest.mark.parametrize(
     ("formula", "why"),
     [
-        ("=C1*RAND()", "функция RAND не переносится.*впишите число"),
-        ("=МойМакрос(C1)", "функция МОЙМАКРОС не переносится"),
+        ("=C1*RAND()", "функция RAND может при каждом"),
+        ("=МойМакрос(C1)", "функция МОЙМАКРОС не вычисляется"),
         ('=INDIRECT("C1")*C1', "INDIRECT.*ВПР"),
         ("=C1*[1]Лист1!A1", "в другую книгу"),
         ("=C1*Нет", "нет имени «Нет»"),
         ("=C1+C2", "циклическая ссылка"),
-        ("=IF(C1>1,C1)", "нет второго значения"),
-        ('=C1&" см"', "сцепление текста"),
-        ("=C1*#REF!", "ошибка #REF!"),
+        ("=C1*#REF!", "не вычисляется.*#REF!"),
         ("=C1*(2", "не удаётся прочитать"),
         ("=C1*10^400", "не вычисляется"),
     ],
@@ -246,7 +238,7 @@ def test_a_zipped_course_stays_inside_its_folder(tmp_path):
     extras = {"мой курс/run.py": "", "../../мой курс/notes.md": "", "другое.md": ""}
     result = import_upload("a.zip", zipped(files | extras), tmp_path / "b")
     assert sorted(path.name for path in result.folder.iterdir()) == [
-        "course.toml", "notes.md", "p1.csv", "p1.toml",
+        "a.xlsx", "course.toml", "import.toml", "notes.md", "p1.csv", "p1.toml",
     ]  # fmt: skip
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
 

@@ -1,0 +1,70 @@
+"""`import.toml`: what a course keeps of its import, so that it can take a mended workbook."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Self
+
+import tomlkit
+
+from grader.authoring.importing.model import Markup, Proposal
+from grader.authoring.importing.moves import Moves
+from grader.authoring.importing.naming import ids_to_keep
+from grader.authoring.importing.proposal import Kept
+from grader.common.text import decoded
+from grader.common.toml_files import Schema, parse_toml, validate
+from grader.course.cells.addresses import parse_area
+
+RECORD_FILE = "import.toml"
+_PURPOSE = "# По этому файлу rgr import --update отличает ваши правки от книги. Не меняйте его.\n"
+
+
+class Record(Schema):
+    workbook: str
+    markup: Markup
+    problems: dict[str, str]
+    """Each problem's id, by its sheet."""
+    ids: dict[str, dict[str, str]]
+    """For each problem, the id of each cell."""
+    proposed: dict[str, str]
+    """Each file as the import wrote it: a text whole, and of a picture its digest."""
+
+    @classmethod
+    def of(cls, proposal: Proposal, workbook: str, files: Mapping[str, bytes]) -> Self:
+        return cls(
+            workbook=workbook,
+            markup=proposal.markup,
+            problems={each.sheet: each.id for each in proposal.problems},
+            ids={
+                each.id: {place.reference: name for place, name in ids_to_keep(each).items()}
+                for each in proposal.problems
+            },
+            proposed={
+                name: as_recorded(name, each) for name, each in files.items() if name != workbook
+            },
+        )
+
+    @classmethod
+    def read(cls, content: bytes) -> Self:
+        return validate(cls, parse_toml(content, RECORD_FILE), RECORD_FILE)
+
+    def written(self) -> bytes:
+        return (_PURPOSE + tomlkit.dumps(self.model_dump(exclude_defaults=True))).encode()
+
+    def kept(self, moves: Moves) -> Kept:
+        """The ids of problems and cells, at their places in the mended workbook."""
+        sheets = {moves.sheets[x]: name for x, name in self.problems.items() if x in moves.sheets}
+        ids = {
+            problem: {
+                parse_area(now, "", [*moves.sheets.values()]).first: name
+                for cell, name in own.items()
+                if (now := moves.reference(cell))
+            }
+            for problem, own in self.ids.items()
+        }
+        return Kept(sheets, ids, frozenset(self.problems.values()))
+
+
+def as_recorded(name: str, content: bytes) -> str:
+    if name.endswith((".toml", ".csv")):
+        return decoded(content).replace("\r\n", "\n")
+    return hashlib.sha256(content).hexdigest()
