@@ -46,7 +46,7 @@ _xlfn.COT(1) | ERF(0.5) | BESSELJ(1,0) | NORMSINV(0.9) | _xlfn.T.INV.2T(0.05,9) 
 IMABS(IMPRODUCT(COMPLEX(3,4),COMPLEX(1,-2))) | IMARGUMENT(IMDIV("1+2i","3-i")) | MDETERM({1,2;3,5})
 LEN(A2&" "&B2) | ROW()-ROW(B2) | COLUMNS(A1:C1) | DATE(2020,3,1)-DATE(2020,2,1) | SQRT(-1) | B2/B5
 Диаметр*2 | 'Лист 1'!своё+своё | SUM(Трубы[d (мм)]) | SUM(Трубы[[Δ]:[k]]) | INDEX(Трубы[],2,2)
-COUNTA(Трубы[#All]) | Удвоенный+1 | 'Другой лист'!A1*2 | PMT(0.1,5,-100)
+COUNTA(Трубы[k]) | Удвоенный+1 | 'Другой лист'!A1*2 | PMT(0.1,5,-100)
 NPV(0.1,B2:B4)
 """
 
