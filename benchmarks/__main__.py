@@ -15,6 +15,7 @@ BENCHMARKS = {
     "group": ("issuing", {"students": 2, "rounds": 1}),
     "marking": ("marking", {"students": 3, "rounds": 1}),
     "diagrams": ("marking", {"students": 3, "rounds": 1}),
+    "workbook": ("workbook", {"students": 2, "rounds": 1}),
     "generating": ("issuing", {"students": 2}),
     "scaling": ("issuing", {"few": 1, "many": 2}),
     "self_check": ("self_check", {"students": 1, "rounds": 1}),
