@@ -12,6 +12,7 @@ from grader.common.text import NO_BREAK_SPACE, format_number, uncapitalised
 from grader.course.formula import Formula, Values
 from grader.course.grids import Grid, GridColumn, stand_ins
 from grader.course.model import Handbook, Problem
+from grader.course.rules.cell import Cell
 from grader.course.rules.rule import OpenCase
 from grader.course.rules.trees import trimmed, zone
 from grader.course.step_model import Quantity, Step
@@ -39,6 +40,10 @@ from grader.solving.graph_reading import steps_on_graphs
 _DASH = f"{NO_BREAK_SPACE}— "
 # In points, as templates/print/style.css sets them.
 _SIZE, _WIDTH, _TEXT_SIZE, _CELL_PADDING, _GAP = 9.5, 510, 9, 8, 12
+_AS_GIVEN = (
+    "В формулы ниже числа подставляйте без перевода в СИ: "
+    "в тех единицах, в которых величины даны и спрашиваются."
+)
 _Rows = tuple[tuple[str, ...], ...]
 
 
@@ -56,6 +61,8 @@ def formula_notes(problem: Problem, data: Values) -> list[Node]:
     notes: list[Node] = []
     if on_graphs := steps_on_graphs(problem):
         notes.append(Paragraph(joined(" ", _graph_rules(on_graphs)), "note"))
+    if _converts_units_itself(problem):
+        notes.append(Paragraph(_AS_GIVEN, "note"))
     columns = {
         cell.id: (grid, column)
         for grid in problem.grids
@@ -69,6 +76,13 @@ def formula_notes(problem: Problem, data: Values) -> list[Node]:
         elif step is next(iter(column.cells.values())):
             notes += _column_notes(problem, data, grid, column)
     return notes
+
+
+def _converts_units_itself(problem: Problem) -> bool:
+    """Whether the sheet prints a workbook's formula whose numbers are not all in SI."""
+    printed = (x for x in problem.steps.values() if x.printed and isinstance(x.rule, Cell))
+    names = {name for step in printed for name in (step.id, *step.names)}
+    return any(problem.quantities[name].unit.factor != 1 for name in names)
 
 
 def _column_notes(problem: Problem, data: Values, grid: Grid, column: GridColumn) -> Iterator[Node]:

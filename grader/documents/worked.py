@@ -98,7 +98,8 @@ def _described(student: Student) -> str:
 def working_blocks(solution: Solution) -> tuple[Block, ...]:
     """The blocks that follow a problem's statement: its steps, remarks, plots and answers."""
     problem, values = solution.problem, solution.values
-    units = Styled("(числа подставлены в единицах СИ)", "hint")
+    which = "тех единицах, в которых даны" if problem.spec.workbook else "единицах СИ"
+    units = Styled(f"(числа подставлены в {which})", "hint")
     blocks = [Block(Heading(3, ("Решение ", units), "solution"), keep_with_next=True)]
     blocks += _step_blocks(solution)
     for remark in remarks(problem, values):

@@ -125,8 +125,9 @@ def _add_givens(book: Book, paper: Paper) -> None:
     """Add the protected sheet with the student's data, to which their formulas may refer."""
     sheet = _new_sheet(book, layout.GIVENS_SHEET, paper, layout.GIVEN_HEADERS, styles.CENTRED)
     sheet.line("Исходные данные", styles.TITLE)
+    in_si = not any(solution.problem.spec.workbook for solution in paper.solutions)
     sheet.line(
-        "Числа даны в указанных единицах: в формулах переводите их в СИ. "
+        f"Числа даны в указанных единицах{': в формулах переводите их в СИ' * in_si}. "
         "Лист защищён от случайной правки; для черновика заведите новый.",
         _INSTRUCTION,
     )

@@ -164,6 +164,7 @@ def test_a_searched_range_is_its_handbook_on_the_sheet_and_in_the_solution(tmp_p
     )
     solution = solved(tmp_path, formulas, steps, t="d,zeta\n50,0.25\n60,0.5\n")
     assert "k=2ζ(a)" in "".join(said(problem_notes(solution, False)).split())
+    assert "без перевода в СИ" in said(problem_notes(solution, False))
     assert "2·0,25" in worked(solution, "k")
     assert "t.d" in solution.problem.steps["k"].names
 
