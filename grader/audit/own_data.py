@@ -1,7 +1,8 @@
 """New givens for any problem: a student's own numbers, or the rows of a new variant table."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, cycle, product
+from itertools import chain, cycle, islice, product
+from operator import itemgetter
 from random import Random
 
 from grader.audit.checks import sheet_faults, solving_faults
@@ -19,11 +20,12 @@ from grader.audit.fresh_data import (
 from grader.audit.like_table import is_like_table, rows_like_table
 from grader.course.model import Data, Problem, same_value
 from grader.errors import InputError
-from grader.marking.tolerance import DEFAULT_TOLERANCE
+from grader.marking.tolerance import DEFAULT_TOLERANCE, matches
 from grader.solving import Solution, solve
 
 _TRIES_FOR_A_ROW = 40
 _FRESH_STARTS = 5
+_EXAMPLE_DRAWS = 200
 _NUDGES = (2, 1.5, 0.5)
 
 
@@ -102,19 +104,34 @@ def fresh_parts(problem: Problem, seed: str) -> list[Drawn]:
 def example_data(problems: Sequence[Problem], tolerance: float) -> Solution | None:
     """One of the problems, solved with givens that no variant has; None if none can be found.
 
-    It is the first whose main answers would pass for no variant's. Failing that, it is the first
-    whose main answers are not exactly a variant's.
+    It is the first problem that can share no main answer with a variant, or else the one that
+    shares the fewest. It never has all the main answers of a variant.
     """
-    runners_up = []
+    found: list[tuple[tuple[int, int], Solution]] = []
     for problem in problems:
         rows = [solve(problem, data) for data in problem.rows.values()]
-        tries = chain(_rows(problem, rows[0].data, Random(problem.id)), _nudged(rows[0]))
-        new = (each for each in tries if _is_new(each, rows))
-        drawn = most_distinct(new, [each.answers for each in rows], tolerance, _passes_audit)
-        if drawn and drawn.is_distinct:
-            return drawn.solution
-        runners_up += [drawn.solution] if drawn else []
-    return next(iter(runners_up), None)
+        drawn = _rows(problem, rows[0].data, Random(problem.id))
+        new = [x for x in islice(drawn, _EXAMPLE_DRAWS) if _is_new(x, rows)]
+        new = new or [x for x in _nudged(rows[0]) if _is_new(x, rows)]
+        shared = [(_shared(x, rows, tolerance), x) for x in new]
+        shared.sort(key=itemgetter(0))
+        found += islice((each for each in shared if _passes_audit(each[1])), 1)
+        if found and not found[-1][0][0]:
+            break
+    return min(found, key=itemgetter(0))[1] if found else None
+
+
+def _shared(solution: Solution, rows: Sequence[Solution], tolerance: float) -> tuple[int, int]:
+    """How many answers a student could copy from the solution: the main ones, and all of them."""
+    copied = [
+        step
+        for step in solution.problem.asked
+        if not (step.exact or step.kind.is_exact)
+        and any(
+            matches(step, solution.answers[step.id], x.answers[step.id], tolerance) for x in rows
+        )
+    ]
+    return len({*copied} & {*solution.problem.main_steps}), len(copied)
 
 
 def _is_new(solution: Solution, rows: Sequence[Solution]) -> bool:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from grader.audit.checks import problem_faults, sheet_faults
 from grader.audit.key import key_faults
 from grader.audit.own_data import example_data
-from grader.common.files import file_errors
+from grader.common.files import file_errors, output_folder
 from grader.common.parallel import Progress, no_progress
 from grader.course.course import load_course
 from grader.course.model import Problem
@@ -43,7 +43,7 @@ def book(
     and the tolerance. The default `out` is `output/COURSE.pdf`.
     """
     loaded = load_course(course)
-    path = Path(out or f"output/{loaded.name}.pdf")
+    path = Path(out or output_folder(f"{loaded.name}.pdf"))
     if path.suffix.lower() != ".pdf":
         raise InputError("методичка печатается в PDF", "Укажите имя файла с .pdf на конце.", path)
     if isinstance(settings, str | Path):
