@@ -16,14 +16,23 @@ from grader.errors import InputError
 
 SETTINGS_FORMAT = 3
 PASSED, REWORK = "зачтено", "на доработку"
+NO_REPORT, REPORT_RETURNED = "ждёт записки", "записка возвращена"
 FIRST_DAY, LAST_DAY = date(1990, 1, 1), date(2100, 12, 31)
 _RULE_OF_PASSING = {"solved_share", "grade_rule"}
+_REPORT_RULES = (
+    "Приведите условие каждой задачи целиком и коротко объясняйте каждое действие. Считайте в СИ, "
+    "числа подставляйте в том же порядке, в каком стоят буквы формулы, у каждого результата пишите "
+    "единицу и проверяйте размерность. При первом появлении эмпирической формулы, коэффициента или "
+    "справочного значения назовите источник. Повторяющийся расчёт распишите один раз, остальное "
+    "дайте таблицей, с пояснением к ней и выводом. Схемы чертите аккуратно, для графиков берите "
+    "масштаб, в котором их легко читать. Работу предстоит защитить устно."
+)
 
 Score = Annotated[float, Field(ge=0, le=100)]
 Weight = Annotated[float, Field(ge=0, le=1000)]
 
 
-Section = Literal["dates", "grading", "details", "heading"]
+Section = Literal["dates", "grading", "details", "heading", "report"]
 """The part of the settings page in which a setting stands."""
 
 
@@ -122,6 +131,13 @@ class Settings(Schema):
         "heading",
         example='"http://192.168.1.5:8000"',
     )
+    subject: str = _setting("", "Дисциплина", "Для титульного листа записки.", "report")
+    report_rules: str = _setting(
+        _REPORT_RULES,
+        "Требования к записке",
+        "Печатаются на задании, если записка нужна.",
+        "report",
+    )
     follow_course: bool = _setting(
         True, "Следить за исправлениями исходного курса", "Выданные данные от них не меняются."
     )
@@ -181,6 +197,10 @@ class Settings(Schema):
             return PASSED if score >= self.pass_mark else REWORK
         marks = (("5", self.five_from), ("4", self.four_from), ("3", self.pass_mark))
         return next((mark for mark, least in marks if score >= max(least, self.pass_mark)), "2")
+
+    def unless_awaited(self, grade: str, awaited: str) -> str:
+        """The grade; but a passing one gives way to the words on a report that is `awaited`."""
+        return awaited if awaited and grade in self.grades[:-1] else grade
 
 
 SHOWN = {

@@ -187,6 +187,7 @@ def _generate(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--report", action="store_true", help="выдать заготовку записки в Word и требовать записку"
     )
+    sub.add_argument("--title-page", metavar="ФАЙЛ", help="свой титульный лист записки, .docx")
     sub.add_argument(
         "--update", action="store_true", help="взять из списка исправленные имена, зачётки и группы"
     )

@@ -183,6 +183,8 @@ def _result_json(result: "StudentResult") -> Json:
         "late": result.seems_late,
         "expelled": student.expelled,
         "attachments": [each.file for each in result.attachments],
+        "report": result.report.state if result.report else None,
+        "report_remark": result.report.remark if result.report else "",
     }
 
 

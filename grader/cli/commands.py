@@ -63,6 +63,7 @@ def generate(call: Namespace) -> None:
             solutions,
             call.update,
             forewarn=forewarn,
+            title_page=call.title_page,
         )
     issue = replace(issue, notices=tuple(each for each in issue.notices if each not in said))
     _show(call, issue, as_json.issue_json, reports.show_issue)

@@ -262,6 +262,8 @@ def _summary(report: "Report") -> None:
         f"Зачтено работ: {report.passed}. "
         f"Требует решения: {len(report.held)}. "
         f"Не принято файлов: {len(report.rejected)}."
+        + f" Ждут только записки: {report.waiting}."
+        * bool(report.waiting)
     )
 
 

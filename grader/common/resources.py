@@ -11,6 +11,9 @@ COURSES = _ROOT / "variants"
 TEMPLATES = _ROOT / "templates"
 FONTS = TEMPLATES / "fonts"
 
+PDF_CREATOR = "rgr-grader"
+"""Stands in the properties of every printed PDF, so that one sent back is recognised."""
+
 
 Face = Literal["regular", "italic", "bold"]
 FACES: tuple[Face, ...] = ("regular", "italic", "bold")

@@ -136,6 +136,11 @@ def _check_references(problem: Problem) -> None:
     for name, handbook in problem.handbooks.items():
         for formula in handbook.where.values():
             _require(formula.names, problem.givens, problem, problem.file, f"справочник «{name}»")
+    for table in problem.spec.report_table:
+        ids = (
+            cell for row in table.rows[1:] for cell in row if re.fullmatch(r"(?a)[A-Za-z]\w*", cell)
+        )
+        _require(set(ids), problem.quantities, problem, problem.file, f"таблица «{table.title}»")
     for name, draw in problem.spec.draw.items():
         kinds = sum(map(bool, (draw.range, draw.one_of, draw.formula)))
         if kinds != 1 or (draw.range and (not draw.step or draw.range[0] > draw.range[1])):

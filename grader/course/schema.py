@@ -184,6 +184,13 @@ class RemarkSpec(Schema):
     to_student: bool = False
 
 
+class ReportTableSpec(Schema):
+    title: str
+    rows: Annotated[
+        tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...], Field(min_length=2)
+    ]
+
+
 class DrawSpec(Schema):
     range: tuple[float, float] | None = None
     step: Positive | None = None
@@ -213,6 +220,7 @@ class ProblemSpec(Schema):
     grid: dict[str, GridSpec] = Field(default_factory=dict)
     remark: tuple[RemarkSpec, ...] = ()
     plot: tuple[PlotSpec, ...] = ()
+    report_table: tuple[ReportTableSpec, ...] = ()
     draw: dict[Name, DrawSpec] = Field(default_factory=dict)
     require: tuple[str, ...] = ()
     system: dict[Name, tuple[Equality, ...]] = Field(default_factory=dict)

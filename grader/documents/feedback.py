@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
 from grader.common.text import NO_BREAK_SPACE, format_number
@@ -49,17 +50,24 @@ _SHOWN_DIGITS = 6
 
 
 def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
-    """The score, why the work goes back if it does, and a verdict on each answer."""
+    """The «рецензия»: the score, why it is no pass, each answer's verdict, and a line to sign."""
     student, blocks = result.paper.student, [_head(result, settings)]
     if result.shortfalls and not result.passed:
         why = joined(" ", map(with_symbols, result.shortfalls))
-        blocks.append(Block(Paragraph((bold("Почему работа возвращена."), " ", why), "remark")))
+        lead = "Почему работа пока не зачтена." if result.waits else "Почему работа возвращена."
+        blocks.append(Block(Paragraph((bold(lead), " ", why), "remark")))
+    elif result.report and result.report.state == "returned":
+        blocks.append(Block(Paragraph(result.report.text, "remark")))
     if comment := result.override.comment:
         blocks.append(Block(Paragraph((bold("Преподаватель:"), " ", comment), "remark comment")))
     if result.counted:
         for number, marks in enumerate(result.counted.marks.problems, 1):
             blocks += _problem_blocks(number, marks)
         blocks.append(_legend(settings))
+    signature = (
+        f"Рецензент {'_' * 24} {settings.instructor}\u2003\u2003Дата: {date.today():%d.%m.%Y}"
+    )
+    blocks.append(Block(Paragraph(signature, "signature")))
     return Document(path, f"Отзыв: {student.name}", blocks, student_footer(student))
 
 
@@ -68,7 +76,7 @@ def _head(result: StudentResult, settings: Settings) -> Block:
         Panel(tuple(_score(result)), "score")
         if result.final_score is not None or result.grade
         else (),
-        letterhead(result.paper, settings, 28),
+        letterhead(result.paper, settings, 28, "Рецензия на работу"),
         Paragraph(Varying(identity(result.paper.student), 32)),
         *(Paragraph(text, "small") for text in _what_was_marked(result)),
     )
@@ -93,6 +101,8 @@ def _what_was_marked(result: StudentResult) -> Iterator[Text]:
     number, count = result.attempts.index(result.counted) + 1, len(result.attempts)
     attempt = f" (попытка {number} из {count})" if count > 1 else ""
     yield Varying(f"Отзыв на файл «{result.counted.file}»{attempt}.", 38)
+    if result.report and not result.report.awaited:
+        yield result.report.text
     score = format_number(result.counted.marks.score, 4)
     if result.override.points is not None:
         yield f"Балл выставил преподаватель; по ответам набрано {score}."
@@ -118,7 +128,7 @@ def _legend(settings: Settings) -> Block:
         f"Проходной балл — {format_number(settings.pass_mark)}."
     )
     text = ("В таблицах — ваши ответы: ", joined("; ", verdicts), advice)
-    return Block(Panel(Paragraph(text), "closing"))
+    return Block(Panel(Paragraph(text), "closing"), keep_with_next=True)
 
 
 def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:

@@ -46,11 +46,14 @@ def institution(settings: Settings) -> Node:
     return Paragraph(names, "institution") if names else ()
 
 
-def letterhead(paper: Paper, settings: Settings, name_room: float) -> Node:
-    """The institution, the assignment's title and the student's name, which has so many ems."""
+def letterhead(paper: Paper, settings: Settings, name_room: float, kind: str = "") -> Node:
+    """The institution, the assignment's title and the student's name, which has so many ems.
+
+    `kind` says, above the title, what document this is.
+    """
     title = Heading(1, settings.title or prose(paper.course.spec.title))
     name = Styled(Varying(paper.student.name, name_room), "student")
-    return institution(settings), title, Paragraph(name)
+    return institution(settings), Paragraph(bold(kind)) if kind else (), title, Paragraph(name)
 
 
 def identity(student: Student) -> Text:

@@ -20,7 +20,6 @@ from grader.documents.tree import (
     PrintedCell,
     PrintedTable,
     Symbol,
-    Text,
     bold,
 )
 from grader.quantities.notation import prose_text
@@ -88,7 +87,9 @@ def _problem(solution: Solution, measured: bool) -> Block:
     known = {x.id: solution.data[x.id] for x in told.listed if not (measured and x.measured)}
     own = problem.spec.report_table
     placed = {cell for table in own for row in table.rows for cell in row}
-    figure = (told.figure.image, Paragraph("Расчётная схема", "figure-title")) if told.figure else ()
+    figure = (
+        (told.figure.image, Paragraph("Расчётная схема", "figure-title")) if told.figure else ()
+    )
     data = _tables("Исходные данные", problem, told.listed, known)
     asked = [step for step in problem.asked if step.id not in placed]
     results = (

@@ -102,10 +102,18 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
         "Общие правила.": joined(" ", map(prose, paper.course.spec.rules)),
         "Что сдать.": joined(" ", _what_to_hand_in(paper, settings, bool(on_diagrams))),
         "Графики.": on_diagrams,
-        "Зачёт.": passing,
+        "Записка.": _report_rules(settings) if paper.report else "",
+        "Зачёт.": passing + " Без пояснительной записки работа не зачитывается." * paper.report,
     }
     said = (Paragraph((bold(topic), " ", text)) for topic, text in topics.items() if text)
     return Block(Panel(tuple(said), "closing"))
+
+
+def _report_rules(settings: Settings) -> str:
+    return (
+        "Пояснительную записку пишите в выданном вам файле Word; сдайте его или сделанный из него "
+        f"PDF вместе с бланком. {settings.report_rules}"
+    )
 
 
 def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) -> Iterator[Text]:
@@ -114,9 +122,8 @@ def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) 
     if any(map(paper.to_measure, problems)):
         form += ", на листе «Данные» — свои показания приборов"
     if any(problem.spec.diagrams for problem in problems):
-        form += (
-            f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — отдельно, преподавателю"
-        )
+        where = "в записке" if paper.report else "отдельно, преподавателю"
+        form += f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — {where}"
     yield f"{form}."
     yield precision_rule(problems, settings)
     if paper.link:

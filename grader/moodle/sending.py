@@ -131,7 +131,9 @@ def comment_for(result: StudentResult, refusals: Sequence[str]) -> str:
             lines[0] += f" Графики: {format_number(counted.marks.diagram_score)} из 100."
         if result.penalty:
             lines.append(f"За опоздание снято баллов: {format_number(result.penalty)}.")
-        lines += () if result.passed else result.shortfalls
+    lines += () if result.passed else result.shortfalls
+    if result.report and result.report.state == "returned" and result.report.text not in lines:
+        lines.append(result.report.text)
     return "\n".join(filter(None, (*lines, result.override.comment, *refusals)))
 
 

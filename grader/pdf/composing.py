@@ -12,7 +12,7 @@ import pikepdf
 from pikepdf import Dictionary, Name, Object, OutlineItem, Pdf, StreamDecodeLevel
 
 from grader.common.files import write_whole
-from grader.common.resources import FACES, Face, font_file, glyphs
+from grader.common.resources import FACES, PDF_CREATOR, Face, font_file, glyphs
 from grader.errors import InputError
 from grader.pdf.model import MM, PAGE_HEIGHT, PAGE_WIDTH, TOP_MARGIN, Page, Piece
 
@@ -42,6 +42,7 @@ def write_pdf(
         composer = _Composer(pdf, sources)
         added = [composer.add_page(page) for page in pages]
         pdf.Root.Lang, pdf.docinfo.Title = "ru", _storable(title)
+        pdf.docinfo.Creator = PDF_CREATOR
         if bookmarks:
             pdf.Root.PageMode = Name.UseOutlines
             with pdf.open_outline() as outline:

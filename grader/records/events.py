@@ -23,6 +23,8 @@ Channel = Literal["command", "page", "link", "program"]
 Status = Literal["given", "spare", "held", "refused", "aside"]
 """What became of a file. A `spare` form is its student's, but came together with a better one."""
 
+ReportOutcome = Literal["accepted", "returned", ""]
+
 
 @dataclass(frozen=True)
 class Override:
@@ -60,6 +62,18 @@ class Copy:
 
 
 @dataclass(frozen=True)
+class Writing:
+    """What reading a Word file or a PDF showed, in an assignment that needs a written report."""
+
+    fault: str = ""
+    """A phrase on what it is if it is no report, such as an untouched template."""
+    issued_to: int | None = None
+    """The serial of the student from whose template it was made, according to its stamp."""
+    named: int | None = None
+    """The serial of the student whose name stands on its title page."""
+
+
+@dataclass(frozen=True)
 class Content:
     """What reading a file showed: a form, an attachment, or why it is neither."""
 
@@ -79,10 +93,16 @@ class Content:
     """Whether it is a form of another assignment."""
     problems: tuple[str, ...] = field(default=(), compare=False)
     """The ids of the problems that a form answers, whoever they were issued to."""
+    writing: Writing | None = None
 
     @property
     def is_form(self) -> bool:
         return not self.fault and not self.media_type
+
+    @property
+    def is_own_report(self) -> bool:
+        """Whether it bears the stamp of one of this assignment's written reports."""
+        return bool(self.writing and self.writing.issued_to)
 
 
 @dataclass(frozen=True)
@@ -199,6 +219,17 @@ class Defended:
 
 
 @dataclass(frozen=True)
+class Reviewed:
+    """The instructor accepted a student's written report, sent it back, or took either back."""
+
+    serial: int
+    outcome: ReportOutcome
+    remark: str = ""
+    seen: int = 0
+    """The id of the last event that the instructor's page showed. Later files are not sent back."""
+
+
+@dataclass(frozen=True)
 class Released:
     """Students may see the marks of work that came up to event `up_to`. None hides all marks."""
 
@@ -265,7 +296,8 @@ class Undone:
 
 Event = (
     Uploaded | Arrived | Resent | Placed | Dated | Graded | Accepted | Extended | Defended
-    | Released | Tied | SentToMoodle | Corrected | SettingsChanged | CourseChanged | Noted | Undone
+    | Reviewed | Released | Tied | SentToMoodle | Corrected | SettingsChanged | CourseChanged
+    | Noted | Undone
 )  # fmt: skip
 
 

@@ -16,13 +16,14 @@ from grader.errors import InputError
 from grader.intake.model import HandedFile
 from grader.records.database import copy_database, damaged, read_fields, read_stored, stored_bytes
 from grader.records.events import Copy
-from grader.records.model import Assignment, Student
+from grader.records.model import Assignment, Options, Student
 from grader.records.record import Record, last_seal
 from grader.settings import Settings, is_cut_short, parse_settings, revision_in, settings_bytes
 
 _STORED_NAME = re.compile(r"[0-9a-f]{64}(\.[a-z0-9]{1,7})?")
 
 _KEPT_DAYS = 10
+_ALL_FILES = Options(self_check=True, report=True)
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,15 @@ class AssignmentFolder:
     @property
     def students(self) -> Path:
         return self.root / "students"
+
+    @property
+    def title_page(self) -> Path:
+        """The department's own title page for the written report, if it has one."""
+        return self.root / "title-page.docx"
+
+    @property
+    def blanks(self) -> Path:
+        return self.root / "blank-reports"
 
     @property
     def all_sheets(self) -> Path:
@@ -102,12 +112,28 @@ class AssignmentFolder:
     def self_check(self, student: Student) -> Path:
         return self.students / f"{student.stem}.html"
 
+    def report(self, student: Student) -> Path:
+        return self.students / f"{student.stem}.docx"
+
+    def blank_reports(self, student: Student) -> list[Path]:
+        """The text of every version of the report that this student was issued to write in."""
+        return list(self.blanks.glob(f"{student.serial}-*.txt"))
+
+    def keep_blank_report(self, student: Student, text: str) -> None:
+        self.blanks.mkdir(exist_ok=True)
+        digest = hashlib.sha256(content := text.encode()).hexdigest()[:12]
+        (self.blanks / f"{student.serial}-{digest}.txt").write_bytes(content)
+
     def feedback(self, student: Student) -> Path:
         return self.feedbacks / f"{student.stem}.pdf"
 
-    def handed_out(self, student: Student) -> tuple[Path, Path, Path]:
-        """The paths of a student's sheet, form and self-check page, whether or not they exist."""
-        return self.sheet(student), self.form(student), self.self_check(student)
+    def handed_out(self, student: Student, options: Options = _ALL_FILES) -> list[Path]:
+        """The paths of the files that a student gets, whether or not they exist."""
+        extras = {
+            self.self_check(student): options.self_check,
+            self.report(student): options.report,
+        }
+        return [self.sheet(student), self.form(student), *filter(extras.get, extras)]
 
     def named_after(self, student: Student) -> tuple[Path, ...]:
         """The paths of all the files that may be named after this student."""
@@ -124,7 +150,7 @@ class AssignmentFolder:
         own = (
             self.assignment_file, self.settings_file, self.courses, self.students, self.all_sheets,
             self.instructor, self.submissions, self.gradebook, self.feedbacks, self.moodle,
-            self.record_file, self.snapshots,
+            self.record_file, self.snapshots, self.blanks, self.title_page,
         )  # fmt: skip
         return {path.name for path in own}
 

@@ -67,6 +67,8 @@ class Work:
     """The answers accepted by hand, each as its code and its cell's text."""
     extension: date | None = None
     defence: Defence | None = None
+    review: events.Reviewed | None = None
+    """The instructor's word on the written report."""
 
     def with_file(self, file: File) -> "Work":
         return replace(self, files=(*self.without(file.id).files, file))
@@ -200,6 +202,8 @@ class Ledger:
                 work = replace(self.work(event.serial), extension=event.day)
             case events.Defended():
                 work = replace(self.work(event.serial), defence=event.defence)
+            case events.Reviewed():
+                work = replace(self.work(event.serial), review=event if event.outcome else None)
             case _:
                 return
         self._works[event.serial] = work

@@ -20,6 +20,7 @@ from grader.records.loaded import OpenAssignment
 from grader.records.model import Paper, Student
 from grader.results.copying import answered_problems
 from grader.results.identity import StudentIndex, issued_to
+from grader.results.written_reports import attachment_content
 from grader.settings import Settings
 
 NO_ANSWERS = (
@@ -128,8 +129,8 @@ class _FileReader:
 
     def examine(self, copy: Copy) -> tuple[Content, PackedMarks | None]:
         try:
-            if kind := attachment_kind(self._bytes(copy)):
-                return Content(media_type=kind.media_type), None
+            if kind := attachment_kind(stored := self._bytes(copy)):
+                return attachment_content(self.opened, kind, stored), None
             form = self.form(copy)
         except InputError as error:
             return Content(error.reason), None

@@ -13,7 +13,8 @@ from grader.records.ledger import File, Ledger, Work
 from grader.records.loaded import day_of, due_for
 from grader.results.file_marking import Marker
 from grader.results.model import Attachment, Attempt, StudentResult
-from grader.settings import Settings
+from grader.results.written_reports import report_status
+from grader.settings import PASSED, Settings
 
 
 def student_result(
@@ -34,11 +35,22 @@ def student_result(
     reasons = _shortfalls(counted, settings) if counted else ()
     earned = _earned(counted, settings) if counted else ""
     grade = earned if override.points is None else settings.grade(override.points)
+    report = report_status(ledger, serial, work) if paper.report else None
+    if report and report.awaited and grade:
+        reasons += (report.text,)
+        grade = settings.unless_awaited(grade, report.awaited)
     last_came = max((file.came for file in forms), default=0)
     attachments = [_attachment(file) for file in files if file.content.media_type]
     flags = list(counted.marks.doubts if counted else ())
     if attachments and not counted:
         flags.append("Сданы только рисунки или отчёт, а бланка с ответами нет.")
+    writings = ((file.copy.name, file.content.writing) for file in files)
+    flags += (
+        f"Файл «{name}» написан в заготовке, выданной другому студенту: "
+        f"{marker.opened.papers[writing.issued_to - 1].student.name}."
+        for name, writing in writings
+        if writing and writing.issued_to and writing.issued_to != serial
+    )
     is_stale = bool(override.score or override.grade) and last_came > work.override_seen
     result = StudentResult(
         paper,
@@ -56,6 +68,7 @@ def student_result(
         is_flagged=bool(flags) or is_stale,
         pass_mark=settings.pass_mark,
         earned=earned,
+        report=report,
     )
     return replace(result, flags=(*_notes(result, settings), *flags))
 
@@ -74,7 +87,7 @@ def merit(result: StudentResult) -> tuple[int, float, float]:
     """
     if not (counted := result.counted):
         return -1, -1, -1
-    rank = 0 if result.shortfalls else int(result.earned) if result.earned.isdecimal() else 1
+    rank = int(result.earned) if result.earned.isdecimal() else int(result.earned == PASSED)
     return rank, counted.net_score, counted.marks.diagram_score or 0
 
 

@@ -127,6 +127,13 @@ class History:
                 return f"{self._name(event.serial)}: работа {outcome} {defence.day:%d.%m.%Y}."
             case events.Defended():
                 return f"{self._name(event.serial)}: запись о защите убрана."
+            case events.Reviewed():
+                outcome = {
+                    "accepted": "записка принята",
+                    "returned": f"записка возвращена с замечанием {_quoted(event.remark)}",
+                    "": "решение о записке убрано",
+                }[event.outcome]
+                return f"{self._name(event.serial)}: {outcome}."
             case events.Released():
                 return "Оценки скрыты." if event.up_to is None else "Оценки показаны студентам."
             case events.Tied():

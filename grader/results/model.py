@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from grader.common.text import label_key
 from grader.course.model import Problem
@@ -16,7 +16,7 @@ from grader.quantities.numbers import parse_number
 from grader.records.events import Content, Copy, Defence, Override
 from grader.records.model import Details, Paper
 from grader.records.people import People
-from grader.settings import Settings
+from grader.settings import NO_REPORT, REPORT_RETURNED, Settings
 
 # As instructors spell a pass: «зачтено», «зач.», «сдано», «удовл.», «4-», «5 (отлично)».
 _PASSING = re.compile(
@@ -89,6 +89,41 @@ class Attachment:
 
 
 @dataclass(frozen=True)
+class ReportStatus:
+    """Where a student's written report stands. `accepted` is the instructor's own tick."""
+
+    state: Literal["missing", "received", "accepted", "returned"]
+    file: int | None = None
+    """The id of the latest file that is the report."""
+    remark: str = ""
+    """What the instructor wrote on accepting it, or on last sending it back."""
+    passed_over: str = ""
+    """Sentences on the documents that came and are no report."""
+
+    @property
+    def awaited(self) -> str:
+        """What stands in place of a passing grade while the report is lacking; else empty."""
+        return {"missing": NO_REPORT, "returned": REPORT_RETURNED}.get(self.state, "")
+
+    @property
+    def word(self) -> str:
+        words = {"missing": "не сдана", "received": "получена", "accepted": "принята"}
+        return words.get(self.state, "возвращена")
+
+    @property
+    def text(self) -> str:
+        """The state as sentences for the student."""
+        remark = self.remark + "." * self.remark[-1:].isalnum()
+        said = {
+            "missing": "Пояснительная записка не сдана, а без неё работа не зачитывается.",
+            "returned": f"Пояснительная записка возвращена на доработку: {remark}",
+            "received": f"Пояснительная записка получена{' после доработки' * bool(remark)}.",
+            "accepted": f"Пояснительная записка принята преподавателем. {remark}",
+        }
+        return f"{said[self.state]} {self.passed_over}".strip()
+
+
+@dataclass(frozen=True)
 class StudentResult:
     """Where one student stands in one assignment."""
 
@@ -118,6 +153,20 @@ class StudentResult:
     """The settings' pass mark, which judges a grade that was typed as a number of points."""
     earned: str = ""
     """The grade that the attempt itself earns, whatever the instructor has set."""
+    report: ReportStatus | None = None
+    """None if the assignment needs no written report."""
+
+    @property
+    def waits(self) -> bool:
+        """Whether the work would pass but for its written report."""
+        return self.report is not None and bool(self.grade) and self.grade == self.report.awaited
+
+    @property
+    def tone(self) -> Verdict:
+        """The verdict in whose colour the grade is shown."""
+        if self.passed or self.waits:
+            return "correct" if self.passed else "carried"
+        return "wrong" if self.grade else "missing"
 
     @property
     def score(self) -> float | None:
@@ -247,6 +296,11 @@ class Report:
     @property
     def passed(self) -> int:
         return sum(each.passed for each in self.enrolled)
+
+    @property
+    def waiting(self) -> int:
+        """How many works would pass but for their written reports."""
+        return sum(each.waits for each in self.enrolled)
 
     @property
     def average(self) -> float | None:

@@ -18,6 +18,7 @@ from grader.results.moodle_uploaders import Uploaders
 ANOTHERS_WORK = "Это работа другого студента. Загрузите свой бланк со своими ответами."
 _NOBODYS = "Это рисунок, PDF или документ Word, а не бланк, и не понять, чей он."
 _BY_FOLDER = "Имени в названии нет; файл лежал в одной папке с бланком этого студента."
+_OTHER_TITLE_PAGE = "В названии файла — {}, а на титульном листе — {}."
 _MOST_IN_OWN_FOLDER = 2
 """A folder with forms of more students than this is nobody's own, whatever its name."""
 _MOST_TRIED, _CLEARLY_BETTER = 100, 10
@@ -110,13 +111,21 @@ class OwnerFinder:
         return Place("refused", uploader, ANOTHERS_WORK)
 
     def _attachment(self, file: Incoming) -> Place:
-        """An attachment goes to the one student whom its path and the forms beside it point at."""
+        """An attachment goes to the one student whom its path and the forms beside it point at.
+
+        A written report goes to the student on its title page, unless its path names another.
+        """
         by_name = [self._index.mentioned_in(part) for part in _parts(file.path)]
         by_folder = [self._forms_in[file.origin, folder] for folder in file.path.parents[:-1]]
         by_origin = self._index.mentioned_in(PurePosixPath(file.origin).name)
-        fitting = narrowed([*by_name, *by_folder]) or by_origin
+        fitting, writing = narrowed([*by_name, *by_folder]) or by_origin, file.content.writing
+        if writing and (named := writing.named):
+            if not (mentioned := self._named_after(file)) or named in mentioned:
+                return Place("given", named)
+            names = self._name(min(mentioned)), self._name(named)
+            return Place("held", named, _OTHER_TITLE_PAGE.format(*names))
         if not (serial := _only(fitting)):
-            return Place("held", None, _NOBODYS)
+            return Place("held", writing.issued_to if writing else None, _NOBODYS)
         return Place("given", serial, "" if any(by_name) or by_origin else _BY_FOLDER)
 
     def _named_after(self, file: Incoming) -> set[int]:

@@ -276,7 +276,7 @@ class Placer:
         strays: set[Incoming] = set()
         for _, group in groupby((each for each in files if each.uploader), _download):
             download = list(group)
-            own = sum(each.content.is_form for each in download)
+            own = sum(each.content.is_form or each.content.is_own_report for each in download)
             foreign = sum(each.content.is_foreign for each in download)
             is_new = not any(each.uploader and each.uploader.id in known for each in download)
             has_attachments = any(each.content.media_type for each in download)

@@ -39,7 +39,7 @@ def report_status(ledger: Ledger, serial: int, work: Work) -> ReportStatus:
     """Where a student's report stands. One that was sent back needs a different file after it."""
     review, files = work.review, sorted(work.files, key=lambda file: file.turn)
     if review and review.outcome == "accepted":
-        return ReportStatus("accepted")
+        return ReportStatus("accepted", remark=review.remark)
     if review:
         seen = {file.copy.digest for file in files if file.turn <= review.seen}
         seen |= {file.copy.digest for file in ledger.sent_by(serial) if file.id <= review.seen}
@@ -55,7 +55,7 @@ def report_status(ledger: Ledger, serial: int, work: Work) -> ReportStatus:
 
 def why_no_report(file: File, serial: int) -> str:
     """A phrase on why this student's document is not their report; empty if it is."""
-    assert (writing := file.content.writing)
+    writing = file.content.writing or Writing()
     is_anothers = writing.named not in (None, serial) and not file.place.by_hand
     return writing.fault or "записка другого студента" * is_anothers
 
@@ -85,7 +85,9 @@ def _named(title: str, owner: Student | None, students: Iterable[Student]) -> St
     for name in (owner.name, *owner.former_names) if owner else ():
         surname, *given = _spaced(name).split() or [name]
         initials = " ".join(word[0] for word in given)
-        if any(_spaced(x) in said for x in (name, f"{surname} {initials}", f"{initials} {surname}")):
+        if any(
+            _spaced(x) in said for x in (name, f"{surname} {initials}", f"{initials} {surname}")
+        ):
             return owner
     named = [each for each in students if _spaced(each.name) in said]
     return named[0] if len(named) == 1 else None

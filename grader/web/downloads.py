@@ -100,10 +100,13 @@ def moodle(name: str) -> Response:
     return attachment(made.get(name) or abort(404))
 
 
-@pages.get("/students/<int:serial>/<any(sheet, form):kind>")
+@pages.get("/students/<int:serial>/<any(sheet, form, report):kind>")
 def issued(serial: int, kind: str) -> Response:
-    folder, student = named_assignment().opened.folder, paper_of(serial).student
-    return attachment(folder.sheet(student) if kind == "sheet" else folder.form(student))
+    folder, paper = named_assignment().opened.folder, paper_of(serial)
+    if kind == "report" and not paper.report:
+        abort(404)
+    path_of = {"sheet": folder.sheet, "form": folder.form, "report": folder.report}[kind]
+    return attachment(path_of(paper.student))
 
 
 @pages.get("/files/handed/<digest>")

@@ -136,6 +136,8 @@ def _with_settings(*sections: Section) -> Callable[[type[SomeForm]], type[SomeFo
                 continue
             if choices:
                 setattr(form, name, _choice(label, choices, help))
+            elif name == "report_rules":
+                setattr(form, name, TextAreaField(label, [Length(max=3000)], [_trimmed], help))
             elif kind is str:
                 setattr(form, name, _text(label, help))
             else:
@@ -159,7 +161,7 @@ class DetailsForm(Form):
             raise ValidationError("Нужен адрес вида http://192.168.1.5:8000, без пути после него.")
 
 
-@_with_settings("dates", "grading", "details")
+@_with_settings("dates", "grading", "details", "report")
 class SettingsForm(DetailsForm):
     def applied_to(self, before: Settings) -> Settings:
         """The settings with what was retyped in this form, and the rest as they were."""
@@ -257,6 +259,14 @@ class DefenceForm(Form):
     outcome = _choice("Итог", {"": "не было", "passed": "защищена", "failed": "не защищена"})
     day = DayField("Дата")
     note = _text("Заметка для себя")
+
+
+class ReportForm(Form):
+    outcome = _choice(
+        "Ваше решение",
+        {"": "нет", "accepted": "принята, например на бумаге", "returned": "вернуть на доработку"},
+    )
+    remark = TextAreaField("Замечание", [Length(max=2000)], [_trimmed], "Студент увидит это сразу.")
 
 
 class StudentForm(Form):

@@ -14,6 +14,7 @@ from grader.web.forms import (
     LatecomersForm,
     ListingForm,
     OverrideForm,
+    ReportForm,
     StudentForm,
 )
 from grader.web.issuing import roster_page
@@ -37,17 +38,22 @@ class WorkForms(NamedTuple):
     defence: DefenceForm
     extension: ExtensionForm
     details: StudentForm
+    report: ReportForm
 
 
 def forms_on(serial: int) -> WorkForms:
     served, paper = named_assignment(), paper_of(serial)
     result = served.result(paper)
     outcome = "" if not result.defence else "passed" if result.defence.passed else "failed"
+    # Once a mended report has come, the earlier remark is no longer the decision to edit.
+    is_decided = result.report and result.report.state != "received"
+    review = served.ledger().work(serial).review if is_decided else None
     return WorkForms(
         OverrideForm.of(result.override).offer(served.opened.settings.grades),
         DefenceForm.of(result.defence, outcome=outcome, day=date.today()),
         ExtensionForm.of(due=served.ledger().work(serial).extension),
         StudentForm.of(paper.student.details),
+        ReportForm.of(review, prefix="report"),
     )
 
 

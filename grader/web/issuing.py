@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from grader.common.parallel import Progress
 from grader.errors import InputError
 from grader.intake.model import Roster
+from grader.records.model import Options
 from grader.settings import Settings
 from grader.web.courses import check_may_issue
 from grader.web.downloads import issue_links
@@ -20,6 +21,7 @@ from grader.web.uploads import uploaded
 from grader.workflows.pages import issuing
 from grader.workflows.pages.courses import SELF_CHECK_WARNING, course_named, has_diagrams, own_rule
 from grader.workflows.pages.issuing import PendingIssue
+from grader.workflows.written_reports import checked_title_page, set_title_page
 
 pages = Blueprint("issuing", __name__)
 
@@ -81,6 +83,11 @@ def posted_roster(form: RosterForm) -> Roster:
     return issuing.roster_from(home, saved, uploaded("file"), pasted, given["group"])
 
 
+def posted_title_page(options: Options) -> bytes:
+    """The department's title page that was chosen beside the settings; empty if none was."""
+    return checked_title_page(options, *file) if (file := uploaded("title_page")) else b""
+
+
 def ticked_differences(usual: Collection[str] = ()) -> Collection[str]:
     """The keys of the roster's differences that were ticked; `usual` if the post had no ticks."""
     return request.form.getlist("take") if "differences" in request.form else usual
@@ -92,13 +99,15 @@ def _start_issue(draft_id: str, settings: Settings | None) -> ResponseReturnValu
     if "data" in request.form and not draft.joins:
         options = replace(draft.options, unique=request.form["data"] == "own")
         draft = replace(draft, options=options)
-    taken = ticked_differences(draft.ticked)
+    taken, own_title = ticked_differences(draft.ticked), posted_title_page(draft.options)
     out = draft.joins or home.place_for(course_named(str(draft.course)).name)
     links, onward = issue_links(out.name), url_for("group.table", assignment=out.name)
 
     def work(progress: Progress) -> Outcome:
         issue = issuing.issue(home, draft, out, settings, taken, progress)
         drafts.pop(draft_id, None)
+        if own_title:
+            set_title_page(out, own_title, progress)
         summary = f"Выдано заданий: {len(issue.added)}. Всего студентов: {len(issue.students)}."
         notices = [*issue.changes, *issue.notices]
         return Outcome(summary, notices, downloads=links, onward=Link("К группе", onward))

@@ -60,6 +60,11 @@ def record_defence(serial: int) -> ResponseReturnValue:
     return _saved(serial)
 
 
+@_decision("/report")
+def review_report(serial: int) -> ResponseReturnValue:
+    return _saved(serial)
+
+
 @_decision("/accept")
 def accept(serial: int) -> ResponseReturnValue:
     served, given = named_assignment(), AcceptanceForm(request.values).checked()
@@ -151,9 +156,14 @@ def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
     if request.endpoint == "review.override" and result.is_override_stale:
         # Saving again says that the score stands for the latest attempt too.
         cells = {"score": result.override.score, **cells}
+    seen = request.form.get("seen", served.ledger().last_id, int)
     if cells:
-        seen = request.form.get("seen", served.ledger().last_id, int)
         yield decisions.graded(serial, cells, seen)
+    if result.report and (changed := forms.report.changes()):
+        outcome, remark = forms.report.outcome.data, forms.report.remark.data or ""
+        # A remark alone can only mean that the report goes back.
+        is_returned = remark and not outcome and "outcome" not in changed
+        yield decisions.reviewed(serial, "returned" if is_returned else outcome, remark, seen)
     if changed := forms.defence.changes():
         given = forms.defence.data
         defence = Defence(given["day"] or date.today(), given["outcome"] == "passed", given["note"])

@@ -282,6 +282,15 @@ def form(door: str, secret: str) -> Response:
     return attachment(visit.served.opened.folder.form(visit.paper.student))
 
 
+@pages.get("/<any(s, c):door>/<secret>/report")
+def report(door: str, secret: str) -> Response:
+    """The Word file to write the report in."""
+    visit = _open_visit(door, secret)
+    if not visit.paper.report:
+        abort(404)
+    return attachment(visit.served.opened.folder.report(visit.paper.student))
+
+
 def _visit(door: str, secret: str) -> Visit:
     return visit_by(door, secret) or abort(404 if site().home.folders else 503)
 

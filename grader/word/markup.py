@@ -48,11 +48,11 @@ _TABLE_SIZES = {"TableText": 12, "SmallTableText": 9}
 _CAPTIONS = {"table-title": "Таблица", "figure-title": "Рисунок"}
 _STYLES = {
     "table-note": "Note",
-    "institution": "Centred",
-    "subject": "Centred",
+    "centred": "Centred",
     "work": "Title",
     "signature": "Signature",
-    "place": "Place",
+    "signer": "Signer",
+    "year": "Year",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 

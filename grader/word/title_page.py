@@ -49,7 +49,9 @@ def harmless(content: bytes) -> Document:
     package = Package(content)
     with refusing_damage():
         # Repacking holds every part to the limits, which python-docx would not.
-        document = docx.Document(BytesIO(package.repacked({x: package.read(x) for x in package.parts})))
+        document = docx.Document(
+            BytesIO(package.repacked({x: package.read(x) for x in package.parts}))
+        )
         _drop_links(document.part.package)
         for part in list(document.part.package.iter_parts()):
             dropped = _drop_links(part)

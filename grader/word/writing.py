@@ -91,9 +91,7 @@ def _close_title_page(body: Any) -> None:
         section = next(iter(body[-1].xpath("w:pPr/w:sectPr")), section)
         body.remove(body[-1])
     # Word ignores a section's break inside a table or a frame.
-    if not body.xpath("*[last()][self::w:p][not(w:pPr/w:framePr | w:pPr/w:sectPr)]") or body.xpath(
-        "*[last()]/w:pPr/w:pStyle[@w:val = 'RgrPlace']"
-    ):
+    if not body.xpath("*[last()][self::w:p][not(w:pPr/w:framePr | w:pPr/w:sectPr)]"):
         body.extend(_elements(XML.paragraph("Gap")))
     for page_break in body[-1].xpath(".//w:br[@w:type = 'page'][not(following::w:t)]"):
         page_break.getparent().remove(page_break)
@@ -103,6 +101,9 @@ def _close_title_page(body: Any) -> None:
 def _number_pages(word: WordDocument, code: str) -> None:
     """Give the last section an empty header, and a footer with `code` and the page's number."""
     section = word.sections[-1]
-    for margin, xml in ((section.header, XML.paragraph("Header")), (section.footer, XML.footer(code))):
+    for margin, xml in (
+        (section.header, XML.paragraph("Header")),
+        (section.footer, XML.footer(code)),
+    ):
         margin.is_linked_to_previous = False
         margin.part.element[:] = _elements(xml)

@@ -139,6 +139,8 @@ def _findings(result: StudentResult, settings: Settings) -> str:
     if (score := marks.diagram_score) is not None:
         lack = f", нужно {format_number(least)}" if score < least else ""
         lines.append(f"графики: {format_number(score)}{lack}")
+    if result.report:
+        lines.append(f"записка {result.report.word}")
     return "\n".join([*lines, "после срока"] if result.is_late else lines)
 
 

@@ -1,12 +1,13 @@
 """The gradebook's first sheet: a row for each student, with the instructor's own columns."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 from grader.common.text import format_number
 from grader.marking.model import VERDICT_COLOURS
 from grader.records.events import Override
 from grader.results.model import Report, StudentResult
-from grader.settings import PASSED, REWORK, Settings
+from grader.settings import NO_REPORT, PASSED, REPORT_RETURNED, REWORK, Settings
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book
@@ -38,12 +39,14 @@ def add_summary(book: Book, report: Report) -> SheetLayout:
         styles.NOTE,
     )
     first = sheet.next_row + 1
-    score, grade = _score_formula(sheet), _grade_formula(sheet, report.settings)
+    score, grade = _score_formula(sheet), cache(partial(_grade_formula, sheet, report.settings))
 
     def row(number: int, result: StudentResult) -> list[CellValue]:
+        awaited = result.report.awaited if result.report else ""
+        earned = report.settings.unless_awaited(result.earned, awaited)
         cells = _cells(result) | {
             layout.FINAL_SCORE: CellFormula(score.format(number), saved_score(result)),
-            layout.GRADE: CellFormula(grade.format(number, result.earned), result.grade),
+            layout.GRADE: CellFormula(grade(awaited).format(number, earned), result.grade),
         }
         if result.counted and (penalty := result.counted.penalty):
             taken = f"IF({_has_own_score(sheet)},0,{penalty!r})"
@@ -83,6 +86,7 @@ def refuse_typing(sheet: SheetLayout, cells: str) -> None:
 def _columns(report: Report) -> Iterator[SheetColumn]:
     """The summary's columns, without any that this assignment has no use for."""
     results = report.students
+    has_reports = any(result.report for result in results)
     problems = max((len(result.paper.solutions) for result in results), default=0)
     yield from (SheetColumn(layout.SERIAL, 5.5, styles.CENTRED), *STUDENT_COLUMNS)
     yield SheetColumn("Статус", 11, styles.CENTRED)
@@ -93,10 +97,12 @@ def _columns(report: Report) -> Iterator[SheetColumn]:
     if any(result.counted and result.counted.penalty for result in results):
         yield SheetColumn(_PENALTY, 8, styles.SCORE)
     yield SheetColumn(layout.FINAL_SCORE, 10.5, styles.SCORE._replace(bold=True))
-    yield SheetColumn(layout.GRADE, 15, styles.CENTRED._replace(bold=True))
+    yield SheetColumn(layout.GRADE, 21 if has_reports else 15, styles.CENTRED._replace(bold=True))
     yield from OWN_COLUMNS
     yield SheetColumn("Решено", 14, styles.CENTRED)
     yield SheetColumn(_SHORTFALLS, 56, _REMARK)
+    if has_reports:
+        yield SheetColumn("Записка", 13, styles.CENTRED)
     if any(result.defence for result in results):
         yield SheetColumn("Защита", 24, styles.CENTRED)
     yield SheetColumn("Попыток", 9.5, styles.CENTRED)
@@ -111,6 +117,7 @@ def _totals(report: Report) -> str:
         parts.append(f"Средний балл {format_number(report.average, 3)}.")
     counts = {
         "Зачтено": report.passed,
+        "Ждут записки": report.waiting,
         "Файлов, требующих решения": len(report.held),
         "Не принято файлов": len(report.rejected),
         "Работ с замечаниями": sum(bool(result.flags) for result in report.students),
@@ -130,6 +137,7 @@ def _cells(result: StudentResult) -> dict[str, CellValue]:
         **dict(zip(headers, (*student_cells(result.paper), *own_cells(override)), strict=True)),
         layout.SERIAL: result.paper.student.serial,
         "Статус": _status(result),
+        "Записка": result.report.word if result.report else None,
         "Защита": defence_text(result.defence),
         "Попыток": len(result.attempts),
         "Замечания": _shortened(" ".join(flags)),
@@ -184,10 +192,11 @@ def _score_formula(sheet: SheetLayout) -> str:
     return f'IF({_has_own_score(sheet)},{_cell(sheet, _OWN_SCORE)},IF({computed}="","",{net}))'
 
 
-def _grade_formula(sheet: SheetLayout, settings: Settings) -> str:
+def _grade_formula(sheet: SheetLayout, settings: Settings, awaited: str) -> str:
     """The formula of the grade, in which `{1}` stands for the grade that the work earns.
 
     A grade that the instructor typed comes first. A typed score is graded by the scale alone.
+    While a written report is lacking, `awaited` stands for any passing grade.
     """
     own, score = _cell(sheet, _OWN_GRADE), _cell(sheet, layout.FINAL_SCORE)
     grade = settings.grade(0)
@@ -196,6 +205,8 @@ def _grade_formula(sheet: SheetLayout, settings: Settings) -> str:
         if settings.grade(least) != grade:
             grade = settings.grade(least)
             by_scale = f'IF({score}>={least!r},"{grade}",{by_scale})'
+    if awaited:
+        by_scale = f'IF({score}>={settings.pass_mark!r},"{awaited}","{settings.grades[-1]}")'
     by_rule = f'IF({_has_own_score(sheet)},{by_scale},"{{1}}")'
     return f'IF(TRIM({own})<>"",TRIM({own}),{by_rule})'
 
@@ -211,6 +222,7 @@ def _guide_typing(sheet: SheetLayout, first: int) -> None:
     for colour, grades in (
         (VERDICT_COLOURS["correct"], (PASSED, "3", "4", "5")),
         (VERDICT_COLOURS["wrong"], (REWORK, "не зачтено", "2")),
+        (VERDICT_COLOURS["carried"], (NO_REPORT, REPORT_RETURNED)),
     ):
         condition = "=OR({})".format(",".join(f'{grade}="{each}"' for each in grades))
         sheet.highlights.append((sheet.cells(layout.GRADE, first), condition, colour))

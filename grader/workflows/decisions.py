@@ -9,7 +9,16 @@ from pathlib import Path
 from grader.common.files import file_errors
 from grader.errors import InputError
 from grader.records import events
-from grader.records.events import Cells, Channel, Dated, Defence, Override, Place, Placed
+from grader.records.events import (
+    Cells,
+    Channel,
+    Dated,
+    Defence,
+    Override,
+    Place,
+    Placed,
+    ReportOutcome,
+)
 from grader.records.folder import keep_snapshot
 from grader.records.ledger import File, Ledger, Work
 from grader.records.loaded import OpenAssignment
@@ -58,6 +67,13 @@ def defended(serial: int, defence: Defence | None) -> events.Defended:
     if defence:
         check_day(defence.day, date.today() + _YEAR)
     return events.Defended(serial, defence)
+
+
+def reviewed(serial: int, outcome: ReportOutcome, remark: str, seen: int) -> events.Reviewed:
+    """The event for a word on a written report, given on a page that showed events up to `seen`."""
+    if outcome == "returned" and not remark:
+        raise InputError("у возвращённой записки нет замечания", "Напишите, что в ней исправить.")
+    return events.Reviewed(serial, outcome, remark if outcome else "", seen)
 
 
 def decide(opened: OpenAssignment, *decisions: events.Event) -> None:

@@ -30,6 +30,7 @@ from grader.workflows.recovery import ready_folder
 from grader.workflows.semester import DEFAULT_HOME, folders_and_people
 from grader.workflows.students import spread_corrections
 from grader.workflows.unique import data_notices, with_unique_data
+from grader.workflows.written_reports import checked_title_page, set_title_page
 
 _AUDIT_STAGE = "Проверка данных"
 _MANY_SOLUTIONS = 100
@@ -68,6 +69,7 @@ def generate(
     update: bool | Collection[str] = False,
     channel: Channel = "command",
     forewarn: Callable[[str], None] = lambda notice: None,
+    title_page: str | Path | None = None,
 ) -> Issue:
     """Issue an assignment, or add the roster's new students to the one in `out`.
 
@@ -75,7 +77,8 @@ def generate(
     were left out with `solutions=False` are written by the next run. With `update`, known students
     take the roster's names, record books and groups, in all the semester's assignments. It may
     also be the keys of just the differences to take. `forewarn` is told of shared data and
-    coinciding answers before anything is printed; the result's notices repeat it.
+    coinciding answers before anything is printed; the result's notices repeat it. `title_page`
+    is a department's own Word file for the written reports.
     """
     if not isinstance(roster, Roster):
         roster = read_roster(read_input(Path(roster)), str(roster))
@@ -96,7 +99,10 @@ def generate(
             opened, notices = _started(folder, courses, options), []
         if settings:
             opened = replace(opened, settings=settings.checked().with_rule_of(opened.settings))
-        before = opened.assignment
+        before, own_title = opened.assignment, b""
+        if title_page:
+            content = read_input(Path(title_page))
+            own_title = checked_title_page(before.options, str(title_page), content)
         taken = take_roster(before, opened.courses, people, roster, update)
         opened, notices = replace(opened, assignment=taken.corrected), notices + taken.notices
         if options.self_check:
@@ -115,13 +121,15 @@ def generate(
         if options.diagrams and new and not any(map(blank_diagrams, opened.solutions)):
             notices.append("В этих задачах нет графиков, которые проверяет программа.")
         audit = partial(_audit_papers, new, progress, opened.fingerprints)
-        lost = [paper for paper in opened.papers if _lacks_files(folder, paper)]
+        lost = [paper for paper in opened.papers if _lacks_files(opened, paper.student)]
         outdated = outdated_students(before, opened.assignment)
         due = list(dict.fromkeys([*new, *lost, *(opened.papers[s.serial - 1] for s in outdated)]))
         corrections = corrections_between(before, opened.assignment)
         notices += print_and_store(
             opened, due, outdated, progress, corrections, channel, bool(settings), solutions, audit
         )
+    if own_title:
+        set_title_page(folder.root, own_title, progress)
     notices += spread_corrections(*folders_and_people(folder), progress)
     changes = tuple(f"{c.before.name}: {changes_text(c.before, c.after)}." for c in corrections)
     added = tuple(paper.student for paper in new)
@@ -237,7 +245,6 @@ def _with_students(
     return grown
 
 
-def _lacks_files(folder: AssignmentFolder, paper: Paper) -> bool:
-    sheet, form, self_check = folder.handed_out(paper.student)
-    has_sheet = sheet.is_file() or paper.student.expelled
-    return not (has_sheet and form.is_file() and (self_check.is_file() or not paper.self_check))
+def _lacks_files(opened: OpenAssignment, student: Student) -> bool:
+    sheet, *others = opened.folder.handed_out(student, opened.assignment.options)
+    return not ((sheet.is_file() or student.expelled) and all(map(Path.is_file, others)))

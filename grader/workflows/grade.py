@@ -251,5 +251,6 @@ def _feedback_fingerprint(result: StudentResult, settings: str) -> str:
         steps,
         marks.warnings,
         result.override,
+        result.report,
     )
     return hashlib.sha256(repr((*said, settings)).encode()).hexdigest()[:16]

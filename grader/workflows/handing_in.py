@@ -22,6 +22,7 @@ from grader.results.grading import is_lower, student_result
 from grader.results.identity import issued_to
 from grader.results.model import receipt_of
 from grader.results.placing import result_with, trial_file
+from grader.results.written_reports import attachment_content
 
 Outcome = Literal["taken", "known", "held"]
 """What became of a file: `taken`, `held` for the instructor, or `known` from an earlier hand-in."""
@@ -120,7 +121,7 @@ def attach(
                 raise InputError("это не чертёж и не записка", mend)
         except InputError as error:
             raise error.at(safe_name(name)) from None
-        read.append(_Sent(name, content, Content(media_type=kind.media_type)))
+        read.append(_Sent(name, content, attachment_content(marker.opened, kind, content)))
     return _store(marker, paper, read, moment)
 
 

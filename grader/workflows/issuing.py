@@ -20,6 +20,7 @@ from grader.records.model import Assignment, Paper, Student
 from grader.settings import Settings
 from grader.workbooks.form import shared_forms
 from grader.workbooks.key import key_workbook
+from grader.workflows.written_reports import write_reports
 
 _SHEETS_STAGE, _FORMS_STAGE, _SOLUTIONS_STAGE = "Задания", "Бланки ответов", "Решения"
 _SELF_CHECK_STAGE = "Самопроверка"
@@ -154,6 +155,8 @@ def _write_files(
     write_page = partial(_write_self_check, settings, stage)
     if checked := [paper for paper in fresh if paper.self_check]:
         list(map_in_chunks(write_page, checked, 3, _SELF_CHECK_STAGE, progress, worth_from=6))
+    if opened.assignment.options.report and fresh:
+        write_reports(opened, fresh, stage, progress)
     return needs_sheets or bool(solutions)
 
 

@@ -113,8 +113,7 @@ def hand_out(
     entries: list[FeedbackFile] = []
     for done, (who, student) in enumerate(students.items()):
         progress("Задания для Moodle", done, len(students))
-        sheet, form, page = folder.handed_out(student)
-        for path in (sheet, form, page) if assignment.options.self_check else (sheet, form):
+        for path in folder.handed_out(student, assignment.options):
             if not path.is_file():
                 raise InputError("файла нет в папке задания", "Перепечатайте задания.", path)
             entries.append((who, path.name, path.read_bytes()))

@@ -95,8 +95,9 @@
 {% call style("Header", "header") %}{% endcall %}
 {% call style("Footer", "footer", font='<w:sz w:val="24"/>') %}<w:tabs><w:tab w:val="center" w:pos="4677"/></w:tabs>{% endcall %}
 {% call style("Centred", "Строка титульного листа") %}<w:spacing w:after="160"/><w:jc w:val="center"/>{% endcall %}
-{% call style("Title", "Title", "Centred", font='<w:b/><w:caps/><w:sz w:val="32"/>') %}<w:spacing w:before="2600" w:after="240"/>{% endcall %}
-{% call style("Signature", "Signature") %}<w:spacing w:before="1300" w:line="300" w:lineRule="auto"/><w:ind w:left="4253"/><w:contextualSpacing/>{% endcall %}
-{% call style("Place", "Год на титульном листе") %}<w:framePr w:w="9355" w:wrap="notBeside" w:hAnchor="margin" w:vAnchor="margin" w:xAlign="center" w:yAlign="bottom"/><w:jc w:val="center"/>{% endcall %}
+{% call style("Title", "Title", "Centred", font='<w:b/><w:caps/><w:sz w:val="32"/>') %}<w:spacing w:before="2200" w:after="240"/>{% endcall %}
+{% call style("Signature", "Signature") %}<w:spacing w:before="100"/><w:ind w:left="4111"/>{% endcall %}
+{% call style("Signer", "Автор на титульном листе", "Signature") %}<w:spacing w:before="700"/>{% endcall %}
+{% call style("Year", "Год на титульном листе", "Centred") %}<w:spacing w:before="1900" w:after="0"/>{% endcall %}
 {{ table_style("TableGrid", "Table Grid", true) }}{{ table_style("PlainTable", "Таблица без линий", false) }}
 {%- endmacro %}

@@ -29,6 +29,7 @@ OPEN_TO = {
     "student.receipt": {LINK},
     "student.feedback": set(),  # Until the marks are released.
     "student.offline_check": set(),  # This assignment has none.
+    "student.report": set(),  # Nor does it need a report.
 }
 
 

@@ -72,7 +72,9 @@ def _pdf_pages(content: bytes) -> Iterator[str]:
                 sizes = [each.get_px_size() for each in drawn if isinstance(each, PdfImage)]
                 # A page of strokes alone is a drawing, or handwriting.
                 is_strokes = drawn and not (text.strip() or sizes)
-                yield text + "".join(_picture(*size) for size in ([(0, 0)] if is_strokes else sizes))
+                yield text + "".join(
+                    _picture(*size) for size in ([(0, 0)] if is_strokes else sizes)
+                )
     except PdfiumError:
         raise InputError(_NOT_OPENED) from None
 

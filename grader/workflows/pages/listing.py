@@ -33,6 +33,7 @@ FILTERS = {
     "late": Filter("С опозданием", lambda each: each.seems_late),
     "resubmitted": Filter("Сдали повторно", lambda each: len(each.attempts) > 1),
     "flagged": Filter("С пометками", lambda each: each.is_flagged or each.is_override_stale),
+    "unreported": Filter("Без записки", lambda each: bool(each.report and each.report.awaited)),
     "undefended": Filter("Без защиты", lambda each: not (each.defence and each.defence.passed)),
 }
 ORDERS = {

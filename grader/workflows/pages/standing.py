@@ -7,6 +7,7 @@ from grader.records.ledger import File
 from grader.records.loaded import day_of
 from grader.records.model import Paper
 from grader.results.model import StudentResult, receipt_of
+from grader.results.written_reports import why_no_report
 from grader.workflows.handing_in import SOURCE, WITHDRAWN
 from grader.workflows.pages.served import ServedAssignment
 
@@ -21,6 +22,8 @@ class Arrival(NamedTuple):
     is_late: bool
     fate: str
     """A phrase on what became of a file that does not count; empty for one that does."""
+    no_report: str = ""
+    """A phrase on why a document that was taken is not the written report."""
 
     @property
     def times(self) -> list[float]:
@@ -67,9 +70,12 @@ def state_of(served: ServedAssignment, paper: Paper, moment: float) -> Standing:
     sent = served.ledger().sent_by(paper.student.serial)
     if served.opened.settings.closed:
         return Standing("закрыта", "missing", result.due)
-    if result.is_released and result.grade:
+    awaited = result.report.awaited if result.report else ""
+    if result.is_released and result.grade and not result.waits:
         words, tone = ("оценена", "correct") if result.passed else ("возвращена", "wrong")
         return Standing(words, tone, result.due)
+    if awaited and result.counted:
+        return Standing(awaited, "carried", result.due)
     if result.counted or any(each.place.status == "held" for each in sent):
         return Standing("сдана, ждёт оценки", "carried", result.due)
     if result.due and (days := (day_of(moment) - result.due).days) > 0:
@@ -78,10 +84,11 @@ def state_of(served: ServedAssignment, paper: Paper, moment: float) -> Standing:
 
 
 def _arrival(file: File, result: StudentResult) -> Arrival:
-    is_taken = file.place.owner == result.paper.student.serial
+    is_taken = file.place.owner == (serial := result.paper.student.serial)
     is_late = any(each.is_late for each in result.attempts if each.id == file.id)
     fates = {SOURCE: "сохранён как ваш исходный файл", WITHDRAWN: "отозвано вами"}
     fate = fates.get(file.place.reason, "преподаватель не засчитал вам этот файл")
     if file.place.status == "held":
         fate = "ждёт решения преподавателя"
-    return Arrival(file, receipt_of(file.copy.digest), is_taken, is_late, "" if is_taken else fate)
+    number, no_report = receipt_of(file.copy.digest), why_no_report(file, serial)
+    return Arrival(file, number, is_taken, is_late, "" if is_taken else fate, no_report)

@@ -12,6 +12,7 @@ from grader.common.text import count, format_number
 from grader.documents.notes import problem_notes
 from grader.documents.prose import with_symbols, with_unit
 from grader.documents.rendering import to_html
+from grader.documents.report import TITLE_FIELDS
 from grader.documents.statement import Statement, statement, value_text
 from grader.intake.files.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, megabytes
 from grader.marking.model import VERDICT_NAMES
@@ -49,6 +50,7 @@ NAMES = {
         "link": "по личной ссылке",
         "program": "программа",
     },
+    "TITLE_FIELDS": TITLE_FIELDS,
     "VERDICT_NAMES": VERDICT_NAMES,
     "MAX_ANSWER_LENGTH": MAX_ANSWER_LENGTH,
     "MAX_FILE_BYTES": MAX_FILE_BYTES,
