@@ -51,7 +51,7 @@ def letterhead(paper: Paper, settings: Settings, name_room: float, kind: str = "
 
     `kind` says, above the title, what document this is.
     """
-    title = Heading(1, settings.title or prose(paper.course.spec.title))
+    title = Heading(1, settings.title or prose(paper.course_title))
     name = Styled(Varying(paper.student.name, name_room), "student")
     return institution(settings), Paragraph(bold(kind)) if kind else (), title, Paragraph(name)
 

@@ -1,4 +1,4 @@
-"""The written report as a student gets it: the problems, and empty places to fill. It has no key."""
+"""The written report as a student gets it: the problems, and places to fill. It has no key."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -10,6 +10,7 @@ from grader.course.schema import ReportTableSpec
 from grader.course.step_model import Quantity
 from grader.documents.notes import cell_of, problem_notes
 from grader.documents.prose import prose, with_unit
+from grader.documents.sheet import drawing_task
 from grader.documents.statement import statement
 from grader.documents.tree import (
     Block,
@@ -61,7 +62,7 @@ TITLE_PAGE = tuple(
 
 def title_fields(paper: Paper, settings: Settings) -> dict[str, str]:
     """The value of each of `TITLE_FIELDS`. One that is not known is a line to write on."""
-    student, course = paper.student, prose_text(paper.course.spec.title)
+    student, course = paper.student, prose_text(paper.course_title)
     values = (
         *(student.name, student.group, student.printed_record_book, student.variant),
         *(settings.university, settings.department, settings.subject, settings.title or course),
@@ -100,7 +101,7 @@ def _problem(solution: Solution, measured: bool) -> Block:
         "Условие": (*map(Paragraph, told.paragraphs), figure, *data),
         "Указания": problem_notes(solution, measured),
         "Решение": (_ROOM_TO_WRITE, results),
-        "Чертежи": told.diagrams and (Paragraph(told.diagrams), _ROOM_TO_WRITE),
+        "Чертежи": told.diagrams and (drawing_task(told.diagrams), _ROOM_TO_WRITE),
         "Выводы": _ROOM_TO_WRITE,
     }
     return Block(tuple((Heading(2, name), nodes) for name, nodes in sections.items() if nodes))

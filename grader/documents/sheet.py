@@ -94,12 +94,15 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
     """The grey box with the general rules, what to hand in, and what earns a pass."""
     on_diagrams = diagrams_rule(paper)
     passing = rule_text(len(paper.solutions), settings, bool(on_diagrams))
+    weights = [settings.weight_of.get(each.problem.id, 1) for each in paper.solutions]
+    if len(set(weights)) > 1:
+        passing += f" Веса задач по порядку: {'; '.join(map(format_number, weights))}."
     if settings.due and settings.late == "penalty":
         passing += f" За опоздание балл снижается на {format_number(settings.late_penalty)}."
     elif settings.due and settings.late == "refuse":
         passing += " После срока сайт работу не примет."
     topics: dict[str, Text] = {
-        "Общие правила.": joined(" ", map(prose, paper.course.spec.rules)),
+        "Общие правила.": joined(" ", map(prose, paper.rules)),
         "Что сдать.": joined(" ", _what_to_hand_in(paper, settings, bool(on_diagrams))),
         "Графики.": on_diagrams,
         "Записка.": _report_rules(settings) if paper.report else "",
@@ -163,9 +166,14 @@ def asked_block(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) -
         listed = ((joined(", ", steps), f"{NO_BREAK_SPACE}— {x}") for x, steps in demands.items())
         content.append(Paragraph((joined("; ", listed), "."), "table-note"))
     if to_draw:
-        first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
-        content.append(Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams"))
+        content.append(drawing_task(to_draw))
     return Block(tuple(content))
+
+
+def drawing_task(to_draw: tuple[Text, ...]) -> Paragraph:
+    """«Начертить», and the problem's words on what to draw."""
+    first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
+    return Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams")
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:

@@ -44,7 +44,7 @@ XML: Any = (
 
 _TEXT_WIDTH_MM, _CELL_PADDING_MM, _BLANK_CELL_EMS = 165, 2.4, 3.2
 _MM_PER_POINT, _DOTS_PER_INCH = 25.4 / 72, 300
-_TABLE_SIZES = {"TableText": 12, "SmallTableText": 9}
+_TABLE_SIZES = {"TableText": 12, "DenseTableText": 10, "SmallTableText": 8.5}
 _CAPTIONS = {"table-title": "Таблица", "figure-title": "Рисунок"}
 _STYLES = {
     "table-note": "Note",
@@ -55,8 +55,6 @@ _STYLES = {
     "year": "Year",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-
-_Row = tuple[PrintedCell, ...]
 
 
 class Body:
@@ -84,6 +82,9 @@ class Body:
                 yield XML.caption(name, self._next(name), _runs(text))
             case Paragraph(text, style):
                 yield XML.paragraph(_STYLES.get(style, "BodyText"), _runs(text))
+            case PrintedTable(((subject, *first), *others), "cases") if subject.rows > 1:
+                yield XML.paragraph("BodyText", _runs(subject.text))
+                yield _table(replace(node, rows=(tuple(first), *others)))
             case PrintedTable():
                 yield _table(node)
             case SvgImage() | Bitmap():
@@ -147,7 +148,7 @@ def _side_by_side(tables: Sequence[Node]) -> PrintedTable:
 @lru_cache(maxsize=256)
 def _table(table: PrintedTable) -> Markup:
     """A table as wide as the text, in the larger type if no word would then have to be broken."""
-    rows = list(_unspanned([table.head, *table.rows] if table.head else table.rows))
+    rows = [table.head, *table.rows] if table.head else table.rows
     columns = list(zip_longest(*rows, fillvalue=PrintedCell("")))
     least = [max(map(_least_ems, column)) for column in columns]
     wanted = [max(ems_wide(cell.text) for cell in column) for column in columns]
@@ -158,14 +159,6 @@ def _table(table: PrintedTable) -> Markup:
     widths = [room * each / sum(widths) + _CELL_PADDING_MM for each in widths]
     cells = [[(cell, _runs(cell.text)) for cell in row] for row in zip(*columns, strict=True)]
     return Markup(XML.table(cells, widths, style, bool(table.head), table.style != "cases"))
-
-
-def _unspanned(rows: Sequence[_Row]) -> Iterator[_Row]:
-    """The rows, with a cell of zero `rows` under each first cell that spans several."""
-    left = 0
-    for row in rows:
-        yield (replace(row[0], text="", rows=0), *row) if left else row
-        left = (left or row[0].rows) - 1
 
 
 def _least_ems(cell: PrintedCell) -> float:

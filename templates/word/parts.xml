@@ -40,8 +40,7 @@
 {% set is_kept = not loop.last and (loop.length <= 12 or loop.index <= 2) -%}
 <w:tr><w:trPr><w:cantSplit/>{% if has_head and loop.first %}<w:tblHeader/>{% endif %}</w:trPr>
 {%- for cell, runs in row -%}
-<w:tc><w:tcPr><w:tcW w:w="{{ twips(widths[loop.index0]) }}" w:type="dxa"/>
-{%- if cell.rows != 1 %}<w:vMerge w:val="{{ 'restart' if cell.rows else 'continue' }}"/>{% endif %}<w:vAlign w:val="center"/></w:tcPr>
+<w:tc><w:tcPr><w:tcW w:w="{{ twips(widths[loop.index0]) }}" w:type="dxa"/><w:vAlign w:val="center"/></w:tcPr>
 {%- set properties %}{% if is_kept %}<w:keepNext/>{% endif %}{% if "label" in cell.style or not is_ruled %}<w:jc w:val="left"/>{% endif %}{% endset -%}
 {{ paragraph(style, runs, properties) }}</w:tc>
 {%- endfor %}</w:tr>
@@ -89,7 +88,8 @@
 {% call style("Caption", "caption", next="BodyText") %}<w:spacing w:before="120" w:after="180"/><w:jc w:val="center"/>{% endcall %}
 {% call style("TableCaption", "Название таблицы", "Caption") %}<w:keepNext/><w:spacing w:after="80"/><w:jc w:val="left"/>{% endcall %}
 {% call style("TableText", "Текст таблицы", font='<w:sz w:val="24"/>') %}<w:spacing w:before="30" w:after="30"/><w:jc w:val="center"/>{% endcall %}
-{% call style("SmallTableText", "Мелкий текст таблицы", "TableText", font='<w:sz w:val="18"/>') %}{% endcall %}
+{% call style("DenseTableText", "Плотный текст таблицы", "TableText", font='<w:sz w:val="20"/>') %}{% endcall %}
+{% call style("SmallTableText", "Мелкий текст таблицы", "TableText", font='<w:sz w:val="17"/>') %}{% endcall %}
 {% call style("Gap", "После таблицы", next="BodyText") %}<w:spacing w:line="140" w:lineRule="exact"/>{% endcall %}
 {% call style("Note", "Примечание к таблице", next="BodyText", font='<w:sz w:val="24"/>') %}<w:spacing w:after="120"/><w:jc w:val="both"/>{% endcall %}
 {% call style("Header", "header") %}{% endcall %}
@@ -98,6 +98,6 @@
 {% call style("Title", "Title", "Centred", font='<w:b/><w:caps/><w:sz w:val="32"/>') %}<w:spacing w:before="2200" w:after="240"/>{% endcall %}
 {% call style("Signature", "Signature") %}<w:spacing w:before="100"/><w:ind w:left="4111"/>{% endcall %}
 {% call style("Signer", "Автор на титульном листе", "Signature") %}<w:spacing w:before="700"/>{% endcall %}
-{% call style("Year", "Год на титульном листе", "Centred") %}<w:spacing w:before="1900" w:after="0"/>{% endcall %}
+{% call style("Year", "Год на титульном листе", "Centred") %}<w:spacing w:before="3000" w:after="0"/>{% endcall %}
 {{ table_style("TableGrid", "Table Grid", true) }}{{ table_style("PlainTable", "Таблица без линий", false) }}
 {%- endmacro %}
