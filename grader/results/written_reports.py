@@ -103,9 +103,9 @@ def _adds_to(issued: str, returned: str, is_exact: bool) -> bool:
 
     A PDF breaks words and repeats headers, so only a Word file `is_exact` to the letter.
     """
-    body = _parted(returned)[1] if issued else returned
-    shapes = list(map(float, _PICTURES.findall(issued)))
-    if any(_is_new(float(shape), shapes) for shape in _PICTURES.findall(body)):
+    body, issued_body = _parted(returned)[1] if issued else returned, _parted(issued)[1]
+    shapes, own = (list(map(float, _PICTURES.findall(text))) for text in (issued_body, body))
+    if len(own) > len(shapes) or any(_is_new(shape, shapes) for shape in own):
         return True
     known = re.sub(r"\s", "", issued.casefold())
 
@@ -113,7 +113,7 @@ def _adds_to(issued: str, returned: str, is_exact: bool) -> bool:
         words = set(_WORDS.findall(_PICTURES.sub("", text).casefold()))
         return sum(word not in known for word in words)
 
-    added = _letters(body) - _letters(_parted(issued)[1])
+    added = _letters(body) - _letters(issued_body)
     return (
         new_words(body) >= _LEAST_WORDS
         or new_words(returned) >= _LEAST_WORDS_WITH_TITLE

@@ -54,7 +54,9 @@ def test_the_layout_is_the_one_that_departments_expect(tmp_path):
     for said in ("Вуз <№ 1> & К", "Примеров П. П.", "«Гидравлика»", *VERA):
         assert said in text_of(content).partition("Задача 1.")[0]
     (figure,) = document.inline_shapes
-    picture = Image.open(zipfile.ZipFile(io.BytesIO(content)).open("word/media/image1.png"))
+    picture = Image.open(
+        io.BytesIO(zipfile.ZipFile(io.BytesIO(content)).read("word/media/image1.png"))
+    )
     assert picture.width / figure.width.inches > 250
     assert picture.convert("L").getextrema() == (0, 255)
     assert document.element.xpath("//m:oMath/m:f")
