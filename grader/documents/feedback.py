@@ -2,11 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import groupby
 from pathlib import Path
+from textwrap import shorten
 
 from grader.common.text import NO_BREAK_SPACE, format_number
+from grader.course.grids import Grid, in_grids
 from grader.course.step_model import Quantity
 from grader.documents.diagrams import (
     diagram_feedback_blocks,
@@ -15,6 +19,7 @@ from grader.documents.diagrams import (
     render_plot,
     verdict_cell,
 )
+from grader.documents.grids import cells_alike, grid_blocks, value_cell
 from grader.documents.problem_blocks import (
     Cells,
     identity,
@@ -47,6 +52,8 @@ from grader.settings import Settings
 from grader.solving.solution import starting_values
 
 _SHOWN_DIGITS = 6
+_LONGEST_TYPED = 16
+_ROWS_KEPT_TOGETHER = 25
 
 
 def feedback_document(result: StudentResult, settings: Settings, path: Path) -> Document:
@@ -135,12 +142,17 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     outcome, percent = "решена" if marks.solved else "не решена", str(round(100 * marks.share))
     share = Styled((f"{outcome} · ", Varying(percent), f"{NO_BREAK_SPACE}%"), "aside share")
     yield problem_heading(number, marks.problem, share)
-    # Whole tables seldom repeat between students, but their rows do.
-    slip = marks.first_slip
-    for mark in marks.steps:
-        row = _step_row(mark, mark.step in marks.problem.main_steps, mark is slip)
-        table = PrintedTable((row,), "marks first" if mark is marks.steps[0] else "marks")
-        yield Block(table, keep_with_next=mark is not marks.steps[-1])
+    by_id, slip = {mark.step.id: mark for mark in marks.steps}, marks.first_slip
+    shown = in_grids(marks.problem.grids, marks.problem.asked)
+    for _, run in groupby(shown, lambda each: isinstance(each, Grid)):
+        rows = []
+        for each in run:
+            if isinstance(each, Grid):
+                yield from _grid_blocks(each, by_id, marks)
+            else:
+                mark = by_id[each.id]
+                rows.append(_step_row(mark, each in marks.problem.main_steps, mark is slip))
+        yield from _row_blocks(rows)
     if marks.measurements:
         equals = f"{NO_BREAK_SPACE}={NO_BREAK_SPACE}"
         readings = (
@@ -153,15 +165,55 @@ def _problem_blocks(number: int, marks: ProblemMarks) -> Iterator[Block]:
     yield from diagram_feedback_blocks(marks) if marks.lines else _own_plots(marks)
 
 
+def _row_blocks(rows: Sequence[Cells]) -> Iterator[Block]:
+    """A block for each row: whole tables seldom repeat between students, but their rows do."""
+    for number, row in enumerate(rows, 1):
+        table = PrintedTable((row,), "marks first" if number == 1 else "marks")
+        yield Block(table, keep_with_next=number < min(len(rows), _ROWS_KEPT_TOGETHER))
+
+
 def _step_row(mark: StepMark, is_main: bool, is_first_slip: bool) -> Cells:
     """The step's name with any advice below it, the student's answer, and the verdict."""
     step = mark.step
     name = joined(" ", (prose(step.name), Styled("главный ответ", "main") if is_main else ""))
-    pointer = "Продолжите отсюда." if mark.verdict == "missing" else "Первая ошибка — здесь."
-    advice = joined(" ", (bold(pointer) if is_first_slip else "", mark.advice))
     subject = (Symbol(step.symbol), " = ") if step.symbol else ""
     answer = Varying((subject, _answer(step, mark.raw, mark.value) or "…"), 13.7)
+    advice = _advice(mark, is_first_slip)
     return hinted_cell(name, advice), PrintedCell(answer, "answer"), verdict_cell(mark.verdict)
+
+
+def _advice(mark: StepMark, is_first_slip: bool) -> Text:
+    pointer = "Продолжите отсюда." if mark.verdict == "missing" else "Первая ошибка — здесь."
+    return joined(" ", (bold(pointer) if is_first_slip else "", mark.advice))
+
+
+def _grid_blocks(grid: Grid, by_id: Mapping[str, StepMark], marks: ProblemMarks) -> Iterator[Block]:
+    """The student's table with a verdict in each cell, and each different hint once below it."""
+
+    def cell(step: Quantity) -> PrintedCell:
+        mark = by_id[step.id]
+        text = shorten(mark.raw, _LONGEST_TYPED, placeholder="…") or "…"
+        if mark.value is not None:
+            text = step.kind.text(mark.value, _SHOWN_DIGITS)
+        verdict = Paragraph(VERDICT_NAMES[mark.verdict], "said")
+        return replace(
+            value_cell(step, text, "b" * (step in marks.problem.main_steps))
+            if mark.value is not None
+            else PrintedCell(text),
+            background=VERDICT_COLOURS[mark.verdict],
+            below=None if mark.verdict == "correct" else verdict,
+        )
+
+    has_main = any(step.id in grid.places for step in marks.problem.main_steps)
+    note = "Ответы без подписи верны." + " Жирным выделены главные." * has_main
+    yield from grid_blocks(grid, cell, grid.title, note)
+    slip, own = marks.first_slip, (x for x in marks.steps if x.step.id in grid.places)
+    said = {x.step.id: (x.verdict, advice) for x in own if (advice := _advice(x, x is slip))}
+    hints = [
+        (hinted_cell(prose(cells), said[first][1]), verdict_cell(said[first][0]))
+        for first, cells in cells_alike(grid, said)
+    ]
+    yield from _row_blocks(hints)
 
 
 def _answer(quantity: Quantity, raw: str, value: Value | None) -> Text:

@@ -5,9 +5,11 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
+from grader.course.grids import Grid, in_grids
 from grader.course.model import Given, Problem
 from grader.course.schema import ReportTableSpec
 from grader.course.step_model import Quantity
+from grader.documents.grids import grid_blocks
 from grader.documents.notes import cell_of, problem_notes
 from grader.documents.prose import prose, with_unit
 from grader.documents.sheet import drawing_task
@@ -114,7 +116,8 @@ _Known = dict[str, float | str]
 def _tables(
     title: str, problem: Problem, quantities: Sequence[Quantity], known: _Known
 ) -> Iterator[Node]:
-    """A table with a row for each quantity."""
+    """A table with a row for each quantity that stands alone, then the tables of calculations."""
+    shown = in_grids(problem.grids, quantities)
     rows = tuple(
         (
             PrintedCell(prose(each.name), "label"),
@@ -122,10 +125,14 @@ def _tables(
             _value(each, known),
             PrintedCell(with_unit(each.unit.text) or "—", "whole"),
         )
-        for each in quantities
+        for each in shown
+        if isinstance(each, Quantity)
     )
     if rows:
         yield _titled(title, ("Величина", "Обозначение", "Значение", "Единица"), rows)
+    for grid in (each for each in shown if isinstance(each, Grid)):
+        blocks = grid_blocks(grid, lambda each: _value(each, known), grid.title or title)
+        yield tuple(block.content for block in blocks)
 
 
 def _own_table(table: ReportTableSpec, problem: Problem, known: _Known) -> Node:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from grader.errors import InputError
-from grader.intake.files.isolation import run_isolated
+from grader.intake.files.isolation import TimeBudget
 from grader.intake.files.limits import reading_seconds
 from grader.intake.files.package import Package, walk_xml
 
@@ -34,7 +34,7 @@ def word_text(content: bytes) -> ReportText:
 
 def pdf_text(content: bytes) -> ReportText:
     """The first pages. Raises InputError if the file is damaged or has a password."""
-    pages, _ = run_isolated(reading_seconds(len(content)), _pdf_pages, content)
+    pages, _ = TimeBudget(reading_seconds(len(content))).run(_pdf_pages, content)
     if not pages[1:]:
         raise InputError(_NOT_OPENED)
     return ReportText("\n".join(pages[1:]), pages[0])
