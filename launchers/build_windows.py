@@ -81,7 +81,8 @@ def _copy_licences(conda: Path, wheels: Path, licences: Path) -> None:
             for texts in Path(package["extracted_package_dir"]).glob("info/licenses"):
                 shutil.copytree(texts, licences / package["name"])
     for wheel in distributions(path=[str(wheels)]):
-        listed.append(f"{wheel.name} {wheel.version}: see its .dist-info folder")
+        folder = next(file.parent for file in wheel.files or [] if file.name == "METADATA")
+        listed.append(f"{wheel.name} {wheel.version}: see python/Lib/site-packages/{folder}")
     shutil.copy(PROJECT / "LICENSE", licences / "rgr-grader.txt")
     _write_for_windows(licences / "packages.txt", "\n".join(sorted(listed, key=str.lower)) + "\n")
 

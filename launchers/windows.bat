@@ -1,7 +1,7 @@
 @echo off
 rem Starts rgr-grader. This file needs CRLF line ends and no byte order mark.
 chcp 65001 >nul
-setlocal
+setlocal DisableDelayedExpansion
 set PYTHONUTF8=1
 set PYTHON=
 if not exist "%~dp0start.py" goto packed
@@ -29,6 +29,7 @@ pause
 exit /b 1
 
 :find
+call :try py -3.12
 call :try py -3
 call :try python
 call :try "%LocalAppData%\Programs\Python\Python312\python.exe"

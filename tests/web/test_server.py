@@ -96,13 +96,13 @@ def test_a_second_double_click_opens_the_running_server(tmp_path):
     """The launcher runs in a copy whose Python is this one, so that nothing is installed."""
     launchers = shutil.copytree(LAUNCHERS, tmp_path / "папка с пробелом/launchers")
     project = launchers.parent
-    (project / "pyproject.toml").touch()
+    (project / "pyproject.toml").write_text("project.dependencies = []")
     python, browser = project / ".rgr-python/bin/python", tmp_path / "browser"
     python.parent.mkdir(parents=True)
     os.mkfifo(opened := tmp_path / "opened")
     python.write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
     browser.write_text(f'#!/bin/sh\necho "$1" > "{opened}"\n')
-    for script in (python, browser, shutil.copy(python, python.with_name("python3.13"))):
+    for script in (python, browser, shutil.copy(python, python.with_name("python3.12"))):
         script.chmod(0o755)
     stamp = "import start; start.STAMP.write_text(start.wanted())"
     subprocess.run([python, "-c", stamp], cwd=launchers, check=True)
