@@ -19,7 +19,7 @@ from grader.documents.figures import Figure
 from grader.documents.notes import formula_notes
 from grader.documents.problem_blocks import arranged, given_cells, two_columns
 from grader.documents.prose import prose
-from grader.documents.sheet import asked_block
+from grader.documents.sheet import asked_blocks
 from grader.documents.statement import (
     Statement,
     course_figure,
@@ -97,7 +97,7 @@ class GeneralProblem:
         yield from self._data()
         to_draw = self._merged_texts([[each.diagrams] for each in told])
         first = told[0].diagrams if len({each.diagrams for each in told}) == 1 else ()
-        yield asked_block(self.problem, first or joined(" ", to_draw), tolerance)
+        yield from asked_blocks(self.problem, first or joined(" ", to_draw), tolerance)
         notes: list[Node] = [
             Paragraph(rule, "note") for rule in self._merged_texts([each.rules for each in told])
         ]
