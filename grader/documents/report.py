@@ -77,8 +77,8 @@ def report_document(paper: Paper, path: Path) -> Document:
     """All that follows the title page. The footer is the stamp by which the file is known again."""
     blocks = []
     for number, solution in enumerate(paper.solutions, 1):
-        title = Heading(1, (f"Задача {number}. ", prose(solution.problem.spec.title)))
-        blocks += [Block(title), _problem(solution, paper.stamp.measured)]
+        heading = Heading(1, (f"Задача {number}. ", prose(solution.problem.spec.title)))
+        blocks += [Block(heading), _problem(solution, paper.stamp.measured)]
     blocks.append(Block((Heading(1, "Список использованных источников"), _ROOM_TO_WRITE)))
     title = f"Пояснительная записка: {paper.student.name}"
     return Document(path, title, blocks, str(paper.stamp))

@@ -72,7 +72,7 @@ def _writing(opened: OpenAssignment, kind: AttachmentKind, content: bytes) -> Wr
         return Writing("записка к другой работе")
     owner = students[stamp.serial - 1] if stamp and 0 < stamp.serial <= len(students) else None
     named = _named(_parted(body)[0] or body[:_LONGEST_TITLE_PAGE], owner, students)
-    issued = opened.folder.blank_reports(owner or named) if owner or named else ()
+    issued = opened.folder.blank_reports(whose) if (whose := owner or named) else ()
     texts = (file.read_text("utf-8") for file in issued)
     is_written = all(_adds_to(text, body, kind == DOCX) for text in (*texts, ""))
     fault = "" if is_written else "заготовка, в которую ничего не вписано"

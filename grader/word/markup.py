@@ -88,9 +88,9 @@ class Body:
             case PrintedTable():
                 yield _table(node)
             case SvgImage() | Bitmap():
-                content, width, height = _picture(node)
+                picture, width, height = _picture(node)
                 scale = min(1, _TEXT_WIDTH_MM / width)
-                link, number = self._add_picture(content), self._next("picture")
+                link, number = self._add_picture(picture), self._next("picture")
                 yield XML.picture(link, number, width * scale, height * scale)
             case _ if node:
                 yield XML.paragraph("BodyText", _runs(node))
