@@ -123,13 +123,12 @@ def example_data(problems: Sequence[Problem], tolerance: float) -> Solution | No
 
 def _shared(solution: Solution, rows: Sequence[Solution], tolerance: float) -> tuple[int, int]:
     """How many answers a student could copy from the solution: the main ones, and all of them."""
+    own = solution.answers
     copied = [
         step
         for step in solution.problem.asked
         if not (step.exact or step.kind.is_exact)
-        and any(
-            matches(step, solution.answers[step.id], x.answers[step.id], tolerance) for x in rows
-        )
+        and any(matches(step, own[step.id], row.answers[step.id], tolerance) for row in rows)
     ]
     return len({*copied} & {*solution.problem.main_steps}), len(copied)
 

@@ -74,12 +74,15 @@ def print_book(
     """
     from grader.pdf.composing import write_pdf
 
+    def report(_: str, done: int, total: int) -> None:
+        progress("Печать", done, total)
+
     stock, starts = _Stock({}), dict[str, int]()
     # The first pass finds the pages' numbers, and the second prints them.
     for _ in range(2):
         blocks = [*front(starts), *document.blocks]
         whole = replace(document, blocks=blocks)
-        (pages,) = _fill_pages([whole], stock, lambda *_: progress, BOOK_SPLIT_COST)
+        (pages,) = _fill_pages([whole], stock, lambda *_: report, BOOK_SPLIT_COST)
         numbers = {piece.form: at for at, page in enumerate(pages, 1) for piece, _ in page}
         starts = {x.section: numbers[stock.pieces(x)[0].form] for x in blocks if x.section}
     pages[0] = [(piece, top) for piece, top in pages[0] if top < TEXT_HEIGHT]

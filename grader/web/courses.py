@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from grader.common.parallel import Progress
 from grader.course.course import Course
 from grader.errors import InputError
+from grader.web.forms import IssueForm
 from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import site
@@ -17,6 +18,7 @@ from grader.workflows.importing import starter_workbook
 from grader.workflows.own_courses import may_be_chosen
 from grader.workflows.pages import course_files, courses
 from grader.workflows.pages.files import Upload
+from grader.workflows.printouts import book_pdf
 
 pages = Blueprint("courses", __name__)
 
@@ -44,6 +46,29 @@ def sample() -> Response:
     asked = request.args
     with site().jobs.alone():
         name, content = courses.sample(asked["course"], asked.getlist("problem"), "solved" in asked)
+    return attachment(content, name)
+
+
+@pages.route("/courses/book", methods=["GET", "POST"])
+def book() -> ResponseReturnValue:
+    """Asks how variants are dealt, and starts the job that prints the course's guide."""
+    held, course = site(), courses.course_named(request.args["course"])
+    form = IssueForm.of().offer(course)
+    if request.method == "GET":
+        is_fixed = course.spec.assign == "problem_table" or courses.own_rule(course)
+        return render_template("book.html", course=course, form=form, may_choose_rule=not is_fixed)
+    rule, link = form.options.assign, url_for(".printed_book")
+
+    def work(progress: Progress) -> Outcome:
+        held.book = book_pdf(course, rule, held.home.details, progress)
+        return Outcome("Методичка готова.", downloads={"Скачать методичку": link})
+
+    return start("Печать методички", work, Link("К задачам", url_for(".page")))
+
+
+@pages.get("/courses/book.pdf")
+def printed_book() -> Response:
+    name, content = site().book or abort(404)
     return attachment(content, name)
 
 

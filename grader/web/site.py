@@ -34,6 +34,8 @@ class Site:
         """Set by `serve`: under another server, the pages can't open a port."""
         self.uploads: Pending[Upload] = Pending()
         """Uploaded courses and workbooks, while the page asks whether they replace a known one."""
+        self.book: Upload | None = None
+        """The course's guide that was printed last."""
         self._keys = Keys(self.home.secret)
         self._catching_up = threading.Lock()
 

@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 from grader.audit.checks import problem_faults, sheet_faults
 from grader.audit.key import key_faults
 from grader.audit.own_data import example_data
-from grader.common.files import file_errors, output_folder
+from grader.common.files import file_errors, output_folder, portable_name
 from grader.common.parallel import Progress, no_progress
-from grader.course.course import load_course
+from grader.course.course import Course, load_course
 from grader.course.model import Problem
 from grader.course.schema import AssignRule
 from grader.documents.book.pages import book_body, front_pages
@@ -54,14 +54,25 @@ def book(
     elif rule in ("list", "last_digit"):
         fault = "в этом курсе задачи и данные выбираются по двум последним цифрам зачётки"
         raise InputError(fault, "Уберите --assign.")
-    for problem in loaded.problems:
+    for done, problem in enumerate(loaded.problems):
+        progress("Проверка задач", done, len(loaded.problems))
         _check_can_be_set(problem)
     example = example_data(loaded.problems, settings.tolerance / 100)
-    body = book_body(Dealing(loaded, rule), [example] if example else [], settings)
+    body = book_body(Dealing(loaded, rule), example, settings)
     title = settings.title or prose_text(loaded.spec.title)
     front = partial(front_pages, loaded, settings, body)
     print_book(Document(path, title, body, title, is_cached=True), front, progress)
     return path
+
+
+def book_pdf(
+    course: Course, assign: AssignRule | None, semester: Semester, progress: Progress
+) -> tuple[str, bytes]:
+    """The name and the content of the course's book, with the semester's university on it."""
+    with TemporaryDirectory(prefix="rgr-") as scratch:
+        name = portable_name(f"Методичка. {prose_text(course.spec.title)}") + ".pdf"
+        path = book(course.folder.root, Path(scratch, name), assign, _heading(semester), progress)
+        return name, path.read_bytes()
 
 
 @file_errors()

@@ -87,9 +87,7 @@ def printed(root, folder, **options):
         for line in (sorted(lines[foot]) for foot in sorted(lines)):
             gaps = (b[0] - a[1] for a, b in pairwise(line))
             spaces = ["", *(" " * ((gap > 1) + (gap > 7)) for gap in gaps)]
-            text += (
-                "".join(space + each[2] for space, each in zip(spaces, line, strict=True)) + "\n"
-            )
+            text += "".join(gap + each[2] for gap, each in zip(spaces, line, strict=True)) + "\n"
     return text
 
 
@@ -102,7 +100,7 @@ def nodes(node):
 def unprinted_book(name):
     """The book's lines as the PDF would have them, and its drawings."""
     course = load_course(name)
-    body = book_body(Dealing(course, course.spec.assign), [], Settings())
+    body = book_body(Dealing(course, course.spec.assign), None, Settings())
     found, lines = nodes(tuple(block.content for block in body)), []
     for node in found:
         if isinstance(node, PrintedTable):

@@ -83,9 +83,9 @@ def own_cells(text, value, under=None):
         upright = not _is_label(table[0][1])
         heads, *rows = table if upright else zip(*table, strict=True)
         width = heads.index(heads[0], 1) if heads[0] in heads[1:] else len(heads)
-        for row in (row[at : at + width] for row in rows for at in range(0, len(row), width)):
-            if _covers(row[0], value):
-                found |= dict(zip(heads[1:width], row[1:], strict=True))
+        for label, *cells in (x[at : at + width] for x in rows for at in range(0, len(x), width)):
+            if _covers(label, value):
+                found |= dict(zip(heads[1:width], cells, strict=True))
     return found
 
 

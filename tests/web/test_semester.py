@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from grader.workflows.importing import starter_workbook
 from tests.support.groups import snapshot
+from tests.support.pdfs import page_texts
 
 Q = "scheme1.Q"
 YESTERDAY, TOMORROW = (str(date.today() + timedelta(days)) for days in (-1, 1))
@@ -207,3 +208,14 @@ def test_moodles_strangers_are_settled_by_the_instructor(semester):
     assert "Все участники узнаны" in page.text
     outcome = semester.order(f"{url}/moodle/hand-out", worksheet=file(sheet.encode(), "О.csv"))
     assert "Заданий в архиве: 2" in outcome.text
+
+
+def test_a_course_s_book_is_printed_by_the_chosen_rule(semester):
+    get, url = semester.instructor.get, "/teacher/courses/book?course=head-lines"
+    assert f'href="{url}"' in get("/teacher/courses").text
+    assert "По последней цифре зачётки" in get(url).text
+    assert "Выбор варианта" not in get("/teacher/courses/book?course=hydraulics").text
+    assert get("/teacher/courses/book.pdf").status_code == 404
+    assert "Скачать методичку" in semester.order(url, assign="last_digit").text
+    contents = page_texts(io.BytesIO(get("/teacher/courses/book.pdf").data))[1]
+    assert "по последней цифре номера зачётки" in contents

@@ -30,7 +30,7 @@ _KIND = "Задания и методические указания", "к ра�
 _ON_EXAMPLE = "Таких исходных данных нет ни в одном варианте."
 
 
-def book_body(dealing: Dealing, examples: Sequence[Solution], settings: Settings) -> list[Block]:
+def book_body(dealing: Dealing, example: Solution | None, settings: Settings) -> list[Block]:
     """All that follows the contents. Each heading opens a section of its own name."""
     course = dealing.course
     blocks = [_heading("Как найти свой вариант")]
@@ -42,11 +42,11 @@ def book_body(dealing: Dealing, examples: Sequence[Solution], settings: Settings
     for number, problem in enumerate(course.problems, 1):
         general = GeneralProblem(problem, number, dealing)
         handbooks = ", ".join(dict.fromkeys(_add_handbooks(general, appendix)))
-        blocks.append(_heading(f"Задача {number}", problem.spec.title))
+        blocks.append(_heading(f"Задача {number}", problem.spec.title, new_page=number == 1))
         blocks += general.blocks(settings.tolerance, handbooks)
-    for example in examples:
+    if example:
         number = course.problems.index(example.problem) + 1
-        blocks.append(_heading(f"Пример решения задачи {number}", example.problem.spec.title))
+        blocks.append(_heading(f"Пример решения задачи {number}", example.problem.spec.title, True))
         blocks.append(Block(Paragraph(Styled(_ON_EXAMPLE, "i"), "body"), keep_with_next=True))
         blocks += [*statement_blocks(example, all_givens=True), *working_blocks(example)]
     if appendix:
@@ -84,9 +84,9 @@ def _title_page(course: Course, settings: Settings) -> Node:
     )
 
 
-def _heading(name: str, title: str = "") -> Block:
+def _heading(name: str, title: str = "", new_page: bool = False) -> Block:
     text = (f"{name}. ", prose(title)) if title else name
-    return Block(Heading(2, text, "chapter"), keep_with_next=True, section=name)
+    return Block(Heading(2, text, "chapter"), new_page, keep_with_next=True, section=name)
 
 
 def _add_handbooks(general: GeneralProblem, appendix: dict[Node, Block]) -> Iterator[str]:

@@ -13,11 +13,12 @@ from itertools import combinations, compress, groupby
 from typing import NamedTuple, TypeVar
 
 from grader.common.text import NO_BREAK_SPACE, uncapitalised
+from grader.course.grids import in_grids
 from grader.course.model import Data, Given, Problem
 from grader.documents.book.variants import Dealing, given_text, label_head, listed
 from grader.documents.figures import Figure
 from grader.documents.notes import formula_notes
-from grader.documents.problem_blocks import arranged, given_cells, two_columns
+from grader.documents.problem_blocks import arranged, data_tables, given_cells, two_columns
 from grader.documents.prose import prose
 from grader.documents.sheet import asked_blocks
 from grader.documents.statement import (
@@ -96,8 +97,8 @@ class GeneralProblem:
         yield from _figure_rows(figures) if figures[1:] else ()
         yield from self._data()
         to_draw = self._merged_texts([[each.diagrams] for each in told])
-        first = told[0].diagrams if len({each.diagrams for each in told}) == 1 else ()
-        yield from asked_blocks(self.problem, first or joined(" ", to_draw), tolerance)
+        words = told[0].diagrams if to_draw == [told[0].diagrams] else joined(" ", to_draw)
+        yield from asked_blocks(self.problem, words, tolerance)
         notes: list[Node] = [
             Paragraph(rule, "note") for rule in self._merged_texts([each.rules for each in told])
         ]
@@ -132,16 +133,18 @@ class GeneralProblem:
         return list(map(statement_showing, self.solutions, self._shown))
 
     def _data(self) -> Iterator[Block]:
-        listed_givens = dict.fromkeys(given for each in self._statements for given in each.listed)
-        constants = [given_cells(x, x.value) for x in listed_givens if x.value is not None]
-        nodes: list[Node] = [
-            self.dealing.table(part, givens, name) for name, part, givens in self._tables
-        ]
-        if constants:
-            nodes.append((Paragraph("Во всех вариантах", "table-title"), two_columns(constants)))
-        if nodes:
+        all_listed = dict.fromkeys(given for each in self._statements for given in each.listed)
+        constants, sample = [x for x in all_listed if x.value is not None], self.solutions[0]
+        single = (x for x in in_grids(self.problem.grids, constants) if isinstance(x, Given))
+        cells = [given_cells(given, given.value) for given in single]
+        blocks = [Block(self.dealing.table(part, own, name)) for name, part, own in self._tables]
+        if blocks and constants:
+            blocks.append(Block(Paragraph("Во всех вариантах", "table-title"), keep_with_next=True))
+        blocks += [Block(two_columns(cells))] if cells else []
+        blocks += data_tables(sample, constants, measured=False)
+        if blocks:
             yield Block(Heading(3, "Исходные данные"), keep_with_next=True)
-        yield from map(Block, nodes)
+        yield from blocks
 
     @cached_property
     def _tables(self) -> list[tuple[str, Part, list[Given]]]:

@@ -49,7 +49,7 @@ class Dealing:
 
     def labels_of(self, part: Part) -> dict[str, str]:
         """For each row that a student can get, the digits, letters or variant that lead to it."""
-        values = defaultdict(list)
+        values: dict[str, list[str]] = defaultdict(list)
         for value, row in part.labels.items():
             if self.selector_of(part) == VARIANT:
                 is_issued = value in self._variants.values()
@@ -146,7 +146,7 @@ def given_text(given: Given, value: Value) -> str:
     """A given's value in a table: without its unit, or a dash if the variant lacks it."""
     if given.optional and not value:
         return "—"
-    return given.format(value) if given.is_text else cell_of(given, value)
+    return given.format(value) if given.is_text else cell_of(given, value).replace("-", "−")
 
 
 def listed(values: Iterable[str]) -> str:
