@@ -2,15 +2,47 @@
 
 import hashlib
 from collections.abc import Mapping
-from pathlib import PurePosixPath
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from typing import Self
 
 from grader.common.text import decoded
+from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
 
 Files = dict[str, bytes]
 """A course's files, by their paths from its folder."""
 
 COURSE_FILE = "course.toml"
+
+
+@dataclass(frozen=True)
+class FilesInMemory(CourseFolder):
+    """A course's folder as it would be with these files. Nothing is read from the disk."""
+
+    contents: tuple[tuple[str, bytes], ...] = field(repr=False)
+
+    @classmethod
+    def of(cls, root: Path, files: Mapping[str, bytes]) -> Self:
+        return cls(root, tuple((name, _one_copy(files[name])) for name in sorted(files)))
+
+    def has(self, name: str) -> bool:
+        return PurePosixPath(name).as_posix() in self.files()
+
+    def read(self, name: str) -> bytes:
+        if not self.has(name):
+            raise InputError(f"в папке курса нет файла «{name}»", suggest(name, self.files()))
+        return dict(self.contents)[PurePosixPath(name).as_posix()]
+
+    def files(self) -> list[str]:
+        return [name for name, _ in self.contents]
+
+
+@lru_cache(maxsize=64)
+def _one_copy(content: bytes) -> bytes:
+    """The first copy of these bytes, so that the caches of many edits share one picture."""
+    return content
 
 
 def read_files(folder: CourseFolder) -> Files:

@@ -47,7 +47,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
             if name in used and name not in document.givens and name not in steps
         }
         specs = {name: _given_spec(section, steps) for name, section in sections.items()}
-        sources = _table_sources(folder, problem_id, spec)
+        sources = table_sources(folder, problem_id, spec)
         tables = VariantTables(folder, specs, course.cipher_digits)
         tables.read(sources)
         givens: dict[str, Given] = {}
@@ -229,7 +229,8 @@ def _factors_of_last(steps: Mapping[str, Step]) -> set[str]:
     return {ast.unparse(part) for _, part in parts}
 
 
-def _table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:
+def table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:
+    """The files of a problem's variant tables: those that it lists, or the one of its own name."""
     names = [problem_id + suffix for suffix in _TABLE_SUFFIXES]
     listed = spec.table or next(filter(folder.has, names), names[0])
     return [

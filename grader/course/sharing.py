@@ -31,7 +31,16 @@ class ProblemDocument:
 
 def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     """The fields, givens and steps of the file `name`, not yet checked."""
-    document = _ProblemReader(folder).read(name, ())
+    return expanded(read_shared(folder, name))
+
+
+def read_shared(folder: CourseFolder, name: str) -> ProblemDocument:
+    """The file `name` joined with those that it extends and includes. `each` is left as it is."""
+    return _ProblemReader(folder).read(name, ())
+
+
+def expanded(document: ProblemDocument) -> ProblemDocument:
+    """The same document, changed so that each step or given with `each` is there for every item."""
     lists = document.fields.pop("each", {})
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]
     document.givens = {given["id"]: given for given in _repeated(givens, lists)}

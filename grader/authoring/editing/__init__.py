@@ -1,0 +1,1 @@
+"""Edits of one problem, as the author types them into the fields of the editor."""

@@ -1,0 +1,202 @@
+"""A problem's variant table as texts that can be typed over, pasted and drawn from ranges.
+
+It is written back as one CSV whose headers are the givens' ids, so that a given may be renamed.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import takewhile, zip_longest
+
+from grader.authoring.editing.formula_showing import show_number
+from grader.authoring.editing.problem import EditedProblem
+from grader.authoring.editing.toml_text import Fields
+from grader.authoring.problem_files import FilesInMemory
+from grader.common.text import decoded
+from grader.common.toml_files import validate
+from grader.course.givens import build_given, build_parts, givens_with_kinds
+from grader.course.model import Given
+from grader.course.problems import table_sources
+from grader.course.schema import GivenSpec, ProblemSpec, TableSpec
+from grader.course.variant_tables import VariantTables
+from grader.errors import InputError
+from grader.intake.files.text import records, split_declaration
+from grader.quantities.cells import Value
+from grader.quantities.numbers import parse_number
+from grader.tables.headers import as_unit
+from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
+from grader.tables.subtables import VARIANT_WORD
+
+NUMBERED = "Вариант"
+RULES = {
+    NUMBERED: "по номеру варианта",
+    "Последняя цифра шифра": "по последней цифре зачётки",
+    "Предпоследняя цифра шифра": "по предпоследней цифре зачётки",
+    "Две последние цифры шифра": "по двум последним цифрам зачётки",
+    "Номер по списку": "по номеру в списке группы",
+    "Первая буква фамилии": "по первой букве фамилии",
+}
+"""The usual headers of the rows' labels, each with the rule that it states."""
+
+_SOURCE_FIELDS = ("table", "sheet", "by", "skip")
+
+
+@dataclass
+class Strip:
+    """The givens whose row is picked by one rule."""
+
+    header: str
+    """The header of the rows' labels, which states the rule."""
+    labels: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    """The cells of each given, by its id."""
+
+
+@dataclass
+class VariantTable:
+    strips: list[Strip]
+    units: dict[str, str]
+    """The units that the table's headers state, by the givens' ids."""
+    is_plain: bool = True
+    """Whether its file already has the form in which it would be written."""
+
+    def strip_of(self, given: str) -> Strip | None:
+        return next((strip for strip in self.strips if given in strip.columns), None)
+
+    def drop(self, given: str) -> None:
+        for strip in self.strips:
+            strip.columns.pop(given, None)
+
+
+def read_table(problem: EditedProblem) -> VariantTable:
+    """The problem's table, also with blank or wrong cells. Raises InputError if it has no shape."""
+    givens = _givens(problem)
+    stated = {name: problem.fields[name] for name in _SOURCE_FIELDS if name in problem.fields}
+    spec = validate(ProblemSpec, {"title": "", "statement": "", **stated}, problem.file)
+    sources = table_sources(problem.folder, problem.id, spec)
+    if not problem.folder.has(sources[0].file):
+        return VariantTable([], {})
+    is_own = sources == [TableSpec(file=f"{problem.id}.csv")]
+    plain = is_own and _plain_table(decoded(problem.files[sources[0].file]), givens)
+    return plain or _loaded_table(problem, problem.folder, sources)
+
+
+def write_table(problem: EditedProblem, table: VariantTable) -> None:
+    """Make this the problem's table. Its cells are in the givens' units."""
+    columns: list[list[str]] = []
+    givens = _givens(problem)
+    for strip in filter(lambda strip: strip.columns, table.strips):
+        columns.append([strip.header, *strip.labels])
+        for id, cells in strip.columns.items():
+            unit = givens[id].get("unit", table.units.get(id, ""))
+            columns.append([id + f"[{unit}]" * bool(as_unit(unit)), *cells])
+            if "by" in problem.givens.get(id, ()):
+                problem.set(f"given/{id}/by", None)
+    text = io.StringIO()
+    csv.writer(text, delimiter=";", lineterminator="\n").writerows(zip_longest(*columns))
+    problem.files[f"{problem.id}.csv"] = text.getvalue().encode("utf-8-sig")
+    for name in _SOURCE_FIELDS if not table.is_plain else ():
+        problem.set(name, None)
+    table.is_plain = True
+
+
+def pasted_rows(text: str) -> list[list[str]]:
+    """The cells of a table that was copied from Excel or Word."""
+    _, delimiter, body = split_declaration(text.strip("\r\n"))
+    rows = [[" ".join(x.split()) for x in row] for row in records(body, "\t" if "\t" in body else delimiter)]
+    width = max(map(len, rows), default=0)
+    return [row + [""] * (width - len(row)) for row in rows if any(row)]
+
+
+def pasted_columns(rows: list[list[str]]) -> Iterator[tuple[list[str], list[str]]]:
+    """The header's lines and the cells of each quantity, whichever way the variants run."""
+    rows = [row for row in rows if sum(map(bool, row)) > 1] or rows
+    down = [list(column) for column in zip(*rows, strict=True)]
+
+    def numbers(lines: list[list[str]]) -> int:
+        return sum(parse_number(cell) is not None for line in lines[:1] for cell in line[1:])
+
+    lines, across = (rows, down) if numbers(rows) > numbers(down) else (down, rows)
+    head = len([*takewhile(lambda line: all(parse_number(x) is None for x in line), across)])
+    for line in lines:
+        header = [text for text in line[:head] if text]
+        whole = " ".join(header)
+        is_labels = speaks_of_picking(whole) or re.match(r"(?i)\W*(№|номер)?\W*(вар|п/п|$)", whole)
+        if not is_labels and any(line[head:]):
+            yield header, line[head:]
+
+
+def read_pasted(problem: EditedProblem, rows: list[list[str]]) -> VariantTable:
+    """The pasted cells, read as a guide's table is."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(rows)
+    folder = FilesInMemory.of(problem.root, {"pasted.csv": f"sep=\t\n{text.getvalue()}".encode()})
+    return _loaded_table(problem, folder, [TableSpec(file="pasted.csv")])
+
+
+def cell_of(given: Given, value: Value) -> str:
+    """A value in SI as a table's cell, in the given's unit."""
+    if given.optional and not value:
+        return "—"
+    cell = value if isinstance(value, str) else given.kind.cell(value)
+    return cell if isinstance(cell, str) else show_number(float(f"{cell:.12g}"))
+
+
+def rule_of(header: str) -> str:
+    """The usual header that states the same rule; the header itself if there is none."""
+    with suppress(InputError):
+        selector = parse_selector(header, 0) or VARIANT
+        return next((x for x in RULES if (parse_selector(x, 0) or VARIANT) == selector), header)
+    return header
+
+
+def _givens(problem: EditedProblem) -> dict[str, Fields]:
+    groups = (group for key, group in problem.instances.items() if key.startswith("given/"))
+    return {each["id"]: each for group in groups for each in group}
+
+
+def _plain_table(text: str, givens: dict[str, Fields]) -> VariantTable | None:
+    """A CSV in the form that `write_table` gives; None for any other."""
+    _, delimiter, body = split_declaration(text)
+    table = VariantTable([], {})
+    for header, *cells in zip_longest(*filter(any, records(body, delimiter)), fillvalue=""):
+        id, _, unit = header.removesuffix("]").partition("[")
+        if id in givens and table.strips and not (table.strip_of(id) or givens[id].get("by")):
+            strip, stated = table.strips[-1], as_unit(unit)
+            if unit and stated != as_unit(givens[id].get("unit", unit)):
+                return None
+            strip.columns[id] = cells[: len(strip.labels)]
+            table.units[id] = stated.text if stated else ""
+        elif id not in givens and (VARIANT_WORD.search(header) or speaks_of_picking(header)):
+            table.strips.append(Strip(header, list(takewhile(bool, cells))))
+            if any(cells[len(table.strips[-1].labels) :]) or any(x in givens for x in cells):
+                return None
+        else:
+            return None
+    return table if all(strip.columns for strip in table.strips) else None
+
+
+def _loaded_table(
+    problem: EditedProblem, folder: FilesInMemory, sources: list[TableSpec]
+) -> VariantTable:
+    specs = {id: validate(GivenSpec, each, problem.file) for id, each in _givens(problem).items()}
+    tables = VariantTables(folder, specs, problem.course.cipher_digits)
+    tables.read(sources)
+    held = {block.given: tables.with_dashes_read(specs[block.given]) for block in tables.blocks}
+    givens = {id: build_given(held[id], tables.holding(id)) for id in specs if id in held}
+    parts = build_parts(tables, givens, problem.course)
+    givens = givens_with_kinds(givens, parts)
+    if refusal := next((part.refusal for part in parts if part.refusal), None):
+        raise refusal
+    strips = [
+        Strip(
+            part.vague_header or rule_of(f"По {part.selector.wording}"),
+            list(part.rows),
+            {id: [cell_of(givens[id], row[id]) for row in part.rows.values()] for id in part.givens},
+        )
+        for part in parts
+    ]
+    return VariantTable(strips, {id: given.unit.text for id, given in givens.items()}, False)
