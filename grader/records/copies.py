@@ -15,6 +15,7 @@ from grader.common.files import move, staging
 from grader.course.course import Course, load_course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.notation import prose_text
 from grader.records.folder import AssignmentFolder, check_current
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, CourseSource
@@ -51,7 +52,7 @@ def open_assignment(folder: AssignmentFolder, takes_course: bool = False) -> Ope
 def source_of(course: Course) -> CourseSource:
     """What an assignment stores about a course, in order to find its original again."""
     folder = "" if course.is_bundled else str(course.folder.root)
-    return CourseSource(folder, course.folder.fingerprint(), course.spec.id)
+    return CourseSource(folder, course.folder.fingerprint(), course.spec.id, dict(course.aliases))
 
 
 def with_own_courses(
@@ -66,7 +67,7 @@ def with_own_courses(
     for name, source in assignment.sources.items():
         copies = (folder.courses / name, _retired(folder, name))
         root = next(filter(_holds_course, copies), None) or _original(folder, name, source)
-        courses[name] = course = replace(load_course(root or copies[0]), name=name)
+        courses[name] = course = _load_as(root or copies[0], name, source)
         if (
             root not in copies
             and not takes_course
@@ -102,6 +103,12 @@ def course_change(opened: OpenAssignment, name: str) -> CourseChange | None:
     return CourseChange(name, mended, is_other_course=is_other)
 
 
+def courses_from(opened: OpenAssignment, root: Path) -> list[str]:
+    """The names of the assignment's courses whose original is in the folder `root`."""
+    sources = opened.assignment.sources
+    return [name for name in sources if _original(opened.folder, name, sources[name]) == root]
+
+
 def with_previous_course(opened: OpenAssignment, name: str, fingerprint: str) -> OpenAssignment:
     """The assignment with the earlier copy of this course that has this fingerprint."""
     for root in (_retired(opened.folder, name), _earlier(opened.folder, fingerprint)):
@@ -129,9 +136,15 @@ def keep_courses(opened: OpenAssignment) -> None:
             move(stage / name, copy)
 
 
+def _load_as(root: Path, name: str, source: CourseSource) -> Course:
+    """The course in this folder, under the name and aliases that it has in the assignment."""
+    return replace(load_course(root), name=name, aliases=source.aliases)
+
+
 def _with_course(opened: OpenAssignment, name: str, root: Path) -> OpenAssignment:
     """The assignment as it would be if its course `name` were the one in the folder `root`."""
-    course, known = replace(load_course(root), name=name), opened.assignment.sources[name]
+    known = opened.assignment.sources[name]
+    course = _load_as(root, name, known)
     source = source_of(course)
     if not known.folder or root.is_relative_to(opened.folder.root):
         source = replace(source, folder=known.folder)
@@ -166,15 +179,16 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
     folder = mended.courses[copy.name].folder
     for problem in {each.problem for each in mended.solutions if each.problem.folder == folder}:
         on_forms = {step.id for step in copy.problem(problem.id).asked}
-        if new := [step.id for step in problem.asked if step.id not in on_forms]:
-            raise InputError(f"шага «{new[0]}» нет в выданных бланках", "", problem.file)
+        if new := [step.name for step in problem.asked if step.id not in on_forms]:
+            mend = "Не спрашивайте его или выдайте новую работу."
+            raise InputError(f"шага «{prose_text(new[0])}» нет в выданных бланках", mend)
 
 
 def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
     """Raises InputError if a diagram's points have changed: the forms know them only by number."""
     for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
         if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
-            raise InputError("точки графиков не те, что в выданных бланках", "", new.problem.file)
+            raise InputError("точки графиков не те, что в выданных бланках")
 
 
 def _solved_twice(opened: OpenAssignment, mended: OpenAssignment) -> set[tuple[Solution, Solution]]:
