@@ -58,14 +58,15 @@ def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     blocks = [_head(paper, settings), _hand_in(paper, settings)]
     options = (paper.stamp.measured, paper.diagrams, settings.tolerance)
     for number, solution in enumerate(paper.solutions, 1):
-        blocks += [problem_heading(number, solution.problem), *_problem_blocks(solution, *options)]
+        blocks += [problem_heading(number, solution.problem), *task_blocks(solution, *options)]
     return Document(path, student.name, blocks, student_footer(student), is_cached=True)
 
 
 @lru_cache(maxsize=2048)
-def _problem_blocks(
+def task_blocks(
     solution: Solution, measured: bool, with_diagrams: bool, tolerance: float
 ) -> list[Block]:
+    """All that the sheet says of one problem, below its heading."""
     notes = problem_notes(solution, measured)
     return [
         *statement_blocks(solution, measured),

@@ -293,10 +293,10 @@ def _shown(step: Step, values: Values) -> Tex:
 
 def _equalities(forms: list[Tex]) -> Markup:
     """The forms as separate MathML formulas, so that a narrow page can break between them."""
-    return Markup(" = ").join(_mathml(form) for form in dict.fromkeys(forms))
+    return Markup(" = ").join(mathml_of(form) for form in dict.fromkeys(forms))
 
 
-def _mathml(form: Tex) -> Markup:
+def mathml_of(form: Tex) -> Markup:
     root = to_mathml(form.text, display=False)
     root.set("displaystyle", "true")
     return Markup(tostring(root, encoding="unicode"))

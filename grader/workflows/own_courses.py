@@ -1,6 +1,6 @@
 """The instructor's own courses: saving a change as a version, and which problems may be chosen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -61,10 +61,10 @@ def audited(course: Course, problem: str) -> list[Finding]:
     return cached("audit", _audit_key(course, read_files(course.folder), problem), audit)
 
 
-def known_audits(course: Course) -> dict[str, list[Finding]]:
+def known_audits(course: Course, problems: Sequence[str] = ()) -> dict[str, list[Finding]]:
     """The findings of those problems whose audit has been run, by id. It runs none itself."""
     files = read_files(course.folder)
-    keys = {_audit_key(course, files, problem): problem for problem in course.spec.problems}
+    keys = {_audit_key(course, files, name): name for name in problems or course.spec.problems}
     return {keys[key]: findings for key, findings in recall("audit", keys).items()}
 
 
