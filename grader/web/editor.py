@@ -53,7 +53,7 @@ def page(course: str, problem: str) -> str:
     own = _own(course)
     with drafting.open_draft(own.folder.root, problem) as draft:
         pass
-    return _shown("editor.html", own, draft)
+    return _shown("editor/page.html", own, draft)
 
 
 @pages.post(_PROBLEM)
@@ -69,18 +69,19 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
         try:
             if is_stale and button.startswith(("remove", "draw", "fix")):
                 raise InputError("задачу изменили в другой вкладке", "Посмотрите и повторите.")
-            if button == "save":
-                draft.save()
-                return redirect(_here(course, problem, saved=1), 303)
             if figure := uploaded("figure"):
                 draft.put_figure(*figure)
-            added = draft.press(button) if button else ""
-            draft.keep()
+            if button == "save":
+                draft.save()
+            else:
+                added = draft.press(button) if button else ""
+                draft.keep()
         except InputError as error:
-            draft = Draft(own.folder.root, problem)
             fault = in_editors_words(draft.editing.problem, f"{error.fault}. {error.mend}")
-    template = "editor_body.html" if "live" in request.form else "editor.html"
-    return _shown(template, own, draft, refusal=fault, added=added, button=button)
+        if fault or button == "save":
+            draft = Draft(own.folder.root, problem)
+    template = "editor/body.html" if "live" in request.form else "editor/page.html"
+    return _shown(template, _own(course), draft, fault, added)
 
 
 @pages.get(f"{_PROBLEM}/audit")
@@ -98,10 +99,10 @@ def restore(course: str, problem: str) -> ResponseReturnValue:
     own = _own(course)
     if number := request.form.get("number", type=int):
         drafting.restore_version(own.folder.root, problem, number)
-        return redirect(_here(course, problem, saved=1), 303)
+        return redirect(url_for(".page", course=course, problem=problem, saved=1), 303)
     drafting.discard_draft(own.folder.root, problem)
     if own.folder.has(f"{problem}.toml"):
-        return redirect(_here(course, problem), 303)
+        return redirect(url_for(".page", course=course, problem=problem), 303)
     if own.spec.problems == (problem,):
         courses.remove_course(site().home.root, course)
     return redirect(url_for("courses.page"), 303)
@@ -117,11 +118,6 @@ def _own(name: str) -> Course:
     return courses.own_course(site().home.root, name)
 
 
-def _here(course: str, problem: str, **more: int) -> str:
-    view = {name: request.form[name] for name in ("variant", "tab") if name in request.form}
-    return url_for(".page", course=course, problem=problem, **view, **more)  # type: ignore[arg-type]
-
-
 def _retyped() -> dict[str, tuple[str, str]]:
     """The old and the new text of each field that was typed into. `shown` has the old ones."""
     with suppress(ValueError, AttributeError):
@@ -131,9 +127,9 @@ def _retyped() -> dict[str, tuple[str, str]]:
     abort(400)
 
 
-def _shown(template: str, course: Course, draft: Draft, **said: str) -> str:
+def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added: str = "") -> str:
     asked = request.values
     tab = asked.get("open") or asked.get("tab", "")
     view = EditorView(draft, asked.get("variant", ""), tab, asked, site().home.new_settings())
-    said = {"refusal": "", "added": "", "button": "", **said}
+    said = {"refusal": refusal, "added": added, "button_pressed": asked.get("do", "")}
     return render_template(template, view=view, course=course, **said)

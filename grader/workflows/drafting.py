@@ -8,6 +8,7 @@ import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property, lru_cache
+from hashlib import sha256
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -113,6 +114,11 @@ class Draft:
             last = own
         return found[::-1]
 
+    def is_current(self, version: Version) -> bool:
+        """Whether this is the latest version, and the problem's files still are as it has them."""
+        digests = ((name, sha256(content).hexdigest()) for name, content in self.saved.items())
+        return version == self.versions[0] and set(digests) <= version.digests.items()
+
     def press(self, button: str) -> str:
         """Do what a button says, and return the key of what it has added."""
         if button != "draw":
@@ -138,6 +144,7 @@ class Draft:
         """Make the draft the problem's next version. It must load, but may fail its audit."""
         for button in self.editing.unpressed:
             self.press(button)
+            self.keep()
         if any(not key.startswith(NEW) for key in self.editing.unread):
             has_rival = any(key.startswith(MINE) for key in self.editing.unread)
             mend = "Выберите, какой текст оставить." if has_rival else "Исправьте их."
@@ -148,7 +155,8 @@ class Draft:
             mend = "Набранное цело в черновике. Что дописать, отмечено красным."
             raise InputError("задача не сохранена: она ещё не решается", mend) from None
         changes = self.changed_files | self._course_file()
-        save_course(self.root, changes, self._summary())
+        if changes:
+            save_course(self.root, changes, self._summary())
         CourseHistory(self.root).keep_draft(self.id, None)
 
     def _draw_table(self) -> None:

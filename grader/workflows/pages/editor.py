@@ -24,6 +24,7 @@ from grader.authoring.editing.variant_table import RULES, rule_of
 from grader.course.formula import parse_formula
 from grader.course.model import Given, Problem
 from grader.course.schema import ProblemSpec
+from grader.documents.diagrams import render_plot
 from grader.documents.formula.typesetting import inline
 from grader.documents.formula.writers import InSymbols
 from grader.documents.rendering import to_html
@@ -70,7 +71,7 @@ class Field(NamedTuple):
 class EditorView:
     """A draft for the templates. `variant` and `tab` say what the preview shows."""
 
-    RULES, TABS, STEP_RULES = RULES, TABS, tuple(RULE_FIELDS)
+    RULES, TABS = RULES, TABS
     rule_of = staticmethod(rule_of)
 
     def __init__(
@@ -134,6 +135,24 @@ class EditorView:
             return Markup()
         step = self.preview.problem.steps[ids[0]]
         return to_html(Working(self.preview.solution, step).block().content)
+
+    def drawing_of(self, number: int) -> Markup:
+        """The plot with this index, in the shown variant; empty if it can't be drawn."""
+        with suppress(InputError):
+            if self.preview and self.is_solved:
+                problem = self.preview.problem
+                return render_plot(problem, problem.spec.plot[number], self.preview.solution.values)
+        return Markup()
+
+    def parameter_of(self, line: str) -> str:
+        """How a curve's formulas spell its variable."""
+        return self.draft.editing.fields.spelling(f"{line}/y").shown["t"]
+
+    def rule_of_step(self, step: Mapping[str, Any]) -> str:
+        """The name of the field that gives a step its value."""
+        rules = {name: rule for rule, names in RULE_FIELDS.items() for name in names}
+        found = (rules.get(name, name) for name in (*rules, "system", "cell") if name in step)
+        return next(found, "choose")
 
     def is_tabled(self, key: str) -> bool:
         """Whether the variant table has a column for this given."""
