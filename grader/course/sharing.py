@@ -34,7 +34,7 @@ class ProblemDocument:
 
 def read_problem(folder: CourseFolder, name: str) -> ProblemDocument:
     """The fields, givens and steps of the file `name`, not yet checked."""
-    return expanded(read_shared(folder, name))
+    return expanded(read_shared(folder, name), folder.label(name))
 
 
 def read_shared(folder: CourseFolder, name: str) -> ProblemDocument:
@@ -42,14 +42,14 @@ def read_shared(folder: CourseFolder, name: str) -> ProblemDocument:
     return _ProblemReader(folder).read(name, ())
 
 
-def expanded(document: ProblemDocument) -> ProblemDocument:
+def expanded(document: ProblemDocument, file: str) -> ProblemDocument:
     """The same document, changed so that each step or given with `each` is there for every item."""
     lists = document.fields.pop("each", {})
     givens = [{**given, "id": given_id} for given_id, given in document.givens.items()]
     document.givens = {given["id"]: given for given in _repeated(givens, lists, 0)}
     document.steps = _repeated(document.steps, lists, len(givens))
     for grid in tables if isinstance(tables := document.fields.get("grid"), dict) else ():
-        _items(grid, lists, {ORIGIN: folder.label(name), "id": f"grid.{grid}"})
+        _items(grid, lists, {ORIGIN: file, "id": f"grid.{grid}"})
     return document
 
 

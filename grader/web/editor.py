@@ -1,7 +1,6 @@
 """The editor of a problem: its page, the requests of its fields and buttons, and its versions."""
 
 import json
-from contextlib import suppress
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -120,11 +119,12 @@ def _own(name: str) -> Course:
 
 def _retyped() -> dict[str, tuple[str, str]]:
     """The old and the new text of each field that was typed into. `shown` has the old ones."""
-    with suppress(ValueError, AttributeError):
+    try:
         shown = json.loads(request.form.get("shown", "{}"))
-        texts = {key: (old, request.form.get(key, "")) for key, old in shown.items()}
-        return {x: (old, new) for x, (old, new) in texts.items() if old != new.replace("\r", "")}
-    abort(400)
+        texts = {key: (str(old), request.form.get(key, "")) for key, old in shown.items()}
+    except (ValueError, AttributeError):
+        abort(400)
+    return {key: (old, new) for key, (old, new) in texts.items() if old != new.replace("\r", "")}
 
 
 def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added: str = "") -> str:

@@ -128,7 +128,9 @@ class Draft:
 
     def put_figure(self, name: str, content: bytes) -> None:
         """Make this picture the problem's figure."""
-        file = f"figures/{self.id}-{digest_of({'': content})[:8]}{PurePosixPath(name).suffix.lower()}"
+        file = (
+            f"figures/{self.id}-{digest_of({'': content})[:8]}{PurePosixPath(name).suffix.lower()}"
+        )
         try:
             render_figure(file, lambda _: content, {})
         except InputError as error:
@@ -160,7 +162,7 @@ class Draft:
         CourseHistory(self.root).keep_draft(self.id, None)
 
     def _draw_table(self) -> None:
-        """Draw the table from the ranges. If the problem is finished, every row passes the audit."""
+        """Draw the table from the ranges. In a finished problem, every row passes the audit."""
         fields, seed = self.editing.fields, secrets.token_hex()
         rows = self.editing.text(f"{NEW}rows").strip() or str(USUAL_ROWS)
         if not (rows.isdecimal() and 1 <= int(rows) <= MOST_ROWS):
@@ -188,9 +190,13 @@ class Draft:
         fields = parse_toml(content, COURSE_FILE)
         problems = list(dict.fromkeys((*fields["problems"], self.id)))
         title = self.editing.problem.fields["title"]
-        follows = problems == [self.id] and fields["title"] == self._saved_fields.get("title", _NEW_TITLE)
+        follows = problems == [self.id] and fields["title"] == self._saved_fields.get(
+            "title", _NEW_TITLE
+        )
         wanted = fields | {"problems": problems} | ({"title": title} if follows and title else {})
-        return {COURSE_FILE: rewritten(decoded(content), wanted).encode()} if wanted != fields else {}
+        return (
+            {COURSE_FILE: rewritten(decoded(content), wanted).encode()} if wanted != fields else {}
+        )
 
     @cached_property
     def _saved_fields(self) -> dict[str, object]:

@@ -55,7 +55,9 @@ def add_quantity(fields: ProblemFields, group: str, typed: Mapping[str, str]) ->
     symbol = codecs.SYMBOL.read(typed["symbol"], spelling)
     fields.check_symbol(symbol)
     constants = problem.course.given
-    alike_ids = (x for x in constants if alike(symbol_of(constants[x] | {"id": x})) == alike(symbol))
+    alike_ids = (
+        x for x in constants if alike(symbol_of(constants[x] | {"id": x})) == alike(symbol)
+    )
     taken = {*spelling.quantities, *constants, *problem.fields.get("draw", ()), "t", "j", "e"}
     id = next((x for x in alike_ids if x not in problem.steps and x not in problem.givens), None)
     id = id or identifier(symbol, taken)
@@ -131,7 +133,10 @@ def switch_rule(problem: EditedProblem, key: str, rule: str) -> None:
 
 def add_line(problem: EditedProblem, kind: str, plot: str = "") -> str:
     """Add a line of "points" or a "curve" to a diagram, or to a new one, and return its key."""
-    shapes: dict[str, Fields] = {"points": {"points": [[*_BLANK_POINT] for _ in "12"]}, "curve": {"y": ""}}
+    shapes: dict[str, Fields] = {
+        "points": {"points": [[*_BLANK_POINT] for _ in "12"]},
+        "curve": {"y": ""},
+    }
     shape = shapes[kind]
     plot = plot or _new_plot(problem, "График", {"symbol": "x"}, {"symbol": "y"})
     lines = problem.get(f"{plot}/line") or []
@@ -149,7 +154,9 @@ def add_plot_of_columns(problem: EditedProblem, x_key: str, y_key: str) -> str:
     for key in (x_key, y_key):
         section, ids = sections[key], [each["id"] for each in problem.instances[key]]
         columns.append(dict(zip(section.get("rows", range(1, len(items) + 1)), ids, strict=True)))
-        symbol = re.sub(r"_\{[\s,–-]*\}|_$|,(?=\})", "", re.sub(r"<\w+>", "", section.get("symbol", "")))
+        symbol = re.sub(
+            r"_\{[\s,–-]*\}|_$|,(?=\})", "", re.sub(r"<\w+>", "", section.get("symbol", ""))
+        )
         axes.append({"symbol": symbol or "xy"[len(axes)], "unit": section.get("unit", "")})
     points = [
         [x, columns[1][row], str(items[row - 1].get("label", f"строка {row}"))]

@@ -13,7 +13,10 @@ NEW = "new/"
 MINE = "mine/"
 """Before a field's key: what was typed there while another tab had changed that field."""
 
-_NEW_PARTS = {"given": ("name", "symbol", "unit", "value"), "step": ("name", "symbol", "unit", "formula")}
+_NEW_PARTS = {
+    "given": ("name", "symbol", "unit", "value"),
+    "step": ("name", "symbol", "unit", "formula"),
+}
 _GONE = "этой части задачи уже нет: её убрали в другой вкладке"
 
 
@@ -134,7 +137,7 @@ class Editing:
         return NEW + group
 
     def _forget(self, *owners: str, shifts: str = "") -> None:
-        """Drop the unread texts within these parts. Those of a list's later items move up by one."""
+        """Drop the unread texts within these parts. Those of a list's later items move up."""
         starts = tuple(f"{owner}/" for owner in owners)
         kept = {}
         for key, text in self.unread.items():

@@ -81,7 +81,8 @@ class ProblemFields:
         if text == self.text(key).strip():
             return
         if key.partition("/")[0] in _IN_TABLE:
-            return self._enter_in_table(key, text)
+            self._enter_in_table(key, text)
+            return
         codec, old = codec_of(key), self._value(key)
         value = self._read(key, text) if text else codec.blank
         if codec.is_formula and old not in (None, "") and value and _is_same_formula(old, value):
@@ -155,7 +156,9 @@ class ProblemFields:
         self.problem.set(key, "" if name == "unit" and not value else value)
         if not table or (table.is_plain and name != "unit"):
             return
-        has_column = any(table.strip_of(each["id"]) for each in self.problem.instances[f"given/{id}"])
+        has_column = any(
+            table.strip_of(each["id"]) for each in self.problem.instances[f"given/{id}"]
+        )
         with suppress(InputError):
             if not has_column or (name != "unit" and read_table(self.problem) == table):
                 return

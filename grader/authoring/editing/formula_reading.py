@@ -306,7 +306,9 @@ class _Parser:
                 size > _LARGEST_RADIANS
             ):
                 fault = f"в «{self._since(token.start)}» не сказано, градусы это или радианы"
-                raise InputError(fault, f"Напишите {typed}({size:g}°).".replace(".", ",", size % 1 > 0))
+                raise InputError(
+                    fault, f"Напишите {typed}({size:g}°).".replace(".", ",", size % 1 > 0)
+                )
             case "if", [test, then, otherwise]:
                 tree: ast.expr = ast.IfExp(test, then, otherwise)
             case "ctg", [angle]:

@@ -61,9 +61,14 @@ def show_formula(text: str, spelling: Spelling) -> str:
             ):
                 return f"{show_number(size)}°", _Binding.POWER
             case ast.BinOp(base, ast.Pow(), ast.Constant(int(power))):
-                return held(base, _Binding.ATOM) + str(power).translate(SUPERSCRIPTS), _Binding.POWER
+                return held(base, _Binding.ATOM) + str(power).translate(
+                    SUPERSCRIPTS
+                ), _Binding.POWER
             case ast.BinOp(base, ast.Pow(), exponent):
-                return f"{held(base, _Binding.ATOM)}^{held(exponent, _Binding.ATOM)}", _Binding.POWER
+                return (
+                    f"{held(base, _Binding.ATOM)}^{held(exponent, _Binding.ATOM)}",
+                    _Binding.POWER,
+                )
             case ast.BinOp(left, operator, right):
                 sign, binding = _OPERATORS[type(operator)]
                 return held(left, binding) + sign + held(right, binding + 1), binding

@@ -66,10 +66,12 @@ class EditedProblem:
     def instances(self) -> dict[str, list[Fields]]:
         """By a given's or a step's key: its fields for each row of its table, or just once."""
         keys = list(self.sections)
-        marked = [each | {ORIGIN: self.file, _KEY: at} for at, each in enumerate(self.sections.values())]
+        marked = [
+            each | {ORIGIN: self.file, _KEY: at} for at, each in enumerate(self.sections.values())
+        ]
         givens = dict(zip(self.givens, marked, strict=False))
         lists = {"each": self.fields.get("each", {})}
-        document = expanded(ProblemDocument(lists, givens, marked[len(givens) :]))
+        document = expanded(ProblemDocument(lists, givens, marked[len(givens) :]), self.file)
         found: dict[str, list[Fields]] = {key: [] for key in keys}
         for each in (*document.givens.values(), *document.steps):
             found[keys[each.pop(_KEY)]].append(each)
@@ -86,7 +88,10 @@ class EditedProblem:
         }
         symbols = {alike(symbol) for symbol, _ in quantities.values()}
         for id, each in self.course.given.items():
-            if id not in quantities and alike(symbol := symbol_of(each | {"id": id})) not in symbols:
+            if (
+                id not in quantities
+                and alike(symbol := symbol_of(each | {"id": id})) not in symbols
+            ):
                 quantities[id] = symbol, str(each.get("name", ""))
         for id, handbook in self.fields.get("handbook", {}).items():
             for name, column in handbook.get("columns", {}).items():
@@ -220,7 +225,9 @@ def _names_in(value: Any) -> Iterator[str]:
     """The names in all the formulas within a field's value."""
     if isinstance(value, dict):
         yield from value.get("replace", ())
-        yield from _names_in([each for name, each in value.items() if name not in _WITHOUT_FORMULAS])
+        yield from _names_in(
+            [each for name, each in value.items() if name not in _WITHOUT_FORMULAS]
+        )
     elif isinstance(value, list):
         for each in value:
             yield from _names_in(each)

@@ -106,7 +106,10 @@ def paste_table(fields: ProblemFields, text: str) -> None:
             problem.set(f"given/{id}", dict(problem.course.given[id]))
         elif id is None:
             key = add_quantity(fields, "given", _described(header))
-            if any(x not in ("", *DASHES, "»") and parse_value(x) is parse_number(x) is None for x in cells):
+            if any(
+                x not in ("", *DASHES, "»") and parse_value(x) is parse_number(x) is None
+                for x in cells
+            ):
                 problem.set(f"{key}/text", True)
     pasted = read_pasted(problem, rows)
     for strip in pasted.strips:

@@ -9,14 +9,14 @@ from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, Array, Table
+from tomlkit.items import AoT, Array, InlineTable, Table
 
 Fields = dict[str, Any]
 
 # A header at the start of a line, with the comments that stand right above it.
 _HEADER = re.compile(r"(?m)^(?:#.*\n)*[ \t]*\[(\[?)[ \t]*([\w-]+)[ \t]*([].])")
 _SECTION_LISTS = ("step", "plot", "remark")
-_LONGEST_LINE = 100
+_LONGEST_LIST = 90
 
 
 @dataclass
@@ -36,7 +36,7 @@ class _Section:
 def rewritten(text: str, fields: Fields, donors: Sequence[str] = ()) -> str:
     """The text changed as little as it takes to hold `fields`.
 
-    A `[[step]]` that the text lacks is taken from the `donors`, other files' texts, if they have it.
+    A `[[step]]` that the text lacks is taken from the `donors`, other files' texts.
 
     >>> print(rewritten('# Tank\\ntitle = "A"  # short\\n', {"title": "B"}), end="")
     # Tank
@@ -82,6 +82,11 @@ def _with_table(
         return sections
     whole.text = whole.text or f"[{key}]\n"
     _change(whole, key, value)
+    # The order of the givens is their order on the sheet, and tomlkit only adds at the end.
+    if value and list(whole.fields[key]) != list(value):
+        whole.text = f"[{key}]\n{_comments(whole)}"
+        _change(whole, key, value)
+        whole.text += "\n"
     firsts = (at for at, each in enumerate(sections) if each.key == (key if own else "step"))
     at = next(firsts, len(sections)) if own or key == "given" else len(sections)
     rest = [each for each in sections[at:] if each.key != key]
@@ -110,6 +115,10 @@ def _with_items(
     for section, item in zip(items, wanted, strict=True):
         if section.fields != item:
             _change(section, key, [item])
+    for at, place in enumerate(places):
+        if items and any(each is sections[place] and "include" in own for each, own in pool):
+            heir = items[min(at, len(items) - 1)]
+            heir.text = _comments(sections[place]) + heir.text
     draws = [at for at, each in enumerate(sections) if each.key == "draw"]
     end = places[-1] + 1 if places else [*draws, len(sections)][0]
     slots = dict(zip(places, items, strict=False))
@@ -134,9 +143,13 @@ def _change(section: _Section, key: str, value: Any) -> None:
     text = document.as_string()
     # tomlkit can misplace a key among dotted ones. The data matters more than its layout.
     if tomllib.loads(text) != after:
-        comments = "".join(re.findall(r"(?m)^#.*\n", section.text))
-        text = comments + tomlkit.dumps(after)
+        text = _comments(section) + tomlkit.dumps(after)
     section.text = text.rstrip("\n") + (section.text[len(body) :] or "\n")
+
+
+def _comments(section: _Section) -> str:
+    """The section's comments, each on a line of its own."""
+    return "".join(re.findall(r"(?m)(?:^|(?<=  ))#.*\n", section.text))
 
 
 def _update(item: Any, before: Any, after: Any) -> None:
@@ -152,8 +165,6 @@ def _update(item: Any, before: Any, after: Any) -> None:
                 item.insert(start + shift, _table(value) if isinstance(item, AoT) else _item(value))
             for shift in range(kept):
                 _set(item, start + shift, before[start + shift], after[new_start + shift])
-        if isinstance(item, Array) and len(after) > len(before):
-            item.multiline(_is_long(item) and "\n" not in item.as_string())
         return
     for key in before.keys() - after.keys():
         del item[key]
@@ -162,17 +173,14 @@ def _update(item: Any, before: Any, after: Any) -> None:
             _set(item, key, before[key], value)
         else:
             item[key] = _item(value)
-    # The order of the givens is their order on the sheet.
-    is_ordered = isinstance(item, Table) and all(isinstance(x, dict) for x in after.values())
-    if is_ordered and list(item) != list(after):
-        for key in after:
-            item[key] = item.pop(key)
 
 
 def _set(item: Any, key: str | int, before: Any, after: Any) -> None:
     if repr(before) == repr(after):
         return
-    if type(before) is type(after) and isinstance(after, dict | list):
+    # What stands in one line has no comments inside, and is neater when it is written anew.
+    is_one_line = isinstance(item[key], Array | InlineTable) and "\n" not in item[key].as_string()
+    if type(before) is type(after) and isinstance(after, dict | list) and not is_one_line:
         _update(item[key], before, after)
     else:
         item[key] = _item(after)
@@ -192,11 +200,7 @@ def _item(value: Any) -> Any:
     if isinstance(value, list):
         array = tomlkit.array()
         array.extend(map(_item, value))
-        return array.multiline(_is_long(array))
+        return array.multiline(len(array.as_string()) > _LONGEST_LIST)
     if isinstance(value, str) and "\n" in value:
         return tomlkit.string(value, multiline=True)
     return tomlkit.item(value)
-
-
-def _is_long(array: Array) -> bool:
-    return len(array.as_string()) > _LONGEST_LINE - 20

@@ -106,7 +106,10 @@ def write_table(problem: EditedProblem, table: VariantTable) -> None:
 def pasted_rows(text: str) -> list[list[str]]:
     """The cells of a table that was copied from Excel or Word."""
     _, delimiter, body = split_declaration(text.strip("\r\n"))
-    rows = [[" ".join(x.split()) for x in row] for row in records(body, "\t" if "\t" in body else delimiter)]
+    rows = [
+        [" ".join(x.split()) for x in row]
+        for row in records(body, "\t" if "\t" in body else delimiter)
+    ]
     width = max(map(len, rows), default=0)
     return [row + [""] * (width - len(row)) for row in rows if any(row)]
 
@@ -195,7 +198,10 @@ def _loaded_table(
         Strip(
             part.vague_header or rule_of(f"По {part.selector.wording}"),
             list(part.rows),
-            {id: [cell_of(givens[id], row[id]) for row in part.rows.values()] for id in part.givens},
+            {
+                id: [cell_of(givens[id], row[id]) for row in part.rows.values()]
+                for id in part.givens
+            },
         )
         for part in parts
     ]

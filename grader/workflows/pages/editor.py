@@ -14,11 +14,9 @@ from markupsafe import Markup
 from grader.audit.checks import problem_faults
 from grader.audit.key import formula_warnings, key_faults
 from grader.audit.model import Finding, as_finding
-from grader.authoring.editing import codecs
 from grader.authoring.editing.actions import RULE_FIELDS
 from grader.authoring.editing.commands import MINE, NEW
 from grader.authoring.editing.fields import codec_of
-from grader.authoring.editing.formula_showing import show_formula
 from grader.authoring.editing.spelling import Spelling
 from grader.authoring.editing.variant_table import RULES, rule_of
 from grader.course.formula import parse_formula

@@ -54,7 +54,7 @@ class Note(NamedTuple):
     """A finding as the editor shows it."""
 
     key: str
-    """The part that it stands by: a given's, a step's or a diagram's key, "table" or "statement"."""
+    """The part that it stands by: a given's, step's or diagram's key, "table" or "statement"."""
     subject: str
     """That part's name, for the list of all findings."""
     text: str
@@ -99,7 +99,10 @@ def _part_of(problem: EditedProblem, finding: Finding) -> tuple[str, str]:
                 return key, prose_text(str(each.get("name")))
     for at, plot in enumerate(problem.get("plot") or ()):
         lines = [f"«{line.get('label') or line.get('ask')}»" for line in plot.get("line", ())]
-        if any(x.lower() in f"{place} {finding.text}".lower() for x in (f"«{plot.get('title')}»", *lines)):
+        if any(
+            x.lower() in f"{place} {finding.text}".lower()
+            for x in (f"«{plot.get('title')}»", *lines)
+        ):
             return f"plot/{at}", prose_text(str(plot.get("title")))
     if any(f"«{name}»" in place for name in _TEXT_FIELDS) or re.search(r"\.(svg|png|jpe?g)", place):
         return "statement", "Условие"
