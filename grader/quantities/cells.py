@@ -29,6 +29,10 @@ class BrokenCell:
     reason: str
 
 
+class DoubtfulCell(BrokenCell):
+    """A Word table's cell that a reader may see as something else. The reason is a clause."""
+
+
 class ShownNumber(float):
     """A number together with the text that its cell's format shows: `0407`, `69,8%`."""
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from grader.errors import InputError, suggest
 from grader.intake.files.course_folder import CourseFolder
-from grader.quantities.cells import Cell, Value, cell_text
+from grader.quantities.cells import Cell, DoubtfulCell, Value, cell_text
 from grader.quantities.kind import in_si, parse_value
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
@@ -60,6 +60,8 @@ class Table:
         """A cell in SI, or as text where no unit is given; None when it is blank or a dash."""
         cell = self.cells[column][row]
         text = cell_text(cell)
+        if isinstance(cell, DoubtfulCell):
+            raise self.fault(column, row, cell.reason, "Впишите одно значение обычным текстом.")
         if not text or text in DASHES:
             return None
         if DITTO.fullmatch(text):

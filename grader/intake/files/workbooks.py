@@ -22,7 +22,7 @@ from grader.intake.files.package import (
     moved_to_usual,
     workbook_part,
 )
-from grader.intake.files.word import read_docx
+from grader.intake.files.word.tables import read_docx
 
 Item = TypeVar("Item")
 SparseReader = Callable[[bytes, int], Iterable[SparseSheet]]

@@ -15,7 +15,7 @@ from grader.intake.rosters.names import (
     group_in_sheet_name,
     in_one_script,
 )
-from grader.quantities.cells import BrokenCell, Cell, DateCell
+from grader.quantities.cells import BrokenCell, Cell, DateCell, DoubtfulCell
 
 _LONGEST_FIELD = 200
 
@@ -37,6 +37,8 @@ def field_fault(cell: Cell, text: str, role: str) -> str:
     swallowed_rows = isinstance(cell, str) and "\n" in cell and re.search("[;,\t].*\n", cell)
     if len(text) > _LONGEST_FIELD or swallowed_rows:
         return "слишком длинный текст (возможно, не закрыта кавычка)"
+    if isinstance(cell, DoubtfulCell):
+        return f"не ясно, что стоит: {cell.reason}"
     if isinstance(cell, BrokenCell):
         return f"вместо значения стоит «{text}»"
     if isinstance(cell, DateCell):

@@ -272,6 +272,9 @@ class RosterSheet:
             # A script that wrote the name `=1+1` made a formula of it.
             saved = cell_text(self.sheet.saved_rows[index][column])
             cell, text = (saved, saved) if saved.startswith("=") else (cell, text)
+        struck = self.sheet.looks.struck
+        if (index, column) in struck and any((index, x) in struck for x in self.columns.of_names):
+            cell = text  # The student is kept, with a warning.
         if role != EMAIL and (fault := field_fault(cell, text, role)):
             raise InputError(
                 f"в столбце «{role}» {fault}",
