@@ -61,16 +61,6 @@ def notation(typed: str) -> str:
     return base + (f"_{{{index}}}" if len(index) > 1 else f"_{index}" if index else "")
 
 
-def indexed(symbol: str, index: str) -> str:
-    """The symbol with one more index.
-
-    >>> indexed("h", "2"), indexed("h_{тр}", "2")
-    ('h_{2}', 'h_{тр,2}')
-    """
-    base, _, own = symbol.partition("_")
-    return f"{base}_{{{','.join(filter(None, (own.strip('{}'), index)))}}}"
-
-
 def identifier(symbol: str, taken: Container[str]) -> str:
     """A free name that formulas can use: `p_vak` for `p_{вак}`."""
     spelt = "".join(map(_spelt, re.sub("^[Δ∆](?=_|$)", "Delta", symbol)))

@@ -87,7 +87,9 @@ def test_a_problem_is_typed_tried_saved_and_never_lost(tmp_path, new_page):
 
         other = new_page()
         other.goto(link)
-        expect(other.locator(".problem-card", has_text="Скорость в трубе")).to_contain_text("проверена")
+        expect(other.locator(".problem-card", has_text="Скорость в трубе")).to_contain_text(
+            "проверена"
+        )
         press(other, "Изменить")
         field(other, "step/h/tolerance").fill("3")
         field(other, "step/v/name").fill("Средняя скорость")
