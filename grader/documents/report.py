@@ -9,8 +9,8 @@ from grader.course.grids import Grid, in_grids
 from grader.course.model import Given, Problem
 from grader.course.schema import ReportTableSpec
 from grader.course.step_model import Quantity
-from grader.documents.grids import grid_blocks
-from grader.documents.notes import cell_of, problem_notes
+from grader.documents.grids import grid_blocks, value_cell
+from grader.documents.notes import problem_notes
 from grader.documents.prose import prose, with_unit
 from grader.documents.sheet import drawing_task
 from grader.documents.statement import statement
@@ -103,7 +103,7 @@ def _problem(solution: Solution, measured: bool) -> Block:
         "Условие": (*map(Paragraph, told.paragraphs), figure, *data),
         "Указания": problem_notes(solution, measured),
         "Решение": (_ROOM_TO_WRITE, results),
-        "Чертежи": told.diagrams and (drawing_task(told.diagrams), _ROOM_TO_WRITE),
+        "Чертежи": (drawing_task(told.diagrams) if told.diagrams else (), _ROOM_TO_WRITE),
         "Выводы": _ROOM_TO_WRITE,
     }
     return Block(tuple((Heading(2, name), nodes) for name, nodes in sections.items() if nodes))
@@ -131,7 +131,9 @@ def _tables(
     if rows:
         yield _titled(title, ("Величина", "Обозначение", "Значение", "Единица"), rows)
     for grid in (each for each in shown if isinstance(each, Grid)):
-        blocks = grid_blocks(grid, lambda each: _value(each, known), grid.title or title)
+        own_title = "" if known.keys() & grid.places else grid.title
+        named = own_title or title + " (продолжение)" * bool(rows)
+        blocks = grid_blocks(grid, lambda each: _value(each, known), named)
         yield tuple(block.content for block in blocks)
 
 
@@ -150,11 +152,9 @@ def _own_table(table: ReportTableSpec, problem: Problem, known: _Known) -> Node:
 
 
 def _value(quantity: Quantity, known: _Known) -> PrintedCell:
-    if (value := known.get(quantity.id)) is None:
-        return PrintedCell("")
-    if isinstance(quantity, Given) and quantity.is_text:
-        return PrintedCell(prose(quantity.format(value)))
-    return PrintedCell(prose(cell_of(quantity, value)), "whole")
+    if isinstance(quantity, Given) and quantity.id in known:
+        return value_cell(quantity, quantity.format(known[quantity.id]))
+    return PrintedCell("")
 
 
 def _titled(title: str, head: Sequence[str], rows: tuple[tuple[PrintedCell, ...], ...]) -> Node:

@@ -65,6 +65,8 @@ def table() -> str:
     if served.opened.assignment.unprinted:
         site().catch_up()
     report, form = served.report(), ListingForm.asked(served.groups)
+    if not served.opened.assignment.options.report:
+        form.show.choices = [each for each in form.show.choices if each.value != "unreported"]
     return render_template(
         "group.html",
         report=report,

@@ -83,7 +83,7 @@ class Body:
             case Paragraph(text, style):
                 yield XML.paragraph(_STYLES.get(style, "BodyText"), _runs(text))
             case PrintedTable(((subject, *first), *others), "cases") if subject.rows > 1:
-                yield XML.paragraph("BodyText", _runs(subject.text))
+                yield XML.paragraph("BodyText", _runs(subject.text), Markup("<w:keepNext/>"))
                 yield _table(replace(node, rows=(tuple(first), *others)))
             case PrintedTable():
                 yield _table(node)

@@ -20,11 +20,15 @@ from grader.word.markup import storable
 
 _FIELD = re.compile(r"\{+\s*([^{}]*?)\s*\}+")
 _HARMLESS_LINKS = {
-    "officeDocument", "core-properties", "styles", "settings", "numbering", "theme", "fontTable",
+    "officeDocument", "core-properties", "styles", "settings", "numbering", "theme",
     "header", "footer", "footnotes", "endnotes", "image", "hdphoto",
 }  # fmt: skip
-# Word's own fields can run programs and fetch files. Their shown text stays.
-_REMOVED = ("instrText", "fldChar", "commentReference", "commentRangeStart", "commentRangeEnd")
+# Word's own fields can run programs and fetch files. A bound control would lose its filled-in
+# text. What either shows stays.
+_REMOVED = (
+    "instrText", "delInstrText", "fldChar", "dataBinding", "placeholder",
+    "commentReference", "commentRangeStart", "commentRangeEnd",
+)  # fmt: skip
 _UNWRAPPED = ("fldSimple", "hyperlink")
 
 

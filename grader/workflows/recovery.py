@@ -96,10 +96,11 @@ def hold_unlisted(marker: Marker) -> int:
 
 
 def add_missing_files(folder: AssignmentFolder, spare: AssignmentFolder | None) -> None:
-    """Move in from a backup's copy the handed-in files and the courses that the folder lacks."""
+    """Move in from a backup's copy the handed-in files, courses and report files that it lacks."""
     if not spare:
         return
-    for path in (*spare.stored_files(), *spare.courses.glob("*")):
+    for_reports = (*spare.blanks.glob("*"), *spare.root.glob(spare.title_page.name))
+    for path in (*spare.stored_files(), *spare.courses.glob("*"), *for_reports):
         if not (own := folder.root / path.relative_to(spare.root)).exists():
             own.parent.mkdir(exist_ok=True)
             move(path, own)
