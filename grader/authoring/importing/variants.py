@@ -19,7 +19,7 @@ from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
 from grader.quantities.units import parse_unit
-from grader.tables.headers import DASHES, Headers, aliases_of, unit_text
+from grader.tables.headers import DASHES, Headers, aliases_of
 from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.table import no_header
 
