@@ -37,6 +37,7 @@ class Headers:
         self.of_words = of_words
         """The columns that hold words, not numbers."""
         self.wanted = list(dict.fromkeys(aliases.values()))
+        self._aliases = aliases
         self._exact = {alias.translate(_LOOKALIKES): id for alias, id in aliases.items() if alias}
         names = {
             alias: column
@@ -122,7 +123,7 @@ class Headers:
         return None, ""
 
     def _whole(self, text: str) -> str | None:
-        exact = self._exact.get(text.translate(_LOOKALIKES))
+        exact = self._aliases.get(text) or self._exact.get(text.translate(_LOOKALIKES))
         return exact or self._names.get(label_key(text)) or self._numbered(text)
 
     def _numbered(self, text: str) -> str | None:

@@ -63,7 +63,8 @@ class _Handbook:
             columns[name] = column
             shown = (cell_text(each) for each in figures)
             texts.append([name, *("нет" if x in (*DASHES, "") else x for x in shown)])
-        results = [each.get("name", "") for each in columns.values()][1:] or [""]
+        names = [each.get("name", "") for each in columns.values()]
+        results = names[1:] or names
         fields = {
             "title": with_symbols(title) or (not results[1:] and results[0]) or "Справочные данные",
             "cells": self.table.reference,

@@ -21,12 +21,15 @@ from grader.authoring.importing.workbook import as_area
 from grader.authoring.symbols import notation
 from grader.common.text import label_key
 from grader.course.cells.addresses import Area, Place
+from grader.course.cells.calculation import Calculation
 from grader.course.cells.syntax import Call, Node, searched, walk
 from grader.errors import InputError
 from grader.quantities.cells import BrokenCell, DateCell
 from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
 
+_PROBE = 1.2345
+"""A number that is put into a cell to see whether a formula only converts it."""
 _APPROXIMATIONS = re.compile("приближ|итерац|iterat|trial", re.IGNORECASE)
 
 
@@ -183,31 +186,34 @@ class Roles:
 
     def _copied(self, place: Place) -> Place | None:
         """The cell that this one only shows again, maybe in another unit."""
-        tree = self.survey.trees.get(place)
-        source, *others = self.survey.references(tree) or [as_area(place)]
-        is_scaled = all(
-            x.name in ("*", "/", "^", "PI", "RADIANS") for x in walk(tree) if isinstance(x, Call)
-        )
-        if others or not isinstance(source, Place) or not is_scaled or place in self._named:
+        if place in self.draft.copies:
+            return self.draft.copies[place]
+        survey, tree = self.survey, self.survey.trees.get(place)
+        source, *others = list(self._parts(place, tree)) or [as_area(place)]
+        if others or not isinstance(source, Place) or place in self._named or self.is_data(place):
             return None
-        own, its = self.labels.get(place, Label()), self.labels.get(source, Label())
-        is_from_data = source.sheet != place.sheet and not self.survey.book.has_formula(source)
-        is_pulled = self.survey.variant_table_of(source) or (is_from_data and not its.symbol)
-        if source == tree and is_pulled and place not in self.survey.table_of:
-            return None if self.is_variant_per_row else source
-        mine, other = (parse_unit(each.unit) for each in (own, its))
-        values = [self.survey.book.figure(each) for each in (place, source)]
-        is_equal = source == tree or (
-            isinstance(values[0], float)
-            and isinstance(values[1], float)
-            and math.isclose(mine.to_si(values[0]), other.to_si(values[1]), rel_tol=1e-3)
-        )
+        if place not in self.labels or self.is_variant_per_row:
+            return None
+        line, own = survey.line_of(source), self.labels[place]
+        its = line.label if line else self.labels.get(source, Label())
+        is_from_data = source.sheet != place.sheet and not survey.book.has_formula(source)
+        if source == tree and (line or (is_from_data and not its.symbol)):
+            return source
         is_same = (
-            (own.symbol and own.symbol == its.symbol)
+            line
+            or (own.symbol and own.symbol == its.symbol)
             or (own.name and label_key(own.name) == label_key(its.name))
             or re.search(r"\bв (СИ|метрах|радианах)|\(СИ\)", own.name)
         )
-        return source if is_equal and is_same and mine.dimension == other.dimension else None
+        mine, other = (parse_unit(each.unit) for each in (own, its))
+        if not is_same or mine.dimension != other.dimension:
+            return None
+        calculation = Calculation(survey.book.calculation.contents, [line.values] if line else [])
+        found = calculation.value(place, {source: _PROBE})
+        is_equal = isinstance(found, float) and math.isclose(
+            mine.to_si(found), other.to_si(_PROBE), rel_tol=1e-3
+        )
+        return source if is_equal else None
 
     def _needed(self, targets: list[Place]) -> list[Place]:
         """These cells and all that they need, each after what it reads."""
@@ -239,7 +245,7 @@ class Roles:
             results = searched(node)[1]
             is_line = results and 1 in (results.height, results.width)
             if is_line and (line := survey.pulled_line(place, node)):
-                self._pulled.add(line.values.first)
+                self._pulled.update([line.values.first] * (node != survey.trees.get(place)))
                 yield line.values.first
                 return
             for argument in node.arguments:
@@ -255,8 +261,9 @@ class Roles:
         seen: set[Place] = set()
         for place in order:
             source = self._copied(place)
-            if source and source.sheet != place.sheet and place in self.labels:
-                self.labels[source] = self.labels[place].filled_from(self.label(source))
+            if source and (source.sheet != place.sheet or self._line(source)):
+                own, its = self.labels[place], self.label(source)
+                self.labels[source] = replace(own.filled_from(its), unit=its.unit or own.unit)
                 self.draft.copies[place] = source
             seen.add(place)
             self._named.update(
