@@ -13,6 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from grader.common.cancelling import check_cancelled
 from grader.errors import InputError
 
 SCRATCH_PREFIX = ".rgr-"
@@ -21,7 +22,7 @@ CLOSE_IT = (
 )
 
 _RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
-_WAIT_SECONDS = 600
+_WAIT_SECONDS, _LOOK_UP_SECONDS = 600, 0.2
 _FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
@@ -75,12 +76,15 @@ def free_path(folder: Path, name: str, reserved: Container[str] = (), suffix: st
 @contextmanager
 def locked(lock_file: Path, wait: float = _WAIT_SECONDS) -> Iterator[None]:
     """Hold the lock file, after waiting up to `wait` seconds for other processes and threads."""
-    lock = FileLock(lock_file, wait)
-    try:
-        lock.acquire(poll_interval=0.005)
-    except Timeout:
-        mend = "Дождитесь, когда он закончится, и повторите."
-        raise Busy("с папкой работает другой запуск rgr", mend, lock_file.parent) from None
+    lock, deadline = FileLock(lock_file), time.monotonic() + wait
+    while not lock.is_locked:
+        try:
+            lock.acquire(min(wait, _LOOK_UP_SECONDS), poll_interval=0.005)
+        except Timeout:
+            check_cancelled()
+            if time.monotonic() >= deadline:
+                mend = "Дождитесь, когда он закончится, и повторите."
+                raise Busy("с папкой работает другой запуск rgr", mend, lock_file.parent) from None
     try:
         yield
     finally:

@@ -4,9 +4,14 @@ import math
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
+
+from grader.common.cancelling import Cancellation, interruptible
+
+_WATCH_SECONDS = 0.1
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -42,7 +47,7 @@ def map_in_chunks(
     """Like `map`, but from `worth_from` items on, worker processes take them a chunk at a time.
 
     Fewer items would not repay the workers' start. `work` and the items must pickle, since Windows
-    and macOS start each worker afresh.
+    and macOS start each worker afresh. If the caller is cancelled, `work` is stopped at any line.
 
     >>> list(map_in_chunks(str.upper, ["q", "h"], chunk_size=10, worth_from=100))
     ['Q', 'H']
@@ -50,7 +55,9 @@ def map_in_chunks(
     workers = min(worker_count(), math.ceil(len(items) / chunk_size))
     is_spread = workers > 1 and len(items) >= worth_from
     progress(stage, 0, len(items))
-    results = _in_processes(work, items, chunk_size, workers) if is_spread else map(work, items)
+    results: Iterator[Result] = map(interruptible()(work), items)
+    if is_spread:
+        results = _in_processes(work, items, chunk_size, workers)
     for done, result in enumerate(results, 1):
         if done % chunk_size == 0 or done == len(items):
             progress(stage, done, len(items))
@@ -107,27 +114,38 @@ def _in_processes(
     work: Callable[[Item], Result], items: Sequence[Item], chunk_size: int, workers: int
 ) -> Iterator[Result]:
     import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import ProcessPoolExecutor, wait
 
     context = multiprocessing.get_context(_start_method())
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (work,))
+    is_unwanted = context.RawValue("b", False)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (work, is_unwanted))
     try:
-        yield from pool.map(_work_on, items, chunksize=chunk_size)
+        with interruptible(False):
+            starts = range(0, len(items), chunk_size)
+            chunks = deque(pool.submit(_work_on, items[at : at + chunk_size]) for at in starts)
+        while chunks:
+            with interruptible(False):
+                is_done = wait([chunks[0]], _WATCH_SECONDS).done
+                results = chunks.popleft().result() if is_done else ()
+            yield from results
     finally:
+        is_unwanted.value = True
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker(work: Callable[[Any], Any]) -> None:
+def _start_worker(work: Callable[[Any], Any], is_unwanted: Any) -> None:
+    """Set a worker up. It drops its work once the parent sets the shared flag `is_unwanted`."""
     global _work
-    _work = work
-    _die_with_parent()
+    _work = interruptible()(work)
+    (cancellation := Cancellation()).take_effect()
+    _die_with_parent(lambda: cancellation.cancel() if is_unwanted.value else None)
 
 
-def _work_on(item: object) -> Any:
-    return _work(item)
+def _work_on(chunk: Sequence[object]) -> list[Any]:
+    return list(map(_work, chunk))
 
 
-def _die_with_parent() -> None:
+def _die_with_parent(meanwhile: Callable[[], None] = lambda: None) -> None:
     """End this worker with its parent, or it would go on writing and keep the folder's lock."""
     import multiprocessing
     import signal
@@ -138,7 +156,8 @@ def _die_with_parent() -> None:
 
     def watch() -> None:
         while parent and parent.is_alive() and os.getppid() == parent_id:
-            time.sleep(0.1)
+            meanwhile()
+            time.sleep(_WATCH_SECONDS)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

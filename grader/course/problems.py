@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from grader.common.cancelling import interruptible
 from grader.common.toml_files import validate
 from grader.course.diagrams import diagrams_of
 from grader.course.formula import parse_formula
@@ -40,6 +41,7 @@ _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOP
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
 
 
+@interruptible()
 def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> Problem:
     """Reads and checks a problem. The constants of `course.toml` are added if it uses them."""
     file = folder.label(f"{problem_id}.toml")

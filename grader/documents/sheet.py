@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from grader.common.cancelling import interruptible
 from grader.common.text import NO_BREAK_SPACE, count, format_number, uncapitalised
 from grader.course.grids import Grid, in_grids
 from grader.course.model import Problem
@@ -53,6 +54,7 @@ _SELF_CHECK = (
 )
 
 
+@interruptible()
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     """One student's sheet. Each problem has its own statement, data, asked steps and rules."""
     student = paper.student

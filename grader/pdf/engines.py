@@ -13,6 +13,7 @@ from multiprocessing.util import Finalize
 from typing import Any, Protocol
 
 from grader.common.cache import recall, remember
+from grader.common.cancelling import in_turn, interruptible
 from grader.common.resources import FONTS
 from grader.errors import InputError
 from grader.pdf.browser import Browser, find_browser
@@ -68,15 +69,16 @@ class Weasy:
         from weasyprint import HTML
         from weasyprint.urls import URLFetcher
 
-        with _LOCK:
+        with in_turn(_LOCK):
             fonts, styles = _setting(os.getpid())
             page = HTML(
                 string=f'<!DOCTYPE html><html lang="ru"><body>{_last_spaces_apart(body)}',
                 url_fetcher=URLFetcher(allowed_protocols={"data"}),
             )
-            pdf: bytes = page.write_pdf(
-                font_config=fonts, stylesheets=[styles], uncompressed_pdf=True
-            )
+            with interruptible():
+                pdf: bytes = page.write_pdf(
+                    font_config=fonts, stylesheets=[styles], uncompressed_pdf=True
+                )
             return pdf
 
 

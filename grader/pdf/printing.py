@@ -10,6 +10,7 @@ from itertools import accumulate, groupby
 from pathlib import Path
 
 from grader.common.cache import recall, remember
+from grader.common.cancelling import interruptible
 from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.common.resources import EM
 from grader.documents.tree import Block, Document, Node, Paragraph
@@ -141,6 +142,7 @@ class _Stock:
         remember(ready.identity, {html: self._skeletons[html] for html in new if html in lasting})
 
 
+@interruptible()
 def _fill_pages(
     documents: Sequence[Document],
     stock: _Stock,

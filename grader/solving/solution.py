@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import product
 
+from grader.common.cancelling import interruptible
 from grader.course.formula import Values, bias_of, biased, parse_formula, under_each_bias
 from grader.course.model import Data, Problem
 from grader.course.schema import RemarkSpec
@@ -81,6 +82,7 @@ def solve(problem: Problem, data: Data) -> Solution:
 
 
 @lru_cache(maxsize=2048)
+@interruptible()
 def _solve(problem: Problem, items: tuple[tuple[str, Value], ...]) -> Solution:
     data = dict(items)
     return Solution(problem, data, work_out(problem, starting_values(problem, data)))

@@ -42,8 +42,7 @@ def state(course: str, problem: str) -> str:
 @pages.get("/sample")
 def sample() -> Response:
     asked = request.args
-    with site().jobs.alone():
-        name, content = courses.sample(asked["course"], asked.getlist("problem"), "solved" in asked)
+    name, content = courses.sample(asked["course"], asked.getlist("problem"), "solved" in asked)
     return attachment(content, name)
 
 
@@ -92,8 +91,8 @@ def audit() -> ResponseReturnValue:
 @pages.post("/courses/remove")
 def remove() -> ResponseReturnValue:
     check_may_issue()
-    with site().jobs.alone():
-        courses.remove_course(site().home.root, request.form["name"])
+    site().jobs.check_idle()
+    courses.remove_course(site().home.root, request.form["name"])
     return redirect(url_for(".page"), 303)
 
 

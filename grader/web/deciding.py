@@ -58,8 +58,8 @@ def history() -> str:
 @pages.post("/undo")
 def undo() -> ResponseReturnValue:
     served, event = named_assignment(), request.values.get("event", type=int) or abort(400)
-    with site().jobs.alone():
-        undoing.undo(served.opened.folder.root, event, "page")
+    site().jobs.check_idle()
+    undoing.undo(served.opened.folder.root, event, "page")
     return redirect(url_for(".history", done=served.ledger().last_id), 303)
 
 
@@ -90,6 +90,6 @@ def recover() -> ResponseReturnValue:
 def remove() -> ResponseReturnValue:
     if not site().home.is_semester:
         abort(404)
-    with site().jobs.alone():
-        move_to_bin(named_assignment().opened.folder)
+    site().jobs.check_idle(named_assignment().name)
+    move_to_bin(named_assignment().opened.folder)
     return redirect(url_for("semester.overview", _anchor="bin"), 303)

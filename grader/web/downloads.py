@@ -94,8 +94,7 @@ def cards() -> Response:
     else:
         listed = Listing(group=request.args.get("group", "")).of(report)
         students = [each.paper.student for each in listed if not each.paper.student.expelled]
-    with site().jobs.alone():
-        content = defence_cards(report, [each.serial for each in students], with_answers)
+    content = defence_cards(report, [each.serial for each in students], with_answers)
     return attachment(content, "Карточки с ответами.pdf" if with_answers else "Карточки.pdf")
 
 

@@ -61,8 +61,8 @@ def switch_network() -> ResponseReturnValue:
 @pages.post("/link")
 def replace_link() -> ResponseReturnValue:
     """Give the instructor a new secret link, which shuts out every browser but this one."""
-    with site().jobs.alone():
-        site().home.replace_instructor_link()
+    site().jobs.check_idle()
+    site().home.replace_instructor_link()
     keys = site().keys
     current_app.config["INSTRUCTOR_PATH"] = keys.path
     return keys.let_in(redirect(url_for(".page", replaced=1, _anchor="link"), 303))
@@ -70,8 +70,8 @@ def replace_link() -> ResponseReturnValue:
 
 @pages.get("/backup.zip")
 def backup() -> Response:
-    with site().jobs.alone():
-        size, pieces = backup_of(site().home.root)
+    site().jobs.check_idle()
+    size, pieces = backup_of(site().home.root)
     name = quote(f"Резервная копия РГР {date.today()}.zip")
     disposition = f"attachment; filename*=UTF-8''{name}"
     headers = {"Content-Length": str(size), "Content-Disposition": disposition}

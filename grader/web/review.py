@@ -90,8 +90,8 @@ def settle_file(serial: int) -> ResponseReturnValue:
 @_decision("/undo")
 def undo(serial: int) -> ResponseReturnValue:
     root = named_assignment().opened.folder.root
-    with site().jobs.alone():
-        undoing.undo(root, request.values.get("event", 0, int), "page")
+    site().jobs.check_idle()
+    undoing.undo(root, request.values.get("event", 0, int), "page")
     return _saved(serial)
 
 
@@ -104,8 +104,8 @@ def grant_checks(serial: int) -> ResponseReturnValue:
 @_decision("/expelled")
 def expel(serial: int) -> ResponseReturnValue:
     folder, change = named_assignment().opened.folder, {"expelled": "restore" not in request.form}
-    with site().jobs.alone():
-        students.correct_student(folder, serial, change)
+    site().jobs.check_idle()
+    students.correct_student(folder, serial, change)
     return _saved(serial)
 
 
@@ -145,8 +145,8 @@ def _save_typed(serial: int) -> None:
         elif given["day"]:
             decisions.date_file(opened, file.id, given["day"])
     if details and request.endpoint != "review.correct":
-        with site().jobs.alone():
-            students.correct_student(opened.folder, serial, details)
+        site().jobs.check_idle()
+        students.correct_student(opened.folder, serial, details)
 
 
 def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:

@@ -56,8 +56,7 @@ def register_file(suffix: str) -> Response:
     name = f"Ведомость {group}".strip()
     if suffix == "xlsx":
         return attachment(register_xlsx(home.register(), home.details, group), f"{name}.xlsx")
-    with site().jobs.alone():
-        return attachment(register_pdf(home.register(), home.details, group), f"{name}.pdf")
+    return attachment(register_pdf(home.register(), home.details, group), f"{name}.pdf")
 
 
 @pages.route("/groups", methods=["GET", "POST"])
@@ -94,9 +93,9 @@ def take_differences(key: str) -> ResponseReturnValue:
 def take_from_bin() -> ResponseReturnValue:
     home, name = site().home, request.form["name"]
     if name in home.binned:
-        with site().jobs.alone():
-            bring_back(home.root, name)
-            home.catch_up()
+        site().jobs.check_idle()
+        bring_back(home.root, name)
+        home.catch_up()
     return redirect(url_for(".overview"), 303)
 
 

@@ -61,17 +61,15 @@ class Site:
 
     def wait_for_files(self, served: ServedAssignment) -> None:
         """Before a download: wait a while, if the assignment's files are to be printed anew."""
-        if served.opened.assignment.unprinted and not self.jobs.running:
+        is_busy = any(job.assignment == served.name for job in self.jobs.running)
+        if served.opened.assignment.unprinted and not is_busy:
             self.catch_up().join(_PRINTING_SECONDS)
 
     def _catch_up(self) -> None:
         # A fault is shown where its folder is opened.
         with self._catching_up, suppress(InputError):
             self.home.mark_all()
-            while job := self.jobs.running:
-                job.finished.wait()
-            with self.jobs.alone():
-                self.home.catch_up()
+            self.home.catch_up()
 
 
 def site() -> Site:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from grader.audit.model import Finding
 from grader.common.cache import recall, remember
+from grader.common.cancelling import interruptible
 from grader.common.files import file_errors, made_folder, output_folder
 from grader.common.parallel import Progress, alongside, map_in_chunks, no_progress
 from grader.course.course import Course
@@ -146,6 +147,7 @@ def reprint(out: str | Path, progress: Progress = no_progress) -> Issue:
     return Issue(folder, opened.assignment.students, (), (*followed.sentences, *notices))
 
 
+@interruptible()
 def _audit_papers(papers: Sequence[Paper], progress: Progress, fingerprints: Sequence[str]) -> None:
     """Check the papers' keys and texts, and raise InputError at the first fault.
 

@@ -2,11 +2,13 @@
 
 import hashlib
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from grader.common.cancelling import Cancelled
 from grader.common.files import file_errors, move_in, staging, write_whole
 from grader.common.parallel import Progress, no_progress
 from grader.common.text import count
@@ -84,7 +86,8 @@ def _graded(
         followed = follow_courses(opened, take_course, channel, progress)
         opened, touched = followed.opened, folder_gradebook(followed.opened)
         edited, marker = take_edits(opened, touched.edits, channel), Marker(opened)
-        upload = _take_in(marker, returned, channel, progress)
+        with _dropped_if_cancelled(folder):
+            upload = _take_in(marker, returned, channel, progress)
         hold_unlisted(marker)
         report = gather(marker, folder.record.ledger(), (), progress)
         _check_no_attempt_lost(folder, report)
@@ -98,6 +101,21 @@ def _graded(
         keep_snapshot(folder)
         notices += _update_feedback(folder, report, feedback, progress)
     return replace(report, moved=moved, notices=(*report.notices, *notices), upload=upload)
+
+
+@contextmanager
+def _dropped_if_cancelled(folder: AssignmentFolder) -> Iterator[None]:
+    """If the block is cancelled, remove the files that it stored and had not yet recorded."""
+    before = set(folder.stored_files())
+    try:
+        yield
+    except Cancelled:
+        with folder.record.locked():
+            known = {each.copy.digest for each in folder.record.ledger().arrivals()}
+            for path in set(folder.stored_files()) - before:
+                if path.stem not in known:
+                    path.unlink()
+        raise
 
 
 def _take_in(

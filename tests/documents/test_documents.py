@@ -83,6 +83,8 @@ def test_each_problem_shows_its_code_and_its_givens(printed, kind):
             if given.listed and given.id in read and (value or not given.optional):
                 symbol = "" if given.is_text else f"{symbol_text(given.symbol)}="
                 expected = squeezed(symbol + prose_text(given.format(value)))
+                if any(given.id in grid.places for grid in problem.grids):
+                    expected = squeezed(given.format(value).removesuffix(given.unit.text))
                 assert flat(expected.partition("^")[0]) in flat(part), problem.code(given)
 
 

@@ -76,7 +76,8 @@ def test_the_sheet_states_the_rule_of_passing_and_marks_the_main_answers():
     paper = sample_paper("hydraulics", "37")
     assert "хотя бы 3 задачи из 5" in sheet_text(paper)
     assert "хотя бы" not in sheet_text(paper, solved_share=0)
-    marked = sheet_html("hydraulics", "37").count('class="main-answer"')
+    html = sheet_html("hydraulics", "37")
+    marked = html.count('class="main-answer"') + html.count('class="blank"><b>')
     assert marked == sum(len(each.problem.main_steps) for each in paper.solutions)
 
 

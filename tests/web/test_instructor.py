@@ -158,7 +158,7 @@ def test_moodle_gets_its_worksheet_and_feedback(site, monkeypatch):
     assert zip_names(site, zip_link) == {f"{name}_12_assignsubmission_file/Отзыв.pdf"}
 
 
-def test_one_job_runs_at_a_time_and_shows_its_progress(site):
+def test_an_assignment_has_one_job_at_a_time_which_shows_its_progress(site):
     reported, may_end = threading.Event(), threading.Event()
 
     def work(progress):
@@ -167,7 +167,7 @@ def test_one_job_runs_at_a_time_and_shows_its_progress(site):
         may_end.wait(60)
         return Outcome("")
 
-    site.app.extensions["site"].jobs.start("Выдача", work)
+    site.app.extensions["site"].jobs.start("Выдача", work, assignment=site.root.name)
     reported.wait(60)
     page = site.instructor.get("/teacher/job")
     refused = site.instructor.post("/teacher/feedback", data={"form_token": site.form_token})

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import Any
 
+from grader.common.cancelling import interruptible
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.contents import ErrorValue, Saved
 from grader.course.cells.syntax import ARITHMETIC, COMPARISONS, VARIABLE, Call, Node, call, walk
@@ -216,7 +217,9 @@ def _computed(program: Program, inputs: tuple[Input, ...], bias: int) -> Saved:
         for place, value in zip(program.inputs, inputs, strict=True):
             _put(book, program, place, value)
         book.set_value(_OWN_SHEET, *_BIAS, bias)
-        result = book.evaluate_cell(_OWN_SHEET, *_RESULT)
+        # The engine would turn an interrupt of one of our functions into an error value.
+        with interruptible(False):
+            result = book.evaluate_cell(_OWN_SHEET, *_RESULT)
     except (formualizer.ExcelEvaluationError, formualizer.ParserError, RuntimeError):
         return ErrorValue("#VALUE!")
     if isinstance(result, dict):

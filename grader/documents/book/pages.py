@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
+from grader.common.cancelling import interruptible
 from grader.common.text import NO_BREAK_SPACE
 from grader.course.course import Course
 from grader.course.model import Handbook
@@ -30,6 +31,7 @@ _KIND = "Задания и методические указания", "к ра�
 _ON_EXAMPLE = "Таких исходных данных нет ни в одном варианте."
 
 
+@interruptible()
 def book_body(dealing: Dealing, examples: Sequence[Solution], settings: Settings) -> list[Block]:
     """All that follows the contents. Each heading opens a section of its own name."""
     course = dealing.course

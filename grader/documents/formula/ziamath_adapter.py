@@ -13,6 +13,7 @@ from itertools import cycle
 from typing import Any
 from xml.etree.ElementTree import fromstring
 
+from grader.common.cancelling import in_turn
 from grader.common.resources import EM, glyphs
 from grader.documents.tree import Letter, MathLayout
 
@@ -32,13 +33,13 @@ Digits = list[tuple[int, int, int]]
 
 def lettered(mathml: str) -> tuple[MathLayout, Digits] | None:
     """A formula's layout with real letters; None if this ziamath's node tree cannot be read."""
-    with _LOCK:
+    with in_turn(_LOCK):
         return _read_tree(_math(mathml).node) if _tree_is_readable() else None
 
 
 def outlined(mathml: str) -> MathLayout:
     """A formula's layout with every letter drawn as an outline."""
-    with _LOCK:
+    with in_turn(_LOCK):
         ziamath.config.svg2 = False
         svg = _math(mathml).svgxml()
     left, top, width, height = map(float, svg.attrib["viewBox"].split())

@@ -16,6 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeVar, cast
 
+from grader.common.cancelling import current_cancellation, in_turn
 from grader.errors import InputError
 from grader.intake.files.limits import CHILD_MEMORY_BYTES
 
@@ -57,16 +58,20 @@ class TimeBudget:
         def is_over(spent: float) -> bool:
             return _reaches(spent, at_most) or _reaches(self._spent + spent, self._seconds)
 
+        def must_end(used: float) -> bool:
+            return bool(cancellation and cancellation.is_asked) or is_over(used - start)
+
         items: list[Item] = []
+        cancellation = current_cancellation()
         if is_over(0):
             return items, False
-        with _lock:
+        with in_turn(_lock):
             try:
                 requests, replies = _pipes()
                 pickle.dump((work, arguments), requests)
                 requests.flush()
                 _, process_id, start = pickle.load(replies)
-                with _watched(process_id, lambda used: is_over(used - start)):
+                with _watched(process_id, must_end):
                     while (reply := pickle.load(replies))[0] == "item":
                         items.append(reply[1])
             except (EOFError, OSError, pickle.UnpicklingError, MemoryError):
