@@ -12,8 +12,8 @@ from pytest import approx
 from grader.audit.checks import audit_problem
 from grader.common.resources import TEMPLATES
 from grader.course.course import load_course
+from grader.marking.diagrams.points import key_points
 from grader.solving import solve
-from grader.solving.diagrams import key_points
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 BEAM = EXAMPLES / "beam"

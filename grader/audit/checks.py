@@ -18,9 +18,9 @@ from grader.defence.what_if import can_move
 from grader.documents.diagrams import render_plot
 from grader.documents.statement import statement
 from grader.errors import InputError
+from grader.marking.diagrams.graph_reading import drawn_plots
 from grader.marking.form import mark_numbers
 from grader.solving.careful import careful_answers, other_picks
-from grader.solving.graph_reading import drawn_plots
 from grader.solving.solution import Solution, solve
 
 _TRIAL_DRAWS = 3

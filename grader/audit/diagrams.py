@@ -12,6 +12,13 @@ from grader.course.diagrams import applies
 from grader.course.formula import Values, parse_formula
 from grader.documents.statement import statement
 from grader.intake.model import PointEntry
+from grader.marking.diagrams.points import (
+    BlankDiagram,
+    BlankLine,
+    Point,
+    blank_diagrams,
+    key_points,
+)
 from grader.marking.diagrams.targets import ASKED_DIGITS
 from grader.marking.diagrams.verdicts import mark_diagrams
 from grader.marking.form import mark_numbers
@@ -20,7 +27,6 @@ from grader.quantities.cells import Entry, Value
 from grader.quantities.units import Unit
 from grader.settings import Settings
 from grader.solving.careful import careful_answers, other_picks
-from grader.solving.diagrams import BlankDiagram, BlankLine, Point, blank_diagrams, key_points
 from grader.solving.solution import Solution, work_out
 
 Points = dict[str, Point]

@@ -13,6 +13,7 @@ from grader.course.course import bundled_names, load_course
 from grader.course.formula import Values, biased
 from grader.course.model import Problem
 from grader.course.step_model import Step
+from grader.marking.diagrams.graph_reading import reading_error, steps_on_graphs
 from grader.marking.following import Follower
 from grader.marking.form import mark_numbers
 from grader.marking.hints import OTHER_CAUSE
@@ -23,7 +24,6 @@ from grader.quantities.cells import Value
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
 from grader.solving.careful import careful_answers, careful_students, other_picks
-from grader.solving.graph_reading import reading_error, steps_on_graphs
 from grader.solving.solution import Solution, right_values, solve, work_out
 
 _INVITES_READING = re.compile(r"\b(по|с|из) графика?у?\b|графически", re.IGNORECASE)

@@ -43,7 +43,7 @@ def keys_json(keys: "SolvedVariants", diagrams: bool = False) -> Json:
 
 
 def _key_json(solution: "Solution", diagrams: bool) -> Json:
-    from grader.solving.diagrams import key_points
+    from grader.marking.diagrams.points import key_points
 
     problem, values = solution.problem, solution.values
     key: Json = {
@@ -194,7 +194,7 @@ def _verdict_json(mark: "StepMark | PointMark") -> Json:
 
 def _diagrams_json(marks: "Marks") -> Json:
     """The diagrams' points by code. A curve's point has no key: the student picks its place."""
-    from grader.solving.diagrams import key_points
+    from grader.marking.diagrams.points import key_points
 
     solutions = (problem.solution for problem in marks.problems if marks.diagrams)
     keys = {(point.code, point.x): point.y for each in solutions for point in key_points(each)}

@@ -94,7 +94,7 @@ def show_courses(courses: list["Course"]) -> None:
 
 
 def show_keys(keys: "SolvedVariants", diagrams: bool = False) -> None:
-    from grader.solving.diagrams import key_points
+    from grader.marking.diagrams.points import key_points
 
     for variant, solutions in keys.variants.items():
         for solution in solutions:

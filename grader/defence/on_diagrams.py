@@ -14,9 +14,9 @@ from grader.course.schema import DotSpec, PlotSpec
 from grader.course.step_model import Quantity
 from grader.defence.own_design import Design
 from grader.defence.question import DIGITS, Question, briefly, how_found, written
+from grader.marking.diagrams.graph_reading import drawn_plots
+from grader.marking.diagrams.points import ordinate, right_points
 from grader.quantities.units import NO_UNIT
-from grader.solving.diagrams import ordinate, right_points
-from grader.solving.graph_reading import drawn_plots
 
 _NOISE = 1e-7
 _ON_THE_CURVE = 1e-3

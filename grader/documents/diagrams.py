@@ -32,6 +32,13 @@ from grader.documents.tree import (
 from grader.errors import InputError
 from grader.figures.chart_layout import Limits
 from grader.figures.charts import Axis, ChartCurve, Dot, render_chart
+from grader.marking.diagrams.points import (
+    BlankDiagram,
+    BlankLine,
+    Point,
+    blank_diagrams,
+    line_points,
+)
 from grader.marking.model import (
     VERDICT_COLOURS,
     VERDICT_NAMES,
@@ -43,7 +50,6 @@ from grader.marking.model import (
 from grader.quantities.units import parse_unit
 from grader.records.model import Paper
 from grader.solving import Solution
-from grader.solving.diagrams import BlankDiagram, BlankLine, Point, blank_diagrams, line_points
 
 HOW_TO_TYPE = "В ординатах оставляйте не меньше четырёх значащих цифр."
 HOW_TO_PICK = (

@@ -34,8 +34,8 @@ from grader.documents.tree import (
     joined,
 )
 from grader.figures.drawing.lettering import text_width
+from grader.marking.diagrams.graph_reading import steps_on_graphs
 from grader.solving import Solution
-from grader.solving.graph_reading import steps_on_graphs
 
 _DASH = f"{NO_BREAK_SPACE}— "
 # In points, as templates/print/style.css sets them.

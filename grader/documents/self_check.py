@@ -22,6 +22,7 @@ from grader.documents.self_check_hashes import (
 )
 from grader.documents.self_check_spellings import reader_of, spellings
 from grader.intake.forms.layout import ANSWER, ANSWER_HEADERS, POINT_HEADERS, UNIT
+from grader.marking.diagrams.points import BlankPoint, blank_diagrams
 from grader.marking.self_check import Check, checks_of
 from grader.quantities.answers import THOUSANDS_MARK
 from grader.quantities.kind import Kind
@@ -29,7 +30,6 @@ from grader.quantities.notation import prose_html, symbol_html
 from grader.quantities.real import Real
 from grader.records.model import Paper
 from grader.settings import Settings
-from grader.solving.diagrams import BlankPoint, blank_diagrams
 from grader.solving.solution import Solution
 
 _FOLDER = TEMPLATES / "self-check"

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from grader.common.text import round_to_digits
 from grader.course.step_model import Step
+from grader.marking.diagrams.graph_reading import reading_error, steps_on_graphs
 from grader.marking.slips import (
     SWAPPED_DIGITS,
     Known,
@@ -19,7 +20,6 @@ from grader.marking.slips import (
 )
 from grader.marking.tolerance import DEFAULT_TOLERANCE, allowance, matches
 from grader.quantities.cells import Value
-from grader.solving.graph_reading import reading_error, steps_on_graphs
 from grader.solving.plan import loops
 from grader.solving.solution import Solution, work_out
 

@@ -16,6 +16,7 @@ from grader.course.formula import Values, bias_of
 from grader.course.model import Problem
 from grader.course.step_model import Step
 from grader.marking.diagrams import targets
+from grader.marking.diagrams.points import BlankDiagram, blank_diagrams
 from grader.marking.diagrams.targets import half_digit
 from grader.marking.hints import COARSE, last_digit_blur
 from grader.marking.slips import Slip, method_slips, without, writing_slips
@@ -25,7 +26,6 @@ from grader.quantities.kind import has_value
 from grader.quantities.real import Real
 from grader.settings import Settings
 from grader.solving.careful import as_written, careful_answers
-from grader.solving.diagrams import BlankDiagram, blank_diagrams
 from grader.solving.plan import plan
 from grader.solving.solution import Solution, right_values, work_out
 

@@ -15,6 +15,7 @@ from grader.common.files import move, staging
 from grader.course.course import Course, load_course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
+from grader.marking.diagrams.points import key_points
 from grader.quantities.notation import prose_text
 from grader.records.folder import AssignmentFolder, check_current
 from grader.records.loaded import OpenAssignment
@@ -22,7 +23,6 @@ from grader.records.model import Assignment, CourseSource
 from grader.records.semester import OWN_COURSES
 from grader.settings import Settings
 from grader.solving import Solution
-from grader.solving.diagrams import key_points
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def book() -> ResponseReturnValue:
 @pages.get("/courses/book.pdf")
 def printed_book() -> Response:
     name, content = site().book or abort(404)
-    return attachment(content, name)
+    return download(content, name, "application/pdf")
 
 
 @pages.get("/courses/starter.xlsx")

@@ -11,11 +11,11 @@ from grader.course.model import Problem
 from grader.course.schema import AxisSpec
 from grader.documents.diagrams import HOW_TO_PICK, HOW_TO_TYPE, axis_label, frame_text, span_text
 from grader.intake.forms import layout
+from grader.marking.diagrams.points import ABSCISSA_FIELD, BlankDiagram, BlankPoint, blank_diagrams
 from grader.quantities.notation import prose_text
 from grader.quantities.numbers import parse_number
 from grader.quantities.units import Unit
 from grader.records.model import Paper
-from grader.solving.diagrams import ABSCISSA_FIELD, BlankDiagram, BlankPoint, blank_diagrams
 from grader.workbooks import styles
 from grader.workbooks.book import Book
 from grader.workbooks.sheet import (

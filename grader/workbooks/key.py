@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 
 from grader.common.text import format_number
+from grader.marking.diagrams.points import key_points
 from grader.marking.tolerance import allowance, matches, tolerance_text
 from grader.quantities.kind import has_value
 from grader.quantities.notation import prose_text
 from grader.records.model import Paper
 from grader.settings import Settings
-from grader.solving.diagrams import key_points
 from grader.solving.solution import Solution, right_values
 from grader.workbooks import styles
 from grader.workbooks.book import Book

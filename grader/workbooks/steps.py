@@ -6,12 +6,12 @@ from functools import lru_cache
 from itertools import islice
 
 from grader.common.text import format_number
+from grader.marking.diagrams.points import key_points
 from grader.marking.model import VERDICT_COLOURS, VERDICT_NAMES, ProblemMarks
 from grader.quantities.notation import prose_text
 from grader.quantities.units import parse_unit
 from grader.results.model import Report
 from grader.solving import Solution
-from grader.solving.diagrams import key_points
 from grader.workbooks import gradebook_layout as layout
 from grader.workbooks import styles
 from grader.workbooks.book import Book

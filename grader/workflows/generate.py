@@ -16,6 +16,7 @@ from grader.errors import InputError
 from grader.intake.files.limits import read_input
 from grader.intake.model import Roster
 from grader.intake.rosters.reading import read_roster
+from grader.marking.diagrams.points import blank_diagrams
 from grader.records.composing import load_courses
 from grader.records.copies import open_assignment, source_of
 from grader.records.events import Channel
@@ -24,7 +25,6 @@ from grader.records.loaded import OpenAssignment
 from grader.records.model import Assignment, Options, Paper, Student
 from grader.records.rosters import changes_text, take_roster
 from grader.settings import Settings, parse_settings
-from grader.solving.diagrams import blank_diagrams
 from grader.workflows.course_changes import follow_courses
 from grader.workflows.issuing import corrections_between, outdated_students, print_and_store
 from grader.workflows.recovery import ready_folder

@@ -1,6 +1,5 @@
 """`rgr moodle`: who is who in Moodle, the tasks handed out, and the grades sent back."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
@@ -11,8 +10,9 @@ from grader.common.files import file_errors, portable_name, write_whole
 from grader.common.parallel import Progress, no_progress
 from grader.errors import InputError
 from grader.intake.files.limits import read_input
+from grader.moodle.participants import MoodleParticipant, participants_in, tie_by_hand, to_settle
 from grader.moodle.sending import FeedbackFile, Sending, names_sentence, recipients_in
-from grader.moodle.tying import AccountLookup, is_other_activity, tie_rows
+from grader.moodle.tying import is_other_activity, tie_rows
 from grader.moodle.worksheet import (
     WorksheetRow,
     feedback_zip,
@@ -22,25 +22,15 @@ from grader.records.copies import open_assignment
 from grader.records.events import Channel, SentToMoodle, Tied
 from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.records.loaded import OpenAssignment
-from grader.records.model import Student
-from grader.records.moodle import Account, Ground, is_anonymous
+from grader.records.moodle import Account
 from grader.records.record import Action
 from grader.results.file_marking import Marker
 from grader.results.identity import StudentIndex
-from grader.results.moodle_uploaders import Uploaders, moodle_files, sole_authors
+from grader.results.moodle_uploaders import Uploaders, sole_authors
 from grader.results.placing import Placer
 from grader.workflows.decisions import deciding
 from grader.workflows.grade import grade
 from grader.workflows.recovery import open_folder
-
-_TIED_BY: dict[Ground | None, str] = {
-    "id_number": "по индивидуальному номеру",
-    "email": "по адресу почты",
-    "name": "по имени",
-    None: "по имени в архиве ответов",
-    "form": "по сданному бланку",
-    "instructor": "указан преподавателем",
-}
 
 _IF_MEANT = (
     "Номера участников в ней не те, что раньше; ничего не изменено. Если эта работа действительно "
@@ -50,29 +40,6 @@ _ORDER = (
     "Загрузите в Moodle сначала ведомость, потом архив отзывов: после архива Moodle считает "
     "ведомость устаревшей и пропускает её оценки."
 )
-
-
-@dataclass(frozen=True)
-class MoodleParticipant:
-    """A participant of the Moodle activity, and which student they are."""
-
-    id: str
-    name: str
-    """The name in Moodle; empty under blind marking."""
-    email: str
-    id_number: str
-    student: Student | None
-    is_settled: bool
-    """Whether it is known who this is: a student, or someone outside the roster."""
-    why: str
-    """A phrase on what tied the participant to the student, or on why nothing did."""
-    likely: tuple[Student, ...] = ()
-    """The students whom an unsettled participant may be, the likeliest first."""
-
-    @property
-    def title(self) -> str:
-        """The participant as messages name them: `№ 123 Иван Образцов (s1@example.invalid)`."""
-        return f"№ {self.id} {self.name}".strip() + (f" ({self.email})" if self.email else "")
 
 
 @dataclass(frozen=True)
@@ -119,7 +86,7 @@ def hand_out(
             entries.append((who, path.name, path.read_bytes()))
     reached, unsettled = set(recipients.values()), _unsettled(folder, rows)
     left = [s.name for s in assignment.students if s.serial not in reached and not s.expelled]
-    notices = (*names_sentence("Не получат задание через Moodle", left), *_to_settle(unsettled))
+    notices = (*names_sentence("Не получат задание через Moodle", left), *to_settle(unsettled))
     tasks = _write_zip(folder.moodle / "tasks.zip", entries)
     return MoodleFiles(None, None, 0, notices, unsettled, tasks, len(students))
 
@@ -163,7 +130,7 @@ def to_moodle(
     if feedback:
         zip_path = _write_zip(folder.moodle / "feedback.zip", list(sending.files(folder)))
     unsettled = _unsettled(folder, rows)
-    notices = [*report.notices, *sending.notices(), *_to_settle(unsettled)]
+    notices = [*report.notices, *sending.notices(), *to_settle(unsettled)]
     if report.held:
         notices.append(
             f"Файлов, которые ждут вашего решения и в оценках не учтены: {len(report.held)}."
@@ -174,31 +141,7 @@ def to_moodle(
 
 def participants(opened: OpenAssignment) -> list[MoodleParticipant]:
     """Everyone who was in a worksheet or in a download. The unsettled participants come first."""
-    assignment, ledger = opened.assignment, opened.folder.record.ledger()
-    uploaders, lookup = Uploaders.of(assignment, ledger), AccountLookup(assignment, ledger.accounts)
-    named_in_forms = defaultdict(list)
-    for file in moodle_files(ledger):
-        if file.named:
-            named_in_forms[file.who.id].append(assignment.students[file.named - 1])
-    unlisted = {key: _unlisted(who.name) for key, who in uploaders.seen.items()}
-    holders, found = {serial: key for key, serial in uploaders.tied.items()}, []
-    for key, account in (unlisted | ledger.accounts).items():
-        who = (key, account.name, account.email, account.id_number)
-        if serial := uploaders.tied.get(key):
-            student = assignment.students[serial - 1]
-            found.append(MoodleParticipant(*who, student, True, _TIED_BY[account.ground]))
-        elif account.ground:
-            found.append(MoodleParticipant(*who, None, True, "не из вашего списка"))
-        else:
-            keyed = [*lookup.students(account, "id_number"), *lookup.students(account, "email")]
-            named = lookup.students(account, "name")
-            authors = named_in_forms[key]
-            likely = {each.serial: each for each in (*keyed, *authors, *named)}
-            why = _obstacle(account, keyed, named, holders)
-            if authors:
-                why += f"; сдан бланк: {', '.join(dict.fromkeys(map(_title, authors)))}"
-            found.append(MoodleParticipant(*who, None, False, why, tuple(likely.values())))
-    return sorted(found, key=lambda each: (each.is_settled, not each.likely, each.name))
+    return participants_in(opened.assignment, opened.folder.record.ledger())
 
 
 def tie_participants(
@@ -208,26 +151,8 @@ def tie_participants(
 
     Whoever else had that student in the same activity becomes unsettled.
     """
-    assignment = opened.assignment
     with deciding(opened, channel) as action, _changing_ties(opened, action) as accounts:
-        seen = Uploaders.of(assignment, action.ledger).seen
-        for key, serial in serials.items():
-            if key not in accounts and key not in seen:
-                mend = "Номера участников стоят в ведомости Moodle, в столбце «Идентификатор»."
-                raise InputError(f"программа ещё не встречала участника Moodle № {key}", mend)
-            if serial is not None and not 0 < serial <= len(assignment.students):
-                raise InputError(f"в списке нет студента № {serial}")
-            account = accounts.get(key) or accounts.setdefault(key, _unlisted(seen[key].name))
-            for other_key, other in accounts.items():
-                if serial and other.serial == serial and other.activity == account.activity:
-                    if other_key != key and serials.get(other_key) == serial:
-                        name = assignment.students[serial - 1].name
-                        fault = (
-                            f"студент {name} указан для двух участников: № {other_key} и № {key}"
-                        )
-                        raise InputError(fault, "Оставьте его у одного.")
-                    other.serial = other.ground = None
-            account.serial, account.ground = serial, "instructor"
+        tie_by_hand(opened.assignment, action.ledger, accounts, serials)
 
 
 def tie_typed(out: str | Path, ties: Iterable[str]) -> None:
@@ -262,32 +187,6 @@ def _changing_ties(opened: OpenAssignment, action: Action) -> Iterator[dict[str,
         placer.follow_ties(uploaders)
 
 
-def _unlisted(name: str) -> Account:
-    """The account of a participant who is known from a download, but from no worksheet."""
-    return Account("" if is_anonymous(name) else name)
-
-
-def _title(student: Student) -> str:
-    return f"{student.name} ({student.printed_record_book or f'#{student.serial}'})"
-
-
-def _obstacle(
-    account: Account, keyed: list[Student], named: list[Student], holders: Mapping[int, str]
-) -> str:
-    """A phrase on why a participant could not be tied to a student."""
-    if not account.name:
-        return "имя скрыто: оценивание вслепую"
-    if keyed:
-        return f"на студента {_title(keyed[0])} претендует и другой участник"
-    if len(named) > 1:
-        return f"в списке есть тёзки: {', '.join(map(_title, named))}"
-    if named and named[0].serial in holders:
-        return f"студент {_title(named[0])} — это уже участник № {holders[named[0].serial]}"
-    if named:
-        return f"имя как у студента {_title(named[0])}, но это может быть тёзка"
-    return "такого имени нет в списке"
-
-
 def _tie(
     opened: OpenAssignment,
     worksheet: str | Path,
@@ -315,18 +214,6 @@ def _unsettled(
     keys = {row.participant_id for row in rows}
     everyone = participants(open_assignment(folder))
     return tuple(each for each in everyone if not each.is_settled and (not rows or each.id in keys))
-
-
-def _to_settle(unsettled: Sequence[MoodleParticipant]) -> Iterator[str]:
-    for each in unsettled:
-        if each.likely:
-            lead = f"Участник {each.title} ничего не получит, пока вы не укажете, кто это"
-            yield f"{lead}: {each.why}."
-    unknown = [each for each in unsettled if not each.likely]
-    lead = "Участники Moodle, которых не удалось найти в вашем списке, ничего не получат"
-    yield from names_sentence(lead, [each.title for each in unknown if each.name])
-    lead = "При оценивании вслепую участника узнают по сданному бланку; пока не узнаны"
-    yield from names_sentence(lead, [each.title for each in unknown if not each.name])
 
 
 def _write(path: Path, content: bytes) -> None:

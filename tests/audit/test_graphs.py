@@ -6,7 +6,7 @@ from markupsafe import Markup
 from grader import lint
 from grader.documents.notes import problem_notes
 from grader.documents.rendering import to_html
-from grader.solving.graph_reading import reading_error
+from grader.marking.diagrams.graph_reading import reading_error
 from tests.support.courses import HEAD, bundled, solved, step, write_course
 
 PLOT = """

@@ -4,7 +4,7 @@ import pytest
 
 from grader.audit.diagrams import diagram_faults
 from grader.errors import InputError
-from grader.solving.diagrams import blank_diagrams, key_points
+from grader.marking.diagrams.points import blank_diagrams, key_points
 from tests.support.diagrams import CURVE, ENERGY, HEADS, PIEZO, WALL, solved_with
 
 AXES = """

@@ -5,7 +5,7 @@ from math import pi, sin, sqrt
 import pytest
 from numpy import interp
 
-from grader.solving.diagrams import key_points
+from grader.marking.diagrams.points import key_points
 from tests.support.courses import bundled
 
 # In kPa or metres, line after line, without the points that are given.

@@ -17,11 +17,11 @@ from grader.audit.fresh_data import draw
 from grader.course.course import bundled_names, load_course
 from grader.course.diagrams import diagrams_of
 from grader.marking import mark_form
+from grader.marking.diagrams.points import blank_diagrams
 from grader.marking.model import diagram_score
 from grader.quantities.cells import Entry
 from grader.solving import solve
 from grader.solving.careful import careful_answers
-from grader.solving.diagrams import blank_diagrams
 
 # A scheme, a cross-section and velocity triangles are no graphs.
 ON_PAPER = {"scheme1", "scheme2", "scheme3", "canal", "euler_head"}

@@ -13,9 +13,9 @@ from grader.audit.invented import with_diagrams
 from grader.course.course import load_course
 from grader.intake.forms.layout import ANSWER_HEADERS
 from grader.marking import slips
+from grader.marking.diagrams.points import blank_diagrams
 from grader.quantities.answers import THOUSANDS_MARK
 from grader.solving import solve
-from grader.solving.diagrams import blank_diagrams
 from tests.support.courses import bundled
 from tests.support.groups import Group
 from tests.support.pdfs import needs_browser

@@ -12,12 +12,12 @@ from grader.intake.forms.layout import Stamp
 from grader.intake.model import PointEntry
 from grader.marking import mark_form
 from grader.marking.diagrams import targets
+from grader.marking.diagrams.points import blank_diagrams
 from grader.marking.tolerance import allowance
 from grader.quantities.cells import Entry
 from grader.records.model import Paper, Student
 from grader.settings import Settings
 from grader.solving.careful import as_written, careful_answers, other_picks
-from grader.solving.diagrams import blank_diagrams
 from grader.solving.solution import right_values, work_out
 
 SETTINGS = Settings()

@@ -1,1 +1,4 @@
-"""Marks the points that a student typed for a diagram. Start at `verdicts.mark_diagrams`."""
+"""Diagrams: what is asked and the key (`points`), what may be read off a graph, and the marks.
+
+Start at `verdicts.mark_diagrams`.
+"""

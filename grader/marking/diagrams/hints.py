@@ -12,9 +12,9 @@ from typing import NamedTuple
 from grader.course.diagrams import LEAST_POINTS, applies
 from grader.course.formula import parse_formula
 from grader.course.schema import LineMistakeSpec
+from grader.marking.diagrams.points import ordinate
 from grader.marking.diagrams.targets import Target, Targets, TypedLine, drop_of
 from grader.quantities.notation import prose_text
-from grader.solving.diagrams import ordinate
 from grader.solving.solution import Solution, work_out
 
 ABSOLUTE = "Отложено абсолютное давление, а нужно избыточное: атмосферное в эпюру не входит."

@@ -9,12 +9,12 @@ from typing import Literal
 from grader.course.diagrams import Diagram, DiagramLine
 from grader.course.formula import Values
 from grader.intake.model import PointEntry
+from grader.marking.diagrams.points import BlankDiagram, BlankLine, heights, ordinate, span
 from grader.marking.model import StepMark
 from grader.marking.tolerance import DEFAULT_TOLERANCE
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Reading, Value
 from grader.quantities.units import Unit
-from grader.solving.diagrams import BlankDiagram, BlankLine, heights, ordinate, span
 from grader.solving.solution import Solution, work_out
 
 ASKED_DIGITS = 4

@@ -8,10 +8,10 @@ from grader.course.diagrams import LEAST_POINTS
 from grader.intake.model import PointEntry
 from grader.marking.diagrams import hints
 from grader.marking.diagrams.hints import GAP, RISES, TOO_FEW, Flaw, shape_flaws
+from grader.marking.diagrams.points import BlankDiagram, blank_diagrams
 from grader.marking.diagrams.targets import Basis, Target, Targets, TypedLine, bases
 from grader.marking.model import LineMarks, PointMark, StepMark, Verdict
 from grader.settings import Settings
-from grader.solving.diagrams import BlankDiagram, blank_diagrams
 from grader.solving.solution import Solution
 
 SPOILT_SHARE = 0.5

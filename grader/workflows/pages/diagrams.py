@@ -20,6 +20,13 @@ from grader.documents.diagrams import (
 from grader.documents.statement import solved_text
 from grader.errors import InputError
 from grader.intake.model import FilledForm, PointEntry
+from grader.marking.diagrams.points import (
+    ABSCISSA_FIELD,
+    BlankDiagram,
+    BlankLine,
+    BlankPoint,
+    blank_diagrams,
+)
 from grader.marking.model import LineMarks, Marks, ProblemMarks, Verdict, diagram_score
 from grader.quantities.answers import read_entry
 from grader.quantities.cells import Entry, Reading
@@ -28,13 +35,6 @@ from grader.quantities.units import Unit
 from grader.records.model import Paper
 from grader.results.model import Report, StudentResult
 from grader.solving import Solution
-from grader.solving.diagrams import (
-    ABSCISSA_FIELD,
-    BlankDiagram,
-    BlankLine,
-    BlankPoint,
-    blank_diagrams,
-)
 
 _SHOWN_DIGITS = 6
 

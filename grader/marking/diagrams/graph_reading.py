@@ -14,7 +14,7 @@ from grader.course.formula import Values, parse_formula
 from grader.course.model import Problem
 from grader.course.schema import DotSpec, LineSpec, PlotSpec
 from grader.course.step_model import Step
-from grader.solving.diagrams import Point, line_points, ordinate
+from grader.marking.diagrams.points import Point, line_points, ordinate
 from grader.solving.plan import plan
 
 _PENCIL = 0.5 / 180
