@@ -67,6 +67,7 @@ def issue_json(issue: "Issue") -> Json:
             "variant": student.variant,
             "sheet": str(issue.folder.sheet(student)),
             "form": str(issue.folder.form(student)),
+            "report": str(path) if (path := issue.folder.report(student)).is_file() else None,
             "new": student.serial in added,
         }
         for student in issue.students

@@ -138,7 +138,8 @@ def _with_settings(*sections: Section) -> Callable[[type[SomeForm]], type[SomeFo
             if choices:
                 setattr(form, name, _choice(label, choices, help))
             elif name == "report_rules":
-                setattr(form, name, TextAreaField(label, [Length(max=3000)], [_trimmed], help))
+                long_text = [Length(max=3000)], [_trimmed], help
+                setattr(form, name, TextAreaField(label, *long_text, render_kw={"rows": 7}))
             elif kind is str:
                 setattr(form, name, _text(label, help))
             else:

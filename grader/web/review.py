@@ -161,6 +161,8 @@ def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
         yield decisions.graded(serial, cells, seen)
     if result.report and (changed := forms.report.changes()):
         outcome, remark = forms.report.outcome.data, forms.report.remark.data or ""
+        if outcome == "accepted" and "remark" not in changed:
+            remark = ""  # It is the one with which the report was sent back.
         # A remark alone can only mean that the report goes back.
         is_returned = remark and not outcome and "outcome" not in changed
         yield decisions.reviewed(serial, "returned" if is_returned else outcome, remark, seen)

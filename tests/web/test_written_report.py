@@ -44,8 +44,11 @@ def test_the_instructor_sends_it_back_and_then_takes_it_on_paper(site):
     file = site.report().students[0].attachments[0].id
     site.anyone.post(f"{site.link(0)}/attachments", data={"withdraw": file})
     assert "возвращена на доработку" in attach(site, report)
-    site.order(f"{WORK}/report", **{"report-outcome": "accepted", "report-remark": ""})
+    site.order(
+        f"{WORK}/report", **{"report-outcome": "accepted", "report-remark": "Нет <b>выводов</b>"}
+    )
     assert site.report().students[0].passed
+    assert "выводов" not in site.anyone.get(site.link(0)).text.partition("Ваши файлы")[0]
 
 
 def test_a_report_that_came_after_the_page_was_shown_is_not_sent_back(site):
