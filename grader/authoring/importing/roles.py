@@ -22,7 +22,7 @@ from grader.authoring.symbols import notation
 from grader.common.text import label_key
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.calculation import Calculation
-from grader.course.cells.syntax import Call, Node, searched, walk
+from grader.course.cells.syntax import Call, Node, searched
 from grader.errors import InputError
 from grader.quantities.cells import BrokenCell, DateCell
 from grader.quantities.units import parse_unit
