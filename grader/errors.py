@@ -1,6 +1,7 @@
 """`InputError`, the one exception that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -33,6 +34,15 @@ class InputError(Exception):
         fault = self.fault.rstrip(".")
         head = f"{where}: {fault}" if where else fault[:1].upper() + fault[1:]
         return f"{head}. {self.mend}".strip()
+
+
+@contextmanager
+def located(file: str | PathLike[str] = "", place: str = "") -> Iterator[None]:
+    """Give an InputError from the block this file and place, where it names none of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(file, place) from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -15,7 +15,7 @@ from grader.course.model import Problem
 from grader.course.problems import load_problem
 from grader.course.schema import COURSE_FORMAT, CourseSpec
 from grader.course.variant_space import VariantSpace, dealt_parts, row_name
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import cell_text
 from grader.tables.selectors import (
@@ -181,13 +181,11 @@ class Course:
         by_digit: dict[str, list[str]] = {}
         for number, row in enumerate(read_grid(self.folder, name), 1):
             digit, *problems = re.findall(r"[\w-]+", " ".join(map(cell_text, row))) or [""]
-            try:
+            with located(self.folder.label(name), f"строка {number}"):
                 if len(digit) == 1 and digit in _DIGITS:
                     by_digit[digit] = list(map(self._problem_called, problems))
                 elif row and not by_digit:
                     _check_by_last_digit(cell_text(row[0]), self.spec.cipher_digits)
-            except InputError as error:
-                raise error.at(self.folder.label(name), f"строка {number}") from None
         for digit in _DIGITS:
             if not by_digit.get(digit):
                 fault = f"нет задач для последней цифры {digit}"

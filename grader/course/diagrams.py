@@ -9,7 +9,7 @@ from typing import cast, get_args
 from grader.course.formula import Formula, Values, parse_formula
 from grader.course.model import Problem
 from grader.course.schema import AxisSpec, LineSpec, PlotSpec, PointSpec, Role
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.quantities.notation import prose_text
 from grader.quantities.units import Unit, parse_unit
 
@@ -97,12 +97,10 @@ def diagrams_of(problem: Problem) -> tuple[Diagram, ...]:
         if not any(line.ask for line in plot.line):
             continue
         key = plot.id or f"plot{number}"
-        try:
+        with located(problem.file, plot.place):
             if key in found:
                 raise InputError(f"имя графика «{key}» уже занято", "Выберите другое id.")
             found[key] = _diagram(problem, plot, key)
-        except InputError as error:
-            raise error.at(problem.file, plot.place) from None
     return tuple(found.values())
 
 

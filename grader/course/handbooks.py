@@ -8,7 +8,7 @@ from dataclasses import replace
 from grader.course.formula import Formula, parse_formula
 from grader.course.model import Given, Handbook, HandbookColumn, same_value
 from grader.course.schema import HandbookSpec
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, Value, cell_text
 from grader.quantities.kind import kind_of_column
@@ -74,10 +74,8 @@ def _tables(folder: CourseFolder, spec: HandbookSpec) -> tuple[list[Table], tupl
     for grid in read_grids(folder, spec.file, spec.sheet, headers):
         if complete and grid.is_spare:
             break
-        try:
+        with located(file):
             subtables = _subtables(grid, headers, spec)
-        except InputError as error:
-            raise error.at(file) from None
         if _lacking(subtables, headers):
             partial += subtables
         else:

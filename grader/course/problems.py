@@ -30,7 +30,7 @@ from grader.course.step_model import Step, build_step
 from grader.course.step_systems import with_found_systems, with_named_systems
 from grader.course.step_temperatures import with_temperatures
 from grader.course.variant_tables import VariantTables
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.kind import formula_constants
 from grader.quantities.notation import symbol_text
@@ -152,10 +152,8 @@ def _check_references(problem: Problem) -> None:
     for step in problem.steps.values():
         _require(step_names(step), known, problem, step.file, f"шаг «{step.id}»")
     for text, place, local in _loose_formulas(problem.spec):
-        try:
+        with located(problem.file, place):
             names = parse_formula(text).names
-        except InputError as error:
-            raise error.at(problem.file, place) from None
         _require(names, {*known, *local}, problem, problem.file, place)
     for name, handbook in problem.handbooks.items():
         for formula in handbook.where.values():

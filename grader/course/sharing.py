@@ -7,7 +7,7 @@ from typing import Any
 
 from grader.course.grids import Repeat
 from grader.course.schema import ProblemSpec
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Value, number_text
 from grader.quantities.numbers import parse_number
@@ -125,10 +125,8 @@ class _ProblemReader:
         if name in callers or self.files_read > 50:
             raise InputError(f"файл «{name}» включает сам себя", "Уберите extends или include.")
         own = self.folder.read_toml(name)
-        try:
+        with located(self.folder.label(name)):
             return self._assemble(own, self.folder.label(name), (*callers, name))
-        except InputError as error:
-            raise error.at(self.folder.label(name)) from None
 
     def _assemble(self, own: Section, file: str, callers: tuple[str, ...]) -> ProblemDocument:
         base = _take(own, "extends", str)

@@ -9,7 +9,7 @@ from grader.course.cells.notation import possible_texts
 from grader.course.model import Given, Problem
 from grader.course.rules.cell import TRUTHS, Cell, NamedCell, NamedWorkbook
 from grader.course.step_model import Quantity, Step
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.quantities.units import NO_UNIT
 from grader.quantities.word import word_key
 
@@ -23,7 +23,7 @@ def with_cells(problem: Problem) -> dict[str, Step]:
         mend = 'Добавьте в начало файла workbook = "имя.xlsx".'
         raise InputError("не названа книга, в которой лежат ячейки", mend, problem.file)
     content = problem.folder.read(problem.spec.workbook)
-    try:
+    with located(problem.folder.label(problem.spec.workbook)):
         workbook = _named_workbook(problem, Calculation.of(content), named)
         ranges = _handbook_ranges(problem, workbook.calculation)
         changed, readings = {}, 0
@@ -33,8 +33,6 @@ def with_cells(problem: Problem) -> dict[str, Step]:
                 rule = _tied(step, step.rule, workbook, place, ranges)
                 check_readings(readings := readings + rule.program.size)
                 changed[step.id] = replace(step, rule=rule, empirical=True)
-    except InputError as error:
-        raise error.at(problem.folder.label(problem.spec.workbook)) from None
     return changed
 
 
@@ -76,10 +74,8 @@ def _handbook_ranges(problem: Problem, calculation: Calculation) -> dict[str, Ar
 
 def _area(problem: Problem, calculation: Calculation, reference: str, owner: str) -> Area:
     only_sheet = calculation.sheets[0] if len(calculation.sheets) == 1 else ""
-    try:
+    with located(problem.file, owner):
         return parse_area(reference, only_sheet, calculation.sheets)
-    except InputError as error:
-        raise error.at(problem.file, owner) from None
 
 
 def _tied(

@@ -10,7 +10,7 @@ from dataclasses import replace
 from grader.course.functions import ROW_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
-from grader.errors import InputError
+from grader.errors import located
 from grader.quantities.kind import Kind, all_kinds, formula_constants, kind_of_column
 from grader.quantities.units import NO_UNIT
 
@@ -23,10 +23,8 @@ def with_kinds(problem: Problem) -> dict[str, Step]:
     kinds, changed = kinds_of(problem), {}
     for name, step in problem.steps.items():
         kind = replace(kinds.get(name, step.kind), unit=step.unit)
-        try:
+        with located(step.file, f"шаг «{name}»"):
             kind = kind.offering(step.spec.words) if step.spec.words else kind
-        except InputError as error:
-            raise error.at(step.file, f"шаг «{name}»") from None
         if name in kinds:
             symbol = step.spec.symbol or "№" * step.rule.is_choice if kind.choices else step.symbol
             exact = step.exact or kind.is_exact

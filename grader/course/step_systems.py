@@ -8,7 +8,7 @@ from grader.course.model import Problem
 from grader.course.rules.system import MOST_UNKNOWNS, Equations, System, equations_of
 from grader.course.step_kinds import kinds_of
 from grader.course.step_model import Step
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 
 Names = frozenset[str]
 Graph = Mapping[str, Names]
@@ -58,10 +58,8 @@ def with_named_systems(problem: Problem) -> dict[str, Step]:
     changed: dict[str, Step] = {}
     for name, steps in members.items():
         unknowns, bounds = [step.id for step in steps], [step.between for step in steps]
-        try:
+        with located(problem.file, f"система «{name}»"):
             equations = equations_of(problem.spec.system[name], unknowns, bounds)
-        except InputError as error:
-            raise error.at(problem.file, f"система «{name}»") from None
         changed |= _as_system(name, steps, equations)
     return changed
 

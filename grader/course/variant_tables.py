@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from grader.course.schema import GivenSpec, TableSpec
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import cell_text
 from grader.tables.grids import Grid, read_grids
@@ -100,12 +100,10 @@ class VariantTables:
             missing = {id for id, spec in self.specs.items() if spec.value is None} - {*holders}
             if grid.is_spare and not missing:
                 break
-            try:
+            with located(file):
                 subtables = square_subtables(grid, self._headers) or read_subtables(
                     grid, self._headers
                 )
-            except InputError as error:
-                raise error.at(file) from None
             found = {
                 column.id for subtable in subtables for column in subtable.columns if column.id
             }

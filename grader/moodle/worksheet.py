@@ -23,7 +23,7 @@ from pathlib import PurePosixPath
 
 from grader.common.files import portable_name
 from grader.common.text import clean_text, label_key
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files import signatures, text, zips
 from grader.intake.files.limits import check_file_size
 from grader.intake.model import Participant
@@ -105,20 +105,36 @@ class FilledWorksheet:
 
 def read_worksheet(content: bytes, file: str) -> list[WorksheetRow]:
     """The participants' rows in a worksheet that was downloaded from Moodle."""
-    try:
+    with located(file):
         return [row for row, _ in _RawWorksheet(content).rows() if row.participant_id]
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def fill_worksheet(
     content: bytes, file: str, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
 ) -> FilledWorksheet:
     """The worksheet with what `grade_for` gives for each row. All other bytes stay as they are."""
-    try:
-        return _fill(content, grade_for)
-    except InputError as error:
-        raise error.at(file) from None
+    with located(file):
+        table = _RawWorksheet(content)
+        columns = table.columns
+        if "maximum" not in columns and {"scale", "шкала"} & set(map(label_key, table.titles)):
+            raise InputError(
+                "задание в Moodle оценивается по шкале, а не в баллах",
+                "Выберите в настройках задания тип оценки «Балл» и скачайте ведомость заново.",
+            )
+        table.require("grade")
+        table.require("maximum")
+        decimal_mark = "." if table.titles[columns["grade"]].isascii() else ","
+        filled = 0
+        for row, record in table.rows():
+            grade = grade_for(row) if row.participant_id else None
+            if grade and grade.score is not None:
+                table.put(record, "grade", str(row.points(grade.score)).replace(".", decimal_mark))
+                filled += 1
+            if grade and grade.comment and "comment" in columns:
+                table.put(record, "comment", _as_html(grade.comment))
+            if grade and "graded" in columns and (moment := _iso_time(record[columns["graded"]])):
+                table.put(record, "graded", moment)
+        return FilledWorksheet(table.to_bytes(), filled)
 
 
 def feedback_zip(files: Iterable[tuple[Participant, str, bytes]]) -> bytes:
@@ -199,32 +215,6 @@ class _RawWorksheet:
 def _file_name(name: str) -> str:
     """A name that is valid everywhere. Forbidden characters become hyphens, never underscores."""
     return portable_name(clean_text(name), filler="-")
-
-
-def _fill(
-    content: bytes, grade_for: Callable[[WorksheetRow], MoodleGrade | None]
-) -> FilledWorksheet:
-    table = _RawWorksheet(content)
-    columns = table.columns
-    if "maximum" not in columns and {"scale", "шкала"} & set(map(label_key, table.titles)):
-        raise InputError(
-            "задание в Moodle оценивается по шкале, а не в баллах",
-            "Выберите в настройках задания тип оценки «Балл» и скачайте ведомость заново.",
-        )
-    table.require("grade")
-    table.require("maximum")
-    decimal_mark = "." if table.titles[columns["grade"]].isascii() else ","
-    filled = 0
-    for row, record in table.rows():
-        grade = grade_for(row) if row.participant_id else None
-        if grade and grade.score is not None:
-            table.put(record, "grade", str(row.points(grade.score)).replace(".", decimal_mark))
-            filled += 1
-        if grade and grade.comment and "comment" in columns:
-            table.put(record, "comment", _as_html(grade.comment))
-        if grade and "graded" in columns and (moment := _iso_time(record[columns["graded"]])):
-            table.put(record, "graded", moment)
-    return FilledWorksheet(table.to_bytes(), filled)
 
 
 def _iso_time(cell: str) -> str:

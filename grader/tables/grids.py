@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import takewhile
 
 from grader.common.text import NOTEPAD_ENCODINGS
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.workbooks import Sheet, read_tables
 from grader.quantities.cells import Cell, cell_text
@@ -57,10 +57,8 @@ class Grid:
 def read_grids(folder: CourseFolder, name: str, sheet: str, headers: Headers) -> list[Grid]:
     """Every table of a file, or those on the sheet or under the caption that `sheet` names."""
     sheets, is_document = sheets_of(folder, name), name.lower().endswith(".docx")
-    try:
+    with located(folder.label(name)):
         grids = _grids(sheets, is_document, headers)
-    except InputError as error:
-        raise error.at(folder.label(name)) from None
     if sheet:
         wanted = re.compile(rf"(?<!\w){re.escape(sheet)}(?!\w|\.\d)", re.IGNORECASE)
         named = [grid for grid in grids if sheet == grid.sheet]
@@ -80,10 +78,8 @@ def read_grids(folder: CourseFolder, name: str, sheet: str, headers: Headers) ->
 def sheets_of(folder: CourseFolder, name: str) -> list[Sheet]:
     """The sheets of a course's workbook or CSV file, or the tables of its Word document."""
     content = folder.read(name)
-    try:
+    with located(folder.label(name)):
         return read_tables(content, encodings=_ENCODINGS)
-    except InputError as error:
-        raise error.at(folder.label(name)) from None
 
 
 def number_in(cell: Cell) -> float | None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 
-from grader.errors import InputError
+from grader.errors import located
 from grader.quantities.cells import Cell, cell_text
 from grader.tables.grids import Grid, GridLine, number_in
 from grader.tables.headers import DASHES, Headers, as_unit, unit_text
@@ -71,13 +71,11 @@ def read_subtables(grid: Grid, headers: Headers) -> list[Subtable]:
             (*above, *(grid.lines[at] if is_turned else lines[start - 1]).headings)
             for at in range(len(lines[0].cells))
         ]
-        try:
+        with located(place=lines[top].place):
             found = _columns(lines[top:start], lines[start:end], headings, headers, is_turned)
             subtables.append(
                 Subtable(lines[top].place, list(_under_banners(found)), lines[start:end])
             )
-        except InputError as error:
-            raise error.at(place=lines[top].place) from None
     return subtables
 
 

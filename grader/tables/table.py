@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, DoubtfulCell, Value, cell_text
 from grader.quantities.kind import in_si, parse_value
@@ -119,10 +119,8 @@ def table_of(
         if any(cell_text(column.cells[index]) for column in named.values())
     ]
     texts = {id: _unit_text(column, declared.get(id)) for id, column in named.items()}
-    try:
+    with located(file, subtable.place):
         units = {id: scaled_unit(text) for id, text in texts.items() if text}
-    except InputError as error:
-        raise error.at(file, subtable.place) from None
     return Table(
         file,
         {id: [column.cells[index] for index in body] for id, column in named.items()},
@@ -170,12 +168,10 @@ def read_table(
 def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cell]]:
     """The cells of the named sheet, or else of the first that holds any."""
     found = sheets_of(folder, name)
-    try:
+    with located(folder.label(name)):
         sheets = {each.name: each.unmerged_rows for each in found}
         if sheet and sheet not in sheets:
             raise InputError(f"нет листа «{sheet}»", suggest(sheet, sheets))
-    except InputError as error:
-        raise error.at(folder.label(name)) from None
     return sheets[sheet] if sheet else next(filter(None, sheets.values()), [])
 
 

@@ -12,7 +12,7 @@ from docx.opc.part import Part, XmlPart
 from docx.oxml.ns import qn
 from lxml.etree import strip_elements, strip_tags
 
-from grader.errors import InputError, suggest
+from grader.errors import InputError, located, suggest
 from grader.intake.files.attachments import DOCX, attachment_kind
 from grader.intake.files.grid import refusing_damage
 from grader.intake.files.package import Package
@@ -34,7 +34,7 @@ _UNWRAPPED = ("fldSimple", "hyperlink")
 
 def check_title_page(content: bytes, file: str, fields: Collection[str]) -> None:
     """Raises InputError unless this is a Word file whose fields are known, and has the first."""
-    try:
+    with located(file):
         if attachment_kind(content) != DOCX:
             raise InputError("это не документ Word", "Сохраните лист как .docx, без макросов.")
         texts = (_joined(pieces) for pieces in _paragraphs(harmless(content)))
@@ -44,8 +44,6 @@ def check_title_page(content: bytes, file: str, fields: Collection[str]) -> None
         if (needed := next(iter(fields))).casefold() not in used:
             mend = f"Впишите, где нужно, поля: {', '.join(f'{{{name}}}' for name in fields)}."
             raise InputError(f"на титульном листе нет поля {{{needed}}}", mend)
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def harmless(content: bytes) -> Document:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from grader.common.text import clean_text, label_key
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.cells import Rows, address
 from grader.intake.files.workbooks import Sheet, read_sheets
 from grader.intake.forms.layout import NAME, RECORD_BOOK
@@ -78,7 +78,7 @@ def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
 
     Raises InputError rather than lose a typed word or give it to the wrong student.
     """
-    try:
+    with located(file):
         sheets = read_sheets(content)
         baseline = _read_baseline(sheets, assignment_id)
         edits: dict[int, Cells] = {}
@@ -92,8 +92,6 @@ def read_edits(content: bytes, file: str, assignment_id: str) -> Edits:
             s for s in sheets if not (s.name in ours or s.name.startswith(layout.OTHER_SHEETS))
         )
         return Edits(edits, baseline.seen, any(added), baseline.names)
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def _read_baseline(sheets: list[Sheet], assignment_id: str) -> _Baseline:

@@ -8,7 +8,7 @@ from pathlib import Path
 from grader.common.files import file_errors
 from grader.course.course import Course, bundled_names, load_course
 from grader.course.model import Data, Given, Problem
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.limits import read_input
 from grader.intake.forms.layout import GIVENS_SHEET, OWN_COURSE
 from grader.intake.forms.reading import read_form
@@ -40,7 +40,7 @@ class SelfCheck:
 def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
     """A filled form's marks. `course` is the folder of a course that is not bundled."""
     notices: list[str] = []
-    try:
+    with located(file):
         form = read_form(read_input(Path(file)), with_givens=True)
         courses = _courses(form, course)
         measured = bool(form.stamp and form.stamp.measured)
@@ -48,8 +48,6 @@ def check(file: str | Path, course: str | Path | None = None) -> SelfCheck:
             solve(problem, _data(form, courses[0], problem, measured, notices))
             for problem in _problems(form, courses)
         ]
-    except InputError as error:
-        raise error.at(file) from None
     codes = [each.problem.code(step) for each in solutions for step in each.problem.asked]
     points = form.points if form.stamp and form.stamp.diagrams else None
     marks = mark_form(solutions, form.answers_to(codes), measured=measured, points=points)

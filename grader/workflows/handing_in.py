@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from grader.common.files import file_errors
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.attachments import attachment_kind
 from grader.intake.files.collect import safe_name
 from grader.intake.files.limits import check_file_size
@@ -55,15 +55,13 @@ class _Sent(NamedTuple):
 
 def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> FilledForm:
     """The form in a student's file. Raises InputError, worded for them, if it can't be marked."""
-    try:
+    with located(safe_name(name)):
         check_file_size(len(content))
         form = read_shared_form(content)
         issued_to(opened.assignment, form)
         own = {task.problem for task in paper.student.tasks}
         if not own & {code.partition(".")[0] for code in form.answers}:
             raise InputError("в бланке нет ваших задач", "Скачайте свой бланк и заполните его.")
-    except InputError as error:
-        raise error.at(safe_name(name)) from None
     return form
 
 
@@ -115,12 +113,10 @@ def attach(
     """
     read = []
     for name, content in files:
-        try:
+        with located(safe_name(name)):
             if not (kind := attachment_kind(content)):
                 mend = "Приложить можно снимок, файл PDF или документ Word (.docx)."
                 raise InputError("это не чертёж и не записка", mend)
-        except InputError as error:
-            raise error.at(safe_name(name)) from None
         read.append(_Sent(name, content, attachment_content(marker.opened, kind, content)))
     return _store(marker, paper, read, moment)
 

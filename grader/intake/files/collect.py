@@ -17,7 +17,7 @@ from zipfile import ZipInfo
 
 from grader.common.files import portable_name
 from grader.common.text import decoded
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files import limits, signatures, zips
 from grader.intake.model import HandedFile, Rejection
 
@@ -102,13 +102,11 @@ def unpacked(content: bytes) -> dict[str, bytes]:
     seen = set()
     for name, entry in named:
         path = "/".join(map(portable_name, name.split("/")))
-        try:
+        with located(place=name):
             if path.casefold() in seen:
                 raise InputError("такой файл в архиве не один", "Оставьте один.")
             limits.check_file_size(entry.file_size)
             files[path] = zips.unpack(stream, entry)
-        except InputError as error:
-            raise error.at(place=name) from None
         seen.add(path.casefold())
     return files
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from grader.common.files import file_errors
 from grader.common.text import format_number
-from grader.errors import InputError
+from grader.errors import InputError, located
 
 MEGABYTE = 1024 * 1024
 
@@ -75,8 +75,6 @@ def read_input(path: Path) -> bytes:
     with file_errors():
         if path.is_dir():
             raise InputError("это папка, а нужен файл", "Укажите файл.", path)
-        try:
+        with located(path):
             check_file_size(path.stat().st_size)
-        except InputError as error:
-            raise error.at(path) from None
         return path.read_bytes()

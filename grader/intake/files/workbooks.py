@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TypeVar
 
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files import formulas, ods, signatures, text, xls, xlsx, zips
 from grader.intake.files.cells import Looks, Rows, SavedSheet, unmerged
 from grader.intake.files.grid import SparseSheet, read_values, refusing_damage
@@ -90,10 +90,8 @@ class Sheet:
 
     @cached_property
     def _saved(self) -> SavedSheet:
-        try:
+        with located(place=f"лист «{self.name}»"):
             return self._load()
-        except InputError as error:
-            raise error.at(place=f"лист «{self.name}»") from None
 
 
 def read_sheets(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.limits import MAX_ROSTER_ROWS
 from grader.intake.files.workbooks import Sheet, read_tables
 from grader.intake.model import Roster, RosterRow
@@ -40,10 +40,8 @@ def read_roster(content: bytes, file: str) -> Roster:
     >>> row.name, row.record_book, row.group
     ('Ким Ян', '0407', 'ГС-21')
     """
-    try:
+    with located(file):
         return _read(content, file)
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def _read(content: bytes, file: str) -> Roster:

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from functools import cached_property
 
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.cells import address, unmerged
 from grader.intake.files.workbooks import Sheet
 from grader.intake.model import RosterRow
@@ -130,10 +130,8 @@ class RosterSheet:
         known = self.columns.roles
         if known and self._has_digits(self._lines[index], RECORD_BOOK):
             return False
-        try:
+        with located(place=self._place(index)):
             found = header_at(self._lines, index)
-        except InputError as error:
-            raise error.at(place=self._place(index)) from None
         if not found or len(found.roles) < min(len(known), 2):
             return False
         self.columns = found

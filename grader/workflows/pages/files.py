@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from grader.common.files import file_errors
 from grader.common.parallel import Progress
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.attachments import attachment_kind, viewable
 from grader.intake.files.collect import collect_upload, safe_name
 from grader.intake.files.limits import (
@@ -54,10 +54,8 @@ class UploadOutcome(NamedTuple):
 
 def checked_upload(name: str, content: bytes) -> Upload:
     """The upload under a name that is safe to show. Raises InputError if the file is too large."""
-    try:
+    with located(safe_name(name)):
         check_file_size(len(content))
-    except InputError as error:
-        raise error.at(safe_name(name)) from None
     return safe_name(name), content
 
 

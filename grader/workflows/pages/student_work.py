@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.forms.reading import read_shared_form
 from grader.marking import Marks
 from grader.marking.passing import shortfalls
@@ -237,10 +237,8 @@ def check_filled(draft: Draft) -> None:
 
 def access_code_in(name: str, content: bytes) -> str:
     """The access code that stands in this form; empty if it was erased."""
-    try:
+    with located(name):
         return read_shared_form(content).access_code
-    except InputError as error:
-        raise error.at(name) from None
 
 
 def _digest(content: bytes, details: object) -> str:
