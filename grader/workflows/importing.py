@@ -18,6 +18,7 @@ from grader.authoring.importing.record import RECORD_FILE, Record
 from grader.authoring.importing.starter import starter_workbook
 from grader.authoring.importing.survey import survey_of
 from grader.authoring.problem_files import COURSE_FILE, Files, read_files
+from grader.common.cancelling import interruptible
 from grader.common.files import (
     file_errors,
     made_folder,
@@ -116,6 +117,7 @@ def import_upload(
     return replace(imported, folder=target)
 
 
+@interruptible()
 def propose(content: bytes, markup: Markup | None = None) -> Proposal:
     """The roles, the tables and the open questions that a workbook gives. Nothing is written."""
     return propose_from(survey_of(content), markup or Markup())

@@ -7,7 +7,7 @@ in which the units come out right. No value is computed or changed here.
 import math
 from dataclasses import dataclass, field
 
-from grader.authoring.importing.model import Quantity
+from grader.authoring.importing.model import NO_MARK, Quantity
 from grader.authoring.importing.roles import Roles
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.syntax import LOOK_UPS, Call, Node, walk
@@ -36,7 +36,7 @@ def mark_printed(roles: Roles, has_statement: bool) -> list[str]:
     """Sets `print` on the steps that need it, and returns the rules that the sheet must state."""
     constants: dict[str, None] = {}
     for step in roles.draft.steps:
-        if step.cell in roles.survey.trees and "print" not in step.fields:
+        if not roles.marks.get(step.cell, NO_MARK).is_found:
             sizes = _Sizes(roles)
             is_told = has_statement and step.is_named and step.role == "asked"
             is_told = is_told and any(each.unit for each in (step, *step.reads))
@@ -47,15 +47,7 @@ def mark_printed(roles: Roles, has_statement: bool) -> list[str]:
                 step.fields["print"] = True
             else:
                 constants |= dict.fromkeys(sizes.constants)
-    rules = [f"Примите {', '.join(constants)}.".replace(" g ", " $g$ ")] if constants else []
-    printed = (
-        x for step in roles.draft.steps if step.fields.get("print") for x in (step, *step.reads)
-    )
-    if any(parse_unit(each.unit).factor != 1 for each in printed):
-        rules.append(
-            "В приведённые формулы величины подставляют в тех единицах, что указаны здесь."
-        )
-    return rules
+    return [f"Примите {', '.join(constants)}.".replace(" g ", " $g$ ")] if constants else []
 
 
 def _size(unit: Unit) -> Size:

@@ -4,17 +4,13 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import tomlkit
-from tomlkit.items import InlineTable, Item
-
+from grader.authoring.editing.toml_text import rewritten
 from grader.authoring.importing.model import Fields, Grid, ProblemDraft, Proposal, Quantity
 from grader.authoring.problem_files import COURSE_FILE, Files
 from grader.course.schema import COURSE_FORMAT
 
 _SHOWN_FIRST = ("title", "statement", "workbook", "figure", "table", "skip", "rules")
 _PLAIN_SHEET = re.compile(r"(?i)(лист|sheet|задача|решение|расч[её]т|ответы)\s*\d*")
-_BY_LINE = ("rules", "answers", "line")
-_LONGEST_LINE = 100
 
 
 def course_files(proposal: Proposal, name: str, workbook: str) -> Files:
@@ -22,11 +18,11 @@ def course_files(proposal: Proposal, name: str, workbook: str) -> Files:
     drafts, files = proposal.problems, Files()
     for draft in drafts:
         title = draft.title or (name if _PLAIN_SHEET.fullmatch(draft.sheet) else draft.sheet)
-        text = tomlkit.dumps(_document(_problem_fields(draft, title, workbook)))
-        files |= draft.files | {f"{draft.id}.toml": text.encode()}
+        fields = _problem_fields(draft, title, workbook)
+        files |= draft.files | {f"{draft.id}.toml": _as_toml(fields)}
     problems = [draft.id for draft in drafts]
     course = {"format": COURSE_FORMAT, "title": name if drafts[1:] else title, "problems": problems}
-    return files | {COURSE_FILE: tomlkit.dumps(course).encode()}
+    return files | {COURSE_FILE: _as_toml(course)}
 
 
 def _problem_fields(draft: ProblemDraft, title: str, workbook: str) -> Fields:
@@ -52,50 +48,16 @@ def _problem_fields(draft: ProblemDraft, title: str, workbook: str) -> Fields:
         "handbook": fields.pop("handbook", {}),
         "step": steps,
     }
-    trimmed: Fields = _without_blanks(whole | fields)
+    trimmed: Fields = _tidied(whole | fields)
     return trimmed
 
 
-def _document(fields: Fields) -> tomlkit.TOMLDocument:
+def _as_toml(fields: Fields) -> bytes:
     """The fields laid out as an author would write them."""
-    document = tomlkit.document()
-    for key, value in sorted(fields.items(), key=lambda each: is_section(*each)):
-        document[key] = toml_item(key, value, depth=0)
-    return document
-
-
-def toml_item(key: str, value: Any, depth: int) -> Item:
-    """A value to put under this key. The depth of a file's own fields is 0."""
-    if isinstance(value, dict):
-        is_nested = key in ("handbook", "grid") and not depth
-        table = (
-            tomlkit.inline_table()
-            if depth > 0 and key != "columns"
-            else tomlkit.table(is_nested or None)
-        )
-        for name, inner in value.items():
-            table[name] = toml_item(name, inner, 0 if is_nested else depth + 1)
-        return table
-    if isinstance(value, list) and not depth and is_section(key, value):
-        sections = tomlkit.aot()
-        for each in value:
-            sections.append(toml_item("", each, 0))
-        return sections
-    if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(toml_item("", each, 1) for each in value)
-        has_tables = any(isinstance(each, InlineTable) for each in array)
-        return array.multiline(
-            has_tables or (key in _BY_LINE and len(array.as_string()) > _LONGEST_LINE)
-        )
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return tomlkit.item(
-        int(value) if is_whole else float(f"{value:.15g}") if type(value) is float else value
-    )
-
-
-def is_section(key: str, value: Any) -> bool:
-    return isinstance(value, dict) or key in ("step", "plot", "question")
+    tables = [key for key in ("each", "given") if key in fields]
+    tables += [f"grid.{name}" for name in fields.get("grid", ())]
+    tables += [f"handbook.{x}{y}" for x in fields.get("handbook", ()) for y in ("", ".columns")]
+    return rewritten("\n" * bool(tables) + "".join(f"[{x}]\n\n" for x in tables), fields).encode()
 
 
 def csv_bytes(rows: list[list[str]]) -> bytes:
@@ -154,14 +116,16 @@ def _columns(grid: Grid, members: list[Quantity], items: dict[int, Fields]) -> I
                 yield {"id": fields["id"], "each": grid.id} | some | fields
 
 
-def _without_blanks(value: Any, key: str = "") -> Any:
-    """The value without the fields that only repeat a default: empty ones, and false ones."""
+def _tidied(value: Any, key: str = "") -> Any:
+    """The value with plain numbers, and without the empty and false fields, which are defaults."""
     if isinstance(value, list):
-        return list(map(_without_blanks, value))
+        return list(map(_tidied, value))
+    if type(value) is float:
+        return int(value) if value.is_integer() and abs(value) < 1e15 else float(f"{value:.15g}")
     if not isinstance(value, dict):
         return value
     return {
-        name: _without_blanks(inner, name)
+        name: _tidied(inner, name)
         for name, inner in value.items()
         if key == "grid"
         or name == "ask"

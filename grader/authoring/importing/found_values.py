@@ -5,26 +5,34 @@ from graphlib import CycleError, TopologicalSorter
 from grader.authoring.importing.model import Fields, Mark, Quantity
 from grader.authoring.importing.roles import Roles
 from grader.errors import InputError
+from grader.quantities.cells import number_text
 from grader.quantities.units import parse_unit
 
 ANYWHERE = [1e-6, 1e6]
 """The first bounds of a search, which `fitting` narrows."""
 
 
-def write_found_values(roles: Roles) -> None:
-    """Gives each such step its rule, and one step of each loop the bounds of a search."""
-    quantities = roles.draft.quantities
+def write_found_values(roles: Roles) -> list[str]:
+    """Gives each such step its rule, and returns the sentences that state these rules."""
+    quantities, sentences = roles.draft.quantities, []
     for place, mark in roles.marks.items():
         if mark.is_found and (step := quantities.get(place)):
             if lost := [each for each in roles.sources[place] if each not in quantities]:
                 raise InputError("в ячейке нет числа", "Проверьте адрес.", place=str(lost[0]))
             named = [quantities[each] for each in roles.sources[place]]
             rule = _equation if mark.seek else _accepted
-            step.fields |= rule(step, mark, *named) | {"print": True}
+            step.fields |= rule(step, mark, *named)
+            sentences.append(_stated(roles, mark, step, *named))
             # What must come to a known number is no answer.
             if mark.seek and not named[1:] and named[0].cell not in roles.marks:
                 named[0].role = "worked" if named[0].role == "asked" else named[0].role
-    graph = {step: step.reads for step in roles.draft.steps if "between" not in step.fields}
+    _open_loops(roles.draft.steps)
+    return list(dict.fromkeys(sentences))
+
+
+def _open_loops(steps: list[Quantity]) -> None:
+    """Gives one step of each circular reference the bounds in which it is searched for."""
+    graph = {x: x.reads for x in steps if not x.fields.keys() & {"between", "choose"}}
     while True:
         try:
             return TopologicalSorter(graph).prepare()
@@ -41,6 +49,21 @@ def upstream(quantity: Quantity) -> list[Quantity]:
         found += (new := [read for read in each.reads if read not in seen])
         seen.update(new)
     return found
+
+
+def _stated(roles: Roles, mark: Mark, *quantities: Quantity) -> str:
+    """The rule of a found value in words, which unlike a formula keep the author's units."""
+    symbols = ((x.table and roles.label(x.cell).symbol) or x.symbol for x in quantities)
+    own, other, *goal = (f"${symbol}$" for symbol in symbols)
+    unit = parse_unit(quantities[bool(mark.seek)].unit)
+    if mark.seek:
+        value = goal[0] if goal else unit.format(unit.to_si(float(mark.equals)))
+        return f"Значение {own} найдите из условия {other} = {value}."
+    if mark.step:
+        step = unit.format(unit.to_si(mark.step))
+        return f"За {own} примите {other} с округлением вверх до кратного {step}."
+    series = f"{'; '.join(map(number_text, sorted(mark.series)))} {unit.text}".strip()
+    return f"За {own} примите наименьшее значение не меньше {other} из ряда: {series}."
 
 
 def _equation(step: Quantity, mark: Mark, left: Quantity, right: Quantity | None = None) -> Fields:

@@ -57,6 +57,10 @@ def filled(template: str, item: Fields) -> str:
     return re.sub(r"<(\w+)>", lambda name: str(item.get(name[1], name[0])), template)
 
 
+def _bare(symbol: str) -> str:
+    return re.sub("[{}]", "", symbol)
+
+
 def _plain(kept: str) -> str:
     return re.sub("[<>]", "", kept)
 
@@ -121,6 +125,7 @@ def _grid(
     numbers = {table.item_of(cell): found[2] for cell, found in old.items()}
     grid = Grid(name, table, _items(table, members, numbers), {})
     is_short = all(re.fullmatch(r"[\d–-]{1,5}|\w", each["label"]) for each in grid.items.values())
+    bare = set(map(_bare, symbols))
     index, used = "<label>" if is_short else "<n>", set[str]()
     for each in sorted(members, key=lambda each: table.line_of(each.cell)):
         line, item = table.line_of(each.cell), grid.items[table.item_of(each.cell)]
@@ -130,13 +135,16 @@ def _grid(
             used.add(symbol)
             symbols.add(symbol)
             stem = _free_stem(stems.get(line) or identifier(symbol, ()), grid, taken)
+            is_taken = any(
+                _bare(with_index(symbol, filled(index, x))) in bare for x in grid.items.values()
+            )
             letters = address(0, line)[:-1]
             own = each.name or f"${symbol}$"
             grid.columns[line] = {
                 "id": f"{stem}<n>",
                 "name": f"{own}, {_item_phrase(table, '<label>')}",
                 "heading": each.name,
-                "symbol": with_index(symbol, index),
+                "symbol": with_index(symbol, f"({index})" if is_taken else index),
                 "cell": f"{table.sheet}!"
                 + (f"<at>{line + 1}" if table.is_across else f"{letters}<at>"),
             }

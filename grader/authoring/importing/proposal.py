@@ -169,7 +169,7 @@ class _Reader:
             raise _no_solution(draft.sheet)
         self._check_formulas()
         name_quantities(draft, kept)
-        write_found_values(roles)
+        rules = write_found_values(roles)
         self._take_variants()
         self._mark_main()
         self.used |= write_handbooks(roles) | survey.layouts[draft.sheet].headers
@@ -178,7 +178,7 @@ class _Reader:
         self.used.update(*(roles.label(place).sources for place in (*filled, *draft.quantities)))
         has_statement = texts.write_statement(roles, self.used)
         texts.carry_asides(roles, self.used)
-        draft.fields["rules"] += mark_printed(roles, has_statement)
+        draft.fields["rules"] += rules + mark_printed(roles, has_statement)
         write_diagrams(roles)
         draft.notes += texts.notes_on_what_is_left(roles, self.used, self.only_asked)
 

@@ -82,7 +82,7 @@ class Roles:
         own = (x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x))
         spare = [x for x in own if self._line(x) or self._is_computable(x)]
         givens = [at for at, mark in self.marks.items() if mark.role == "given" or mark.line]
-        order = self._needed(sorted({*asked, *marked, *spare, *givens}))
+        order = self._needed(sorted({*self._named, *spare, *givens}))
         self._name_enough(order)
         for place in order:
             if role := self._role(place, place in asked):
@@ -230,9 +230,10 @@ class Roles:
         return order
 
     def _reads(self, place: Place) -> list[Place]:
-        if self._mark(place).is_found:
+        """The cells to be worked out before this one. A sought value precedes its equation."""
+        if self._mark(place).at_least:
             return self.sources[place]
-        if self.is_data(place):
+        if self.is_data(place) or self._mark(place).seek:
             return []
         self.survey.book.calculation.reads(place)  # Refuses a formula that is past the bounds.
         parts = self._parts(place, self.survey.book.calculation.tree(place))

@@ -144,7 +144,7 @@ def test_the_sheet_states_what_a_student_could_not_guess(imported):
     book = square("=0.93*C1^2*VLOOKUP(C1,Таблица!A2:B3,2)", Лист2=SIDES, Таблица=table)
     _, problem = imported(book)
     assert keys(problem, "S") == pytest.approx([0.93 * 0.04 * 0.5, 0.93 * 0.09 * 0.7])
-    assert problem.steps["S"].printed and "в тех единицах" in problem.spec.rules[0]
+    assert problem.steps["S"].printed
     assert "ближайшее меньшее" in problem.handbooks["table1"].note
 
 
