@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 
 from grader.authoring.importing.found_values import ANYWHERE, upstream
-from grader.authoring.importing.model import ProblemDraft, Quantity
+from grader.authoring.importing.model import ProblemDraft, Quantity, sentence_start
 from grader.course.formula import Values
 from grader.course.model import Problem
+from grader.course.rules.cell import Cell
 from grader.errors import InputError
 from grader.quantities.kind import has_value
 from grader.quantities.units import parse_unit
@@ -26,6 +27,13 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
         if not any(has_value(each[step.id]) for each in solutions):
             raise _never_solved(step, sought, problem, solutions[0])
         _fit_range(step, problem, solutions)
+        rule = problem.steps[step.id].rule
+        is_hidden = isinstance(rule, Cell) and not rule.as_written and not rule.tables
+        if is_hidden and step.fields.get("print"):
+            draft.notes.append(
+                f"{sentence_start(step.cell)}: эту формулу нельзя напечатать в задании. "
+                "Опишите в условии, как её считать."
+            )
     # A sign that one row of a table has is possible in the others, and telling which gives it away.
     for grid in draft.grids:
         own = [step for step in draft.steps if step.table is grid.table]

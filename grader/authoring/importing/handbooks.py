@@ -9,10 +9,11 @@ from grader.authoring.importing.labels import Label, stacked, with_symbols
 from grader.authoring.importing.layout import moved
 from grader.authoring.importing.model import Fields, Quantity
 from grader.authoring.importing.roles import Roles
+from grader.authoring.importing.survey import SEARCHES
 from grader.authoring.importing.workbook import overlap
 from grader.authoring.symbols import identifier
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.syntax import LOOK_UPS, Call, Node, searched, walk
+from grader.course.cells.syntax import Call, Node, searched, walk
 from grader.quantities.cells import cell_text
 from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
@@ -20,6 +21,7 @@ from grader.tables.headers import DASHES
 _AT_MOST = "Берите равное или ближайшее меньшее табличное значение, без интерполяции."
 _AT_LEAST = "Берите равное или ближайшее большее табличное значение, без интерполяции."
 _ABOVE = "Берите ближайшее большее табличное значение, без интерполяции."
+_BY_SIGN = {"<=": _AT_MOST, ">=": _AT_LEAST, ">": _ABOVE}
 _BETWEEN = "Между строками таблицы интерполируйте линейно."
 
 
@@ -76,7 +78,7 @@ class _Handbook:
     def _searches(self, step: Quantity) -> Iterator[Call]:
         for place in (step.cell, *self.roles.unnamed[step]):
             for node in walk(self.roles.survey.trees.get(place)):
-                if isinstance(node, Call) and node.name in LOOK_UPS:
+                if isinstance(node, Call) and node.name in SEARCHES:
                     areas = (each for each in node.arguments if isinstance(each, Area))
                     if any(overlap(self.table, each) for each in areas):
                         yield node
@@ -152,6 +154,8 @@ def _ways(call: Call) -> Iterator[str]:
     match call.name, call.arguments:
         case "VLOOKUP" | "HLOOKUP", (_, _, _, *flags):
             yield from [_AT_MOST] * (not flags or bool(flags[0]))
+        case "MINIFS" | "MAXIFS", (_, _, Call("&", (str(sign), _)), *_) if sign in _BY_SIGN:
+            yield _BY_SIGN[sign]
         case "LOOKUP", _:
             yield _AT_MOST
         case "MATCH", (_, _, *flags) if not flags or flags[0]:

@@ -22,12 +22,13 @@ from grader.authoring.symbols import notation
 from grader.common.text import label_key
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.calculation import Calculation
-from grader.course.cells.syntax import Call, Node, searched
+from grader.course.cells.syntax import Call, Node, searched, walk
 from grader.errors import InputError
 from grader.quantities.cells import BrokenCell, DateCell
 from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
 
+_LONGEST_UNNAMED = 30
 _PROBE = 1.2345
 """A number that is put into a cell to see whether a formula only converts it."""
 _APPROXIMATIONS = re.compile("приближ|итерац|iterat|trial", re.IGNORECASE)
@@ -258,8 +259,12 @@ class Roles:
             yield node
 
     def _name_enough(self, order: list[Place]) -> None:
-        """Lends labels to the cells that others copy, and names one cell of each unnamed loop."""
+        """Lends labels to the cells that others copy, and names those that can't stay unnamed.
+
+        Those are one cell of each loop, and any whose formula is too long to print inside another.
+        """
         seen: set[Place] = set()
+        sizes: dict[Place, int] = {}
         for place in order:
             source = self._copied(place)
             if source and (source.sheet != place.sheet or self._line(source)):
@@ -267,6 +272,11 @@ class Roles:
                 self.labels[source] = replace(own.filled_from(its), unit=its.unit or own.unit)
                 self.draft.copies[place] = source
             seen.add(place)
+            if not (self.is_data(place) or self._role(place, is_asked=False)):
+                parts = walk(self.survey.trees.get(place))
+                size = sum(sizes.get(x, 1) if isinstance(x, Place) else 1 for x in parts)
+                sizes[place] = size if size <= _LONGEST_UNNAMED else 1
+                self._named.update([place] * (size > _LONGEST_UNNAMED))
             self._named.update(
                 each for each in self._reads(place) if each not in seen or each == place
             )
@@ -306,10 +316,9 @@ class Roles:
         quantities, calculation = self.draft.quantities, self.survey.book.calculation
         cells, seen = [step.cell], set()
         for cell in cells:
-            is_worked = not (self._mark(cell).is_found or self.is_data(cell))
-            for part in (
-                self._parts(cell, calculation.tree(cell)) if is_worked else self._reads(cell)
-            ):
+            is_found = self._mark(cell).is_found
+            tree = None if is_found or self.is_data(cell) else calculation.tree(cell)
+            for part in self.sources[cell] if is_found else self._parts(cell, tree):
                 if part in seen:
                     continue
                 seen.add(part)

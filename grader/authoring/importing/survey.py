@@ -25,6 +25,7 @@ from grader.errors import InputError
 from grader.quantities.cells import DateCell
 from grader.tables.headers import DASHES
 
+SEARCHES = (*LOOK_UPS, "MINIFS", "MAXIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "SMALL", "LARGE")
 _JOINING = ("&", "CONCAT", "CONCATENATE", "TEXTJOIN", "TEXT", "FORMULATEXT", "HYPERLINK")
 _NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
 
@@ -147,7 +148,10 @@ class Survey:
         for area in self._searched:
             read = (x for at in area.places for x in self.references(self.trees.get(at)))
             region = self.book.region(area)
-            if all(overlap(region, as_area(each)) for each in read):
+            is_data = 2 * sum(x in self._readers for x in area.places) > max(
+                area.height, area.width, 3
+            )
+            if not is_data and all(overlap(region, as_area(each)) for each in read):
                 same = [table for table in found if _is_one_table(table, area, region)]
                 areas = [area, *(each for table in same for each in found.pop(table))]
                 found[around(*areas)] = areas
@@ -177,7 +181,7 @@ class Survey:
     @cached_property
     def _searched(self) -> list[Area]:
         calls = (x for tree in self.trees.values() for x in walk(tree) if isinstance(x, Call))
-        named = (x for call in calls if call.name in LOOK_UPS for x in call.arguments)
+        named = (x for call in calls if call.name in SEARCHES for x in call.arguments)
         areas = dict.fromkeys(x for x in named if isinstance(x, Area))
         filled = (self.book.filled_part(x) for x in areas if x.sheet in self.book.sheets)
         return [area for area in dict.fromkeys(filled) if min(area.height, area.width) > 0]
