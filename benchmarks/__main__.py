@@ -21,6 +21,7 @@ BENCHMARKS = {
     "self_check": ("self_check", {"students": 1, "rounds": 1}),
     "web": ("pages", {"students": 3, "rounds": 1}),
     "semester": ("pages", {"assignments": 1, "students": 2}),
+    "editor": ("editor", {"steps": 2, "rounds": 1}),
     "record": ("record", {"students": 4, "many": 20, "rounds": 1}),
     "copying": ("copying", {"groups": 1, "copied_forms": 2}),
 }

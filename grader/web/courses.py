@@ -13,9 +13,8 @@ from grader.web.jobs import Link, Outcome
 from grader.web.progress import start
 from grader.web.site import site
 from grader.web.uploads import attachment, download, uploaded
-from grader.workflows import keys
+from grader.workflows import keys, own_courses
 from grader.workflows.importing import starter_workbook
-from grader.workflows.own_courses import may_be_chosen
 from grader.workflows.pages import course_files, courses
 from grader.workflows.pages.files import Upload
 from grader.workflows.printouts import book_pdf
@@ -28,7 +27,11 @@ def page() -> str:
     check_may_issue()
     own = courses.own_courses(site().home.root)
     return render_template(
-        "courses.html", bundled=keys.courses(), own=own, cards_of=courses.problem_cards
+        "courses.html",
+        bundled=keys.courses(),
+        own=own,
+        cards_of=courses.problem_cards,
+        removed=courses.removed_courses(site().home.root),
     )
 
 
@@ -36,7 +39,7 @@ def page() -> str:
 def state(course: str, problem: str) -> str:
     """What a problem's card says of its audit, which is run now if need be."""
     own = courses.own_course(site().home.root, course)
-    may_be_chosen(own, problem)
+    own_courses.may_be_chosen(own, problem)
     card = next((each for each in courses.problem_cards(own) if each.id == problem), None)
     return render_template("problem_state.html", card=card or abort(404))
 
@@ -118,7 +121,14 @@ def audit() -> ResponseReturnValue:
 def remove() -> ResponseReturnValue:
     check_may_issue()
     with site().jobs.alone():
-        courses.remove_course(site().home.root, request.form["name"])
+        own_courses.remove_course(site().home.root, request.form["name"])
+    return redirect(url_for(".page"), 303)
+
+
+@pages.post("/courses/back")
+def bring_back() -> ResponseReturnValue:
+    check_may_issue()
+    own_courses.bring_course_back(site().home.root, request.form["name"])
     return redirect(url_for(".page"), 303)
 
 

@@ -11,9 +11,9 @@ from grader.errors import InputError
 from grader.web.courses import check_may_issue
 from grader.web.site import site
 from grader.web.uploads import uploaded
-from grader.workflows import drafting
+from grader.workflows import arranging, drafting
 from grader.workflows.drafting import Draft
-from grader.workflows.own_courses import audited
+from grader.workflows.own_courses import audited, remove_course
 from grader.workflows.pages import courses
 from grader.workflows.pages.editor import EditorView
 from grader.workflows.pages.editor_findings import in_editors_words
@@ -27,7 +27,7 @@ _PROBLEM = "/courses/<course>/<problem>"
 @pages.post("/courses/new")
 def new() -> ResponseReturnValue:
     course = _own(name) if (name := request.form.get("course")) else None
-    place = drafting.new_problem(site().home.root, course)
+    place = arranging.new_problem(site().home.root, course)
     return redirect(url_for(".page", **place._asdict()), 303)
 
 
@@ -35,23 +35,33 @@ def new() -> ResponseReturnValue:
 def copy() -> ResponseReturnValue:
     home, course = site().home.root, courses.course_named(request.args["course"])
     if not (problem := request.args.get("problem")):
-        return redirect(url_for("courses.page", _anchor=drafting.copy_course(home, course)), 303)
-    place = drafting.copy_problem(home, course, problem)
+        return redirect(url_for("courses.page", _anchor=arranging.copy_course(home, course)), 303)
+    place = arranging.copy_problem(home, course, problem)
     return redirect(url_for(".page", **place._asdict()), 303)
 
 
 @pages.post("/courses/<course>/title")
 def rename(course: str) -> ResponseReturnValue:
-    drafting.rename_course(root := _own(course).folder.root, request.form["title"])
+    arranging.rename_course(root := _own(course).folder.root, request.form["title"])
     site().pass_edit_on(root)
+    return redirect(url_for("courses.page", _anchor=course), 303)
+
+
+@pages.post(f"{_PROBLEM}/remove")
+def remove(course: str, problem: str) -> ResponseReturnValue:
+    arranging.remove_problem(site().home.root, _own(course), problem)
     return redirect(url_for("courses.page", _anchor=course), 303)
 
 
 @pages.get(_PROBLEM)
 def page(course: str, problem: str) -> str:
     own = _own(course)
-    with drafting.open_draft(own.folder.root, problem) as draft:
-        pass
+    try:
+        with drafting.open_draft(own.folder.root, problem) as draft:
+            pass
+    except InputError as error:
+        versions = drafting.versions_of(own.folder.root, problem)
+        return render_template("editor/damaged.html", fault=str(error), versions=versions)
     return _shown("editor/page.html", own, draft)
 
 
@@ -76,7 +86,7 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
                 added = draft.press(button) if button else ""
                 draft.keep()
         except InputError as error:
-            fault = in_editors_words(draft.editing.problem, f"{error.fault}. {error.mend}")
+            fault = in_editors_words(draft.editing.problem, error.reason)
         if fault or button == "save":
             draft = Draft(own.folder.root, problem)
     template = "editor/body.html" if "live" in request.form else "editor/page.html"
@@ -99,12 +109,13 @@ def restore(course: str, problem: str) -> ResponseReturnValue:
     if number := request.form.get("number", type=int):
         drafting.restore_version(own.folder.root, problem, number)
         return redirect(url_for(".page", course=course, problem=problem, saved=1), 303)
-    drafting.discard_draft(own.folder.root, problem)
-    if own.folder.has(f"{problem}.toml"):
-        return redirect(url_for(".page", course=course, problem=problem), 303)
-    if own.spec.problems == (problem,):
-        courses.remove_course(site().home.root, course)
-    return redirect(url_for("courses.page"), 303)
+    is_saved = own.folder.has(f"{problem}.toml")
+    if is_saved or own.spec.problems != (problem,):
+        drafting.discard_draft(own.folder.root, problem)
+    else:
+        remove_course(site().home.root, course)
+    here = url_for(".page", course=course, problem=problem)
+    return redirect(here if is_saved else url_for("courses.page"), 303)
 
 
 @pages.get("/courses/paper.css")
@@ -132,4 +143,5 @@ def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added
     tab = asked.get("open") or asked.get("tab", "")
     view = EditorView(draft, asked.get("variant", ""), tab, asked, site().home.new_settings())
     said = {"refusal": refusal, "added": added, "button_pressed": asked.get("do", "")}
-    return render_template(template, view=view, course=course, **said)
+    versions = drafting.versions_of(course.folder.root, draft.id)
+    return render_template(template, view=view, course=course, versions=versions, **said)

@@ -1,22 +1,20 @@
-"""A problem's draft: beginning it, editing it, saving it, and bringing an earlier version back.
+"""A problem's draft: editing it, saving it, and bringing an earlier version back.
 
 There is one draft for each problem, whichever tab or computer types into it.
 """
 
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property, lru_cache
 from hashlib import sha256
-from itertools import count
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
 
 from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.authoring.editing.commands import MINE, NEW, Editing
 from grader.authoring.editing.problem import EditedProblem
-from grader.authoring.editing.table_actions import MOST_ROWS, USUAL_ROWS, draw_table
+from grader.authoring.editing.table_actions import MOST_ROWS, draw_table
 from grader.authoring.editing.toml_text import rewritten
 from grader.authoring.editing.variant_table import cell_of
 from grader.authoring.problem_files import (
@@ -27,34 +25,22 @@ from grader.authoring.problem_files import (
     files_of_problem,
     read_files,
 )
-from grader.common.files import file_errors, free_path, made_folder, move_in, staging
 from grader.common.text import decoded
 from grader.common.toml_files import parse_toml, validate
 from grader.course.course import Course
-from grader.course.schema import COURSE_FORMAT, CourseSpec
+from grader.course.schema import CourseSpec
 from grader.documents.figures import render_figure
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.notation import prose_text
 from grader.records.course_history import CourseHistory, ProblemDraft, Version
-from grader.records.semester import OWN_COURSES
-from grader.tables.selectors import VARIANT
 from grader.workflows.own_courses import course_locked, save_course
 
-_NEW_TITLE = "Новая задача"
-_NEW_PROBLEM = f'title = "{_NEW_TITLE}"\nstatement = ""\n'.encode()
-_GRAVITY = {"name": "Ускорение свободного падения", "unit": "м/с²", "value": 9.81, "also": [9.8]}
+NEW_TITLE = "Новая задача"
 _PART_NAMES = {
     "title": "название", "statement": "условие", "figure": "рисунок", "rules": "указания",
     "given": "исходные данные", "draw": "диапазоны", "plot": "графики",
 }  # fmt: skip
-
-
-class ProblemPlace(NamedTuple):
-    """Where an own problem is: the name of its course's folder, and its id."""
-
-    course: str
-    problem: str
 
 
 class Draft:
@@ -102,23 +88,6 @@ class Draft:
         """The course as it would be after saving. Only this problem can be loaded from it."""
         return _course_in(FilesInMemory.of(self.root, self.files), self.id)
 
-    @cached_property
-    def versions(self) -> list[Version]:
-        """The saved versions in which this problem changed, the latest first."""
-        history, found, last = CourseHistory(self.root), [], {}
-        names = {*self.saved, *self.files} - {COURSE_FILE}
-        for version in history.versions():
-            own = {name: digest for name, digest in version.digests.items() if name in names}
-            if own != last and f"{self.id}.toml" in own:
-                found.append(version)
-            last = own
-        return found[::-1]
-
-    def is_current(self, version: Version) -> bool:
-        """Whether this is the latest version, and the problem's files still are as it has them."""
-        digests = ((name, sha256(content).hexdigest()) for name, content in self.saved.items())
-        return version == self.versions[0] and set(digests) <= version.digests.items()
-
     def press(self, button: str) -> str:
         """Do what a button says, and return the key of what it has added."""
         if button != "draw":
@@ -164,7 +133,10 @@ class Draft:
     def _draw_table(self) -> None:
         """Draw the table from the ranges. In a finished problem, every row passes the audit."""
         fields, seed = self.editing.fields, secrets.token_hex()
-        rows = self.editing.text(f"{NEW}rows").strip() or str(USUAL_ROWS)
+        strips = fields.table.strips if fields.table else []
+        rows = self.editing.text(f"{NEW}rows").strip() or str(
+            len(strips[0].labels) if strips else 1
+        )
         if not (rows.isdecimal() and 1 <= int(rows) <= MOST_ROWS):
             raise InputError(f"вариантов может быть от 1 до {MOST_ROWS}", "Впишите целое число.")
         draw_table(fields, int(rows), seed)
@@ -173,7 +145,6 @@ class Draft:
             problem = self.course.problem(self.id)
         except InputError:
             return
-        strips = fields.table.strips if fields.table else []
         if strips[1:]:
             drawn = fresh_parts(problem, seed)
         else:
@@ -191,7 +162,7 @@ class Draft:
         problems = list(dict.fromkeys((*fields["problems"], self.id)))
         title = self.editing.problem.fields["title"]
         follows = problems == [self.id] and fields["title"] == self._saved_fields.get(
-            "title", _NEW_TITLE
+            "title", NEW_TITLE
         )
         wanted = fields | {"problems": problems} | ({"title": title} if follows and title else {})
         return (
@@ -226,6 +197,19 @@ def open_draft(root: Path, problem_id: str) -> Iterator[Draft]:
         yield Draft(root, problem_id)
 
 
+def versions_of(root: Path, problem_id: str) -> list[tuple[Version, bool]]:
+    """The versions in which a problem changed, the latest first, and whether each is current."""
+    files = files_of_problem(read_files(CourseFolder(root)), problem_id)
+    now = {name: sha256(content).hexdigest() for name, content in files.items()}
+    found, last = [], {}
+    for version in CourseHistory(root).versions():
+        own = {name: digest for name, digest in version.digests.items() if name in now}
+        if own != last and f"{problem_id}.toml" in own:
+            found.append(version)
+        last = own
+    return [(x, x is found[-1] and now.items() <= x.digests.items()) for x in reversed(found)]
+
+
 def discard_draft(root: Path, problem_id: str) -> None:
     with course_locked(root):
         CourseHistory(root).keep_draft(problem_id, None)
@@ -254,63 +238,6 @@ def restore_version(root: Path, problem_id: str, number: int) -> None:
             changes |= {name: then[name] for name in ("import.toml",) if name in then}
         save_course(root, changes, f"Возвращена версия № {number}")
         history.keep_draft(problem_id, None)
-
-
-@file_errors()
-def new_problem(home: Path, course: Course | None = None) -> ProblemPlace:
-    """Begin an empty problem in this own course, or else in a course of its own."""
-    fields = {"title": _NEW_TITLE, "problems": ["p1"], "given": {"g": _GRAVITY}}
-    text = rewritten("", {"format": COURSE_FORMAT, **fields})
-    root = course.folder.root if course else _made(home, "задача", {COURSE_FILE: text.encode()})
-    with course_locked(root):
-        history = CourseHistory(root)
-        taken = {PurePosixPath(name).stem.lower() for name in CourseFolder(root).files()}
-        id = next(x for n in count(1) if (x := f"p{n}") not in {*taken, *history.drafts()})
-        history.keep_draft(id, ProblemDraft(digest_of({}), {f"{id}.toml": _NEW_PROBLEM}))
-    return ProblemPlace(root.name, id)
-
-
-@file_errors()
-def copy_problem(home: Path, course: Course, problem_id: str) -> ProblemPlace:
-    """Make an own course of a copy of one problem. Its rows are picked as they were."""
-    problem, files = course.problem(problem_id), read_files(course.folder)
-    fields = parse_toml(files[COURSE_FILE], COURSE_FILE)
-    copy = files_of_problem(files, problem_id)
-    if course.spec.assign == "problem_table":
-        del fields["assign"], fields["problem_table"]
-        if not problem.spec.schemes and all(part.selector == VARIANT for part in problem.parts):
-            own = course.folder.read_toml(file := f"{problem_id}.toml")
-            by = {"by": "предпоследняя цифра шифра"}
-            copy[file] = rewritten(decoded(copy[file]), own | by).encode()
-    fields.pop("description", None)
-    fields |= {"title": problem.spec.title, "problems": [problem_id]}
-    copy[COURSE_FILE] = rewritten(decoded(files[COURSE_FILE]), fields).encode()
-    return ProblemPlace(_made(home, f"{course.name}-{problem_id}", copy).name, problem_id)
-
-
-@file_errors()
-def copy_course(home: Path, course: Course) -> str:
-    """Make an own copy of a whole course, and return the name of its folder."""
-    return _made(home, f"{course.name}-копия", read_files(course.folder)).name
-
-
-def rename_course(root: Path, title: str) -> None:
-    if not (title := " ".join(title.split())):
-        raise InputError("название не может быть пустым", "Впишите его.")
-    with course_locked(root):
-        content = CourseFolder(root).read(COURSE_FILE)
-        text = rewritten(decoded(content), parse_toml(content, COURSE_FILE) | {"title": title})
-        save_course(root, {COURSE_FILE: text.encode()}, "Курс переименован")
-
-
-def _made(home: Path, name: str, files: Mapping[str, bytes]) -> Path:
-    """A new own course with these files and an id of its own."""
-    root = free_path(home / OWN_COURSES, name)
-    with made_folder(root), staging(root) as stage:
-        FilesInMemory.of(root, files).copy_to(stage)
-        CourseFolder(stage).give_id()
-        move_in(stage, root)
-    return root
 
 
 @lru_cache(maxsize=8)

@@ -8,11 +8,14 @@ from grader.audit.checks import audit_problem
 from grader.audit.model import Finding, as_finding
 from grader.authoring.problem_files import COURSE_FILE, digest_of, files_of_problem, read_files
 from grader.common.cache import cached, recall
-from grader.common.files import file_errors, locked, write_whole
+from grader.common.files import file_errors, free_path, locked, move, write_whole
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.course_history import CourseHistory
+from grader.records.semester import OWN_COURSES
+
+REMOVED_COURSES = f"{OWN_COURSES}/(removed)"
 
 
 @contextmanager
@@ -41,6 +44,17 @@ def save_course(root: Path, changes: Mapping[str, bytes | None], note: str) -> N
         (root / name).unlink()
 
 
+@file_errors()
+def remove_course(home: Path, name: str) -> None:
+    """Move an own course to the bin. Assignments that were issued from it keep their copies."""
+    _move_course(home / OWN_COURSES, home / REMOVED_COURSES, name)
+
+
+@file_errors()
+def bring_course_back(home: Path, name: str) -> None:
+    _move_course(home / REMOVED_COURSES, home / OWN_COURSES, name)
+
+
 def may_be_chosen(course: Course, problem: str) -> bool:
     """Whether the saved problem passes its audit. The first call after a change runs the audit."""
     return course.is_bundled or not any(each.is_fault for each in audited(course, problem))
@@ -66,6 +80,14 @@ def known_audits(course: Course, problems: Sequence[str] = ()) -> dict[str, list
     files = read_files(course.folder)
     keys = {_audit_key(course, files, name): name for name in problems or course.spec.problems}
     return {keys[key]: findings for key, findings in recall("audit", keys).items()}
+
+
+def _move_course(source: Path, target: Path, name: str) -> None:
+    for file in source.glob(f"*/{COURSE_FILE}"):
+        if file.parent.name == name:
+            target.mkdir(exist_ok=True)
+            move(file.parent, free_path(target, name))
+            return
 
 
 def _audit_key(course: Course, files: Mapping[str, bytes], problem: str) -> str:

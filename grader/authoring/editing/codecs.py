@@ -69,6 +69,10 @@ def _show_plain(value: Any, _: Spelling | None = None) -> str:
     return value if isinstance(value, str) else show_number(value)
 
 
+def _show_line(text: str, _: Spelling) -> str:
+    return text.replace("\n", " ")
+
+
 def _read_numbers(text: str, _: Spelling | None = None) -> list[float]:
     parts = re.split(r"\s*;\s*|,\s+" if re.search(r";|,\s", text) else r"\s+", text.strip(" ;"))
     return list(map(read_number, parts))
@@ -212,8 +216,8 @@ def _read_range(text: str, spelling: Spelling) -> dict[str, Any]:
     return {"range": [low, high], "step": size}
 
 
-PROSE = Codec(_show_plain, _read_prose)
-NAME = Codec(_show_plain, _read_prose, blank="")
+PROSE = Codec(_show_line, _read_prose)
+NAME = Codec(_show_line, _read_prose, blank="")
 TEMPLATE = Codec(_show_template, _read_template)
 STATEMENT = Codec(_show_template, _read_template, blank="")
 SYMBOL = Codec(lambda symbol, _: typed_symbol(symbol), _read_symbol)

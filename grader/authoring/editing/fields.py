@@ -10,7 +10,14 @@ from grader.authoring.editing import codecs
 from grader.authoring.editing.codecs import Codec, flag, number_within
 from grader.authoring.editing.problem import EditedProblem, symbol_of
 from grader.authoring.editing.spelling import Spelling, alike
-from grader.authoring.editing.variant_table import Strip, VariantTable, read_table, write_table
+from grader.authoring.editing.toml_text import Fields
+from grader.authoring.editing.variant_table import (
+    Strip,
+    VariantTable,
+    drawn_cells,
+    read_table,
+    write_table,
+)
 from grader.course.formula import parse_formula
 from grader.errors import InputError
 from grader.quantities.units import parse_unit
@@ -73,7 +80,8 @@ class ProblemFields:
     def is_locked(self, key: str) -> bool:
         """Whether the field holds a formula or a number that differs between a table's rows."""
         is_text = codec_of(key) in (codecs.NAME, codecs.PROSE, codecs.SYMBOL)
-        return not is_text and bool(_ROW_FIELD.search(repr(self.problem.get(key))))
+        may_repeat = key.startswith(("given/", "step/")) and not is_text
+        return may_repeat and bool(_ROW_FIELD.search(repr(self.problem.get(key))))
 
     def enter(self, key: str, text: str) -> None:
         """Store what was typed. Raises InputError, and changes nothing, if it can't be read."""
@@ -84,6 +92,8 @@ class ProblemFields:
             self._enter_in_table(key, text)
             return
         codec, old = codec_of(key), self._value(key)
+        if codec is codecs.SYMBOL and not text:
+            raise InputError("обозначение не может быть пустым", "Впишите его.")
         value = self._read(key, text) if text else codec.blank
         if codec.is_formula and old not in (None, "") and value and _is_same_formula(old, value):
             return
@@ -94,6 +104,8 @@ class ProblemFields:
             self.problem.set(key, value)
         if codec is codecs.SYMBOL and group != "plot" and old and value:
             self._rename_in_texts(f"${old}$", f"${value}$")
+        if group == "draw" and value:
+            self._follow_range(path[0], old, value)
 
     def spelling(self, key: str) -> Spelling:
         """The spellings for this field. A curve's formulas may also read its parameter."""
@@ -164,6 +176,14 @@ class ProblemFields:
                 return
         self.save_table()
 
+    def _follow_range(self, id: str, old: Fields | None, new: Fields) -> None:
+        """Fill a column from its new range, unless it has figures of the author's own."""
+        if strip := self.table and self.table.strip_of(id):
+            cells = strip.columns[id]
+            if len(set(cells)) == 1 or cells == drawn_cells(old, len(cells), id):
+                strip.columns[id] = drawn_cells(new, len(cells), id) or cells
+                self.save_table()
+
     def _rename_in_texts(self, old: str, new: str) -> None:
         def renamed(value: Any) -> Any:
             if isinstance(value, dict):
@@ -198,7 +218,7 @@ class ProblemFields:
         if row:
             self._cells(key)[int(row[0])] = text
         else:
-            self._strip(name).header = text
+            self._strip(name).take_rule(text)
         self.save_table()
 
 

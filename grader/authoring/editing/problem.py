@@ -16,8 +16,15 @@ from grader.authoring.editing.toml_text import Fields, rewritten
 from grader.authoring.problem_files import COURSE_FILE, Files, FilesInMemory, files_of_problem
 from grader.common.text import decoded
 from grader.common.toml_files import validate
-from grader.course.schema import CourseSpec
-from grader.course.sharing import ORIGIN, ProblemDocument, expanded, read_shared
+from grader.course.schema import CourseSpec, GivenSpec, ProblemSpec, StepSpec
+from grader.course.sharing import (
+    ORIGIN,
+    ProblemDocument,
+    expanded,
+    read_problem,
+    read_shared,
+    with_scheme_cases,
+)
 from grader.quantities.notation import default_symbol
 
 _KEY = "@key"
@@ -39,6 +46,7 @@ class EditedProblem:
         self.fields = self._shared_fields(self.files)
         """The problem's own fields, joined with those of the files that it shares."""
         self._written = deepcopy(self.fields)
+        self._check_shape()
 
     @property
     def folder(self) -> FilesInMemory:
@@ -160,6 +168,16 @@ class EditedProblem:
             files[self.file] = rewritten(text, self.fields, donors).encode()
         self.files, self._written = files, deepcopy(self.fields)
         return files
+
+    def _check_shape(self) -> None:
+        """Raises InputError for a misspelt field or a value of the wrong type, as from Notepad."""
+        file, document = self.folder.label(self.file), read_problem(self.folder, self.file)
+        spec = validate(ProblemSpec, document.fields, file)
+        steps = [with_scheme_cases(step, spec, document.givens) for step in document.steps]
+        for schema, sections in ((GivenSpec, document.givens.values()), (StepSpec, steps)):
+            for each in sections:
+                fields = {name: value for name, value in each.items() if name != ORIGIN}
+                validate(schema, fields, each[ORIGIN], f"«{each.get('id')}»")
 
     def _shared_fields(self, files: Files) -> Fields:
         document = read_shared(FilesInMemory.of(self.root, files), self.file)

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from random import Random
 
 from grader.authoring.editing import codecs
 from grader.authoring.editing.actions import add_quantity
 from grader.authoring.editing.fields import ProblemFields
-from grader.authoring.editing.formula_showing import show_number
-from grader.authoring.editing.toml_text import Fields
 from grader.authoring.editing.variant_table import (
     NUMBERED,
     Strip,
     VariantTable,
+    drawn_cells,
+    labels_for,
     pasted_columns,
     pasted_rows,
     read_pasted,
@@ -22,7 +21,7 @@ from grader.errors import InputError
 from grader.quantities.kind import parse_value
 from grader.quantities.numbers import parse_number
 from grader.tables.headers import DASHES, Headers, aliases_of, scaled_unit, unit_text
-from grader.tables.selectors import parse_selector
+from grader.tables.subtables import DITTO
 
 USUAL_ROWS = 30
 MOST_ROWS = 200
@@ -100,18 +99,14 @@ def paste_table(fields: ProblemFields, text: str) -> None:
     columns = list(pasted_columns(rows))
     if not columns:
         raise InputError("у таблицы нет шапки", "Скопируйте её вместе с обозначениями величин.")
-    for header, cells in columns:
-        id = known.read_levels(header)[0]
-        if id in problem.course.given and id not in problem.fields.get("given", ()):
-            problem.set(f"given/{id}", dict(problem.course.given[id]))
-        elif id is None:
-            key = add_quantity(fields, "given", _described(header))
-            if any(
-                x not in ("", *DASHES, "»") and parse_value(x) is parse_number(x) is None
-                for x in cells
-            ):
-                problem.set(f"{key}/text", True)
+    for id, unit in table.units.items():
+        if unit and "unit" not in problem.givens.get(id, ["unit"]):
+            problem.set(f"given/{id}/unit", unit)
+    wanted = {_given_for(fields, known, *column): " ".join(column[0]) for column in columns}
     pasted = read_pasted(problem, rows)
+    for header in (header for id, header in wanted.items() if not pasted.strip_of(id)):
+        mend = "Если это ответ или лишний столбец, скопируйте таблицу без него."
+        raise InputError(f"столбец «{header}» не удалось отнести к исходным данным", mend)
     for strip in pasted.strips:
         for id, cells in strip.columns.items():
             table.drop(id)
@@ -136,8 +131,8 @@ def draw_table(fields: ProblemFields, rows: int, seed: str) -> None:
         mend = "Впишите его в исходных данных, например «от 40 до 100 через 5»."
         raise InputError("ни у одной величины нет диапазона", mend)
     for strip in table.strips:
-        labels = strip.labels if table.strips[1:] else labels_for(strip.header, rows)
-        strip.labels = labels or strip.labels
+        if not table.strips[1:]:
+            strip.labels = labels_for(strip.header, rows)
         count = len(strip.labels)
         for id, cells in strip.columns.items():
             drawn = drawn_cells(ranges.get(id), count, f"{seed} {id}")
@@ -145,28 +140,27 @@ def draw_table(fields: ProblemFields, rows: int, seed: str) -> None:
     fields.save_table()
 
 
-def labels_for(header: str, rows: int) -> list[str]:
-    """The labels of a new table under this header: every digit or letter, or else 1, 2, 3…"""
-    selector = parse_selector(header, 0)
-    return (selector and selector.all_values) or [str(number + 1) for number in range(rows)]
-
-
-def drawn_cells(draw: Fields | None, count: int, seed: str) -> list[str]:
-    """Random values from a given's range or list, with no regard to the solution."""
-    random, draw = Random(seed), draw or {}
-    if "range" in draw:
-        (low, high), step = draw["range"], draw["step"]
-        stops = int((high - low) / step + 1e-9) + 1
-        values = [float(f"{low + step * random.randrange(stops):.12g}") for _ in range(count)]
-    else:
-        values = random.choices(draw["one_of"], k=count) if draw.get("one_of") else []
-    return [each if isinstance(each, str) else show_number(each) for each in values]
-
-
 def _readable(fields: ProblemFields) -> VariantTable:
     if not fields.table:
         raise InputError("таблица вариантов не читается", "Вставьте её заново из Excel или Word.")
     return fields.table
+
+
+def _given_for(fields: ProblemFields, known: Headers, header: list[str], cells: list[str]) -> str:
+    """The id of the quantity that a pasted column names. An unknown one is added as a given."""
+    problem, id = fields.problem, known.read_levels(header)[0]
+    if id is None:
+        id = add_quantity(fields, "given", _described(header)).partition("/")[2]
+        filled = [cell for cell in cells if cell not in ("", *DASHES) and not DITTO.fullmatch(cell)]
+        if sum(parse_number(x) is parse_value(x) is None for x in filled) > len(filled) / 2:
+            problem.set(f"given/{id}/text", True)
+    elif id in problem.course.given and id not in (
+        *problem.steps,
+        *problem.fields.get("given", ()),
+    ):
+        problem.fields.setdefault("given", {})[id] = dict(problem.course.given[id])
+        problem.forget()
+    return id
 
 
 def _on_rows(strip: Strip, labels: list[str]) -> dict[str, list[str]]:

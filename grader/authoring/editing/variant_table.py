@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import takewhile, zip_longest
+from random import Random
 
 from grader.authoring.editing.formula_showing import show_number
 from grader.authoring.editing.problem import EditedProblem
@@ -53,6 +54,14 @@ class Strip:
     labels: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)
     """The cells of each given, by its id."""
+
+    def take_rule(self, header: str) -> None:
+        """Pick the rows by another rule. Labels that the old rule gave are given anew."""
+        rows = len(self.labels)
+        if self.labels == labels_for(self.header, rows):
+            labels = labels_for(header, rows)
+            self.labels = labels if len(labels) == rows else labels_for(NUMBERED, rows)
+        self.header = header
 
 
 @dataclass
@@ -146,6 +155,33 @@ def cell_of(given: Given, value: Value) -> str:
         return "—"
     cell = value if isinstance(value, str) else given.kind.cell(value)
     return cell if isinstance(cell, str) else show_number(float(f"{cell:.12g}"))
+
+
+def labels_for(header: str, rows: int) -> list[str]:
+    """The labels of so many rows, or fewer, among which the header's digits or letters are dealt.
+
+    >>> labels_for("Последняя цифра шифра", 4), labels_for("Вариант", 2)
+    (['1, 5, 9', '2, 6, 0', '3, 7', '4, 8'], ['1', '2'])
+    """
+    values = []
+    with suppress(InputError):
+        values = (parse_selector(header, 0) or VARIANT).all_values
+    if not values:
+        return [str(number + 1) for number in range(rows)]
+    values = values[1:] + values[:1] if values[0].isdecimal() else values
+    return [", ".join(values[row::rows]) for row in range(min(rows, len(values)))]
+
+
+def drawn_cells(draw: Fields | None, count: int, seed: str) -> list[str]:
+    """Random values from a given's range or list, with no regard to the solution."""
+    random, draw = Random(seed), draw or {}
+    if "range" in draw:
+        (low, high), step = draw["range"], draw["step"]
+        stops = int((high - low) / step + 1e-9) + 1
+        values = [float(f"{low + step * random.randrange(stops):.12g}") for _ in range(count)]
+    else:
+        values = random.choices(draw["one_of"], k=count) if draw.get("one_of") else []
+    return [each if isinstance(each, str) else show_number(each) for each in values]
 
 
 def rule_of(header: str) -> str:

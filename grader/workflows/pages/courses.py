@@ -1,7 +1,6 @@
 """The courses that the pages offer: the bundled ones, and those that the instructor uploaded."""
 
 import re
-import shutil
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +21,7 @@ from grader.records.course_history import CourseHistory
 from grader.records.semester import OWN_COURSES
 from grader.tables.selectors import VARIANT
 from grader.workflows.authoring import lint, preview
-from grader.workflows.own_courses import known_audits
+from grader.workflows.own_courses import REMOVED_COURSES, known_audits
 from grader.workflows.pages.files import Upload
 
 RULES: dict[AssignRule, str] = {
@@ -104,21 +103,18 @@ def own_rule(course: Course) -> str:
     return ", ".join(f"по {selector.wording}" for selector in course.space.selectors)
 
 
-def own_courses(home: Path) -> list[Course]:
+def own_courses(home: Path, within: str = OWN_COURSES) -> list[Course]:
     """The uploaded courses, the latest first. A course that no longer loads is left out."""
     courses = []
-    for file in sorted(home.glob("courses/*/course.toml"), key=lambda f: -f.stat().st_mtime):
+    for file in sorted(home.glob(f"{within}/*/course.toml"), key=lambda f: -f.stat().st_mtime):
         with suppress(InputError):
             courses.append(load_course(file.parent))
     return courses
 
 
-@file_errors()
-def remove_course(home: Path, name: str) -> None:
-    """Delete an uploaded course. Assignments that were issued from it keep their own copies."""
-    for course in own_courses(home):
-        if course.name == name:
-            shutil.rmtree(course.folder.root)
+def removed_courses(home: Path) -> list[Course]:
+    """The own courses in the bin."""
+    return own_courses(home, REMOVED_COURSES)
 
 
 def audit_course(name: str, progress: Progress) -> CourseAudit:

@@ -18,7 +18,7 @@ from grader.authoring.editing.actions import RULE_FIELDS
 from grader.authoring.editing.commands import MINE, NEW
 from grader.authoring.editing.fields import codec_of
 from grader.authoring.editing.spelling import Spelling
-from grader.authoring.editing.variant_table import RULES, rule_of
+from grader.authoring.editing.variant_table import RULES, Strip, labels_for, rule_of
 from grader.course.formula import parse_formula
 from grader.course.model import Given, Problem
 from grader.course.schema import ProblemSpec
@@ -99,6 +99,7 @@ class EditorView:
             findings += [] if audit and self.preview else [as_finding(error, "")]
         self.awaits_audit = bool(self.preview) and audit is None
         notes = [*self._unread_notes(), *(note_of(self.problem, each) for each in findings)]
+        notes = [note for note in notes if not self._is_half_typed(note.key)]
         self.notes = sorted(dict.fromkeys(notes), key=lambda note: not note.is_fault)
         self._notes_by_key: dict[str, list[Note]] = defaultdict(list)
         for note in self.notes:
@@ -121,7 +122,7 @@ class EditorView:
     def value_of(self, key: str) -> str:
         """A step's value in the shown variant, with its unit; empty if it has no one value."""
         ids = [each["id"] for each in self.problem.instances[key]]
-        if not self.preview or len(ids) != 1:
+        if not self.preview or len(ids) != 1 or self._is_half_typed(key):
             return ""
         value = self.preview.solution.values[ids[0]]
         return value_text(self.preview.problem.steps[ids[0]], value) if has_value(value) else ""
@@ -150,12 +151,16 @@ class EditorView:
         """The name of the field that gives a step its value."""
         rules = {name: rule for rule, names in RULE_FIELDS.items() for name in names}
         found = (rules.get(name, name) for name in (*rules, "system", "cell") if name in step)
-        return next(found, "choose")
+        return next(found, "formula")
 
     def is_tabled(self, key: str) -> bool:
         """Whether the variant table has a column for this given."""
         ids = (each["id"] for each in self.problem.instances[key])
         return self.table is not None and any(map(self.table.strip_of, ids))
+
+    def most_rows(self, strip: Strip) -> int:
+        """How many of the strip's rows its rule can tell apart."""
+        return len(labels_for(strip.header, len(strip.labels)))
 
     def column_title(self, id: str) -> str:
         """The head of a given's column, as an author's text."""
@@ -190,7 +195,7 @@ class EditorView:
             formula = write(parse_formula(re.sub("(?<![<>!=])=(?!=)", "==", stored)).tree)
             if _MAIN_FORMULA.fullmatch(key):
                 return to_html(inline(formula, _FORMULA_POINTS, _FORMULA_ROOM))
-            return _mathml(formula)
+            return _mathml(formula) if re.search(r"/|\*\*|\^|sqrt", stored) else ""
         return ""
 
     def _first_row_text(self, key: str) -> str:
@@ -200,6 +205,10 @@ class EditorView:
         for name in path:
             value = value[int(name) if isinstance(value, list) else name]
         return codec_of(key).show(value, self.problem.spelling)
+
+    def _is_half_typed(self, key: str) -> bool:
+        """Whether a field of this part is unread, so that its value and findings are outdated."""
+        return any(each.startswith(f"{key}/") for each in self.draft.editing.faults)
 
     def _unread_notes(self) -> list[Note]:
         editing = self.draft.editing
