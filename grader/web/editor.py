@@ -1,14 +1,17 @@
 """The editor of a problem: its page, the requests of its fields and buttons, and its versions."""
 
 import json
+import threading
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.common import resources
+from grader.common.parallel import Progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.web.courses import check_may_issue
+from grader.web.jobs import Job, Outcome
 from grader.web.site import site
 from grader.web.uploads import uploaded
 from grader.workflows import arranging, drafting
@@ -69,10 +72,13 @@ def page(course: str, problem: str) -> str:
 def edit(course: str, problem: str) -> ResponseReturnValue:
     """Takes the retyped fields into the draft, and then does what the pressed button says."""
     own, button = _own(course), request.form.get("do", "")
-    fault = added = ""
+    fault, added, retyped = "", "", _retyped()
+    # The audit of the draft as it was would only slow the answer down.
+    if (retyped or button not in ("", "save")) and (job := site().audits.get((course, problem))):
+        job.cancellation.cancel()
     with drafting.open_draft(own.folder.root, problem) as draft:
         is_stale = request.form.get("revision") != draft.revision
-        if homeless := draft.editing.retype(_retyped()):
+        if homeless := draft.editing.retype(retyped):
             fault = f"Эту часть задачи убрали в другой вкладке. Вы набрали: {'; '.join(homeless)}"
         draft.keep()
         try:
@@ -97,9 +103,17 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
 def audit(course: str, problem: str) -> ResponseReturnValue:
     """Answers when the draft's audit is done, so that the page's next request finds it ready."""
     with drafting.open_draft(_own(course).folder.root, problem) as draft:
-        edited = draft.course
-    audited(edited, problem)
-    return "", 204
+        edited, audits = draft.course, site().audits
+
+        def work(_: Progress) -> Outcome:
+            audited(edited, problem)
+            return Outcome("")
+
+        if not (job := audits.get((course, problem))) or job.finished.is_set():
+            job = audits[course, problem] = Job("Проверка задачи")
+            threading.Thread(target=job.run, args=(work,), daemon=True).start()
+    job.finished.wait()
+    return (job.failure, 500) if job.failure else ("", 204)
 
 
 @pages.post(f"{_PROBLEM}/version")

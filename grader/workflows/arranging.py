@@ -16,7 +16,7 @@ from grader.authoring.problem_files import (
 from grader.common.files import file_errors, free_path, made_folder, move_in, staging
 from grader.common.text import decoded
 from grader.common.toml_files import parse_toml
-from grader.course.course import Course
+from grader.course.course import Course, load_course
 from grader.course.schema import COURSE_FORMAT
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
@@ -24,7 +24,7 @@ from grader.records.course_history import CourseHistory, ProblemDraft
 from grader.records.semester import OWN_COURSES
 from grader.tables.selectors import VARIANT
 from grader.workflows.drafting import NEW_TITLE
-from grader.workflows.own_courses import course_locked, remove_course, save_course
+from grader.workflows.own_courses import course_locked, remove_course, save_course, trust_audits
 
 _NEW_PROBLEM = f'title = "{NEW_TITLE}"\nstatement = ""\n'.encode()
 _GRAVITY = {"name": "Ускорение свободного падения", "unit": "м/с²", "value": 9.81, "also": [9.8]}
@@ -72,7 +72,11 @@ def copy_problem(home: Path, course: Course, problem_id: str) -> ProblemPlace:
 @file_errors()
 def copy_course(home: Path, course: Course) -> str:
     """Make an own copy of a whole course, and return the name of its folder."""
-    return _made(home, f"{course.name}-копия", read_files(course.folder)).name
+    root = _made(home, f"{course.name}-копия", read_files(course.folder))
+    rename_course(root, f"{course.spec.title} (копия)")
+    if course.is_bundled:
+        trust_audits(load_course(root))
+    return root.name
 
 
 def remove_problem(home: Path, course: Course, problem_id: str) -> None:

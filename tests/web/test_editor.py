@@ -1,0 +1,336 @@
+"""The editor's requests: what each edit does to the course's files, and that nothing is lost."""
+
+import html
+import io
+import json
+import math
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from grader.course.course import load_course
+from grader.solving import solve
+from grader.web import create_app
+from grader.workflows.backup import restore_backup, write_backup
+from grader.workflows.semester import open_semester
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+class Tab:
+    """One tab of the instructor's browser, which sends its edits as the page's script does."""
+
+    def __init__(self, home, url=None):
+        self.home, self.app, self.url = home, create_app(home), url
+        self.client = self.app.test_client()
+        self.client.get(self.app.config["INSTRUCTOR_PATH"])
+        if url:
+            self.load()
+
+    def load(self):
+        self.page = self.client.get(self.url).text
+        return self
+
+    def post(self, path, **fields):
+        fields["form_token"] = self.app.extensions["site"].keys.form_token
+        response = self.client.post(path, data=fields, follow_redirects=True)
+        self.page = response.text
+        return response
+
+    def open(self, path, **fields):
+        self.url = self.post(path, **fields).request.path
+        return self
+
+    def hidden(self, name):
+        return html.unescape(re.search(f'name="{name}" value="(.*?)"', self.page)[1])
+
+    @property
+    def fields(self):
+        return json.loads(self.hidden("shown"))
+
+    def send(self, typed=(), do="", **more):
+        old, typed = self.fields, dict(typed)
+        shown = json.dumps({key: old.get(key, "") for key in typed})
+        more |= {"shown": shown, "do": do, "revision": self.hidden("revision"), "live": "1"}
+        assert self.post(self.url, **typed, **more).status_code == 200
+        return self
+
+    def add(self, group, *texts):
+        names = ("name", "symbol", "value" if group == "given" else "formula", "unit")
+        keys = (f"new/{group}/{name}" for name in names)
+        return self.send(zip(keys, texts, strict=False), f"add {group}")
+
+    def audited(self):
+        assert self.client.get(f"{self.url}/audit").status_code == 204
+        return self.send()
+
+    @property
+    def text(self):
+        return html.unescape(re.sub(r"<[^>]*>", "", self.page))
+
+    @property
+    def folder(self):
+        return self.home / "courses" / self.url.split("/")[-2]
+
+    @property
+    def file(self):
+        return self.folder / f"{self.url.split('/')[-1]}.toml"
+
+    def saved(self):
+        assert "Всё сохранено" in self.send(do="save").page, self.text
+        return load_course(self.folder).problem(self.file.stem)
+
+
+@pytest.fixture
+def tab(tmp_path):
+    open_semester(tmp_path / "output")
+    return Tab(tmp_path / "output")
+
+
+@pytest.fixture
+def tank(tab):
+    """A saved problem: the pressure under a depth H of water, in three variants."""
+    tab.open("/teacher/courses/new")
+    tab.send({"title": "Бак", "new/table": "№\tГлубина H, м\n1\t2\n2\t3,5\n3\t5"}, "add table")
+    tab.add("given", "Плотность", "rho", "1000", "кг/м3")
+    tab.add("step", "Давление", "p", "ρgH", "кПа").saved()
+    return tab
+
+
+def key_of(problem, row, step):
+    return solve(problem, problem.rows[row]).values[step]
+
+
+def copy_of(tab, course, problem):
+    return tab.open(f"/teacher/courses/copy?course={course}&problem={problem}")
+
+
+def test_a_problem_typed_from_nothing_is_a_plain_course(tank):
+    problem = load_course(tank.folder).problem("p1")
+    assert key_of(problem, "2", "p") == pytest.approx(1000 * 9.81 * 3.5)
+    assert load_course(tank.folder).spec.title == "Бак"
+    assert 'formula = "rho * g * H"' in tank.file.read_text(encoding="utf-8")
+    assert "34,34" in tank.send(open="key").text
+
+
+@pytest.mark.parametrize(
+    ("course", "problem"),
+    [
+        ("hydraulics", "p07"),
+        ("hydraulics", "p19"),
+        (EXAMPLES / "beam", "beam"),
+        (EXAMPLES / "ac-circuit", "circuit"),
+    ],
+)
+def test_fields_sent_back_as_shown_change_nothing_and_one_edit_changes_one_line(
+    tab, course, problem
+):
+    before = copy_of(tab, course, problem).file.read_text(encoding="utf-8").splitlines()
+    retyped = {key: f"{text} " for key, text in tab.fields.items() if text != "1"}
+    assert "Всё сохранено" in tab.send(retyped).page
+    assert not re.search(r"\.toml|\.csv|\.svg|\bz_entry|\bH_free", tab.text)
+    tab.send({"statement": "Новое условие"}).send({"statement": tab.fields["statement"] + "!"})
+    tab.saved()
+    after = tab.file.read_text(encoding="utf-8").splitlines()
+    assert [line for line in after if line not in before] == ['statement = "Новое условие!"']
+    assert [x for x in after if x.startswith("#")] == [x for x in before if x.startswith("#")]
+
+
+def test_a_renamed_symbol_keeps_formulas_codes_and_the_key(tab):
+    original = load_course("hydraulics").problem("p07")
+    copy_of(tab, "hydraulics", "p07")
+    # Re is a step of a shared file, and ν is a constant of the course.
+    tab.send({"given/d/symbol": "D", "step/Re/symbol": "Reкр", "given/nu/symbol": "mu"})
+    assert tab.fields["step/Re/formula"] == "v·D/μ"
+    assert "так уже обозначена" in tab.send({"step/v/symbol": "Н"}).text.lower()
+    problem = tab.send({"step/v/symbol": "v"}).saved()
+    assert problem.asked_codes == original.asked_codes
+    assert "диаметром $D$" in problem.spec.statement
+    assert key_of(problem, "4", "h_vac") == pytest.approx(key_of(original, "4", "h_vac"))
+
+
+def test_a_table_headed_by_symbols_survives_their_renaming(tank):
+    (tank.folder / "p1.csv").write_text("Вариант;1;2\nГлубина, см;150;250\n", encoding="utf-8")
+    problem = tank.load().send({"given/H/name": "Уровень", "given/H/symbol": "h"}).saved()
+    assert problem.rows["2"]["H"] == 2.5
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "Вариант\tДиаметр трубы d, мм\tq, л/с\n1\t50\t1,5\n2\t80\t2\n",
+        "№ варианта\t1\t2\r\nДиаметр d (мм)\t50\t80\r\nРасход q, л/с\t1,5\t2\r\n",
+        "Таблица 1\n№\tДиаметр\tРасход\n\td\tq\n\tмм\tл/с\n1\t50\t1.5\n2\t80\t2\n",
+        "d, мм\tq, л/с\n50\t1,5\n80\t2",
+    ],
+)
+def test_a_pasted_table_makes_its_givens(tab, pasted):
+    tab.open("/teacher/courses/new").send({"new/table": pasted}, "add table")
+    problem = tab.add("step", "Скорость", "v", "v = 4q/(πd²)", "м/с").saved()
+    assert problem.rows == {"1": {"d": 0.05, "q": 0.0015}, "2": {"d": 0.08, "q": 0.002}}
+
+
+@pytest.mark.parametrize(
+    ("pasted", "said"),
+    [
+        ("просто текст", "Это не таблица"),
+        ("1\t2\n3\t4", "нет шапки"),
+        ("№\tH, м\n1\t2\n2\tмного\n3\t4", "«много» — не число"),
+        ("№\tH, кг\n1\t2", "не согласуется"),
+        ("№\tH, м\tp, кПа\n1\t2\t19,6", "«p, кПа» не удалось отнести"),
+    ],
+)
+def test_a_wrong_table_changes_nothing_and_stays_in_its_field(tank, pasted, said):
+    tank.send({"new/table": pasted}, "add table")
+    assert said in tank.text
+    assert not re.search(r"\.csv|text =", tank.text)
+    assert (tank.load().fields["new/table"], tank.fields["cell/H/1"]) == (pasted, "3,5")
+
+
+def test_the_table_is_drawn_from_ranges_and_dealt_by_the_chosen_rule(tank):
+    tank.send({"draw/H": "от 10 до 20 через 0,5", "rule/0": "Последняя цифра шифра"})
+    assert (tank.fields["label/0/0"], tank.fields["cell/H/0"]) == ("1, 4, 7, 0", "2")
+    problem = tank.send({"new/rows": "10"}, "draw").saved()
+    depths = {row["H"] for row in problem.rows.values()}
+    assert len(depths) == 10
+    assert depths <= {10 + half / 2 for half in range(21)}
+    assert problem.parts[0].selector.wording == "последней цифре номера зачётки"
+
+
+def test_a_step_may_be_found_by_an_equation_by_cases_or_from_a_series(tank):
+    tank.add("step", "Сторона", "a", "", "м").send(do="equation step/a")
+    tank.send({"step/a/equation": "a² = 2H²", "step/a/between": "от 0,1 до 50"})
+    tank.add("step", "Размер", "b", "a", "мм").send(do="choose step/b")
+    tank.send({"step/b/choose": "2500; 5000; 7500"})
+    tank.add("step", "Запас", "k", "1,2").send(do="cases step/k")
+    tank.send({"step/k/cases/0/when": "p > 30000", "step/k/cases/0/formula": "1,5"})
+    problem = tank.saved()
+    assert key_of(problem, "1", "a") == pytest.approx(2 * math.sqrt(2))
+    assert [key_of(problem, row, "b") for row in "123"] == [5, 5, 7.5]
+    assert [key_of(problem, row, "k") for row in "123"] == [1.2, 1.5, 1.5]
+
+
+def test_a_formula_waits_for_its_quantity_which_then_cannot_be_removed(tank):
+    assert "нет величины «S»" in tank.add("step", "Сила", "F", "p·S", "кН").text
+    assert "не сохранена" in tank.send(do="save").text
+    tank.add("given", "Площадь", "S", "2", "м²")
+    assert "её использует шаг «Сила»" in tank.send(do="remove given/S").text
+    assert key_of(tank.saved(), "1", "F") == pytest.approx(39_240)
+    assert "S" not in tank.send(do="remove step/F").send(do="remove given/S").saved().givens
+
+
+def test_diagrams_are_made_from_a_curve_and_from_two_columns(tank):
+    rows = '[each]\nat = [{ n = "1" }, { n = "2" }, { n = "3" }]\n'
+    column = '[[step]]\neach = "at"\nid = "{0}<n>"\nname = "{0}"\nsymbol = "{0}_<n>"\nunit = "м"\nformula = "{1}"\n'
+    with tank.file.open("a", encoding="utf-8") as file:
+        file.write(rows + column.format("x", "H * <n>") + column.format("y", "H / <n>"))
+    tank.load().send({"new/plot/x": "step/x<n>", "new/plot/y": "step/y<n>"}, "columns")
+    tank.send(do="curve").send({"plot/1/x/symbol": "z", "plot/1/y/unit": "кПа"})
+    plots = tank.send({"plot/1/line/0/y": "ρgz", "plot/1/line/0/t": "от 0 до H"}).saved().spec.plot
+    assert plots[0].line[0].points == (("x1", "y1"), ("x2", "y2"), ("x3", "y3"))
+    assert (plots[0].x.symbol, plots[1].line[0].y) == ("x", "rho * g * t")
+    assert "3 варианта, ошибок нет" in tank.audited().text
+
+
+def test_a_figure_is_taken_or_refused_by_its_content(tank):
+    Image.new("RGB", (40, 30)).save(picture := io.BytesIO(), "PNG")
+    assert "не картинка" in tank.send(figure=(io.BytesIO(b"text"), "схема.png")).text
+    tank.send(figure=(io.BytesIO(picture.getvalue()), "схема.PNG"))
+    assert 'src="data:image/png' in tank.load().page
+    assert (tank.folder / tank.saved().spec.figure).read_bytes() == picture.getvalue()
+
+
+def test_a_fault_stands_by_its_step_and_on_the_card_and_stops_the_issue(tank):
+    tank.send({"step/p/formula": "ρg(H − 3H²/H)"}).audited()
+    step = re.search(r'id="step/p".*?class="folds"', tank.page, re.DOTALL)[0]
+    assert "Варианты 1, 2, 3: значение вне" in step
+    assert "«Может быть отрицательным»" in step
+    assert "проверена" in tank.client.get(f"{tank.url}/state").text  # The saved one is sound.
+    tank.saved()
+    assert "не прошла проверку" in tank.client.get("/teacher/courses").text
+    tank.post(f"/teacher/new?course={tank.folder}", pasted="Новиков Ян 2107 ГС-23")
+    assert "не прошла проверку" in tank.text
+
+
+def test_the_author_solves_as_a_student(tank):
+    tank.send(do="add step/p/mistakes")
+    tank.send({"step/p/mistakes/0/formula": "ρH", "step/p/mistakes/0/hint": "<b>Нет g.</b>"})
+    assert "&lt;b&gt;Нет g." in tank.send(tab="trial", variant="3", **{"p1.p": "5"}).page
+    assert "100 из 100" in tank.send(tab="trial", variant="3", **{"p1.p": "49"}).text
+
+
+def test_two_tabs_keep_each_others_edits(tank):
+    other = Tab(tank.home, tank.url)
+    other.send({"step/p/tolerance": "5 %", "title": "Резервуар"})
+    tank.send({"statement": "Найдите $p$ при {H}.", "title": "Цистерна"})
+    assert "уже «Резервуар», а вы набрали «Цистерна»" in tank.load().text
+    assert "не сохранена" in other.send(do="save").text
+    problem = tank.send(do="theirs title").saved()
+    assert (problem.spec.title, problem.steps["p"].tolerance) == ("Резервуар", 0.05)
+    assert problem.spec.statement == "Найдите $p$ при {{ H }}."
+
+
+def test_an_outdated_tab_removes_nothing_and_is_told_of_a_removed_step(tank):
+    tank.add("step", "Напор", "h", "2H", "м")
+    other = Tab(tank.home, tank.url)
+    tank.send(do="remove row/0/0")
+    assert "изменили в другой вкладке" in other.send(do="remove row/0/1").text
+    tank.send(do="remove step/h")
+    assert "Вы набрали: 3H" in other.send({"step/h/formula": "3H"}).text
+    assert list(other.saved().rows) == ["2", "3"]
+
+
+def test_any_version_comes_back_also_over_a_damaged_file(tank):
+    first = tank.file.read_bytes()
+    tank.send({"step/p/tolerance": "3", "cell/H/0": "2,2"}).saved()
+    assert "Изменено: шаг «Давление», таблица вариантов" in tank.text
+    tank.file.write_text('title = 5\nstatement = ""', encoding="utf-8")
+    assert "Задача не открывается" in tank.load().text
+    tank.post(
+        f"{tank.url}/version", number=re.findall(r'name="number" value="(\d+)"', tank.page)[-1]
+    )
+    assert (tank.file.read_bytes(), tank.fields["cell/H/0"]) == (first, "2")
+    assert "Правка файлов вне программы" in tank.text
+
+
+def test_a_draft_says_that_the_saved_problem_has_changed_under_it(tank):
+    tank.send({"title": "Черновик"})
+    tank.file.write_text(
+        tank.file.read_text(encoding="utf-8") + "tolerance = 4\n", encoding="utf-8"
+    )
+    assert "задачу изменили иначе" in tank.load().text
+    tank.post(f"{tank.url}/version")
+    assert (tank.fields["title"], tank.fields["step/p/tolerance"]) == ("Бак", "4")
+
+
+def test_drafts_and_versions_are_in_a_backup_but_not_in_the_course(tank, tmp_path):
+    fingerprint = load_course(tank.folder).folder.fingerprint()
+    tank.send({"step/p/formula": "ρg(H +"})
+    assert load_course(tank.folder).folder.fingerprint() == fingerprint
+    write_backup(tank.home, tmp_path / "copy.zip")
+    open_semester(tmp_path / "new")
+    restore_backup(tmp_path / "new", tmp_path / "copy.zip")
+    restored = Tab(tmp_path / "new", tank.url)
+    assert restored.fields["step/p/formula"] == "ρg(H +"
+    assert "Задача создана" in restored.text
+
+
+def test_an_added_problem_joins_its_course_when_saved_and_leaves_through_the_bin(tank):
+    def listed():
+        return tomllib.loads((tank.folder / "course.toml").read_text(encoding="utf-8"))["problems"]
+
+    tank.open("/teacher/courses/new", course=tank.folder.name).send({"title": "Вторая"})
+    tank.add("given", "Сторона", "a", "1…3", "м").add("step", "Площадь", "S", "a²", "м²")
+    assert listed() == ["p1"]
+    assert len(tank.saved().rows) == 30
+    assert listed() == ["p1", "p2"]
+    tank.post(f"{tank.url}/remove")
+    assert listed() == ["p1"]
+    tank.post(
+        "/teacher/courses/back",
+        name=re.search(r'id="removed".*?name="name" value="(.*?)"', tank.page, re.DOTALL)[1],
+    )
+    assert "<h3>Вторая</h3>" in tank.page
