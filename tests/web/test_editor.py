@@ -224,7 +224,8 @@ def test_a_formula_waits_for_its_quantity_which_then_cannot_be_removed(tank):
 
 def test_diagrams_are_made_from_a_curve_and_from_two_columns(tank):
     rows = '[each]\nat = [{ n = "1" }, { n = "2" }, { n = "3" }]\n'
-    column = '[[step]]\neach = "at"\nid = "{0}<n>"\nname = "{0}"\nsymbol = "{0}_<n>"\nunit = "м"\nformula = "{1}"\n'
+    column = '[[step]]\neach = "at"\nid = "{0}<n>"\nname = "{0}"\nsymbol = "{0}_<n>"\n'
+    column += 'unit = "м"\nformula = "{1}"\n'
     with tank.file.open("a", encoding="utf-8") as file:
         file.write(rows + column.format("x", "H * <n>") + column.format("y", "H / <n>"))
     tank.load().send({"new/plot/x": "step/x<n>", "new/plot/y": "step/y<n>"}, "columns")

@@ -176,7 +176,7 @@ class EditedProblem:
         steps = [with_scheme_cases(step, spec, document.givens) for step in document.steps]
         for schema, sections in ((GivenSpec, document.givens.values()), (StepSpec, steps)):
             for each in sections:
-                fields = {name: value for name, value in each.items() if name != ORIGIN}
+                fields = {name: value for name, value in each.items() if name[:1] != "@"}
                 validate(schema, fields, each[ORIGIN], f"«{each.get('id')}»")
 
     def _shared_fields(self, files: Files) -> Fields:
