@@ -9,7 +9,7 @@ from grader.course.cells.notation import possible_texts
 from grader.course.model import Given, Problem
 from grader.course.rules.cell import TRUTHS, Cell, NamedCell, NamedWorkbook
 from grader.course.step_model import Quantity, Step
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.quantities.units import NO_UNIT
 from grader.quantities.word import word_key
 
@@ -23,8 +23,8 @@ def with_cells(problem: Problem) -> dict[str, Step]:
         mend = 'Добавьте в начало файла workbook = "имя.xlsx".'
         raise InputError("не названа книга, в которой лежат ячейки", mend, problem.file)
     content = problem.folder.read(problem.spec.workbook)
-    try:
-        workbook = _named_workbook(problem, Calculation.of(content), named)
+    with located(problem.folder.label(problem.spec.workbook)):
+        workbook = _named_workbook(problem, _calculation(problem, content), named)
         ranges = _handbook_ranges(problem, workbook.calculation)
         changed, readings = {}, 0
         for place, cell in workbook.cells.items():
@@ -33,9 +33,15 @@ def with_cells(problem: Problem) -> dict[str, Step]:
                 rule = _tied(step, step.rule, workbook, place, ranges)
                 check_readings(readings := readings + rule.program.size)
                 changed[step.id] = replace(step, rule=rule, empirical=True)
-    except InputError as error:
-        raise error.at(problem.folder.label(problem.spec.workbook)) from None
     return changed
+
+
+def _calculation(problem: Problem, content: bytes) -> Calculation:
+    """The workbook's calculation. A given whose `cell` is a range stands for look-ups in it."""
+    plain = Calculation.of(content)
+    givens = (each for each in problem.givens.values() if ":" in each.cell)
+    lines = [_area(problem, plain, each.cell, f"величина «{each.id}»") for each in givens]
+    return Calculation(plain.contents, lines) if lines else plain
 
 
 def _named_workbook(
@@ -44,7 +50,8 @@ def _named_workbook(
     cells: dict[Place, NamedCell] = {}
     for quantity in named:
         area = _area(problem, calculation, quantity.cell, f"величина «{quantity.id}»")
-        if (place := area.first) in cells or area.height * area.width > 1:
+        is_line = isinstance(quantity, Given) and 1 in (area.height, area.width)
+        if (place := area.first) in cells or (area.height * area.width > 1 and not is_line):
             fault = f"у величины «{quantity.name}» нет своей ячейки"
             raise InputError(fault, "Назовите одну ячейку, не занятую другой.", "", str(place))
         is_share = quantity.unit.text == "%" and place in calculation.contents.percentages
@@ -76,10 +83,8 @@ def _handbook_ranges(problem: Problem, calculation: Calculation) -> dict[str, Ar
 
 def _area(problem: Problem, calculation: Calculation, reference: str, owner: str) -> Area:
     only_sheet = calculation.sheets[0] if len(calculation.sheets) == 1 else ""
-    try:
+    with located(problem.file, owner):
         return parse_area(reference, only_sheet, calculation.sheets)
-    except InputError as error:
-        raise error.at(problem.file, owner) from None
 
 
 def _tied(
