@@ -1,19 +1,22 @@
 """The editor of a problem: its page, the requests of its fields and buttons, and its versions."""
 
 import json
+import threading
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from grader.common import resources
+from grader.common.parallel import Progress
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.web.courses import check_may_issue
+from grader.web.jobs import Job, Outcome
 from grader.web.site import site
 from grader.web.uploads import uploaded
-from grader.workflows import drafting
+from grader.workflows import arranging, drafting
 from grader.workflows.drafting import Draft
-from grader.workflows.own_courses import audited
+from grader.workflows.own_courses import audited, remove_course
 from grader.workflows.pages import courses
 from grader.workflows.pages.editor import EditorView
 from grader.workflows.pages.editor_findings import in_editors_words
@@ -27,7 +30,7 @@ _PROBLEM = "/courses/<course>/<problem>"
 @pages.post("/courses/new")
 def new() -> ResponseReturnValue:
     course = _own(name) if (name := request.form.get("course")) else None
-    place = drafting.new_problem(site().home.root, course)
+    place = arranging.new_problem(site().home.root, course)
     return redirect(url_for(".page", **place._asdict()), 303)
 
 
@@ -35,23 +38,33 @@ def new() -> ResponseReturnValue:
 def copy() -> ResponseReturnValue:
     home, course = site().home.root, courses.course_named(request.args["course"])
     if not (problem := request.args.get("problem")):
-        return redirect(url_for("courses.page", _anchor=drafting.copy_course(home, course)), 303)
-    place = drafting.copy_problem(home, course, problem)
+        return redirect(url_for("courses.page", _anchor=arranging.copy_course(home, course)), 303)
+    place = arranging.copy_problem(home, course, problem)
     return redirect(url_for(".page", **place._asdict()), 303)
 
 
 @pages.post("/courses/<course>/title")
 def rename(course: str) -> ResponseReturnValue:
-    drafting.rename_course(root := _own(course).folder.root, request.form["title"])
+    arranging.rename_course(root := _own(course).folder.root, request.form["title"])
     site().pass_edit_on(root)
+    return redirect(url_for("courses.page", _anchor=course), 303)
+
+
+@pages.post(f"{_PROBLEM}/remove")
+def remove(course: str, problem: str) -> ResponseReturnValue:
+    arranging.remove_problem(site().home.root, _own(course), problem)
     return redirect(url_for("courses.page", _anchor=course), 303)
 
 
 @pages.get(_PROBLEM)
 def page(course: str, problem: str) -> str:
     own = _own(course)
-    with drafting.open_draft(own.folder.root, problem) as draft:
-        pass
+    try:
+        with drafting.open_draft(own.folder.root, problem) as draft:
+            pass
+    except InputError as error:
+        versions = drafting.versions_of(own.folder.root, problem)
+        return render_template("editor/damaged.html", fault=str(error), versions=versions)
     return _shown("editor/page.html", own, draft)
 
 
@@ -59,10 +72,13 @@ def page(course: str, problem: str) -> str:
 def edit(course: str, problem: str) -> ResponseReturnValue:
     """Takes the retyped fields into the draft, and then does what the pressed button says."""
     own, button = _own(course), request.form.get("do", "")
-    fault = added = ""
+    fault, added, retyped = "", "", _retyped()
+    # The audit of the draft as it was would only slow the answer down.
+    if (retyped or button not in ("", "save")) and (job := site().audits.get((course, problem))):
+        job.cancellation.cancel()
     with drafting.open_draft(own.folder.root, problem) as draft:
         is_stale = request.form.get("revision") != draft.revision
-        if homeless := draft.editing.retype(_retyped()):
+        if homeless := draft.editing.retype(retyped):
             fault = f"Эту часть задачи убрали в другой вкладке. Вы набрали: {'; '.join(homeless)}"
         draft.keep()
         try:
@@ -76,7 +92,7 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
                 added = draft.press(button) if button else ""
                 draft.keep()
         except InputError as error:
-            fault = in_editors_words(draft.editing.problem, f"{error.fault}. {error.mend}")
+            fault = in_editors_words(draft.editing.problem, error.reason)
         if fault or button == "save":
             draft = Draft(own.folder.root, problem)
     template = "editor/body.html" if "live" in request.form else "editor/page.html"
@@ -87,9 +103,17 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
 def audit(course: str, problem: str) -> ResponseReturnValue:
     """Answers when the draft's audit is done, so that the page's next request finds it ready."""
     with drafting.open_draft(_own(course).folder.root, problem) as draft:
-        edited = draft.course
-    audited(edited, problem)
-    return "", 204
+        edited, audits = draft.course, site().audits
+
+        def work(_: Progress) -> Outcome:
+            audited(edited, problem)
+            return Outcome("")
+
+        if not (job := audits.get((course, problem))) or job.finished.is_set():
+            job = audits[course, problem] = Job("Проверка задачи")
+            threading.Thread(target=job.run, args=(work,), daemon=True).start()
+    job.finished.wait()
+    return (job.failure, 500) if job.failure else ("", 204)
 
 
 @pages.post(f"{_PROBLEM}/version")
@@ -99,12 +123,13 @@ def restore(course: str, problem: str) -> ResponseReturnValue:
     if number := request.form.get("number", type=int):
         drafting.restore_version(own.folder.root, problem, number)
         return redirect(url_for(".page", course=course, problem=problem, saved=1), 303)
-    drafting.discard_draft(own.folder.root, problem)
-    if own.folder.has(f"{problem}.toml"):
-        return redirect(url_for(".page", course=course, problem=problem), 303)
-    if own.spec.problems == (problem,):
-        courses.remove_course(site().home.root, course)
-    return redirect(url_for("courses.page"), 303)
+    is_saved = own.folder.has(f"{problem}.toml")
+    if is_saved or own.spec.problems != (problem,):
+        drafting.discard_draft(own.folder.root, problem)
+    else:
+        remove_course(site().home.root, course)
+    here = url_for(".page", course=course, problem=problem)
+    return redirect(here if is_saved else url_for("courses.page"), 303)
 
 
 @pages.get("/courses/paper.css")
@@ -132,4 +157,5 @@ def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added
     tab = asked.get("open") or asked.get("tab", "")
     view = EditorView(draft, asked.get("variant", ""), tab, asked, site().home.new_settings())
     said = {"refusal": refusal, "added": added, "button_pressed": asked.get("do", "")}
-    return render_template(template, view=view, course=course, **said)
+    versions = drafting.versions_of(course.folder.root, draft.id)
+    return render_template(template, view=view, course=course, versions=versions, **said)

@@ -11,7 +11,7 @@ from grader.errors import InputError
 from grader.intake.model import Roster
 from grader.records.model import Paper
 from grader.web.guards import INSTRUCTOR_ROOT, Keys
-from grader.web.jobs import Jobs
+from grader.web.jobs import Job, Jobs
 from grader.web.network import LocalNetwork
 from grader.workflows.pages import mending
 from grader.workflows.pages.files import Upload
@@ -27,6 +27,8 @@ class Site:
     def __init__(self, folder: str | Path | None) -> None:
         self.home = Home(folder)
         self.jobs = Jobs()
+        self.audits: dict[tuple[str, str], Job] = {}
+        """The latest audit of each draft, by its course's name and its problem's id."""
         self.drafts: Pending[PendingIssue] = Pending()
         self.rosters: Pending[Roster] = Pending()
         """Rosters uploaded for the saved groups, while their differences wait to be ticked."""
