@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import get_type_hints
 
 from grader.audit.model import Finding
-from grader.course.formula import Formula
+from grader.course.formula import Formula, parse_formula
 from grader.course.functions import LIBRARY, ROUNDINGS, TABLE_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.step_model import Step
@@ -49,6 +49,30 @@ def dimension_faults(problem: Problem) -> Iterator[Finding]:
             if not step.rule.routes or str(clash) not in told:
                 told.add(str(clash))
                 yield Finding(True, step.file, step.id, str(clash), _MEND)
+
+
+def axis_warnings(problem: Problem) -> Iterator[Finding]:
+    """A warning for each axis of a plot whose unit does not fit the formulas of its lines."""
+    known = {name: _of_unit(quantity.unit) for name, quantity in problem.quantities.items()}
+    known["pi"] = DIMENSIONLESS
+    for plot in problem.spec.plot:
+        if not (plot.x and plot.y):
+            continue
+        points = [point for line in plot.line for point in line.points]
+        points += [(end, line.y) for line in plot.line if line.x == "t" for end in line.t or ()]
+        along = known | {"t": _of_unit(parse_unit(plot.x.unit))}
+        for at, axis in enumerate((plot.x, plot.y)):
+            for formula in (parse_formula(point[at]) for point in points):
+                with suppress(_Clash):
+                    found = _dimension(to_sympy(formula), along) if formula.names else None
+                    if found is not None and not _same(found, _of_unit(parse_unit(axis.unit))):
+                        text = (
+                            f"единица {('горизонтальной', 'вертикальной')[at]} оси не подходит "
+                            f"к её формулам: их размерность — {si_unit_text(found)}"
+                        )
+                        where = f"{problem.file}, {plot.place}"
+                        yield Finding(False, where, "", text, "Исправьте единицу или формулу.")
+                        break
 
 
 def _check(step: Step, known: _Dimensions) -> None:

@@ -59,7 +59,9 @@ class CourseHistory:
         """All the versions, the oldest first."""
         with self._database() as database:
             rows = database.execute("SELECT * FROM versions ORDER BY number")
-            return [Version(*row[:3], json.loads(row[3])) for row in rows]
+            return [
+                Version(number, at, note, json.loads(files)) for number, at, note, files in rows
+            ]
 
     def files_of(self, version: Version) -> dict[str, bytes]:
         query = "SELECT content FROM contents WHERE digest = ?"

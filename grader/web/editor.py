@@ -80,8 +80,8 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
         is_stale = request.form.get("revision") != draft.revision
         if homeless := draft.editing.retype(retyped):
             fault = f"Эту часть задачи убрали в другой вкладке. Вы набрали: {'; '.join(homeless)}"
-        draft.keep()
         try:
+            draft.keep()
             if is_stale and button.startswith(("remove", "draw", "fix")):
                 raise InputError("задачу изменили в другой вкладке", "Посмотрите и повторите.")
             if figure := uploaded("figure"):

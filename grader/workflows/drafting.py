@@ -14,8 +14,8 @@ from pathlib import Path, PurePosixPath
 from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.authoring.editing.commands import MINE, NEW, Editing
 from grader.authoring.editing.problem import EditedProblem
-from grader.authoring.editing.table_actions import MOST_ROWS, draw_table
-from grader.authoring.editing.toml_text import rewritten
+from grader.authoring.editing.table_actions import MOST_ROWS, draw_table, usual_rows
+from grader.authoring.editing.toml_text import Fields, rewritten
 from grader.authoring.editing.variant_table import cell_of
 from grader.authoring.problem_files import (
     COURSE_FILE,
@@ -108,6 +108,8 @@ class Draft:
         self.editing.problem.set("figure", file)
 
     def keep(self) -> None:
+        """Store the draft. One that could not be opened again is refused."""
+        EditedProblem(self.root, self.files, self.id)
         draft = ProblemDraft(self._base, self.changed_files, self.editing.unread)
         CourseHistory(self.root).keep_draft(self.id, draft)
 
@@ -123,7 +125,7 @@ class Draft:
         try:
             self.course.problem(self.id)
         except InputError:
-            mend = "Набранное цело в черновике. Что дописать, отмечено красным."
+            mend = "Набранное цело в черновике. Что дописать, сказано справа вверху."
             raise InputError("задача не сохранена: она ещё не решается", mend) from None
         changes = self.changed_files | self._course_file()
         if changes:
@@ -135,7 +137,7 @@ class Draft:
         fields, seed = self.editing.fields, secrets.token_hex()
         strips = fields.table.strips if fields.table else []
         rows = self.editing.text(f"{NEW}rows").strip() or str(
-            len(strips[0].labels) if strips else 1
+            usual_rows(strips[0]) if strips else 1
         )
         if not (rows.isdecimal() and 1 <= int(rows) <= MOST_ROWS):
             raise InputError(f"вариантов может быть от 1 до {MOST_ROWS}", "Впишите целое число.")
@@ -170,7 +172,7 @@ class Draft:
         )
 
     @cached_property
-    def _saved_fields(self) -> dict[str, object]:
+    def _saved_fields(self) -> Fields:
         with suppress(InputError):
             return EditedProblem(self.root, self._course_files, self.id).fields
         return {}
@@ -201,7 +203,7 @@ def versions_of(root: Path, problem_id: str) -> list[tuple[Version, bool]]:
     """The versions in which a problem changed, the latest first, and whether each is current."""
     files = files_of_problem(read_files(CourseFolder(root)), problem_id)
     now = {name: sha256(content).hexdigest() for name, content in files.items()}
-    found, last = [], {}
+    found, last = [], dict[str, str]()
     for version in CourseHistory(root).versions():
         own = {name: digest for name, digest in version.digests.items() if name in now}
         if own != last and f"{problem_id}.toml" in own:

@@ -9,12 +9,14 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 from PIL import Image
 
 from grader.course.course import load_course
 from grader.solving import solve
 from grader.web import create_app
 from grader.workflows.backup import restore_backup, write_backup
+from grader.workflows.importing import import_upload
 from grader.workflows.semester import open_semester
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -335,3 +337,44 @@ def test_an_added_problem_joins_its_course_when_saved_and_leaves_through_the_bin
         name=re.search(r'id="removed".*?name="name" value="(.*?)"', tank.page, re.DOTALL)[1],
     )
     assert "<h3>Вторая</h3>" in tank.page
+
+
+def test_a_range_typed_for_a_constant_makes_it_vary(tank):
+    problem = tank.send({"given/rho/value": "от 900 до 1100 через 100"}).saved()
+    assert sorted(row["rho"] for row in problem.rows.values()) == [900, 1000, 1100]
+    assert tank.send(do="fix given/rho").saved().givens["rho"].value == problem.rows["1"]["rho"]
+
+
+def test_an_axis_whose_unit_does_not_fit_is_pointed_out(tank):
+    line = {"plot/0/line/0/y": "ρgx", "plot/0/line/0/t": "0; H", "plot/0/x/unit": "м"}
+    assert "вертикальной оси не подходит" in tank.send(do="curve").send(line).text
+    assert "не подходит" not in tank.send({"plot/0/y/unit": "кПа"}).text
+
+
+def test_a_workbooks_problem_is_edited_in_all_but_its_formulas(tab):
+    book = Workbook()
+    rows = [
+        ["Трубы"], ["Исходные данные"], ["Плотность", "ρ", 2, "кг/м"], ["Решение"],
+        ["Участок", "l, м", "m, кг"],
+        *([f"{n}–{n + 1}", 10 * n, f"=$C$3*B{n + 5}"] for n in (1, 2, 3)),
+        [], ["Общая масса", "M", "=SUM(C6:C8)", "кг"],
+    ]  # fmt: skip
+    for row in rows:
+        book.active.append(row)
+    variants = book.create_sheet("Варианты")
+    for row in (["Вариант", 1, 2], ["ρ, кг/м", 2, 3]):
+        variants.append(row)
+    book.save(content := io.BytesIO())
+    import_upload("трубы.xlsx", content.getvalue(), tab.home / "courses/pipes")
+    tab.url = "/teacher/courses/pipes/p1"
+    codes, fields = load_course(tab.folder).problem("p1").asked_codes, tab.load().fields
+    assert not any(key.endswith("/formula") and "new" not in key for key in fields)
+    assert not re.search(r"<\w+>", " ".join(fields.values()))
+    length = next(key for key, text in fields.items() if key.startswith("each/") and text == "10")
+    symbol = next(key for key, text in fields.items() if text == "m_#")
+    edits = {length: "15", symbol: "G_#", "step/M/unit": "т", "given/rho/symbol": "q"}
+    problem = tab.send(edits | {"cell/rho/1": "4"}).saved()
+    assert problem.asked_codes == codes
+    assert problem.asked[0].symbol == "G_{1–2}"
+    # The cell holds 4 · (15 + 20 + 30) = 260, which now means tonnes.
+    assert key_of(problem, "2", "M") == pytest.approx(260_000)

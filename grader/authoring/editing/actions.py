@@ -150,7 +150,7 @@ def add_plot_of_columns(problem: EditedProblem, x_key: str, y_key: str) -> str:
     if x_key == y_key or sections[x_key].get("each") != sections[y_key].get("each"):
         raise InputError("нужны два разных столбца одной таблицы", "Выберите их.")
     items = problem.fields["each"][sections[x_key]["each"]]
-    columns, axes = [], []
+    columns, axes = [], list[Fields]()
     for key in (x_key, y_key):
         section, ids = sections[key], [each["id"] for each in problem.instances[key]]
         columns.append(dict(zip(section.get("rows", range(1, len(items) + 1)), ids, strict=True)))

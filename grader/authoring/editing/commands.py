@@ -1,5 +1,6 @@
 """One request of the editor's page: retyped fields, and then perhaps a button."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -40,7 +41,7 @@ class Editing:
 
         Returns the texts whose fields are gone.
         """
-        homeless = []
+        homeless: list[str] = []
         for key, (old, new) in changes.items():
             try:
                 is_current = key.startswith(NEW) or self._holds(key, old) or self._holds(key, new)
@@ -65,7 +66,13 @@ class Editing:
                 elif not self.unread[key].strip():
                     del self.unread[key]
             except InputError as error:
-                self.faults[key] = error
+                constant = re.fullmatch(r"given/(\w+)/value", key)
+                if constant and table_actions.take_range(
+                    self.fields, constant[1], self.unread[key]
+                ):
+                    del self.unread[key]
+                else:
+                    self.faults[key] = error
             except (LookupError, ValueError):
                 del self.unread[key]
 

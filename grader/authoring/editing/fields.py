@@ -3,6 +3,7 @@
 import ast
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -33,6 +34,7 @@ _CODECS = {
     "(given|step)/*/symbol|plot/*/[xy]/symbol": codecs.SYMBOL,
     "(given|step)/*/unit|plot/*/[xy]/unit": codecs.UNIT,
     "given/*/value": codecs.VALUE,
+    "each/*/*/*": replace(codecs.VALUE, blank=0),
     "draw/*": codecs.RANGE,
     "given/*/also|step/*/choose": codecs.NUMBERS,
     "step/*/(formula|formula/*|also/*|(cases|mistakes)/*/formula)": codecs.FORMULA,
@@ -54,7 +56,10 @@ _CODECS = {
 _PATTERNS = [(re.compile(keys.replace("*", "[^/]+")), codec) for keys, codec in _CODECS.items()]
 _IN_TABLE = ("cell", "label", "rule")
 """The first parts of the keys `cell/GIVEN/ROW`, `label/STRIP/ROW` and `rule/STRIP`."""
+_TEXTS = (codecs.NAME, codecs.PROSE, codecs.SYMBOL)
 _ROW_FIELD = re.compile(r"<\w+>")
+ROW_MARK = "#"
+"""In a text of a table's column, the place of each row's own label."""
 
 
 class ProblemFields:
@@ -75,12 +80,12 @@ class ProblemFields:
         if group in _IN_TABLE:
             return self._cells(key)[int(path[1])] if path[1:] else self._strip(path[0]).header
         codec, value = codec_of(key), self._value(key)
-        return "" if value in (None, "") else codec.show(value, self.spelling(key))
+        text = "" if value in (None, "") else codec.show(value, self.spelling(key))
+        return text.replace(mark, ROW_MARK) if (mark := self._row_field(key)) else text
 
     def is_locked(self, key: str) -> bool:
         """Whether the field holds a formula or a number that differs between a table's rows."""
-        is_text = codec_of(key) in (codecs.NAME, codecs.PROSE, codecs.SYMBOL)
-        may_repeat = key.startswith(("given/", "step/")) and not is_text
+        may_repeat = key.startswith(("given/", "step/")) and codec_of(key) not in _TEXTS
         return may_repeat and bool(_ROW_FIELD.search(repr(self.problem.get(key))))
 
     def enter(self, key: str, text: str) -> None:
@@ -128,6 +133,19 @@ class ProblemFields:
         if self.table:
             write_table(self.problem, self.table)
 
+    def _row_field(self, key: str) -> str:
+        """For a text of a table's column: the `<field>` that each row fills in. Else empty."""
+        owner = "/".join(key.split("/")[:2])
+        if not re.match("given/|step/", key) or codec_of(key) not in _TEXTS:
+            return ""
+        if not self.problem.get(f"{owner}/each"):
+            return ""
+        texts = (
+            self.problem.get(key),
+            *(self.problem.get(f"{owner}/{x}") for x in ("name", "symbol")),
+        )
+        return next(iter(_ROW_FIELD.findall(f"{texts} {owner}")), "")
+
     def _value(self, key: str) -> Any:
         """The field's value, or the one that the loaded problem takes where it is not set."""
         value = self.problem.get(key)
@@ -147,6 +165,7 @@ class ProblemFields:
     def _read(self, key: str, text: str) -> Any:
         codec, (group, *path) = codec_of(key), key.split("/")
         spelling = self.spelling(key)
+        text = text.replace(ROW_MARK, self._row_field(key) or ROW_MARK)
         if codec is codecs.FORMULA and group == "step":
             subject, sign, rest = text.partition("=")
             text = rest if sign and spelling.ids_of(subject.strip()) == [path[0]] else text

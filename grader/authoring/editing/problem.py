@@ -60,7 +60,7 @@ class EditedProblem:
     @property
     def givens(self) -> dict[str, Fields]:
         """The problem's own givens, and then the course's constants that it uses."""
-        own = self.fields.get("given", {})
+        own: dict[str, Fields] = self.fields.get("given", {})
         used = {name for _, names in self._reads() for name in names} - {*own, *self.steps}
         return own | {id: each for id, each in self.course.given.items() if id in used}
 
@@ -82,8 +82,7 @@ class EditedProblem:
         document = expanded(ProblemDocument(lists, givens, marked[len(givens) :]), self.file)
         found: dict[str, list[Fields]] = {key: [] for key in keys}
         for each in (*document.givens.values(), *document.steps):
-            found[keys[each.pop(_KEY)]].append(each)
-            del each[ORIGIN]
+            found[keys[each[_KEY]]].append(_unmarked(each))
         return found
 
     @cached_property
@@ -176,8 +175,7 @@ class EditedProblem:
         steps = [with_scheme_cases(step, spec, document.givens) for step in document.steps]
         for schema, sections in ((GivenSpec, document.givens.values()), (StepSpec, steps)):
             for each in sections:
-                fields = {name: value for name, value in each.items() if name[:1] != "@"}
-                validate(schema, fields, each[ORIGIN], f"«{each.get('id')}»")
+                validate(schema, _unmarked(each), each[ORIGIN], f"«{each.get('id')}»")
 
     def _shared_fields(self, files: Files) -> Fields:
         document = read_shared(FilesInMemory.of(self.root, files), self.file)
@@ -228,6 +226,11 @@ def symbol_of(quantity: Fields) -> str:
     """The symbol of a given or a step, as the loaded problem would have it."""
     is_word = quantity.get("text") or quantity.get("labels")
     return str(quantity.get("symbol") or ("" if is_word else default_symbol(str(quantity["id"]))))
+
+
+def _unmarked(section: Fields) -> Fields:
+    """A given or a step without the notes that the reader has added to it."""
+    return {name: value for name, value in section.items() if name[:1] != "@"}
 
 
 def _by_id(steps: list[Fields]) -> dict[str, Fields]:

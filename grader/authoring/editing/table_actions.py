@@ -42,6 +42,18 @@ def add_given(fields: ProblemFields, typed: Mapping[str, str]) -> str:
     return key
 
 
+def take_range(fields: ProblemFields, id: str, text: str) -> bool:
+    """Let a constant vary, if what was typed for its value is a range or a list."""
+    try:
+        drawn = codecs.RANGE.read(text.strip(), fields.problem.spelling)
+        _readable(fields)
+    except InputError:
+        return False
+    fields.problem.set(f"draw/{id}", drawn)
+    vary(fields, id)
+    return True
+
+
 def vary(fields: ProblemFields, id: str) -> None:
     """Give a given its column, filled from its range or with its constant value."""
     table, problem = _readable(fields), fields.problem
@@ -122,6 +134,11 @@ def paste_table(fields: ProblemFields, text: str) -> None:
     table.units |= pasted.units
     fields.table = table
     fields.save_table()
+
+
+def usual_rows(strip: Strip) -> int:
+    """How many rows a newly drawn table gets, unless the author says."""
+    return len(labels_for(strip.header, len(strip.labels) if strip.labels[1:] else USUAL_ROWS))
 
 
 def draw_table(fields: ProblemFields, rows: int, seed: str) -> None:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import takewhile, zip_longest
+from itertools import chain, islice, takewhile, zip_longest
 from random import Random
 
 from grader.authoring.editing.formula_showing import show_number
@@ -173,15 +173,20 @@ def labels_for(header: str, rows: int) -> list[str]:
 
 
 def drawn_cells(draw: Fields | None, count: int, seed: str) -> list[str]:
-    """Random values from a given's range or list, with no regard to the solution."""
-    random, draw = Random(seed), draw or {}
+    """Random values from a given's range or list, with no regard to the solution.
+
+    None is taken again until all have been taken.
+    """
+    random, draw, values = Random(seed), draw or {}, []
     if "range" in draw:
-        (low, high), step = draw["range"], draw["step"]
-        stops = int((high - low) / step + 1e-9) + 1
-        values = [float(f"{low + step * random.randrange(stops):.12g}") for _ in range(count)]
-    else:
-        values = random.choices(draw["one_of"], k=count) if draw.get("one_of") else []
-    return [each if isinstance(each, str) else show_number(each) for each in values]
+        (low, high), step = draw["range"], draw.get("step", 1)
+        stops = min(int((high - low) / step + 1e-9) + 1, 10**9)
+        picked = random.sample(range(stops), max(0, min(stops, count)))
+        values = [float(f"{low + step * stop:.12g}") for stop in picked]
+    values = values or draw.get("one_of", [])
+    rounds = (random.sample(values, len(values)) for _ in range(count))
+    dealt = islice(chain.from_iterable(rounds), count)
+    return [each if isinstance(each, str) else show_number(each) for each in dealt]
 
 
 def rule_of(header: str) -> str:

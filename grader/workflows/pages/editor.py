@@ -18,6 +18,7 @@ from grader.authoring.editing.actions import RULE_FIELDS
 from grader.authoring.editing.commands import MINE, NEW
 from grader.authoring.editing.fields import codec_of
 from grader.authoring.editing.spelling import Spelling
+from grader.authoring.editing.table_actions import usual_rows
 from grader.authoring.editing.variant_table import RULES, Strip, labels_for, rule_of
 from grader.course.formula import parse_formula
 from grader.course.model import Given, Problem
@@ -70,7 +71,7 @@ class EditorView:
     """A draft for the templates. `variant` and `tab` say what the preview shows."""
 
     RULES, TABS = RULES, TABS
-    rule_of = staticmethod(rule_of)
+    rule_of, usual_rows = staticmethod(rule_of), staticmethod(usual_rows)
 
     def __init__(
         self, draft: Draft, variant: str, tab: str, answers: Mapping[str, str], settings: Settings
@@ -90,6 +91,7 @@ class EditorView:
             row = variant if variant in loaded.rows else next(iter(loaded.rows))
             self.preview = preview = Preview(course, loaded, row, settings)
             findings += _quick_findings(preview) if audit is None else audit
+            findings += _axis_warnings(loaded)
             self.is_solved = all(has_value(preview.solution.values[x]) for x in loaded.steps)
             if self.tab == "sheet" or (self.tab == "worked" and self.is_solved):
                 self.paper = preview.sheet() if self.tab == "sheet" else preview.worked()
@@ -157,6 +159,18 @@ class EditorView:
         """Whether the variant table has a column for this given."""
         ids = (each["id"] for each in self.problem.instances[key])
         return self.table is not None and any(map(self.table.strip_of, ids))
+
+    def row_values(self, key: str) -> list[tuple[str, str]]:
+        """For a given that has a constant in each row of a table: each row's label and key."""
+        given = self.problem.givens[key.partition("/")[2]]
+        if not ("each" in given and (own := re.fullmatch(r"<(\w+)>", str(given.get("value"))))):
+            return []
+        items = self.problem.get(f"each/{given['each']}")
+        return [
+            (str(item.get("label", at + 1)), f"each/{given['each']}/{at}/{own[1]}")
+            for at, item in enumerate(items)
+            if isinstance(item.get(own[1]), int | float) and at + 1 in given.get("rows", [at + 1])
+        ]
 
     def most_rows(self, strip: Strip) -> int:
         """How many of the strip's rows its rule can tell apart."""
@@ -226,6 +240,13 @@ def _quick_findings(preview: Preview) -> list[Finding]:
     problem = preview.problem
     unsolved = (replace(each, rows=(preview.variant,)) for each in key_faults(preview.solution))
     return [*problem_faults(problem), *formula_warnings(problem), *unsolved]
+
+
+def _axis_warnings(problem: Problem) -> list[Finding]:
+    # SymPy takes a third of a second to load.
+    from grader.audit.dimensions import axis_warnings
+
+    return list(axis_warnings(problem))
 
 
 def _writer(spelling: Spelling) -> InSymbols:

@@ -45,6 +45,7 @@ _REWORDED = {
     r"\bdigits\b": "число значащих цифр",
     r"\bуберите when\b": "уберите условие",
     r" (when|first|choose|where)\b": "",
+    r" Флаги для rgr import.*": "",
     r"Если [^.]*(skip|held_past_ends|text) = .*": "",
 }
 _TEXT_FIELDS = {"statement", "rules", "diagrams"}
@@ -90,6 +91,8 @@ def in_editors_words(problem: EditedProblem, text: str) -> str:
 def _part_of(problem: EditedProblem, finding: Finding) -> tuple[str, str]:
     """The key and the name of the part that a finding is about."""
     place = f"{finding.file}, шаг «{finding.step}»"
+    if "workbook" in problem.fields and (cell := re.search(r"ячейка (\w+)", finding.file)):
+        return "workbook", f"Ячейка {cell[1]}"
     if re.search(r"\.(csv|xlsx?|ods|docx)\b", finding.file) or ".csv»" in finding.text:
         return "table", "Таблица вариантов"
     named = re.findall(r"(?:шаг|величина|величины) «(.*?)»", f"{place} {finding.text}")

@@ -43,9 +43,10 @@ function send(more = {}) {
   form.setAttribute("aria-busy", "true");
   const own = (queue = queue.then(async () => {
     const changes = retyped();
-    // Half a symbol or half a unit is not worth storing.
+    // Half a symbol, a unit or a constant's new range is not worth storing.
     const active = document.activeElement;
-    if (!more.do && active.closest(".for-symbol, .for-unit, .for-axis")) delete changes[active.name];
+    const isRange = active.name?.endsWith("/value") && !/^-?[\d.,]*$/.test(active.value);
+    if (!("do" in more) && (isRange || active.closest(".for-symbol, .for-unit, .for-axis"))) delete changes[active.name];
     try {
       const response = await fetch(form.getAttribute("action"), { method: "POST", body: request(changes, more) });
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
@@ -239,5 +240,6 @@ for (const [key, [old, text]] of unsent) {
   shown[key] = old;
   setText(fieldsByKey().get(key), text);
 }
+if (!form.elements.statement.value && !unsent.length) form.elements.title.select();
 if (unsent.length) send();
 else awaitAudit();
