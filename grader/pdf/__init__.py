@@ -7,7 +7,7 @@ PDF. A document is then only its pieces stacked on pages. docs/architecture.md d
     print_documents([Document(Path("sheet.pdf"), "Задание", [block], footer="Вариант 1")])
 """
 
-from grader.pdf.engines import Engine, engine
+from grader.pdf.engines import engine
 from grader.pdf.printing import Skeletons, print_book, print_documents
 
-__all__ = ["Engine", "Skeletons", "engine", "print_book", "print_documents"]
+__all__ = ["Skeletons", "engine", "print_book", "print_documents"]

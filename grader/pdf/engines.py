@@ -10,7 +10,7 @@ from contextlib import redirect_stdout
 from functools import cache
 from importlib.util import find_spec
 from multiprocessing.util import Finalize
-from typing import Any, Protocol
+from typing import Any
 
 from grader.common.cache import recall, remember
 from grader.common.cancelling import in_turn, interruptible
@@ -36,36 +36,18 @@ _MENDS = {
 }
 
 
-class Engine(Protocol):
-    """Turns HTML into PDF. It must pickle, to be sent to other processes."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def identity(self) -> str:
-        """A name for the cache. Engines that may lay a block out differently have other names."""
-
-    @property
-    def notice(self) -> str:
-        """What the user should be told about this way of printing, if anything."""
-
-    @property
-    def batch_size(self) -> int:
-        """About how many characters of HTML to give it in one run."""
-
-    def print(self, body: str) -> bytes:
-        """The PDF of a page's body, with a named destination for each linked id."""
-
-
 class Weasy:
     """The WeasyPrint engine. The library is loaded only when there is something to lay out."""
 
     name = identity = "WeasyPrint"
+    """The `identity` keys the cache, as another engine may lay a block out differently."""
     notice = ""
+    """What the user should be told about this way of printing, if anything."""
     batch_size = 80_000
+    """About how many characters of HTML to give it in one run."""
 
     def print(self, body: str) -> bytes:
+        """The PDF of a page's body, with a named destination for each linked id."""
         from weasyprint import HTML
         from weasyprint.urls import URLFetcher
 
@@ -80,6 +62,9 @@ class Weasy:
                     font_config=fonts, stylesheets=[styles], uncompressed_pdf=True
                 )
             return pdf
+
+
+Engine = Weasy | Browser
 
 
 def engine() -> Engine:

@@ -4,6 +4,7 @@ As in Russian textbooks, Latin letters are italic; Greek, Cyrillic and digits st
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -87,6 +88,12 @@ def symbol_html(symbol: str) -> Markup:
         return text if run.level == "base" else f"<{run.level}>{text}</{run.level}>"
 
     return Markup("".join(map(tagged, runs(symbol))))
+
+
+def prose_runs(text: str) -> Iterator[Run]:
+    """An author's text as runs, with each `$…$` set as a symbol."""
+    for index, part in enumerate(text.split("$")):
+        yield from runs(part) if index % 2 else [Run(part, "base", italic=False)]
 
 
 def prose_html(text: str) -> Markup:

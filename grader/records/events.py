@@ -4,7 +4,7 @@ A class's name and its fields are stored as they stand, so renaming either chang
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
@@ -36,10 +36,7 @@ class Override:
 
     def edited(self, cells: Mapping[OverrideField, str]) -> "Override":
         """A copy of this override in which the fields named in `cells` have their new texts."""
-        get = cells.get
-        return Override(
-            get("score", self.score), get("grade", self.grade), get("comment", self.comment)
-        )
+        return replace(self, **{str(name): text for name, text in cells.items()})
 
     @property
     def points(self) -> float | None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from grader.common.files import SCRATCH_PREFIX, locked, write_whole
@@ -27,81 +27,44 @@ _ALL_FILES = Options(self_check=True, report=True)
 
 
 @dataclass(frozen=True)
+class _Inside:
+    """An attribute of `AssignmentFolder` that gives the path of this name inside the folder."""
+
+    name: str
+
+    def __get__(self, folder: "AssignmentFolder", owner: type) -> Path:
+        return folder.root / self.name
+
+
+@dataclass(frozen=True)
 class AssignmentFolder:
     """The paths inside one assignment's folder, and the reading and writing of its own files."""
 
     root: Path
 
-    @property
-    def assignment_file(self) -> Path:
-        return self.root / "assignment.json"
-
-    @property
-    def settings_file(self) -> Path:
-        return self.root / "settings.toml"
-
-    @property
-    def courses(self) -> Path:
-        return self.root / "courses"
-
-    @property
-    def students(self) -> Path:
-        return self.root / "students"
-
-    @property
-    def title_page(self) -> Path:
-        """The department's own title page for the written report, if it has one."""
-        return self.root / "title-page.docx"
-
-    @property
-    def blanks(self) -> Path:
-        return self.root / "blank-reports"
-
-    @property
-    def all_sheets(self) -> Path:
-        return self.root / "print.pdf"
-
-    @property
-    def instructor(self) -> Path:
-        return self.root / "instructor"
-
-    @property
-    def key(self) -> Path:
-        return self.instructor / "key.xlsx"
-
-    @cached_property
-    def submissions(self) -> Path:
-        return self.root / "submissions"
-
-    @property
-    def record_file(self) -> Path:
-        return self.root / "record.sqlite"
-
-    @property
-    def snapshots(self) -> Path:
-        return self.root / "snapshots"
-
-    @property
-    def witness_file(self) -> Path:
-        """Notes the record's last event, so that an older record put in its place is noticed."""
-        return self.snapshots / "last-event.txt"
+    assignment_file = _Inside("assignment.json")
+    settings_file = _Inside("settings.toml")
+    record_file = _Inside("record.sqlite")
+    courses = _Inside("courses")
+    students = _Inside("students")
+    title_page = _Inside("title-page.docx")
+    """The department's own title page for the written report, if it has one."""
+    blanks = _Inside("blank-reports")
+    all_sheets = _Inside("print.pdf")
+    instructor = _Inside("instructor")
+    key = _Inside("instructor/key.xlsx")
+    submissions = _Inside("submissions")
+    snapshots = _Inside("snapshots")
+    witness_file = _Inside("snapshots/last-event.txt")
+    """Notes the record's last event, so that an older record put in its place is noticed."""
+    gradebook = _Inside("gradebook.xlsx")
+    feedbacks = _Inside("feedback")
+    moodle = _Inside("moodle")
 
     @property
     def record(self) -> Record:
         """The folder's record. A process has one such object, so old events are read only once."""
         return _record(self.root.absolute())
-
-    @property
-    def gradebook(self) -> Path:
-        return self.root / "gradebook.xlsx"
-
-    @property
-    def feedbacks(self) -> Path:
-        return self.root / "feedback"
-
-    @property
-    def moodle(self) -> Path:
-        return self.root / "moodle"
 
     def sheet(self, student: Student) -> Path:
         return self.students / f"{student.stem}.pdf"
@@ -142,17 +105,9 @@ class AssignmentFolder:
 
     def is_own(self, path: Path) -> bool:
         """Whether the program wrote this path, so that a search for returned files must skip it."""
-        is_named = path.name.startswith((".", "gradebook")) or path.name in self._own_names
+        is_listed = _Inside(path.name) in vars(AssignmentFolder).values()
+        is_named = is_listed or path.name.startswith((".", "gradebook"))
         return is_named and path.parent.resolve() == self.root.resolve()
-
-    @cached_property
-    def _own_names(self) -> set[str]:
-        own = (
-            self.assignment_file, self.settings_file, self.courses, self.students, self.all_sheets,
-            self.instructor, self.submissions, self.gradebook, self.feedbacks, self.moodle,
-            self.record_file, self.snapshots, self.blanks, self.title_page,
-        )  # fmt: skip
-        return {path.name for path in own}
 
     def snapshot_folders(self) -> list["AssignmentFolder"]:
         """The daily snapshots, the latest first. Each is laid out as this folder is."""

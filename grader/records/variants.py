@@ -23,18 +23,11 @@ from grader.errors import InputError
 from grader.tables.selectors import DEALT_BY, PLACE, TO_CYRILLIC, VARIANT, Selector, SelectorSource
 from grader.tables.variant_rows import Part, selectors_of
 
-RULE_WORDING: dict[AssignRule, str] = {
-    "list": "номеру в списке группы",
-    "last_digit": "последней цифре номера зачётки",
-    "last_two_digits": "двум последним цифрам номера зачётки",
-    "problem_table": "двум последним цифрам номера зачётки",
-}
+RULE_WORDING = {rule: selector.wording for rule, selector in DEALT_BY.items()}
+RULE_WORDING["problem_table"] = RULE_WORDING["last_two_digits"]
 _NEEDED = {
     SelectorSource.PLACE: ("номера в списке", "Задайте его: --place 7."),
-    SelectorSource.RECORD_BOOK: (
-        "номера зачётки",
-        "Задайте его: --record-book 210407.",
-    ),
+    SelectorSource.RECORD_BOOK: ("номера зачётки", "Задайте его: --record-book 210407."),
     SelectorSource.SURNAME: ("фамилии", "Задайте её: --name Иванов."),
     SelectorSource.FIRST_NAME: ("имени", "Впишите ФИО полностью или задайте вариант."),
     SelectorSource.PATRONYMIC: ("отчества", "Впишите ФИО полностью или задайте вариант."),
@@ -221,13 +214,8 @@ def _name_parts(name: str) -> dict[SelectorSource, str]:
     letters = ("".join(filter(str.isalpha, word)).upper() for word in words)
     is_cyrillic = re.search("[а-яА-Я]", name)
     plain = (word.translate(TO_CYRILLIC) if is_cyrillic else word for word in letters)
-    return dict(
-        zip(
-            (SelectorSource.SURNAME, SelectorSource.FIRST_NAME, SelectorSource.PATRONYMIC),
-            plain,
-            strict=False,
-        )
-    )
+    sources = SelectorSource.SURNAME, SelectorSource.FIRST_NAME, SelectorSource.PATRONYMIC
+    return dict(zip(sources, plain, strict=False))
 
 
 def _digits(facts: StudentFacts) -> list[str]:

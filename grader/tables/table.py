@@ -15,14 +15,13 @@ from grader.quantities.cells import Cell, DoubtfulCell, Value, cell_text
 from grader.quantities.kind import in_si, parse_value
 from grader.quantities.numbers import leading_number, normalize
 from grader.quantities.units import CELSIUS, KELVIN, Unit, parse_unit
-from grader.tables.grids import Grid, GridLine, number_in, read_grids, sheets_of
+from grader.tables.grids import Grid, GridLine, number_in, sheets_of
 from grader.tables.headers import DASHES, Headers, as_unit, scaled_unit
 from grader.tables.subtables import (
     DITTO,
     Subtable,
     SubtableColumn,
     header_levels,
-    read_subtables,
     without_dittos,
 )
 
@@ -152,17 +151,6 @@ def no_header(file: str, headers: Headers) -> InputError:
     """The error for a file in which none of the wanted quantities is named."""
     mend = f"Подпишите величины: {', '.join(headers.wanted)}."
     return InputError("не найдена шапка таблицы", mend, file)
-
-
-def read_table(
-    folder: CourseFolder, name: str, aliases: Mapping[str, str], sheet: str = ""
-) -> Table:
-    """Read the table under a file's first header. `aliases` maps each spelling to a column's id."""
-    headers = Headers(aliases)
-    for grid in read_grids(folder, name, sheet, headers):
-        for subtable in read_subtables(grid, headers):
-            return table_of(folder.label(name), subtable, subtable.columns, {})
-    raise no_header(folder.label(name), headers)
 
 
 def read_grid(folder: CourseFolder, name: str, sheet: str = "") -> list[list[Cell]]:

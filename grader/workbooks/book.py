@@ -14,7 +14,6 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from grader.common.text import clean_text
 from grader.workbooks.sheet import (
     CellFormula,
-    Chart,
     Rich,
     SheetColumn,
     SheetLayout,
@@ -91,11 +90,12 @@ class Book:
                     look = workbook.add_format({"bg_color": f"#{fill}"})
                     rule = {"type": "formula", "criteria": condition, "format": look}
                     worksheet.conditional_format(cells, rule)
+                for row, draw in sheet.charts.items():
+                    chart = draw(workbook)
+                    worksheet.insert_chart(row, len(sheet.columns), chart, {"x_offset": 14})
+                # Making a chart may add unseen numbers.
                 for (row, column), number in sheet.unseen_numbers.items():
                     worksheet.write_number(row, column, number, formats(_UNSEEN))
-                for chart in sheet.charts:
-                    drawn = _drawn(workbook, chart)
-                    worksheet.insert_chart(chart.row, len(sheet.columns), drawn, {"x_offset": 14})
         return buffer.getvalue()
 
     def copies_with(self, fillings: Iterable[Mapping[str, str]]) -> Iterator[bytes]:
@@ -203,20 +203,6 @@ def _set_up(worksheet: Any, sheet: SheetLayout) -> None:
         worksheet.very_hidden()
     if sheet.is_protected:
         worksheet.protect(options={"format_columns": True, "format_rows": True})
-
-
-def _drawn(workbook: Any, chart: Chart) -> Any:
-    """The chart as XlsxWriter's object."""
-    drawn = workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
-    for series in chart.series:
-        drawn.add_series(series)
-    drawn.set_size(chart.size)
-    drawn.set_title({"none": True})
-    drawn.set_x_axis(chart.x_axis)
-    drawn.set_y_axis(chart.y_axis)
-    drawn.set_legend(chart.legend)
-    drawn.show_blanks_as(chart.blanks)
-    return drawn
 
 
 def _properties(style: CellStyle) -> dict[str, object]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -21,7 +22,6 @@ from grader.workbooks.book import Book
 from grader.workbooks.sheet import (
     CellFormula,
     CellValue,
-    Chart,
     SheetColumn,
     SheetLayout,
     StyledCell,
@@ -69,7 +69,7 @@ def add_diagram_sheet(
         if printed > _PAGE_HEIGHT:
             sheet.page_breaks.append(top)
             printed = height
-        sheet.charts.append(_chart(sheet, blank, top, rows, min(height, _MOST_HEIGHT)))
+        sheet.charts[top] = partial(_chart, sheet, blank, top, rows, min(height, _MOST_HEIGHT))
     sheet.warn_of_dates(table.inputs)
 
 
@@ -87,7 +87,7 @@ def _new_sheet(book: Book, blanks: list[BlankDiagram]) -> SheetLayout:
         _NOTE,
     )
     sheet.gap()
-    sheet.header(styles.FORM_HEADER)
+    sheet.header(styles.FORM_HEADER, repeats=False)
     return sheet
 
 
@@ -143,8 +143,13 @@ class _PointTable:
 
 
 def _chart(
-    sheet: SheetLayout, blank: BlankDiagram, top: int, rows: Sequence[range], height: float
-) -> Chart:
+    sheet: SheetLayout,
+    blank: BlankDiagram,
+    top: int,
+    rows: Sequence[range],
+    height: float,
+    workbook: Any,
+) -> Any:
     """The diagram's chart. `rows` has the table's rows of each line, counted from 0 like `top`."""
     is_upright = blank.diagram.spec.upright
     turn = -1 if is_upright else 1
@@ -179,11 +184,17 @@ def _chart(
         x_axis["label_position"] = "high"  # Or the numbers would stand apart from their title.
     labels = [label for label, _ in blank.backdrop]
     repeated = [index for index, label in enumerate(labels) if label in labels[:index]]
-    legend = {"position": "bottom", "delete_series": repeated}
-    size = {"width": _WIDTH * _PIXELS_PER_POINT, "height": height * _PIXELS_PER_POINT}
+    chart = workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    for each in drawn:
+        chart.add_series(each)
+    chart.set_size({"width": _WIDTH * _PIXELS_PER_POINT, "height": height * _PIXELS_PER_POINT})
+    chart.set_title({"none": True})
+    chart.set_x_axis(x_axis)
+    chart.set_y_axis(y_axis)
+    chart.set_legend({"position": "bottom", "delete_series": repeated})
     # A curve's spare rows are passed over; a broken line stops at a station that is not typed.
-    has_curve = any(each.line.curve for each in blank.lines)
-    return Chart(top, size, drawn, x_axis, y_axis, legend, "span" if has_curve else "gap")
+    chart.show_blanks_as("span" if any(each.line.curve for each in blank.lines) else "gap")
+    return chart
 
 
 def _write_backdrop(

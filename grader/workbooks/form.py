@@ -95,7 +95,6 @@ def _add_answers(
     sheet = _new_sheet(book, layout.ANSWERS_SHEET, paper, layout.ANSWER_HEADERS, styles.ANSWER)
     _introduce(sheet, paper, settings)
     sheet.header(styles.FORM_HEADER)
-    sheet.repeat_last_row()
     cells, numbers = {}, []
     for number, solution in enumerate(paper.solutions, 1):
         problem = solution.problem
@@ -133,7 +132,6 @@ def _add_givens(book: Book, paper: Paper) -> None:
     )
     sheet.gap()
     sheet.header(styles.FORM_HEADER)
-    sheet.repeat_last_row()
     for number, solution in enumerate(paper.solutions, 1):
         problem = solution.problem
         _heading(sheet, number, problem)

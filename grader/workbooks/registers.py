@@ -94,7 +94,6 @@ def _add_head(sheet: SheetLayout, settings: Settings, subject: str, group: str) 
         sheet.line(f"Группа {group}", _LINE._replace(bold=True))
     sheet.gap()
     sheet.header(_RULED._replace(size=10, bold=True, wrap=True))
-    sheet.repeat_last_row()
 
 
 def _list(

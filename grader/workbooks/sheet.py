@@ -1,15 +1,15 @@
 """A sheet laid out as plain rows of cells, before a library writes it. Strings stay text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from textwrap import wrap
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from grader.intake.files.cells import address
-from grader.quantities.notation import Run, runs
+from grader.quantities.notation import Run, prose_runs, runs
 from grader.workbooks import styles
 from grader.workbooks.styles import CellStyle
 
@@ -84,20 +84,6 @@ class SheetColumn(NamedTuple):
     style: CellStyle = styles.CELL
 
 
-class Chart(NamedTuple):
-    """A scatter chart to the right of a sheet's columns. The dicts are XlsxWriter's options."""
-
-    row: int
-    """The row of its top edge, counted from 0."""
-    size: dict[str, Any]
-    series: list[dict[str, Any]]
-    x_axis: dict[str, Any]
-    y_axis: dict[str, Any]
-    legend: dict[str, Any]
-    blanks: Literal["span", "gap"]
-    """Whether a line passes over an empty cell, or breaks at it."""
-
-
 @lru_cache(maxsize=4096)
 def symbol(text: str) -> Rich | str:
     """A symbol such as `H_0`, with its subscript lowered."""
@@ -107,12 +93,7 @@ def symbol(text: str) -> Rich | str:
 @lru_cache(maxsize=4096)
 def prose(text: str, note: str = "") -> Rich | str:
     """An author's text, with each `$…$` set as a symbol."""
-    if "$" not in text and not note:
-        return text
-    found: list[Run] = []
-    for index, part in enumerate(text.split("$")):
-        found += runs(part) if index % 2 else [Run(part, "base", italic=False)]
-    return Rich(tuple(found), note)
+    return Rich(tuple(prose_runs(text)), note) if "$" in text or note else text
 
 
 def column_letters(column: int) -> str:
@@ -146,7 +127,8 @@ class SheetLayout:
         self.is_hidden = False
         self.is_protected = False
         """Whether the cells are locked against accidental edits. There is no password."""
-        self.charts: list[Chart] = []
+        self.charts: dict[int, Callable[[Any], Any]] = {}
+        """By the row of its top edge: a function that makes a chart in XlsxWriter's workbook."""
         self.unseen_numbers: dict[tuple[int, int], float] = {}
         """By row and column: numbers outside the table that only a chart shows."""
         self.validations: list[tuple[str, dict[str, Any]]] = []
@@ -198,13 +180,15 @@ class SheetLayout:
         """Add an empty row of this height, in points."""
         self.add(least_height=height)
 
-    def header(self, style: CellStyle = styles.HEADER) -> None:
-        """Add the row of the columns' headers."""
-        self.add(*(StyledCell(each.header, style) for each in self.columns), least_height=22)
-
-    def repeat_last_row(self) -> None:
-        """Make the row that was added last repeat at the top of every printed page."""
-        self.header_row = len(self.rows) - 1
+    def header(
+        self, style: CellStyle = styles.HEADER, least_height: float = 22, repeats: bool = True
+    ) -> None:
+        """Add the row of the columns' headers, which `repeats` at the top of every printed page."""
+        if repeats:
+            self.header_row = len(self.rows)
+        self.add(
+            *(StyledCell(each.header, style) for each in self.columns), least_height=least_height
+        )
 
     def warn_of_dates(self, cells: Iterable[str]) -> None:
         """Warn of a date typed into these cells: Russian Excel turns `1.5` into 1 May.
@@ -232,10 +216,7 @@ class SheetLayout:
         """
         top = self.next_row
         # Three lines leave room for the filter's buttons below the words.
-        self.add(
-            *(StyledCell(each.header, styles.HEADER) for each in self.columns), least_height=44
-        )
-        self.repeat_last_row()
+        self.header(least_height=44)
         self.frozen_columns = frozen
         rows = iter(rows)
         for values in islice(rows, _MOST_ROWS):

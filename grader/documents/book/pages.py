@@ -22,6 +22,7 @@ from grader.documents.tree import (
     Paragraph,
     Styled,
     Text,
+    bold,
 )
 from grader.documents.worked import working_blocks
 from grader.settings import Settings
@@ -38,7 +39,9 @@ def book_body(dealing: Dealing, example: Solution | None, settings: Settings) ->
     blocks = [_heading("Как найти свой вариант")]
     blocks += [Block(x, keep_with_next=True) for x in dealing.instructions()]
     blocks[-1] = replace(blocks[-1], keep_with_next=False)
-    rules = (*map(prose, course.spec.rules), precision_rule(course.problems, settings))
+    rules = [*map(prose, course.spec.rules), precision_rule(course.problems, settings)]
+    if settings.report_rules:
+        rules.append((bold("Пояснительная записка, если она нужна. "), settings.report_rules))
     blocks += [_heading("Общие правила"), *(Block(Paragraph(rule, "body")) for rule in rules)]
     appendix: dict[Node, Block] = {}
     for number, problem in enumerate(course.problems, 1):

@@ -73,8 +73,9 @@ class Dealing:
         )
         if any(each.source == SelectorSource.RECORD_BOOK for each in selectors):
             yield _said(_RECORD_BOOK)
-        if places := [int(x) for each in self.parts if each.selector == PLACE for x in each.labels]:
-            yield _said(_round_again(max(places)))
+        places = [value for each in self.parts if each.selector == PLACE for value in each.labels]
+        if last := max(map(int, filter(str.isdecimal, places)), default=0):
+            yield _said(_round_again(last))
         yield _said(
             "Если преподаватель выдал вам личный лист с заданием или назначил вариант, "
             "решайте по нему."

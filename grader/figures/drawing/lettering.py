@@ -9,7 +9,7 @@ from grader.common.resources import EM, glyphs
 from grader.figures.drawing.geometry import Point, polar
 from grader.figures.drawing.pen import choose, number, pair, rect
 from grader.figures.shown import MARKS, Shown
-from grader.quantities.notation import Run, runs
+from grader.quantities.notation import Run, prose_runs
 
 CALLS = ("label", "value", "text_width")
 
@@ -115,11 +115,7 @@ def _lines(text: Text) -> list[_TextLine]:
 
 @lru_cache(maxsize=4096)
 def _set_line(prose: str) -> _TextLine:
-    found = [
-        run
-        for index, part in enumerate(prose.split("$"))
-        for run in (runs(part) if index % 2 else [Run(part, "base", italic=False)])
-    ]
+    found = list(prose_runs(prose))
     pieces: list[tuple[float, Run]] = []
     end = last_start = 0.0
     last_level = "base"
