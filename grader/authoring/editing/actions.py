@@ -90,7 +90,8 @@ def remove(fields: ProblemFields, key: str) -> None:
         ids = [each["id"] for each in problem.instances[key]]
         for reader in (each for id in (path[0], *ids) for each in problem.readers_of(id)):
             if reader != key:
-                name = _PARTS.get(reader) or f"шаг «{prose_text(problem.get(f'{reader}/name'))}»"
+                step = _PARTS.get(reader) or problem.instances[reader][0]["name"]
+                name = _PARTS.get(reader) or f"шаг «{prose_text(step)}»"
                 mend = "Сначала уберите её оттуда."
                 raise InputError(f"эту величину нельзя убрать: её использует {name}", mend)
         if fields.table and any(map(fields.table.strip_of, ids)):

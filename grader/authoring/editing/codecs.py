@@ -86,7 +86,8 @@ def _read_prose(text: str, _: Spelling) -> str:
 
 def _read_symbol(text: str, _: Spelling) -> str:
     text = text.replace("$", "")
-    if len(text) > 40 or text.count("{") != text.count("}") or not re.search(r"[^\W\d_]|№", text):
+    is_sound = text.count("{") == text.count("}") and not re.search(r"[<>&\\\x00-\x1f]", text)
+    if len(text) > 40 or not is_sound or not re.search(r"[^\W\d_]|№", text):
         raise InputError("это не обозначение", "Пишите букву с индексом: d1, p_вак, ρ или rho.")
     if text in ("π", "pi"):
         raise InputError("число π уже известно программе", "Пишите его в формулах как π или pi.")

@@ -165,13 +165,14 @@ class ProblemFields:
     def _read(self, key: str, text: str) -> Any:
         codec, (group, *path) = codec_of(key), key.split("/")
         spelling = self.spelling(key)
-        text = text.replace(ROW_MARK, self._row_field(key) or ROW_MARK)
         if codec is codecs.FORMULA and group == "step":
             subject, sign, rest = text.partition("=")
             text = rest if sign and spelling.ids_of(subject.strip()) == [path[0]] else text
         if codec is codecs.VALUE and self.problem.givens[path[0]].keys() & {"text", "labels"}:
             return text
         value = codec.read(text, spelling)
+        if mark := self._row_field(key):
+            value = value.replace(f"_{ROW_MARK}", f"_{{{mark}}}").replace(ROW_MARK, mark)
         if codec is codecs.SYMBOL and group != "plot" and value != self._value(key):
             self.check_symbol(value)
         if codec is codecs.UNIT and "workbook" not in self.problem.fields:

@@ -135,7 +135,9 @@ class EditorView:
         if not (self.preview and self.is_solved and ids):
             return Markup()
         step = self.preview.problem.steps[ids[0]]
-        return to_html(Working(self.preview.solution, step).block().content)
+        with suppress(InputError):
+            return to_html(Working(self.preview.solution, step).block().content)
+        return Markup()
 
     def drawing_of(self, number: int) -> Markup:
         """The plot with this index, in the shown variant; empty if it can't be drawn."""
