@@ -1,0 +1,145 @@
+"""A workbook that is being marked up, kept on disk until it is saved as a course."""
+
+import hashlib
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from grader.authoring.importing.model import Markup
+from grader.common.files import file_errors, write_whole
+from grader.course.course import Course
+from grader.errors import InputError
+from grader.records.semester import OWN_COURSES
+from grader.workflows.importing import carried_markup, read_workbook, stored_import
+from grader.workflows.pages.courses import own_courses
+from grader.workflows.pages.files import Upload
+
+_MOST_UNDONE = 50
+_changing = threading.Lock()
+
+
+class MarkupDraft(BaseModel):
+    """A workbook, and what the instructor has said of its cells so far."""
+
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+    name: str
+    """The name of the workbook's file."""
+    content: bytes
+    markup: Markup = Markup()
+    earlier: list[Markup] = []
+    """The markup before each of the last changes, the latest last."""
+
+    @property
+    def title(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    def change(self, markup: Markup) -> None:
+        if markup != self.markup:
+            self.earlier, self.markup = [*self.earlier, self.markup][-_MOST_UNDONE:], markup
+
+    def undo(self) -> None:
+        if self.earlier:
+            self.markup = self.earlier.pop()
+
+    def take_mended(self, upload: Upload) -> None:
+        """Go on with a mended workbook. The marks follow their cells into it."""
+        check_readable(upload)
+        markup = carried_markup(self.markup, self.content, upload[1])
+        (self.name, self.content), self.markup, self.earlier = upload, markup, []
+
+
+@dataclass(frozen=True)
+class MarkupDrafts:
+    """The drafts in a semester's folder, each under a key.
+
+    A course has one key for good, and its draft starts as its own workbook and markup.
+    """
+
+    home: Path
+
+    def start(self, upload: Upload, course: Course | None = None) -> str:
+        """Begin with an uploaded workbook, as a new course or a known one. Returns the key."""
+        check_readable(upload)
+        key = key_of(course) if course else secrets.token_hex(8)
+        with _changing:
+            if draft := self._found(key):
+                draft.take_mended(upload)
+            self._write(key, draft or MarkupDraft(name=upload[0], content=upload[1]))
+        return key
+
+    def get(self, key: str) -> MarkupDraft:
+        if draft := self._found(key):
+            return draft
+        mend = "Откройте задачу на странице «Задачи» или загрузите книгу снова."
+        raise InputError("эта разметка уже сохранена или удалена", mend)
+
+    def course(self, key: str) -> Course | None:
+        """The course whose workbook this is; None for a workbook that is no course yet."""
+        return next((each for each in own_courses(self.home) if key_of(each) == key), None)
+
+    def unsaved(self) -> dict[str, MarkupDraft]:
+        """The drafts that hold something not yet saved, by key."""
+        files = sorted(self._folder.glob("*.json"))
+        return {file.stem: draft for file in files if (draft := _read(file))}
+
+    def is_unsaved(self, key: str) -> bool:
+        return self._file(key).is_file()
+
+    @contextmanager
+    def changing(self, key: str) -> Iterator[MarkupDraft]:
+        """The draft as it is now, which is stored after the block. So two tabs' changes add up."""
+        with _changing:
+            before = (draft := self.get(key)).model_copy(deep=True)
+            yield draft
+            if draft != before:
+                self._write(key, draft)
+
+    @file_errors()
+    def drop(self, key: str, saved: MarkupDraft | None = None) -> None:
+        """Forget a draft. With `saved`, only if it has not been changed since."""
+        with _changing:
+            if saved is None or saved == _read(self._file(key)):
+                self._file(key).unlink(missing_ok=True)
+
+    def _found(self, key: str) -> MarkupDraft | None:
+        if draft := _read(self._file(key)):
+            return draft
+        if (course := self.course(key)) and (stored := stored_import(course.folder.root)):
+            return MarkupDraft(name=stored[0], content=stored[1], markup=stored[2])
+        return None
+
+    @file_errors()
+    def _write(self, key: str, draft: MarkupDraft) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        write_whole(self._file(key), draft.model_dump_json(exclude_defaults=True).encode())
+
+    @property
+    def _folder(self) -> Path:
+        return self.home / OWN_COURSES / ".markup"
+
+    def _file(self, key: str) -> Path:
+        return self._folder / f"{key if key.isascii() and key.isalnum() else '-'}.json"
+
+
+def key_of(course: Course) -> str:
+    return hashlib.sha256(ascii((course.name, course.spec.id)).encode()).hexdigest()[:16]
+
+
+def check_readable(upload: Upload) -> None:
+    """Raises InputError, naming the file, if its sheets can't even be shown."""
+    try:
+        read_workbook(upload[1])
+    except InputError as error:
+        raise error.at(upload[0]) from None
+
+
+def _read(file: Path) -> MarkupDraft | None:
+    with suppress(OSError, ValidationError):
+        return MarkupDraft.model_validate_json(file.read_bytes())
+    return None
