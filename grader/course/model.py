@@ -2,10 +2,11 @@
 
 import cmath
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from grader.course.formula import Formula, Values
+from grader.course.grids import Grid, Repeat, build_grids
 from grader.course.schema import ProblemSpec
 from grader.course.sharing import of_scheme
 from grader.course.step_model import Quantity, Step
@@ -90,6 +91,13 @@ class Problem:
     parts: tuple[Part, ...] = ()
     doubts: tuple[InputError, ...] = ()
     """The guesses made in reading the variant tables, which the audit shows as warnings."""
+    repeats: Mapping[str, Repeat] = field(default_factory=dict)
+    """The place in a table of each given and step that `each` made, by its id."""
+
+    @cached_property
+    def grids(self) -> tuple[Grid, ...]:
+        """The problem's tables of calculations."""
+        return tuple(build_grids(self.repeats, self.quantities, self.spec.grid))
 
     @cached_property
     def asked(self) -> tuple[Step, ...]:
@@ -118,7 +126,7 @@ class Problem:
     @cached_property
     def has_edges(self) -> bool:
         """Whether any step compares two values, so that a close case may go either way."""
-        return any(formula.compares for step in self.steps.values() for formula in step.formulas)
+        return any(step.compares for step in self.steps.values())
 
     def completed(self, issued: Data) -> Data:
         """Stored givens read back into values, with any constants that the problem has gained."""
