@@ -18,6 +18,7 @@ from grader.web import (
     general,
     group,
     issuing,
+    markup,
     progress,
     returns,
     review,
@@ -55,7 +56,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
     app.add_url_rule("/fonts/<name>.ttf", "font", _font)
     for module in (entrance, student):
         app.register_blueprint(module.pages)
-    for module in (semester, general, courses, issuing, progress):
+    for module in (semester, general, courses, markup, issuing, progress):
         app.register_blueprint(module.pages, url_prefix=INSTRUCTOR_ROOT)
     for module in (group, review, deciding, returns, settings, downloads):
         app.register_blueprint(module.pages, url_prefix=ASSIGNMENT_ROOT)

@@ -1,6 +1,8 @@
 """The list of problems: picking a course, and bringing one's own."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -13,10 +15,11 @@ from grader.web.progress import start
 from grader.web.site import site
 from grader.web.uploads import attachment, download, uploaded
 from grader.workflows import keys
-from grader.workflows.importing import starter_workbook
+from grader.workflows.importing import ImportedCourse, starter_workbook
 from grader.workflows.own_courses import may_be_chosen
 from grader.workflows.pages import course_files, courses
 from grader.workflows.pages.files import Upload
+from grader.workflows.pages.markup_view import MarkupView, for_page
 
 pages = Blueprint("courses", __name__)
 
@@ -102,32 +105,70 @@ def check_may_issue() -> None:
         abort(redirect(url_for("group.table"), 303))
 
 
+def save_workbook(key: str) -> ResponseReturnValue:
+    """Start the job that saves a marked-up workbook as a course, and audits it."""
+    markups = site().markups
+    draft, known = markups.get(key), markups.course(key)
+    folder = _folder_for((draft.name, draft.content), known)
+    to_markup = Link("Разметка книги", url_for("markup.sheet", key=key))
+    return _start_audit(
+        str(folder), _passing_on(partial(markups.save, key, folder), folder), to_markup
+    )
+
+
 def _take(file: Upload, known: Course | None) -> ResponseReturnValue:
-    """Start the job that makes the upload a new course, or the next version of a known one."""
+    """Make the upload a new course, or the next version of a known one.
+
+    A workbook that is refused, or that raises questions, is first shown for marking up.
+    """
+    if not course_files.is_archive(file):
+        view = MarkupView(site().markups.get(key := site().markups.start(file, known)))
+        if view.refusal or view.questions:
+            return redirect(url_for("markup.sheet", key=key), 303)
+        return save_workbook(key)
+    folder = _folder_for(file, known)
+    if known:
+        take = partial(course_files.update_course, known, file)
+    else:
+        take = partial(course_files.add_course, site().home.root, file, folder)
+    return _start_audit(str(folder), _passing_on(take, folder))
+
+
+def _folder_for(file: Upload, known: Course | None) -> Path:
+    return known.folder.root if known else course_files.new_course_folder(site().home.root, file)
+
+
+def _passing_on(take: Callable[[], ImportedCourse], folder: Path) -> Callable[[], Sequence[str]]:
+    """Work that takes a course in, and tells what that did to the assignments issued from it."""
     held = site()
-    folder = known.folder.root if known else course_files.new_course_folder(held.home.root, file)
 
-    def take() -> Sequence[str]:
-        if not known:
-            return course_files.add_course(held.home.root, file, folder).notes
-        notes = course_files.update_course(known, file).notes
-        return [*(each.sentence for each in held.pass_edit_on(folder)), *notes]
+    def work() -> Sequence[str]:
+        try:
+            notes = take().notes
+        except InputError as error:
+            raise InputError(error.fault, for_page(error.mend), error.file, error.place) from None
+        return [*(each.sentence for each in held.pass_edit_on(folder)), *map(for_page, notes)]
 
-    return _start_audit(str(folder), take)
+    return work
 
 
-def _start_audit(course: str, prepare: Callable[[], Sequence[str]]) -> ResponseReturnValue:
+def _start_audit(
+    course: str, prepare: Callable[[], Sequence[str]], to_markup: Link | None = None
+) -> ResponseReturnValue:
     """Start the job that audits a course. `prepare` runs first, and its notes are shown too."""
     samples = {
-        "Образец задания": url_for(".sample", course=course),
-        "Решение": url_for(".sample", course=course, solved=1),
+        "Образец задания": url_for("courses.sample", course=course),
+        "Решение": url_for("courses.sample", course=course, solved=1),
     }
+    to_list = Link("К задачам", url_for("courses.page"))
     issue = Link("Выдать группе", url_for("issuing.new", course=course))
 
     def work(progress: Progress) -> Outcome:
         notes = prepare()
         summary, faults, warnings = courses.audit_course(course, progress)
-        onward = None if faults else issue
-        return Outcome(summary, [*notes, *warnings], None, samples, faults, onward)
+        onward = to_list if faults else issue
+        links = samples | ({to_markup.label: to_markup.url} if to_markup else {})
+        said = [*notes, *warnings]
+        return Outcome(summary, said, None, links, list(map(for_page, faults)), onward)
 
-    return start("Проверка курса", work, Link("К задачам", url_for(".page")))
+    return start("Проверка курса", work, to_markup or to_list)

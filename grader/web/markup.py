@@ -8,7 +8,6 @@ from grader.web.courses import save_workbook
 from grader.web.site import site
 from grader.web.uploads import download, uploaded
 from grader.workflows.pages.courses import own_course
-from grader.workflows.pages.markup_drafts import key_of
 from grader.workflows.pages.markup_edits import edited
 from grader.workflows.pages.markup_view import AREAS, ROLES, MarkupView, for_page
 
@@ -18,7 +17,7 @@ pages = Blueprint("markup", __name__)
 @pages.get("/courses/<course>/<problem>/markup")
 def page(course: str, problem: str) -> ResponseReturnValue:
     """Opens the workbook of a course on this problem's sheet."""
-    key = key_of(own_course(site().home.root, course))
+    key = site().markups.key_of(own_course(site().home.root, course))
     proposal = MarkupView(site().markups.get(key)).proposal
     sheets = [each.sheet for each in proposal.problems if each.id == problem] if proposal else []
     return redirect(url_for(".sheet", key=key, sheet=next(iter(sheets), None)), 303)

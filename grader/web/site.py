@@ -17,6 +17,7 @@ from grader.workflows.pages import mending
 from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
 from grader.workflows.pages.issuing import Pending, PendingIssue
+from grader.workflows.pages.markup_drafts import MarkupDrafts
 from grader.workflows.pages.served import ServedAssignment
 
 ASSIGNMENT_ROOT = f"{INSTRUCTOR_ROOT}/work/<assignment>"
@@ -27,6 +28,7 @@ class Site:
     def __init__(self, folder: str | Path | None) -> None:
         self.home = Home(folder)
         self.jobs = Jobs()
+        self.markups = MarkupDrafts(self.home.root)
         self.drafts: Pending[PendingIssue] = Pending()
         self.rosters: Pending[Roster] = Pending()
         """Rosters uploaded for the saved groups, while their differences wait to be ticked."""

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO
 
+from grader.authoring.importing.model import Markup
 from grader.authoring.problem_files import COURSE_FILE, read_files
 from grader.common.files import file_errors, free_path, portable_name
 from grader.common.toml_files import parse_toml
@@ -15,7 +16,7 @@ from grader.errors import InputError
 from grader.intake.files.collect import is_zipped_folder, unpacked
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.semester import OWN_COURSES
-from grader.workflows.importing import ImportedCourse, import_upload
+from grader.workflows.importing import ImportedCourse, import_upload, stored_import
 from grader.workflows.own_courses import course_locked, save_course
 from grader.workflows.pages.courses import own_courses
 from grader.workflows.pages.files import Upload, zip_of
@@ -26,6 +27,14 @@ _COPY_ENDING = re.compile(r"(?i)(?:[\s_–—-]*(?:\(\d+\)|копия|copy|ис�
 def course_zip(course: Course) -> IO[bytes]:
     """The course's files as a zip. Its drafts and earlier versions are left out."""
     return zip_of(course.folder.root, (), read_files(course.folder))
+
+
+def is_archive(upload: Upload) -> bool:
+    """Whether the upload is a zip of files. Anything else is taken for a workbook."""
+    try:
+        return is_zipped_folder(upload[1])
+    except InputError as error:
+        raise error.at(upload[0]) from None
 
 
 def same_courses(home: Path, upload: Upload) -> list[Course]:
@@ -42,24 +51,31 @@ def new_course_folder(home: Path, upload: Upload) -> Path:
 
 
 @file_errors()
-def add_course(home: Path, upload: Upload, folder: Path) -> ImportedCourse:
+def add_course(
+    home: Path, upload: Upload, folder: Path, markup: Markup | None = None
+) -> ImportedCourse:
     """The course made from a workbook, or unpacked from a zip."""
     known = {course.spec.id for course in own_courses(home)}
     folder.parent.mkdir(parents=True, exist_ok=True)
-    imported = import_upload(*upload, folder)
+    imported = import_upload(*upload, folder, markup)
     if _id_in(upload[1]) in known:
         CourseFolder(folder).give_id()
     return imported
 
 
-def update_course(course: Course, upload: Upload) -> ImportedCourse:
-    """Make the upload the course's next version. The course keeps its id for its assignments."""
+def update_course(course: Course, upload: Upload, markup: Markup | None = None) -> ImportedCourse:
+    """Make the upload the course's next version. The course keeps its id for its assignments.
+
+    A workbook is read into the problems that came from the earlier one, and their edits stay.
+    """
     root = course.folder.root
     with course_locked(root), _scratch_folder(course.name) as scratch:
-        imported = import_upload(*upload, scratch)
+        if is_update := markup is not None and stored_import(root) is not None:
+            course.folder.copy_to(scratch)
+        imported = import_upload(*upload, scratch, markup, is_update)
         (fresh := CourseFolder(scratch)).set_id(course.spec.id)
         changes = dict.fromkeys(course.folder.files()) | read_files(fresh)
-        save_course(root, changes, f"Загружен файл «{upload[0]}»")
+        save_course(root, changes, "Разметка книги" if markup else "Загружен архив")
     return imported
 
 

@@ -1,6 +1,7 @@
 """A workbook that is being marked up, kept on disk until it is saved as a course."""
 
 import hashlib
+import re
 import secrets
 import threading
 from collections.abc import Iterator
@@ -14,12 +15,15 @@ from grader.authoring.importing.model import Markup
 from grader.common.files import file_errors, write_whole
 from grader.course.course import Course
 from grader.errors import InputError
+from grader.intake.files.course_folder import CourseFolder
 from grader.records.semester import OWN_COURSES
-from grader.workflows.importing import carried_markup, read_workbook, stored_import
+from grader.workflows.importing import ImportedCourse, carried_markup, read_workbook, stored_import
+from grader.workflows.pages.course_files import add_course, update_course
 from grader.workflows.pages.courses import own_courses
 from grader.workflows.pages.files import Upload
 
 _MOST_UNDONE = 50
+_KEY = re.compile("[0-9a-f]{12}")
 _changing = threading.Lock()
 
 
@@ -58,7 +62,7 @@ class MarkupDraft(BaseModel):
 class MarkupDrafts:
     """The drafts in a semester's folder, each under a key.
 
-    A course has one key for good, and its draft starts as its own workbook and markup.
+    The key becomes the id of the saved course. A course's draft starts as its own workbook.
     """
 
     home: Path
@@ -66,7 +70,7 @@ class MarkupDrafts:
     def start(self, upload: Upload, course: Course | None = None) -> str:
         """Begin with an uploaded workbook, as a new course or a known one. Returns the key."""
         check_readable(upload)
-        key = key_of(course) if course else secrets.token_hex(8)
+        key = self.key_of(course) if course else secrets.token_hex(6)
         with _changing:
             if draft := self._found(key):
                 draft.take_mended(upload)
@@ -79,9 +83,16 @@ class MarkupDrafts:
         mend = "Откройте задачу на странице «Задачи» или загрузите книгу снова."
         raise InputError("эта разметка уже сохранена или удалена", mend)
 
+    def key_of(self, course: Course) -> str:
+        """The course's id, unless that is unfit for a file's name or another course has it too."""
+        own = course.spec.id
+        if _KEY.fullmatch(own) and sum(x.spec.id == own for x in own_courses(self.home)) == 1:
+            return own
+        return hashlib.sha256(ascii((course.name, own)).encode()).hexdigest()[:12]
+
     def course(self, key: str) -> Course | None:
         """The course whose workbook this is; None for a workbook that is no course yet."""
-        return next((each for each in own_courses(self.home) if key_of(each) == key), None)
+        return next((each for each in own_courses(self.home) if self.key_of(each) == key), None)
 
     def unsaved(self) -> dict[str, MarkupDraft]:
         """The drafts that hold something not yet saved, by key."""
@@ -99,6 +110,18 @@ class MarkupDrafts:
             yield draft
             if draft != before:
                 self._write(key, draft)
+
+    def save(self, key: str, folder: Path) -> ImportedCourse:
+        """Make the draft the next version of its course, or else a new course in `folder`."""
+        draft, course = self.get(key), self.course(key)
+        upload = draft.name, draft.content
+        if course:
+            imported = update_course(course, upload, draft.markup)
+        else:
+            imported = add_course(self.home, upload, folder, draft.markup)
+            CourseFolder(folder).set_id(key)
+        self.drop(key, draft)
+        return imported
 
     @file_errors()
     def drop(self, key: str, saved: MarkupDraft | None = None) -> None:
@@ -124,11 +147,7 @@ class MarkupDrafts:
         return self.home / OWN_COURSES / ".markup"
 
     def _file(self, key: str) -> Path:
-        return self._folder / f"{key if key.isascii() and key.isalnum() else '-'}.json"
-
-
-def key_of(course: Course) -> str:
-    return hashlib.sha256(ascii((course.name, course.spec.id)).encode()).hexdigest()[:16]
+        return self._folder / f"{key if _KEY.fullmatch(key) else '-'}.json"
 
 
 def check_readable(upload: Upload) -> None:

@@ -27,7 +27,9 @@ def edited(view: MarkupView, selected: Area, typed: Typed) -> Markup:
         markup = _marked(markup, view.named_together(selected), Mark.model_validate(retyped))
     match typed.get("do", "").partition(" "):
         case role, _, _ if role in ROLES:
-            return _marked(markup, _fit_for(view, selected, role), Mark.model_validate({"role": role}))
+            return _marked(
+                markup, _fit_for(view, selected, role), Mark.model_validate({"role": role})
+            )
         case "seek", _, _:
             return markup.marked(cell.reference, _sought(view, cell, typed))
         case "round", _, _:
@@ -35,7 +37,9 @@ def edited(view: MarkupView, selected: Area, typed: Typed) -> Markup:
         case "line", _, _:
             return markup.marked(cell.reference, Mark(line=_other(view, cell, typed, "line")))
         case "clear", _, _:
-            kept = {at: x for at, x in markup.cells.items() if not selected.holds(view.area(at).first)}
+            kept = {
+                at: x for at, x in markup.cells.items() if not selected.holds(view.area(at).first)
+            }
             return markup.model_copy(update={"cells": kept})
         case "answer", _, key:
             return _answered(view, markup, key)
@@ -105,7 +109,9 @@ def _rounded(view: MarkupView, cell: Place, typed: Typed) -> Mark:
 def _other(view: MarkupView, cell: Place, typed: Typed, field: str) -> str:
     """The other cell whose address is typed in this field."""
     if not (text := typed.get(field, "").strip().lstrip("=")):
-        raise InputError("не указана ячейка", "Впишите её адрес, например C14, или щёлкните по ней.")
+        raise InputError(
+            "не указана ячейка", "Впишите её адрес, например C14, или щёлкните по ней."
+        )
     area = view.area(text, cell.sheet)
     if area.height * area.width > 1 or area.first == cell or not view.shown(area.first):
         raise InputError(f"«{text}» сюда не подходит", "Нужна одна другая ячейка, не пустая.")

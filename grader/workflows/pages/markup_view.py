@@ -1,7 +1,6 @@
 """A workbook as the markup page shows it: each cell with its role, and the selected cells."""
 
 import re
-
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -115,7 +114,12 @@ class MarkupView:
     @property
     def variant_lines(self) -> list[Place]:
         """The cells that head the lines of the variant tables."""
-        places = (x for kind, area in self._areas if kind == "variants" for x in (*area.row(0).places, *area.column(0).places))
+        places = (
+            x
+            for kind, area in self._areas
+            if kind == "variants"
+            for x in (*area.row(0).places, *area.column(0).places)
+        )
         return [x for x in dict.fromkeys(places) if isinstance(self.book.figure(x), str)]
 
     def role(self, place: Place) -> str:
@@ -133,13 +137,21 @@ class MarkupView:
             label = quantity.table.lines[quantity.table.line_of(place)]
             found |= {"name": label.name, "symbol": label.symbol}
         found["unit"] = found["unit"].strip("«»")
-        return {x: each if (said := getattr(mark, x)) is None else said for x, each in found.items()}
+        return {
+            x: each if (said := getattr(mark, x)) is None else said for x, each in found.items()
+        }
 
     def named_together(self, area: Area) -> list[Place]:
         """The cells that take one name with these: the cell itself, or its column of a table."""
         if (quantity := self.quantities.get(area.first)) and (table := quantity.table):
             line = [table.cell(item, table.line_of(area.first)) for item in table.items]
-            return line if area.first in line and area.height * area.width <= len(line) and {*area.places} <= {*line} else []
+            return (
+                line
+                if area.first in line
+                and area.height * area.width <= len(line)
+                and {*area.places} <= {*line}
+                else []
+            )
         return [area.first] if area.height == area.width == 1 else []
 
     def shown(self, place: Place) -> str:
@@ -166,7 +178,12 @@ class MarkupView:
             ]
             for y, line in zip(rows, texts, strict=True)
         }
-        steps = {"Выше": (-_ROWS, 0), "Ниже": (_ROWS, 0), "Левее": (0, -_COLUMNS), "Правее": (0, _COLUMNS)}
+        steps = {
+            "Выше": (-_ROWS, 0),
+            "Ниже": (_ROWS, 0),
+            "Левее": (0, -_COLUMNS),
+            "Правее": (0, _COLUMNS),
+        }
         beyond = {
             words: address(top + down, left + across)
             for words, (down, across) in steps.items()
@@ -202,7 +219,9 @@ class MarkupView:
         return [
             (kind, area)
             for each in (self.proposal.problems if self.proposal else ())
-            for kind, areas in zip(AREAS, (each.tables, each.variant_areas, each.handbook_areas), strict=True)
+            for kind, areas in zip(
+                AREAS, (each.tables, each.variant_areas, each.handbook_areas), strict=True
+            )
             for area in areas
         ]
 
@@ -213,7 +232,7 @@ class MarkupView:
 
 def for_page(message: str) -> str:
     """A message without its closing advice on the flags of commands."""
-    return _FOR_COMMANDS.sub("", message).strip() or message
+    return _FOR_COMMANDS.sub("", message).strip()
 
 
 @lru_cache(maxsize=4)
@@ -226,7 +245,11 @@ def _proposed(content: bytes, markup: str) -> Proposal | InputError:
 
 def _width(texts: list[list[str]], column: int) -> int:
     """Enough for the column's texts, but for those that can run on over an empty cell."""
-    hemmed = (line[column] for line in texts if any(line[column + 1 : column + 2]) or len(line[column]) < 14)
+    hemmed = (
+        line[column]
+        for line in texts
+        if any(line[column + 1 : column + 2]) or len(line[column]) < 14
+    )
     return min(max((_NARROWEST, *map(len, hemmed))), _WIDEST) + 3
 
 
