@@ -56,6 +56,8 @@ class ProblemCard(NamedTuple):
     has_draft: bool
     faults: list[Finding] | None
     """The faults that its audit found; None if that has not been run since the last change."""
+    has_workbook: bool = False
+    """Whether it was imported from a workbook that can be marked up."""
 
 
 def problem_cards(course: Course) -> list[ProblemCard]:
@@ -75,7 +77,10 @@ def problem_cards(course: Course) -> list[ProblemCard]:
         statement = re.sub(r"{[{%].*?[%}]}", "…", str(fields.get("statement", "")))
         found = [] if course.is_bundled else audits.get(name)
         faults = found and [each for each in found if each.is_fault]
-        cards.append(ProblemCard(name, title, statement, is_saved, name in drafts, faults))
+        has_workbook = "workbook" in fields and course.folder.has("import.toml")
+        cards.append(
+            ProblemCard(name, title, statement, is_saved, name in drafts, faults, has_workbook)
+        )
     return cards
 
 
