@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from grader.common.cancelling import interruptible
 from grader.common.toml_files import validate
 from grader.course.diagrams import diagrams_of
 from grader.course.formula import parse_formula
@@ -40,6 +41,7 @@ _TO_LATIN = str.maketrans("АВСЕНКМОРТХУасекорху", "ABCEHKMOP
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".docx")
 
 
+@interruptible()
 def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> Problem:
     """Reads and checks a problem. The constants of `course.toml` are added if it uses them."""
     file = folder.label(f"{problem_id}.toml")
@@ -58,7 +60,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
             if name in used and name not in document.givens and name not in steps
         }
         specs = {name: _given_spec(section, steps) for name, section in sections.items()}
-        sources = _table_sources(folder, problem_id, spec)
+        sources = table_sources(folder, problem_id, spec)
         tables = VariantTables(folder, specs, course.cipher_digits)
         tables.read(sources)
         givens: dict[str, Given] = {}
@@ -158,6 +160,11 @@ def _check_references(problem: Problem) -> None:
     for name, handbook in problem.handbooks.items():
         for formula in handbook.where.values():
             _require(formula.names, problem.givens, problem, problem.file, f"справочник «{name}»")
+    for table in problem.spec.report_table:
+        ids = (
+            cell for row in table.rows[1:] for cell in row if re.fullmatch(r"(?a)[A-Za-z]\w*", cell)
+        )
+        _require(set(ids), problem.quantities, problem, problem.file, f"таблица «{table.title}»")
     for name, draw in problem.spec.draw.items():
         kinds = sum(map(bool, (draw.range, draw.one_of, draw.formula)))
         if kinds != 1 or (draw.range and (not draw.step or draw.range[0] > draw.range[1])):
@@ -251,7 +258,8 @@ def _factors_of_last(steps: Mapping[str, Step]) -> set[str]:
     return {ast.unparse(part) for _, part in parts}
 
 
-def _table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:
+def table_sources(folder: CourseFolder, problem_id: str, spec: ProblemSpec) -> list[TableSpec]:
+    """The files of a problem's variant tables: those that it lists, or the one of its own name."""
     names = [problem_id + suffix for suffix in _TABLE_SUFFIXES]
     listed = spec.table or next(filter(folder.has, names), names[0])
     return [

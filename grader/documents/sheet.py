@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from grader.common.cancelling import interruptible
 from grader.common.text import NO_BREAK_SPACE, count, format_number, uncapitalised
 from grader.course.grids import Grid, in_grids
 from grader.course.model import Problem
@@ -53,20 +54,22 @@ _SELF_CHECK = (
 )
 
 
+@interruptible()
 def sheet_document(paper: Paper, settings: Settings, path: Path) -> Document:
     """One student's sheet. Each problem has its own statement, data, asked steps and rules."""
     student = paper.student
     blocks = [_head(paper, settings), _hand_in(paper, settings)]
     options = (paper.stamp.measured, paper.diagrams, settings.tolerance)
     for number, solution in enumerate(paper.solutions, 1):
-        blocks += [problem_heading(number, solution.problem), *_problem_blocks(solution, *options)]
+        blocks += [problem_heading(number, solution.problem), *task_blocks(solution, *options)]
     return Document(path, student.name, blocks, student_footer(student), is_cached=True)
 
 
 @lru_cache(maxsize=2048)
-def _problem_blocks(
+def task_blocks(
     solution: Solution, measured: bool, with_diagrams: bool, tolerance: float
 ) -> list[Block]:
+    """All that the sheet says of one problem, below its heading."""
     notes = problem_notes(solution, measured)
     return [
         *statement_blocks(solution, measured),
@@ -106,10 +109,18 @@ def _hand_in(paper: Paper, settings: Settings) -> Block:
         "Общие правила.": joined(" ", map(prose, paper.rules)),
         "Что сдать.": joined(" ", _what_to_hand_in(paper, settings, bool(on_diagrams))),
         "Графики.": on_diagrams,
-        "Зачёт.": passing,
+        "Записка.": _report_rules(settings) if paper.report else "",
+        "Зачёт.": passing + " Без пояснительной записки работа не зачитывается." * paper.report,
     }
     said = (Paragraph((bold(topic), " ", text)) for topic, text in topics.items() if text)
     return Block(Panel(tuple(said), "closing"))
+
+
+def _report_rules(settings: Settings) -> str:
+    return (
+        "Пояснительную записку пишите в выданном вам файле Word; сдайте его или сделанный из него "
+        f"PDF вместе с бланком. {settings.report_rules}"
+    )
 
 
 def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) -> Iterator[Text]:
@@ -118,9 +129,8 @@ def _what_to_hand_in(paper: Paper, settings: Settings, form_has_diagrams: bool) 
     if any(map(paper.to_measure, problems)):
         form += ", на листе «Данные» — свои показания приборов"
     if any(problem.spec.diagrams for problem in problems):
-        form += (
-            f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — отдельно, преподавателю"
-        )
+        where = "в записке" if paper.report else "отдельно, преподавателю"
+        form += f"; чертежи{', которых нет в бланке,' * form_has_diagrams} — {where}"
     yield f"{form}."
     yield precision_rule(problems, settings)
     if paper.link:
@@ -163,9 +173,7 @@ def asked_blocks(problem: Problem, to_draw: tuple[Text, ...], tolerance: float) 
     if demands := _all_demands(problem, grids, tolerance / 100):
         parts[-1] = (parts[-1], Paragraph((demands, "."), "table-note"))
     if to_draw:
-        first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
-        said = Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams")
-        parts[-1] = (parts[-1], said)
+        parts[-1] = (parts[-1], drawing_task(to_draw))
     return list(map(Block, parts))
 
 
@@ -191,6 +199,12 @@ def _all_demands(problem: Problem, grids: Sequence[Grid], tolerance: float) -> T
         return joined(", ", (Symbol(x.symbol) if x.symbol else prose(x.name) for x in each_once))
 
     return joined("; ", ((named(x.values()), f"{NO_BREAK_SPACE}— {y}") for y, x in demands.items()))
+
+
+def drawing_task(to_draw: tuple[Text, ...]) -> Paragraph:
+    """«Начертить», and the problem's words on what to draw."""
+    first = uncapitalised(to_draw[0]) if isinstance(to_draw[0], str) else to_draw[0]
+    return Paragraph((bold("Начертить"), " ", first, *to_draw[1:]), "diagrams")
 
 
 def _demands(step: Step, tolerance: float) -> Iterator[str]:

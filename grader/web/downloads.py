@@ -94,8 +94,7 @@ def cards() -> Response:
     else:
         listed = Listing(group=request.args.get("group", "")).of(report)
         students = [each.paper.student for each in listed if not each.paper.student.expelled]
-    with site().jobs.alone():
-        content = defence_cards(report, [each.serial for each in students], with_answers)
+    content = defence_cards(report, [each.serial for each in students], with_answers)
     return attachment(content, "Карточки с ответами.pdf" if with_answers else "Карточки.pdf")
 
 
@@ -105,10 +104,13 @@ def moodle(name: str) -> Response:
     return attachment(made.get(name) or abort(404))
 
 
-@pages.get("/students/<int:serial>/<any(sheet, form):kind>")
+@pages.get("/students/<int:serial>/<any(sheet, form, report):kind>")
 def issued(serial: int, kind: str) -> Response:
-    folder, student = named_assignment().opened.folder, paper_of(serial).student
-    return attachment(folder.sheet(student) if kind == "sheet" else folder.form(student))
+    folder, paper = named_assignment().opened.folder, paper_of(serial)
+    if kind == "report" and not paper.report:
+        abort(404)
+    path_of = {"sheet": folder.sheet, "form": folder.form, "report": folder.report}[kind]
+    return attachment(path_of(paper.student))
 
 
 @pages.get("/files/handed/<digest>")

@@ -60,6 +60,11 @@ def record_defence(serial: int) -> ResponseReturnValue:
     return _saved(serial)
 
 
+@_decision("/report")
+def review_report(serial: int) -> ResponseReturnValue:
+    return _saved(serial)
+
+
 @_decision("/accept")
 def accept(serial: int) -> ResponseReturnValue:
     served, given = named_assignment(), AcceptanceForm(request.values).checked()
@@ -85,8 +90,8 @@ def settle_file(serial: int) -> ResponseReturnValue:
 @_decision("/undo")
 def undo(serial: int) -> ResponseReturnValue:
     root = named_assignment().opened.folder.root
-    with site().jobs.alone():
-        undoing.undo(root, request.values.get("event", 0, int), "page")
+    site().jobs.check_idle()
+    undoing.undo(root, request.values.get("event", 0, int), "page")
     return _saved(serial)
 
 
@@ -99,8 +104,8 @@ def grant_checks(serial: int) -> ResponseReturnValue:
 @_decision("/expelled")
 def expel(serial: int) -> ResponseReturnValue:
     folder, change = named_assignment().opened.folder, {"expelled": "restore" not in request.form}
-    with site().jobs.alone():
-        students.correct_student(folder, serial, change)
+    site().jobs.check_idle()
+    students.correct_student(folder, serial, change)
     return _saved(serial)
 
 
@@ -140,8 +145,8 @@ def _save_typed(serial: int) -> None:
         elif given["day"]:
             decisions.date_file(opened, file.id, given["day"])
     if details and request.endpoint != "review.correct":
-        with site().jobs.alone():
-            students.correct_student(opened.folder, serial, details)
+        site().jobs.check_idle()
+        students.correct_student(opened.folder, serial, details)
 
 
 def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
@@ -151,9 +156,14 @@ def _typed_events(serial: int, forms: group.WorkForms) -> Iterator[Event]:
     if request.endpoint == "review.override" and result.is_override_stale:
         # Saving again says that the score stands for the latest attempt too.
         cells = {"score": result.override.score, **cells}
+    seen = request.form.get("seen", served.ledger().last_id, int)
     if cells:
-        seen = request.form.get("seen", served.ledger().last_id, int)
         yield decisions.graded(serial, cells, seen)
+    if result.report and (changed := forms.report.changes()):
+        outcome, remark = forms.report.outcome.data, forms.report.remark.data or ""
+        # A remark alone can only mean that the report goes back.
+        is_returned = remark and not outcome and "outcome" not in changed
+        yield decisions.reviewed(serial, "returned" if is_returned else outcome, remark, seen)
     if changed := forms.defence.changes():
         given = forms.defence.data
         defence = Defence(given["day"] or date.today(), given["outcome"] == "passed", given["note"])

@@ -17,7 +17,7 @@ from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.semester import OWN_COURSES
-from grader.workflows.importing import ImportedCourse, carried_markup, read_workbook, stored_import
+from grader.workflows.importing import ImportedCourse, moved_markup, read_workbook, stored_import
 from grader.workflows.pages.course_files import add_course, update_course
 from grader.workflows.pages.courses import own_courses
 from grader.workflows.pages.files import Upload
@@ -54,7 +54,7 @@ class MarkupDraft(BaseModel):
     def take_mended(self, upload: Upload) -> None:
         """Go on with a mended workbook. The marks follow their cells into it."""
         check_readable(upload)
-        markup = carried_markup(self.markup, self.content, upload[1])
+        markup = moved_markup(self.markup, self.content, upload[1])
         (self.name, self.content), self.markup, self.earlier = upload, markup, []
 
 
