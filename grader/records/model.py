@@ -15,6 +15,9 @@ from grader.intake.forms.layout import Stamp
 from grader.quantities.kind import kind_of_value
 from grader.solving import Solution
 
+WHOLE_VARIANT = "*"
+"""In place of a problem's id: all the problems of the student's variant in that course."""
+
 
 @dataclass(frozen=True)
 class Options:

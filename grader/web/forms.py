@@ -21,8 +21,7 @@ from grader.common.text import format_number
 from grader.common.toml_files import validate
 from grader.course.course import Course
 from grader.errors import InputError
-from grader.records.composing import WHOLE_VARIANT
-from grader.records.model import Options, Student
+from grader.records.model import WHOLE_VARIANT, Options, Student
 from grader.settings import SHOWN, Section, Settings
 from grader.workflows.pages.courses import RULES
 from grader.workflows.pages.listing import FILTERS, ORDERS, Listing
@@ -138,7 +137,8 @@ def _with_settings(*sections: Section) -> Callable[[type[SomeForm]], type[SomeFo
             if choices:
                 setattr(form, name, _choice(label, choices, help))
             elif name == "report_rules":
-                setattr(form, name, TextAreaField(label, [Length(max=3000)], [_trimmed], help))
+                long_text = [Length(max=3000)], [_trimmed], help
+                setattr(form, name, TextAreaField(label, *long_text, render_kw={"rows": 7}))
             elif kind is str:
                 setattr(form, name, _text(label, help))
             else:

@@ -69,13 +69,13 @@ def update_course(course: Course, upload: Upload, markup: Markup | None = None) 
     A workbook is read into the problems that came from the earlier one, and their edits stay.
     """
     root = course.folder.root
+    if markup is not None and stored_import(root):
+        return import_upload(*upload, root, markup, update=True)
     with course_locked(root), _scratch_folder(course.name) as scratch:
-        if is_update := markup is not None and stored_import(root) is not None:
-            course.folder.copy_to(scratch)
-        imported = import_upload(*upload, scratch, markup, is_update)
+        imported = import_upload(*upload, scratch, markup)
         (fresh := CourseFolder(scratch)).set_id(course.spec.id)
         changes = dict.fromkeys(course.folder.files()) | read_files(fresh)
-        save_course(root, changes, "Разметка книги" if markup else "Загружен архив")
+        save_course(root, changes, f"Загружен файл «{upload[0]}»")
     return imported
 
 

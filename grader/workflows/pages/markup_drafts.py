@@ -12,12 +12,13 @@ from pathlib import Path, PurePosixPath
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grader.authoring.importing.model import Markup
+from grader.authoring.importing.survey import survey_of
 from grader.common.files import file_errors, write_whole
 from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.records.semester import OWN_COURSES
-from grader.workflows.importing import ImportedCourse, moved_markup, read_workbook, stored_import
+from grader.workflows.importing import ImportedCourse, moved_markup, stored_import
 from grader.workflows.pages.course_files import add_course, update_course
 from grader.workflows.pages.courses import own_courses
 from grader.workflows.pages.files import Upload
@@ -153,7 +154,7 @@ class MarkupDrafts:
 def check_readable(upload: Upload) -> None:
     """Raises InputError, naming the file, if its sheets can't even be shown."""
     try:
-        read_workbook(upload[1])
+        survey_of(upload[1])
     except InputError as error:
         raise error.at(upload[0]) from None
 

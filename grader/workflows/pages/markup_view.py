@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from grader.authoring.importing.model import Mark, Markup, Proposal, Quantity, Question
+from grader.authoring.importing.survey import survey_of
 from grader.authoring.importing.workbook import Workbook
 from grader.common.text import format_number
 from grader.course.cells.addresses import Area, Place, parse_area
@@ -14,7 +15,7 @@ from grader.errors import InputError
 from grader.intake.files.cells import address
 from grader.quantities.cells import ShownNumber, cell_text
 from grader.quantities.notation import prose_text
-from grader.workflows.importing import propose, read_workbook
+from grader.workflows.importing import propose
 from grader.workflows.pages.markup_drafts import MarkupDraft
 
 ROLES = {"given": "Дано", "asked": "Найти", "worked": "Промежуточная", "unused": "Не нужна"}
@@ -60,7 +61,7 @@ class MarkupView:
 
     @cached_property
     def book(self) -> Workbook:
-        return read_workbook(self.draft.content)
+        return survey_of(self.draft.content).book
 
     @property
     def proposal(self) -> Proposal | None:
