@@ -69,14 +69,14 @@ class Marking:
         return re.findall(rf'id="(\w+)" class="{role}\b', self.page.text)
 
     def saved_key(self, variant):
-        assert "Ошибок: нет" in self.do("save")
+        assert "Ошибок: нет" in self.do("save"), re.findall("note bad.*", self.page.text)
         (solution,) = solve(self.root, variant).variants[str(variant)]
         return solution.answers
 
 
 def test_goal_seek_is_answered_with_one_button(semester):
     marking = Marking(semester, workbook(SOUGHT))
-    assert "Без ответа: 1 вопрос" in marking.page.text
+    assert marking.having("given doubt") == ["C5"]
     assert not marking.root.exists()
     assert "Без ответа" not in marking.answer("подбирается")
     assert marking.saved_key(2) == pytest.approx({"a": 7, "S": 49, "P": 28})

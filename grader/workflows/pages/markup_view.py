@@ -165,7 +165,7 @@ class MarkupView:
     def window(self, selected: Area) -> Window:
         """The part of the sheet in which the selection starts."""
         filled = self.book.extent(selected.sheet)
-        bottom, right = max(filled.bottom, 9), max(filled.right, 4)
+        bottom, right = max(filled.bottom, 9), max(filled.right, 9)
         top = min(selected.top, bottom) // _ROWS * _ROWS
         left = min(selected.left, right) // _COLUMNS * _COLUMNS
         rows = range(top, min(top + _ROWS, bottom + 1))
@@ -198,8 +198,7 @@ class MarkupView:
         area = next((kind for kind, each in self._areas if each.holds(place)), "")
         looks = {
             "doubt": place in self._doubts,
-            "formula": self.book.has_formula(place),
-            "figure": isinstance(self.book.value(place), float),
+            "numeric": isinstance(self.book.value(place), float),
             "bold": place[1:] in self.book.details[place.sheet].bold,
         }
         kinds = [*filter(None, (role, area and f"in-{area}")), *(x for x in looks if looks[x])]
