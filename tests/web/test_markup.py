@@ -76,7 +76,7 @@ class Marking:
 
 def test_goal_seek_is_answered_with_one_button(semester):
     marking = Marking(semester, workbook(SOUGHT))
-    assert marking.having("given doubt") == ["C5"]
+    assert marking.having("given doubt") == ["C4", "C5"]
     assert not marking.root.exists()
     assert "Без ответа" not in marking.answer("подбирается")
     assert marking.saved_key(2) == pytest.approx({"a": 7, "S": 49, "P": 28})
@@ -156,6 +156,19 @@ def test_a_mended_workbook_keeps_the_marks_and_the_edits(semester):
     problem = load_course(marking.root).problem("p1")
     assert (problem.steps["P"].name, problem.spec.statement[:9]) == ("Длина забора", "Вычислите")
     assert len(list(marking.root.parent.glob("[!.]*"))) == 1
+
+
+def test_the_page_shows_the_editors_changes_and_may_overrule_them(semester):
+    marking = Marking(semester, workbook(PLAIN))
+    edited = (marking.root / "p1.toml").read_text("utf-8").replace('"Периметр"', '"Забор"')
+    with course_locked(marking.root):
+        edited = edited.replace('"Сторона"', '"Край"\nask = false')
+        save_course(marking.root, {"p1.toml": edited.encode()}, "")
+    assert 'name="name" value="Край"' in marking.do("words", "C5")
+    assert marking.having("worked") == ["C5"]
+    marking.do("asked", "C5", name="Бок")
+    marking.saved_key(1)
+    assert [step.name for step in load_course(marking.root).problem("p1").asked] == ["Бок", "Забор"]
 
 
 def test_mouse_and_keys_in_a_browser(tmp_path, new_page):

@@ -115,13 +115,8 @@ class MarkupView:
     @property
     def variant_lines(self) -> list[Place]:
         """The cells that head the lines of the variant tables."""
-        places = (
-            x
-            for kind, area in self._areas
-            if kind == "variants"
-            for x in (*area.row(0).places, *area.column(0).places)
-        )
-        return [x for x in dict.fromkeys(places) if isinstance(self.book.figure(x), str)]
+        tables = survey_of(self.draft.content).variant_lines.values()
+        return [line.headers[-1] for lines in tables for line in lines[1:]]
 
     def role(self, place: Place) -> str:
         """What the cell is in the problem; failing that, what the instructor has said it is."""

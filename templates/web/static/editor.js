@@ -137,6 +137,7 @@ function awaitAudit() {
     const response = await fetch(url).catch(() => null);
     isAuditRunning = false;
     if (response?.ok) send();
+    else if (response) complain(await response.text());
   }, AUDIT_PAUSE);
 }
 

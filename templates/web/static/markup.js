@@ -114,7 +114,7 @@ document.addEventListener("change", ({ target }) => {
   } else if (target.closest(".wording")) {
     const request = posted("words");
     target.form.elements[`was-${target.name}`].value = target.value;
-    inTurn(() => load(byId("sheet").dataset.panel, request, ["#messages", "#outline", "#printed", ".bar > .state"]));
+    inTurn(() => load(byId("sheet").dataset.panel, request, ["#messages", "#outline", "#printed", ".bar > .progress-so-far"]));
   }
 });
 
@@ -122,7 +122,11 @@ document.addEventListener("click", (event) => {
   const link = event.target.closest("a[data-stay]");
   if (!link || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  inTurn(() => go(link.href).then(() => byId(corners[0])?.scrollIntoView({ block: "nearest", inline: "nearest" })));
+  inTurn(async () => {
+    await go(link.href);
+    byId(corners[0])?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    if (link.search.includes("how=")) document.querySelector(".rules")?.scrollIntoView({ block: "nearest" });
+  });
 });
 
 document.addEventListener("mousedown", (event) => {
