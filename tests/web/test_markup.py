@@ -184,7 +184,7 @@ def test_mouse_and_keys_in_a_browser(tmp_path, new_page):
         expect(page.locator("#C5")).to_have_class(re.compile("asked"))
 
         page.drag_and_drop("#A6", "#D7")
-        expect(page.get_by_label("Ячейки")).to_have_value("A6:D7")
+        expect(page.locator(".where .field input")).to_have_value("A6:D7")
         page.click(".roles .worked")
         expect(page.locator("td.worked")).to_have_count(2)
 
