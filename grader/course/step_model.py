@@ -60,7 +60,6 @@ class Mistake:
     formula: Formula | None
     replace: Mapping[str, Formula]
     """For each name, the formula that the mistaken student uses in its place."""
-    is_other_case: bool = False
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -134,7 +133,7 @@ def build_step(spec: StepSpec, file: str) -> Step:
     rule = parse_rule(spec, unit)
     mistakes = list(map(_mistake, spec.mistakes))
     if spec.other_case:
-        mistakes += [Mistake(spec.other_case, formula, {}, True) for formula in rule.results]
+        mistakes += [Mistake(spec.other_case, formula, {}) for formula in rule.results]
     signed = spec.signed or any(_has_a_sign(formula.tree) for formula in rule.results)
     low = unit.to_si(spec.min) if spec.min is not None else -math.inf if signed else None
     return Step(

@@ -102,8 +102,7 @@ def _attempts(
             marks = marker.marks(file.copy, serial)
             cells = marks.cells if work.accepted else ()
             accepted = frozenset(x.code for x in cells if (x.code, x.raw) in work.accepted)
-            from_page = file.arrival.sender is not None
-            own_day = file.corrected_day or (file.arrival.day if from_page else None)
+            own_day = file.corrected_day or (file.arrival.day if file.arrival.sender else None)
             day = own_day or _day_in_moodle(file, ledger)
             is_late = day is not None and day > due
             is_penalised = is_late and own_day and settings.late == "penalty"
@@ -115,7 +114,6 @@ def _attempts(
                 with_accepted(marks, accepted, settings) if accepted else marks,
                 file.id,
                 file.came,
-                from_page,
                 day,
                 is_late,
                 seems_late=not (day or file.uploader) and day_of(file.copy.saved) > due,

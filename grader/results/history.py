@@ -25,8 +25,6 @@ class HistoryLine:
     time: float
     channel: events.Channel
     what: str
-    serials: frozenset[int]
-    """The serials of the students whom the event concerns."""
     file: events.Copy | None
     is_undone: bool
     may_undo: bool
@@ -79,7 +77,6 @@ class History:
             entry.time,
             entry.channel,
             self._what(entry),
-            frozenset(self._serials(entry)),
             self._arrival(file_id).copy if file_id else None,
             entry.id in ledger.undone,
             may_undo(ledger, entry),

@@ -49,8 +49,6 @@ class Attempt:
     """The file's id in the record."""
     came: int = 0
     """The id of the event by which the file last arrived as a new attempt."""
-    from_page: bool = False
-    """Whether the student sent it through their link."""
     day: date | None = None
     """When it was handed in, if that is sure: from a link, Moodle's worksheet or the instructor."""
     is_late: bool = False
