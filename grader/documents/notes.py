@@ -267,6 +267,8 @@ def fitted_table(heads: tuple[str, ...], rows: _Rows, of_variants: bool = False)
     def table(part: _Rows, is_turned: bool) -> PrintedTable:
         cells = [tuple(PrintedCell(prose(head), is_heading=True) for head in heads)]
         cells += [tuple(PrintedCell(prose(cell)) for cell in row) for row in part]
+        if of_variants and not is_turned:
+            return PrintedTable(tuple(cells[1:]), "grid", head=cells[0])
         return PrintedTable(tuple(zip(*cells, strict=True) if is_turned else cells), "grid")
 
     is_lower_turned = rows and len(turned) * (len(heads) + 0.5) <= len(upright[0]) + 1.5

@@ -130,6 +130,16 @@ def test_the_book_follows_the_rule_that_the_work_is_issued_with(tmp_path, unprin
     assert_same_data(root, tmp_path, text, Options(assign="last_two_digits"))
 
 
+def test_a_table_longer_than_a_page_repeats_its_header(tmp_path):
+    names = "abcdefhij"
+    givens = "[given]\n" + "".join(f'{name} = {{ name = "Размер {name}" }}\n' for name in names)
+    rows = [";".join(["Вариант", *(f"{name}, м" for name in names)])]
+    rows += [";".join([str(n), *[f"{10_000 + n},5"] * 9]) for n in range(1, 71)]
+    root = write_course(tmp_path, step("S", 'formula = "a"', "м"), givens, "\n".join(rows))
+    pages = [x for x in page_texts(book(root, tmp_path / "book.pdf")) if "Пример" not in x]
+    assert ["Вариант a" in page for page in pages if ",5 10" in page] == [True, True]
+
+
 def assert_same_data(root, folder, text, options=None):
     issue = generate(root, roster(*(each[:2] for each in STUDENTS)), folder / "out", options)
     for facts, student in zip(STUDENTS, issue.students, strict=True):

@@ -97,6 +97,9 @@ class Dealing:
         return dealt_variants(self.course, self.rule)
 
     def _numbered_variant(self, selector: Selector) -> Iterator[Node]:
+        if len(names := set(self._variants.values())) == 1:
+            yield _said(f"Номер варианта у всех один: {names.pop()}.")
+            return
         again = f" {_round_again(len(self._variants))}" * (selector == PLACE)
         if all(value == variant for value, variant in self._variants.items()):
             yield _said(f"Номер вашего варианта равен {selector.wording}.{again}")
