@@ -19,6 +19,7 @@ from grader.web import (
     general,
     group,
     issuing,
+    markup,
     progress,
     returns,
     review,
@@ -56,7 +57,7 @@ def create_app(folder: str | Path | None = None) -> Flask:
     app.add_url_rule("/fonts/<name>.ttf", "font", _font)
     for module in (entrance, student):
         app.register_blueprint(module.pages)
-    for module in (semester, general, courses, editor, issuing, progress):
+    for module in (semester, general, courses, editor, markup, issuing, progress):
         app.register_blueprint(module.pages, url_prefix=INSTRUCTOR_ROOT)
     for module in (group, review, deciding, returns, settings, downloads):
         app.register_blueprint(module.pages, url_prefix=ASSIGNMENT_ROOT)

@@ -21,8 +21,7 @@ from grader.common.text import format_number
 from grader.common.toml_files import validate
 from grader.course.course import Course
 from grader.errors import InputError
-from grader.records.composing import WHOLE_VARIANT
-from grader.records.model import Options, Student
+from grader.records.model import WHOLE_VARIANT, Options, Student
 from grader.settings import SHOWN, Section, Settings
 from grader.workflows.pages.courses import RULES
 from grader.workflows.pages.listing import FILTERS, ORDERS, Listing
