@@ -42,7 +42,7 @@ class ProblemDraft:
     """The edits of one problem that are not saved yet."""
 
     base: str
-    """The hash of the problem's saved files when the draft was begun."""
+    """The saved text of the problem's file, from which the draft's one was made."""
     files: dict[str, bytes] = field(default_factory=dict)
     """The files that differ from the saved ones."""
     unread: dict[str, str] = field(default_factory=dict)

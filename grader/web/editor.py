@@ -15,7 +15,7 @@ from grader.web.jobs import Job, Outcome
 from grader.web.site import site
 from grader.web.uploads import uploaded
 from grader.workflows import arranging, drafting
-from grader.workflows.drafting import Draft
+from grader.workflows.drafting import Draft, Undoable
 from grader.workflows.own_courses import audited, remove_course
 from grader.workflows.pages import courses
 from grader.workflows.pages.editor import EditorView
@@ -25,6 +25,14 @@ pages = Blueprint("editor", __name__)
 pages.before_request(check_may_issue)
 
 _PROBLEM = "/courses/<course>/<problem>"
+# The buttons that can be undone, each with the words for what it has done.
+_DONE = {
+    "remove": "Убрано.",
+    "add table": "Таблица вставлена.",
+    "draw": "Таблица составлена заново.",
+    "fix": "Величина стала постоянной.",
+    **dict.fromkeys(("formula", "cases", "equation", "choose"), "Способ расчёта заменён."),
+}
 
 
 @pages.post("/courses/new")
@@ -84,16 +92,10 @@ def edit(course: str, problem: str) -> ResponseReturnValue:
             draft.keep()
             if is_stale and button.startswith(("remove", "draw", "fix")):
                 raise InputError("задачу изменили в другой вкладке", "Посмотрите и повторите.")
-            if figure := uploaded("figure"):
-                draft.put_figure(*figure)
-            if button == "save":
-                draft.save()
-            else:
-                added = draft.press(button) if button else ""
-                draft.keep()
+            added = _press(draft, button)
         except InputError as error:
             fault = in_editors_words(draft.editing.problem, error.reason)
-        if fault or button == "save":
+        if fault or button in ("save", "undo"):
             draft = Draft(own.folder.root, problem)
     template = "editor/body.html" if "live" in request.form else "editor/page.html"
     return _shown(template, _own(course), draft, fault, added)
@@ -142,6 +144,30 @@ def _own(name: str) -> Course:
     return courses.own_course(site().home.root, name)
 
 
+def _press(draft: Draft, button: str) -> str:
+    """Do what the button says, and return the key of what it has added."""
+    before, figure, added = draft.snapshot(), uploaded("figure"), ""
+    if button == "save":
+        draft.save()
+    elif button == "undo":
+        if not (undoable := _undoable(draft)):
+            raise InputError("с тех пор задачу уже правили", "Прежнее есть в «Версиях».")
+        draft.keep(undoable.before)
+    elif button or figure:
+        if figure:
+            draft.put_figure(*figure)
+        added = draft.press(button) if button else ""
+        draft.keep()
+        if said := _DONE.get(button) or _DONE.get(button.partition(" ")[0]):
+            site().undoable[draft.root.name, draft.id] = Undoable(said, before, draft.snapshot())
+    return added
+
+
+def _undoable(draft: Draft) -> Undoable | None:
+    last = site().undoable.get((draft.root.name, draft.id))
+    return last if last and last.after == draft.snapshot() else None
+
+
 def _retyped() -> dict[str, tuple[str, str]]:
     """The old and the new text of each field that was typed into. `shown` has the old ones."""
     try:
@@ -157,5 +183,6 @@ def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added
     tab = asked.get("open") or asked.get("tab", "")
     view = EditorView(draft, asked.get("variant", ""), tab, asked, site().home.new_settings())
     said = {"refusal": refusal, "added": added, "button_pressed": asked.get("do", "")}
+    said["undoable"] = last.said if (last := _undoable(draft)) else ""
     versions = drafting.versions_of(course.folder.root, draft.id)
     return render_template(template, view=view, course=course, versions=versions, **said)

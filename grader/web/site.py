@@ -13,6 +13,7 @@ from grader.records.model import Paper
 from grader.web.guards import INSTRUCTOR_ROOT, Keys
 from grader.web.jobs import Job, Jobs
 from grader.web.network import LocalNetwork
+from grader.workflows.drafting import Undoable
 from grader.workflows.pages import mending
 from grader.workflows.pages.files import Upload
 from grader.workflows.pages.home import Home
@@ -31,6 +32,8 @@ class Site:
         self.markups = MarkupDrafts(self.home.root)
         self.audits: dict[tuple[str, str], Job] = {}
         """The latest audit of each draft, by its course's name and its problem's id."""
+        self.undoable: dict[tuple[str, str], Undoable] = {}
+        """What the last button did to each draft, by the same names as the audits."""
         self.drafts: Pending[PendingIssue] = Pending()
         self.rosters: Pending[Roster] = Pending()
         """Rosters uploaded for the saved groups, while their differences wait to be ticked."""

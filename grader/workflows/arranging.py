@@ -9,7 +9,6 @@ from grader.authoring.editing.toml_text import rewritten
 from grader.authoring.problem_files import (
     COURSE_FILE,
     FilesInMemory,
-    digest_of,
     files_of_problem,
     read_files,
 )
@@ -47,7 +46,7 @@ def new_problem(home: Path, course: Course | None = None) -> ProblemPlace:
         history = CourseHistory(root)
         taken = {PurePosixPath(name).stem.lower() for name in CourseFolder(root).files()}
         id = next(x for n in count(1) if (x := f"p{n}") not in {*taken, *history.drafts()})
-        history.keep_draft(id, ProblemDraft(digest_of({}), {f"{id}.toml": _NEW_PROBLEM}))
+        history.keep_draft(id, ProblemDraft("", {f"{id}.toml": _NEW_PROBLEM}))
     return ProblemPlace(root.name, id)
 
 

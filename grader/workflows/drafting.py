@@ -10,13 +10,15 @@ from contextlib import contextmanager, suppress
 from functools import cached_property, lru_cache
 from hashlib import sha256
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.authoring.editing.commands import MINE, NEW, Editing
 from grader.authoring.editing.problem import EditedProblem
 from grader.authoring.editing.table_actions import MOST_ROWS, draw_table, usual_rows
 from grader.authoring.editing.toml_text import Fields, rewritten
-from grader.authoring.editing.variant_table import cell_of
+from grader.authoring.editing.variant_table import Strip, cell_of, read_table
+from grader.authoring.importing.merging import Merger
 from grader.authoring.problem_files import (
     COURSE_FILE,
     Files,
@@ -43,6 +45,14 @@ _PART_NAMES = {
 }  # fmt: skip
 
 
+class Undoable(NamedTuple):
+    """A button that removed or replaced something. It can be undone until the next edit."""
+
+    said: str
+    before: ProblemDraft
+    after: ProblemDraft
+
+
 class Draft:
     """A problem of the course in `root`, with its unsaved edits."""
 
@@ -51,12 +61,18 @@ class Draft:
         self._course_files = files = read_files(CourseFolder(root))
         self.saved = files_of_problem(files, problem_id)
         stored = CourseHistory(root).drafts().get(problem_id) or ProblemDraft("")
-        self._base = stored.base if stored.files else digest_of(self.saved)
-        own = files_of_problem(files | stored.files, problem_id)
-        if f"{problem_id}.toml" not in own:
+        file, edited = f"{problem_id}.toml", stored.files
+        self._base = decoded(files.get(file, b""))
+        # The problem was saved in another way meanwhile, as by marking up its workbook.
+        if file in edited and file in files and stored.base != self._base:
+            edited[file] = Merger().toml(stored.base, decoded(edited[file]), files[file], file)
+        own = files_of_problem(files | edited, problem_id)
+        if file not in own:
             raise InputError("такой задачи уже нет", "Выберите задачу на странице «Задачи».")
         problem = EditedProblem(root, own | {COURSE_FILE: files[COURSE_FILE]}, problem_id)
         self.editing = Editing(problem, stored.unread)
+        if (table := self.editing.fields.table) and not table.strips and self.usual_strip:
+            table.strips.append(Strip(self.usual_strip.header, [*self.usual_strip.labels]))
         self.editing.retry()
 
     @property
@@ -73,10 +89,14 @@ class Draft:
     def has_edits(self) -> bool:
         return bool(self.changed_files or self.editing.unread)
 
-    @property
-    def is_outdated(self) -> bool:
-        """Whether the saved problem has changed since the draft was begun, as by a new upload."""
-        return bool(self.changed_files) and self._base != digest_of(self.saved)
+    @cached_property
+    def usual_strip(self) -> Strip | None:
+        """The rows of the course's first other problem, by which students get this one too."""
+        course = self.editing.problem.course
+        others = [name for name in course.problems if name != self.id]
+        with suppress(InputError, IndexError):
+            return read_table(EditedProblem(self.root, self._course_files, others[0])).strips[0]
+        return None
 
     @property
     def revision(self) -> str:
@@ -107,11 +127,14 @@ class Draft:
         self.editing.problem.files[file] = content
         self.editing.problem.set("figure", file)
 
-    def keep(self) -> None:
-        """Store the draft. One that could not be opened again is refused."""
+    def snapshot(self) -> ProblemDraft:
+        """The draft as it is now, to be stored."""
+        return ProblemDraft(self._base, self.changed_files, dict(self.editing.unread))
+
+    def keep(self, snapshot: ProblemDraft | None = None) -> None:
+        """Store the draft, or an earlier snapshot. One that could not be opened is refused."""
         EditedProblem(self.root, self.files, self.id)
-        draft = ProblemDraft(self._base, self.changed_files, self.editing.unread)
-        CourseHistory(self.root).keep_draft(self.id, draft)
+        CourseHistory(self.root).keep_draft(self.id, snapshot or self.snapshot())
 
     def save(self) -> None:
         """Make the draft the problem's next version. It must load, but may fail its audit."""

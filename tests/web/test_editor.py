@@ -82,7 +82,7 @@ class Tab:
         return self.folder / f"{self.url.split('/')[-1]}.toml"
 
     def saved(self):
-        assert "Всё сохранено" in self.send(do="save").page, self.text
+        assert "Всё сохранено" in self.send(do="save").page
         return load_course(self.folder).problem(self.file.stem)
 
 
@@ -166,6 +166,8 @@ def test_a_table_headed_by_symbols_survives_their_renaming(tank):
         "Вариант\tДиаметр трубы d, мм\tq, л/с\n1\t50\t1,5\n2\t80\t2\n",
         "№ варианта\t1\t2\r\nДиаметр d (мм)\t50\t80\r\nРасход q, л/с\t1,5\t2\r\n",
         "Таблица 1\n№\tДиаметр\tРасход\n\td\tq\n\tмм\tл/с\n1\t50\t1.5\n2\t80\t2\n",
+        "Величина\tВариант\tВариант\nВеличина\t1\t2\nДиаметр d, мм\t50\t80\nq, л/с\t1,5\t2",
+        "Наименование\tОбозн.\tЕд. изм.\t1\t2\nДиаметр\td\tмм\t50\t80\nРасход\tq\tл/с\t1,5\t2",
         "d, мм\tq, л/с\n50\t1,5\n80\t2",
     ],
 )
@@ -299,14 +301,21 @@ def test_any_version_comes_back_also_over_a_damaged_file(tank):
     assert "Правка файлов вне программы" in tank.text
 
 
-def test_a_draft_says_that_the_saved_problem_has_changed_under_it(tank):
+def test_a_draft_takes_in_what_was_saved_under_it(tank):
     tank.send({"title": "Черновик"})
-    tank.file.write_text(
-        tank.file.read_text(encoding="utf-8") + "tolerance = 4\n", encoding="utf-8"
-    )
-    assert "задачу изменили иначе" in tank.load().text
+    text = tank.file.read_text(encoding="utf-8")
+    tank.file.write_text(f"{text}tolerance = 4\n", encoding="utf-8")
+    assert (tank.load().fields["title"], tank.fields["step/p/tolerance"]) == ("Черновик", "4")
     tank.post(f"{tank.url}/version")
     assert (tank.fields["title"], tank.fields["step/p/tolerance"]) == ("Бак", "4")
+
+
+def test_a_removal_is_undone_until_the_next_edit(tank):
+    assert "step/p/name" not in tank.send(do="remove step/p").fields
+    assert "Всё сохранено" in tank.load().send(do="undo").page
+    tank.send(do="remove row/0/0").send({"title": "Другое"})
+    assert "уже правили" in tank.send(do="undo").text
+    assert tank.fields["title"] == "Другое"
 
 
 def test_drafts_and_versions_are_in_a_backup_but_not_in_the_course(tank, tmp_path):
@@ -328,7 +337,8 @@ def test_an_added_problem_joins_its_course_when_saved_and_leaves_through_the_bin
     tank.open("/teacher/courses/new", course=tank.folder.name).send({"title": "Вторая"})
     tank.add("given", "Сторона", "a", "1…3", "м").add("step", "Площадь", "S", "a²", "м²")
     assert listed() == ["p1"]
-    assert len(tank.saved().rows) == 30
+    assert list(tank.saved().rows) == ["1", "2", "3"]
+    assert "Строк здесь 2, а в другой задаче курса — 3" in tank.send(do="remove row/0/2").text
     assert listed() == ["p1", "p2"]
     tank.post(f"{tank.url}/remove")
     assert listed() == ["p1"]

@@ -12,7 +12,11 @@ from tests.web.browsing import press, serving
 
 pytestmark = needs_browser
 
-TABLE = "Вариант\tДиаметр трубы d, мм\tРасход Q, л/с\n1\t100\t10\n2\t50\t2,5\n3\t80\t7\n"
+# As Word puts it on the clipboard: merged cells, two paragraphs in a cell, a raised power.
+TABLE = """<style>p { margin: 0 }</style><table>
+<tr><td rowspan=2>Величина<td colspan=3>Вариант<tr><td>1<td>2<td>3
+<tr><td><p>Диаметр трубы</p><p>d, мм</p><td>10<sup>2</sup><td>50<td><s>75</s>80
+<tr><td>Расход Q, л/с<td>10<td>2,5<td>7</table>"""
 
 
 def field(page, key):
@@ -34,7 +38,8 @@ def paste(page, key, text):
     field(page, key).evaluate(
         """(field, text) => {
           const clipboardData = new DataTransfer();
-          clipboardData.setData("text/plain", text);
+          clipboardData.setData("text/plain", "102");
+          clipboardData.setData("text/html", text);
           field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
         }""",
         text,

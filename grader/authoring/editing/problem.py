@@ -219,6 +219,9 @@ class EditedProblem:
         figure = self.fields.get("figure")
         if isinstance(figure, str) and figure.endswith(".svg"):
             texts.append(decoded(self.files.get(figure, b"")))
+        by_scheme = [figure, *(step.get("formula") for step in self.steps.values())]
+        if "schemes" in self.fields or any(isinstance(each, dict) for each in by_scheme):
+            yield "scheme", frozenset([self.fields.get("scheme", "scheme")])
         yield "statement", frozenset(re.findall(r"{{\s*(\w+)", " ".join(texts)))
 
 

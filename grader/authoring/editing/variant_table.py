@@ -42,6 +42,10 @@ RULES = {
 }
 """The usual headers of the rows' labels, each with the rule that it states."""
 
+_NO_QUANTITY = re.compile(
+    r"(?i)\W*(№|номер\w*)?\W*(вар|п/п|$)|(величин|параметр|показател|наименован|исходные|данные)\w*"
+    r"(\W+(величин|параметр|показател|данны|обозн|ед|изм|размерн)\w*)*\W*$"
+)
 _SOURCE_FIELDS = ("table", "sheet", "by", "skip")
 
 
@@ -125,20 +129,25 @@ def pasted_rows(text: str) -> list[list[str]]:
 
 def pasted_columns(rows: list[list[str]]) -> Iterator[tuple[list[str], list[str]]]:
     """The header's lines and the cells of each quantity, whichever way the variants run."""
-    rows = [row for row in rows if sum(map(bool, row)) > 1] or rows
+    rows = [row for row in rows if len({*row} - {""}) > 1 or parse_number(row[0]) is not None]
     down = [list(column) for column in zip(*rows, strict=True)]
 
-    def numbers(lines: list[list[str]]) -> int:
-        return sum(parse_number(cell) is not None for line in lines[:1] for cell in line[1:])
+    def head_of(lines: list[list[str]]) -> int:
+        """How many cells at the start of these lines are words in all of them."""
+        across = zip(*lines, strict=True)
+        return len([*takewhile(lambda cells: all(parse_number(x) is None for x in cells), across)])
 
-    lines, across = (rows, down) if numbers(rows) > numbers(down) else (down, rows)
-    head = len([*takewhile(lambda line: all(parse_number(x) is None for x in line), across)])
+    def named_share(lines: list[list[str]]) -> float:
+        head = head_of(lines)
+        return len({tuple(line[:head]) for line in lines}) / len(lines) if head else 0
+
+    lines = rows if named_share(rows) > named_share(down) else down
+    head = head_of(lines)
     for line in lines:
-        header = [text for text in line[:head] if text]
-        whole = " ".join(header)
-        is_labels = speaks_of_picking(whole) or re.match(r"(?i)\W*(№|номер)?\W*(вар|п/п|$)", whole)
-        if not is_labels and any(line[head:]):
-            yield header, line[head:]
+        header = list(dict.fromkeys(filter(None, line[:head])))
+        whole, cells = " ".join(header), line[head:]
+        if any(cells) and not speaks_of_picking(whole) and not _NO_QUANTITY.match(whole):
+            yield header, cells
 
 
 def read_pasted(problem: EditedProblem, rows: list[list[str]]) -> VariantTable:

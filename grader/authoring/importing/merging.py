@@ -26,7 +26,7 @@ _ALWAYS_TAKEN = ("question", "workbook", "at")
 
 @dataclass
 class Merger:
-    moves: Moves
+    moves: Moves | None = None
     decisive: Markup | None = None
     """What it says of a cell's name, symbol, unit or role outranks an edit of the files."""
     notes: list[str] = field(default_factory=list)
@@ -41,12 +41,13 @@ class Merger:
             elif mine == base or (mine is None and base is None):
                 merged[name] = new[name]
             elif mine is not None and name.endswith(".toml"):
-                merged[name] = self._toml(base or "", mine, new[name], name)
+                merged[name] = self.toml(base or "", mine, new[name], name)
             elif mine is not None and as_recorded(name, new[name]) != base:
                 merged |= self._other(name, base or "", own[name], new[name])
         return merged
 
-    def _toml(self, base: str, mine: str, new: bytes, name: str) -> bytes:
+    def toml(self, base: str, mine: str, new: bytes, name: str) -> bytes:
+        """The text `mine`, with the changes that were made from `base` to `new`."""
         old, own = (self._moved(parse_toml(each.encode(), name)) for each in (base, mine))
         self._take_back_outranked(cell_sections(old), cell_sections(own))
         return rewritten(mine, self._merged(old, own, parse_toml(new, name))).encode()
@@ -67,7 +68,9 @@ class Merger:
         if isinstance(value, list):
             return list(map(self._moved, value))
         is_address = key in _ADDRESSES and isinstance(value, str) and "<" not in value
-        return self.moves.reference(value) or f"{value} (удалена)" if is_address else value
+        if not (is_address and self.moves):
+            return value
+        return self.moves.reference(value) or f"{value} (удалена)"
 
     def _merged(self, base: Any, mine: Any, new: Any, key: str = "") -> Any:
         """One value from its three versions. None is a value that is absent."""

@@ -19,7 +19,7 @@ from grader.authoring.editing.commands import MINE, NEW
 from grader.authoring.editing.fields import codec_of
 from grader.authoring.editing.spelling import Spelling
 from grader.authoring.editing.table_actions import usual_rows
-from grader.authoring.editing.variant_table import RULES, Strip, labels_for, rule_of
+from grader.authoring.editing.variant_table import NUMBERED, RULES, Strip, labels_for, rule_of
 from grader.course.formula import parse_formula
 from grader.course.model import Given, Problem
 from grader.course.schema import ProblemSpec
@@ -100,7 +100,11 @@ class EditorView:
         except InputError as error:
             findings += [] if audit and self.preview else [as_finding(error, "")]
         self.awaits_audit = bool(self.preview) and audit is None
-        notes = [*self._unread_notes(), *(note_of(self.problem, each) for each in findings)]
+        notes = [
+            *self._unread_notes(),
+            *self._unlike_the_course(),
+            *(note_of(self.problem, each) for each in findings),
+        ]
         notes = [note for note in notes if not self._is_half_typed(note.key)]
         self.notes = sorted(dict.fromkeys(notes), key=lambda note: not note.is_fault)
         self._notes_by_key: dict[str, list[Note]] = defaultdict(list)
@@ -225,6 +229,21 @@ class EditorView:
     def _is_half_typed(self, key: str) -> bool:
         """Whether a field of this part is unread, so that its value and findings are outdated."""
         return any(each.startswith(f"{key}/") for each in self.draft.editing.faults)
+
+    def _unlike_the_course(self) -> list[Note]:
+        """A warning if some variants would get this problem or another one, but not both."""
+        strips, usual = self.table.strips if self.table else [], self.draft.usual_strip
+        if not (strips and usual) or self.problem.course.assign == "problem_table":
+            return []
+        own, others = set(strips[0].labels), set(usual.labels)
+        is_numbered = rule_of(strips[0].header) == rule_of(usual.header) == NUMBERED
+        if not (is_numbered and own & others and own != others):
+            return []
+        text = (
+            f"Строк здесь {len(own)}, а в другой задаче курса — {len(others)}. Студент получает "
+            "только те задачи, где есть строка его варианта: сделайте строки одинаковыми."
+        )
+        return [Note("table", "Таблица вариантов", text, False)]
 
     def _unread_notes(self) -> list[Note]:
         editing = self.draft.editing

@@ -147,6 +147,29 @@ function insert(field, text) {
   field.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+// A copied table as lines of tab-separated cells. Its plain text would turn 10² into 102,
+// break a line at a cell's second paragraph, and leave merged cells out.
+function tableIn(html) {
+  const table = new DOMParser().parseFromString(html.replace(/<style.*?<\/style>/gis, ""), "text/html").querySelector("table");
+  if (!table) return null;
+  const raised = (sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻"["0123456789-−–".indexOf(sign)] ?? sign;
+  for (const node of table.querySelectorAll("s, strike, del, [style*='display:none']")) node.remove();
+  for (const node of table.querySelectorAll("sup")) node.textContent = [...node.textContent].map(raised).join("");
+  for (const node of table.querySelectorAll("p, br")) node.after(" ");
+  const lines = [...table.rows].map(() => []);
+  [...table.rows].forEach((row, top) => {
+    let left = 0;
+    for (const cell of row.cells) {
+      while (left in lines[top]) left++;
+      const text = cell.textContent.replace(/\s+/g, " ").trim();
+      for (const line of lines.slice(top, top + cell.rowSpan)) {
+        for (let shift = 0; shift < cell.colSpan; shift++) line[left + shift] = text;
+      }
+    }
+  });
+  return lines.map((line) => line.join("\t")).join("\n");
+}
+
 form.addEventListener("input", (event) => {
   rememberUnsent();
   clearTimeout(typing);
@@ -190,7 +213,7 @@ document.addEventListener("paste", (event) => {
   const isTable = event.target.name === "new/table" || (event.target.closest(".variants") && /\t.*\n./s.test(text));
   if (isTable && text) {
     event.preventDefault();
-    form.elements["new/table"].value = text;
+    form.elements["new/table"].value = tableIn(event.clipboardData.getData("text/html")) ?? text;
     send({ do: "add table" });
   } else if (file?.type.startsWith("image/") && !text) {
     send({ figure: file });
