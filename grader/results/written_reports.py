@@ -22,7 +22,7 @@ from grader.results.model import ReportStatus
 
 _FIRST_HEADING = re.compile(r"Задача\s*1\.")
 _PICTURES = re.compile(rf"{PICTURE}(\d+\.\d+)")
-_WORDS = re.compile(r"[а-яёa-z]{4,}|\d+[,.]\d+")
+_WORDS = re.compile(r"[а-яёa-z]{4,}|[0-9]+[,.][0-9]+")
 _LONGEST_TITLE_PAGE = 1500
 # Less than this may be no more than a converter's noise, or blanks filled in on the title page.
 _LEAST_WORDS, _LEAST_LETTERS, _LEAST_WORDS_WITH_TITLE = 3, 10, 40

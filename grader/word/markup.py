@@ -12,7 +12,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
-from PIL import Image
+from PIL import Image, ImageOps
 from resvg_py import svg_to_bytes
 
 from grader.common.resources import FACES, TEMPLATES, font_file
@@ -121,7 +121,10 @@ def _picture(image: SvgImage | Bitmap) -> tuple[bytes, float, float]:
     if isinstance(image, Bitmap):
         content = BytesIO()
         with Image.open(BytesIO(b64decode(image.url.partition(",")[2]))) as picture:
-            picture.save(content, picture.format, quality=95)
+            # Word neither turns a photo by its EXIF mark, nor shows every colour model.
+            upright, is_png = ImageOps.exif_transpose(picture), picture.format == "PNG"
+            upright = upright if is_png else upright.convert("RGB")
+            upright.save(content, "PNG" if is_png else "JPEG", quality=95)
         return content.getvalue(), image.width_mm, image.height_mm
     png = svg_to_bytes(
         image.svg,
@@ -130,8 +133,7 @@ def _picture(image: SvgImage | Bitmap) -> tuple[bytes, float, float]:
         zoom=_DOTS_PER_INCH / 96,
         skip_system_fonts=True,
         font_files=[str(font_file(face)) for face in FACES],
-        font_family=FONT_FAMILY,
-        serif_family=FONT_FAMILY,
+        style_sheet=f'* {{ font-family: "{FONT_FAMILY}" }}',
     )
     width, height = (dots * 25.4 / _DOTS_PER_INCH for dots in Image.open(BytesIO(png)).size)
     return png, width, height

@@ -8,13 +8,14 @@ from grader import Options, Settings, generate, history, settle, undo
 from grader.documents.feedback import feedback_document
 from grader.documents.sheet import sheet_document
 from grader.pdf import print_documents
+from grader.workflows.backup import restore_backup, write_backup
 from grader.workflows.decisions import decide, reviewed
 from tests.support.gradebooks import opened, values_of
 from tests.support.groups import Group, photo, roster
 from tests.support.libreoffice import needs_libreoffice, resave
 from tests.support.moodle import EVERYONE, VERA, Course
 from tests.support.pdfs import page_texts
-from tests.support.reports import edited, retyped, with_photo, written
+from tests.support.reports import edited, retyped, title_page, with_photo, written
 from tests.support.workbooks import zipped
 
 pytestmark = pytest.mark.usefixtures("unprinted")
@@ -201,3 +202,14 @@ def test_moodle_hands_the_file_out_and_gets_a_failing_number_until_it_is_back(tm
     (download := course.group.inbox / "записки.zip").write_bytes(zipped({entry: written(blank)}))
     course.group.grade(download)
     assert float(course.grades(VERA)[0].replace(",", ".")) == 100
+
+
+def test_a_restored_backup_keeps_the_title_page_and_knows_the_template(tmp_path):
+    (page := tmp_path / "титул.docx").write_bytes(title_page(["Сдаёт {ФИО}"]))
+    group = Reporting(tmp_path, title_page=page)
+    write_backup(group.root, archive := tmp_path / "backup.zip")
+    (home := tmp_path / "home").mkdir()
+    restore_backup(home, archive)
+    group.root = home / "out"
+    assert (group.root / "title-page.docx").read_bytes() == page.read_bytes()
+    assert "заготовка" in group.gets(group.blank()).report.text

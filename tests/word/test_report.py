@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from pathlib import Path
 
 import docx
 import pytest
@@ -15,6 +16,10 @@ from PIL import Image
 
 from grader import InputError, Options, Settings, generate, reprint
 from grader.common.text import format_number
+from grader.documents.figures import render_figure
+from grader.documents.report import TITLE_PAGE
+from grader.documents.tree import Block, Document
+from grader.word import word_file
 from grader.word.equations import equation
 from tests.support.groups import Group, photo, roster
 from tests.support.reports import edited, text_of, title_page
@@ -163,3 +168,21 @@ def test_a_report_cannot_be_demanded_after_the_issue(tmp_path):
     with pytest.raises(InputError, match="--report"):
         generate("pipeline", roster(VERA), group.root, Options(report=True))
     assert not list(group.root.rglob("*.docx"))
+
+
+@pytest.mark.parametrize(("kind", "mode"), [("JPEG", "RGB"), ("JPEG", "CMYK"), ("PNG", "P")])
+def test_a_photographed_figure_keeps_its_size(kind, mode):
+    Image.new(mode, (600, 300)).save(picture := io.BytesIO(), kind)
+    figure = render_figure(f"схема.{kind}", lambda name: picture.getvalue(), {})
+    content = word_file(Document(Path(), "", [Block(figure.image)], ""), TITLE_PAGE, {})
+    (shape,) = docx.Document(io.BytesIO(content)).inline_shapes
+    # 600 dots at 150 to the inch.
+    assert (shape.width.inches, shape.height.inches) == pytest.approx((4, 2), abs=0.01)
+
+
+def test_a_figures_letters_are_drawn_whatever_font_it_names():
+    svg = b'<svg viewBox="0 0 90 30"><text y="20" font-family="GOST type A">Q = 5</text></svg>'
+    figure = render_figure("схема.svg", lambda name: svg, {})
+    content = word_file(Document(Path(), "", [Block(figure.image)], ""), TITLE_PAGE, {})
+    png = zipfile.ZipFile(io.BytesIO(content)).read("word/media/image1.png")
+    assert Image.open(io.BytesIO(png)).convert("L").getextrema() == (0, 255)
