@@ -10,11 +10,8 @@ from grader.course.course import Course, load_course
 from grader.course.model import Problem
 from grader.course.schema import AssignRule
 from grader.errors import InputError
-from grader.records.model import Options
+from grader.records.model import WHOLE_VARIANT, Options
 from grader.records.variants import StudentFacts, own_picks, variant_for
-
-WHOLE_VARIANT = "*"
-"""In place of a problem's id: all the problems of the student's variant in that course."""
 
 
 def load_courses(main: str | Path, options: Options) -> tuple[dict[str, Course], Options]:

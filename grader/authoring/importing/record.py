@@ -6,7 +6,7 @@ from typing import Self
 
 import tomlkit
 
-from grader.authoring.importing.model import Markup, Proposal
+from grader.authoring.importing.model import Fields, Mark, Markup, Proposal
 from grader.authoring.importing.moves import Moves
 from grader.authoring.importing.naming import ids_to_keep
 from grader.authoring.importing.proposal import Kept
@@ -50,6 +50,17 @@ class Record(Schema):
     def written(self) -> bytes:
         return (_PURPOSE + tomlkit.dumps(self.model_dump(exclude_defaults=True))).encode()
 
+    def markup_with_edits(self, own: Mapping[str, bytes]) -> Markup:
+        """The markup, with the names, symbols, units and roles that were edited in these files."""
+        markup = self.markup
+        for name in (f"{problem}.toml" for problem in self.problems.values()):
+            before = cell_sections(parse_toml(self.proposed.get(name, "").encode(), name))
+            for cell, now in cell_sections(parse_toml(own.get(name, b""), name)).items():
+                old, new = _as_mark(before.get(cell, now)), _as_mark(now)
+                if edits := {key: each for key, each in new.items() if each != old[key]}:
+                    markup = markup.marked(cell, Mark.model_validate(edits))
+        return markup
+
     def kept(self, moves: Moves) -> Kept:
         """The ids of problems and cells, at their places in the mended workbook."""
         sheets = {moves.sheets[x]: name for x, name in self.problems.items() if x in moves.sheets}
@@ -62,6 +73,17 @@ class Record(Schema):
             for problem, own in self.ids.items()
         }
         return Kept(sheets, ids, frozenset(self.problems.values()))
+
+
+def cell_sections(problem: Fields) -> dict[str, Fields]:
+    """The givens and steps of a problem's file that are single cells, by their addresses."""
+    sections = (*problem.get("given", {}).values(), *problem.get("step", ()))
+    return {each["cell"]: each for each in sections if "cell" in each and "each" not in each}
+
+
+def _as_mark(section: Fields) -> dict[str, str]:
+    wording = {key: str(section.get(key, "")) for key in ("name", "symbol", "unit")}
+    return wording | {"role": "asked" if section.get("ask", True) else "worked"}
 
 
 def as_recorded(name: str, content: bytes) -> str:
