@@ -323,6 +323,10 @@ class ListingForm(Form):
         form.group.choices = [SelectChoice("", "Все группы"), *map(SelectChoice, groups)]
         return form
 
+    def without_filter(self, name: str) -> None:
+        labels = {key: each.label for key, each in FILTERS.items() if key != name}
+        self.show.choices = _choices({"": "Всех"} | labels)
+
     @property
     def listing(self) -> Listing:
         return Listing(**{name: value or "" for name, value in self.data.items()})

@@ -66,7 +66,7 @@ def table() -> str:
         site().catch_up()
     report, form = served.report(), ListingForm.asked(served.groups)
     if not served.opened.assignment.options.report:
-        form.show.choices = [each for each in form.show.choices if each.value != "unreported"]
+        form.without_filter("unreported")
     return render_template(
         "group.html",
         report=report,

@@ -30,7 +30,6 @@ from grader.documents.tree import (
     SvgImage,
     Text,
 )
-from grader.figures.drawing.lettering import FONT_FAMILY
 from grader.word.equations import equation
 
 XML: Any = (
@@ -45,6 +44,8 @@ XML: Any = (
 _TEXT_WIDTH_MM, _CELL_PADDING_MM, _BLANK_CELL_EMS = 165, 2.4, 3.2
 _MM_PER_POINT, _DOTS_PER_INCH = 25.4 / 72, 300
 _TABLE_SIZES = {"TableText": 12, "DenseTableText": 10, "SmallTableText": 8.5}
+_FONT = "RGR Serif"
+"""The bundled font. It stands in for any other that a figure names."""
 _CAPTIONS = {"table-title": "Таблица", "figure-title": "Рисунок"}
 _STYLES = {
     "table-note": "Note",
@@ -133,7 +134,7 @@ def _picture(image: SvgImage | Bitmap) -> tuple[bytes, float, float]:
         zoom=_DOTS_PER_INCH / 96,
         skip_system_fonts=True,
         font_files=[str(font_file(face)) for face in FACES],
-        style_sheet=f'* {{ font-family: "{FONT_FAMILY}" }}',
+        serif_family=_FONT,
     )
     width, height = (dots * 25.4 / _DOTS_PER_INCH for dots in Image.open(BytesIO(png)).size)
     return png, width, height

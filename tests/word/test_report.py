@@ -180,8 +180,9 @@ def test_a_photographed_figure_keeps_its_size(kind, mode):
     assert (shape.width.inches, shape.height.inches) == pytest.approx((4, 2), abs=0.01)
 
 
-def test_a_figures_letters_are_drawn_whatever_font_it_names():
-    svg = b'<svg viewBox="0 0 90 30"><text y="20" font-family="GOST type A">Q = 5</text></svg>'
+@pytest.mark.parametrize("font", ["", 'font-family="GOST type A"', 'font-family="monospace"'])
+def test_a_figures_letters_are_drawn_whatever_font_it_names(font):
+    svg = f'<svg viewBox="0 0 90 30"><text y="20" {font}>Q = 5</text></svg>'.encode()
     figure = render_figure("схема.svg", lambda name: svg, {})
     content = word_file(Document(Path(), "", [Block(figure.image)], ""), TITLE_PAGE, {})
     png = zipfile.ZipFile(io.BytesIO(content)).read("word/media/image1.png")
