@@ -78,9 +78,12 @@ def grid_blocks(
 
 def value_cell(quantity: Quantity, text: str, style: str = "") -> PrintedCell:
     """A cell with a value's text, less the unit, which the header gives."""
-    bare = text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
-    cell = prose(bare) if quantity.kind.is_number else prose(text)
+    cell = prose(without_unit(text, quantity))
     return PrintedCell(Styled(cell, style) if style else cell, "whole" * quantity.kind.is_real)
+
+
+def without_unit(text: str, quantity: Quantity) -> str:
+    return text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
 
 
 def rows_text(grid: Grid, rows: Sequence[int]) -> str:

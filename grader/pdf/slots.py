@@ -18,6 +18,7 @@ from grader.common.resources import EM
 from grader.documents.rendering import to_html
 from grader.documents.runs import raised_digits
 from grader.documents.tree import Math, Node, PrintedTable, Styled, SvgImage, Varying
+from grader.pdf.ink.grids import draw_grid
 from grader.pdf.ink.letters import Ink, Unsupported
 from grader.pdf.ink.lines import draw_formula, draw_line
 from grader.pdf.ink.shapes import draw_svg
@@ -70,6 +71,8 @@ def part(content: Node) -> Parted:
                     return slot(draw_svg(svg), "pt")
                 case PrintedTable(style="list"):
                     return f'<div class="figure">{slot(draw_list(node), "pt")}</div>'
+                case PrintedTable(style="grid calc"):
+                    return f'<div class="figure calc">{slot(draw_grid(node), "pt")}</div>'
         except Unsupported:
             undrawn.append(node)
         return ""

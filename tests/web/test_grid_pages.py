@@ -41,7 +41,7 @@ def test_fields_stand_in_rows_and_are_checked_without_scripts(site):
 def test_the_review_shows_each_cell_as_it_is_read(site):
     typed = site.typed(0, {"p.h2": "40 см", "p.z3": "много"})
     page = site.anyone.post(f"{site.link(0)}/hand-in", data=typed, follow_redirects=True).text
-    assert re.search(r'class="read" id="p.h2">0,4\sм', page)
+    assert re.search(r'class="read" id="p.h2">0,4<', page)
     assert re.search(r'id="p.z3">много<small[^>]*>Не прочитано', page)
     assert page.count('id="p.h2"') == 1
 

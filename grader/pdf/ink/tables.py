@@ -3,11 +3,11 @@
 A cell with no style, or that of a main answer, holds a name, which may wrap. Any other is one line.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 from grader.common.resources import EM
-from grader.documents.tree import PrintedCell, PrintedTable, Text, bold
+from grader.documents.tree import PrintedCell, PrintedTable, Styled, Text, bold
 from grader.pdf.ink.letters import Ink, Unsupported, silent
 from grader.pdf.ink.lines import draw_line
 from grader.pdf.model import MM, TEXT_HEIGHT
@@ -70,30 +70,39 @@ def _width(cell: PrintedCell) -> float:
 @lru_cache(maxsize=1024)
 def _wrapped(cell: PrintedCell, room: float) -> list[Ink]:
     """The cell's lines."""
-    whole = _drawn(cell, cell.text)
-    if cell.style not in _NAMES or whole.width <= room + 1:
-        return [whole]
+    if cell.style not in _NAMES:
+        return [_drawn(cell, cell.text)]
+    return wrapped(bold(cell.text) if cell.style == "main-answer" else cell.text, room)
+
+
+def wrapped(text: Text, room: float) -> list[Ink]:
+    """The text in lines that fit the room."""
+    if draw_line(text).width <= room + 1:
+        return [draw_line(text)]
     lines: list[Text] = []
-    for word in _words(cell.text):
-        if lines and _drawn(cell, (lines[-1], " ", word)).width <= room + 1:
+    for word in words_of(text):
+        if lines and draw_line((lines[-1], " ", word)).width <= room + 1:
             lines[-1] = (lines[-1], " ", word)
-        elif _drawn(cell, word).width <= room + 1:
+        elif draw_line(word).width <= room + 1:
             lines.append(word)
         else:
             raise Unsupported("a word is wider than its column")
-    return [_drawn(cell, line) for line in lines]
+    return list(map(draw_line, lines))
 
 
-def _words(text: Text) -> Iterator[Text]:
-    """The text cut at the spaces of its plain strings. Symbols and styled parts stay whole."""
-    word: list[Text] = []
-    for node in text if isinstance(text, tuple) else [text]:
-        first, *others = node.split(" ") if isinstance(node, str) else [node]
-        word.append(first)
-        for other in others:
-            yield tuple(word)
-            word = [other]
-    yield tuple(word)
+def words_of(text: Text) -> list[Text]:
+    """The text cut at its spaces. Symbols, and parts of any style but bold, stay whole."""
+    match text:
+        case str():
+            return [*text.split(" ")]
+        case Styled(inner, "b"):
+            return [*map(bold, words_of(inner))]
+        case tuple():
+            words: list[Text] = [""]
+            for first, *others in map(words_of, text):
+                words[-1:] = [(words[-1], first), *others]
+            return words
+    return [text]
 
 
 def _drawn(cell: PrintedCell, text: Text) -> Ink:

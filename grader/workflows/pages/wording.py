@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from grader.common.text import count, format_number
+from grader.common.text import count, format_number, uncapitalised
 from grader.course.grids import Grid, in_grids
 from grader.course.model import Given, Problem
-from grader.documents.grids import cells_alike
+from grader.documents.grids import cells_alike, without_unit
 from grader.documents.notes import problem_notes
 from grader.documents.problem_blocks import data_tables
 from grader.documents.prose import with_symbols, with_unit
@@ -39,6 +39,8 @@ FILTERS: dict[str, Callable[..., object]] = {
     "unit": _remembered(lambda text: to_html(with_unit(text))),
     "with_symbols": lambda message: to_html(with_symbols(message)),
     "html": to_html,
+    "without_unit": without_unit,
+    "uncapitalised": uncapitalised,
     "valued": value_text,
     "number": format_number,
     "counted": count,
