@@ -36,6 +36,11 @@ class GridColumn(Quantity):
     cells: Mapping[int, Quantity]
     """By the row's number. A row may have none."""
 
+    @property
+    def words(self) -> str:
+        """The name; empty if it only repeats the symbol, as a workbook's header often does."""
+        return "" if self.symbol and re.fullmatch(r"\$[^$]*\$", self.name) else self.name
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -188,6 +193,8 @@ def _parted_names(cells: Mapping[int, Quantity]) -> tuple[str, dict[int, str]]:
     end = _shared([words[start:][::-1] for words in names])
     own = [" ".join(words[start : len(words) - end]) for words in names]
     common = " ".join(names[0][:start] + names[0][len(names[0]) - end :])
+    # «Расход, участок 1–2»: the last word belongs to the row's label.
+    common = re.sub(r", \w+$", "", common) if any(own) and not end else common
     return common.rstrip(",:(—№ "), dict(zip(cells, own, strict=True))
 
 

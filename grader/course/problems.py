@@ -22,6 +22,7 @@ from grader.course.sharing import (
     Section,
     of_own_schemes,
     read_problem,
+    repeats_in,
     with_scheme_cases,
 )
 from grader.course.step_cells import with_cells
@@ -88,7 +89,7 @@ def load_problem(folder: CourseFolder, problem_id: str, course: CourseSpec) -> P
             course.examples,
             parts,
             tuple(tables.doubts),
-            {x["id"]: x[REPEAT] for x in (*sections.values(), *document.steps) if REPEAT in x},
+            repeats_in([*document.givens.values(), *document.steps]),
         )
         if not problem.asked:
             raise InputError("в задаче ничего не спрашивается", "Добавьте раздел [[step]].")

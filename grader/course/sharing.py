@@ -53,6 +53,11 @@ def expanded(document: ProblemDocument, file: str) -> ProblemDocument:
     return document
 
 
+def repeats_in(sections: Sequence[Section]) -> dict[str, Repeat]:
+    """The place in a table of each of the givens and steps that `each` made, by its id."""
+    return {section["id"]: section[REPEAT] for section in sections if REPEAT in section}
+
+
 def of_scheme(by_scheme: Mapping[str, str], scheme: Value) -> str | None:
     """The entry for a scheme in `{ I = "…", "II, III" = "…", else = "…" }`; None if it has none."""
     own = (entry for key, entry in by_scheme.items() if _name(scheme) in _listed(key))

@@ -66,10 +66,12 @@ def grid_blocks(
         columns = [headed(x, x not in unnamed) for x in cells]
         bands = _parts(labels, columns)
         tables = [_upright([labels, *band], may_fold=len(bands) == 1) for band in bands]
-    meanings = (
-        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name))) for x in unnamed
+    meanings = tuple(
+        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name)))
+        for x in unnamed
+        if x.words
     )
-    small = joined(" ", ((joined("; ", meanings), ".") if unnamed else "", note))
+    small = joined(" ", ((joined("; ", meanings), ".") if meanings else "", note))
     parts: list[Node] = [*tables]
     parts[0] = (Paragraph(prose(title), "table-title") if title else (), parts[0])
     parts[-1] = (parts[-1], Paragraph(small, "table-note") if small else ())
@@ -114,7 +116,7 @@ def _label(text: str, is_heading: bool = False) -> PrintedCell:
 
 def _head(column: GridColumn, is_named: bool, is_main: bool) -> PrintedCell:
     symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
-    name: Text = prose(column.name) if is_named or not symbol else ""
+    name: Text = prose(column.name) if (is_named and column.words) or not symbol else ""
     unit = column.unit.text and with_unit(column.unit.text)
     short = joined(", ", (symbol, unit))
     said = (

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from grader.common.text import NO_BREAK_SPACE, format_number, uncapitalised
 from grader.course.formula import Formula, Values
@@ -72,7 +72,7 @@ def formula_notes(problem: Problem, data: Values) -> list[Node]:
     for step in (each for each in problem.steps.values() if each.printed):
         grid, column = columns.get(step.id, (None, None))
         if not (grid and column):
-            notes += _rule_notes(problem, data, step, step.name)
+            notes += _rule_notes(problem, data, step, step.name or f"${step.symbol}$")
         elif step is next(iter(column.cells.values())):
             notes += _column_notes(problem, data, grid, column)
     return notes
@@ -86,23 +86,32 @@ def _converts_units_itself(problem: Problem) -> bool:
 
 
 def _column_notes(problem: Problem, data: Values, grid: Grid, column: GridColumn) -> Iterator[Node]:
-    """The rules of a table's column: each once, with its rows unless all of them share it."""
+    """The rules of a table's column: each once, with its rows unless all of them share it.
+
+    Several rows that each have a plain formula of their own go in one line.
+    """
     steps = {row: problem.steps[cell.id] for row, cell in column.cells.items()}
 
     def general(row: int, name: str) -> tuple[Node, ...]:
         instead = stand_ins(grid, steps[row], problem.quantities)
         return _rule_notes(problem, data, steps[row], name, instead)
 
-    alike: dict[Node, list[int]] = defaultdict(list)
+    alike: dict[tuple[Node, ...], list[int]] = defaultdict(list)
     for row in steps:
-        alike[general(row, column.name)].append(row)
+        alike[general(row, column.words or "В каждой строке")].append(row)
+    bare = [_rule_notes(problem, data, steps[row], "") for row, *more in alike.values() if not more]
+    formulas = [cast(Text, node) for each in bare for node in each if isinstance(node, tuple)]
+    is_one_line = len(formulas) == len(bare) > 2
+    if is_one_line:
+        name = prose(f"{column.words}: ") if column.words else ""
+        yield Paragraph((name, joined("; ", formulas), "."), "note")
     for notes, rows in alike.items():
-        if len(rows) == 1:
-            yield from _rule_notes(problem, data, steps[rows[0]], steps[rows[0]].name)
-        elif len(rows) == len(grid.labels):
-            yield notes
-        else:
+        if len(rows) == len(grid.labels) > 1:
+            yield from notes
+        elif len(rows) > 1:
             yield from general(rows[0], f"{column.name} ({rows_text(grid, rows)})")
+        elif not is_one_line:
+            yield from _rule_notes(problem, data, steps[rows[0]], steps[rows[0]].name)
 
 
 def _rule_notes(
@@ -173,6 +182,7 @@ class _RuleWriter:
     data: Values
     step: Step
     name: str
+    """What the note begins with. If it is empty, a plain formula is added as a bare text."""
     stand_ins: Mapping[str, Quantity]
     notes: list[Node]
 
@@ -231,6 +241,9 @@ class _RuleWriter:
             earlier += [when] if when else []
 
     def _formula(self, formula: Text, name: Text = "") -> None:
+        if not (self.name or name or self._unknown("")):
+            self.notes.append((formula,))
+            return
         self._note((" (", name, ")") if name else "", ": ", formula, self._unknown(", где "), ".")
 
     def _note(self, *after_name: Text) -> None:

@@ -195,8 +195,8 @@ def _all_demands(problem: Problem, grids: Sequence[Grid], tolerance: float) -> T
             steps |= dict.fromkeys(ids, column)
 
     def named(steps: Iterable[Quantity]) -> Text:
-        each_once = dict.fromkeys(steps)
-        return joined(", ", (Symbol(x.symbol) if x.symbol else prose(x.name) for x in each_once))
+        names = (Symbol(x.symbol) if x.symbol else prose(x.name) for x in steps)
+        return joined(", ", dict.fromkeys(names))
 
     return joined("; ", ((named(x.values()), f"{NO_BREAK_SPACE}— {y}") for y, x in demands.items()))
 

@@ -18,7 +18,7 @@ from grader.documents.notes import symbols_of
 from grader.documents.problem_blocks import problem_heading, statement_blocks
 from grader.documents.prose import prose
 from grader.documents.runs import ems_wide
-from grader.documents.statement import digits_of, solved_text, value_text
+from grader.documents.statement import digits_of, givens_in_use, solved_text, value_text
 from grader.documents.tree import (
     Block,
     Document,
@@ -117,7 +117,7 @@ def _step_blocks(solution: Solution) -> Iterator[Block]:
     """Each step worked out. Of a table, only the first row and any cell that goes another way."""
     problem, numbers = solution.problem, count(1)
     grid_of = {name: grid for grid in problem.grids for name in grid.places}
-    loop_notes = _loop_notes(problem)
+    loop_notes, in_use = _loop_notes(problem), [given.id for given in givens_in_use(solution)]
     for grid, run in groupby(problem.steps.values(), lambda step: grid_of.get(step.id)):
         steps = list(run)
         table = in_grids(problem.grids, steps)[0]
@@ -127,8 +127,8 @@ def _step_blocks(solution: Solution) -> Iterator[Block]:
         for step in steps:
             yield _caption(problem, step, next(numbers), loop_notes.get(step, ()))
             yield Working(solution, step).block()
-        if isinstance(table, Grid):
-            yield from _results(solution, table)
+        if grid and isinstance(table, Grid):
+            yield from _results(solution, grid.only({*table.places, *in_use}))
 
 
 def _way(grid: Grid, step: Step, values: Values) -> Hashable:
@@ -144,9 +144,12 @@ def _way(grid: Grid, step: Step, values: Values) -> Hashable:
 def _results(solution: Solution, grid: Grid) -> list[Block]:
     """The table of all the rows, with main answers in bold and a choice's other options."""
     problem, values = solution.problem, solution.values
-    options = {name: right_values(problem, problem.steps[name], values) for name in grid.places}
+    steps = (step for name in grid.places if (step := problem.steps.get(name)))
+    options = {step.id: right_values(problem, step, values) for step in steps}
 
     def cell(quantity: Quantity) -> PrintedCell:
+        if given := problem.givens.get(quantity.id):
+            return value_cell(given, given.format(values[given.id]))
         step = problem.steps[quantity.id]
         is_main = step in problem.main_steps
         key, *others = (

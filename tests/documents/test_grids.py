@@ -85,6 +85,13 @@ def test_a_given_outside_the_table_takes_the_index_of_any_row(tmp_path):
     assert "Потеря1:" in text and "Потеря2:" in text
 
 
+def test_rows_that_all_differ_share_a_line_and_a_symbol_is_not_said_twice(tmp_path):
+    step = repeated("Q", 'name = "$Q$, участок <ends>"\nformula = "H / <l>"\nprint = true')
+    tables, text = read(sheet(sections_course(tmp_path, 3, step)))
+    assert tables[1][0][-1] == "Q, м"
+    assert text.splitlines()[-1].replace("_", "") == "Q1=H/100;Q2=H/200;Q3=H/300."
+
+
 def test_the_solution_works_each_way_once_and_then_gives_all_rows(tmp_path):
     tables, text = read(solution(sections_course(tmp_path, 4)))
     assert re.findall(r"\d\.(\D+[\d–]+)\.", text) == [
@@ -93,10 +100,10 @@ def test_the_solution_works_each_way_once_and_then_gives_all_rows(tmp_path):
         "Напорвконцеучастка2–3",
     ]
     assert tables[-1][1:] == [
-        ["1–2", "0,2", "499,8"],
-        ["2–3", "0,4", "499,4"],
-        ["3–4", "0,6", "498,8"],
-        ["4–5", "0,8", "498"],
+        ["1–2", "100", "0,2", "499,8"],
+        ["2–3", "200", "0,4", "499,4"],
+        ["3–4", "300", "0,6", "498,8"],
+        ["4–5", "400", "0,8", "498"],
     ]
 
 
@@ -112,7 +119,7 @@ def test_a_row_may_lack_a_column_and_two_steps_may_share_one(tmp_path):
     more += repeated("b", 'name = "Б <n>"\nheading = "Запас"\nrows = [2]\nformula = "2 * h<n>"')
     more += repeated("c", 'name = "В <n>"\nformula = "3 * h<n>"')
     table = read(solution(sections_course(tmp_path, 3, more)))[0][-1]
-    assert [row[3:] for row in table] == [
+    assert [row[4:] for row in table] == [
         ["Запас, м", "В c, м"],
         ["—", "0,6"],
         ["0,8", "1,2"],

@@ -25,6 +25,7 @@ from grader.authoring.importing.survey import Survey
 from grader.authoring.importing.variant_tables import VariantLine, is_about_variants
 from grader.authoring.importing.variants import TableCopy, has_number_of, own_tables, write_tables
 from grader.authoring.importing.workbook import Workbook
+from grader.common.cancelling import interruptible
 from grader.course.cells.addresses import Area, Place, parse_area, sheet_named
 from grader.course.cells.syntax import Call, walk
 from grader.errors import InputError
@@ -44,6 +45,7 @@ class Kept:
     """The ids that no new problem may get."""
 
 
+@interruptible()
 def propose_from(survey: Survey, markup: Markup, kept: Kept | None = None) -> Proposal:
     """Raises InputError, with the sheet and the cell, for what can't become a problem."""
     kept, marks = kept or Kept(), _marks(survey, markup)

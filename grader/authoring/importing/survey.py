@@ -17,6 +17,7 @@ from grader.authoring.importing.variant_tables import (
     picks_variant,
 )
 from grader.authoring.importing.workbook import Workbook, around, as_area, overlap, read_workbook
+from grader.common.cancelling import interruptible
 from grader.common.text import clean_text
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.contents import ErrorValue
@@ -304,6 +305,7 @@ def _is_one_table(table: Area, area: Area, region: Area) -> bool:
 
 
 @lru_cache(maxsize=2)
+@interruptible()
 def survey_of(content: bytes) -> Survey:
     """The survey of a workbook's bytes, which is kept while the author marks the workbook up."""
     return Survey(read_workbook(content))
