@@ -47,19 +47,15 @@ function send(more = {}) {
     const active = document.activeElement;
     const isRange = active.name?.endsWith("/value") && !/^-?[\d.,]*$/.test(active.value);
     if (!("do" in more) && (isRange || active.closest(".for-symbol, .for-unit, .for-axis"))) delete changes[active.name];
-    try {
-      const response = await fetch(form.getAttribute("action"), { method: "POST", body: request(changes, more) });
-      const page = new DOMParser().parseFromString(await response.text(), "text/html");
-      if (page.getElementById("fields")) show(page, changes, more.do);
-      else complain(page.querySelector("main")?.textContent ?? page.body.textContent);
-      part("offline").hidden = true;
-    } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
-      part("offline").hidden = false;
-      typing = setTimeout(send, RETRY_PAUSE);
-    }
-    if (own === queue) form.removeAttribute("aria-busy");
-  }));
+    const sending = fetch(form.getAttribute("action"), { method: "POST", body: request(changes, more) });
+    const text = await sending.then((response) => response.text()).catch(() => null);
+    part("offline").hidden = text !== null;
+    if (text === null) return void (typing = setTimeout(send, RETRY_PAUSE));
+    const page = new DOMParser().parseFromString(text, "text/html");
+    if (page.getElementById("fields")) show(page, changes, more.do);
+    else complain(page.querySelector("main")?.textContent ?? page.body.textContent);
+  }).catch(reportError));
+  own.then(() => own === queue && form.removeAttribute("aria-busy"));
 }
 
 function complain(text) {
