@@ -16,6 +16,11 @@ from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
 PYTHON_VERSION = "3.11"
+FOR_WINDOWS = (
+    *("--platform", "win_amd64", "--python-version", PYTHON_VERSION),
+    *("--only-binary", ":all:", "--no-compile", "--quiet"),
+)
+"""The options with which pip, on any system, installs into the zip's Python."""
 PORTABLE = Path(__file__).resolve().with_name("portable")
 PROJECT = PORTABLE.parents[1]
 
@@ -34,8 +39,8 @@ def build(out: Path) -> None:
         _copy_python(conda, program / "python")
         shutil.copytree(wheels, program / "python/Lib/site-packages", ignore=_UNUSED_IN_WHEELS)
         shutil.copy(PORTABLE / "rgr.py", program / "python")
-        # cmd.exe misreads labels without CRLF, which a copy of the sources may have lost.
-        _write_for_windows(program / "rgr.bat", (PORTABLE / "rgr.bat").read_text("utf-8"))
+        script = (PORTABLE / "rgr.bat").read_text("utf-8")
+        (program / "rgr.bat").write_text(script, "cp866", newline="\r\n")
         _copy_licences(conda, wheels, program / "licences")
         out.parent.mkdir(parents=True, exist_ok=True)
         with ZipFile(out, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
@@ -52,9 +57,8 @@ def _fetch_python(folder: Path) -> None:
 
 def _fetch_wheels(folder: Path) -> None:
     """The list is complete, and must be: pip would pick dependencies for this system."""
-    command = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
-    command += ["--platform", "win_amd64", "--python-version", PYTHON_VERSION]
-    command += ["--only-binary", ":all:", "--target", str(folder)]
+    command = [sys.executable, "-m", "pip", "install", *FOR_WINDOWS, "--no-deps"]
+    command += ["--target", str(folder)]
     subprocess.run([*command, "-r", str(PORTABLE / "versions.txt"), str(PROJECT)], check=True)
     # Commands that pip wrote for this system's Python.
     shutil.rmtree(folder / "bin")
@@ -68,7 +72,7 @@ def _copy_python(conda: Path, python: Path) -> None:
         if not file.name.startswith(("tcl", "tk")):
             shutil.copy(file, python)
     # With this file Python ignores the registry, PYTHONPATH and any other Python's packages.
-    _write_for_windows(python / "python._pth", "Lib\nDLLs\nLib\\site-packages\n")
+    (python / "python._pth").write_text("Lib\nDLLs\nLib\\site-packages\n", "utf-8")
 
 
 def _copy_licences(conda: Path, wheels: Path, licences: Path) -> None:
@@ -84,11 +88,7 @@ def _copy_licences(conda: Path, wheels: Path, licences: Path) -> None:
         folder = next(file.parent for file in wheel.files or [] if file.name == "METADATA")
         listed.append(f"{wheel.name} {wheel.version}: see python/Lib/site-packages/{folder}")
     shutil.copy(PROJECT / "LICENSE", licences / "rgr-grader.txt")
-    _write_for_windows(licences / "packages.txt", "\n".join(sorted(listed, key=str.lower)) + "\n")
-
-
-def _write_for_windows(file: Path, text: str) -> None:
-    file.write_text(text, encoding="utf-8", newline="\r\n")
+    (licences / "packages.txt").write_text("\n".join(sorted(listed, key=str.lower)) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,38 @@
+"""The project's tests of storage, intake and parallel work, run on the zip's Python and program."""
+
+import shutil
+import subprocess
+import sys
+
+from launchers.build_windows import FOR_WINDOWS, PROJECT
+
+TESTS = [
+    "tests/common",
+    "tests/intake",
+    "tests/migration",
+    "tests/records",
+    "tests/stored",
+    "tests/workflows/test_backup.py",
+    "tests/workflows/test_interruptions.py",
+    "tests/workflows/test_recovery.py",
+]
+WINE_GAPS = {}
+"""The tests that fail only for what Wine lacks, each with the reason."""
+
+
+def test_storage_intake_and_parallel_work(windows):
+    copy = windows.drive / "project"
+    for folder in ("tests", "examples"):
+        shutil.copytree(PROJECT / folder, copy / folder)
+    shutil.copy(PROJECT / "pyproject.toml", copy)
+    pip = [sys.executable, "-m", "pip", "install", *FOR_WINDOWS, "--target", copy / "tools"]
+    tools = ["colorama", "hypothesis", "pypdf", "pytest", "pytest-xdist", "xlwt"]
+    subprocess.run([*pip, *tools], check=True)
+    with (windows.program / "python/python._pth").open("a") as paths:
+        paths.write("C:\\project\nC:\\project\\tools\n")
+    for name, reason in WINE_GAPS.items():
+        print(f"Skipped: {name}. {reason}")
+    pytest = [windows.program / "python/python.exe", "-m", "pytest", "-q", "-rs", "--tb=short"]
+    pytest.append(rf"--basetemp=C:\users\{windows.home.name}\Temp\tests")
+    skipped = [f"--deselect={name}" for name in WINE_GAPS]
+    print(windows.run(*pytest, *TESTS, *skipped, cwd=copy))
