@@ -15,7 +15,7 @@ Fields = dict[str, Any]
 
 # A header at the start of a line, with the comments that stand right above it.
 _HEADER = re.compile(r"(?m)^(?:#.*\n)*[ \t]*\[(\[?)[ \t]*([\w-]+)[ \t]*([].])")
-_SECTION_LISTS = ("step", "plot", "remark")
+_SECTION_LISTS = ("step", "plot", "remark", "question")
 _LONGEST_LIST = 90
 
 
