@@ -129,7 +129,11 @@ def stored_import(folder: Path) -> tuple[str, bytes, Markup] | None:
     if not course.has(RECORD_FILE):
         return None
     record = Record.read(course.read(RECORD_FILE))
-    return record.workbook, course.read(record.workbook), record.markup
+    return (
+        record.workbook,
+        course.read(record.workbook),
+        record.markup_with_edits(read_files(course)),
+    )
 
 
 def moved_markup(markup: Markup, old: bytes, new: bytes) -> Markup:
@@ -183,14 +187,13 @@ def _update(
         survey_of(content),
     )
     moves, listed = Moves(old.book, survey.book), load_course(root).spec.problems
-    kept = record.kept(moves)
+    kept, merger = record.kept(moves), Merger(moves, markup)
     markup = with_flags(markup or moves.markup(record.markup), flags, survey)
     proposal = propose_from(survey, markup, Kept(kept.problems, kept.ids, kept.taken | {*listed}))
     new = _course_files(
         proposal, str(Path(record.workbook).with_suffix(Path(name).suffix)), content
     )
     whole = {x: new.pop(x) for x in (RECORD_FILE, Record.read(new[RECORD_FILE]).workbook)}
-    merger = Merger(moves)
     edited = {x: each for x, each in own.items() if x != record.workbook}
     merged = merger.files(record.proposed, edited, new) | whole
     with _scratch_course(root.resolve().name) as scratch:

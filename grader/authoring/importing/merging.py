@@ -11,8 +11,9 @@ from typing import Any
 
 from grader.authoring.editing.toml_text import rewritten
 from grader.authoring.importing.files import csv_bytes
+from grader.authoring.importing.model import Fields, Markup
 from grader.authoring.importing.moves import Moves
-from grader.authoring.importing.record import as_recorded
+from grader.authoring.importing.record import as_recorded, cell_sections
 from grader.authoring.problem_files import Files
 from grader.common.toml_files import parse_toml
 
@@ -26,6 +27,8 @@ _ALWAYS_TAKEN = ("question", "workbook", "at")
 @dataclass
 class Merger:
     moves: Moves
+    decisive: Markup | None = None
+    """What it says of a cell's name, symbol, unit or role outranks an edit of the files."""
     notes: list[str] = field(default_factory=list)
 
     def files(self, proposed: Mapping[str, str], own: Files, new: Files) -> Files:
@@ -45,7 +48,17 @@ class Merger:
 
     def _toml(self, base: str, mine: str, new: bytes, name: str) -> bytes:
         old, own = (self._moved(parse_toml(each.encode(), name)) for each in (base, mine))
+        self._take_back_outranked(cell_sections(old), cell_sections(own))
         return rewritten(mine, self._merged(old, own, parse_toml(new, name))).encode()
+
+    def _take_back_outranked(self, base: dict[str, Fields], mine: dict[str, Fields]) -> None:
+        for cell, mark in self.decisive.cells.items() if self.decisive else ():
+            said = mark.model_dump(exclude_defaults=True).keys()
+            for key in (
+                said & {"name", "symbol", "unit", "role"} if cell in base and cell in mine else ()
+            ):
+                mine[cell].pop(key := key.replace("role", "ask"), None)
+                mine[cell] |= {key: base[cell][key]} if key in base[cell] else {}
 
     def _moved(self, value: Any, key: str = "") -> Any:
         """The value with each address following its cell, also in what the author added."""
