@@ -32,7 +32,11 @@ def test_storage_intake_and_parallel_work(windows):
         paths.write("C:\\project\nC:\\project\\tools\n")
     for name, reason in WINE_GAPS.items():
         print(f"Skipped: {name}. {reason}")
-    pytest = [windows.program / "python/python.exe", "-m", "pytest", "-q", "-rs", "--tb=short"]
+    pytest = [windows.program / "python/python.exe", "-X", "utf8", "-m", "pytest"]
+    pytest += ["-rs", "--tb=short", "--durations=10"]
     pytest.append(rf"--basetemp=C:\users\{windows.home.name}\Temp\tests")
     skipped = [f"--deselect={name}" for name in WINE_GAPS]
-    print(windows.run(*pytest, *TESTS, *skipped, cwd=copy))
+    with windows.started(*pytest, *TESTS, *skipped, cwd=copy) as tests:
+        for line in tests.stdout:
+            print(line, end="", flush=True)
+        assert tests.wait() == 0, tests.stderr.read()
