@@ -23,9 +23,11 @@ from grader.intake.files.limits import CHILD_MEMORY_BYTES
 if TYPE_CHECKING:
     from subprocess import Popen
 
+    from psutil import Process
+
 Item = TypeVar("Item")
 
-_WATCH_SECONDS = 0.03
+_WATCH_SECONDS = 0.1
 _STUCK_SECONDS = 300
 """The child ends itself after so long by the clock, in case it is stuck or its parent is gone."""
 _USUAL_SQUARES_PER_SECOND = 20_000_000
@@ -114,7 +116,7 @@ def _watched(process_id: int, is_over: Callable[[float], bool]) -> Iterator[None
             with suppress(psutil.Error):
                 child = psutil.Process(process_id)
                 is_large = child.memory_info().rss > CHILD_MEMORY_BYTES
-                if (is_large or is_over(child.cpu_times().user)) and not ended.is_set():
+                if (is_large or is_over(_time_used(child))) and not ended.is_set():
                     child.kill()
                     killed.set()
 
@@ -128,6 +130,12 @@ def _watched(process_id: int, is_over: Callable[[float], bool]) -> Iterator[None
         watcher.join()
     if killed.is_set():  # It replied at the last moment, but must not be given the next file.
         _stop()
+
+
+def _time_used(process: "Process") -> float:
+    if sys.platform == "win32":  # Wine tells the time of another process only by its threads.
+        return sum(thread.user_time for thread in process.threads())
+    return process.cpu_times().user
 
 
 def _pipes() -> tuple[IO[bytes], IO[bytes]]:
