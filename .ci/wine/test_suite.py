@@ -26,7 +26,7 @@ def test_storage_intake_and_parallel_work(windows):
         shutil.copytree(PROJECT / folder, copy / folder)
     shutil.copy(PROJECT / "pyproject.toml", copy)
     pip = [sys.executable, "-m", "pip", "install", *FOR_WINDOWS, "--target", copy / "tools"]
-    tools = ["colorama", "hypothesis", "pypdf", "pytest", "pytest-xdist", "xlwt"]
+    tools = ["colorama", "hypothesis", "pypdf", "pytest", "xlwt"]
     subprocess.run([*pip, *tools], check=True)
     with (windows.program / "python/python._pth").open("a") as paths:
         paths.write("C:\\project\nC:\\project\\tools\n")
@@ -39,4 +39,5 @@ def test_storage_intake_and_parallel_work(windows):
     with windows.started(*pytest, *TESTS, *skipped, cwd=copy) as tests:
         for line in tests.stdout:
             print(line, end="", flush=True)
-        assert tests.wait() == 0, tests.stderr.read()
+        # A program that Wine kills also ends with status 0.
+        assert tests.wait() == 0 and " passed" in line, tests.stderr.read()
