@@ -66,10 +66,12 @@ def grid_blocks(
         columns = [headed(x, x not in unnamed) for x in cells]
         bands = _parts(labels, columns)
         tables = [_upright([labels, *band], may_fold=len(bands) == 1) for band in bands]
-    meanings = (
-        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name))) for x in unnamed
+    meanings = tuple(
+        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name)))
+        for x in unnamed
+        if x.words
     )
-    small = joined(" ", ((joined("; ", meanings), ".") if unnamed else "", note))
+    small = joined(" ", ((joined("; ", meanings), ".") if meanings else "", note))
     parts: list[Node] = [*tables]
     parts[0] = (Paragraph(prose(title), "table-title") if title else (), parts[0])
     parts[-1] = (parts[-1], Paragraph(small, "table-note") if small else ())
@@ -78,9 +80,12 @@ def grid_blocks(
 
 def value_cell(quantity: Quantity, text: str, style: str = "") -> PrintedCell:
     """A cell with a value's text, less the unit, which the header gives."""
-    bare = text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
-    cell = prose(bare) if quantity.kind.is_number else prose(text)
+    cell = prose(without_unit(text, quantity))
     return PrintedCell(Styled(cell, style) if style else cell, "whole" * quantity.kind.is_real)
+
+
+def without_unit(text: str, quantity: Quantity) -> str:
+    return text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
 
 
 def rows_text(grid: Grid, rows: Sequence[int]) -> str:
@@ -111,7 +116,7 @@ def _label(text: str, is_heading: bool = False) -> PrintedCell:
 
 def _head(column: GridColumn, is_named: bool, is_main: bool) -> PrintedCell:
     symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
-    name: Text = prose(column.name) if is_named or not symbol else ""
+    name: Text = prose(column.name) if (is_named and column.words) or not symbol else ""
     unit = column.unit.text and with_unit(column.unit.text)
     short = joined(", ", (symbol, unit))
     said = (
