@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import time
+import tomllib
 from contextlib import ExitStack, redirect_stdout
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode, urljoin
@@ -39,6 +40,10 @@ def marks(report):
 def verdicts(student):
     marked = student["steps"] | student["diagrams"]
     return {code: (mark["verdict"], mark["hint"]) for code, mark in marked.items()}
+
+
+def descriptions(course):
+    return {file.name: tomllib.loads(file.read_text("utf-8")) for file in course.glob("*.toml")}
 
 
 def opened_link(windows, server):
@@ -99,11 +104,11 @@ def test_started_inside_the_archive_it_says_to_unpack(windows, portable_zip):
 
 def test_the_demo_prints_and_gives_linuxs_marks(windows, tmp_path):
     windows.rgr("demo", "-o", r"..\Пример работы")
-    on_linux("demo", "-o", tmp_path / "demo")
+    folder = AssignmentFolder(windows.program.parent / "Пример работы")
+    shutil.copytree(folder.root, tmp_path / "demo")
     here = marks(windows.rgr("grade", r"..\Пример работы", "--json", "--no-feedback"))
     assert here == marks(on_linux("grade", tmp_path / "demo", "--json", "--no-feedback"))
     assert len(here[0]) == 30 and len({score for _, score, *_ in here[0]}) > 3
-    folder = AssignmentFolder(windows.program.parent / "Пример работы")
     student = folder.read_assignment().students[0]
     for pdf in (folder.sheet(student), folder.feedback(student)):
         assert student.name.split()[0] in PdfReader(pdf).pages[0].extract_text()
@@ -119,6 +124,7 @@ def test_a_workbook_is_imported_issued_handed_in_and_marked(
     windows.rgr("generate", r"..\курс", r"..\группа.csv")
     folder = AssignmentFolder(windows.home / "Documents/Данные РГР/output/курс")
     on_linux("import", work / "Моя задача.xlsx", "-o", tmp_path / "курс")
+    assert descriptions(work / "курс") == descriptions(tmp_path / "курс") != {}
     # The answers are solved on Linux. The second student's last one is wrong.
     opened, link = open_assignment(folder), double_click()
     for paper, factor in zip(opened.papers, (1, 3), strict=False):
