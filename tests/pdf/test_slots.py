@@ -131,6 +131,26 @@ def test_a_list_in_ink_has_the_words_and_the_height_of_weasyprints(
         assert inked[word] == pytest.approx(laid_out[word], abs=1), word
 
 
+@needs_poppler
+def test_a_grid_in_ink_has_the_rows_and_the_height_of_weasyprints(
+    tmp_path, weasyprint, monkeypatch
+):
+    def feet():
+        boxes = poppler("pdftotext", "-bbox", printed(tmp_path / "a.pdf", node), "-").decode()
+        return {word: float(y) for y, word in re.findall(r'yMax="([\d.]+)">(\w{3,})<', boxes)}
+
+    head = tuple(PrintedCell(text, "column", is_heading=True) for text in ("Участок", "Напор"))
+    rows = (
+        (PrintedCell("первый", "whole"), PrintedCell("125", "whole", "D5EBD0")),
+        (PrintedCell("второй", "whole"), PrintedCell("code", "blank")),
+    )
+    node = (PrintedTable(rows, "grid calc", 180, head), Paragraph("Конец"))
+    assert len(part(node).inks) == 1
+    inked = feet()
+    without_ink(monkeypatch)
+    assert len(inked) == 7 and inked == pytest.approx(feet(), abs=1.5)
+
+
 def test_a_slot_inside_a_line_shares_its_skeleton_only_with_texts_as_wide():
     one, other, wider = (
         part(Paragraph((Varying(x), " из 100"))) for x in ("61,5", "88,7", "88,74")
