@@ -198,7 +198,7 @@ class MarkupView:
         }
         kinds = [*filter(None, (role, area and f"in-{area}")), *(x for x in looks if looks[x])]
         name = prose_text(self.quantities[place].name) if place in self.quantities else ""
-        told = (ROLES.get(role), name, AREAS.get(area), looks["doubt"] and "Есть вопрос")
+        told = (ROLES.get(role), name, AREAS.get(area), "Есть вопрос" * looks["doubt"])
         return ShownCell(address(*place[1:]), text, kinds, ". ".join(filter(None, told)), room)
 
     def _on_problem_sheet_first(self, place: Place) -> tuple[bool, Place]:
