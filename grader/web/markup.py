@@ -4,7 +4,7 @@ from flask import Blueprint, Response, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from grader.errors import InputError
-from grader.web.courses import save_workbook
+from grader.web.courses import check_may_issue, save_workbook
 from grader.web.site import site
 from grader.web.uploads import download, uploaded
 from grader.workflows.pages.courses import own_course
@@ -12,6 +12,7 @@ from grader.workflows.pages.markup_edits import edited
 from grader.workflows.pages.markup_view import AREAS, ROLES, MarkupView, for_page
 
 pages = Blueprint("markup", __name__)
+pages.before_request(check_may_issue)
 
 
 @pages.get("/courses/<course>/<problem>/markup")

@@ -115,13 +115,16 @@ def test_a_slip_is_explained_and_changes_nothing(semester, button, cells, typed,
 
 
 def test_a_refused_workbook_is_marked_up_and_waits_for_its_author(semester):
-    marking = Marking(semester, workbook([*PLAIN, ["Запас", "k", "=C6*RAND()"]]))
+    refused = workbook([*PLAIN, ["Запас", "k", "=C6*RAND()"]])
+    marking = Marking(semester, refused)
     assert (marking.having("doubt"), "--" in marking.page.text) == (["C7"], False)
     semester.restart()
     assert marking.url in semester.instructor.get("/teacher/courses").text
     marking.do("unused", "C7")
     assert 'id="refusal"' in marking.do("undo")
-    marking.do("unused", "C7")
+    assert Marking(semester, refused).url == marking.url
+    assert "Ответы пока не отмечены" in marking.do("by-hand")
+    marking.do("asked", "A4:D6")
     assert marking.saved_key(1) == pytest.approx({"a": 5, "P": 20})
     assert "Разметка не сохранена" not in semester.instructor.get("/teacher/courses").text
 

@@ -212,7 +212,7 @@ class _Reader:
     def _check_other_rows(self, step: Quantity) -> None:
         """Refuses a variant whose own cell is not what the first variant's formula gives."""
         survey, book = self.roles.survey, self.roles.survey.book
-        line = survey.line_of(step.cell)
+        line = survey.line_of(step.cell) if book.has_formula(step.cell) else None
         for index, place in enumerate(line.values.places if line else ()):
             lines = survey.variant_lines[line.table] if line else []
             row = {each.values.first: book.figure(each.values.places[index]) for each in lines}

@@ -71,7 +71,7 @@ class MarkupDrafts:
     def start(self, upload: Upload, course: Course | None = None) -> str:
         """Begin with an uploaded workbook, as a new course or a known one. Returns the key."""
         check_readable(upload)
-        key = self.key_of(course) if course else secrets.token_hex(6)
+        key = self.key_of(course) if course else self._begun_with(upload) or secrets.token_hex(6)
         with _changing:
             if draft := self._found(key):
                 draft.take_mended(upload)
@@ -130,6 +130,15 @@ class MarkupDrafts:
         with _changing:
             if saved is None or saved == _read(self._file(key)):
                 self._file(key).unlink(missing_ok=True)
+
+    def _begun_with(self, upload: Upload) -> str | None:
+        """The key of a new course's draft that has this file's name, and loses no mark by it."""
+        for key, draft in self.unsaved().items():
+            if draft.name == upload[0] and not self.course(key):
+                moved = moved_markup(draft.markup, draft.content, upload[1])
+                if len(moved.cells) == len(draft.markup.cells):
+                    return key
+        return None
 
     def _found(self, key: str) -> MarkupDraft | None:
         if draft := _read(self._file(key)):

@@ -43,6 +43,8 @@ def edited(view: MarkupView, selected: Area, typed: Typed) -> Markup:
             return markup.model_copy(update={"cells": kept})
         case "answer", _, key:
             return _answered(view, markup, key)
+        case "by-hand", _, _:
+            return markup.model_copy(update={"only_asked": True})
         case "scope", _, _:
             scope = {"sheet": typed.get("problem_sheet", ""), "only_asked": "only_asked" in typed}
             return markup.model_copy(update=scope)

@@ -28,7 +28,7 @@ class IssuedFrom(NamedTuple):
     def sentence(self) -> str:
         title = f"«{prose_text(self.served.opened.title)}»"
         if self.is_current:
-            return f"Сохранённые правки уже внесены в работу {title}."
+            return f"Сохранённые правки уже внесены в работу {title}; выданные числа прежние."
         if self.is_put_off:
             return f"Работа {title} сейчас занята; правка дойдёт до неё следом."
         if not self.waiting:
