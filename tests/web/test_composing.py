@@ -86,6 +86,23 @@ def test_each_problem_keeps_the_data_of_its_own_guide(composed):
     assert first.rules == ["Задача 2: Запас берут по норме."]
 
 
+def test_a_latecomer_is_dealt_by_the_same_rules_from_the_copies(composed):
+    shutil.rmtree(composed.edited)
+    review = composed.order(f"{composed.url}/add", pasted="Поздняк Иван 2145 ГС-23")
+    assert "Выдано заданий: 1" in composed.order(review.request.path).text
+    late = open_assignment(composed.folder).papers[2]
+    assert (late.student.variant, late.solutions[1].values["S"]) == ("1/5/45", 10 * 25 * 3)
+
+
+def test_problems_with_one_id_draw_their_own_numbers_apart(tmp_path, unprinted):
+    (tmp_path / "other").mkdir()
+    small, large = write_course(tmp_path), write_course(tmp_path / "other", table=BY_DIGIT)
+    options = Options(unique=True, problems=("p", f"{large}/p"), own_rules=True)
+    (student,) = generate(small, roster(("Новиков Ян", "2107")), tmp_path / "out", options).students
+    assert [task.course for task in student.tasks] == ["own", "own_2"]
+    assert student.tasks[0].data["a"] < 10 < student.tasks[1].data["a"]
+
+
 def test_weights_count_and_can_be_changed(composed):
     hand_in(composed, {"p_2.S": 1, "p_2.P": 1})
     assert score(composed) == 40
@@ -141,7 +158,7 @@ def test_a_whole_variant_of_another_course_may_be_added(tmp_path, unprinted):
     first, second = generate("head-lines", students, tmp_path / "out", options).students
     assert [task.problem for task in first.tasks] == ["rig", "scheme1", "p"]
     # The own course has no variant 12, so the place in the list picks it.
-    assert (second.variant, second.tasks[1].problem) == ("12/2", "scheme2")
+    assert (second.variant, second.tasks[1].problem) == ("12/12/2", "scheme2")
 
 
 def upload(semester, content, name):
