@@ -128,13 +128,16 @@ def common_symbol(symbols: Sequence[str], labels: Sequence[str]) -> str:
 
     >>> common_symbol(["h_{v1}", "h_{v2}"], ["1", "2"])
     'h_{v}'
+    >>> common_symbol(["w_{1,9}", "w_{1,10}"], ["9", "10"])
+    'w_{1}'
     >>> common_symbol(["Q_{AB}", "Q_{AC}"], ["AB", "AC"])
     'Q'
     """
 
     def stem(texts: list[str]) -> str:
         bare = [text.removesuffix(label) for text, label in zip(texts, labels, strict=True)]
-        return bare[0][: _shared(bare)].rstrip("0123456789–-−,.( _^{")
+        own, comma, _ = (shared := bare[0][: _shared(bare)]).rpartition(",")
+        return own if comma else shared.rstrip("0123456789–-−.( _^{")
 
     found = [index for index in map(_INDEX.search, symbols) if index]
     around = {(each.string[: each.start()], each.string[each.end() :]) for each in found}

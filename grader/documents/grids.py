@@ -1,6 +1,7 @@
 """A table of calculations in print: its header, and its parts if it is too wide or too long."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -67,9 +68,13 @@ def grid_blocks(
         bands = _parts(labels, columns)
         tables = [_upright([labels, *band], may_fold=len(bands) == 1) for band in bands]
     meanings = (
-        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name))) for x in unnamed
+        (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name)))
+        for x in unnamed
+        if _has_name(x)
     )
-    small = joined(" ", ((joined("; ", meanings), ".") if unnamed else "", note))
+    small = joined(
+        " ", ((joined("; ", meanings), ".") if any(map(_has_name, unnamed)) else "", note)
+    )
     parts: list[Node] = [*tables]
     parts[0] = (Paragraph(prose(title), "table-title") if title else (), parts[0])
     parts[-1] = (parts[-1], Paragraph(small, "table-note") if small else ())
@@ -109,14 +114,20 @@ def _label(text: str, is_heading: bool = False) -> PrintedCell:
     return PrintedCell(prose(text), "whole" if is_short else "long", is_heading=is_heading)
 
 
+def _has_name(column: GridColumn) -> bool:
+    """False for a column that is headed by nothing but its symbol."""
+    return not re.fullmatch(r"\$[^$/]+\$", column.name)
+
+
 def _head(column: GridColumn, is_named: bool, is_main: bool) -> PrintedCell:
     symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
-    name: Text = prose(column.name) if is_named or not symbol else ""
+    has_name = is_named and _has_name(column)
+    name: Text = prose(column.name) if has_name or not symbol else ""
     unit = column.unit.text and with_unit(column.unit.text)
     short = joined(", ", (symbol, unit))
     said = (
         bold(name) if is_main and name else name,
-        Styled(short, "whole") if short else "",
+        Styled(bold(short) if is_main and not name else short, "whole") if short else "",
     )
     return PrintedCell(joined(" " if symbol else ", ", said), "column", is_heading=True)
 

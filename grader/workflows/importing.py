@@ -30,7 +30,7 @@ from grader.common.files import (
 from grader.common.text import clean_text
 from grader.course.course import Course, load_course
 from grader.course.model import Problem
-from grader.errors import InputError
+from grader.errors import InputError, located
 from grader.intake.files.collect import is_zipped_folder, unpacked
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.limits import read_input
@@ -43,6 +43,7 @@ __all__ = [
 ]  # fmt: skip
 
 _NO_FLAGS = Flags()
+_SIMPLIFY = "Проверьте подписи и таблицы этого листа или спросите меньше ячеек."
 
 
 @dataclass(frozen=True)
@@ -97,12 +98,12 @@ def import_upload(
     target = Path(out)
     if update:
         record = _record_of(target)
-        with course_locked(target), _refusing_in(name):
+        with course_locked(target), located(name):
             return _update(name, content, target, record, markup, flags)
     if target.exists() and any(target.iterdir()):
         mend = "Укажите новую папку или, чтобы обновить этот курс, добавьте --update."
         raise InputError("папка не пуста", mend, target)
-    with made_folder(target), staging(target) as stage, _refusing_in(name):
+    with made_folder(target), staging(target) as stage, located(name):
         course = stage / (target.resolve().name or "course")
         course.mkdir()
         proposal = None
@@ -211,9 +212,15 @@ def _course_files(proposal: Proposal, name: str, content: bytes) -> Files:
     with _scratch_course("course") as scratch:
         for draft in proposal.problems:
 
-            def load(problem: str = draft.id) -> Problem:
+            def load(draft: ProblemDraft = draft) -> Problem:
                 _write(scratch, files())
-                return load_course(scratch).problem(problem)
+                try:
+                    return load_course(scratch).problem(draft.id)
+                except InputError as error:
+                    is_by_cell = error.place.startswith("лист")
+                    place = error.place if is_by_cell else f"лист «{draft.sheet}»"
+                    mend = error.mend if is_by_cell else _SIMPLIFY
+                    raise InputError(error.fault, mend, place=place) from None
 
             fit(draft, load)
     return files() | {RECORD_FILE: Record.of(proposal, workbook, files()).written()}
@@ -252,15 +259,3 @@ def _write(folder: Path, files: Files) -> None:
 def _scratch_course(name: str) -> Iterator[Path]:
     with TemporaryDirectory(prefix="rgr-") as scratch:
         yield Path(scratch).resolve() / name
-
-
-@contextmanager
-def _refusing_in(workbook: str) -> Iterator[None]:
-    """Names the author's workbook in an error, in place of the course's copy of it."""
-    try:
-        yield
-    except InputError as error:
-        is_copy = error.file.endswith((".xlsx", ".xlsm")) and error.place.startswith("лист")
-        raise InputError(
-            error.fault, error.mend, error.file * (not is_copy) or workbook, error.place
-        ) from None

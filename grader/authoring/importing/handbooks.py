@@ -22,6 +22,8 @@ _AT_MOST = "Берите равное или ближайшее меньшее �
 _AT_LEAST = "Берите равное или ближайшее большее табличное значение, без интерполяции."
 _ABOVE = "Берите ближайшее большее табличное значение, без интерполяции."
 _BY_SIGN = {"<=": _AT_MOST, ">=": _AT_LEAST, ">": _ABOVE}
+_WIDEST = 8
+"""Of a table with more columns, only those that formulas read are printed."""
 _BETWEEN = "Между строками таблицы интерполируйте линейно."
 
 
@@ -48,7 +50,8 @@ class _Handbook:
     def __post_init__(self) -> None:
         self._book, self._areas = self.roles.survey.book, self.roles.survey.handbooks[self.table]
         self._calls = {step: list(self._searches(step)) for step in self.steps}
-        names = {call.name for calls in self._calls.values() for call in calls}
+        self._every_call = [call for calls in self._calls.values() for call in calls]
+        names = {call.name for call in self._every_call}
         self._is_across = "HLOOKUP" in names or all(each.height == 1 for each in self._areas)
 
     def written(self) -> tuple[Fields, bytes]:
@@ -68,12 +71,16 @@ class _Handbook:
         names = [each.get("name", "") for each in columns.values()]
         results = names[1:] or names
         fields = {
-            "title": with_symbols(title) or (not results[1:] and results[0]) or "Справочные данные",
+            "title": with_symbols(title)
+            or (not results[1:] and results[0] != "Значение" and results[0])
+            or "Справочные данные",
             "cells": self.table.reference,
             "note": self._note(),
             "columns": columns,
         }
-        return fields, csv_bytes([list(row) for row in zip(*texts, strict=True)])
+        return fields, csv_bytes(
+            [[*row, ""][: max(len(row), 2)] for row in zip(*texts, strict=True)]
+        )
 
     def _searches(self, step: Quantity) -> Iterator[Call]:
         for place in (step.cell, *self.roles.unnamed[step]):
@@ -83,15 +90,28 @@ class _Handbook:
                     if any(overlap(self.table, each) for each in areas):
                         yield node
 
+    def _read_by(self, call: Call) -> list[Area]:
+        """The ranges that a search needs, which for VLOOKUP are two columns of its table."""
+        areas, results = [x for x in call.arguments if isinstance(x, Area)], searched(call)[1]
+        if call.name in ("VLOOKUP", "HLOOKUP") and results:
+            return [areas[0].row(0) if call.name == "HLOOKUP" else areas[0].column(0), results]
+        return areas
+
     def _lines(self) -> list[list[Place]]:
         """The cells of each searched column, or row if it runs across, without the headers."""
         table, book = self.table, self._book
+        is_wide = (table.height if self._is_across else table.width) > _WIDEST
+        needed = (
+            [x for call in self._every_call for x in self._read_by(call)]
+            if is_wide
+            else self._areas
+        )
         rows = [table.row(index).places for index in range(table.height)]
         columns = [list(each) for each in zip(*rows, strict=True)]
         lines = [
             line
             for line in (rows if self._is_across else columns)
-            if any(area.holds(place) for area in self._areas for place in line)
+            if any(area.holds(place) for area in needed for place in line)
             and any(map(book.text, line))
         ] or columns[:1]
         entries = [each for each in zip(*lines, strict=True) if any(map(book.text, each))]

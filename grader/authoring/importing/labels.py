@@ -80,15 +80,18 @@ def described(name: str, symbol: str = "", unit: str = "") -> Label:
         name, unit = _split_unit(name)
     if all(map(looks_like_symbol, ratio := name.split("/"))) and ratio[1:] and not symbol:
         return Label(f"${'/'.join(map(notation, ratio))}$", "", unit_field(unit))
-    if not _is_symbol(symbol):
+    if symbol and name and not _is_symbol(symbol):
+        name, symbol = (f"{symbol} ({name})" if name_score(symbol) else f"{name} ({symbol})"), ""
+    elif not _is_symbol(symbol):
         name, symbol = _split_symbol(name or symbol, bool(unit))
-    return Label(with_symbols(name[:1].upper() + name[1:]), notation(symbol), unit_field(unit))
+    name = re.sub(r"^[^\W\d]{3,}\b", lambda word: word[0][0].upper() + word[0][1:], name)
+    return Label(with_symbols(name), notation(symbol), unit_field(unit))
 
 
 def stacked(texts: Sequence[str]) -> Label:
     """The label of a table's column or row, from the texts that head it, the farthest first."""
     label = Label()
-    for index, text in enumerate(texts):
+    for index, text in enumerate(dict.fromkeys(texts)):
         if index and unit_score(text) >= (0.2 if label.symbol else 1):
             label = replace(label, unit=unit_field(text))
         else:
@@ -152,6 +155,8 @@ def _split_symbol(text: str, has_unit: bool) -> tuple[str, str]:
     head, aside = parts.groups() if parts else (text, "")
     name, _, last = head.rpartition(" ")
     is_set_off = name.endswith(",") and last[:1].isupper()
+    if not name and aside and re.search("[^\\W\\d]{4}", aside) and symbol_score(last) == 1:
+        return aside, last
     if symbol_score(last) >= (0.1 if not name else 0.4 if is_set_off else 1) and (
         name or not aside
     ):

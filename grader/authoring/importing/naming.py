@@ -75,7 +75,7 @@ def _stand_alone(quantity: Quantity, table: CalculationTable) -> None:
 
 def _item_phrase(table: CalculationTable, item: str) -> str:
     """«участок 1–2», or a name such as «Январь» alone."""
-    heading = table.heading if re.fullmatch(r"[^\W\d]{3,15}", table.heading) else ""
+    heading = table.heading if re.fullmatch(r"(№ ?)?[^\W\d]{3,15}", table.heading) else ""
     is_numbered = not re.search(r"[^\W\d]{3}", "".join(table.names.values()))
     word = heading.lower() or ("столбец" if table.is_across else "строка")
     return f"{word} {item}" if is_numbered else item
@@ -143,7 +143,7 @@ def _grid(
             grid.columns[line] = {
                 "id": f"{stem}<n>",
                 "name": f"{own}, {_item_phrase(table, '<label>')}",
-                "heading": each.name,
+                "heading": each.name if each.name not in ("", symbol) else f"${symbol}$",
                 "symbol": with_index(symbol, f"({index})" if is_taken else index),
                 "cell": f"{table.sheet}!"
                 + (f"<at>{line + 1}" if table.is_across else f"{letters}<at>"),

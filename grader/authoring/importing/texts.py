@@ -37,7 +37,7 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
     free = [
         place for place in page.texts if place not in used and not is_subheading(page.texts[place])
     ]
-    above = [place for place in free if place.row < first_row]
+    above = [x for x in free if x.row < first_row and not page.texts[x].startswith("--")]
     told = [
         x
         for x in free
@@ -58,14 +58,14 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
     if not texts:
         texts = [_paragraphs(each) for each in details.text_boxes if len(each) > _LONGEST_TITLE]
     statement = _NUMBERED.sub("", _joined(texts))
-    draft.statement = (
-        _template(statement, draft.givens) or "Рассчитайте перечисленные ниже величины."
-    )
+    is_whole = len(statement) > _LONGEST_TITLE or statement.endswith((".", "?", "!", ":"))
+    statement += "" if is_whole else "\n\nРассчитайте перечисленные ниже величины."
+    draft.statement = _template(statement.strip(), draft.givens)
     draft.fields["rules"] = [_template(_prose(roles, place), draft.givens) for place in told]
     if details.picture:
         draft.fields["figure"] = figure = f"figures/{draft.id}{details.picture[0]}"
         draft.files[figure] = details.picture[1]
-    return len(statement) > _LONGEST_TITLE or statement.endswith((".", "?", "!", ":"))
+    return is_whole
 
 
 def carry_asides(roles: Roles, used: set[Place]) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from grader.authoring.importing.files import csv_bytes
+from grader.authoring.importing.labels import known_unit, unit_field
 from grader.authoring.importing.model import NO_MARK, Fields, Quantity, sentence_start
 from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.workbook import around, as_area
@@ -19,6 +20,7 @@ from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
 from grader.quantities.units import parse_unit
+from grader.tables.grids import number_in
 from grader.tables.headers import DASHES, Headers, aliases_of
 from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.table import no_header
@@ -159,7 +161,7 @@ def _copy(roles: Roles, table: Area) -> TableCopy | None:
 def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) -> dict[Place, str]:
     """The table's cells, with a title above them that says how to pick.
 
-    A line that is tied to a given gets a header that names it. A line of answers is left out.
+    A given's line is headed by its id. A line of answers is left out.
     """
     survey, book = roles.survey, roles.survey.book
     above = table._replace(top=max(table.top - 2, 0), bottom=table.top - 1).places
@@ -182,10 +184,22 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
         if given and headers.read_levels(levels)[0] != given.id:
             own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
             unit = line.label.unit * (line.label.unit[:1] != "«")
-            texts |= dict.fromkeys(own, "") | {own[-1]: given.id + f", {unit}" * bool(unit)}
+            texts |= dict.fromkeys(own, "") | {own[-1]: _by_id(given, unit)}
+        elif (
+            len(levels) == 1
+            and not speaks_of_picking(levels[0])
+            and (found := headers.read(levels[0]))[0]
+        ):
+            texts[line.headers[0]] = _by_id(next(x for x in givens if x.id == found[0]), found[1])
         elif not given and survey.is_worked_line(line) and not headers.read_levels(levels)[0]:
             texts |= dict.fromkeys((*line.headers, *line.values.places), "")
     return texts
+
+
+def _by_id(given: Quantity, unit: str) -> str:
+    """A header that still names its given after the author edits its name, symbol or unit."""
+    is_own = not unit or (known_unit(unit) is not None and unit_field(unit) == given.unit)
+    return given.id if is_own else f"{given.id}, {unit}"
 
 
 def _as_csv(texts: Mapping[Place, str]) -> bytes:
@@ -213,6 +227,13 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
     """Checks a given's line of a table, and makes the given follow it."""
     table, unit = block.table, parse_unit(given.unit)
     printed = table.units.get(given.id, unit)
+    # A number with no unit of its own is in the table's, if it is one of the table's numbers.
+    if (
+        not given.unit
+        and printed.text != "%"
+        and given.value in map(number_in, table.cells[given.id])
+    ):
+        given.unit, unit = printed.text, printed
     is_copied = given.cell in roles.lines and not roles.marks.get(given.cell, NO_MARK).line
     # A formula copies the bare number, so there even the sizes of the units must agree.
     is_scaled = printed.factor != unit.factor or table.scales.get(given.id, 1) != 1
@@ -294,7 +315,7 @@ def _single_variant(roles: Roles) -> str:
     if not (givens := [each for each in draft.givens if not each.table] or draft.givens[:1]):
         mend = "Вынесите числа из формул в свои ячейки."
         raise InputError("в задаче нет исходных данных", mend, place=f"лист «{draft.sheet}»")
-    header = [each.id + f", {each.unit}" * (each.unit[:1] not in "«") for each in givens]
+    header = [each.id for each in givens]
     values = [cell_text(given.fields.pop("value")) for given in givens]
     draft.files[f"{draft.id}.csv"] = csv_bytes([["Вариант", *header], ["1", *values]])
     return f"{draft.id}.csv"

@@ -8,6 +8,7 @@ import tomllib
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.comments import Comment
 from openpyxl.drawing.image import Image as Drawing
 from openpyxl.styles import Font
 from PIL import Image
@@ -19,27 +20,11 @@ from grader.errors import InputError
 from grader.solving import solve
 from grader.workflows.authoring import lint
 from grader.workflows.importing import import_upload, import_workbook, new_workbook
-from tests.authoring.importing.books import HEADER, orifice
+from tests.authoring.importing.books import HEADER, forces, keys, orifice, shaft
 from tests.support.workbooks import patched, saved, table_book, zipped
 
 SIDE = ["Сторона", "a", 20, "см"]
 SIDES = [["Вариант", "a, см"], [1, 20], [2, 30]]
-
-
-@pytest.fixture
-def imported(tmp_path):
-    """A workbook → the result, and its problems."""
-
-    def run(book):
-        content = book if isinstance(book, bytes) else saved(book)
-        result = import_upload("книга.xlsx", content, tmp_path / "курс")
-        return result, *load_course(result.folder).problems
-
-    return run
-
-
-def keys(problem, step):
-    return [solve(problem, data).values[step] for data in problem.rows.values()]
 
 
 def square(formula="=C1^2", unit="см²", **sheets):
@@ -82,6 +67,8 @@ def test_any_order_of_columns(has_header):
     "rows",
     [
         [["Сторона a, см", 20], ["Площадь S, м²", "=(B1/100)^2"]],
+        [["a, см", "S, м²"], [20, "=(A2/100)^2"]],
+        [[1, *SIDE], [2, "Площадь", "S", "=(D1/100)^2", "м²"]],
         [["Сторона", "a =", "20", "см"], ["Площадь", "S =", "=C1*C1/10000", "кв. м"]],
         [[*SIDE, None, "Площадь", "S", "=(C1/100)^2", "м2"]],
         [[*SIDE, "=C1/100", "м"], ["Площадь", "S", "=E1^2", "м²"]],
@@ -165,6 +152,66 @@ def test_looks_carry_over(imported):
     assert "{{" not in problem.spec.statement
 
 
+def test_tolerances_hints_and_notes_are_carried_over_or_listed(imported):
+    book = shaft(accepted="=CEILING(C6,5)")
+    sheet = book.active
+    sheet["E3"], sheet["F3"], sheet["E8"], sheet["E6"] = "Допуск", "Подсказка", "5%", "0,5 мм"
+    sheet["F8"], sheet["F5"] = "Переведите кН·м в Н·мм", "Для стали 45"
+    sheet["C7"].comment, sheet["C4"].comment = Comment("Автор:\nПо ГОСТ", ""), Comment("Из ТЗ", "")
+    sheet["A10"], sheet["A11"] = "Указание. Диаметр округляйте вверх.", "Ответ в задачнике: 55 мм"
+    sheet["A2"] = "Вал передаёт момент 1 кН·м. Подберите его диаметр."
+    result, problem = imported(book)
+    stress = problem.steps["tau_max"]
+    assert (stress.tolerance, stress.law) == (0.05, "Переведите кН·м в Н·мм")
+    assert (problem.steps["d_tr"].floor, problem.steps["d"].explain) == (0.0005, "По ГОСТ")
+    assert problem.spec.rules == ("Указание. Диаметр округляйте вверх.",)
+    assert problem.spec.statement.startswith("Вал передаёт момент {{ T.text }}.")
+    for text in ("F5 «Для стали 45»", "A11 «Ответ в задачнике: 55 мм»", "C4 «Из ТЗ»"):
+        assert text in " ".join(result.notes)
+
+
+def test_cells_that_no_answer_reads_are_only_listed(imported):
+    result, problem = imported(forces())
+    assert (problem.spec.title, keys(problem, "R")) == ("Сумма сил", [15_000, 36_000, 47_000])
+    assert "C11 «Дата»" in result.notes[0] and "B10" in result.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "label"),
+    [
+        ("Unit Conversion, K (US)", None, ("Unit Conversion (US)", "K", "")),
+        ("Overland Length, Lov", "Feet", ("Overland Length", "L_{ov}", "Feet")),
+        ("Стоимость материала (K)", "руб", ("Стоимость материала", "K", "руб")),
+        ("Температура t", "F", ("Температура", "t", "F")),
+        ("Density (kg/m3)", None, ("Density", "D_{en}", "кг/м³")),
+    ],
+)
+def test_an_unknown_unit_is_never_guessed(name, unit, label, imported):
+    _, problem = imported(table_book(Лист=[[name, 3, unit], ["Результат расчёта", "=B1*7", unit]]))
+    (given,) = problem.givens.values()
+    assert (given.name, given.symbol, given.unit.text) == label
+    assert given.unit.is_label == bool(unit)
+
+
+@pytest.mark.parametrize(
+    ("formula", "unit", "is_printed"),
+    [
+        ("=C3^2", "см²", False),
+        ("=PI()*(C3/100)^2/4", "м²", False),
+        ("=C3^2", "м²", True),
+        ("=0.93*C3^2", "см²", True),
+        ("=C3^2*G9", "см²", True),
+        ("=C3*3", "см", True),
+        ("=ROUND(C3^2,0)", "см²", True),
+    ],
+)
+def test_a_formula_that_a_student_could_not_derive_is_printed(formula, unit, is_printed, imported):
+    rows = [["Квадрат"], ["Найдите ответ."], SIDE, ["Площадь", "S", formula, unit]]
+    book = table_book(Решение=rows, Варианты=SIDES)
+    book.active["G9"] = 2
+    assert imported(book)[1].steps["S"].printed == is_printed
+
+
 def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported):
     rows = [SIDE, ["Треть", "b", "=C1/3", "см"], ["Невязка", "e", "=C1-C2-2*C2", "см"]]
     rows.append(["Запас", "z", "=C2-C1", "см"])
@@ -209,10 +256,14 @@ def test_a_formula_is_refused_by_its_cell(formula, why, imported, tmp_path):
     [
         (patched(saved(square()), b"</f>", b"</f><v>7</v></c><c>"), "7, а формула даёт 400"),
         (saved(square(Лист2=[["Вариант", "a, кг"], [1, 2], [2, 3]])), "«см», а в таблице.*«кг»"),
+        (saved(square(Лист2=[["Вариант", "a, см", "b"], [1, 2, 1], [2, None, 1], [3, 4, 1]])) ,
+         "^книга.xlsx, лист «Лист2», ячейка B3: нет значения"),
+        (saved(square(Лист2=[[], [None, "Вариант", 1, 2], [None, "a, см", 2, "много"]])),
+         "^книга.xlsx, лист «Лист2», ячейка D3: «много» — не число"),
         (saved(table_book(Лист=[SIDE])), "не найдено решение"),
         ("Сторона;a;20;см".encode(), "только из книги .xlsx"),
     ],
-    ids=range(4),
+    ids=range(6),
 )  # fmt: skip
 def test_a_workbook_is_refused(content, why, imported):
     with pytest.raises(InputError, match=why):
