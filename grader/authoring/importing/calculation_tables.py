@@ -5,6 +5,7 @@ or across it, and all the code here serves both ways.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -164,18 +165,24 @@ class _Finder:
             filled = self._count(table, line, self.page.values)
             is_headed = self.page.text(self._next(table.cell(table.items[0], line), -1))
             texts = self._count(table, line, self.page.texts)
-            return filled + texts >= max(2, 0 if is_headed else len(table.items) * 0.6)
+            return filled + texts >= max(
+                2, 0 if is_headed and not texts else len(table.items) * 0.6
+            )
 
         def reads(line: int) -> set[int]:
-            cells = (table.cell(item, line) for item in table.items[:3])
-            return {
-                table.line_of(corner)
-                for cell in cells
-                for node in walk(self.trees.get(cell))
-                if isinstance(node, Place | Area) and node.sheet == cell.sheet
-                for corner in _corners(node)
-                if table.item_of(corner) == table.item_of(cell)
-            }
+            """The lines that this one's formulas read in their own item, at least twice."""
+            counts = Counter(
+                other
+                for cell in (table.cell(item, line) for item in table.items[:4])
+                for other in {
+                    table.line_of(corner)
+                    for node in walk(self.trees.get(cell))
+                    if isinstance(node, Place | Area) and node.sheet == cell.sheet
+                    for corner in _corners(node)
+                    if table.item_of(corner) == table.item_of(cell)
+                }
+            )
+            return {other for other, count in counts.items() if count > 1}
 
         found = [start]
         for line in found:
@@ -214,6 +221,7 @@ class _Finder:
             items.append(after[0])
         while goes_on(items[0], items[0] - 1):
             items.insert(0, items[0] - 1)
+        lines = list(range(lines[0], lines[-1] + 1))
         numbers = [self.book.figure(table.cell(items[0], line)) for line in lines]
         # Russian tables number their columns in a row under the header.
         is_numbering = len(lines) > 2 and _runs_by_one(numbers) and items[2:]

@@ -269,7 +269,7 @@ class _Reader:
             ):
                 self._drop(given)
         self.copies = own_tables(roles, self.sheets)
-        write_tables(roles, self.copies)
+        write_tables(roles, self.copies, is_shared=len(self.sheets) > 1)
 
     def _drop(self, given: Quantity) -> None:
         """Leaves a given's cell unnamed."""

@@ -38,6 +38,8 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
         place for place in page.texts if place not in used and not is_subheading(page.texts[place])
     ]
     above = [x for x in free if x.row < first_row and not page.texts[x].startswith("--")]
+    asides = {x for each in survey.layouts[draft.sheet].asides.values() for x in each.values()}
+    free = [place for place in free if place not in asides]
     told = [
         x
         for x in free

@@ -95,7 +95,7 @@ def has_number_of(table: Area, sheet: str) -> bool:
     return bool(numbers[0]) and numbers[0] == numbers[1] and not is_unnamed
 
 
-def write_tables(roles: Roles, copies: list[TableCopy]) -> None:
+def write_tables(roles: Roles, copies: list[TableCopy], is_shared: bool) -> None:
     """Gives the problem its tables, and takes the fixed values from the givens that they hold."""
     draft = roles.draft
     givens = {given.id: given for given in draft.givens}
@@ -107,6 +107,8 @@ def write_tables(roles: Roles, copies: list[TableCopy]) -> None:
         sources.append({"file": file} | ({"skip": copy.skipped} if copy.skipped else {}))
         for block in copy.read.blocks:
             _take(roles, givens[block.given], block, copy)
+        if not is_shared:
+            _check_no_gaps(roles, copy)
     blocks = [block for copy in copies for block in copy.read.blocks]
     pickers = [given for given in draft.givens if roles.is_picker(given.cell)]
     for given in pickers:
@@ -274,6 +276,23 @@ def _figures(given: Quantity, block: GivenColumn, copy: TableCopy) -> Iterator[o
         except InputError as error:
             fault, mend = error.fault, "Впишите одно число, как в решении."
         raise InputError(fault, mend, place=str(copy.cell_of(block, index)))
+
+
+def _check_no_gaps(roles: Roles, copy: TableCopy) -> None:
+    """Refuses a numbered variant with no data, which the course would silently pass over."""
+    book = roles.survey.book
+    labels, *lines = roles.survey.variant_lines[copy.table]
+    own = [
+        x.values.places
+        for x in lines
+        if copy.headers.read_levels([copy.texts[y] for y in x.headers])[0]
+    ]
+    variants = list(zip(labels.values.places, *own, strict=True))
+    filled = [any(copy.texts[x] for x in cells) for _, *cells in variants]
+    for index, (label, *cells) in enumerate(variants):
+        if book.text(label).isdecimal() and not filled[index] and any(filled[index:]):
+            mend = "Впишите его или удалите этот вариант."
+            raise InputError("нет значения", mend, place=str(cells[0]))
 
 
 def _follow_variant(roles: Roles, given: Quantity, blocks: list[GivenColumn]) -> Iterator[Fields]:

@@ -182,7 +182,7 @@ def test_cells_that_no_answer_reads_are_only_listed(imported):
         ("Unit Conversion, K (US)", None, ("Unit Conversion (US)", "K", "")),
         ("Overland Length, Lov", "Feet", ("Overland Length", "L_{ov}", "Feet")),
         ("Стоимость материала (K)", "руб", ("Стоимость материала", "K", "руб")),
-        ("Температура t", "F", ("Температура", "t", "F")),
+        ("t (F)", None, ("Величина $t$", "t", "F")),
         ("Density (kg/m3)", None, ("Density", "D_{en}", "кг/м³")),
     ],
 )
@@ -190,7 +190,7 @@ def test_an_unknown_unit_is_never_guessed(name, unit, label, imported):
     _, problem = imported(table_book(Лист=[[name, 3, unit], ["Результат расчёта", "=B1*7", unit]]))
     (given,) = problem.givens.values()
     assert (given.name, given.symbol, given.unit.text) == label
-    assert given.unit.is_label == bool(unit)
+    assert given.unit.factor == 1 and given.unit.is_label == (label[2] in ("Feet", "руб", "F"))
 
 
 @pytest.mark.parametrize(
@@ -256,7 +256,7 @@ def test_a_formula_is_refused_by_its_cell(formula, why, imported, tmp_path):
     [
         (patched(saved(square()), b"</f>", b"</f><v>7</v></c><c>"), "7, а формула даёт 400"),
         (saved(square(Лист2=[["Вариант", "a, кг"], [1, 2], [2, 3]])), "«см», а в таблице.*«кг»"),
-        (saved(square(Лист2=[["Вариант", "a, см", "b"], [1, 2, 1], [2, None, 1], [3, 4, 1]])) ,
+        (saved(square(Лист2=[["Вариант", "a, см"], [1, 2], [2, None], [3, 4]])) ,
          "^книга.xlsx, лист «Лист2», ячейка B3: нет значения"),
         (saved(square(Лист2=[[], [None, "Вариант", 1, 2], [None, "a, см", 2, "много"]])),
          "^книга.xlsx, лист «Лист2», ячейка D3: «много» — не число"),
