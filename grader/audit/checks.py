@@ -56,6 +56,13 @@ def audit_problem(problem: Problem) -> list[Finding]:
     return merged([*findings, *table_findings(problem)])
 
 
+def issuing_faults(problem: Problem) -> list[Finding]:
+    """The faults that stop rows of the table from being issued. It is quicker than the audit."""
+    solutions = ((row, solve(problem, data)) for row, data in problem.rows.items())
+    found = (replace(x, rows=(row,)) for row, each in solutions for x in solving_faults(each))
+    return merged([*problem_faults(problem), *found])
+
+
 @lru_cache(maxsize=256)
 def problem_faults(problem: Problem) -> tuple[Finding, ...]:
     """The faults in a problem's formulas that do not depend on the data."""

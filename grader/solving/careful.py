@@ -8,8 +8,6 @@ from grader.quantities.cells import Value
 from grader.solving.plan import Action, RootSearch, plan
 from grader.solving.solution import Solution, right_values
 
-_USUAL_DIGITS = 3
-
 
 def careful_answers(
     solution: Solution, start: Values | None = None, picks: Mapping[str, Value] | None = None
@@ -53,8 +51,7 @@ def as_written(step: Step, value: Value) -> Value:
         return value
     if step.level:
         return round(value, 2)
-    digits = step.digits if step.asked else _USUAL_DIGITS
-    return step.kind.rounded(value, digits)
+    return step.kind.rounded(value, step.digits)
 
 
 def _work(actions: Sequence[Action], values: Values, picks: Mapping[str, Value]) -> None:

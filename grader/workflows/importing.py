@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from grader.audit.checks import audit_problem
+from grader.audit.checks import issuing_faults
+from grader.audit.fairness import steps_lost_by_rounding
 from grader.authoring.importing.files import course_files
 from grader.authoring.importing.fitting import fit
 from grader.authoring.importing.flags import Flags, with_flags
@@ -34,6 +35,7 @@ from grader.errors import InputError, located
 from grader.intake.files.collect import is_zipped_folder, unpacked
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.limits import read_input
+from grader.quantities.notation import prose_text
 from grader.workflows.own_courses import course_locked, save_course
 
 __all__ = [
@@ -222,7 +224,7 @@ def _course_files(proposal: Proposal, name: str, content: bytes) -> Files:
                     mend = error.mend if is_by_cell else _SIMPLIFY
                     raise InputError(error.fault, mend, place=place) from None
 
-            fit(draft, load)
+            fit(draft, load, steps_lost_by_rounding)
     return files() | {RECORD_FILE: Record.of(proposal, workbook, files()).written()}
 
 
@@ -241,12 +243,11 @@ def _imported(course: Course, proposal: Proposal | None) -> ImportedCourse:
 
 def _faults(draft: ProblemDraft, problem: Problem) -> Iterator[str]:
     steps = {step.id: step for step in draft.steps}
-    for fault in () if draft.questions else audit_problem(problem):
-        if fault.is_fault:
-            step = steps.get(fault.step)
-            where = f"«{step.name}» ({step.cell})" if step else f"Лист «{draft.sheet}»"
-            rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
-            yield f"Выдать задание пока нельзя. {where}{rows}: {fault.text}."
+    for fault in () if draft.questions else issuing_faults(problem):
+        step = steps.get(fault.step)
+        where = f"«{prose_text(step.name)}» ({step.cell})" if step else f"Лист «{draft.sheet}»"
+        rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""
+        yield f"Выдать задание пока нельзя. {where}{rows}: {fault.text}."
 
 
 def _write(folder: Path, files: Files) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from grader.authoring.importing.labels import Label, symbol_score, unit_score
+from grader.authoring.importing.labels import Label, described, symbol_score, unit_score
 from grader.authoring.importing.layout import Page, column_role, is_subheading, moved
 from grader.authoring.importing.workbook import Workbook, around, as_area
 from grader.course.cells.addresses import Area, Place
@@ -43,6 +43,9 @@ class CalculationTable:
 
     def line_of(self, place: Place) -> int:
         return place.row if self.is_across else place.column
+
+    def line_through(self, place: Place) -> list[Place]:
+        return [self.cell(item, self.line_of(place)) for item in self.items]
 
     @property
     def cells(self) -> list[Place]:
@@ -133,6 +136,7 @@ class _Finder:
         naming = [line for line in lines if line not in valued or self._counts_items(table, line)]
         headers = self._headers(table, lines)
         table.lines = {x: self.page.label(headers[x]) for x in valued if x not in naming}
+        self._head_by_numbers(table)
         if not self._is_table(table, run, naming, headers):
             return None
         self._name_items(table, naming, headers)
@@ -252,7 +256,9 @@ class _Finder:
         start = min(table.items[0], *map(table.item_of, table.sources), table.items[0])
         firsts = {line: table.cell(start, line) for line in lines}
         if not any(self.page.text(self._next(each, -1)) for each in firsts.values()):
-            firsts = {line: self._next(each, -1) for line, each in firsts.items()}
+            past_gap = {line: self._next(each, -1) for line, each in firsts.items()}
+            is_foreign = any(self._next(each, -1) in self.page.values for each in past_gap.values())
+            firsts = firsts if is_foreign else past_gap
         headers = {x: self.page.texts_before(each, self.is_across) for x, each in firsts.items()}
         levels: dict[int, set[Place]] = {}
         for place in (place for each in headers.values() for place in each):
@@ -269,6 +275,21 @@ class _Finder:
                 break
         table.sources |= {place for each in headers.values() for place in each}
         return headers
+
+    def _head_by_numbers(self, table: CalculationTable) -> None:
+        """In a table of two entries, the first row holds the number for which each column is."""
+        tops = {x: table.cell(table.items[0], x) for x, label in table.lines.items() if not label}
+        tops = {line: top for line, top in tops.items() if top in self.page.values}
+        if self.is_across or len(tops) < 2 or len(table.items) < 3:
+            return
+        lasts = (self.trees.get(table.cell(table.items[-1], x)) for x in tops)
+        if all(top in walk(last) for top, last in zip(tops.values(), lasts, strict=True)):
+            corner = table.cell(table.items.pop(0), min(table.lines))
+            side, slash, _ = self.page.text(corner).partition("\\")
+            table.title = "" if slash else side
+            table.lines[min(table.lines)] = described(side.strip() if slash else "Аргумент")
+            table.lines |= {x: Label(f"При {self.book.text(top)}") for x, top in tops.items()}
+            table.sources |= {corner, *tops.values()}
 
     def _is_table(
         self,

@@ -1,7 +1,7 @@
-"""Sets what only solving every variant can tell: the bounds of searches, signs and floors."""
+"""Sets what only solving every variant can tell: the bounds of searches, signs, floors, digits."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from grader.authoring.importing.found_values import ANYWHERE, upstream
 from grader.authoring.importing.model import ProblemDraft, Quantity, sentence_start
@@ -11,13 +11,17 @@ from grader.course.rules.cell import Cell
 from grader.errors import InputError
 from grader.quantities.kind import has_value
 from grader.quantities.units import parse_unit
-from grader.solving import solve
+from grader.solving import Solution, solve
 
 _NOISE, _FLOOR_SHARE = 1e-12, 0.005
+_NO_ROUNDING = "Промежуточные значения не округляйте."
 _WIDTHS = (1.2, 2, 5, 20, 100, 10_000)
 
+LostSteps = Callable[[Solution], Iterable[str]]
+"""Gives the steps in which a student who rounds as the form allows is marked wrong."""
 
-def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
+
+def fit(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps) -> None:
     """`load` gives the problem as the draft stands at the time."""
     if sought := [step for step in draft.steps if "between" in step.fields]:
         _fit_bounds(sought, load)
@@ -41,6 +45,28 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem]) -> None:
         for step in own:
             if grid.table.line_of(step.cell) in signed:
                 step.fields["signed"] = True
+    _fit_digits(draft, load, lost_steps)
+
+
+def _fit_digits(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps) -> None:
+    """Asks for more digits where three would cost a careful student a later answer."""
+    steps = {step.id: step for step in draft.steps}
+    for digits in (4, 5, 6, 8):
+        problem = load()
+        solutions = (solve(problem, data) for data in problem.rows.values())
+        solved = (x for x in solutions if all(has_value(x.values[name]) for name in steps))
+        lost = {name for solution in solved for name in lost_steps(solution)}
+        rough = {x for name in lost for x in upstream(steps[name]) if not x.is_given}
+        if not rough:
+            return
+        lines = {(x.table, x.table.line_of(x.cell)) for x in rough if x.table}
+        for step in draft.steps:
+            if step in rough or (
+                step.table and (step.table, step.table.line_of(step.cell)) in lines
+            ):
+                step.fields["digits"] = digits
+        if any(x.role == "worked" for x in rough) and _NO_ROUNDING not in draft.fields["rules"]:
+            draft.fields["rules"].append(_NO_ROUNDING)
 
 
 def _never_solved(

@@ -109,7 +109,26 @@ def _marks(survey: Survey, markup: Markup) -> dict[Place, Mark]:
         if mark.line and not survey.line_of(header := _place(survey.book, mark.line)):
             mend = "Назовите заголовок её строки или столбца."
             raise InputError("эта ячейка не из таблицы вариантов", mend, place=str(header))
-    return marks
+    dragged = (each for place, mark in marks.items() for each in _dragged(survey, place, mark))
+    return dict(dragged) | marks
+
+
+def _dragged(survey: Survey, place: Place, mark: Mark) -> Iterator[tuple[Place, Mark]]:
+    """The rule of a found value in a table holds for all the typed cells of its line."""
+    table = survey.table_of.get(place)
+    if not (table and mark.is_found):
+        return
+    named = {
+        key: _place(survey.book, text)
+        for key in ("seek", "equals", "at_least")
+        if isinstance(text := getattr(mark, key), str) and text
+    }
+    own = {key: x for key, x in named.items() if survey.table_of.get(x) is table}
+    for cell in table.line_through(place):
+        if survey.book.text(cell) and not survey.book.has_formula(cell):
+            steps = table.item_of(cell) - table.item_of(place)
+            cells = {key: moved(x, steps, table.is_across).reference for key, x in own.items()}
+            yield cell, mark.model_copy(update=cells)
 
 
 def _problem_sheets(

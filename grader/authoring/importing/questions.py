@@ -28,6 +28,9 @@ def why_like_a_result(roles: Roles, given: Quantity) -> str:
         math.isclose(value, x, rel_tol=1e-6) for x in _KNOWN_NUMBERS
     ):
         return ""
+    line = given.table.line_through(given.cell) if given.table else [given.cell]
+    if given.cell != line[0] and not any(map(book.has_formula, line)):
+        return ""  # A typed column is asked about once, at its first cell.
     comments = book.details[given.cell.sheet].comments
     asides = roles.survey.layouts[given.cell.sheet].asides.get(given.cell, {}).values()
     if _CHOSEN.search(
@@ -133,6 +136,7 @@ def _is_among_formulas(roles: Roles, given: Quantity) -> bool:
 def _seeks(roles: Roles, given: Quantity) -> Iterator[Answer]:
     """The equations that the workbook's present numbers satisfy."""
     numbers = [x for x in roles.draft.quantities.values() if isinstance(x.value, float)]
+    numbers = [each for each in numbers if _is_beside(each, given)]
     moved = [x for x in numbers if not x.is_given and given in upstream(x)][:60]
     fixed = [x for x in numbers if x is not given and x not in moved]
     cell = given.cell.reference
@@ -167,7 +171,7 @@ def _roundings(roles: Roles, given: Quantity) -> Iterator[Answer]:
     smaller = [
         step
         for step in roles.draft.steps
-        if isinstance(step.value, float) and given not in upstream(step)
+        if isinstance(step.value, float) and given not in upstream(step) and _is_beside(step, given)
         if parse_unit(step.unit).dimension == own.dimension and 0 < _si(step) <= _si(given)
     ]
     least = max(smaller, key=_si, default=None)
@@ -183,6 +187,14 @@ def _roundings(roles: Roles, given: Quantity) -> Iterator[Answer]:
             cell,
             Mark(at_least=least.cell.reference, step=step),
         )
+
+
+def _is_beside(one: Quantity, other: Quantity) -> bool:
+    """False for cells in different items of one table."""
+    table = other.table
+    return (
+        not table or one.table is not table or table.item_of(one.cell) == table.item_of(other.cell)
+    )
 
 
 def _quoted(quantity: Quantity) -> str:

@@ -99,7 +99,7 @@ class Roles:
         """Makes a cell a quantity of the problem."""
         label, value = self.label(place), self.survey.book.figure(place)
         if place in self.survey.book.calculation.contents.percentages:
-            is_shown = role != "given" or label.unit == "%"
+            is_shown = role != "given"
             label = replace(label, unit="%" * is_shown, name=label.name.removesuffix(", %"))
             value = value * 100 if is_shown and isinstance(value, float) else value
         if role == "given" and (line := self._line(place)):
@@ -164,7 +164,7 @@ class Roles:
         if mark.role in ("asked", "worked") or place not in survey.trees:
             return False
         is_bare = not survey.references(survey.trees[place])
-        return is_bare or picks_variant(self.labels.get(place, Label())) or self._is_series(place)
+        return is_bare or picks_variant(self.labels.get(place, Label())) or place in survey.series
 
     def _is_computable(self, place: Place) -> bool:
         """False for a formula that the engine refuses, such as `=TODAY()`."""
@@ -174,16 +174,6 @@ class Roles:
             )
         except InputError:
             return False
-
-    def _is_series(self, place: Place) -> bool:
-        """Whether a table's cell only continues a typed series, as `=A19+0.1` does."""
-        table = self.survey.table_of.get(place)
-        if not table:
-            return False
-        own = [table.cell(item, table.line_of(place)) for item in table.items]
-        return all(
-            x in own for at in own for x in self.survey.references(self.survey.trees.get(at))
-        )
 
     def _copied(self, place: Place) -> Place | None:
         """The cell that this one only shows again, maybe in another unit."""

@@ -174,6 +174,14 @@ class Survey:
                 found.add(table)
         return found
 
+    @cached_property
+    def series(self) -> set[Place]:
+        """The cells of the tables' lines that only continue a typed number, as `=A19+0.1` does."""
+        firsts = ((x, x.cell(x.items[0], line)) for x in self.tables for line in x.lines)
+        lines = ({*table.line_through(first)} for table, first in firsts)
+        own = (x for x in lines if all(x.issuperset(self.references(self.trees.get(y))) for y in x))
+        return set().union(*own)
+
     def handbook_of(self, area: Area) -> Area | None:
         own = self.book.filled_part(area)
         return next((table for table, areas in self.handbooks.items() if own in areas), None)

@@ -175,7 +175,7 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
         and table.sheet != roles.draft.sheet
     ]
     kept = {place: book.value(place, is_spread=True) for place in (*titles, *table.places)}
-    texts = {place: _cell_text(cell, place, kept) for place, cell in kept.items()}
+    texts = {place: cell_text(cell) for place, cell in kept.items()}
     tied = {roles.lines[given.cell]: given for given in givens if given.cell in roles.lines}
     labels = {parse_unit(given.unit).text for given in givens if given.unit.startswith("«")}
     for line in survey.variant_lines[table][1:]:
@@ -183,17 +183,18 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
             for unit in labels:
                 texts[place] = re.sub(rf"(^|,? )[(\[]?{re.escape(unit)}[)\]]?$", "", texts[place])
         given, levels = tied.get(line), [texts[place] for place in line.headers]
+        # Under a percent format a cell holds a fraction, whatever its header says.
+        owner = given or next((x for x in givens if x.id == headers.read_levels(levels)[0]), None)
+        is_per_cent = line.label.unit == "%" or (owner and owner.unit == "%" and not given)
+        for place in (x for x in line.values.places if _is_percentage(kept[x])):
+            texts[place] = number_text((number_in(kept[place]) or 0) * (100 if is_per_cent else 1))
         if given and headers.read_levels(levels)[0] != given.id:
             own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
             unit = line.label.unit * (line.label.unit[:1] != "«")
             texts |= dict.fromkeys(own, "") | {own[-1]: _by_id(given, unit)}
-        elif (
-            len(levels) == 1
-            and not speaks_of_picking(levels[0])
-            and (found := headers.read(levels[0]))[0]
-        ):
-            texts[line.headers[0]] = _by_id(next(x for x in givens if x.id == found[0]), found[1])
-        elif not given and survey.is_worked_line(line) and not headers.read_levels(levels)[0]:
+        elif owner and len(levels) == 1 and not speaks_of_picking(levels[0]):
+            texts[line.headers[0]] = _by_id(owner, headers.read(levels[0])[1])
+        elif not owner and survey.is_worked_line(line):
             texts |= dict.fromkeys((*line.headers, *line.values.places), "")
     return texts
 
@@ -210,15 +211,8 @@ def _as_csv(texts: Mapping[Place, str]) -> bytes:
     return csv_bytes([[texts.get(place, "") for place in row] for row in rows])
 
 
-def _cell_text(cell: Cell, place: Place, table: Mapping[Place, Cell]) -> str:
-    """Under a percent format the cell holds a fraction, whatever its header says."""
-    if not (isinstance(cell, ShownNumber) and cell.shown.endswith("%")):
-        return cell_text(cell)
-    in_line = (
-        each for at, each in table.items() if at.row == place.row or at.column == place.column
-    )
-    is_headed = any(isinstance(each, str) and "%" in each for each in in_line)
-    return cell.shown.removesuffix("%") if is_headed else number_text(float(cell))
+def _is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, ShownNumber) and cell.shown.endswith("%")
 
 
 def _is_text(given: Quantity) -> bool:
@@ -312,7 +306,8 @@ def _follow_variant(roles: Roles, given: Quantity, blocks: list[GivenColumn]) ->
     else:
         own = (each.table.others[0][1] for each in blocks if each.given == blocks[0].given)
         labels = [cell_text(cell) for cells in own for cell in cells]
-        file = f"{roles.draft.id}_{given.id}.csv"
+        # Under the author's name for it, the given would match the header of the variants' labels.
+        file, given.name = f"{roles.draft.id}_{given.id}.csv", "Номер вашего варианта"
         roles.draft.files[file] = csv_bytes([["№", given.id], *([each, each] for each in labels)])
         yield {"file": file}
 

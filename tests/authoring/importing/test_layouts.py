@@ -212,6 +212,28 @@ def test_a_formula_that_a_student_could_not_derive_is_printed(formula, unit, is_
     assert imported(book)[1].steps["S"].printed == is_printed
 
 
+@pytest.mark.parametrize("flags", [{}, {"ask": "C4"}])
+def test_a_small_difference_asks_for_more_digits(flags, imported):
+    rows = [SIDE, ["Первая", "b", "=C1*1.0123", "см"], ["Вторая", "c", "=C1*1.0124", "см"]]
+    rows.append(["Разность", "e", "=C3-C2", "см"])
+    result, problem = imported(table_book(Решение=rows, Варианты=SIDES), **flags)
+    assert problem.steps["b"].digits > 3 and lint(result.folder).faults == ()
+    assert ("не округляйте" in str(problem.spec.rules)) == bool(flags)
+
+
+@pytest.mark.parametrize(
+    ("own", "unit", "header", "listed", "is_shown"),
+    [(0.8, "%", "η, %", 80, False), (0.8, "%", "η", 0.8, True), (80, "%", "η", 0.8, True)],
+)
+def test_percentages_in_any_format(own, unit, header, listed, is_shown, imported):
+    rows = [["КПД", "η", own, unit], ["Потери", "k", "=1-C1" if own < 1 else "=1-C1/100"]]
+    book = table_book(Лист=rows, Варианты=[["Вариант", header], [1, listed], [2, listed / 2]])
+    formatted = [book["Лист"]["C1"]] * (own < 1) + [*book["Варианты"]["B"][1:]] * is_shown
+    for cell in formatted:
+        cell.number_format = "0%"
+    assert keys(imported(book)[1], "k") == pytest.approx([0.2, 0.6])
+
+
 def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported):
     rows = [SIDE, ["Треть", "b", "=C1/3", "см"], ["Невязка", "e", "=C1-C2-2*C2", "см"]]
     rows.append(["Запас", "z", "=C2-C1", "см"])

@@ -28,7 +28,7 @@ def test_goal_seek_is_asked_about_and_then_solved_in_each_variant(imported, tmp_
     result, _ = imported(books.canal())
     assert flags_of(result)["Задача!C9"][0] == "--seek Задача!C9:Задача!C14=Задача!C4"
     assert "книга.xlsx, лист «Задача», ячейка C9" in str(lint(result.folder).faults[0])
-    with pytest.raises(InputError, match="ячейка C9.*похоже на результат"):
+    with pytest.raises(InputError, match=r"ячейка C9.*похоже на результат"):
         generate(result.folder, roster(("Иванов Иван", "0407")), tmp_path / "задание")
     result, problem = imported(books.canal(), seek="C9:C14=C4", update=True)
     assert keys(problem, "h0") == pytest.approx([1.305, 1.737], 1e-3)

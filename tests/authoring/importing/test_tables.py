@@ -57,6 +57,37 @@ def test_a_ragged_table_with_numbered_columns_and_a_total(imported):
     assert "z1" in problem.givens
 
 
+def test_a_table_of_two_entries(imported):
+    rows = [[10 * n, *(f"=$C$1*$A{n + 3}*{x}$3" for x in "BCD")] for n in (1, 2, 3)]
+    _, problem = imported(
+        table_book(Лист=[["Податливость", "k", 2], [], ["F \\ l", 1, 2, 3], *rows])
+    )
+    assert [column.name for column in problem.grids[0].columns] == [
+        "$F$",
+        "При 1",
+        "При 2",
+        "При 3",
+    ]
+    assert keys(problem, problem.asked[-1].id) == [180]
+
+
+def test_a_rule_for_an_accepted_size_holds_down_its_column(imported):
+    rows = [[n, f"=$C$1*{n + 1}.3", 5 * n + 10, f"=C{n + 3}^2"] for n in (1, 2, 3)]
+    header = ["Участок", "dр, мм", "Принимаем d, мм", "S, мм²"]
+    book = table_book(
+        Лист=[["Размер", "a", 5, "мм"], [], header, *rows],
+        Варианты=[["Вариант", "a, мм"], [1, 5], [2, 10]],
+    )
+    assert [question.cell for question in imported(book)[0].questions] == ["Лист!C4"]
+    _, problem = imported(book, round_up="C4:B4=5", update=True)
+    assert [keys(problem, f"d{n}")[1] for n in (1, 2, 3)] == pytest.approx([0.025, 0.035, 0.045])
+
+
+def test_a_variant_in_each_column_that_computes_with_its_number(imported):
+    rows = [["Вариант", 1, 2, 3], ["a, м", 4, 4, 5], ["P, м", *(f"=4*{x}2+{x}1" for x in "BCD")]]
+    assert keys(imported(table_book(Лист=rows))[1], "P") == [17, 18, 23]
+
+
 def test_a_tables_data_may_come_from_the_variants(imported):
     rows = [["Участок", "l, м", "h, м"], *([n, 10 * n, f"=B{n + 1}*0.02"] for n in (1, 2, 3))]
     variants = [["Вариант", "l1, м", "l3, м"], [1, 10, 30], [2, 50, 70]]
@@ -75,5 +106,5 @@ def test_a_variant_in_each_row(flags, imported):
 def test_a_variant_with_a_formula_of_its_own_is_refused(imported):
     book = books.variant_per_row()
     book.active["F7"] = "=0.8*E7*SQRT(2*9.81*B7)*1000"
-    with pytest.raises(InputError, match="лист «Ответы», ячейка F7: .*формула первого варианта"):
+    with pytest.raises(InputError, match=r"лист «Ответы», ячейка F7: .*формула первого варианта"):
         imported(book)

@@ -47,9 +47,8 @@ def test_ids_edits_and_answers_follow_their_cells(imported):
         ("[[step]]", own_step + "\n[[step]]"),
     )  # fmt: skip
     result, problem = imported(mended_shaft(), update=True)
-    assert {cell: code for cell, code in result.cells.items() if cell > "Вал!C6" or "10" in cell} == {
-        "Вал!C7": "p1.T_r", "Вал!C8": "p1.d_tr", "Вал!C9": "p1.d", "Вал!C10": "p1.stress",
-    }  # fmt: skip
+    codes = [result.cells[f"Вал!C{row}"] for row in (7, 8, 9, 10)]
+    assert codes == ["p1.T_r", "p1.d_tr", "p1.d", "p1.stress"]
     assert keys(problem, "d") == pytest.approx([0.105, 0.185, 0.13])
     assert keys(problem, "r")[0] == pytest.approx(0.0525)
     assert (problem.steps["d_tr"].tolerance, problem.steps["d_tr"].symbol) == (0.01, "d_{min}")
@@ -108,7 +107,7 @@ def test_a_refused_update_changes_nothing(imported):
     result, _ = imported(books.orifice())
     before, book = snapshot(result.folder), books.orifice()
     book.active["C11"] = "=C10*RAND()"
-    with pytest.raises(InputError, match="книга.xlsx, лист «Решение», ячейка C11"):
+    with pytest.raises(InputError, match=r"книга.xlsx, лист «Решение», ячейка C11"):
         imported(book, update=True)
     (result.folder / ".lock").unlink(missing_ok=True)
     assert snapshot(result.folder) == before
