@@ -1,7 +1,6 @@
 """A table of calculations in print: its header, and its parts if it is too wide or too long."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -67,14 +66,12 @@ def grid_blocks(
         columns = [headed(x, x not in unnamed) for x in cells]
         bands = _parts(labels, columns)
         tables = [_upright([labels, *band], may_fold=len(bands) == 1) for band in bands]
-    meanings = (
+    meanings = tuple(
         (Symbol(x.symbol), f"{NO_BREAK_SPACE}— ", prose(uncapitalised(x.name)))
         for x in unnamed
-        if _has_name(x)
+        if x.words
     )
-    small = joined(
-        " ", ((joined("; ", meanings), ".") if any(map(_has_name, unnamed)) else "", note)
-    )
+    small = joined(" ", ((joined("; ", meanings), ".") if meanings else "", note))
     parts: list[Node] = [*tables]
     parts[0] = (Paragraph(prose(title), "table-title") if title else (), parts[0])
     parts[-1] = (parts[-1], Paragraph(small, "table-note") if small else ())
@@ -83,9 +80,12 @@ def grid_blocks(
 
 def value_cell(quantity: Quantity, text: str, style: str = "") -> PrintedCell:
     """A cell with a value's text, less the unit, which the header gives."""
-    bare = text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
-    cell = prose(bare) if quantity.kind.is_number else prose(text)
+    cell = prose(without_unit(text, quantity))
     return PrintedCell(Styled(cell, style) if style else cell, "whole" * quantity.kind.is_real)
+
+
+def without_unit(text: str, quantity: Quantity) -> str:
+    return text.removesuffix(quantity.unit.text).strip() if quantity.kind.is_number else text
 
 
 def rows_text(grid: Grid, rows: Sequence[int]) -> str:
@@ -114,20 +114,14 @@ def _label(text: str, is_heading: bool = False) -> PrintedCell:
     return PrintedCell(prose(text), "whole" if is_short else "long", is_heading=is_heading)
 
 
-def _has_name(column: GridColumn) -> bool:
-    """False for a column that is headed by nothing but its symbol."""
-    return not re.fullmatch(r"\$[^$/]+\$", column.name)
-
-
 def _head(column: GridColumn, is_named: bool, is_main: bool) -> PrintedCell:
     symbol = Symbol(column.symbol) if column.symbol and not column.kind.choices else ""
-    has_name = is_named and _has_name(column)
-    name: Text = prose(column.name) if has_name or not symbol else ""
+    name: Text = prose(column.name) if (is_named and column.words) or not symbol else ""
     unit = column.unit.text and with_unit(column.unit.text)
     short = joined(", ", (symbol, unit))
     said = (
         bold(name) if is_main and name else name,
-        Styled(bold(short) if is_main and not name else short, "whole") if short else "",
+        Styled(short, "whole") if short else "",
     )
     return PrintedCell(joined(" " if symbol else ", ", said), "column", is_heading=True)
 
