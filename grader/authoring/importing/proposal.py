@@ -111,7 +111,26 @@ def _marks(survey: Survey, markup: Markup) -> dict[Place, Mark]:
         if mark.line and not survey.line_of(header := _place(survey.book, mark.line)):
             mend = "Назовите заголовок её строки или столбца."
             raise InputError("эта ячейка не из таблицы вариантов", mend, place=str(header))
-    return marks
+    dragged = (each for place, mark in marks.items() for each in _dragged(survey, place, mark))
+    return dict(dragged) | marks
+
+
+def _dragged(survey: Survey, place: Place, mark: Mark) -> Iterator[tuple[Place, Mark]]:
+    """The rule of a found value in a table holds for all the typed cells of its line."""
+    table = survey.table_of.get(place)
+    if not (table and mark.is_found):
+        return
+    named = {
+        key: _place(survey.book, text)
+        for key in ("seek", "equals", "at_least")
+        if isinstance(text := getattr(mark, key), str) and text
+    }
+    own = {key: x for key, x in named.items() if survey.table_of.get(x) is table}
+    for cell in table.line_through(place):
+        if survey.book.text(cell) and not survey.book.has_formula(cell):
+            steps = table.item_of(cell) - table.item_of(place)
+            cells = {key: moved(x, steps, table.is_across).reference for key, x in own.items()}
+            yield cell, mark.model_copy(update=cells)
 
 
 def _problem_sheets(
@@ -212,7 +231,7 @@ class _Reader:
     def _check_other_rows(self, step: Quantity) -> None:
         """Refuses a variant whose own cell is not what the first variant's formula gives."""
         survey, book = self.roles.survey, self.roles.survey.book
-        line = survey.line_of(step.cell)
+        line = survey.line_of(step.cell) if book.has_formula(step.cell) else None
         for index, place in enumerate(line.values.places if line else ()):
             lines = survey.variant_lines[line.table] if line else []
             row = {each.values.first: book.figure(each.values.places[index]) for each in lines}
@@ -271,7 +290,7 @@ class _Reader:
             ):
                 self._drop(given)
         self.copies = own_tables(roles, self.sheets)
-        write_tables(roles, self.copies)
+        write_tables(roles, self.copies, is_shared=len(self.sheets) > 1)
 
     def _drop(self, given: Quantity) -> None:
         """Leaves a given's cell unnamed."""
