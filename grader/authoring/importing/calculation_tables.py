@@ -5,11 +5,12 @@ or across it, and all the code here serves both ways.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from grader.authoring.importing.labels import Label, symbol_score, unit_score
+from grader.authoring.importing.labels import Label, described, symbol_score, unit_score
 from grader.authoring.importing.layout import Page, column_role, is_subheading, moved
 from grader.authoring.importing.workbook import Workbook, around, as_area
 from grader.course.cells.addresses import Area, Place
@@ -42,6 +43,9 @@ class CalculationTable:
 
     def line_of(self, place: Place) -> int:
         return place.row if self.is_across else place.column
+
+    def line_through(self, place: Place) -> list[Place]:
+        return [self.cell(item, self.line_of(place)) for item in self.items]
 
     @property
     def cells(self) -> list[Place]:
@@ -132,6 +136,7 @@ class _Finder:
         naming = [line for line in lines if line not in valued or self._counts_items(table, line)]
         headers = self._headers(table, lines)
         table.lines = {x: self.page.label(headers[x]) for x in valued if x not in naming}
+        self._head_by_numbers(table)
         if not self._is_table(table, run, naming, headers):
             return None
         self._name_items(table, naming, headers)
@@ -164,18 +169,24 @@ class _Finder:
             filled = self._count(table, line, self.page.values)
             is_headed = self.page.text(self._next(table.cell(table.items[0], line), -1))
             texts = self._count(table, line, self.page.texts)
-            return filled + texts >= max(2, 0 if is_headed else len(table.items) * 0.6)
+            return filled + texts >= max(
+                2, 0 if is_headed and not texts else len(table.items) * 0.6
+            )
 
         def reads(line: int) -> set[int]:
-            cells = (table.cell(item, line) for item in table.items[:3])
-            return {
-                table.line_of(corner)
-                for cell in cells
-                for node in walk(self.trees.get(cell))
-                if isinstance(node, Place | Area) and node.sheet == cell.sheet
-                for corner in _corners(node)
-                if table.item_of(corner) == table.item_of(cell)
-            }
+            """The lines that this one's formulas read in their own item, at least twice."""
+            counts = Counter(
+                other
+                for cell in (table.cell(item, line) for item in table.items[:4])
+                for other in {
+                    table.line_of(corner)
+                    for node in walk(self.trees.get(cell))
+                    if isinstance(node, Place | Area) and node.sheet == cell.sheet
+                    for corner in _corners(node)
+                    if table.item_of(corner) == table.item_of(cell)
+                }
+            )
+            return {other for other, count in counts.items() if count > 1}
 
         found = [start]
         for line in found:
@@ -214,6 +225,7 @@ class _Finder:
             items.append(after[0])
         while goes_on(items[0], items[0] - 1):
             items.insert(0, items[0] - 1)
+        lines = list(range(lines[0], lines[-1] + 1))
         numbers = [self.book.figure(table.cell(items[0], line)) for line in lines]
         # Russian tables number their columns in a row under the header.
         is_numbering = len(lines) > 2 and _runs_by_one(numbers) and items[2:]
@@ -244,7 +256,9 @@ class _Finder:
         start = min(table.items[0], *map(table.item_of, table.sources), table.items[0])
         firsts = {line: table.cell(start, line) for line in lines}
         if not any(self.page.text(self._next(each, -1)) for each in firsts.values()):
-            firsts = {line: self._next(each, -1) for line, each in firsts.items()}
+            past_gap = {line: self._next(each, -1) for line, each in firsts.items()}
+            is_foreign = any(self._next(each, -1) in self.page.values for each in past_gap.values())
+            firsts = firsts if is_foreign else past_gap
         headers = {x: self.page.texts_before(each, self.is_across) for x, each in firsts.items()}
         levels: dict[int, set[Place]] = {}
         for place in (place for each in headers.values() for place in each):
@@ -261,6 +275,21 @@ class _Finder:
                 break
         table.sources |= {place for each in headers.values() for place in each}
         return headers
+
+    def _head_by_numbers(self, table: CalculationTable) -> None:
+        """In a table of two entries, the first row holds the number for which each column is."""
+        tops = {x: table.cell(table.items[0], x) for x, label in table.lines.items() if not label}
+        tops = {line: top for line, top in tops.items() if top in self.page.values}
+        if self.is_across or len(tops) < 2 or len(table.items) < 3:
+            return
+        lasts = (self.trees.get(table.cell(table.items[-1], x)) for x in tops)
+        if all(top in walk(last) for top, last in zip(tops.values(), lasts, strict=True)):
+            corner = table.cell(table.items.pop(0), min(table.lines))
+            side, slash, _ = self.page.text(corner).partition("\\")
+            table.title = "" if slash else side
+            table.lines[min(table.lines)] = described(side.strip() if slash else "Аргумент")
+            table.lines |= {x: Label(f"При {self.book.text(top)}") for x, top in tops.items()}
+            table.sources |= {corner, *tops.values()}
 
     def _is_table(
         self,

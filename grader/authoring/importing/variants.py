@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from grader.authoring.importing.files import csv_bytes
+from grader.authoring.importing.labels import known_unit, unit_field
 from grader.authoring.importing.model import NO_MARK, Fields, Quantity, sentence_start
 from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.workbook import around, as_area
@@ -19,6 +20,7 @@ from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
 from grader.quantities.units import parse_unit
+from grader.tables.grids import number_in
 from grader.tables.headers import DASHES, Headers, aliases_of
 from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.table import no_header
@@ -93,7 +95,7 @@ def has_number_of(table: Area, sheet: str) -> bool:
     return bool(numbers[0]) and numbers[0] == numbers[1] and not is_unnamed
 
 
-def write_tables(roles: Roles, copies: list[TableCopy]) -> None:
+def write_tables(roles: Roles, copies: list[TableCopy], is_shared: bool) -> None:
     """Gives the problem its tables, and takes the fixed values from the givens that they hold."""
     draft = roles.draft
     givens = {given.id: given for given in draft.givens}
@@ -105,6 +107,8 @@ def write_tables(roles: Roles, copies: list[TableCopy]) -> None:
         sources.append({"file": file} | ({"skip": copy.skipped} if copy.skipped else {}))
         for block in copy.read.blocks:
             _take(roles, givens[block.given], block, copy)
+        if not is_shared:
+            _check_no_gaps(roles, copy)
     blocks = [block for copy in copies for block in copy.read.blocks]
     pickers = [given for given in draft.givens if roles.is_picker(given.cell)]
     for given in pickers:
@@ -159,7 +163,7 @@ def _copy(roles: Roles, table: Area) -> TableCopy | None:
 def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) -> dict[Place, str]:
     """The table's cells, with a title above them that says how to pick.
 
-    A line that is tied to a given gets a header that names it. A line of answers is left out.
+    A given's line is headed by its id. A line of answers is left out.
     """
     survey, book = roles.survey, roles.survey.book
     above = table._replace(top=max(table.top - 2, 0), bottom=table.top - 1).places
@@ -171,7 +175,7 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
         and table.sheet != roles.draft.sheet
     ]
     kept = {place: book.value(place, is_spread=True) for place in (*titles, *table.places)}
-    texts = {place: _cell_text(cell, place, kept) for place, cell in kept.items()}
+    texts = {place: cell_text(cell) for place, cell in kept.items()}
     tied = {roles.lines[given.cell]: given for given in givens if given.cell in roles.lines}
     labels = {parse_unit(given.unit).text for given in givens if given.unit.startswith("«")}
     for line in survey.variant_lines[table][1:]:
@@ -179,13 +183,26 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
             for unit in labels:
                 texts[place] = re.sub(rf"(^|,? )[(\[]?{re.escape(unit)}[)\]]?$", "", texts[place])
         given, levels = tied.get(line), [texts[place] for place in line.headers]
+        # Under a percent format a cell holds a fraction, whatever its header says.
+        owner = given or next((x for x in givens if x.id == headers.read_levels(levels)[0]), None)
+        is_per_cent = line.label.unit == "%" or (owner and owner.unit == "%" and not given)
+        for place in (x for x in line.values.places if _is_percentage(kept[x])):
+            texts[place] = number_text((number_in(kept[place]) or 0) * (100 if is_per_cent else 1))
         if given and headers.read_levels(levels)[0] != given.id:
             own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
             unit = line.label.unit * (line.label.unit[:1] != "«")
-            texts |= dict.fromkeys(own, "") | {own[-1]: given.id + f", {unit}" * bool(unit)}
-        elif not given and survey.is_worked_line(line) and not headers.read_levels(levels)[0]:
+            texts |= dict.fromkeys(own, "") | {own[-1]: _by_id(given, unit)}
+        elif owner and len(levels) == 1 and not speaks_of_picking(levels[0]):
+            texts[line.headers[0]] = _by_id(owner, headers.read(levels[0])[1])
+        elif not owner and survey.is_worked_line(line):
             texts |= dict.fromkeys((*line.headers, *line.values.places), "")
     return texts
+
+
+def _by_id(given: Quantity, unit: str) -> str:
+    """A header that still names its given after the author edits its name, symbol or unit."""
+    is_own = not unit or (known_unit(unit) is not None and unit_field(unit) == given.unit)
+    return given.id if is_own else f"{given.id}, {unit}"
 
 
 def _as_csv(texts: Mapping[Place, str]) -> bytes:
@@ -194,15 +211,8 @@ def _as_csv(texts: Mapping[Place, str]) -> bytes:
     return csv_bytes([[texts.get(place, "") for place in row] for row in rows])
 
 
-def _cell_text(cell: Cell, place: Place, table: Mapping[Place, Cell]) -> str:
-    """Under a percent format the cell holds a fraction, whatever its header says."""
-    if not (isinstance(cell, ShownNumber) and cell.shown.endswith("%")):
-        return cell_text(cell)
-    in_line = (
-        each for at, each in table.items() if at.row == place.row or at.column == place.column
-    )
-    is_headed = any(isinstance(each, str) and "%" in each for each in in_line)
-    return cell.shown.removesuffix("%") if is_headed else number_text(float(cell))
+def _is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, ShownNumber) and cell.shown.endswith("%")
 
 
 def _is_text(given: Quantity) -> bool:
@@ -213,6 +223,13 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
     """Checks a given's line of a table, and makes the given follow it."""
     table, unit = block.table, parse_unit(given.unit)
     printed = table.units.get(given.id, unit)
+    # A number with no unit of its own is in the table's, if it is one of the table's numbers.
+    if (
+        not given.unit
+        and printed.text != "%"
+        and given.value in map(number_in, table.cells[given.id])
+    ):
+        given.unit, unit = printed.text, printed
     is_copied = given.cell in roles.lines and not roles.marks.get(given.cell, NO_MARK).line
     # A formula copies the bare number, so there even the sizes of the units must agree.
     is_scaled = printed.factor != unit.factor or table.scales.get(given.id, 1) != 1
@@ -255,6 +272,23 @@ def _figures(given: Quantity, block: GivenColumn, copy: TableCopy) -> Iterator[o
         raise InputError(fault, mend, place=str(copy.cell_of(block, index)))
 
 
+def _check_no_gaps(roles: Roles, copy: TableCopy) -> None:
+    """Refuses a numbered variant with no data, which the course would silently pass over."""
+    book = roles.survey.book
+    labels, *lines = roles.survey.variant_lines[copy.table]
+    own = [
+        x.values.places
+        for x in lines
+        if copy.headers.read_levels([copy.texts[y] for y in x.headers])[0]
+    ]
+    variants = list(zip(labels.values.places, *own, strict=True))
+    filled = [any(copy.texts[x] for x in cells) for _, *cells in variants]
+    for index, (label, *cells) in enumerate(variants):
+        if book.text(label).isdecimal() and not filled[index] and any(filled[index:]):
+            mend = "Впишите его или удалите этот вариант."
+            raise InputError("нет значения", mend, place=str(cells[0]))
+
+
 def _follow_variant(roles: Roles, given: Quantity, blocks: list[GivenColumn]) -> Iterator[Fields]:
     """Makes a given that is the variant's number follow the table, or else the list."""
     given.varies = True
@@ -272,7 +306,8 @@ def _follow_variant(roles: Roles, given: Quantity, blocks: list[GivenColumn]) ->
     else:
         own = (each.table.others[0][1] for each in blocks if each.given == blocks[0].given)
         labels = [cell_text(cell) for cells in own for cell in cells]
-        file = f"{roles.draft.id}_{given.id}.csv"
+        # Under the author's name for it, the given would match the header of the variants' labels.
+        file, given.name = f"{roles.draft.id}_{given.id}.csv", "Номер вашего варианта"
         roles.draft.files[file] = csv_bytes([["№", given.id], *([each, each] for each in labels)])
         yield {"file": file}
 
@@ -294,7 +329,7 @@ def _single_variant(roles: Roles) -> str:
     if not (givens := [each for each in draft.givens if not each.table] or draft.givens[:1]):
         mend = "Вынесите числа из формул в свои ячейки."
         raise InputError("в задаче нет исходных данных", mend, place=f"лист «{draft.sheet}»")
-    header = [each.id + f", {each.unit}" * (each.unit[:1] not in "«") for each in givens]
+    header = [each.id for each in givens]
     values = [cell_text(given.fields.pop("value")) for given in givens]
     draft.files[f"{draft.id}.csv"] = csv_bytes([["Вариант", *header], ["1", *values]])
     return f"{draft.id}.csv"
