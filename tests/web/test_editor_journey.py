@@ -109,6 +109,8 @@ def test_a_problem_is_typed_tried_saved_and_never_lost(tmp_path, new_page):
         expect(page.locator("h1").first).to_have_text("Набрано перед самой перезагрузкой")
         press(page, "Сохранить")
         expect(page.locator("#versions li")).to_have_count(2)
+        for each in (page, other):
+            each.close()
 
     folder = tmp_path / "output/courses/задача"
     written = tomllib.loads((folder / "p1.toml").read_text(encoding="utf-8"))
