@@ -15,12 +15,13 @@ from grader.audit.like_table import can_vary
 from grader.audit.model import Finding
 from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.audit.tables import dealing_findings, sample_notice
+from grader.authoring.editing.variant_table import cell_of
 from grader.common import resources
 from grader.common.files import file_errors, made_folder, move_in, staging, write_whole
 from grader.common.parallel import Progress, map_in_chunks, no_progress
 from grader.course.course import Course, load_course
 from grader.course.diagrams import diagrams_of
-from grader.course.model import Given, Problem
+from grader.course.model import Problem
 from grader.course.variant_space import dealt_parts
 from grader.documents.sheet import sheet_document
 from grader.documents.worked import solution_documents
@@ -228,16 +229,9 @@ def _strip(
     """The columns of one part of a table: the rows' labels, then each given, all with headers."""
     return [[header, *labels]] + [
         [given.id + f"[{given.unit.text}]" * bool(given.unit.text)]
-        + [_cell(given, each.solution.data[given.id]) for each in drawn[: len(labels)]]
+        + [cell_of(given, each.solution.data[given.id]) for each in drawn[: len(labels)]]
         for given in map(problem.givens.__getitem__, names)
     ]
-
-
-def _cell(given: Given, value: float | str) -> str:
-    if given.optional and not value:
-        return "—"
-    cell = value if isinstance(value, str) else given.kind.cell(value)
-    return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
 
 
 def _first_variant(course: Course, problems: Sequence[str]) -> str:

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from grader.audit.checks import audit_problem
 from grader.audit.model import Finding, as_finding
+from grader.audit.tables import dealing_findings
 from grader.authoring.problem_files import COURSE_FILE, digest_of, files_of_problem, read_files
 from grader.common.cache import recall, remember
 from grader.common.cancelling import interruptible
@@ -74,7 +76,7 @@ def audited(course: Course, problem: str) -> list[Finding]:
     if (findings := _recalled([key]).get(key)) is None:
         try:
             with interruptible():
-                findings = audit_problem(course.problem(problem))
+                findings = _audit(course, problem)
         except InputError as error:
             findings = [as_finding(error, "")]
         remember("audit", {key: findings})
@@ -91,6 +93,15 @@ def known_audits(course: Course) -> dict[str, list[Finding]]:
 def trust_audits(course: Course) -> None:
     """Take the problems as they are now for sound, as in a fresh copy of a bundled course."""
     remember("audit", {key: [] for key in _audit_keys(course)})
+
+
+def _audit(course: Course, problem_id: str) -> list[Finding]:
+    """The problem's own findings, and those on the digits for which its table has no row."""
+    findings = audit_problem(problem := course.problem(problem_id))
+    if course.spec.assign != "problem_table" and not problem.spec.schemes:
+        alone = course.spec.model_copy(update={"problems": (problem_id,)})
+        findings += dealing_findings(replace(course, spec=alone))
+    return list(dict.fromkeys(findings))
 
 
 def _recalled(keys: Collection[str]) -> dict[str, list[Finding]]:

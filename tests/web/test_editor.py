@@ -388,3 +388,28 @@ def test_a_workbooks_problem_is_edited_in_all_but_its_formulas(tab):
     assert problem.asked[0].symbol == "G_{1–2}"
     # The cell holds 4 · (15 + 20 + 30) = 260, which now means tonnes.
     assert key_of(problem, "2", "M") == pytest.approx(260_000)
+
+
+def test_a_rule_that_leaves_students_without_a_row_is_a_finding(tank):
+    tank.send({"rule/0": "Последняя цифра шифра"}).send({"label/0/0": "1"})
+    assert "нет для значений 0, 4, 7" in tank.audited().text
+
+
+@pytest.mark.parametrize(
+    ("course", "problem"), [("hydraulics", "p16"), ("practicum", "stepped_pipe")]
+)
+def test_moving_a_shared_step_takes_the_shared_files_in_and_changes_nothing_else(
+    tab, course, problem
+):
+    original = load_course(course).problem(problem)
+    comments = re.findall(
+        "(?m)^#.*", copy_of(tab, course, problem).file.read_text(encoding="utf-8")
+    )
+    moved = tab.send(do=re.search('value="(down .*?)"', html.unescape(tab.page))[1]).saved()
+    assert list(moved.steps) != list(original.steps)
+    assert list(moved.givens) == list(original.givens)
+    assert moved.spec.rules == original.spec.rules
+    assert {x: y.spec for x, y in moved.steps.items()} == {
+        x: y.spec for x, y in original.steps.items()
+    }
+    assert set(comments) <= set(tab.file.read_text(encoding="utf-8").splitlines())

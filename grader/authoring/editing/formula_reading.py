@@ -45,6 +45,7 @@ _TOKEN = re.compile(
     |(?P<sign>\*\*|[<>!=]=|<>|\S)""",
     re.VERBOSE,
 )
+_POWER_OF_TEN = re.compile(r"([0-9.,]+)([eEеЕ])([-−+])([0-9]+)")
 _BRACKETED_SYMBOL = re.compile(r"\[\w+\](?:_?\w)?")
 _LONGEST_TEXT, _LONGEST_RUN = 1000, 60
 _LARGEST_RADIANS = 6.3
@@ -79,6 +80,9 @@ def _tokens(text: str, spelling: Spelling) -> Iterator[_Token]:
             kind, value, at = "name", symbol[0], symbol.end()
         if kind == "name":
             yield from _names(value, start, spelling, text[at:].lstrip()[:1] == "(")
+        elif (power := _POWER_OF_TEN.fullmatch(value)) and spelling.ids_of(power[2]):
+            size, letter, sign, rest = power.groups()
+            raise _ambiguous(value, f"{size}·10^({sign}{rest})", f"{size}·{letter} {sign} {rest}")
         elif value == "√":
             yield _Token("function", "sqrt", start, at)
         elif kind == "sign" and value not in _SIGNS:
@@ -244,6 +248,9 @@ class _Parser:
         base = self._atom()
         is_e = isinstance(base, ast.Name) and base.id == "e" and "e" not in self._spelling.shown
         if self._take("°"):
+            if any(isinstance(node, ast.Name) for node in ast.walk(base)):
+                mend = "Уберите его, а самой величине задайте единицу «°»."
+                raise InputError(f"в «{self._since(start)}» знак градуса стоит не у числа", mend)
             base = ast.BinOp(ast.BinOp(base, ast.Mult(), ast.Name("pi")), ast.Div(), _number("180"))
         exponent = self._exponent(is_e)
         if exponent and self._next.kind in ("^", "raised"):

@@ -61,9 +61,9 @@ class Strip:
 
     def take_rule(self, header: str) -> None:
         """Pick the rows by another rule. Labels that the old rule gave are given anew."""
-        rows = len(self.labels)
-        if self.labels == labels_for(self.header, rows):
-            labels = labels_for(header, rows)
+        rows, own = len(self.labels), set(self.labels)
+        labels = labels_for(header, rows)
+        if own == {*labels_for(self.header, rows)} and own != {*labels}:
             self.labels = labels if len(labels) == rows else labels_for(NUMBERED, rows)
         self.header = header
 
@@ -163,7 +163,7 @@ def cell_of(given: Given, value: Value) -> str:
     if given.optional and not value:
         return "—"
     cell = value if isinstance(value, str) else given.kind.cell(value)
-    return cell if isinstance(cell, str) else show_number(float(f"{cell:.12g}"))
+    return cell if isinstance(cell, str) else f"{cell:.12g}".replace(".", ",")
 
 
 def labels_for(header: str, rows: int) -> list[str]:

@@ -13,7 +13,8 @@ from grader.errors import InputError
 SYMBOLS = {
     "Q": "Q", "d": "d", "d1": "d_1", "g": "g", "H": "H", "v": "v", "h": "h", "hv": "h_v",
     "rho": "ρ", "lam": "λ", "l": "l", "alpha": "α", "Re": "Re", "R": "R", "F": "F", "dp": "Δp",
-    "z_in": "ζ_{вх}", "sigma": "[σ]", "Q12": "Q_{1–2}", "steel": "", "one": "k", "two": "k",
+    "z_in": "ζ_{вх}", "sigma": "[σ]", "Q12": "Q_{1–2}", "steel": "", "one": "k",
+    "E": "E", "two": "k",
 }  # fmt: skip
 SPELLING = Spelling({id: (symbol, f"Имя {id}") for id, symbol in SYMBOLS.items()})
 
@@ -71,6 +72,8 @@ def test_a_formula_is_read_as_it_was_meant(typed, meant):
         ("log(Re)", "lg (десятичный) или ln"),
         ("max(0,5,d)", "точкой с запятой"),
         ("max(1,5)", "точкой с запятой"),
+        ("sin α°", "не у числа"),
+        ("2E-1", "Напишите 2·10^(-1) или 2·E - 1"),
         ("l2", "нет величины «l2»"),
         ("l 2", "пропущен знак"),
         ("d^2^3", "вторая степень"),
