@@ -52,7 +52,7 @@ class EditedProblem:
     def folder(self) -> FilesInMemory:
         return FilesInMemory.of(self.root, self.files)
 
-    @property
+    @cached_property
     def steps(self) -> dict[str, Fields]:
         """The steps by id. A second step with the same id goes by `id~2`."""
         return _by_id(self.fields.get("step", []))
@@ -137,7 +137,7 @@ class EditedProblem:
 
     def forget(self) -> None:
         """Drop what was worked out from the fields, since they have changed."""
-        for name in ("instances", "spelling"):
+        for name in ("steps", "instances", "spelling"):
             self.__dict__.pop(name, None)
 
     def readers_of(self, id: str) -> list[str]:

@@ -24,6 +24,7 @@ from grader.course.formula import parse_formula
 from grader.course.model import Given, Problem
 from grader.course.schema import ProblemSpec
 from grader.documents.diagrams import render_plot
+from grader.documents.formula.tex import Tex
 from grader.documents.formula.typesetting import inline
 from grader.documents.formula.writers import InSymbols
 from grader.documents.rendering import to_html
@@ -214,7 +215,7 @@ class EditorView:
         with suppress(InputError, LookupError, ValueError):
             formula = write(parse_formula(re.sub("(?<![<>!=])=(?!=)", "==", stored)).tree)
             if _MAIN_FORMULA.fullmatch(key):
-                return to_html(inline(formula, _FORMULA_POINTS, _FORMULA_ROOM))
+                return _as_printed(formula)
             return _mathml(formula) if re.search(r"/|\*\*|\^|sqrt", stored) else ""
         return ""
 
@@ -254,6 +255,11 @@ class EditorView:
 
 
 _mathml = lru_cache(maxsize=4096)(mathml_of)
+
+
+@lru_cache(maxsize=1024)
+def _as_printed(formula: Tex) -> Markup:
+    return to_html(inline(formula, _FORMULA_POINTS, _FORMULA_ROOM))
 
 
 def _quick_findings(preview: Preview) -> list[Finding]:

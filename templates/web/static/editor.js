@@ -4,7 +4,7 @@
 const form = document.getElementById("editor");
 const part = (id) => document.getElementById(id);
 const PARTS = ["heading", "issued", "fields", "palette", "state", "findings", "views", "other-view"];
-const TYPING_PAUSE = 350, AUDIT_PAUSE = 700, RETRY_PAUSE = 3000;
+const TYPING_PAUSE = 220, AUDIT_PAUSE = 700, RETRY_PAUSE = 3000;
 const UNSENT = `rgr-editor ${location.pathname}`;
 
 // By a field's key: the server's text, and the text here that the server already knows of.
