@@ -383,7 +383,10 @@ def test_a_workbooks_problem_is_edited_in_all_but_its_formulas(tab):
     length = next(key for key, text in fields.items() if key.startswith("each/") and text == "10")
     symbol = next(key for key, text in fields.items() if text == "m_#")
     edits = {length: "15", symbol: "G_#", "step/M/unit": "т", "given/rho/symbol": "q"}
+    mistakes = symbol.replace("symbol", "mistakes")
+    tab.send(do=f"add {mistakes}").send({f"{mistakes}/0/formula": "2ρ·l#"})
     problem = tab.send(edits | {"cell/rho/1": "4"}).saved()
+    assert problem.asked[2].mistakes[0].formula.text == "2 * rho * l3"
     assert problem.asked_codes == codes
     assert problem.asked[0].symbol == "G_{1–2}"
     # The cell holds 4 · (15 + 20 + 30) = 260, which now means tonnes.
@@ -413,3 +416,9 @@ def test_moving_a_shared_step_takes_the_shared_files_in_and_changes_nothing_else
         x: y.spec for x, y in original.steps.items()
     }
     assert set(comments) <= set(tab.file.read_text(encoding="utf-8").splitlines())
+
+
+def test_a_columns_formula_is_edited_for_all_its_rows(tab):
+    assert copy_of(tab, "hydraulics", "p19").fields["step/v<n>/formula"] == "4·Q_#/(π·d_#²)"
+    problem = tab.send({"step/v<n>/formula": "Q_#/(0,785d_#²)"}).saved()
+    assert problem.steps["v24"].spec.formula == "Q24 / (0.785 * d24**2)"

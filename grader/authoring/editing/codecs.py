@@ -186,22 +186,17 @@ def _read_value(text: str, _: Spelling) -> float | str:
     return text if is_complex else read_number(text)
 
 
-def _show_range(draw: dict[str, Any], spelling: Spelling) -> str:
+def _show_range(draw: dict[str, Any], _: Spelling) -> str:
     step = f" через {show_number(draw['step'])}" if "step" in draw else ""
     if "range" in draw:
         return "от {} до {}".format(*map(show_number, draw["range"])) + step
     if "formula" in draw:
-        return f"= {_show_formula(draw['formula'], spelling)}{step}"
+        return "по своему правилу"
     return _show_plain(draw.get("one_of", []))
 
 
-def _read_range(text: str, spelling: Spelling) -> dict[str, Any]:
-    """`от 40 до 100 через 5`, a list of values, or `= formula`."""
-    if text.startswith("="):
-        formula, _, step = text.partition(" через ")
-        return {"formula": _read_formula(formula, spelling)} | (
-            {"step": read_number(step)} if step else {}
-        )
+def _read_range(text: str, _: Spelling) -> dict[str, Any]:
+    """`от 40 до 100 через 5`, or a list of values."""
     if not (found := _RANGE.fullmatch(text)):
         with suppress(InputError):
             return {"one_of": _read_numbers(text)}

@@ -9,6 +9,13 @@ from typing import Any
 
 from grader.authoring.editing import codecs
 from grader.authoring.editing.codecs import Codec, flag, number_within
+from grader.authoring.editing.columns import (
+    ROW_FIELD,
+    ROW_MARK,
+    column_spelling,
+    hide_row_fields,
+    restore_row_fields,
+)
 from grader.authoring.editing.problem import EditedProblem, symbol_of
 from grader.authoring.editing.spelling import Spelling, alike
 from grader.authoring.editing.toml_text import Fields
@@ -57,9 +64,6 @@ _PATTERNS = [(re.compile(keys.replace("*", "[^/]+")), codec) for keys, codec in 
 _IN_TABLE = ("cell", "label", "rule")
 """The first parts of the keys `cell/GIVEN/ROW`, `label/STRIP/ROW` and `rule/STRIP`."""
 _TEXTS = (codecs.NAME, codecs.PROSE, codecs.SYMBOL)
-_ROW_FIELD = re.compile(r"<\w+>")
-ROW_MARK = "#"
-"""In a text of a table's column, the place of each row's own label."""
 
 
 class ProblemFields:
@@ -84,9 +88,11 @@ class ProblemFields:
         return text.replace(mark, ROW_MARK) if (mark := self._row_field(key)) else text
 
     def is_locked(self, key: str) -> bool:
-        """Whether the field holds a formula or a number that differs between a table's rows."""
+        """Whether the field holds a rule of drawing, or what each row of a table fills in."""
+        if key.startswith("draw/"):
+            return "formula" in (self.problem.get(key) or ())
         may_repeat = key.startswith(("given/", "step/")) and codec_of(key) not in _TEXTS
-        return may_repeat and bool(_ROW_FIELD.search(repr(self.problem.get(key))))
+        return may_repeat and bool(ROW_FIELD.search(repr(self._value(key))))
 
     def enter(self, key: str, text: str) -> None:
         """Store what was typed. Raises InputError, and changes nothing, if it can't be read."""
@@ -106,15 +112,19 @@ class ProblemFields:
         if group == "given" and path[1] in ("name", "symbol", "unit"):
             self._relabel(key, value)
         else:
-            self.problem.set(key, value)
+            self.problem.set(
+                key, restore_row_fields(value) if self._is_columns_formula(key) else value
+            )
         if codec is codecs.SYMBOL and group != "plot" and old and value:
             self._rename_in_texts(f"${old}$", f"${value}$")
         if group == "draw" and value:
             self._follow_range(path[0], old, value)
 
     def spelling(self, key: str) -> Spelling:
-        """The spellings for this field. A curve's formulas may also read its parameter."""
+        """The spellings for this field. A curve also has its parameter, and a column its row."""
         spelling = self.problem.spelling
+        if self._is_columns_formula(key):
+            return column_spelling(self.problem, self.problem.steps[key.split("/")[1]])
         if not (curve := re.fullmatch(r"(plot/\d+)(/line/\d+)/[xy]", key)):
             return spelling
         is_along_x = self.problem.get(f"{curve[1]}{curve[2]}/x") in (None, "t")
@@ -133,6 +143,13 @@ class ProblemFields:
         if self.table:
             write_table(self.problem, self.table)
 
+    def _is_columns_formula(self, key: str) -> bool:
+        """Whether the field holds formulas of a step that repeats for each row of a table."""
+        group, *path = key.split("/")
+        if group != "step" or "each" not in self.problem.steps[path[0]]:
+            return False
+        return codec_of(key).is_formula or codec_of(key) in (codecs.BOUNDS, codecs.SUBSTITUTIONS)
+
     def _row_field(self, key: str) -> str:
         """For a text of a table's column: the `<field>` that each row fills in. Else empty."""
         owner = "/".join(key.split("/")[:2])
@@ -141,14 +158,16 @@ class ProblemFields:
         if not self.problem.get(f"{owner}/each"):
             return ""
         texts = (
-            self.problem.get(key),
+            self._value(key),
             *(self.problem.get(f"{owner}/{x}") for x in ("name", "symbol")),
         )
-        return next(iter(_ROW_FIELD.findall(f"{texts} {owner}")), "")
+        return found[0] if (found := ROW_FIELD.search(f"{texts} {owner}")) else ""
 
     def _value(self, key: str) -> Any:
         """The field's value, or the one that the loaded problem takes where it is not set."""
         value = self.problem.get(key)
+        if self._is_columns_formula(key):
+            return hide_row_fields(value)
         match key.split("/") if value is None else ():
             case ["given", id, "symbol"]:
                 return symbol_of({"id": id} | self.problem.givens[id])

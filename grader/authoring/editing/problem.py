@@ -210,11 +210,11 @@ class EditedProblem:
     def _reads(self) -> Iterator[tuple[str, frozenset[str]]]:
         """Each part of the problem that may read quantities, with the names that it reads."""
         for id, step in self.steps.items():
-            yield f"step/{id}", frozenset(_names_in(step))
+            yield f"step/{id}", frozenset(names_in(step))
         for name in ("plot", "remark", "require", "system", "handbook"):
-            yield name, frozenset(_names_in(self.fields.get(name)))
+            yield name, frozenset(names_in(self.fields.get(name)))
         drawn = [each.get("formula") for each in self.fields.get("draw", {}).values()]
-        yield "draw", frozenset(_names_in(drawn))
+        yield "draw", frozenset(names_in(drawn))
         texts = [str(self.fields.get(name, "")) for name in ("statement", "rules", "diagrams")]
         figure = self.fields.get("figure")
         if isinstance(figure, str) and figure.endswith(".svg"):
@@ -245,16 +245,14 @@ def _by_id(steps: list[Fields]) -> dict[str, Fields]:
     return found
 
 
-def _names_in(value: Any) -> Iterator[str]:
+def names_in(value: Any) -> Iterator[str]:
     """The names in all the formulas within a field's value."""
     if isinstance(value, dict):
         yield from value.get("replace", ())
-        yield from _names_in(
-            [each for name, each in value.items() if name not in _WITHOUT_FORMULAS]
-        )
+        yield from names_in([each for name, each in value.items() if name not in _WITHOUT_FORMULAS])
     elif isinstance(value, list):
         for each in value:
-            yield from _names_in(each)
+            yield from names_in(each)
     elif isinstance(value, str) and not re.search("[А-я]", re.sub("'.*?'", "", value)):
         yield from re.findall(r"(?<![\w.'])[A-Za-z](?:\w|<\w+>)*", value)
 

@@ -21,7 +21,7 @@ _GREEK_NAMES = {
         ).split()
     )
 }
-_PLAIN = re.compile(r"[∆∑]?[^\W\d_]+[′'″]?(_(\w+|\{[^{}]+\}))?[′'″]?|\[\w+\](_\w)?")
+_PLAIN = re.compile(r"[∆∑]?[^\W\d_]+[′'″]?(_([\w#]+|\{[^{}]+\}))?[′'″]?|\[\w+\](_\w)?")
 
 
 class Spelling:
@@ -72,7 +72,7 @@ def typed_symbol(symbol: str) -> str:
     """A symbol as it stands in a field: `H₁`, `ζ_вх`, `Q_{1–2}`."""
     if match := re.fullmatch(r"([^_^{}]+)_(?:\{([0-9]+)\}|([0-9]))", symbol):
         return match[1] + (match[2] or match[3]).translate(_LOWERED)
-    return re.sub(r"_\{([^\W_]+|<\w+>)\}$", r"_\1", symbol)
+    return re.sub(r"_\{([^\W_]+|<\w+>|#)\}$", r"_\1", symbol)
 
 
 def _typed(symbol: str) -> str:

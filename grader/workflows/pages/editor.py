@@ -210,6 +210,8 @@ class EditorView:
 
     def _typeset(self, key: str) -> str:
         fields, stored = self.draft.editing.fields, str(self.problem.get(key) or "t")
+        if key.startswith("step/") and "each" in self.problem.steps[key.split("/")[1]]:
+            return ""  # A column is shown by its first row's working.
         spelling = fields.spelling(key)
         write = self._symbols if spelling is self.problem.spelling else _writer(spelling)
         with suppress(InputError, LookupError, ValueError):
@@ -222,6 +224,8 @@ class EditorView:
     def _first_row_text(self, key: str) -> str:
         """A locked field as it is in the first row of its table."""
         group, id, *path = key.split("/")
+        if group == "draw":
+            return self.draft.editing.text(key)
         value: Any = self.problem.instances[f"{group}/{id}"][0]
         for name in path:
             value = value[int(name) if isinstance(value, list) else name]
