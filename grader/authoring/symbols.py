@@ -35,7 +35,8 @@ _SYMBOL = re.compile(r"[\[∆∑]?[^\W\d_][\w{}′'″.,\]-]{0,14}|(cos|sin|tg) 
 _WORD = re.compile(
     "[А-Яа-я][а-яё]{3}|(Тип|Вид|Вес|Ток|Шаг|Год)$|[A-Z][a-z]{5}|[A-Z]{3}[A-Z-]"
     "|(?i:time|area|flow|head|mass|load|cost|step|rate|size"
-    "|type|year|month|slope|speed|depth|width|force|power|total|price|angle|ratio|value|level)$"
+    "|type|year|month|slope|speed|depth|width|force|power|total|price|angle|ratio|value|level"
+    "|sum|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|lat|day)$"
 )
 
 

@@ -315,7 +315,9 @@ class _Finder:
         if is_dragged:
             return labelled > 1 or (not has_symbols and len(run) > 2)
         if self.is_across:
-            return len(table.items) > 2
+            return len(table.items) > 2 and (
+                labelled > 1 or any(x.symbol or x.unit for x in table.lines.values())
+            )
         return labelled > 1 or (not any(words) and len(run) > 2)
 
     def _name_items(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from grader.authoring.importing.model import NO_MARK, Quantity
 from grader.authoring.importing.roles import Roles
 from grader.course.cells.addresses import Area, Place
-from grader.course.cells.syntax import LOOK_UPS, Call, Node, walk
+from grader.course.cells.syntax import Call, Node, walk
 from grader.quantities.units import BASE_UNITS, CELSIUS, Unit, parse_unit
 
 Size = tuple[float, ...]
@@ -41,7 +41,7 @@ def mark_printed(roles: Roles, has_statement: bool) -> list[str]:
             is_told = has_statement and step.is_named and step.role == "asked"
             is_told = is_told and any(each.unit for each in (step, *step.reads))
             tree = roles.survey.trees[step.cell]
-            if isinstance(tree, Call) and tree.name in LOOK_UPS and is_told and step.reads:
+            if step.is_told_by_handbook and is_told and step.reads:
                 continue
             if not (is_told and sizes.is_plain(step, tree)):
                 step.fields["print"] = True

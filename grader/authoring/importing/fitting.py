@@ -32,7 +32,7 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps)
             raise _never_solved(step, sought, problem, solutions[0])
         _fit_range(step, problem, solutions)
         rule = problem.steps[step.id].rule
-        is_hidden = isinstance(rule, Cell) and not rule.as_written and not rule.tables
+        is_hidden = isinstance(rule, Cell) and not rule.as_written and not step.is_told_by_handbook
         if is_hidden and step.fields.get("print"):
             draft.notes.append(
                 f"{sentence_start(step.cell)}: эту формулу нельзя напечатать в задании. "

@@ -9,7 +9,7 @@ from grader.authoring.importing.labels import Label, stacked, with_symbols
 from grader.authoring.importing.layout import moved
 from grader.authoring.importing.model import Fields, Quantity
 from grader.authoring.importing.roles import Roles
-from grader.authoring.importing.survey import SEARCHES
+from grader.authoring.importing.survey import searched_ranges
 from grader.authoring.importing.workbook import overlap
 from grader.authoring.symbols import identifier
 from grader.course.cells.addresses import Area, Place
@@ -37,6 +37,10 @@ def write_handbooks(roles: Roles) -> set[Place]:
         fields, draft.files[file] = handbook.written()
         draft.fields.setdefault("handbook", {})[name] = {"file": file} | fields
         draft.handbook_areas.append(table)
+        for step in steps:
+            tree = roles.survey.trees.get(step.cell)
+            is_one_search = isinstance(tree, Call) and searched_ranges(tree)
+            step.is_told_by_handbook |= bool(is_one_search) or fields["note"] == _BETWEEN
         used |= {*roles.survey.book.region(table).places}
     return used
 
@@ -85,14 +89,14 @@ class _Handbook:
     def _searches(self, step: Quantity) -> Iterator[Call]:
         for place in (step.cell, *self.roles.unnamed[step]):
             for node in walk(self.roles.survey.trees.get(place)):
-                if isinstance(node, Call) and node.name in SEARCHES:
-                    areas = (each for each in node.arguments if isinstance(each, Area))
-                    if any(overlap(self.table, each) for each in areas):
-                        yield node
+                if isinstance(node, Call) and any(
+                    overlap(self.table, x) for x in searched_ranges(node)
+                ):
+                    yield node
 
     def _read_by(self, call: Call) -> list[Area]:
         """The ranges that a search needs, which for VLOOKUP are two columns of its table."""
-        areas, results = [x for x in call.arguments if isinstance(x, Area)], searched(call)[1]
+        areas, results = searched_ranges(call), searched(call)[1]
         if call.name in ("VLOOKUP", "HLOOKUP") and results:
             return [areas[0].row(0) if call.name == "HLOOKUP" else areas[0].column(0), results]
         return areas
@@ -132,7 +136,9 @@ class _Handbook:
             cells = [moved(line[0], -back, self._is_across) for line in lines]
             texts = [cell_text(self._book.value(each, is_spread=True)) for each in cells]
             is_alone = len({*texts} - {""}) == 1 and texts[0] and levels and levels[0][0]
-            is_foreign = any(each in self.roles.labels for each in cells)
+            is_foreign = any(
+                x in self.roles.labels or x in self.roles.survey.table_of for x in cells
+            )
             if is_alone and re.search("[^\\W\\d]{4}", texts[0]) and not self._is_across:
                 title = texts[0] if len(texts[0]) < 120 else ""
             if title or is_foreign or (levels and not any(texts)):

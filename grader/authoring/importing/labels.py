@@ -11,7 +11,7 @@ from grader.quantities.units import UNITS, Unit, parse_unit
 
 _TAIL = re.compile(r"(.+?)(?:, ?([^,()]+|[^,()]*/\(.+\))| ?\(((?:[^()]|\([^()]*\))+)\)| ?\[(.+)\])")
 _LOOKS_LIKE_UNIT = re.compile(r"(?=.{1,16}$)(?:[^\W\d_]|[°$%€₽]|1/)(?:[^\s=<>]|\. | ?/ ?)*")
-_WORDLIKE = re.compile(r"[а-я]{2,}\.?|[A-Za-z](?!max|min)[a-z-]{3,}")
+_WORDLIKE = re.compile(r"[а-я]{2,}\.?|[A-Za-z](?!max|min)[a-z]{3,}\.?")
 """«руб» and «Feet» could be symbols with an index, but are oftener words."""
 _TWO_MEANINGS = ("F", "C", "С", "P")
 """Degrees of Fahrenheit or Celsius, and roubles, which would be read as farads, seconds, poises."""
@@ -63,8 +63,8 @@ def known_unit(text: str) -> Unit | None:
 
 def unit_field(text: str) -> str:
     """A unit as the author typed it → as a course writes it."""
-    unit = known_unit(text)
-    return f"«{text.strip('[]«» ')}»" if unit is None else unit.text
+    unit = known_unit("" if text.lower() == "dimensionless" else text)
+    return f"«{text.strip('[]«» ').replace('$', 'долл.')}»" if unit is None else unit.text
 
 
 def described(name: str, symbol: str = "", unit: str = "") -> Label:
@@ -73,13 +73,13 @@ def described(name: str, symbol: str = "", unit: str = "") -> Label:
     >>> described("Напор H, м"), described("Unit Conversion, K (US)").name
     (Label(name='Напор', symbol='H', unit='м', sources=frozenset()), 'Unit Conversion (US)')
     """
-    name = re.sub(r"^(<[-=]+|\d{1,2}[.)](?!\d)|[-–—]) ?", "", name)
+    name = re.sub(r"^(\d{1,2}[.)](?!\d)|[-–—]) ?", "", name)
     if symbol and not unit:
         symbol, unit = _split_unit(symbol)
     if not unit:
         name, unit = _split_unit(name)
     if all(map(looks_like_symbol, ratio := name.split("/"))) and ratio[1:] and not symbol:
-        return Label(f"${'/'.join(map(notation, ratio))}$", "", unit_field(unit))
+        return Label(f"Отношение ${'/'.join(map(notation, ratio))}$", "", unit_field(unit))
     if symbol and name and not _is_symbol(symbol):
         name, symbol = (f"{symbol} ({name})" if name_score(symbol) else f"{name} ({symbol})"), ""
     elif not _is_symbol(symbol):
@@ -103,13 +103,15 @@ def stacked(texts: Sequence[str]) -> Label:
 
 def with_symbols(text: str) -> str:
     """An author's text as a course's: `$` signs set symbols, so they enclose each `h_{w}`."""
-    plain = text.replace("$", "＄")
+    if text.count("$") % 2 == 0 and re.search(r"\$[^\s\d$]", text):
+        return text
+    plain = text.replace("$", "долл.")
     return re.sub(r"[^\s(«]{1,5}_\{[^{}]*\}", lambda found: f"${found[0]}$", plain)
 
 
 def name_score(text: str) -> float:
     """How much a text looks like a quantity's name, from 0 to 1."""
-    is_wordy = re.search("[А-Яа-яё]{3}|[A-Za-z]{4}", text) and not re.search("(?<!<)=", text)
+    is_wordy = re.search("[А-Яа-яё]{3}|[A-Za-z]{4}", text) and "=" not in text
     if is_wordy and not looks_like_symbol(text) and known_unit(text) is None:
         return 1
     return 0.3 * bool(re.fullmatch("[А-Я][а-я]{2}", text))
@@ -141,9 +143,10 @@ def _split_unit(text: str) -> tuple[str, str]:
     """«Напор, м», «Напор (м)» and «w рад/с». After a bare symbol, an unknown unit counts too."""
     if parts := _TAIL.fullmatch(text):
         head, unit = parts[1], parts[2] or parts[3] or parts[4]
-        is_bracketed_unit = not parts[2] and unit in UNITS and not re.fullmatch("[A-Z]", unit)
+        is_letter = not parts[2] and re.fullmatch("[A-Z]", unit)
+        is_bracketed_unit = not (parts[2] or is_letter) and unit.rstrip("23") in UNITS
         if unit_score(unit) >= (0.2 if looks_like_symbol(head) else 1) or is_bracketed_unit:
-            return head, unit
+            return head, f"«{unit}»" if is_letter else unit
     head, _, unit = text.partition(" ")
     is_unit = unit_score(unit) == 1 and "/" in unit
     return (head, unit) if is_unit and looks_like_symbol(head) else (text, "")
@@ -151,16 +154,22 @@ def _split_unit(text: str) -> tuple[str, str]:
 
 def _split_symbol(text: str, has_unit: bool) -> tuple[str, str]:
     """«Напор H», «Напор (H)», «Напор H (по графику)», or a symbol alone."""
+    if "=" in text and looks_like_symbol(defined := text.partition("=")[0].strip()):
+        return "", defined
     parts = re.fullmatch(r"(.+?) ?\(([^()]+)\)", text)
     head, aside = parts.groups() if parts else (text, "")
     name, _, last = head.rpartition(" ")
     is_set_off = name.endswith(",") and last[:1].isupper()
     if not name and aside and re.search("[^\\W\\d]{4}", aside) and symbol_score(last) == 1:
         return aside, last
-    if symbol_score(last) >= (0.1 if not name else 0.4 if is_set_off else 1) and (
+    if symbol_score(last) >= (0.2 if not name else 0.4 if is_set_off else 1) and (
         name or not aside
     ):
         return name.rstrip(",") + f" ({aside})" * bool(aside), last
-    if looks_like_symbol(aside) and len(aside) < 3 and (has_unit or aside not in UNITS):
+    if (
+        looks_like_symbol(aside)
+        and re.fullmatch("[A-ZА-Я].?|.", aside)
+        and (has_unit or aside not in UNITS)
+    ):
         return head, aside
     return text, ""

@@ -1,7 +1,7 @@
 """A sheet's rows of quantities: which texts are the name, the symbol and the unit of each value."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import permutations
@@ -49,6 +49,8 @@ class Page:
     texts: dict[Place, str]
     spread: dict[Place, Place]
     """For each further cell of a merged range, the range's first cell."""
+    pointing: set[Place] = field(default_factory=set)
+    """The texts that began with an arrow to the value on their left."""
 
     def text(self, place: Place) -> str:
         """A cell's text, or that of the merged range that it is in."""
@@ -191,12 +193,15 @@ class _Finder:
     def _texts_near(self, place: Place, group: list[Place]) -> dict[int, Place]:
         """The free texts of a value's row, as far as the values on either side, by column."""
         near: dict[int, Place] = {}
+        is_pointed_at = any(x > place and x in self._page.pointing for x in self._rows[place.row])
         for step in (-1, 1):
             at = moved(place, step, True)
             while 0 <= at.column <= self._rows[place.row][-1].column:
                 first = self._page.spread.get(at, at)
                 is_other = at in self._values and self._roles.get(place) != "value"
-                if is_other or (step > 0 and near and self._is_gap(at.column, group)):
+                if is_other or (
+                    step > 0 and near and not is_pointed_at and self._is_gap(at.column, group)
+                ):
                     break
                 is_free = first not in self._taken or first.row != at.row
                 if first in self._page.texts and first.column == at.column and is_free:
@@ -213,9 +218,16 @@ class _Finder:
         header, side = self._roles.get(cells[0], ""), column - next(iter(near)).column
         if header not in ("", "name", role):
             return 0
-        fits = [_SCORES[role](self._page.texts[each]) for each in cells]
+        # A text that is merged over several rows counts once. Units repeat, and symbols do not.
+        counts = Counter(self._page.texts[each] for each in set(cells))
+        fits = [
+            (role == "unit") * count
+            if count > 1 and side == 1 and unit_score(text)
+            else _SCORES[role](text) * count
+            for text, count in counts.items()
+        ]
         # Only its place just after the value tells an unknown unit from a word.
-        fit = sum(each for each in fits if role != "unit" or each >= 0.5 or side == 1)
+        fit = sum(fits) if role != "unit" or side == 1 or max(map(unit_score, counts)) > 0.2 else 0
         # Of two that fit alike, the unit is the nearer to the value, and the name the first.
         distance = abs(side - 0.4) if role == "unit" else column
         return 1000 * (header == role) + fit - 0.001 * distance * bool(fit)

@@ -105,6 +105,8 @@ class Quantity:
     """The rest of its section in the problem's file."""
     is_named: bool = True
     """Whether the author gave it a name in words."""
+    is_told_by_handbook: bool = False
+    """Whether a handbook and its note say how to find the step, so that it needs no formula."""
 
     @property
     def is_given(self) -> bool:

@@ -220,8 +220,7 @@ class _Reader:
         roles, calculation = self.roles, self.roles.survey.book.calculation
         read = {each for step in self.draft.steps for each in step.reads}
         computed = [x.cell for x in (*self.draft.steps, *read) if x.cell in calculation.formulas]
-        fixed = {at for at, mark in roles.marks.items() if mark.role == "given" or mark.is_found}
-        fixed |= {*roles.lines, *filter(roles.is_picker, self.draft.quantities)}
+        fixed = roles.fixed_cells
         for place in (each for each in computed if each not in fixed):
             calculation.program(place, self.draft.quantities)
         calculation.check(computed, fixed)
@@ -299,7 +298,9 @@ class _Reader:
             step.reads = [each for each in step.reads if each is not given]
 
     def _is_listed_with_givens(self, given: Quantity, read: set[Quantity]) -> bool:
-        """Whether a number that no answer needs stands in a list of those that they do need."""
+        """Whether a number that no answer needs stands in a table, or among needed ones."""
+        if given.table:
+            return True
         if (
             self.only_asked
             or self.roles.is_picker(given.cell)

@@ -88,6 +88,12 @@ class Roles:
         for place in order:
             if role := self._role(place, place in asked):
                 self.add(place, role)
+        # A table's first line tells its items apart, even if no formula reads it.
+        for table, cell in [(x.table, x.cell) for x in self.draft.steps if x.table]:
+            first = table.cell(table.item_of(cell), min(table.lines))
+            is_free = first not in self.draft.quantities and not self._mark(first).role
+            if is_free and self.is_data(first) and self._role(first, is_asked=False):
+                self.add(first, "given")
         for step in self.draft.steps:
             self._link(step)
         for table in (
@@ -134,13 +140,17 @@ class Roles:
             label.sources,
         )
 
+    @property
+    def fixed_cells(self) -> set[Place]:
+        """The quantities' cells whose own formulas, if they have any, are never computed."""
+        marked = {at for at, mark in self.marks.items() if mark.role == "given" or mark.is_found}
+        return {*marked, *self.lines, *filter(self.is_picker, self.draft.quantities)}
+
     def is_picker(self, place: Place) -> bool:
         """Whether a cell holds the variant's number, or a digit of the record book."""
         if line := self.lines.get(place):
             return line.is_of_labels
-        return picks_variant(self.labels.get(place, Label())) or any(
-            place in self.survey.keys_of(self.survey.trees.get(given)) for given in self.lines
-        )
+        return picks_variant(self.labels.get(place, Label())) or place in self.survey.pickers
 
     def _mark(self, place: Place) -> Mark:
         return self.marks.get(place, NO_MARK)
@@ -283,7 +293,7 @@ class Roles:
                 return None
             is_empty = book.figure(place) is None or book.figure(place) in DASHES
             may_be_filled = place in self.labels or self._line(place) or mark.line
-            is_known = is_named or self.label(place) or self._line(place)
+            is_known = is_named or self.label(place) or self._line(place) or self.is_picker(place)
             return "given" if is_known and (may_be_filled or not is_empty) else None
         if mark.role == "worked" or mark.is_found:
             return "worked" if mark.role == "worked" else "asked"

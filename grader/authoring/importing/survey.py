@@ -26,8 +26,9 @@ from grader.errors import InputError
 from grader.quantities.cells import DateCell
 from grader.tables.headers import DASHES
 
-SEARCHES = (*LOOK_UPS, "MINIFS", "MAXIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "SMALL", "LARGE")
+_SEARCHES = (*LOOK_UPS, "MINIFS", "MAXIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "SMALL", "LARGE")
 _JOINING = ("&", "CONCAT", "CONCATENATE", "TEXTJOIN", "TEXT", "FORMULATEXT", "HYPERLINK")
+_ARROW = re.compile(r"^(<[-=]+|←)(?! ?\d)")
 _NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
 
 
@@ -46,7 +47,7 @@ class Survey:
         self.pages = {sheet: self._page(sheet) for sheet in book.sheets}
         """All of each sheet but its variant tables and handbooks."""
         for sheet, whole in self.pages.items():
-            page = Page(set(whole.values), dict(whole.texts), whole.spread)
+            page = replace(whole, values=set(whole.values), texts=dict(whole.texts))
             tables = list(find_tables(book, page, self.trees, self._readers.__contains__))
             self.layouts[sheet] = read_layout(page, self.is_read, self._may_number_rows)
             self.labels |= self.layouts[sheet].labels
@@ -131,6 +132,17 @@ class Survey:
         return VariantTableFinder(self.book, self._searched, worked).tables()
 
     @cached_property
+    def pickers(self) -> set[Place]:
+        """The typed cells by which formulas pull from variant tables, however they are labelled."""
+        calls = (
+            (at, x) for at, tree in self.trees.items() for x in walk(tree) if isinstance(x, Call)
+        )
+        keys = (key for at, x in calls if self.pulled_line(at, x) for key in self.keys_of(x))
+        return {
+            x for x in keys if (x in self.labels or x not in self.trees) and not self.line_of(x)
+        }
+
+    @cached_property
     def variant_lines(self) -> dict[Area, list[VariantLine]]:
         return {table: lines_of(self.book, table) for table in self.variant_tables}
 
@@ -149,9 +161,8 @@ class Survey:
         for area in self._searched:
             read = (x for at in area.places for x in self.references(self.trees.get(at)))
             region = self.book.region(area)
-            is_data = 2 * sum(x in self._readers for x in area.places) > max(
-                area.height, area.width, 3
-            )
+            inputs = sum(any(map(region.holds, self._readers.get(x, ()))) for x in area.places)
+            is_data = 2 * inputs > max(area.height, area.width, 3)
             if not is_data and all(overlap(region, as_area(each)) for each in read):
                 same = [table for table in found if _is_one_table(table, area, region)]
                 areas = [area, *(each for table in same for each in found.pop(table))]
@@ -190,8 +201,7 @@ class Survey:
     @cached_property
     def _searched(self) -> list[Area]:
         calls = (x for tree in self.trees.values() for x in walk(tree) if isinstance(x, Call))
-        named = (x for call in calls if call.name in SEARCHES for x in call.arguments)
-        areas = dict.fromkeys(x for x in named if isinstance(x, Area))
+        areas = dict.fromkeys(x for call in calls for x in searched_ranges(call))
         filled = (self.book.filled_part(x) for x in areas if x.sheet in self.book.sheets)
         return [area for area in dict.fromkeys(filled) if min(area.height, area.width) > 0]
 
@@ -228,7 +238,9 @@ class Survey:
             if self._is_value(place):
                 page.values.add(place)
             elif text := book.details[sheet].subscripted.get(place[1:]) or book.text(place):
-                page.texts[place] = clean_text(text).strip(" =:") or "="
+                bare = _ARROW.sub("", text := clean_text(text))
+                page.texts[place] = bare.strip(" =:") or "="
+                page.pointing.update([place] * (bare != text))
         return page
 
     def _may_number_rows(self, place: Place) -> bool:
@@ -302,6 +314,14 @@ class Survey:
                     name = f"{'Итого' if table.is_across else text}: {label.title}"
                     symbol = f"Σ{label.symbol}" if is_sum else ""
                     yield place, replace(own, name=name, symbol=symbol, unit=label.unit)
+
+
+def searched_ranges(call: Call) -> list[Area]:
+    """The ranges that a function searches, also those joined into one key by `&`."""
+    parts = [*call.arguments] if call.name in _SEARCHES else []
+    for part in parts:
+        parts += part.arguments if isinstance(part, Call) and part.name in ("&", "-", "ABS") else ()
+    return [part for part in parts if isinstance(part, Area)]
 
 
 def _is_one_table(table: Area, area: Area, region: Area) -> bool:

@@ -125,7 +125,7 @@ def notes_on_what_is_left(roles: Roles, used: set[Place], only_asked: bool) -> I
         yield f"Лист «{draft.sheet}»: не перенесены надписи {quoted}."
     if details.has_other_drawings:
         yield f"Лист «{draft.sheet}»: пропущены фигуры и рисунки, кроме одного PNG или JPEG."
-    for place in survey.book.calculation.links(steps, draft.quantities.keys() - steps):
+    for place in survey.book.calculation.links(steps, roles.fixed_cells):
         yield f"{sentence_start(place)}: ссылка на другую книгу заменена сохранённым значением."
 
 
@@ -188,6 +188,7 @@ def _joined(texts: list[str]) -> str:
     whole = ""
     for text in filter(None, texts):
         runs_on = whole and (text[0].islower() or whole[-1] not in ".!?:;")
+        runs_on = runs_on and not re.match(r"\d+[.)] ", text)
         whole += (" " if runs_on else "\n\n" * bool(whole)) + text
     return whole
 

@@ -62,6 +62,10 @@ def searched(node: Call) -> tuple[list[Node], Area | None]:
             return [key], table.column(table.width - 1)
         case "INDEX", [Area() as table, Call("MATCH" | "XMATCH", [key, *_]), float(number)]:
             return [key], table.column(int(number) - 1)
+        case "INDEX", [Area() as table, Place(), float(number)] if number >= 1:
+            return [], table.column(int(number) - 1)
+        case "INDEX", [Area() as table, float(number), Place()] if number >= 1:
+            return [], table.row(int(number) - 1)
         case "INDEX", [Area() as table, *places]:
             matches = [x for x in places if isinstance(x, Call) and x.name in ("MATCH", "XMATCH")]
             keys = [each.arguments[0] for each in matches if each.arguments]

@@ -110,6 +110,24 @@ def test_a_formula_tells_which_line_is_which_given(formula, imported):
     assert keys(imported(book)[1], "S") == pytest.approx([0.04, 0.09])
 
 
+@pytest.mark.parametrize("pull", ["INDEX(Данные!B2:C3,F1,2)", "VLOOKUP(F1,Данные!A:C,3,0)"])
+def test_a_pull_inside_a_formula_that_also_computes_with_the_variants_number(pull, imported):
+    book = table_book(
+        Решение=[[*[None] * 5, 1], [], ["Площадь", "S", f"={pull}^2+F1", "см²"]],
+        Данные=[["Вариант", "b, см", "a, см"], [1, 5, 20], [2, 6, 30]],
+    )
+    assert keys(imported(book, unused="Данные!B1")[1], "S") == pytest.approx([0.0401, 0.0902])
+
+
+def test_a_link_to_another_file_uses_its_saved_value(imported):
+    book = square("=C1*C3")
+    for column, cell in enumerate(["Высота", "h", "=[1]Лист1!A1", "см"], 1):
+        book.active.cell(3, column, cell)
+    result, problem = imported(patched(saved(book), b"A1</f><v></v>", b"A1</f><v>5</v>"))
+    assert keys(problem, "S") == pytest.approx([0.01, 0.015]) and "h" in problem.givens
+    assert "ячейка C3: ссылка на другую книгу" in str(result.notes)
+
+
 def test_a_digit_of_the_record_book_as_a_given(imported):
     rows = [["Шифр", None, 190027], ["Последняя цифра шифра", "n", "=MOD(C1,10)"]]
     _, problem = imported(table_book(Решение=[*rows, ["Сила", "F", "=10+5*C2", "кН"]]))
