@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from grader.authoring.importing.labels import Label, described, symbol_score, unit_score
+from grader.authoring.importing.labels import Label, described, unit_score
 from grader.authoring.importing.layout import Page, column_role, is_subheading, moved
 from grader.authoring.importing.workbook import Workbook, around, as_area
 from grader.course.cells.addresses import Area, Place
@@ -306,12 +306,14 @@ class _Finder:
         is_list = not self.is_across and (
             {"value", "unit", "symbol"} & roles and (len(table.lines) < 3 or not is_dragged)
         )
-        if is_list or any(2 * sum(unit_score(x) == 1 for x in each) > len(each) for each in words):
+        if is_list or _mostly(
+            words, lambda text: unit_score(text) == 1 or bool(described(text).unit)
+        ):
             return False
         labelled = sum(map(bool, table.lines.values()))
         if not table.items[1:] or 2 * labelled <= len(table.lines):
             return False
-        has_symbols = any(2 * sum(map(symbol_score, each)) > len(each) for each in words)
+        has_symbols = _mostly(words, lambda text: bool(described(text).symbol))
         if is_dragged:
             return labelled > 1 or (not has_symbols and len(run) > 2)
         if self.is_across:
@@ -336,6 +338,11 @@ class _Finder:
         }
         tops = (self.page.texts[place] for line in leading for place in headers[line][-1:])
         table.heading = next((text for text in reversed([*tops]) if not column_role(text)), "")
+
+
+def _mostly(lines: list[list[str]], holds: Callable[[str], bool]) -> bool:
+    """Whether something holds of most texts in any one of these lines."""
+    return any(2 * sum(map(holds, texts)) > len(texts) for texts in lines)
 
 
 def _runs_by_one(numbers: list[float | str | None]) -> bool:

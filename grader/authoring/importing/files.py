@@ -54,7 +54,7 @@ def _problem_fields(draft: ProblemDraft, title: str, workbook: str) -> Fields:
 
 def _as_toml(fields: Fields) -> bytes:
     """The fields laid out as an author would write them."""
-    tables = [key for key in ("each", "given") if key in fields]
+    tables: list[str] = [key for key in ("each", "given") if key in fields]
     tables += [f"grid.{name}" for name in fields.get("grid", ())]
     tables += [f"handbook.{x}{y}" for x in fields.get("handbook", ()) for y in ("", ".columns")]
     return rewritten("\n" * bool(tables) + "".join(f"[{x}]\n\n" for x in tables), fields).encode()

@@ -8,6 +8,7 @@ from grader.authoring.importing.model import ProblemDraft, Quantity, sentence_st
 from grader.course.formula import Values
 from grader.course.model import Problem
 from grader.course.rules.cell import Cell
+from grader.course.rules.equation import Equation
 from grader.errors import InputError
 from grader.quantities.kind import has_value
 from grader.quantities.units import parse_unit
@@ -15,6 +16,7 @@ from grader.solving import Solution, solve
 
 _NOISE, _FLOOR_SHARE = 1e-12, 0.005
 _NO_ROUNDING = "Промежуточные значения не округляйте."
+_KEEP_NEAR = "Проверьте формулы и оставьте в книге близкое к ответу значение."
 _WIDTHS = (1.2, 2, 5, 20, 100, 10_000)
 
 LostSteps = Callable[[Solution], Iterable[str]]
@@ -75,13 +77,7 @@ def _never_solved(
     """The refusal of a step that has no value in any variant."""
     for each in upstream(step):
         if each in sought and not has_value(values[each.id]):
-            fault = (
-                "подбор не находит значения"
-                if "equation" in each.fields
-                else "циклическая ссылка не сходится"
-            )
-            mend = "Проверьте формулы и оставьте в книге близкое к ответу значение."
-            return InputError(fault, mend, place=str(each.cell))
+            return InputError("циклическая ссылка не сходится", _KEEP_NEAR, place=str(each.cell))
     cause = problem.steps[step.id].rule.failure(values).cause
     fault = cause.replace(f"формула книги ({step.cell})", "формула")
     return InputError(fault, "Исправьте формулу или данные.", place=str(step.cell))
@@ -101,15 +97,35 @@ def _fit_bounds(sought: list[Quantity], load: Callable[[], Problem]) -> None:
     for bounds in zip(*map(_bounds_to_try, sought), strict=True):
         for step, own in zip(sought, bounds, strict=True):
             step.fields["between"] = own
-        roots = _numbers(_solutions(load()), [step.id for step in sought])
+        problem = load()
+        solved = (x for x in _solutions(problem) if all(_is_root(problem, y, x) for y in sought))
+        roots = _numbers(list(solved), [step.id for step in sought])
         is_same = len(roots) == len(best) and all(
             math.isclose(one, other, rel_tol=1e-6) for one, other in zip(roots, best, strict=True)
         )
-        is_too_wide = best and bounds[0][0] <= 0 < chosen[0][0]
-        if len(roots) > len(best) or (is_same and not is_too_wide):
+        # A value may change its sign only if it has to, and if some variant keeps the author's.
+        spans_zero = bounds[0][0] < 0 < bounds[0][1]
+        may_change_sign = best or not sought[0].value
+        if (len(roots) > len(best) and (may_change_sign or not spans_zero)) or (
+            is_same and not spans_zero
+        ):
             best, chosen = roots, list(bounds)
+    if not best and (step := next((x for x in sought if "equation" in x.fields), None)):
+        raise InputError("подбор не находит значения", _KEEP_NEAR, place=str(step.cell))
     for step, own in zip(sought, chosen, strict=True):
         step.fields["between"] = own
+
+
+def _is_root(problem: Problem, step: Quantity, values: Values) -> bool:
+    """False where the sides of an equation only jump past one another."""
+    rule = problem.steps[step.id].rule
+    if not isinstance(rule, Equation):
+        return True
+    left, right = rule.sides(values, values[step.id])
+    terms = _numbers([values], [x.id for each in step.reads for x in each.reads])
+    return math.isclose(
+        left, right, rel_tol=1e-4, abs_tol=1e-6 * max(map(abs, terms), default=1) * (not right)
+    )
 
 
 def _bounds_to_try(step: Quantity) -> Iterator[list[float]]:

@@ -84,9 +84,8 @@ class Merger:
             merged = {x: self._merged(old.get(x), mine.get(x), new.get(x), x) for x in keys}
             return {name: each for name, each in merged.items() if each is not None}
         if isinstance(mine or new, list) and key not in _WHOLE_LISTS:
-            return [
-                *self._merged(*(_by_name(each or []) for each in (base, mine, new))).values()
-            ] or None
+            old, own, fresh = (_by_name(each or []) for each in (base, mine, new))
+            return [*self._merged(old, own, fresh).values()] or None
         if isinstance(mine, dict) and base:
             name = mine.get("name") or mine.get("title") or key
             self.notes.append(f"«{name}» в книге больше нет, и ваши правки к этому удалены.")

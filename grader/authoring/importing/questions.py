@@ -6,43 +6,41 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from grader.authoring.importing.found_values import upstream
-from grader.authoring.importing.layout import is_subheading
-from grader.authoring.importing.model import NO_MARK, Answer, Mark, Quantity, Question
+from grader.authoring.importing.model import Answer, Mark, Quantity, Question
 from grader.authoring.importing.roles import Roles
+from grader.authoring.importing.survey import Survey
 from grader.authoring.importing.variant_tables import VariantLine
+from grader.authoring.importing.workbook import as_area
 from grader.course.cells.addresses import Place
 from grader.quantities.notation import prose_text
 from grader.quantities.units import parse_unit
 
 _CHOSEN = re.compile(r"подб[ои]р|подобран|приним|принят|goal ?seek|solver", re.IGNORECASE)
+_OPENING = re.compile("дано|исходные данные", re.IGNORECASE)
 _KNOWN_NUMBERS = (9.8, 9.81, 9.80665, 3.14, math.pi, math.e, 101_325, 273.15)
 _MANY_DIGITS = 7
 
 
-def why_like_a_result(roles: Roles, given: Quantity) -> str:
+def why_like_a_result(roles: Roles, given: Quantity, varying: set[Place]) -> str:
     """Why a typed number may be a result that was found by hand; empty if it is a plain given."""
-    book, value = roles.survey.book, given.value
-    if given.varies or not isinstance(value, float) or roles.marks.get(given.cell, NO_MARK).role:
+    survey, book, cell, value = roles.survey, roles.survey.book, given.cell, given.value
+    if not isinstance(value, float) or cell in roles.lines or cell.sheet not in book.sheets:
         return ""
-    if given.cell in roles.lines or any(
-        math.isclose(value, x, rel_tol=1e-6) for x in _KNOWN_NUMBERS
-    ):
+    if any(math.isclose(value, each, rel_tol=1e-6) for each in _KNOWN_NUMBERS):
         return ""
-    line = given.table.line_through(given.cell) if given.table else [given.cell]
-    if given.cell != line[0] and not any(map(book.has_formula, line)):
+    line = given.table.line_through(cell) if given.table else [cell]
+    if cell != line[0] and not any(map(book.has_formula, line)):
         return ""  # A typed column is asked about once, at its first cell.
-    comments = book.details[given.cell.sheet].comments
-    asides = roles.survey.layouts[given.cell.sheet].asides.get(given.cell, {}).values()
-    if _CHOSEN.search(
-        " ".join([given.name, comments.get(given.cell[1:], ""), *map(book.text, asides)])
-    ):
+    asides = map(book.text, survey.layouts[cell.sheet].asides.get(cell, {}).values())
+    comment = book.details[cell.sheet].comments.get(cell[1:], "")
+    if _CHOSEN.search(" ".join([given.name, comment, *asides])):
         return "по подписи оно подобрано или принято"
     digits = f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
-    if len(digits) >= _MANY_DIGITS and not book.has_formula(given.cell):
+    if len(digits) >= _MANY_DIGITS and not book.has_formula(cell):
         return "в нём много знаков, как после «Подбора параметра»"
-    is_last = all(step.cell < given.cell for step in roles.draft.steps)
-    is_aside = is_last and not roles.survey.is_read(given.cell)
-    return "оно стоит среди формул" if not is_aside and _is_among_formulas(roles, given) else ""
+    is_aside = not survey.is_read(cell) and all(step.cell < cell for step in roles.draft.steps)
+    is_among = not is_aside and _reads_any(survey, _formulas_before(roles, given), varying)
+    return "оно стоит среди формул" * is_among
 
 
 def about_result(roles: Roles, given: Quantity, why: str) -> Question:
@@ -114,23 +112,30 @@ def _role(cell: str, role: str, text: str) -> Answer:
     return Answer(text, f"--{role} {cell}", cell, Mark.model_validate({"role": role}))
 
 
-def _is_among_formulas(roles: Roles, given: Quantity) -> bool:
-    """Whether a result that varies stands before it in its column, with no «Дано» between."""
-    table, cell = given.table, given.cell
-    if table:
-        before = [x for x in roles.draft.steps if x.table is table and x.cell < cell]
-        before = [x for x in before if table.line_of(x.cell) == table.line_of(cell)]
+def _formulas_before(roles: Roles, given: Quantity) -> list[Place]:
+    """The results that stand before a given in its line, with no «Дано» between."""
+    cell, page = given.cell, roles.survey.pages[given.cell.sheet]
+    if given.table:
+        before = [each for each in given.table.line_through(cell) if each < cell]
     else:
-        page = roles.survey.pages[cell.sheet]
-        openings = [
-            place.row
-            for place, text in page.texts.items()
-            if place.row < cell.row and is_subheading(text) and re.match("(?i)дано|исходн", text)
-        ]
-        rows = range(max(openings, default=0), cell.row)
-        above = (roles.draft.quantities.get(Place(cell.sheet, row, cell.column)) for row in rows)
-        before = [each for each in above if each and not each.is_given and not each.table]
-    return any(read.varies for step in before for read in upstream(step))
+        openings = (
+            x.row for x, text in page.texts.items() if x < cell and _OPENING.fullmatch(text)
+        )
+        above = (cell._replace(row=row) for row in range(max(openings, default=0), cell.row))
+        before = [each for each in above if each in roles.labels]
+    return [each for each in before if not roles.is_data(each) and not roles.copied(each)]
+
+
+def _reads_any(survey: Survey, formulas: list[Place], cells: set[Place]) -> bool:
+    found, seen = list(formulas), set(formulas)
+    for place in found:
+        areas = map(as_area, survey.references(survey.trees.get(place)))
+        new = {x for area in areas for x in survey.book.filled_part(area).places} - seen
+        if not new.isdisjoint(cells):
+            return True
+        found += new
+        seen |= new
+    return False
 
 
 def _seeks(roles: Roles, given: Quantity) -> Iterator[Answer]:

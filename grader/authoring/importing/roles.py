@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from grader.authoring.importing.calculation_tables import CalculationTable
@@ -71,22 +71,32 @@ class Roles:
             for place in sorted(cells)
             if (place in self.labels or place in survey.table_of)
             and self._mark(place).role not in ("given", "unused")
-            and not (self.is_data(place) or self._copied(place) or survey.is_position(place))
+            and not (self.is_data(place) or self.copied(place) or survey.is_position(place))
             and survey.is_answer(place)
             and survey.table_of.get(place) not in survey.reference_tables
         ]
 
-    def read(self, asked: list[Place], only_asked: bool) -> None:
-        """Fills the draft with these cells, all that they need, and the sheet's other givens."""
-        marked = [at for at, mark in self.marks.items() if mark.role == "worked" or mark.is_found]
-        self._named = {*asked, *marked, *(x for at in marked for x in self.sources.get(at, ()))}
-        own = (x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x))
-        spare = [x for x in own if self._line(x) or self._is_computable(x)]
-        givens = [at for at, mark in self.marks.items() if mark.role == "given" or mark.line]
-        order = self._needed(sorted({*self._named, *spare, *givens}))
+    def read(self, asked: list[Place], marked: Collection[Place], only_asked: bool) -> None:
+        """Fills the draft with the asked cells, all that they need, and the sheet's other givens.
+
+        `marked` are the cells whose marks are this problem's own. Others count only if needed.
+        """
+        own = {place: self.marks[place] for place in marked}
+        asked = [*asked, *(at for at, mark in own.items() if mark.is_found)]
+        self._named = {*asked, *(at for at, mark in own.items() if mark.role == "worked")}
+        data = (x for x in self.labels if x.sheet == self.draft.sheet and self.is_data(x))
+        givens = [x for x in data if self._line(x) or self._is_computable(x)]
+        givens += [at for at, mark in own.items() if mark.role == "given" or mark.line]
+        while True:
+            order = self._needed(sorted({*self._named, *givens}))
+            found = (place for place in order if self._mark(place).is_found)
+            if not (more := {x for place in found for x in self.sources[place]} - self._named):
+                break
+            self._named |= more
         self._name_enough(order)
+        wanted = set(asked)
         for place in order:
-            if role := self._role(place, place in asked):
+            if role := self._role(place, place in wanted):
                 self.add(place, role)
         # A table's first line tells its items apart, even if no formula reads it.
         for table, cell in [(x.table, x.cell) for x in self.draft.steps if x.table]:
@@ -185,7 +195,7 @@ class Roles:
         except InputError:
             return False
 
-    def _copied(self, place: Place) -> Place | None:
+    def copied(self, place: Place) -> Place | None:
         """The cell that this one only shows again, maybe in another unit."""
         if place in self.draft.copies:
             return self.draft.copies[place]
@@ -266,7 +276,7 @@ class Roles:
         seen: set[Place] = set()
         sizes: dict[Place, int] = {}
         for place in order:
-            source = self._copied(place)
+            source = self.copied(place)
             if source and (source.sheet != place.sheet or self._line(source)):
                 own, its = self.labels[place], self.label(source)
                 self.labels[source] = replace(own.filled_from(its), unit=its.unit or own.unit)
@@ -296,14 +306,12 @@ class Roles:
             is_known = is_named or self.label(place) or self._line(place) or self.is_picker(place)
             return "given" if is_known and (may_be_filled or not is_empty) else None
         if mark.role == "worked" or mark.is_found:
-            return "worked" if mark.role == "worked" else "asked"
+            return "asked" if is_asked and mark.role != "worked" else "worked"
         if mark.role == "unused":
             return None
         is_labelled = place in self.labels or place in self.survey.table_of
         is_helper = (
-            self._copied(place)
-            or self.survey.is_position(place)
-            or not self.survey.is_answer(place)
+            self.copied(place) or self.survey.is_position(place) or not self.survey.is_answer(place)
         )
         if not (is_named or (is_labelled and not is_helper)):
             return None

@@ -227,7 +227,7 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
     if (
         not given.unit
         and printed.text != "%"
-        and given.value in map(number_in, table.cells[given.id])
+        and any(number_in(each) == given.value for each in table.cells[given.id])
     ):
         given.unit, unit = printed.text, printed
     is_copied = given.cell in roles.lines and not roles.marks.get(given.cell, NO_MARK).line

@@ -87,6 +87,19 @@ def test_a_typed_number_that_looks_like_a_result(row, why, imported):
     assert not propose(saved(book)).questions
 
 
+def test_a_stale_number_is_noticed_though_the_formula_before_it_is_not_asked(imported):
+    book = square(["Высота", "h", 12, "см"], ["Объём", "V", "=C4^3", "см³"])
+    assert list(flags_of(imported(book, ask="C5")[0])) == ["Лист!C4"]
+
+
+def test_a_value_found_in_one_problem_is_found_in_another_that_reads_it(imported):
+    book = books.shaft()
+    book.create_sheet("Шпонка").append(["Ширина шпонки", "b", "=Задача!C7/4", "мм"])
+    result, _, second = imported(book, round_up="Задача!C7:C6=5")
+    assert keys(second, "b") == pytest.approx([0.055 / 4, 0.095 / 4]) and not result.questions
+    assert [step.id for step in second.asked] == ["b"]
+
+
 def test_a_given_that_varies_and_that_nothing_reads(imported):
     book = square(["Температура", "t", 10, "°C"])
     for row, cell in enumerate(["t, °C", 10, 40], 1):

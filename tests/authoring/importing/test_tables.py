@@ -57,6 +57,13 @@ def test_a_ragged_table_with_numbered_columns_and_a_total(imported):
     assert "z1" in problem.givens
 
 
+def test_alike_formulas_in_a_list_of_quantities_make_no_table(imported):
+    bores = [[f"Диаметр d{n}, мм", 10 * n] for n in (1, 2, 3)]
+    areas = [[f"Площадь S{n}, мм²", f"=B{n + 1}^2"] for n in (1, 2, 3)]
+    _, problem = imported(table_book(Лист=[["Параметры", "Данные"], *bores, *areas]))
+    assert list(problem.steps) == ["S1", "S2", "S3"] and not problem.grids
+
+
 def test_a_table_of_two_entries(imported):
     rows = [[10 * n, *(f"=$C$1*$A{n + 3}*{x}$3" for x in "BCD")] for n in (1, 2, 3)]
     _, problem = imported(
