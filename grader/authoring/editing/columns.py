@@ -28,7 +28,7 @@ def restore_row_fields(value: Any) -> Any:
 def column_spelling(problem: EditedProblem, step: Fields) -> Spelling:
     """The problem's spellings, and those of the quantities in the same row as this step."""
     quantities, sections = dict(problem.spelling.quantities), problem.sections
-    row = next(iter(problem.get(f"each/{step['each']}")), {})
+    row: Fields = next(iter(problem.get(f"each/{step['each']}")), {})
     beside = {
         each.get("id", key.partition("/")[2]): each
         for key, each in sections.items()

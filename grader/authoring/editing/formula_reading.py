@@ -8,55 +8,17 @@ What can be read in two ways is refused, with both readings.
 
 import ast
 import re
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
-from grader.authoring.editing.spelling import Spelling, alike
-from grader.common.text import FROM_SUPERSCRIPTS
+from grader.authoring.editing.formula_tokens import Token, ambiguous, tokens_of
+from grader.authoring.editing.spelling import Spelling
+from grader.common.text import FROM_SUPERSCRIPTS, format_number
 from grader.course.formula import parse_formula
-from grader.course.functions import all_functions
 from grader.errors import InputError
 
-FUNCTION_NAMES = {
-    "√": "sqrt", "tg": "tan", "arcsin": "asin", "arccos": "acos", "arctg": "atan",
-    "окр": "round", "окрвверх": "round_up", "окрвниз": "round_down", "если": "if",
-    "выбрать": "lookup", "интерп": "interp",
-}  # fmt: skip
-"""The functions whose shown name is not the one in a course's file."""
-
-_FUNCTIONS = FUNCTION_NAMES | {
-    "корень": "sqrt", "arctan": "atan", "мин": "min", "макс": "max", "log10": "lg",
-    "ctg": "ctg", "log": "log",
-}  # fmt: skip
-_CONSTANTS = {"π": "pi", "pi": "pi", "Pi": "pi", "PI": "pi", "пи": "pi", "e": "e", "j": "j"}
-_WORDS = {"и": "and", "или": "or", "не": "not", "and": "and", "or": "or", "not": "not"}
-_SIGNS = {
-    **dict.fromkeys("*·⋅×∙•", "*"), **dict.fromkeys("/÷:", "/"), **dict.fromkeys("-−–—", "-"),
-    "**": "^", "<=": "≤", ">=": "≥", "!=": "≠", "<>": "≠", "==": "=", "[": "(", "]": ")",
-    **{sign: sign for sign in "+^()<>≤≥≠=;,|°"},
-}  # fmt: skip
 _RELATIONS = {"<": ast.Lt, "≤": ast.LtE, ">": ast.Gt, "≥": ast.GtE, "=": ast.Eq, "≠": ast.NotEq}
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_TOKEN = re.compile(
-    rf"""(?P<number>[0-9]+(?:[.,][0-9]+)?(?:[eEеЕ][-−+]?[0-9]+)?)
-    |(?P<raised>⁻?[{_RAISED}]+)
-    |(?P<word>«[^»]*»|"[^"]*"|'[^']*')
-    |(?P<name>\{{[^{{}}]*\}}|(?![0-9])(?:_\{{[^{{}}]*\}}|[^\W{_RAISED}]|[∆∑′'″\#])+)
-    |(?P<sign>\*\*|[<>!=]=|<>|\S)""",
-    re.VERBOSE,
-)
-_POWER_OF_TEN = re.compile(r"([0-9.,]+)([eEеЕ])([-−+])([0-9]+)")
-_BRACKETED_SYMBOL = re.compile(r"\[\w+\](?:_?\w)?")
-_LONGEST_TEXT, _LONGEST_RUN = 1000, 60
+_LONGEST_TEXT = 1000
 _LARGEST_RADIANS = 6.3
-
-
-class _Token(NamedTuple):
-    kind: str
-    """`number`, `raised`, `word`, `name`, `function`, `end`, or the sign itself."""
-    value: str
-    start: int
-    end: int
 
 
 def read_formula(text: str, spelling: Spelling) -> str:
@@ -71,80 +33,6 @@ def read_formula(text: str, spelling: Spelling) -> str:
     return written
 
 
-def _tokens(text: str, spelling: Spelling) -> Iterator[_Token]:
-    at = 0
-    while found := _TOKEN.search(text, at):
-        kind, value, (start, at) = str(found.lastgroup), found[0], found.span()
-        symbol = _BRACKETED_SYMBOL.match(text, start)
-        if symbol and spelling.ids_of(symbol[0]):
-            kind, value, at = "name", symbol[0], symbol.end()
-        if kind == "name":
-            yield from _names(value, start, spelling, text[at:].lstrip()[:1] == "(")
-        elif (power := _POWER_OF_TEN.fullmatch(value)) and spelling.ids_of(power[2]):
-            size, letter, sign, rest = power.groups()
-            raise _ambiguous(value, f"{size}·10^({sign}{rest})", f"{size}·{letter} {sign} {rest}")
-        elif value == "√":
-            yield _Token("function", "sqrt", start, at)
-        elif kind == "sign" and value not in _SIGNS:
-            mend = "Допустимы числа, обозначения, + − · / ^ √, скобки и функции."
-            raise InputError(f"непонятный знак «{value}»", mend)
-        else:
-            yield _Token(_SIGNS[value] if kind == "sign" else kind, value, start, at)
-    yield _Token("end", "", len(text), len(text))
-
-
-def _names(run: str, start: int, spelling: Spelling, is_called: bool) -> list[_Token]:
-    """The names in a run of letters such as `πd` or `Fcosα`, if it can be cut in one way only."""
-    functions = {name: name for name in all_functions()} | _FUNCTIONS
-
-    def meanings(begin: int, end: int) -> list[_Token]:
-        part, place = run[begin:end], (start + begin, start + end)
-        own = [_Token("name", id, *place) for id in spelling.ids_of(part)]
-        constant = _CONSTANTS.get(part) or _CONSTANTS.get(alike(part))
-        if not own and constant and constant not in spelling.shown:
-            own = [_Token("name", constant, *place)]
-        # Inside a run, `Re` is rather R·e than the function, and `e` rather a slip than the number.
-        is_whole = part == run
-        own = [each for each in own if is_whole or each.value != "e" or _may_be_e(end)]
-        name = functions.get(part.lower() if is_whole and is_called and not own else part)
-        is_function = name and (len(part) > 2 or part in ("ln", "lg", "tg") or is_called)
-        return own + [_Token("function", str(name), *place)] * bool(is_function)
-
-    def _may_be_e(end: int) -> bool:
-        return "e" in spelling.shown or end == len(run)
-
-    def cuts(begin: int) -> list[list[_Token]]:
-        if begin not in known:
-            ends = range(len(run), begin, -1)
-            heads = [(end, head) for end in ends for head in meanings(begin, end)]
-            known[begin] = [[head, *rest] for end, head in heads for rest in cuts(end)][:2]
-        return known[begin]
-
-    known: dict[int, list[list[_Token]]] = {len(run): [[]]}
-    whole = meanings(0, len(run))
-    if not whole and run.lower() in _WORDS:
-        return [_Token(_WORDS[run.lower()], run, start, start + len(run))]
-    if whole and whole[-1].kind == "function" and (is_called or not whole[:-1]):
-        return whole[-1:]
-    if spelling.is_exact(run):
-        return whole[:1]
-    ways = cuts(0) if len(run) <= _LONGEST_RUN else []
-    if not ways:
-        mend = "Проверьте обозначение или добавьте её в исходные данные либо в шаги решения."
-        raise InputError(f"в задаче нет величины «{run}»", mend)
-    if ways[1:]:
-        shown = (
-            "·".join(spelling.shown.get(x.value, run[x.start - start : x.end - start]) for x in way)
-            for way in ways
-        )
-        raise _ambiguous(run, *shown)
-    return ways[0]
-
-
-def _ambiguous(text: str, one: str, other: str) -> InputError:
-    return InputError(f"«{text}» можно понять двояко", f"Напишите {one} или {other}.")
-
-
 def _call(name: str, *arguments: ast.expr) -> ast.expr:
     return ast.Call(ast.Name(name), list(arguments), [])
 
@@ -154,7 +42,7 @@ class _Parser:
 
     def __init__(self, text: str, spelling: Spelling) -> None:
         self._text, self._spelling = text, spelling
-        self._tokens, self._at = list(_tokens(text, spelling)), 0
+        self._tokens, self._at = list(tokens_of(text, spelling)), 0
         self._open_bars = 0
 
     def whole(self) -> ast.expr:
@@ -164,10 +52,10 @@ class _Parser:
         return tree
 
     @property
-    def _next(self) -> _Token:
+    def _next(self) -> Token:
         return self._tokens[self._at]
 
-    def _take(self, *kinds: str) -> _Token | None:
+    def _take(self, *kinds: str) -> Token | None:
         if self._next.kind not in kinds:
             return None
         self._at += 1
@@ -239,7 +127,7 @@ class _Parser:
         rest, whole = self._since(rest_start), self._since(start)
         near = f"{head}{first}" if head in "/^" else f"{head}({first})"
         near = f"{head}({first})" if divides else f"{near}·"
-        return _ambiguous(f"{head}{' ' * head.isalpha()}{whole}", f"{head}({whole})", near + rest)
+        return ambiguous(f"{head}{' ' * head.isalpha()}{whole}", f"{head}({whole})", near + rest)
 
     def _signed(self) -> ast.expr:
         if sign := self._take("+", "-"):
@@ -299,23 +187,21 @@ class _Parser:
             raise self._unexpected()
         return inner if token.kind == "(" else _call("abs", inner)
 
-    def _function(self, token: _Token) -> ast.expr:
+    def _function(self, token: Token) -> ast.expr:
         typed, name = self._since(token.start), token.value
         if name == "log":
-            raise _ambiguous(typed, "lg (десятичный)", "ln (натуральный)")
+            raise ambiguous(typed, "lg (десятичный)", "ln (натуральный)")
         power = self._exponent() if self._next.kind == "raised" else None
         power = self._atom() if self._take("^") else power
         if isinstance(power, ast.UnaryOp):
-            raise _ambiguous(self._since(token.start), f"1/{typed}(…)", f"arc{typed}(…)")
+            raise ambiguous(self._since(token.start), f"1/{typed}(…)", f"arc{typed}(…)")
         arguments = self._arguments() if self._take("(") else [self._bare_argument(typed)]
         match name, arguments:
             case "sin" | "cos" | "tan" | "ctg", [ast.Constant(int(size) | float(size))] if (
                 size > _LARGEST_RADIANS
             ):
                 fault = f"в «{self._since(token.start)}» не сказано, градусы это или радианы"
-                raise InputError(
-                    fault, f"Напишите {typed}({size:g}°).".replace(".", ",", size % 1 > 0)
-                )
+                raise InputError(fault, f"Напишите {typed}({format_number(size)}°).")
             case "if", [test, then, otherwise]:
                 tree: ast.expr = ast.IfExp(test, then, otherwise)
             case "ctg", [angle]:
@@ -351,7 +237,7 @@ class _Parser:
         if is_plain and is_plain[0].kind in ("^", "raised"):
             self._signed()
             base, whole = self._text[start : is_plain[0].start], self._since(start)
-            raise _ambiguous(
+            raise ambiguous(
                 f"{typed} {whole}", f"{typed}({whole})", f"({typed} {base}){whole[len(base) :]}"
             )
         argument = self._signed()
@@ -367,7 +253,7 @@ def _number(text: str) -> ast.Constant:
     return ast.Constant(int(plain) if plain.isdecimal() else float(plain))
 
 
-def _is_root(above: _Token, below: _Token) -> bool:
+def _is_root(above: Token, below: Token) -> bool:
     """Whether `x^a/b` may be meant as a fractional power, as `R^2/3` is, and `d^2/4` is not."""
     if not (above.value.isdecimal() and below.value.isdecimal()):
         return False

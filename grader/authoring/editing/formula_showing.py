@@ -8,7 +8,7 @@ import ast
 import re
 from enum import IntEnum
 
-from grader.authoring.editing.formula_reading import FUNCTION_NAMES
+from grader.authoring.editing.formula_tokens import FUNCTION_NAMES
 from grader.authoring.editing.spelling import Spelling
 from grader.common.text import SUPERSCRIPTS
 from grader.course.formula import parse_formula
