@@ -16,8 +16,6 @@ TESTS = [
     "tests/workflows/test_interruptions.py",
     "tests/workflows/test_recovery.py",
 ]
-WINE_GAPS = {}
-"""The tests that fail only for what Wine lacks, each with the reason."""
 
 
 def test_storage_intake_and_parallel_work(windows):
@@ -30,13 +28,10 @@ def test_storage_intake_and_parallel_work(windows):
     subprocess.run([*pip, *tools], check=True)
     with (windows.program / "python/python._pth").open("a") as paths:
         paths.write("C:\\project\nC:\\project\\tools\n")
-    for name, reason in WINE_GAPS.items():
-        print(f"Skipped: {name}. {reason}")
     pytest = [windows.program / "python/python.exe", "-X", "utf8", "-m", "pytest"]
     pytest += ["-rs", "--tb=short", "--durations=10"]
     pytest.append(rf"--basetemp=C:\users\{windows.home.name}\Temp\tests")
-    skipped = [f"--deselect={name}" for name in WINE_GAPS]
-    with windows.started(*pytest, *TESTS, *skipped, cwd=copy) as tests:
+    with windows.started(*pytest, *TESTS, cwd=copy) as tests:
         for line in tests.stdout:
             print(line, end="", flush=True)
         # A program that Wine kills also ends with status 0.

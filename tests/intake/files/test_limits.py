@@ -7,12 +7,12 @@ import pytest
 from tests.support.oversize import ROSTERS, SUBMISSIONS
 from tests.support.workbooks import form_book, saved, table_book
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
-
 UNDER_A_GIGABYTE = """
-import json, resource, sys
+import json, sys
 from pathlib import Path
-resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+if sys.platform == "linux":
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from grader.errors import InputError
 from grader.intake.files.collect import collect
 from grader.intake.forms.reading import read_form
