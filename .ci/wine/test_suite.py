@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 
 from launchers.build_windows import FOR_WINDOWS, PROJECT
 
@@ -24,8 +25,9 @@ def test_storage_intake_and_parallel_work(windows):
         shutil.copytree(PROJECT / folder, copy / folder)
     shutil.copy(PROJECT / "pyproject.toml", copy)
     pip = [sys.executable, "-m", "pip", "install", *FOR_WINDOWS, "--target", copy / "tools"]
-    tools = ["colorama", "hypothesis", "pypdf", "pytest", "xlwt"]
-    subprocess.run([*pip, *tools], check=True)
+    project = tomllib.loads((copy / "pyproject.toml").read_text("utf-8"))["project"]
+    # pip picks dependencies for Linux, so it misses the one that pytest has on Windows.
+    subprocess.run([*pip, *project["optional-dependencies"]["test"], "colorama"], check=True)
     with (windows.program / "python/python._pth").open("a") as paths:
         paths.write("C:\\project\nC:\\project\\tools\n")
     pytest = [windows.program / "python/python.exe", "-X", "utf8", "-m", "pytest"]
