@@ -13,7 +13,7 @@ from grader.authoring.importing.fitting import fit
 from grader.authoring.importing.flags import Flags, with_flags
 from grader.authoring.importing.merging import Merger
 from grader.authoring.importing.model import Answer, Mark, Markup, ProblemDraft, Proposal, Question
-from grader.authoring.importing.moves import Moves
+from grader.authoring.importing.moves import Moves, outline_of
 from grader.authoring.importing.proposal import Kept, propose_from
 from grader.authoring.importing.record import RECORD_FILE, Record
 from grader.authoring.importing.starter import starter_workbook
@@ -141,7 +141,7 @@ def stored_import(folder: Path) -> tuple[str, bytes, Markup] | None:
 
 def moved_markup(markup: Markup, old: bytes, new: bytes) -> Markup:
     """The markup of the `old` workbook, following its cells into the `new` one."""
-    return Moves(survey_of(old).book, survey_of(new).book).markup(markup)
+    return Moves(*(outline_of(survey_of(each).book) for each in (old, new))).markup(markup)
 
 
 @file_errors()
@@ -183,19 +183,12 @@ def _record_of(root: Path) -> Record:
 def _update(
     name: str, content: bytes, root: Path, record: Record, markup: Markup | None, flags: Flags
 ) -> ImportedCourse:
-    folder = CourseFolder(root)
-    own, old, survey = (
-        read_files(folder),
-        survey_of(folder.read(record.workbook)),
-        survey_of(content),
-    )
-    moves, listed = Moves(old.book, survey.book), load_course(root).spec.problems
+    own, survey = read_files(CourseFolder(root)), survey_of(content)
+    moves, listed = Moves(record.outline, outline_of(survey.book)), load_course(root).spec.problems
     kept, merger = record.kept(moves), Merger(moves, markup)
     markup = with_flags(markup or moves.markup(record.markup), flags, survey)
     proposal = propose_from(survey, markup, Kept(kept.problems, kept.ids, kept.taken | {*listed}))
-    new = _course_files(
-        proposal, str(Path(record.workbook).with_suffix(Path(name).suffix)), content
-    )
+    new = _course_files(proposal, Path(record.workbook).stem + Path(name).suffix, content)
     whole = {x: new.pop(x) for x in (RECORD_FILE, Record.read(new[RECORD_FILE]).workbook)}
     edited = {x: each for x, each in own.items() if x != record.workbook}
     merged = merger.files(record.proposed, edited, new) | whole

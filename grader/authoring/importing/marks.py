@@ -37,11 +37,7 @@ def _dragged(survey: Survey, place: Place, mark: Mark) -> Iterator[tuple[Place, 
     table = survey.table_of.get(place)
     if not (table and mark.is_found):
         return
-    named = {
-        key: place_of(survey.book, text)
-        for key in ("seek", "equals", "at_least")
-        if isinstance(text := getattr(mark, key), str) and text
-    }
+    named = {key: place_of(survey.book, cell) for key, cell in mark.references.items()}
     own = {key: x for key, x in named.items() if survey.table_of.get(x) is table}
     for cell in table.line_through(place):
         if survey.book.text(cell) and not survey.book.has_formula(cell):

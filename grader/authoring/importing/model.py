@@ -40,6 +40,12 @@ class Mark(Schema):
     """The header of the variant table's line that fills this cell."""
 
     @property
+    def references(self) -> dict[str, str]:
+        """The other cells that it names, by their fields."""
+        fields = {key: getattr(self, key) for key in ("seek", "equals", "at_least", "line")}
+        return {key: cell for key, cell in fields.items() if cell and isinstance(cell, str)}
+
+    @property
     def is_found(self) -> bool:
         """Whether the value typed in the cell has to be found anew in each variant."""
         return bool(self.seek or self.at_least)

@@ -1,35 +1,53 @@
 """Where the cells of a workbook have gone in its mended version, after rows or columns moved."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
+from itertools import chain, zip_longest
 
 from grader.authoring.importing.model import Mark, Markup
-from grader.authoring.importing.workbook import Workbook, around, as_area
-from grader.course.cells.addresses import Place, parse_area
+from grader.authoring.importing.workbook import Workbook
+from grader.course.cells.addresses import Area, Place, parse_area
 from grader.errors import InputError
 
+Outline = dict[str, list[str]]
+"""Each sheet's rows, with tabs between the cells' texts. A formula is just `=`."""
 Line = tuple[str, ...]
-"""What is typed in a row, a column or a whole sheet, in order."""
+"""The texts of a row, a column or a whole sheet, in order."""
 
-_LEAST_LIKENESS, _MOST_PAIRS = 0.3, 250_000
+_LEAST_LIKENESS, _MOST_PAIRS, _LONGEST_TEXT = 0.3, 250_000, 40
+
+
+def outline_of(book: Workbook) -> Outline:
+    """As much of a workbook as it takes to recognise its rows and columns later."""
+
+    def row(cells: Area) -> str:
+        texts = ("=" if book.has_formula(x) else book.text(x)[:_LONGEST_TEXT] for x in cells.places)
+        return "\t".join(texts).rstrip("\t")
+
+    extents = map(book.extent, book.sheets)
+    return {each.sheet: [row(each.row(at)) for at in range(each.height)] for each in extents}
 
 
 class Moves:
-    def __init__(self, old: Workbook, new: Workbook) -> None:
-        self._old, self._new = old, new
-        self.sheets = {name: name for name in old.sheets if name in new.sheets}
-        """The new name of each sheet that is still there."""
-        gone, added = ([x for x in book.sheets if x not in self.sheets] for book in (old, new))
-        contents = (
-            [sum(_lines(book, x, 1), ()) for x in names]
-            for book, names in ((old, gone), (new, added))
+    def __init__(self, old: Outline, new: Outline) -> None:
+        self._old, self._new = (
+            {name: [row.split("\t") for row in rows] for name, rows in each.items()}
+            for each in (old, new)
         )
-        self.sheets |= {gone[one]: added[other] for one, other in _matched(*contents).items()}
-        self._axes = {
-            name: [_matched(_lines(old, name, axis), _lines(new, now, axis)) for axis in (1, 2)]
-            for name, now in self.sheets.items()
-        }
+        self.sheets = {name: name for name in old if name in new}
+        """The new name of each sheet that is still there."""
+        gone, added = ([name for name in each if name not in self.sheets] for each in (old, new))
+        renamed = _matched(
+            _lines(chain(*self._old[name]) for name in gone),
+            _lines(chain(*self._new[name]) for name in added),
+        )
+        self.sheets |= {gone[one]: added[other] for one, other in renamed.items()}
+        self._axes = {}
+        for name, now in self.sheets.items():
+            before, after = self._old[name], self._new[now]
+            columns = _matched(_lines(zip_longest(*before)), _lines(zip_longest(*after)))
+            self._axes[name] = _matched(_lines(before), _lines(after)), columns
 
     def place(self, place: Place) -> Place | None:
         """None if the cell's row, column or sheet is gone."""
@@ -41,49 +59,48 @@ class Moves:
     def reference(self, text: str) -> str:
         """The new address of a cell or a range; empty if it is gone, or if this is no address."""
         try:
-            area = self._old.filled_part(parse_area(text, "", self._old.sheets))
+            sheet, top, left, bottom, right = parse_area(text, "", self._old)
         except InputError:
             return ""
-        kept = list(filter(None, map(self.place, area.places)))
-        return around(*map(as_area, kept)).reference if kept else ""
+        rows, columns = self._axes.get(sheet, ({}, {}))
+        down = [
+            rows[row] for row in range(top, min(bottom + 1, len(self._old[sheet]))) if row in rows
+        ]
+        across = [columns[column] for column in range(left, right + 1) if column in columns]
+        if not (down and across):
+            return ""
+        return Area(self.sheets[sheet], min(down), min(across), max(down), max(across)).reference
 
     def markup(self, markup: Markup) -> Markup:
-        """The markup for the new workbook. A cell that got a formula loses its old decision."""
-        cells = {}
-        for cell, mark in markup.cells.items():
-            place = parse_area(cell, "", self._old.sheets).first
-            named = {
-                key: self.reference(text)
-                for key in ("seek", "equals", "at_least", "line")
-                if isinstance(text := getattr(mark, key), str) and text
-            }
-            if now := self.place(place):
-                is_mended = self._new.has_formula(now) and not self._old.has_formula(place)
-                label = Mark(name=mark.name, symbol=mark.symbol, unit=mark.unit)
-                is_lost = (is_mended and not mark.is_found and mark.role != "asked") or not all(
-                    named.values()
-                )
-                if is_mended and mark.is_found:
-                    label = label.model_copy(update={"role": "asked"})
-                cells[now.reference] = (
-                    label
-                    if is_lost or (is_mended and mark.is_found)
-                    else mark.model_copy(update=named)
-                )
+        """The markup for the new workbook."""
+        places = {cell: parse_area(cell, "", self._old).first for cell in markup.cells}
+        cells = {
+            now.reference: self._mark(markup.cells[cell], place, now)
+            for cell, place in places.items()
+            if (now := self.place(place))
+        }
         return markup.model_copy(
             update={"sheet": self.sheets.get(markup.sheet, ""), "cells": cells}
         )
 
+    def _mark(self, mark: Mark, place: Place, now: Place) -> Mark:
+        """A decision lapses if a cell that it names is gone, or its own cell has got a formula."""
+        named = {key: self.reference(text) for key, text in mark.references.items()}
+        is_mended = _has_formula(self._new, now) and not _has_formula(self._old, place)
+        if all(named.values()) and not is_mended:
+            return mark.model_copy(update=named)
+        is_asked = mark.is_found or mark.role == "asked"
+        return Mark(
+            role="asked" if is_asked else "", name=mark.name, symbol=mark.symbol, unit=mark.unit
+        )
 
-def _lines(book: Workbook, sheet: str, axis: int) -> list[Line]:
-    """A sheet's rows (axis 1) or columns (axis 2). A formula counts only as being there."""
-    extent = book.calculation.contents.extents[sheet]
-    lines: list[list[str]] = [[] for _ in range(extent.height if axis == 1 else extent.width)]
-    calculation = book.calculation
-    for place in sorted(x for x in {*calculation.saved, *calculation.formulas} if x.sheet == sheet):
-        index = place.row if axis == 1 else place.column
-        lines[index].append("=" if book.has_formula(place) else book.text(place))
-    return list(map(tuple, lines))
+
+def _has_formula(sheets: Mapping[str, list[list[str]]], place: Place) -> bool:
+    return sheets[place.sheet][place.row][place.column :][:1] == ["="]
+
+
+def _lines(lines: Iterable[Iterable[str | None]]) -> list[Line]:
+    return [tuple(filter(None, line)) for line in lines]
 
 
 def _matched(old: Sequence[Line], new: Sequence[Line]) -> dict[int, int]:

@@ -122,9 +122,8 @@ def _no_solution(sheet: str) -> InputError:
 
 def _roles(survey: Survey, draft: ProblemDraft, marks: Mapping[Place, Mark]) -> Roles:
     sources = {
-        place: [place_of(survey.book, x) for x in named if x and isinstance(x, str)]
-        for place, mark in marks.items()
-        for named in [(mark.seek, mark.equals, mark.at_least, mark.line)]
+        at: [place_of(survey.book, x) for x in mark.references.values()]
+        for at, mark in marks.items()
     }
     roles = Roles(survey, draft, marks, sources, dict(survey.labels))
     for table, lines in survey.variant_lines.items():

@@ -7,7 +7,7 @@ from typing import Self
 import tomlkit
 
 from grader.authoring.importing.model import Fields, Mark, Markup, Proposal
-from grader.authoring.importing.moves import Moves
+from grader.authoring.importing.moves import Moves, Outline, outline_of
 from grader.authoring.importing.naming import ids_to_keep
 from grader.authoring.importing.proposal import Kept
 from grader.common.text import decoded
@@ -25,6 +25,8 @@ class Record(Schema):
     """Each problem's id, by its sheet."""
     ids: dict[str, dict[str, str]]
     """For each problem, the id of each cell."""
+    outline: Outline
+    """The workbook as it was, since the author may mend the course's own copy."""
     proposed: dict[str, str]
     """Each file as the import wrote it: a text whole, and of a picture its digest."""
 
@@ -38,6 +40,7 @@ class Record(Schema):
                 each.id: {place.reference: name for place, name in ids_to_keep(each).items()}
                 for each in proposal.problems
             },
+            outline=outline_of(proposal.book),
             proposed={
                 name: as_recorded(name, each) for name, each in files.items() if name != workbook
             },

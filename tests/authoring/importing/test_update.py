@@ -4,7 +4,7 @@ import pytest
 from openpyxl.styles import Font
 
 from grader.errors import InputError
-from grader.workflows.importing import stored_import
+from grader.workflows.importing import import_workbook, stored_import
 from tests.authoring.importing import books
 from tests.authoring.importing.books import HEADER, keys
 from tests.support.groups import snapshot
@@ -56,6 +56,22 @@ def test_ids_edits_and_answers_follow_their_cells(imported):
     assert "# По условию прочности" in (result.folder / "p1.toml").read_text(encoding="utf-8")
     assert (result.folder / "course.toml").read_bytes() == own_id
     assert list(stored_import(result.folder)[2].cells) == ["Вал!C9"]
+
+
+def test_the_courses_own_copy_may_be_the_one_that_is_mended(imported):
+    folder = imported(books.shaft(), round_up="C7:C6=5")[0].folder
+    mended_shaft().save(folder / "книга.xlsx")
+    result = import_workbook(folder / "книга.xlsx", folder, update=True)
+    assert (result.cells["Вал!C8"], result.questions) == ("p1.d_tr", ())
+
+
+def test_an_inserted_column_moves_the_cells(imported):
+    def square(pad, column):
+        rows = [["Сторона", "a", *pad, 2, "м"], ["Площадь", "S", *pad, f"={column}1^2", "м²"]]
+        return table_book(Лист=rows)
+
+    edit(imported(square([], "C"))[0].folder, "p1.toml", ('id = "S"', 'id = "area"'))
+    assert imported(square([None], "D"), update=True)[0].cells["Лист!D2"] == "p1.area"
 
 
 def test_the_same_workbook_changes_nothing(imported):
