@@ -89,13 +89,6 @@ def marking_faults(solution: Solution) -> Iterator[Finding]:
                 )
 
 
-def steps_lost_by_rounding(solution: Solution) -> set[str]:
-    """The ids of the steps in which some careful student is marked wrong."""
-    follower = Follower(solution, DEFAULT_TOLERANCE)
-    verdicts = map(follower.verdicts, careful_students(solution))
-    return {name for each in verdicts for name, verdict in each.items() if verdict == "wrong"}
-
-
 def reading_warnings(problem: Problem) -> Iterator[Finding]:
     """A warning if the statement says to use a graph, but no step may be read off one."""
     steps = steps_on_graphs(problem)

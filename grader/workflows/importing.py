@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from grader.audit.checks import issuing_faults
-from grader.audit.fairness import steps_lost_by_rounding
+from grader.audit.fairness import marking_faults
 from grader.authoring.importing.files import course_files
 from grader.authoring.importing.fitting import fit
 from grader.authoring.importing.flags import Flags, with_flags
@@ -45,6 +45,7 @@ __all__ = [
 ]  # fmt: skip
 
 _NO_FLAGS = Flags()
+_MOST_FAULTS = 10
 _SIMPLIFY = "Проверьте подписи и таблицы этого листа или спросите меньше ячеек."
 
 
@@ -220,7 +221,7 @@ def _course_files(proposal: Proposal, name: str, content: bytes) -> Files:
                     mend = error.mend if is_by_cell else _SIMPLIFY
                     raise InputError(error.fault, mend, place=place) from None
 
-            fit(draft, load, steps_lost_by_rounding)
+            fit(draft, load, lambda solution: (each.step for each in marking_faults(solution)))
     return files() | {RECORD_FILE: Record.of(proposal, workbook, files()).written()}
 
 
@@ -239,7 +240,7 @@ def _imported(course: Course, proposal: Proposal | None) -> ImportedCourse:
 
 def _faults(draft: ProblemDraft, problem: Problem) -> Iterator[str]:
     steps = {step.id: step for step in draft.steps}
-    for fault in () if draft.questions else issuing_faults(problem):
+    for fault in () if draft.questions else issuing_faults(problem)[:_MOST_FAULTS]:
         step = steps.get(fault.step)
         where = f"«{prose_text(step.name)}» ({step.cell})" if step else f"Лист «{draft.sheet}»"
         rows = f", варианты {', '.join(fault.rows[:10])}" if fault.rows else ""

@@ -14,16 +14,17 @@ from grader.quantities.kind import has_value
 from grader.quantities.units import parse_unit
 from grader.solving import Solution, solve
 
-_NOISE, _FLOOR_SHARE = 1e-12, 0.005
+_NOISE, _FLOOR_SHARE = 1e-7, 0.005
 _NO_ROUNDING = "Промежуточные значения не округляйте."
 _KEEP_NEAR = "Проверьте формулы и оставьте в книге близкое к ответу значение."
+_DIGITS = (4, 5, 6, 8)
 _WIDTHS = (1.2, 2, 5, 20, 100, 10_000)
 
-LostSteps = Callable[[Solution], Iterable[str]]
-"""Gives the steps in which a student who rounds as the form allows is marked wrong."""
+UnfairSteps = Callable[[Solution], Iterable[str]]
+"""Gives the steps that are marked unfairly when students round as the form allows."""
 
 
-def fit(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps) -> None:
+def fit(draft: ProblemDraft, load: Callable[[], Problem], unfair_steps: UnfairSteps) -> None:
     """`load` gives the problem as the draft stands at the time."""
     if sought := [step for step in draft.steps if "between" in step.fields]:
         _fit_bounds(sought, load)
@@ -47,17 +48,19 @@ def fit(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps)
         for step in own:
             if grid.table.line_of(step.cell) in signed:
                 step.fields["signed"] = True
-    _fit_digits(draft, load, lost_steps)
+    _fit_digits(draft, load, unfair_steps)
 
 
-def _fit_digits(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: LostSteps) -> None:
+def _fit_digits(
+    draft: ProblemDraft, load: Callable[[], Problem], unfair_steps: UnfairSteps
+) -> None:
     """Asks for more digits where three would cost a careful student a later answer."""
     steps = {step.id: step for step in draft.steps}
-    for digits in (4, 5, 6, 8):
+    for digits in _DIGITS:
         problem = load()
         solutions = (solve(problem, data) for data in problem.rows.values())
         solved = (x for x in solutions if all(has_value(x.values[name]) for name in steps))
-        lost = {name for solution in solved for name in lost_steps(solution)}
+        lost = {name for solution in solved for name in unfair_steps(solution)}
         rough = {x for name in lost for x in upstream(steps[name]) if not x.is_given}
         if not rough:
             return
@@ -66,7 +69,9 @@ def _fit_digits(draft: ProblemDraft, load: Callable[[], Problem], lost_steps: Lo
             if step in rough or (
                 step.table and (step.table, step.table.line_of(step.cell)) in lines
             ):
-                step.fields["digits"] = digits
+                # A value that is then sought in a table can't be rounded at all.
+                is_unrounded = digits == _DIGITS[-1] and step.role == "worked"
+                step.fields |= {"exact": True} if is_unrounded else {"digits": digits}
         if any(x.role == "worked" for x in rough) and _NO_ROUNDING not in draft.fields["rules"]:
             draft.fields["rules"].append(_NO_ROUNDING)
 

@@ -120,6 +120,10 @@ class Writer:
             return self(_in_whole_steps(name, *arguments[:3]))
         if name in _SEARCHING and arguments:
             arguments = (call("SETTLED", arguments[0]), *arguments[1:])
+        if name == "MATCH" and arguments[1:] and isinstance(arguments[1], Call):
+            arguments = (arguments[0], call("SETTLED", arguments[1]), *arguments[2:])
+        if name == "ABS" and any(isinstance(x, Area) for each in arguments for x in walk(each)):
+            name = "UNSIGNED"
         if name == "SWITCH":
             compared = {0, *range(1, len(arguments) - 1, 2)}
             parts = enumerate(arguments)
@@ -237,7 +241,7 @@ def _workbook(program: Program, _thread: int) -> Any:
     config = formualizer.WorkbookConfig(eval_config=limits, enable_changelog=False)
     book = formualizer.Workbook(config=config)
     book.set_temporal_egress("serial")
-    for function in _settled, _leaned, _numbered, _clipped:
+    for function in _settled, _leaned, _numbered, _clipped, _unsigned:
         book.register_function(function.__name__[1:].upper(), function)
     for name in _OF_MATRICES:
         book.register_function(name, partial(_of_matrices, name))
@@ -278,6 +282,13 @@ def _clipped(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_clipped, value))
     return value[:LONGEST_TEXT] if isinstance(value, str) else value
+
+
+def _unsigned(value: Any) -> Any:
+    """ABS of each number of an array, which the engine's own ABS does not take."""
+    if isinstance(value, list):
+        return list(map(_unsigned, value))
+    return abs(value) if type(value) in (int, float) else value
 
 
 def _leaned(value: Any, other: Any, lean: float, edge: float) -> Any:

@@ -2,6 +2,7 @@
 
 from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.formula import ArrayFormula
 
 from grader.solving import solve
 from tests.support.workbooks import table_book
@@ -274,6 +275,27 @@ def forces(variant=0):
         ],
         Варианты=[["Вариант", "F1, кН", "F2, кН"], [1, 10, "–"], [2, 11, 20], [3, 12, 30]],
     )  # fmt: skip
+
+
+def nearest(variant=0):
+    """Array formulas take the nearest size, and a value by a key of two columns."""
+    sizes = (0.3, 1.26, 2.9)
+    book = table_book(
+        Решение=[["Размер", "a", sizes[variant]], ["Ближайший", "b"], ["Коэффициент", "k"]],
+        Ряд=[
+            ["Размер", "Вид", "Угол", "k"],
+            [0.4, "отвод", "45", 0.3],
+            [1.2, "отвод", "90", 0.7],
+            [2.4],
+        ],
+        Варианты=[["Вариант", "a"], *enumerate(sizes, 1)],
+    )
+    gaps = "ABS(C1-Ряд!A2:A4)"
+    book.active["C2"] = ArrayFormula("C2", f"=INDEX(Ряд!A2:A4,MATCH(MIN({gaps}),{gaps},0))")
+    book.active["C3"] = ArrayFormula(
+        "C3", '=C2*INDEX(Ряд!D2:D3,MATCH("отвод90",Ряд!B2:B3&Ряд!C2:C3,0))'
+    )
+    return book
 
 
 def keys(problem, step):

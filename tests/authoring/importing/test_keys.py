@@ -29,6 +29,7 @@ BOOKS = {
     "motor": (books.motor, 2, 24),
     "approximations": (books.outflow, 2, 2),
     "dash": (books.forces, 3, 2),
+    "nearest": (books.nearest, 3, 2),
     "word-case": (*probe('=IF(C4="Сталь",0.1,0.5)', "Сталь", "чугун", "сталь"), 1),
     "noise": (*probe("=C4*3;=IF(C5<=0.3,1,2);=IF(C5=2.1,1,2)", 0.5, 0.3, 0.1, 0.7), 3),
     "negative-step": (*probe("=_xlfn.CEILING.MATH(C4,-2)", 7.3, 2.2, -4.5), 1),
@@ -51,7 +52,7 @@ def test_the_key_equals_the_workbooks(name, recalculated, tmp_path):
     result = import_upload("книга.xlsx", recalculated[f"{name}0"].read_bytes(), tmp_path)
     (problem,) = load_course(result.folder).problems
     assert (len(problem.rows), len(problem.asked)) == (variants, answers)
-    assert not result.questions and "нельзя" not in str(result.notes)
+    assert not result.questions and "Выдать" not in str(result.notes)
     cells = {code: cell.split("!") for cell, code in result.cells.items()}
     for variant, data in enumerate(problem.rows.values()):
         book = openpyxl.load_workbook(recalculated[f"{name}{variant}"], data_only=True)
