@@ -106,8 +106,8 @@ def data_tables(solution: Solution, givens: Iterable[Given], measured: bool) -> 
             return PrintedCell(NO_BREAK_SPACE, "blank")
         return value_cell(given, given.format(solution.data[given.id]))
 
-    grids = (x for x in in_grids(solution.problem.grids, givens) if isinstance(x, Grid))
-    return [block for grid in grids for block in grid_blocks(grid, cell)]
+    grids = [x for x in in_grids(solution.problem.grids, givens) if isinstance(x, Grid)]
+    return [x for grid in grids for x in grid_blocks(grid, cell, grid.title * (len(grids) > 1))]
 
 
 def two_columns(items: Sequence[Cells]) -> PrintedTable:

@@ -115,8 +115,8 @@ def _fit_bounds(sought: list[Quantity], load: Callable[[], Problem]) -> None:
             is_same and not spans_zero
         ):
             best, chosen = roots, list(bounds)
-    if not best and (step := next((x for x in sought if "equation" in x.fields), None)):
-        raise InputError("подбор не находит значения", _KEEP_NEAR, place=str(step.cell))
+    if not best and (cells := [step.cell for step in sought if "equation" in step.fields]):
+        raise InputError("подбор не находит значения", _KEEP_NEAR, place=str(cells[0]))
     for step, own in zip(sought, chosen, strict=True):
         step.fields["between"] = own
 

@@ -139,6 +139,7 @@ class _Handbook:
             is_foreign = any(
                 x in self.roles.labels or x in self.roles.survey.table_of for x in cells
             )
+            is_foreign = is_foreign or (back > 1 and any(map(self._book.has_formula, cells)))
             if is_alone and re.search("[^\\W\\d]{4}", texts[0]) and not self._is_across:
                 title = texts[0] if len(texts[0]) < 120 else ""
             if title or is_foreign or (levels and not any(texts)):

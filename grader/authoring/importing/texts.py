@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from grader.authoring.importing.labels import with_symbols
-from grader.authoring.importing.layout import is_subheading
+from grader.authoring.importing.layout import is_subheading, moved
 from grader.authoring.importing.model import Quantity, sentence_start
 from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.starter import ADVICE_SHEET
@@ -38,6 +38,7 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
         place for place in page.texts if place not in used and not is_subheading(page.texts[place])
     ]
     above = [x for x in free if x.row < first_row and not page.texts[x].startswith("--")]
+    above = [x for x in above if moved(x, 1, is_across=True) not in used]
     asides = {x for each in survey.layouts[draft.sheet].asides.values() for x in each.values()}
     free = [place for place in free if place not in asides]
     told = [
