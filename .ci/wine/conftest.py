@@ -91,8 +91,6 @@ class Windows:
 
 @pytest.fixture(scope="session")
 def portable_zip(tmp_path_factory):
-    if os.environ.get("QUICK"):
-        return Path(os.environ["QUICK"])
     build(archive := tmp_path_factory.mktemp("zip") / "rgr.zip")
     print(f"The zip takes {archive.stat().st_size / 2**20:.0f} MB.")
     return archive
