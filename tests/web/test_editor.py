@@ -422,3 +422,7 @@ def test_a_columns_formula_is_edited_for_all_its_rows(tab):
     assert copy_of(tab, "hydraulics", "p19").fields["step/v<n>/formula"] == "4·Q_#/(π·d_#²)"
     problem = tab.send({"step/v<n>/formula": "Q_#/(0,785d_#²)"}).saved()
     assert problem.steps["v24"].spec.formula == "Q24 / (0.785 * d24**2)"
+
+
+def test_a_leading_minus_is_set_before_the_whole_product(tank):
+    assert 'aria-label="−ρgH"' in tank.send({"step/p/formula": "-ρgH"}).page

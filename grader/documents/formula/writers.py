@@ -93,8 +93,14 @@ class InSymbols:
 
     def _product(self, node: ast.expr) -> Tex:
         """A product with its fractions. `lam * l / d * v**2 / (2 * g)` is written as two."""
+        (_, first), *rest = factors(node)
+        if isinstance(first, ast.UnaryOp) and isinstance(first.op, ast.USub):
+            return tex.negated(self._of_factors([(False, first.operand), *rest]))
+        return self._of_factors([(False, first), *rest])
+
+    def _of_factors(self, parts: list[tuple[bool, ast.expr]]) -> Tex:
         groups: list[tuple[list[ast.expr], list[ast.expr]]] = [([], [])]
-        for divides, factor in factors(node):
+        for divides, factor in parts:
             if not divides and groups[-1][1]:
                 groups.append(([], []))
             groups[-1][divides].append(factor)
