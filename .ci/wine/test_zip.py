@@ -43,7 +43,9 @@ def verdicts(student):
 
 
 def descriptions(course):
-    return {file.name: tomllib.loads(file.read_text("utf-8")) for file in course.glob("*.toml")}
+    """What the course's TOML files say. Its id is drawn at random, and so is left out."""
+    files = course.glob("*.toml")
+    return {file.name: tomllib.loads(file.read_text("utf-8")) | {"id": ""} for file in files}
 
 
 def opened_link(windows, server):

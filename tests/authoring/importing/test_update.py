@@ -16,7 +16,7 @@ def edit(folder, name, *changes):
     for old, new in changes:
         assert old in text
         text = text.replace(old, new, 1)
-    (folder / name).write_text(text, encoding="utf-8")
+    (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
 
 def mended_shaft():
