@@ -55,12 +55,12 @@ class Windows:
             subprocess.run(command, env=self.environment, stdout=log, stderr=log, check=True)
 
     @contextmanager
-    def started(self, *command, cwd, encoding="utf-8"):
+    def started(self, *command, cwd, encoding="utf-8", **variables):
         """A running Windows program. Under Wine, Python's standard streams must be pipes."""
         process = subprocess.Popen(
             ["wine", *command],
             cwd=cwd,
-            env=self.environment,
+            env=self.environment | variables,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

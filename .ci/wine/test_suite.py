@@ -11,7 +11,8 @@ TESTS = [
     "tests/common",
     "tests/intake",
     "tests/migration",
-    "tests/records",
+    "tests/records/test_enrolling.py",
+    "tests/records/test_people.py",
     "tests/stored",
     "tests/workflows/test_backup.py",
     "tests/workflows/test_interruptions.py",
@@ -30,10 +31,10 @@ def test_storage_intake_and_parallel_work(windows):
     subprocess.run([*pip, *project["optional-dependencies"]["test"], "colorama"], check=True)
     with (windows.program / "python/python._pth").open("a") as paths:
         paths.write("C:\\project\nC:\\project\\tools\n")
-    pytest = [windows.program / "python/python.exe", "-X", "utf8", "-m", "pytest"]
+    pytest = [windows.program / "python/python.exe", "-m", "pytest", "-n", "2", "--dist=worksteal"]
     pytest += ["-rs", "--tb=short", "--durations=10"]
     pytest.append(rf"--basetemp=C:\users\{windows.home.name}\Temp\tests")
-    with windows.started(*pytest, *TESTS, cwd=copy) as tests:
+    with windows.started(*pytest, *TESTS, cwd=copy, PYTHONUTF8="1") as tests:
         for line in tests.stdout:
             print(line, end="", flush=True)
         # A program that Wine kills also ends with status 0.
