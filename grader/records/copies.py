@@ -67,7 +67,8 @@ def with_own_courses(
     for name, source in assignment.sources.items():
         copies = (folder.courses / name, _retired(folder, name))
         root = next(filter(_holds_course, copies), None) or _original(folder, name, source)
-        courses[name] = course = _load_as(root or copies[0], name, source)
+        course = _load_as(root or copies[0], name, source)
+        courses[name] = course = replace(course, folder=replace(course.folder, is_issued=True))
         if (
             root not in copies
             and not takes_course

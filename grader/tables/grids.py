@@ -10,7 +10,7 @@ from grader.common.text import NOTEPAD_ENCODINGS
 from grader.errors import InputError, located, suggest
 from grader.intake.files.course_folder import CourseFolder
 from grader.intake.files.workbooks import Sheet, read_tables
-from grader.quantities.cells import Cell, cell_text
+from grader.quantities.cells import Cell, DoubtfulCell, cell_text
 from grader.quantities.numbers import parse_number
 from grader.tables.headers import Headers
 
@@ -72,6 +72,8 @@ def read_grids(folder: CourseFolder, name: str, sheet: str, headers: Headers) ->
     for grid in grids:
         grid.is_spare = not is_document and grid.sheet != grids[0].sheet
         _drop_column_numbers(grid)
+        for line in grid.lines if folder.is_issued else ():
+            line.cells[:] = (x.shown if isinstance(x, DoubtfulCell) else x for x in line.cells)
     return grids
 
 

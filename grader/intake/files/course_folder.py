@@ -24,6 +24,8 @@ _COURSE_SUFFIXES = {*_TEXT_SUFFIXES, *_TABLE_SUFFIXES, ".png", ".jpg", ".jpeg"}
 @dataclass(frozen=True)
 class CourseFolder:
     root: Path
+    is_issued: bool = False
+    """Whether students already have its data, so that a doubt about a table can't stop it."""
 
     def label(self, name: str) -> str:
         """The name by which messages call a file: `hydraulics/course.toml`."""

@@ -14,6 +14,7 @@ from grader.intake.files.word.tables import read_docx
 from grader.intake.rosters.reading import read_roster
 from grader.quantities.cells import cell_text
 from tests.support.courses import HEAD, step, write_course
+from tests.support.groups import Group
 
 NAMES = nsdecls("w", "m", "wp") + ' xmlns:mc="urn:compatibility" xmlns:v="urn:vml"'
 STYLES = {
@@ -219,6 +220,16 @@ def test_a_struck_variant_is_refused(tmp_path):
     struck = tr(*(r(text, on("strike")) for text in ("2", "3", "20")))
     with pytest.raises(InputError, match=r"строка 3.*зачёркнуто"):
         values(tmp_path, w("tbl", HEADER, FIRST, struck, LAST))
+
+
+def test_an_assignment_that_was_issued_with_a_doubtful_cell_still_opens(tmp_path, unprinted):
+    values(tmp_path, w("tbl", HEADER, FIRST, tr("2", "1200", "20"), LAST))
+    group = Group(tmp_path, tmp_path / "own")
+    torn = document(w("tbl", HEADER, FIRST, tr("2", REFUSED["line break"][0], "20"), LAST))
+    for course in (tmp_path / "own", group.folder.courses / "own"):
+        (course / "p.docx").write_bytes(torn)
+    report = group.grade(*map(group.returns, range(3)))
+    assert [student.score for student in report.students] == [100] * 3
 
 
 def test_units_in_equations_and_the_marks_of_lists_are_text():
