@@ -41,6 +41,8 @@ def test_no_route_gives_away_the_key_or_another_student(site, holds):
         "digest": [digest],
         "draft_id": ["0"],
         "key": ["0"],
+        "course": ["own"],
+        "problem": ["p1"],
         "name": ["feedback.zip", "key"],
         "filename": ["page.js", "../base.html", "assignment.json"],
     }
