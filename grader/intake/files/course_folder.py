@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,7 @@ _COURSE_SUFFIXES = {*_TEXT_SUFFIXES, *_TABLE_SUFFIXES, ".png", ".jpg", ".jpeg"}
 @dataclass(frozen=True)
 class CourseFolder:
     root: Path
-    is_issued: bool = False
+    is_issued: bool = field(default=False, kw_only=True)
     """Whether students already have its data, so that a doubt about a table can't stop it."""
 
     def label(self, name: str) -> str:
