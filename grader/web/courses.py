@@ -196,12 +196,18 @@ def _start_audit(
     }
     to_list = Link("К задачам", url_for("courses.page"))
     issue = Link("Выдать группе", url_for("issuing.new", course=course))
+    editor = url_for("editor.page", course=Path(course).name, problem="-").removesuffix("-")
 
     def work(progress: Progress) -> Outcome:
         notes = prepare()
         summary, faults, warnings = courses.audit_course(course, progress)
         onward = to_list if faults else issue
-        links = samples | ({to_markup.label: to_markup.url} if to_markup else {})
+        links = dict(samples)
+        if to_markup:
+            links[to_markup.label] = to_markup.url
+            links["Изменить условие и варианты"] = (
+                editor + courses.course_named(course).spec.problems[0]
+            )
         said = [*notes, *warnings]
         return Outcome(summary, said, None, links, list(map(for_page, faults)), onward)
 

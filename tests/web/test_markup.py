@@ -136,6 +136,9 @@ def test_bare_numbers_become_a_problem(semester):
         marking.do("words", cell, name=name, symbol=symbol)
     marking.do("line", "A1", line="Варианты!B1")
     assert marking.saved_key(1) == {"S": 100}
+    assert "нет условия" in marking.page.text
+    editor = re.search('href="([^"]*)">Изменить условие', marking.page.text)[1]
+    assert "Площадь" in marking.client.get(editor).text
 
 
 def test_a_mended_workbook_keeps_the_marks_and_the_edits(semester):

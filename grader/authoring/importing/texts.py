@@ -15,6 +15,7 @@ from grader.quantities.cells import number_text
 from grader.quantities.numbers import leading_number
 from grader.quantities.units import parse_unit
 
+BARE_STATEMENT = "Рассчитайте перечисленные ниже величины."
 _LONGEST_TITLE, _LONGEST_QUOTE, _MOST_QUOTES = 90, 200, 40
 _NUMBERED = re.compile(
     r"^(?:задача|задание|problem)\s*(?:№\s*)?\d*(?:[.:)]\s*|\s*$)", re.IGNORECASE
@@ -62,7 +63,7 @@ def write_statement(roles: Roles, used: set[Place]) -> bool:
         texts = [_paragraphs(each) for each in details.text_boxes if len(each) > _LONGEST_TITLE]
     statement = _NUMBERED.sub("", _joined(texts))
     is_whole = len(statement) > _LONGEST_TITLE or statement.endswith((".", "?", "!", ":"))
-    statement += "" if is_whole else "\n\nРассчитайте перечисленные ниже величины."
+    statement += "" if is_whole else f"\n\n{BARE_STATEMENT}"
     draft.statement = _template(statement.strip(), draft.givens)
     draft.fields["rules"] = [_template(_prose(roles, place), draft.givens) for place in told]
     if details.picture:

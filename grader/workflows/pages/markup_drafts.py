@@ -6,17 +6,19 @@ import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grader.authoring.importing.model import Markup
 from grader.authoring.importing.survey import survey_of
+from grader.authoring.importing.texts import BARE_STATEMENT
 from grader.common.files import file_errors, write_whole
-from grader.course.course import Course
+from grader.course.course import Course, load_course
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.notation import prose_text
 from grader.records.semester import OWN_COURSES
 from grader.workflows.importing import ImportedCourse, moved_markup, stored_import
 from grader.workflows.pages.course_files import add_course, update_course
@@ -122,7 +124,12 @@ class MarkupDrafts:
             imported = add_course(self.home, upload, folder, draft.markup)
             CourseFolder(folder).set_id(key)
         self.drop(key, draft)
-        return imported
+        untold = [
+            f"У задачи «{prose_text(each.spec.title)}» нет условия: впишите его в редакторе."
+            for each in load_course(imported.folder).problems
+            if each.spec.statement.strip() == BARE_STATEMENT
+        ]
+        return replace(imported, notes=(*untold, *imported.notes))
 
     @file_errors()
     def drop(self, key: str, saved: MarkupDraft | None = None) -> None:

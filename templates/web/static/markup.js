@@ -118,6 +118,12 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+addEventListener("beforeunload", () => {
+  const field = document.activeElement;
+  if (!field.closest(".wording") || field.value === field.form.elements[`was-${field.name}`].value) return;
+  navigator.sendBeacon(byId("sheet").dataset.panel, posted("words").body);
+});
+
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[data-stay]");
   if (!link || event.ctrlKey || event.metaKey) return;
