@@ -62,7 +62,7 @@ def test_no_route_gives_away_the_key_or_another_student(site, holds):
         if path.startswith("/teacher"):
             assert page.status_code == 403, path
         assert page.status_code < 500, path
-        if page.mimetype.startswith("text/"):
+        if page.mimetype.startswith("text/") or page.mimetype.endswith("/javascript"):
             assert not [secret for secret in secrets if secret in page.text], path
         else:
             files.add(page.data)

@@ -106,6 +106,8 @@ class EditorView:
             *self._unlike_the_course(),
             *(note_of(self.problem, each) for each in findings),
         ]
+        if self.preview and not self.problem.get("statement"):
+            notes.append(Note("statement", "Условие", "На листе не будет текста условия.", False))
         notes = [note for note in notes if not self._is_half_typed(note.key)]
         self.notes = sorted(dict.fromkeys(notes), key=lambda note: not note.is_fault)
         self._notes_by_key: dict[str, list[Note]] = defaultdict(list)
