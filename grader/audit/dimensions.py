@@ -67,7 +67,7 @@ def axis_warnings(problem: Problem) -> Iterator[Finding]:
                     found = _dimension(to_sympy(formula), along) if formula.names else None
                     if found is not None and not _same(found, _of_unit(parse_unit(axis.unit))):
                         text = (
-                            f"единица {('горизонтальной', 'вертикальной')[at]} оси не подходит "
+                            f"единица {('горизонтальной', 'вертикальной')[at != plot.upright]} оси не подходит "
                             f"к её формулам: их размерность — {si_unit_text(found)}"
                         )
                         where = f"{problem.file}, {plot.place}"

@@ -426,3 +426,27 @@ def test_a_columns_formula_is_edited_for_all_its_rows(tab):
 
 def test_a_leading_minus_is_set_before_the_whole_product(tank):
     assert 'aria-label="−ρgH"' in tank.send({"step/p/formula": "-ρgH"}).page
+
+
+def test_a_range_makes_variants_of_a_single_one_and_keeps_its_figure(tank):
+    tank.send(do="remove row/0/2").send(do="remove row/0/1")
+    tank.send({"draw/H": "от 5 до 6"}).send({"draw/H": "от 10 до 60"})
+    first, *rest = (row["H"] for row in tank.saved().rows.values())
+    assert (first, len(set(rest))) == (2, 29)
+    assert min(rest) >= 10
+    assert {row["H"] for row in tank.send({"draw/H": ""}).saved().rows.values()} == {2}
+
+
+def test_a_long_index_is_typed_in_a_text_as_in_a_symbols_field(tank):
+    tank.send({"given/H/symbol": "H_ch"}).send({"statement": "$H_ch/2$, $p_атм$, $p_0S$ и {H_ch}"})
+    assert tank.saved().spec.statement == "$H_{ch}/2$, $p_{атм}$, $p_0S$ и {{ H }}"
+    assert "и <i>H</i><sub><i>ch</i></sub>" in tank.client.get("/teacher/courses").text
+
+
+def test_a_diagram_is_turned_to_stand_on_a_wall(tank):
+    points = {f"plot/0/line/0/points/{at // 2}/{'xy'[at % 2]}": x for at, x in enumerate("00pH")}
+    tank.send(do="points").send(points | {"plot/0/x/unit": "кПа", "plot/0/y/unit": "м"})
+    plot = tank.send({"plot/0/y/reverse": "1"}, "turn plot/0").saved().spec.plot[0]
+    assert (plot.upright, plot.x.unit, plot.x.reverse, plot.y.unit) == (True, "м", False, "кПа")
+    assert plot.line[0].points == (("0", "0"), ("H", "p"))
+    assert "Проверено: 3 варианта, ошибок нет" in tank.audited().text

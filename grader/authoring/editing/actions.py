@@ -13,7 +13,6 @@ from grader.authoring.editing.toml_text import Fields
 from grader.authoring.symbols import identifier
 from grader.errors import InputError
 from grader.quantities.notation import default_symbol, prose_text
-from grader.quantities.units import parse_unit
 
 RULE_FIELDS = {
     "formula": ("formula",),
@@ -64,8 +63,8 @@ def add_quantity(fields: ProblemFields, group: str, typed: Mapping[str, str]) ->
     id = id or identifier(symbol, taken)
     section = {"name": codecs.NAME.read(typed["name"], spelling)}
     section |= {"symbol": symbol} if symbol != default_symbol(id) else {}
-    if (unit := typed.get("unit", "")).strip("-–— "):
-        section["unit"] = unit if "workbook" in problem.fields else parse_unit(unit).text
+    if unit := codecs.read_unit(typed.get("unit", ""), "workbook" in problem.fields):
+        section["unit"] = unit
     if group == "step":
         return problem.append("step", {"id": id, **section, "formula": ""})
     problem.fields.setdefault("given", {})[id] = section
@@ -144,6 +143,20 @@ def add_line(problem: EditedProblem, kind: str, plot: str = "") -> str:
     lines = problem.get(f"{plot}/line") or []
     ask = identifier(f"line{len(lines) + 1}", [line.get("ask") for line in lines])
     return problem.append(f"{plot}/line", {"ask": ask, **shape})
+
+
+def turn_plot(problem: EditedProblem, key: str) -> None:
+    """Stand a diagram on its other axis, as on a wall. Each point stays where it is on the page."""
+    plot = problem.get(key)
+    if not plot.pop("upright", False):
+        plot["upright"] = True
+    if all("points" in line for line in plot.get("line", ())):
+        plot["x"], plot["y"] = plot["y"], plot["x"]
+        plot["x"].pop("reverse", None)
+        for point in (point for line in plot.get("line", ()) for point in line["points"]):
+            x, y = (0, 1) if isinstance(point, list) else ("x", "y")
+            point[x], point[y] = point[y], point[x]
+    problem.forget()
 
 
 def add_plot_of_columns(problem: EditedProblem, x_key: str, y_key: str) -> str:

@@ -15,11 +15,14 @@ from grader.course.formula import parse_formula
 from grader.errors import InputError
 from grader.quantities.kind import parse_value
 from grader.quantities.numbers import parse_number
+from grader.quantities.units import parse_unit
+from grader.tables.headers import as_unit
 
 _RANGE = re.compile(
     r"(?i)(?:от\s*)?(.+?)\s*(?:…|\.{2,}|÷|до|(?<=\d)[-–—](?=\d)|\s[-–—]\s)\s*(.+?)"
     r"(?:[\s,;]*(?:с\s+)?(?:шагом|шаг|через)\s*(.+))?"
 )
+_LONG_INDEX = re.compile(r"([^\W\d_]+)_([^\W_]{2,})(?![\w{])")
 _MENTION = re.compile(r"\$[^$]*\$|{{\s*(\w+)(\.text)?\s*}}")
 _TYPED_MENTION = re.compile(r"\$[^$]*\$|{{.*?}}|{%.*?%}|{(=?)((?:[^{}]|_{[^{}]*})+)}", re.DOTALL)
 
@@ -78,10 +81,27 @@ def _read_numbers(text: str, _: Spelling | None = None) -> list[float]:
     return list(map(read_number, parts))
 
 
-def _read_prose(text: str, _: Spelling) -> str:
+def read_unit(text: str, may_be_label: bool) -> str:
+    """A typed unit as a file holds it. In a workbook's problem, an unknown one is a label."""
+    if not text.strip("-–— "):
+        return ""
+    is_label = text.startswith("«") or (may_be_label and not as_unit(text))
+    return f"«{text.strip('«»')}»" if is_label else parse_unit(text).text
+
+
+def _read_prose(text: str, spelling: Spelling) -> str:
+    """The text, in which `$L_ch$` gets the whole index that it has in a symbol's field."""
+
+    def indexed(symbol: re.Match[str]) -> str:
+        is_whole = spelling.ids_of(symbol[0]) or (
+            symbol[0] == symbol.string and symbol[2].isalpha()
+        )
+        return f"{symbol[1]}_{{{symbol[2]}}}" if is_whole else symbol[0]
+
     if text.count("$") % 2:
         raise InputError("у знака $ нет пары", "Обозначение ставят между двумя знаками: $d_1$.")
-    return text
+    parts = enumerate(text.split("$"))
+    return "$".join(_LONG_INDEX.sub(indexed, part) if at % 2 else part for at, part in parts)
 
 
 def _read_symbol(text: str, _: Spelling) -> str:
@@ -217,7 +237,7 @@ NAME = Codec(_show_line, _read_prose, blank="")
 TEMPLATE = Codec(_show_template, _read_template)
 STATEMENT = Codec(_show_template, _read_template, blank="")
 SYMBOL = Codec(lambda symbol, _: typed_symbol(symbol), _read_symbol)
-UNIT = Codec(_show_plain, lambda text, _: text)
+UNIT = Codec(lambda unit, _: unit.strip("«»"), lambda text, _: text)
 NUMBER = Codec(_show_plain, lambda text, _: read_number(text))
 NUMBERS = Codec(_show_plain, _read_numbers)
 VALUE = Codec(_show_plain, _read_value)

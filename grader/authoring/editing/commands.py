@@ -120,6 +120,8 @@ class Editing:
                 table_actions.make_constant(fields, id)
             case "points" | "curve", _:
                 return actions.add_line(problem, verb, key)
+            case "turn", ["plot", _]:
+                actions.turn_plot(problem, key)
             case "columns", [_]:
                 x, y = (self.unread.get(f"{NEW}plot/{axis}", "") for axis in "xy")
                 added = actions.add_plot_of_columns(problem, x, y)

@@ -20,15 +20,17 @@ from grader.authoring.editing.problem import EditedProblem, symbol_of
 from grader.authoring.editing.spelling import Spelling, alike
 from grader.authoring.editing.toml_text import Fields
 from grader.authoring.editing.variant_table import (
+    NUMBERED,
+    USUAL_ROWS,
     Strip,
     VariantTable,
     drawn_cells,
+    labels_for,
     read_table,
     write_table,
 )
 from grader.course.formula import parse_formula
 from grader.errors import InputError
-from grader.quantities.units import parse_unit
 from grader.tables.headers import DASHES
 
 # A key's pattern, in which `*` stands for an id or an index, with the kind of that field.
@@ -117,7 +119,7 @@ class ProblemFields:
             )
         if codec is codecs.SYMBOL and group != "plot" and old and value:
             self._rename_in_texts(f"${old}$", f"${value}$")
-        if group == "draw" and value:
+        if group == "draw":
             self._follow_range(path[0], old, value)
 
     def spelling(self, key: str) -> Spelling:
@@ -194,8 +196,8 @@ class ProblemFields:
             value = value.replace(f"_{ROW_MARK}", f"_{{{mark}}}").replace(ROW_MARK, mark)
         if codec is codecs.SYMBOL and group != "plot" and value != self._value(key):
             self.check_symbol(value)
-        if codec is codecs.UNIT and "workbook" not in self.problem.fields:
-            return "" if text in DASHES else parse_unit(text).text
+        if codec is codecs.UNIT:
+            return codecs.read_unit(text, "workbook" in self.problem.fields)
         return f"line{int(path[2]) + 1}" if group == "plot" and path[-1] == "ask" else value
 
     def _relabel(self, key: str, value: Any) -> None:
@@ -215,13 +217,24 @@ class ProblemFields:
                 return
         self.save_table()
 
-    def _follow_range(self, id: str, old: Fields | None, new: Fields) -> None:
-        """Fill a column from its new range, unless it has figures of the author's own."""
-        if strip := self.table and self.table.strip_of(id):
-            cells = strip.columns[id]
-            if len(set(cells)) == 1 or cells == drawn_cells(old, len(cells), id):
-                strip.columns[id] = drawn_cells(new, len(cells), id) or cells
-                self.save_table()
+    def _follow_range(self, id: str, old: Fields | None, new: Fields | None) -> None:
+        """Fill a column from its new range, unless it has several figures of the author's own.
+
+        One such figure, as from a workbook, stays the first variant's. A table of one row grows.
+        """
+        if not (strip := self.table and self.table.strip_of(id)):
+            return
+        if new and (strip.header, strip.labels) == (NUMBERED, ["1"]):
+            strip.labels = labels_for(NUMBERED, USUAL_ROWS)
+            strip.columns = {name: cells * USUAL_ROWS for name, cells in strip.columns.items()}
+        cells = strip.columns[id]
+        before, after = (drawn_cells(each, len(cells), id) for each in (old, new))
+        if cells == before or not any(cells):
+            strip.columns[id] = after or cells
+        elif len(set(cells)) == 1 or cells[1:] == before[1:]:
+            strip.columns[id] = cells[:1] + (after or cells[:1] * len(cells))[1:]
+        if strip.columns[id] is not cells:
+            self.save_table()
 
     def _rename_in_texts(self, old: str, new: str) -> None:
         def renamed(value: Any) -> Any:

@@ -8,6 +8,7 @@ from grader.authoring.editing.actions import add_quantity
 from grader.authoring.editing.fields import ProblemFields
 from grader.authoring.editing.variant_table import (
     NUMBERED,
+    USUAL_ROWS,
     Strip,
     VariantTable,
     drawn_cells,
@@ -23,7 +24,6 @@ from grader.quantities.numbers import parse_number
 from grader.tables.headers import DASHES, Headers, aliases_of, scaled_unit, unit_text
 from grader.tables.subtables import DITTO
 
-USUAL_ROWS = 30
 MOST_ROWS = 200
 
 

@@ -31,6 +31,7 @@ from grader.tables.headers import as_unit
 from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.subtables import VARIANT_WORD
 
+USUAL_ROWS = 30
 NUMBERED = "Вариант"
 RULES = {
     NUMBERED: "по номеру варианта",

@@ -1,6 +1,7 @@
 """The courses that the pages offer: the bundled ones, and those that the instructor uploaded."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from grader.audit.model import Finding
+from grader.authoring.editing.problem import symbol_of
+from grader.authoring.editing.toml_text import Fields
 from grader.common.files import file_errors
 from grader.common.parallel import Progress
 from grader.common.toml_files import parse_toml
@@ -65,15 +68,16 @@ def problem_cards(course: Course) -> list[ProblemCard]:
     audits = {} if course.is_bundled else known_audits(course)
     cards = []
     for name in dict.fromkeys((*course.spec.problems, *drafts)):
-        file, fields = f"{name}.toml", {}
+        file, fields, givens = f"{name}.toml", {}, course.spec.given
         is_saved = course.folder.has(file)
         with suppress(InputError):
             if is_saved:
-                fields = read_problem(course.folder, file).fields
+                document = read_problem(course.folder, file)
+                fields, givens = document.fields, givens | document.givens
             elif name in drafts:
                 fields = parse_toml(drafts[name].files.get(file, b""), file)
         title = str(fields.get("title") or "Задача без названия")
-        statement = re.sub(r"{[{%].*?[%}]}", "…", str(fields.get("statement", "")))
+        statement = _without_values(str(fields.get("statement", "")), givens)
         found = [] if course.is_bundled else audits.get(name)
         faults = found and [each for each in found if each.is_fault]
         has_workbook = "workbook" in fields and course.folder.has("import.toml")
@@ -81,6 +85,16 @@ def problem_cards(course: Course) -> list[ProblemCard]:
             ProblemCard(name, title, statement, is_saved, name in drafts, faults, has_workbook)
         )
     return cards
+
+
+def _without_values(statement: str, givens: Mapping[str, Fields]) -> str:
+    """A statement's template as a text, with each given's symbol in the place of its value."""
+
+    def shown(part: re.Match[str]) -> str:
+        symbol = part[1] in givens and symbol_of({"id": part[1]} | givens[part[1]])
+        return f"${symbol}$" if symbol else "…"
+
+    return re.sub(r"{{\s*(\w*).*?}}|{%.*?%}", shown, statement)
 
 
 def own_course(home: Path, name: str) -> Course:
