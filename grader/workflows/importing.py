@@ -196,7 +196,8 @@ def _update(
     with _scratch_course(root.resolve().name) as scratch:
         _write(scratch, merged)
         imported = _imported(load_course(scratch), proposal)
-    save_course(root, dict.fromkeys(own) | merged, f"Загружена книга «{name}»")
+    note = "Разметка книги" if content == own[record.workbook] else f"Загружена книга «{name}»"
+    save_course(root, dict.fromkeys(own) | merged, note)
     return replace(imported, folder=root, notes=(*merger.notes, *imported.notes))
 
 
