@@ -66,9 +66,10 @@ def axis_warnings(problem: Problem) -> Iterator[Finding]:
                 with suppress(_Clash):
                     found = _dimension(to_sympy(formula), along) if formula.names else None
                     if found is not None and not _same(found, _of_unit(parse_unit(axis.unit))):
+                        side = "горизонтальной" if at == plot.upright else "вертикальной"
                         text = (
-                            f"единица {('горизонтальной', 'вертикальной')[at != plot.upright]} оси не подходит "
-                            f"к её формулам: их размерность — {si_unit_text(found)}"
+                            f"единица {side} оси не подходит к её формулам: "
+                            f"их размерность — {si_unit_text(found)}"
                         )
                         where = f"{problem.file}, {plot.place}"
                         yield Finding(False, where, "", text, "Исправьте единицу или формулу.")
