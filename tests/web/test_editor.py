@@ -447,6 +447,6 @@ def test_a_diagram_is_turned_to_stand_on_a_wall(tank):
     points = {f"plot/0/line/0/points/{at // 2}/{'xy'[at % 2]}": x for at, x in enumerate("00pH")}
     tank.send(do="points").send(points | {"plot/0/x/unit": "кПа", "plot/0/y/unit": "м"})
     plot = tank.send({"plot/0/y/reverse": "1"}, "turn plot/0").saved().spec.plot[0]
-    assert (plot.upright, plot.x.unit, plot.x.reverse, plot.y.unit) == (True, "м", False, "кПа")
+    assert (plot.upright, plot.x.unit, plot.x.reverse, plot.y.unit) == (True, "м", True, "кПа")
     assert plot.line[0].points == (("0", "0"), ("H", "p"))
     assert "Проверено: 3 варианта, ошибок нет" in tank.audited().text

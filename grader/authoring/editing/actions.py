@@ -146,16 +146,17 @@ def add_line(problem: EditedProblem, kind: str, plot: str = "") -> str:
 
 
 def turn_plot(problem: EditedProblem, key: str) -> None:
-    """Stand a diagram on its other axis, as on a wall. Each point stays where it is on the page."""
+    """Stand a diagram on its other axis, as on a wall. The vertical quantity stays vertical."""
     plot = problem.get(key)
-    if not plot.pop("upright", False):
-        plot["upright"] = True
     if all("points" in line for line in plot.get("line", ())):
         plot["x"], plot["y"] = plot["y"], plot["x"]
-        plot["x"].pop("reverse", None)
         for point in (point for line in plot.get("line", ()) for point in line["points"]):
             x, y = (0, 1) if isinstance(point, list) else ("x", "y")
             point[x], point[y] = point[y], point[x]
+    for axis in "xy":
+        plot[axis].pop("reverse", None)
+    if not plot.pop("upright", False):
+        plot["upright"] = plot["x"]["reverse"] = True
     problem.forget()
 
 
