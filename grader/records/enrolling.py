@@ -130,7 +130,7 @@ def _picked_in_each(
             rules[name] = _by_rule(course, own, used, variant, options)
     said = [f"{problems_from(name, tasks)} {uncapitalised(rule)}" for name, rule in rules.items()]
     sentence = ". ".join(said) if len(set(rules.values())) > 1 else rules.popitem()[1]
-    return "/".join(variants) if len(set(variants)) > 1 else variants[0], _ended(sentence, options)
+    return "/".join(variants), _ended(sentence, options)
 
 
 def _ended(sentence: str, options: Options) -> str:

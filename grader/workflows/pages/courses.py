@@ -60,6 +60,8 @@ class ProblemCard(NamedTuple):
     """The faults that its audit found; None if that has not been run since the last change."""
     has_workbook: bool = False
     """Whether it was imported from a workbook that can be marked up."""
+    is_lab: bool = False
+    """Whether students may measure some of its givens."""
 
 
 def problem_cards(course: Course) -> list[ProblemCard]:
@@ -81,8 +83,11 @@ def problem_cards(course: Course) -> list[ProblemCard]:
         found = [] if course.is_bundled else audits.get(name)
         faults = found and [each for each in found if each.is_fault]
         has_workbook = "workbook" in fields and course.folder.has("import.toml")
+        is_lab = any("measured" in given for given in givens.values())
         cards.append(
-            ProblemCard(name, title, statement, is_saved, name in drafts, faults, has_workbook)
+            ProblemCard(
+                name, title, statement, is_saved, name in drafts, faults, has_workbook, is_lab
+            )
         )
     return cards
 
