@@ -27,13 +27,15 @@ def page(course: str, problem: str) -> ResponseReturnValue:
 @pages.get("/markup/<key>")
 def sheet(key: str, slip: str = "") -> str:
     """One sheet with some `cells` selected. With `panel`, only what stands beside the sheet."""
-    view, asked = MarkupView(site().markups.get(key)), request.values
+    markups, asked = site().markups, request.values
+    is_panel = "panel" in request.args
+    view = MarkupView(markups.get(key), {} if is_panel else markups.saved_problems(key))
     try:
         selected = view.selection(asked.get("cells", ""), asked.get("sheet", ""))
     except InputError as error:
         selected, slip = view.selection("", ""), str(error)
     return render_template(
-        "markup_panel.html" if "panel" in request.args else "markup.html",
+        "markup_panel.html" if is_panel else "markup.html",
         key=key,
         view=view,
         selected=selected,

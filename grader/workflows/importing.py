@@ -18,6 +18,7 @@ from grader.authoring.importing.proposal import Kept, propose_from
 from grader.authoring.importing.record import RECORD_FILE, Record
 from grader.authoring.importing.starter import starter_workbook
 from grader.authoring.importing.survey import survey_of
+from grader.authoring.importing.variants import no_variants_note
 from grader.authoring.problem_files import COURSE_FILE, Files, read_files
 from grader.common.cancelling import interruptible
 from grader.common.files import (
@@ -235,7 +236,8 @@ def _imported(course: Course, proposal: Proposal | None) -> ImportedCourse:
     drafts = [draft for draft in proposal.problems if draft.id in problems]
     faults = [note for draft in drafts for note in _faults(draft, course.problem(draft.id))]
     cells = proposal.cells_in(course.problems)
-    notes = tuple(dict.fromkeys((*faults, *proposal.notes)))
+    stale = {no_variants_note(x.sheet) for x in drafts if len(course.problem(x.id).rows) > 1}
+    notes = tuple(x for x in dict.fromkeys((*faults, *proposal.notes)) if x not in stale)
     return replace(imported, notes=notes, questions=tuple(proposal.questions), cells=cells)
 
 

@@ -5,7 +5,7 @@ import io
 import re
 
 import pytest
-from openpyxl import Workbook
+from openpyxl import Workbook, load_workbook
 from playwright.sync_api import expect
 
 from grader import solve
@@ -175,6 +175,18 @@ def test_the_page_shows_the_editors_changes_and_may_overrule_them(semester):
     marking.do("asked", "C5", name="Бок")
     marking.saved_key(1)
     assert [step.name for step in load_course(marking.root).problem("p1").asked] == ["Бок", "Забор"]
+
+
+def test_variants_that_the_editor_added_end_the_warning_about_one_variant(semester):
+    book = load_workbook(io.BytesIO(workbook(PLAIN)))
+    del book["Варианты"]
+    book.save(content := io.BytesIO())
+    marking = Marking(semester, content.getvalue())
+    assert "одни и те же данные" in marking.page.text
+    with course_locked(marking.root):
+        save_course(marking.root, {"p1.csv": "Вариант;F\n1;4\n2;9\n".encode()}, "")
+    assert "одни и те же данные" not in marking.do("words") + marking.do("save")
+    assert "проверено вариантов: 2" in marking.page.text
 
 
 def test_mouse_and_keys_in_a_browser(tmp_path, new_page):

@@ -319,14 +319,18 @@ def _selector_phrase(text: str) -> bool:
     return False
 
 
-def _single_variant(roles: Roles) -> str:
-    """A table of one row, with the workbook's own data, to which the author can add more."""
-    draft = roles.draft
-    draft.notes.append(
-        f"Лист «{draft.sheet}»: не найдена таблица вариантов, и у всех студентов будут одни и те "
+def no_variants_note(sheet: str) -> str:
+    return (
+        f"Лист «{sheet}»: не найдена таблица вариантов, и у всех студентов будут одни и те "
         "же данные. Задайте диапазоны в редакторе задачи или добавьте в книгу лист «Варианты» "
         "и подпишите в нём величины так же, как в решении."
     )
+
+
+def _single_variant(roles: Roles) -> str:
+    """A table of one row, with the workbook's own data, to which the author can add more."""
+    draft = roles.draft
+    draft.notes.append(no_variants_note(draft.sheet))
     if not (givens := [each for each in draft.givens if not each.table] or draft.givens[:1]):
         mend = "Вынесите числа из формул в свои ячейки."
         raise InputError("в задаче нет исходных данных", mend, place=f"лист «{draft.sheet}»")

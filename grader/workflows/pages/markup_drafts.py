@@ -12,10 +12,12 @@ from pathlib import Path, PurePosixPath
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grader.authoring.importing.model import Markup
+from grader.authoring.importing.record import RECORD_FILE, Record
 from grader.authoring.importing.survey import survey_of
 from grader.authoring.importing.texts import BARE_STATEMENT
 from grader.common.files import file_errors, write_whole
 from grader.course.course import Course, load_course
+from grader.course.model import Problem
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.notation import prose_text
@@ -96,6 +98,15 @@ class MarkupDrafts:
     def course(self, key: str) -> Course | None:
         """The course whose workbook this is; None for a workbook that is no course yet."""
         return next((each for each in own_courses(self.home) if self.key_of(each) == key), None)
+
+    def saved_problems(self, key: str) -> dict[str, Problem]:
+        """The problems that this workbook has already given, as edited since, by their sheets."""
+        with suppress(InputError):
+            if course := self.course(key):
+                ids = Record.read(course.folder.read(RECORD_FILE)).problems
+                listed = course.spec.problems
+                return {sheet: course.problem(x) for sheet, x in ids.items() if x in listed}
+        return {}
 
     def unsaved(self) -> dict[str, MarkupDraft]:
         """The drafts that hold something not yet saved, by key."""

@@ -1,16 +1,19 @@
 """A workbook as the markup page shows it: each cell with its role, and the selected cells."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from grader.authoring.importing.model import Mark, Markup, Proposal, Quantity, Question
 from grader.authoring.importing.survey import survey_of
+from grader.authoring.importing.variants import no_variants_note
 from grader.authoring.importing.workbook import Workbook
 from grader.common.text import format_number
 from grader.course.cells.addresses import Area, Place, parse_area
+from grader.course.model import Problem
 from grader.errors import InputError
 from grader.intake.files.cells import address
 from grader.quantities.cells import ShownNumber, cell_text
@@ -58,6 +61,8 @@ class Message(NamedTuple):
 @dataclass(frozen=True)
 class MarkupView:
     draft: MarkupDraft
+    saved: Mapping[str, Problem] = field(default_factory=dict)
+    """The problems that were saved from this workbook, by their sheets."""
 
     @cached_property
     def book(self) -> Workbook:
@@ -78,7 +83,9 @@ class MarkupView:
 
     @property
     def notes(self) -> list[Message]:
-        return list(map(self.message, self.proposal.notes if self.proposal else ()))
+        stale = {no_variants_note(sheet) for sheet, x in self.saved.items() if len(x.rows) > 1}
+        notes = self.proposal.notes if self.proposal else ()
+        return [self.message(note) for note in notes if note not in stale]
 
     @cached_property
     def quantities(self) -> dict[Place, Quantity]:
@@ -128,7 +135,7 @@ class MarkupView:
     def wording(self, place: Place) -> dict[str, str]:
         """A cell's name, symbol and unit. In a table of calculations they are its column's."""
         quantity, mark = self.quantities.get(place), self.mark(place)
-        found = {field: getattr(quantity, field, "") for field in ("name", "symbol", "unit")}
+        found = {key: getattr(quantity, key, "") for key in ("name", "symbol", "unit")}
         if quantity and quantity.table:
             label = quantity.table.lines[quantity.table.line_of(place)]
             found |= {"name": label.name, "symbol": label.symbol}
