@@ -103,6 +103,6 @@ def test_guide_leaves_no_line_of_the_course_out():
 
 
 def test_guide_links_lead_to_files():
-    links = re.findall(r"\]\((.+?)\)", GUIDE)
+    links = re.findall(r"\]\((.+?)[#)]", GUIDE)
     assert links
     assert [link for link in links if not (EXAMPLES / link).exists()] == []

@@ -13,9 +13,10 @@ from pathlib import Path
 from grader.common import resources
 from grader.common.files import move, staging
 from grader.course.course import Course, load_course
+from grader.course.diagrams import Diagram
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
-from grader.marking.diagrams.points import key_points
+from grader.marking.diagrams.points import blank_diagrams, key_points
 from grader.quantities.notation import prose_text
 from grader.records.folder import AssignmentFolder, check_current
 from grader.records.loaded import OpenAssignment
@@ -186,10 +187,21 @@ def _check_fits_forms(mended: OpenAssignment, copy: Course) -> None:
 
 
 def _check_fits_diagrams(opened: OpenAssignment, mended: OpenAssignment) -> None:
-    """Raises InputError if a diagram's points have changed: the forms know them only by number."""
+    """Raises InputError if a diagram's points or axes are not those of the issued forms."""
     for old, new in _solved_twice(opened, mended) if opened.assignment.options.diagrams else ():
         if [point.key for point in key_points(old)] != [point.key for point in key_points(new)]:
             raise InputError("точки графиков не те, что в выданных бланках")
+        for before, after in zip(blank_diagrams(old), blank_diagrams(new), strict=False):
+            if not _has_same_axes(before.diagram, after.diagram):
+                mend = "Верните их или выдайте новую работу."
+                raise InputError("оси графика не те, что в выданных бланках", mend)
+
+
+def _has_same_axes(old: Diagram, new: Diagram) -> bool:
+    """Whether a form's two columns of coordinates still mean what they did."""
+    is_swapped = old.x.symbol == new.y.symbol != old.y.symbol == new.x.symbol
+    units = (old.x_unit, new.x_unit), (old.y_unit, new.y_unit)
+    return not is_swapped and all(one.dimension == other.dimension for one, other in units)
 
 
 def _solved_twice(opened: OpenAssignment, mended: OpenAssignment) -> set[tuple[Solution, Solution]]:

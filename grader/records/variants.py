@@ -1,5 +1,6 @@
 """Which variant and which problems a student gets.
 
+>>> from grader.course.course import load_course
 >>> course = load_course("pipeline")
 >>> variant_for(course, StudentFacts(place=3), "list")
 '3'

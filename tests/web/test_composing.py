@@ -15,7 +15,7 @@ from grader.records.folder import AssignmentFolder
 from grader.workflows import issuing
 from grader.workflows.importing import starter_workbook
 from tests.support.courses import STEPS, write_course
-from tests.support.groups import roster
+from tests.support.groups import Group, roster
 
 # Invented students.
 LIST = "ФИО;Номер зачётки;Группа\nНовиков Ян;2107;ГС-23\nОрлова Ада;2132;ГС-23"
@@ -144,6 +144,19 @@ def test_an_edit_that_breaks_the_sheet_does_not_reach_students(composed):
     link = hand_in(composed)
     assert "идёт по прежней версии" in edit(composed, "периметр", "{{ nothing }}")
     assert composed.anyone.get(link).text.count("Найдите площадь и периметр") == 2
+
+
+def test_swapped_axes_do_not_reach_forms_that_are_out_though_no_mark_moves(tmp_path, unprinted):
+    def course(x, y):
+        axes = f'x = {{ symbol = "{x}", unit = "м" }}\ny = {{ symbol = "{y}", unit = "м" }}\n'
+        points = f'points = [[0, 0], ["2*{x}", "2*{y}"]]'
+        line = f'[[plot.line]]\nask = "d"\nlabel = "Диагональ"\n{points}\n'
+        return write_course(tmp_path, f'{STEPS}[[plot]]\ntitle = "План"\n{axes}{line}')
+
+    group = Group(tmp_path, course("a", "b"), 1, options=Options(diagrams=True))
+    course("b", "a")
+    assert "Оси графика не те" in group.grade().notices[0]
+    assert group.opened.solutions[0].problem.spec.plot[0].x.symbol == "a"
 
 
 def test_a_problem_that_fails_its_audit_is_not_added(semester):

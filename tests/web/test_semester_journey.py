@@ -25,6 +25,7 @@ from tests.web.browsing import (
 Q = "scheme1.Q"
 ROSTER = "ФИО;Зачётка;Группа\nБаков Алексей;0401;ГС-21\nВентилева Вера;0402;ГС-21"  # Invented.
 PRODUCTS = {"Excel", "Google", "LibreOffice", "Moodle", "PDF", "Word"}
+FUNCTIONS = {"ctg"}  # As Russian textbooks print it.
 
 _WORDS = """() => {
   const page = document.body.cloneNode(true);
@@ -47,7 +48,7 @@ def is_fit(page):
     """Whether the page fits a phone, has no English, and shows its fields' borders."""
     page.wait_for_load_state()
     text = re.sub(r"\.(xlsx|png)|квитанция \w+", "", page.evaluate(_WORDS))
-    assert set(re.findall("[A-Za-z]{3,}", text)) <= PRODUCTS
+    assert set(re.findall("[A-Za-z]{3,}", text)) <= PRODUCTS | FUNCTIONS
     assert page.evaluate(_WEAKEST_BORDER) >= 3
     return fits_the_screen(page)
 
