@@ -39,6 +39,7 @@ TITLE_FIELDS = (
 _BLANK = "_" * 16
 _TO_SIGN = "____________ «___» __________ 20___ г."
 _ROOM_TO_WRITE = (Paragraph(""),)
+_HEAD = ("Величина", "Обозначение", "Значение", "Единица")
 
 TITLE_PAGE = tuple(
     Block(Paragraph(text, style))
@@ -116,25 +117,29 @@ _Known = dict[str, float | str]
 def _tables(
     title: str, problem: Problem, quantities: Sequence[Quantity], known: _Known
 ) -> Iterator[Node]:
-    """A table with a row for each quantity that stands alone, then the tables of calculations."""
+    """The tables of calculations and one table of all other quantities, in the problem's order."""
     shown = in_grids(problem.grids, quantities)
-    rows = tuple(
-        (
-            PrintedCell(prose(each.name), "label"),
-            PrintedCell("" if each.kind.choices else Symbol(each.symbol)),
-            _value(each, known),
-            PrintedCell(with_unit(each.unit.text) or "—", "whole"),
-        )
-        for each in shown
-        if isinstance(each, Quantity)
+    alone = [each for each in shown if isinstance(each, Quantity)]
+    heading = title
+    for each in shown:
+        if isinstance(each, Grid):
+            own_title = "" if known.keys() & each.places else each.title
+            blocks = grid_blocks(each, lambda cell: _value(cell, known), own_title or heading)
+            yield tuple(block.content for block in blocks)
+            if own_title:
+                continue
+        elif each is alone[0]:
+            yield _titled(heading, _HEAD, tuple(_row(quantity, known) for quantity in alone))
+        heading = f"{title} (продолжение)"
+
+
+def _row(quantity: Quantity, known: _Known) -> tuple[PrintedCell, ...]:
+    return (
+        PrintedCell(prose(quantity.name), "label"),
+        PrintedCell("" if quantity.kind.choices else Symbol(quantity.symbol)),
+        _value(quantity, known),
+        PrintedCell(with_unit(quantity.unit.text) or "—", "whole"),
     )
-    if rows:
-        yield _titled(title, ("Величина", "Обозначение", "Значение", "Единица"), rows)
-    for grid in (each for each in shown if isinstance(each, Grid)):
-        own_title = "" if known.keys() & grid.places else grid.title
-        named = own_title or title + " (продолжение)" * bool(rows)
-        blocks = grid_blocks(grid, lambda each: _value(each, known), named)
-        yield tuple(block.content for block in blocks)
 
 
 def _own_table(table: ReportTableSpec, problem: Problem, known: _Known) -> Node:

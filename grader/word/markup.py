@@ -44,6 +44,7 @@ XML: Any = (
 _TEXT_WIDTH_MM, _CELL_PADDING_MM, _BLANK_CELL_EMS = 165, 2.4, 3.2
 _MM_PER_POINT, _DOTS_PER_INCH = 25.4 / 72, 300
 _TABLE_SIZES = {"TableText": 12, "DenseTableText": 10, "SmallTableText": 8.5}
+_WIDER_FONT = 1.2
 _FONT = "RGR Serif"
 """The bundled font. It stands in for any other that a figure names."""
 _CAPTIONS = {"table-title": "Таблица", "figure-title": "Рисунок"}
@@ -173,6 +174,8 @@ def _least_ems(cell: PrintedCell) -> float:
 
 def _shared(room: float, least: Sequence[float], wanted: Sequence[float]) -> list[float]:
     """Each column's least width, and its share of the room left, by how much more it wants."""
+    # A computer with no Times New Roman shows the file in a wider font.
+    least = [each * min(_WIDER_FONT, room / sum(least)) for each in least]
     lacks = [max(0, more - less) for less, more in zip(least, wanted, strict=True)]
     share = min(1, max(0, room - sum(least)) / (sum(lacks) or 1))
     return [less + share * lack for less, lack in zip(least, lacks, strict=True)]

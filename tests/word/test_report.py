@@ -21,6 +21,7 @@ from grader.documents.report import TITLE_PAGE
 from grader.documents.tree import Block, Document
 from grader.word import word_file
 from grader.word.equations import equation
+from tests.support.courses import sections_course, step
 from tests.support.groups import Group, photo, roster
 from tests.support.reports import edited, text_of, title_page
 
@@ -72,8 +73,8 @@ def test_it_holds_no_key(tmp_path, course):
     group, content = issued(tmp_path, course)
     numbers = set(re.findall(r"\d+,\d+", text_of(content)))
     for solution in group.papers[0].solutions:
-        for step in (each for each in solution.problem.main_steps if each.kind.is_real):
-            key = format_number(step.unit.from_si(solution.values[step.id]), 4)
+        for main in (each for each in solution.problem.main_steps if each.kind.is_real):
+            key = format_number(main.unit.from_si(solution.values[main.id]), 4)
             assert len(key) < 5 or key not in numbers
 
 
@@ -89,6 +90,14 @@ def test_the_lab_has_its_aims_its_scales_and_two_tables(tmp_path, measured):
     assert sections[-1][1:] == ["—", ""] * 4
     assert all(said in text_of(content) for said in ("Цель работы", "1:25", "1:2,5"))
     assert ("1,508" in text_of(content)) != measured
+
+
+def test_a_total_follows_the_table_that_it_sums(tmp_path):
+    course = sections_course(tmp_path, more=step("total", 'formula = "h1 + h2 + h3"', "м"))
+    _, content = issued(tmp_path, course)
+    *_, sections, totals = map(cells, docx.Document(io.BytesIO(content)).tables)
+    assert [row[0] for row in sections] == ["Участок", "1–2", "2–3", "3–4"]
+    assert totals[-1][0] == "Шаг total"
 
 
 def test_a_formula_is_an_equation_of_words_own():
