@@ -45,11 +45,16 @@ _SPOILS: dict[Spoil, str] = {
 
 def diagram_faults(solution: Solution) -> list[Finding]:
     """The faults and warnings of one variant's diagrams; none if the problem asks no diagram."""
+    return drawing_faults(solution) or [*_lenience(solution)]
+
+
+def drawing_faults(solution: Solution) -> list[Finding]:
+    """What would stop a careful student from getting full marks for this variant's diagrams."""
     lines = [line for blank in blank_diagrams(solution) for line in blank.lines]
     if not lines:
         return []
     faults = [*_key_faults(solution, lines), *_unprinted(solution, lines)]
-    return faults or [*_careful_faults(solution), *_lenience(solution)]
+    return faults or [*_careful_faults(solution)]
 
 
 def drawn_points(

@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from grader.audit.column_values import pick
+from grader.audit.diagrams import drawing_faults
 from grader.audit.fairness import edge_steps, marking_faults
 from grader.audit.key import key_faults
 from grader.course.formula import parse_formula
@@ -149,4 +150,6 @@ def _clashes(solution: Solution, neighbours: Neighbours, tolerance: float) -> _C
 
 
 def _is_fair(solution: Solution) -> bool:
-    return not any(edge_steps(solution)) and not any(marking_faults(solution))
+    return not (
+        any(edge_steps(solution)) or any(marking_faults(solution)) or drawing_faults(solution)
+    )

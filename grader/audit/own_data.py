@@ -6,7 +6,7 @@ from operator import itemgetter
 from random import Random
 
 from grader.audit.checks import sheet_faults, solving_faults
-from grader.audit.diagrams import diagram_faults
+from grader.audit.diagrams import drawing_faults
 from grader.audit.fairness import edge_steps
 from grader.audit.fresh_data import (
     Drawn,
@@ -171,7 +171,7 @@ def _passes_audit(solution: Solution) -> bool:
         _is_clear_of_edges(solution)
         and not solving_faults(solution)
         and not any(sheet_faults(solution))
-        and not any(finding.is_fault for finding in diagram_faults(solution))
+        and not drawing_faults(solution)
     )
 
 

@@ -27,6 +27,20 @@ def test_draws_are_round_in_range_and_meet_the_constraints(tmp_path):
         assert data["b"] == round(data["a"] / 3, 1)
 
 
+def test_no_draw_asks_for_a_diagram_that_cannot_be_drawn(tmp_path):
+    curve = """
+    [[plot]]
+    title = "Кривая"
+    x = { symbol = "x" }
+    y = { symbol = "y" }
+    line = [{ ask = "root", t = [0, 10], y = "sqrt(a - 2 * t)" }]
+    """
+    root = write_course(tmp_path, STEPS + RANGES + curve, table="variant,a[m],b[m]\n1,30,10\n")
+    problem = load_course(root).problem("p")
+    for seed in range(20):
+        assert draw(problem, problem.rows["1"], Random(seed)).solution.data["a"] >= 20
+
+
 def test_ranges_that_allow_nothing_are_reported(tmp_path):
     root = write_course(tmp_path, STEPS + RANGES, head=HEAD + 'require = ["S > 1000"]')
     problem = load_course(root).problem("p")
