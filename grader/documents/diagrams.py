@@ -252,6 +252,8 @@ def _task_block(problem: Problem, diagram: Diagram, lines: tuple[DiagramLine, ..
     titles: dict[str, list[str]] = {}
     for line in lines:
         where = "в точках: " + "; ".join(station.name for station in line.stations)
+        if not any(point.name for point in line.spec.named_points):
+            where = f"в точках 1–{len(line.stations)}"
         if span := span_text(problem, diagram, line):
             where = f"не меньше пяти своих точек {span}"
         if line.spec.tolerance:

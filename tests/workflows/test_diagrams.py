@@ -118,6 +118,7 @@ def test_the_sheet_states_the_datum_the_axes_and_the_points(group):
     text = text_of(sheet_document(group.papers[0], Settings(), Path("sheet.pdf")))
     for words in ("от уровня моря", "расстояние от бака", "перед краном", "пяти своих точек"):
         assert words in text.replace("\u00a0", " ")
+    assert "точках 1–3." in text
 
 
 def test_feedback_rings_the_faulty_points_and_draws_no_key(group):
