@@ -176,7 +176,8 @@ def _retyped() -> dict[str, tuple[str, str]]:
         texts = {key: (str(old), request.form.get(key, "")) for key, old in shown.items()}
     except (ValueError, AttributeError):
         abort(400)
-    return {key: (old, new) for key, (old, new) in texts.items() if old != new.replace("\r", "")}
+    plain = {key: (old, new.replace("\r", "")) for key, (old, new) in texts.items()}
+    return {key: (old, new) for key, (old, new) in plain.items() if old != new}
 
 
 def _shown(template: str, course: Course, draft: Draft, refusal: str = "", added: str = "") -> str:

@@ -450,3 +450,74 @@ def test_a_diagram_is_turned_to_stand_on_a_wall(tank):
     assert (plot.upright, plot.x.unit, plot.x.reverse, plot.y.unit) == (True, "м", True, "кПа")
     assert plot.line[0].points == (("0", "0"), ("H", "p"))
     assert "Проверено: 3 варианта, ошибок нет" in tank.audited().text
+
+
+@pytest.mark.parametrize("formula", ["2p", "ρgH + q"])
+def test_steps_that_read_each_other_leave_the_editor_open(tank, formula):
+    tank.add("step", "Половина", "q", "p/2", "кПа").send({"step/p/formula": formula})
+    assert "зависят друг от друга по кругу" in tank.load().text
+    tank.send({"step/p/formula": "ρgH + q", "step/p/between": "от 1 до 1000000"})
+    assert key_of(tank.saved(), "1", "p") == pytest.approx(2 * 1000 * 9.81 * 2, rel=1e-4)
+
+
+def test_a_text_of_two_lines_that_waits_for_its_quantity_has_no_rival(tank):
+    tank.send({"statement": "Бак.\r\nШирина {b}"}).send({"statement": "Бак.\r\nШирина {b}."})
+    assert "data-rival" not in tank.page
+    assert (
+        "Бак.\nШирина {{ b }}." in tank.add("given", "Ширина", "b", "2", "м").saved().spec.statement
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "said"),
+    [
+        ("H sin(30)", "Напишите 30°"),
+        ("H tg(5)", "Напишите 5°"),
+        ("H cos(-60/2)", "Напишите (−60/2)°"),
+        ("H tg²(45 − α/2)", "Напишите 45°"),
+        ("H sin((90 − α)/2)", "Напишите 90°"),
+        ("если(α > 20; H; 2H)", "Напишите 20°"),
+        ("H·(90 − arctg(α))", "Напишите 90°"),
+        ("H sin(2β)", "угла «β» нет единицы"),
+    ],
+)
+def test_an_angle_with_no_unit_is_not_taken_for_radians(tank, formula, said):
+    tank.add("given", "Угол", "alpha", "30", "град").add("given", "Другой", "beta", "15")
+    assert said in tank.add("step", "Плечо", "a", formula, "м").text
+    tank.send({"step/a/formula": "H·(sin(2β) + cos(90° − α))", "given/beta/unit": "°"}).send()
+    assert key_of(tank.saved(), "1", "a") == pytest.approx(2 * (0.5 + 0.5))
+
+
+def test_a_renamed_symbol_is_renamed_within_a_texts_formulas(tank):
+    tank.send({"statement": "H: $p = ρgH$, $H^2$, $H = {{ H.text }}$, $H_0$, $p_H$."})
+    tank.send({"given/H/symbol": "h1"})
+    assert (
+        tank.fields["statement"] == "H: $p = ρgh_1$, $h_1^2$, $h_1 = {{ H.text }}$, $H_0$, $p_H$."
+    )
+
+
+def test_a_pasted_column_does_not_go_to_a_given_by_its_former_symbol(tank):
+    tank.send({"given/H/symbol": "z"})
+    tank.send({"new/table": "№\tH, м\tz, см\n1\t7\t100\n2\t8\t300"}, "add table")
+    assert key_of(tank.saved(), "2", "p") == pytest.approx(1000 * 9.81 * 3)
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "№\tУгол (α), град\tη, %\n1\t30°\t75%\n2\t90°\t80 %",
+        "№\t1\nα, °\t30\nη, %\t75\n№\t2\nα, °\t90\nη, %\t80",
+    ],
+)
+def test_pasted_degrees_and_per_cents_are_numbers(tank, pasted):
+    tank.send({"new/table": pasted}, "add table").add("step", "Плечо", "a", "ηH sin α", "м")
+    assert key_of(tank.saved(), "2", "a") == pytest.approx(0.8 * 3.5)
+
+
+def test_a_table_that_has_left_its_range_is_pointed_out(tank):
+    assert "не из этого диапазона" in tank.send({"draw/H": "от 20 до 30"}).text
+    assert "не из этого диапазона" not in tank.send(do="draw").text
+
+
+def test_a_problem_with_nothing_left_to_vary_says_so(tank):
+    assert "хотя бы одна величина, которая меняется" in tank.send(do="fix given/H").text

@@ -85,8 +85,14 @@ def read_unit(text: str, may_be_label: bool) -> str:
     """A typed unit as a file holds it. In a workbook's problem, an unknown one is a label."""
     if not text.strip("-–— "):
         return ""
-    is_label = text.startswith("«") or (may_be_label and not as_unit(text))
-    return f"«{text.strip('«»')}»" if is_label else parse_unit(text).text
+    label = "«{}»".format(text.strip('«»"'))
+    if text.startswith(("«", '"')) or (may_be_label and not as_unit(text)):
+        return label
+    try:
+        return parse_unit(text).text
+    except InputError as error:
+        mend = f"{error.mend} Если это только подпись, возьмите её в кавычки: {label}."
+        raise InputError(error.fault, mend) from None
 
 
 def _read_prose(text: str, spelling: Spelling) -> str:

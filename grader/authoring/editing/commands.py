@@ -92,7 +92,7 @@ class Editing:
         return [f"add {group}" for group in (*_NEW_PARTS, "table") if group in typed]
 
     def _holds(self, key: str, text: str) -> bool:
-        return self.text(key).strip() == text.replace("\r", "").strip()
+        return self.text(key).replace("\r", "").strip() == text.replace("\r", "").strip()
 
     def _do(self, verb: str, key: str = "") -> str | None:
         problem, fields = self.problem, self.fields

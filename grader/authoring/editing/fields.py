@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from grader.authoring.editing import codecs
+from grader.authoring.editing.angles import check_angles
 from grader.authoring.editing.codecs import Codec, flag, number_within
 from grader.authoring.editing.columns import (
     ROW_FIELD,
@@ -16,6 +17,7 @@ from grader.authoring.editing.columns import (
     hide_row_fields,
     restore_row_fields,
 )
+from grader.authoring.editing.formula_tokens import tokens_of
 from grader.authoring.editing.problem import EditedProblem, symbol_of
 from grader.authoring.editing.spelling import Spelling, alike
 from grader.authoring.editing.toml_text import Fields
@@ -66,6 +68,7 @@ _PATTERNS = [(re.compile(keys.replace("*", "[^/]+")), codec) for keys, codec in 
 _IN_TABLE = ("cell", "label", "rule")
 """The first parts of the keys `cell/GIVEN/ROW`, `label/STRIP/ROW` and `rule/STRIP`."""
 _TEXTS = (codecs.NAME, codecs.PROSE, codecs.SYMBOL)
+_RUN_OF_SYMBOLS = re.compile(r"{{.*?}}|([^\W\d_](?:_\{[^{}]*\}|[\w′'″])*)")
 
 
 class ProblemFields:
@@ -104,7 +107,7 @@ class ProblemFields:
         if key.partition("/")[0] in _IN_TABLE:
             self._enter_in_table(key, text)
             return
-        codec, old = codec_of(key), self._value(key)
+        codec, old, spelling = codec_of(key), self._value(key), self.problem.spelling
         if codec is codecs.SYMBOL and not text:
             raise InputError("обозначение не может быть пустым", "Впишите его.")
         value = self._read(key, text) if text else codec.blank
@@ -118,7 +121,7 @@ class ProblemFields:
                 key, restore_row_fields(value) if self._is_columns_formula(key) else value
             )
         if codec is codecs.SYMBOL and group != "plot" and old and value:
-            self._rename_in_texts(f"${old}$", f"${value}$")
+            self._rename_in_texts(old, value, spelling, path[0])
         if group == "draw":
             self._follow_range(path[0], old, value)
 
@@ -192,6 +195,8 @@ class ProblemFields:
         if codec is codecs.VALUE and self.problem.givens[path[0]].keys() & {"text", "labels"}:
             return text
         value = codec.read(text, spelling)
+        if codec.is_formula:
+            check_angles(value, spelling, self._units())
         if mark := self._row_field(key):
             value = value.replace(f"_{ROW_MARK}", f"_{{{mark}}}").replace(ROW_MARK, mark)
         if codec is codecs.SYMBOL and group != "plot" and value != self._value(key):
@@ -199,6 +204,12 @@ class ProblemFields:
         if codec is codecs.UNIT:
             return codecs.read_unit(text, "workbook" in self.problem.fields)
         return f"line{int(path[2]) + 1}" if group == "plot" and path[-1] == "ask" else value
+
+    def _units(self) -> dict[str, str]:
+        """The unit of each given and step, by id."""
+        stated = self.table.units if self.table else {}
+        quantities = (each for group in self.problem.instances.values() for each in group)
+        return {x["id"]: x.get("unit", stated.get(x["id"], "")) for x in quantities}
 
     def _relabel(self, key: str, value: Any) -> None:
         """Change a given's name, symbol or unit, by which the table may be finding its column.
@@ -236,15 +247,31 @@ class ProblemFields:
         if strip.columns[id] is not cells:
             self.save_table()
 
-    def _rename_in_texts(self, old: str, new: str) -> None:
+    def _rename_in_texts(self, old: str, new: str, before: Spelling, id: str) -> None:
+        """Put a quantity's new symbol into each `$…$`, also as a part of `$l/d$` or `$ρgH$`."""
+
+        def in_run(run: re.Match[str]) -> str:
+            text = run[0]
+            with suppress(InputError):
+                for token in reversed([*tokens_of(text, before)] if run[1] else []):
+                    if (token.kind, token.value) == ("name", id):
+                        text = text[: token.start] + new + text[token.end :]
+            return text
+
+        def in_symbols(text: str) -> str:
+            return new if text == old else _RUN_OF_SYMBOLS.sub(in_run, text)
+
         def renamed(value: Any) -> Any:
             if isinstance(value, dict):
                 return {name: renamed(each) for name, each in value.items()}
             if isinstance(value, list):
                 return list(map(renamed, value))
-            return value.replace(old, new) if isinstance(value, str) else value
+            if not isinstance(value, str):
+                return value
+            parts = enumerate(value.split("$"))
+            return "$".join(in_symbols(part) if at % 2 else part for at, part in parts)
 
-        if not self.problem.spelling.ids_of(old.strip("$")):
+        if not self.problem.spelling.ids_of(old):
             self.problem.fields = renamed(self.problem.fields)
             self.problem.forget()
 

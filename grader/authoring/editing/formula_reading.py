@@ -12,13 +12,12 @@ from collections.abc import Callable
 
 from grader.authoring.editing.formula_tokens import Token, ambiguous, tokens_of
 from grader.authoring.editing.spelling import Spelling
-from grader.common.text import FROM_SUPERSCRIPTS, format_number
+from grader.common.text import FROM_SUPERSCRIPTS
 from grader.course.formula import parse_formula
 from grader.errors import InputError
 
 _RELATIONS = {"<": ast.Lt, "≤": ast.LtE, ">": ast.Gt, "≥": ast.GtE, "=": ast.Eq, "≠": ast.NotEq}
 _LONGEST_TEXT = 1000
-_LARGEST_RADIANS = 6.3
 
 
 def read_formula(text: str, spelling: Spelling) -> str:
@@ -197,11 +196,6 @@ class _Parser:
             raise ambiguous(self._since(token.start), f"1/{typed}(…)", f"arc{typed}(…)")
         arguments = self._arguments() if self._take("(") else [self._bare_argument(typed)]
         match name, arguments:
-            case "sin" | "cos" | "tan" | "ctg", [ast.Constant(int(size) | float(size))] if (
-                size > _LARGEST_RADIANS
-            ):
-                fault = f"в «{self._since(token.start)}» не сказано, градусы это или радианы"
-                raise InputError(fault, f"Напишите {typed}({format_number(size)}°).")
             case "if", [test, then, otherwise]:
                 tree: ast.expr = ast.IfExp(test, then, otherwise)
             case "ctg", [angle]:

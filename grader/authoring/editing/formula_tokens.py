@@ -24,19 +24,20 @@ _WORDS = {"и": "and", "или": "or", "не": "not", "and": "and", "or": "or", 
 _SIGNS = {
     **dict.fromkeys("*·⋅×∙•", "*"), **dict.fromkeys("/÷:", "/"), **dict.fromkeys("-−–—", "-"),
     "**": "^", "<=": "≤", ">=": "≥", "!=": "≠", "<>": "≠", "==": "=", "[": "(", "]": ")",
-    **{sign: sign for sign in "+^()<>≤≥≠=;,|°"},
+    **dict.fromkeys("°º˚⁰", "°"), **{sign: sign for sign in "+^()<>≤≥≠=;,|"},
 }  # fmt: skip
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     rf"""(?P<number>[0-9]+(?:[.,][0-9]+)?(?:[eEеЕ][-−+]?[0-9]+)?)
-    |(?P<raised>⁻?[{_RAISED}]+)
+    |(?P<raised>(?!⁰(?![{_RAISED}]))⁻?[{_RAISED}]+)
     |(?P<word>«[^»]*»|"[^"]*"|'[^']*')
-    |(?P<name>\{{[^{{}}]*\}}|(?![0-9])(?:_\{{[^{{}}]*\}}|[^\W{_RAISED}]|[∆∑′'″\#])+)
+    |(?P<name>\{{[^{{}}]*\}}|(?![0-9])(?:_\{{[^{{}}]*\}}|[^\W{_RAISED}º]|[∆∑′'″\#])+)
     |(?P<sign>\*\*|[<>!=]=|<>|\S)""",
     re.VERBOSE,
 )
 _POWER_OF_TEN = re.compile(r"([0-9.,]+)([eEеЕ])([-−+])([0-9]+)")
 _BRACKETED_SYMBOL = re.compile(r"\[\w+\](?:_?\w)?")
+_BEFORE_ANGLE = re.compile(r".*?(?:sin|cos|tg|tan)(?=[0-9])")
 _LONGEST_RUN = 60
 
 
@@ -56,6 +57,9 @@ def tokens_of(text: str, spelling: Spelling) -> Iterator[Token]:
         symbol = _BRACKETED_SYMBOL.match(text, start)
         if symbol and spelling.ids_of(symbol[0]):
             kind, value, at = "name", symbol[0], symbol.end()
+        head = _BEFORE_ANGLE.match(value)
+        if kind == "name" and head and value != "atan2" and not spelling.ids_of(value):
+            value, at = head[0], start + head.end()
         if kind == "name":
             yield from _names(value, start, spelling, text[at:].lstrip()[:1] == "(")
         elif (power := _POWER_OF_TEN.fullmatch(value)) and spelling.ids_of(power[2]):

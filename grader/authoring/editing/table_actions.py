@@ -1,11 +1,12 @@
 """What the editor's buttons do to the variant table: pasting, drawing, adding and removing."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from grader.authoring.editing import codecs
 from grader.authoring.editing.actions import add_quantity
 from grader.authoring.editing.fields import ProblemFields
+from grader.authoring.editing.problem import EditedProblem
 from grader.authoring.editing.variant_table import (
     NUMBERED,
     USUAL_ROWS,
@@ -14,6 +15,7 @@ from grader.authoring.editing.variant_table import (
     drawn_cells,
     labels_for,
     pasted_columns,
+    pasted_names,
     pasted_rows,
     read_pasted,
 )
@@ -21,10 +23,12 @@ from grader.authoring.symbols import looks_like_symbol, notation
 from grader.errors import InputError
 from grader.quantities.kind import parse_value
 from grader.quantities.numbers import parse_number
-from grader.tables.headers import DASHES, Headers, aliases_of, scaled_unit, unit_text
+from grader.tables.headers import DASHES, Headers, aliases_of, as_unit, scaled_unit, unit_text
 from grader.tables.subtables import DITTO
 
 MOST_ROWS = 200
+Header = tuple[str, ...]
+"""The lines of a pasted column's header."""
 
 
 def add_given(fields: ProblemFields, typed: Mapping[str, str]) -> str:
@@ -107,17 +111,17 @@ def paste_table(fields: ProblemFields, text: str) -> None:
     if len(rows) < 2 or len(rows[0]) < 2:
         raise InputError("это не таблица", "Скопируйте её из Excel или Word вместе с шапкой.")
     table = fields.table or VariantTable([], {}, is_plain=False)
-    known = Headers(aliases_of({id: x[::-1] for id, x in problem.spelling.quantities.items()}))
-    columns = list(pasted_columns(rows))
+    columns = {tuple(header): cells for header, cells in pasted_columns(rows)}
     if not columns:
         raise InputError("у таблицы нет шапки", "Скопируйте её вместе с обозначениями величин.")
     for id, unit in table.units.items():
         if unit and "unit" not in problem.givens.get(id, ["unit"]):
             problem.set(f"given/{id}/unit", unit)
-    wanted = {_given_for(fields, known, *column): " ".join(column[0]) for column in columns}
+    known = _ids_in(problem, columns)
+    wanted = {_given_for(fields, known[x], x, cells): " ".join(x) for x, cells in columns.items()}
     pasted = read_pasted(problem, rows)
     for header in (header for id, header in wanted.items() if not pasted.strip_of(id)):
-        mend = "Если это ответ или лишний столбец, скопируйте таблицу без него."
+        mend = "Проверьте его единицу. Если это ответ или лишний столбец, скопируйте без него."
         raise InputError(f"столбец «{header}» не удалось отнести к исходным данным", mend)
     for strip in pasted.strips:
         for id, cells in strip.columns.items():
@@ -163,13 +167,20 @@ def _readable(fields: ProblemFields) -> VariantTable:
     return fields.table
 
 
-def _given_for(fields: ProblemFields, known: Headers, header: list[str], cells: list[str]) -> str:
-    """The id of the quantity that a pasted column names. An unknown one is added as a given."""
-    problem, id = fields.problem, known.read_levels(header)[0]
+def _ids_in(problem: EditedProblem, headers: Iterable[Header]) -> dict[Header, str | None]:
+    """The id of the quantity that each header names; None if the problem has no such one."""
+    ids = {name: id for id, name in pasted_names(problem).items()}
+    known = Headers(aliases_of({x: problem.spelling.quantities[id][::-1] for x, id in ids.items()}))
+    return {header: ids.get(known.read_levels(header)[0] or "") for header in headers}
+
+
+def _given_for(fields: ProblemFields, id: str | None, header: Header, cells: list[str]) -> str:
+    """The id of a pasted column's quantity. An unknown one is added as a given."""
+    problem = fields.problem
     if id is None:
         id = add_quantity(fields, "given", _described(header)).partition("/")[2]
         filled = [cell for cell in cells if cell not in ("", *DASHES) and not DITTO.fullmatch(cell)]
-        if sum(parse_number(x) is parse_value(x) is None for x in filled) > len(filled) / 2:
+        if sum(map(_is_word, filled)) > len(filled) / 2:
             problem.set(f"given/{id}/text", True)
     elif id in problem.course.given and id not in (
         *problem.steps,
@@ -180,19 +191,31 @@ def _given_for(fields: ProblemFields, known: Headers, header: list[str], cells: 
     return id
 
 
+def _is_word(cell: str) -> bool:
+    """Whether a cell is a word such as «сталь» or «09Г2С», and not a figure such as `30°`."""
+    if parse_number(cell) is not None or parse_value(cell) is not None:
+        return False
+    measured = re.fullmatch(r"[-−\d\s.,]+\s(.+)", cell)
+    return any(map(str.isalpha, cell)) and not (measured and as_unit(measured[1]))
+
+
 def _on_rows(strip: Strip, labels: list[str]) -> dict[str, list[str]]:
     """A strip's columns for these labels; a row that it lacks is blank."""
     by_label = ((id, dict(zip(strip.labels, x, strict=True))) for id, x in strip.columns.items())
     return {id: [cells.get(label, "") for label in labels] for id, cells in by_label}
 
 
-def _described(header: list[str]) -> dict[str, str]:
+def _described(header: Header) -> dict[str, str]:
     """The name, symbol and unit in a header such as `Диаметр трубы d, мм`, or in its lines."""
     text = ", ".join(header)
+    before_scale = re.split(r"\s*[·⋅∙×*]\s*10", text)[0]
+    if not re.search(",|10", before_scale):
+        Headers({before_scale: before_scale}).check_scale(text)
     unit = unit_text(text)
     if unit.isascii() and not _symbols_in(text[: text.rfind(unit)]):
         unit = ""  # In «Масса, m» the m is no metre.
     words = re.sub(r"( в)?[\s,(\[]+$", "", text[: text.rfind(unit)] if unit else text)
+    words = re.sub(r"\((\S+)\)", lambda x: x[1] if _symbols_in(f"при {x[1]}") else x[0], words)
     if not (symbols := _symbols_in(words)):
         mend = "Допишите его в шапку («Диаметр d, мм») или сначала добавьте величину в данные."
         raise InputError(f"у столбца «{text}» нет обозначения", mend)

@@ -26,8 +26,9 @@ from grader.course.variant_tables import VariantTables
 from grader.errors import InputError
 from grader.intake.files.text import records, split_declaration
 from grader.quantities.cells import Value
+from grader.quantities.notation import default_symbol
 from grader.quantities.numbers import parse_number
-from grader.tables.headers import as_unit
+from grader.tables.headers import as_unit, unit_text
 from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.subtables import VARIANT_WORD
 
@@ -47,6 +48,7 @@ _NO_QUANTITY = re.compile(
     r"(?i)\W*(№|номер\w*)?\W*(вар|п/п|$)|(величин|параметр|показател|наименован|исходные|данные)\w*"
     r"(\W+(величин|параметр|показател|данны|обозн|ед|изм|размерн)\w*)*\W*$"
 )
+_WITH_SIGN = re.compile(r"([-−]?[\d.,]+) ?([°º%])")
 _SOURCE_FIELDS = ("table", "sheet", "by", "skip")
 
 
@@ -125,7 +127,17 @@ def pasted_rows(text: str) -> list[list[str]]:
         for row in records(body, "\t" if "\t" in body else delimiter)
     ]
     width = max(map(len, rows), default=0)
-    return [row + [""] * (width - len(row)) for row in rows if any(row)]
+    rows = [row + [""] * (width - len(row)) for row in rows if any(row)]
+    columns = list(zip(*rows, strict=True))
+    return [[_bare(x, (*row, *columns[at])) for at, x in enumerate(row)] for row in rows]
+
+
+def _bare(cell: str, in_line: tuple[str, ...]) -> str:
+    """The cell without its `°` or `%`, if a header in line with it states that unit."""
+    if not (figure := _WITH_SIGN.fullmatch(cell)):
+        return cell
+    units = (as_unit(x) or as_unit(unit_text(x)) for x in in_line if not _WITH_SIGN.fullmatch(x))
+    return figure[1] if as_unit(figure[2]) in units else cell
 
 
 def pasted_columns(rows: list[list[str]]) -> Iterator[tuple[list[str], list[str]]]:
@@ -156,7 +168,26 @@ def read_pasted(problem: EditedProblem, rows: list[list[str]]) -> VariantTable:
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(rows)
     folder = FilesInMemory.of(problem.root, {"pasted.csv": f"sep=\t\n{text.getvalue()}".encode()})
-    return _loaded_table(problem, folder, [TableSpec(file="pasted.csv")])
+    names = pasted_names(problem)
+    table = _loaded_table(problem, folder, [TableSpec(file="pasted.csv")], names)
+    ids = {name: id for id, name in names.items()}
+    for strip in table.strips:
+        strip.columns = {ids[name]: cells for name, cells in strip.columns.items()}
+    table.units = {ids[name]: unit for name, unit in table.units.items()}
+    return table
+
+
+def pasted_names(problem: EditedProblem) -> dict[str, str]:
+    """What to call each quantity while a pasted table is read, by id.
+
+    Once `d` is renamed to `D`, it goes by `D`, so that a column `d` does not overwrite it.
+    """
+    shown = problem.spelling.shown
+    names = {
+        id: id if symbol in ("", default_symbol(id)) else shown[id]
+        for id, (symbol, _) in problem.spelling.quantities.items()
+    }
+    return names if len({*names.values()}) == len(names) else shown
 
 
 def cell_of(given: Given, value: Value) -> str:
@@ -234,9 +265,15 @@ def _plain_table(text: str, givens: dict[str, Fields]) -> VariantTable | None:
 
 
 def _loaded_table(
-    problem: EditedProblem, folder: FilesInMemory, sources: list[TableSpec]
+    problem: EditedProblem,
+    folder: FilesInMemory,
+    sources: list[TableSpec],
+    names: dict[str, str] | None = None,
 ) -> VariantTable:
+    """The table as the course would load it. `names` has what to call the givens, by id."""
     specs = {id: validate(GivenSpec, each, problem.file) for id, each in _givens(problem).items()}
+    if names:
+        specs = {names[id]: x.model_copy(update={"id": names[id]}) for id, x in specs.items()}
     tables = VariantTables(folder, specs, problem.course.cipher_digits)
     tables.read(sources)
     held = {block.given: tables.with_dashes_read(specs[block.given]) for block in tables.blocks}

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -33,6 +33,8 @@ from grader.documents.worked_steps import Working, mathml_of
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
 from grader.quantities.kind import has_value
+from grader.quantities.notation import prose_text
+from grader.quantities.numbers import parse_number
 from grader.quantities.units import NO_UNIT
 from grader.settings import Settings
 from grader.workflows.drafting import Draft
@@ -82,7 +84,7 @@ class EditorView:
         self.shown: dict[str, str] = {}
         """The text of each field that was asked for, by key."""
         self.preview: Preview | None = None
-        """None while the problem does not load."""
+        """None while the problem does not load, or its steps have no order to be solved in."""
         self.paper: Markup | None = None
         self.trial: Trial | None = None
         course, findings = draft.course, []
@@ -90,10 +92,11 @@ class EditorView:
         try:
             loaded = course.problem(draft.id)
             row = variant if variant in loaded.rows else next(iter(loaded.rows))
-            self.preview = preview = Preview(course, loaded, row, settings)
+            preview = Preview(course, loaded, row, settings)
+            self.is_solved = all(has_value(preview.solution.values[x]) for x in loaded.steps)
+            self.preview = preview
             findings += _quick_findings(preview) if audit is None else audit
             findings += _axis_warnings(loaded)
-            self.is_solved = all(has_value(preview.solution.values[x]) for x in loaded.steps)
             if self.tab == "sheet" or (self.tab == "worked" and self.is_solved):
                 self.paper = preview.sheet() if self.tab == "sheet" else preview.worked()
             elif self.tab == "trial" and self.is_solved:
@@ -104,6 +107,7 @@ class EditorView:
         notes = [
             *self._unread_notes(),
             *self._unlike_the_course(),
+            *self._unlike_the_ranges(),
             *(note_of(self.problem, each) for each in findings),
         ]
         if self.preview and not self.problem.get("statement"):
@@ -251,6 +255,23 @@ class EditorView:
             "только те задачи, где есть строка его варианта: сделайте строки одинаковыми."
         )
         return [Note("table", "Таблица вариантов", text, False)]
+
+    def _unlike_the_ranges(self) -> Iterator[Note]:
+        """A warning for each given whose column lies mostly outside its range or list."""
+        text = (
+            "Числа в таблице вариантов не из этого диапазона, а «свои числа» возьмутся из него. "
+            "Нажмите «Составить по диапазонам», исправьте диапазон или сотрите его."
+        )
+        for id, draw in (self.problem.get("draw") or {}).items():
+            strip = self.table and self.table.strip_of(id)
+            bounds = [
+                x for x in draw.get("range") or draw.get("one_of", ()) if not isinstance(x, str)
+            ]
+            if strip and bounds and id in self.problem.givens:
+                sizes = [x for x in map(parse_number, strip.columns[id]) if x is not None]
+                if sum(not min(bounds) <= x <= max(bounds) for x in sizes) > len(sizes) / 2:
+                    name = prose_text(self.problem.givens[id].get("name", ""))
+                    yield Note(f"given/{id}", name, text, False)
 
     def _unread_notes(self) -> list[Note]:
         editing = self.draft.editing
