@@ -15,6 +15,7 @@ from grader.common.files import output_folder
 from grader.errors import InputError
 
 if TYPE_CHECKING:
+    from grader.common.parallel import Progress
     from grader.records.model import Options
 
 Result = TypeVar("Result")
@@ -91,7 +92,7 @@ def grade(call: Namespace) -> None:
 def settle(call: Namespace) -> None:
     from grader.workflows.decisions import settle
 
-    _grade_after(call, settle(call.folder, call.id, call.who, call.date))
+    _decide(call, lambda progress: settle(call.folder, call.id, call.who, call.date))
 
 
 def history(call: Namespace) -> None:
@@ -106,9 +107,7 @@ def undo(call: Namespace) -> None:
     from grader.workflows.undoing import undo
 
     check_gradebook_closed(ready_folder(call.folder))
-    with progress_bars() as progress:
-        undone = undo(call.folder, call.id, progress=progress)
-    _grade_after(call, [undone])
+    _decide(call, lambda progress: [undo(call.folder, call.id, progress=progress)])
 
 
 def recover(call: Namespace) -> None:
@@ -203,16 +202,20 @@ def table(call: Namespace) -> None:
     reports.show_tables(tables)
 
 
-def _grade_after(call: Namespace, done: list[str]) -> None:
-    """Say what was decided, and bring the gradebook and any feedback in line with it."""
+def _decide(call: Namespace, decide: Callable[["Progress"], list[str]]) -> None:
+    """Make a decision, say whose marks it moved, and update the gradebook and any feedback."""
     from grader.records.folder import AssignmentFolder
     from grader.workflows.grade import grade
+    from grader.workflows.pages.served import ServedAssignment
 
-    say(*done, "")
-    has_feedback = AssignmentFolder(Path(call.folder)).feedbacks.is_dir()
+    folder = AssignmentFolder(Path(call.folder))
+    before = ServedAssignment(folder).report()
     with progress_bars() as progress:
-        report = grade(call.folder, feedback=has_feedback, progress=progress)
-    reports.show_report(report, Path(call.folder), with_flags=False)
+        done = decide(progress)
+    say(*done, "")
+    with progress_bars() as progress:
+        report = grade(call.folder, feedback=folder.feedbacks.is_dir(), progress=progress)
+    reports.show_report(report, folder.root, before)
 
 
 def _options(call: Namespace) -> "Options":

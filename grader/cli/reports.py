@@ -73,7 +73,7 @@ def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> None:
 if TYPE_CHECKING:
     from grader.course.course import Course
     from grader.records.model import Student
-    from grader.results.model import HeldFile, Report
+    from grader.results.model import HeldFile, Report, StudentResult
     from grader.workflows.authoring import Audit, NewTable
     from grader.workflows.check import SelfCheck
     from grader.workflows.demo import Demo
@@ -147,22 +147,21 @@ def show_issue(issue: "Issue", reprinted: bool = False) -> None:
     _notices(issue.notices)
 
 
-def show_report(report: "Report", written: Path | None, with_flags: bool = True) -> None:
+def show_report(report: "Report", written: Path | None, earlier: "Report | None" = None) -> None:
+    """With `earlier`, the report from before a decision, the moves are those of final marks."""
     _summary(report)
+    moved = report.moves_since(earlier) if earlier else report.moved
     _listed(
         "Балл изменился" if written else "Балл изменится",
-        (
-            f"{_named(result.paper.student)}: {_score(before)} → {_score(result.score)}"
-            for result, before in report.moved
-        ),
+        (_move(*each, earlier) for each in moved),
         # Changed marks are the point of a run; only a flood of first marks is cut short.
-        max(_MOST_LINES, sum(before is not None for _, before in report.moved)),
+        max(_MOST_LINES, sum(before is not None for _, before in moved)),
     )
     _listed("Требует решения", map(_held, report.held), len(report.held))
     if report.held:
         say("  Решить: rgr settle ПАПКА НОМЕР ЗАЧЁТКА; «-» вместо зачётки отложит файл.")
     _listed("Не приняты", (f"{each.file}: {each.reason}" for each in report.rejected))
-    flagged = report.students if with_flags else ()
+    flagged = () if earlier else report.students
     _listed(
         "Обратите внимание",
         (f"{each.paper.student.name}: {flag}" for each in flagged for flag in each.flags),
@@ -294,6 +293,13 @@ def _held(held: "HeldFile") -> str:
 
 def _named(student: "Student") -> str:
     return student.name + f" ({student.record_book})" * student.has_record_book
+
+
+def _move(result: "StudentResult", before: float | None, earlier: "Report | None") -> str:
+    student, after = result.paper.student, result.final_score if earlier else result.score
+    said = f"{_named(student)}: {_score(before)} → {_score(after)}"
+    grade = earlier.students[student.serial - 1].grade if earlier else result.grade
+    return said + f", оценка: {grade or '—'} → {result.grade or '—'}" * (grade != result.grade)
 
 
 def _score(score: float | None) -> str:

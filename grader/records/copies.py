@@ -66,17 +66,12 @@ def with_own_courses(
     """
     courses = {}
     for name, source in assignment.sources.items():
-        copies = (folder.courses / name, _retired(folder, name))
-        root = next(filter(_holds_course, copies), None) or _original(folder, name, source)
-        course = _load_as(root or copies[0], name, source)
+        copy = folder.courses / name
+        course = _load_as(root := _issued_course(folder, name, source), name, source)
         courses[name] = course = replace(course, folder=replace(course.folder, is_issued=True))
-        if (
-            root not in copies
-            and not takes_course
-            and course.folder.fingerprint() != source.fingerprint
-        ):
+        if root != copy and not takes_course and course.folder.fingerprint() != source.fingerprint:
             mend = "Верните её из резервной копии или возьмите новый: rgr grade --take-course."
-            raise InputError("копия курса пропала, а исходный курс изменился", mend, copies[0])
+            raise InputError("копия курса пропала, а исходный курс изменился", mend, copy)
     opened = _with_courses(OpenAssignment(folder, assignment, settings, {}), courses)
     opened.check_keys()
     opened.check_weights()
@@ -136,6 +131,47 @@ def keep_courses(opened: OpenAssignment) -> None:
                 shutil.rmtree(retired, ignore_errors=True)
                 move(copy, retired)
             move(stage / name, copy)
+
+
+def restore_courses(folder: AssignmentFolder, spare: AssignmentFolder) -> None:
+    """Take from a backup's copy of the folder each course that is wholly or partly lost here.
+
+    An earlier version of a course would move marks, so it is taken only if the original is gone.
+    """
+    with suppress(InputError):
+        saved_sources = spare.read_assignment().sources
+        for name, source in folder.read_assignment().sources.items():
+            copy, saved = folder.courses / name, spare.courses / name
+            if not _holds_course(saved) or (_holds_course(copy) and not _is_remnant(copy, saved)):
+                continue
+            is_same = (
+                name in saved_sources and saved_sources[name].fingerprint == source.fingerprint
+            )
+            if is_same or not _original(folder, name, source):
+                CourseFolder(saved).copy_to(copy)
+
+
+def _issued_course(folder: AssignmentFolder, name: str, source: CourseSource) -> Path:
+    """The folder to read an issued course from: its copy, unless files of that are lost."""
+    copy = folder.courses / name
+    if _holds_course(copy) and CourseFolder(copy).fingerprint() == source.fingerprint:
+        return copy
+    original = _original(folder, name, source)
+    for other in filter(None, (_retired(folder, name), original)):
+        with suppress(InputError, OSError):
+            is_issued = CourseFolder(other).fingerprint() == source.fingerprint
+            if is_issued and (not _holds_course(copy) or _is_remnant(copy, other)):
+                return other
+    return copy if _holds_course(copy) else original or copy
+
+
+def _is_remnant(copy: Path, whole: Path) -> bool:
+    """Whether `copy` differs from the course in `whole` only by lost or emptied files."""
+    own, full = (
+        {(name, content) for name in each.files() if (content := each.read(name))}
+        for each in map(CourseFolder, (copy, whole))
+    )
+    return own < full
 
 
 def _load_as(root: Path, name: str, source: CourseSource) -> Course:

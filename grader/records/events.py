@@ -158,6 +158,8 @@ class Resent:
     copy: Copy
     is_newest: bool
     """Whether it thereby became its student's latest attempt again."""
+    own: Arrived | None = None
+    """The student's own hand-in of an uploaded file. It stands in if the upload is undone."""
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,11 @@ class Ledger:
         """The files that came through this student's link, whatever became of them."""
         return [self.files[each] for each in self._sent_by.get(serial, ())]
 
+    def is_nameless(self, file: File) -> bool:
+        """Whether the file was found in the folder with no record of it, and still waits."""
+        is_found = self.entries[file.id - 1].channel == "program"
+        return is_found and file.turn == file.id
+
     def arrivals(self) -> list[events.Arrived]:
         """The arrival of every file that ever came, even in an upload that was undone."""
         return [e.event for e in list(self.entries) if isinstance(e.event, events.Arrived)]
@@ -167,10 +172,9 @@ class Ledger:
     def _apply_to_files(self, entry: Entry) -> None:
         match event := entry.event:
             case events.Arrived():
-                at = entry.id
-                self._put(File(at, entry.action, event, event.content, event.place, at, at))
-                if event.sender:
-                    self._sent_by[event.sender] = (*self._sent_by.get(event.sender, ()), at)
+                self._arrive(entry.id, entry, event)
+            case events.Resent(own=events.Arrived() as own) if event.file not in self.files:
+                self._arrive(event.file, entry, own)
             case events.Resent() if known := self.files.get(event.file):
                 file = replace(known, resent=(*known.resent, event.copy))
                 if event.is_newest and (serial := file.place.owner):
@@ -181,6 +185,12 @@ class Ledger:
                 self._put(replace(known, place=event.place, content=content, turn=entry.id))
             case events.Dated() if known := self.files.get(event.file):
                 self._put(replace(known, corrected_day=event.day))
+
+    def _arrive(self, file_id: int, entry: Entry, arrival: events.Arrived) -> None:
+        at = entry.id
+        self._put(File(file_id, entry.action, arrival, arrival.content, arrival.place, at, at))
+        if arrival.sender:
+            self._sent_by[arrival.sender] = (*self._sent_by.get(arrival.sender, ()), file_id)
 
     def _put(self, file: File) -> None:
         before = self.files.get(file.id)

@@ -20,6 +20,8 @@ from grader.results.owners import ANOTHERS_WORK
 from grader.results.placing import result_with
 from grader.settings import Settings
 
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
 
 def gather(
     marker: Marker, ledger: Ledger, typed: Sequence[Graded] = (), progress: Progress = no_progress
@@ -76,24 +78,20 @@ def _held(
 def _refused(
     marker: Marker, files: Sequence[File], results: Mapping[int, StudentResult]
 ) -> Iterator[RefusedFile]:
-    """The refused files that still need attention, and the forms whose stored copy is lost.
-
-    A refused file drops out once a later upload brings its student's form, or a file of its name.
-    """
+    """The refused files that still need attention, and the forms whose stored copy is lost."""
     by_student: dict[int | None, int] = {}
-    by_name: dict[str, int] = {}
+    by_name: dict[str, list[File]] = defaultdict(list)
     for file in files:
         if owner := file.place.owner:
-            by_name[_stem(file)] = max(by_name.get(_stem(file), 0), file.upload)
-            by_name[f"{owner}/{_stem(file)}"] = file.upload
+            by_name[_stem(file)].append(file)
             if file.content.is_form:
                 by_student[owner] = max(by_student.get(owner, 0), file.upload)
     marked = {attempt.id for result in results.values() for attempt in result.attempts}
     for file in files:
-        serial, reason = file.place.serial, ""
+        reason = ""
         if file.place.status == "refused":
-            name = f"{serial}/{_stem(file)}" if serial else _stem(file)
-            is_over = max(by_student.get(serial, 0), by_name.get(name, 0)) > file.upload
+            has_later_form = by_student.get(file.place.serial, 0) > file.upload
+            is_over = has_later_form or _was_sent_anew(file, by_name[_stem(file)])
             reason = "" if is_over else file.place.reason
         elif file.place.owner and file.content.is_form and file.id not in marked:
             try:
@@ -104,6 +102,25 @@ def _refused(
             yield RefusedFile(
                 file.copy.name, reason, file.id, file.copy.digest, not file.content.fault
             )
+
+
+def _was_sent_anew(refused: File, namesakes: Sequence[File]) -> bool:
+    """Whether a later upload brought a file of the refused one's name, from the same student.
+
+    If the refused file has no known owner, the name must till then have been one student's alone.
+    A photo never stands in for a workbook.
+    """
+    is_workbook = refused.copy.name.lower().endswith(_WORKBOOK_SUFFIXES)
+    serial = refused.place.serial
+    later = (
+        each.upload
+        for each in namesakes
+        if each.upload > refused.upload and serial in (None, each.place.owner)
+        if each.content.is_form or not is_workbook
+    )
+    if not (upload := min(later, default=0)):
+        return False
+    return bool(serial) or len({f.place.owner for f in namesakes if f.upload <= upload}) == 1
 
 
 def _stem(file: File) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from itertools import takewhile
 
 from grader.common.text import count, format_number
 from grader.errors import InputError
@@ -32,6 +33,7 @@ def student_result(
     forms = [file for file in files if file.content.is_form]
     attempts = _with_penalties(list(_attempts(marker, ledger, serial, work, forms)))
     counted = _counted(attempts, settings)
+    lost = _lost(forms, attempts, counted)
     reasons = _shortfalls(counted, settings) if counted else ()
     earned = _earned(counted, settings) if counted else ""
     grade = earned if override.points is None else settings.grade(override.points)
@@ -52,6 +54,7 @@ def student_result(
         if writing and writing.issued_to and writing.issued_to != serial
     )
     is_stale = bool(override.score or override.grade) and last_came > work.override_seen
+    is_released = ledger.released_up_to is not None and last_came <= ledger.released_up_to
     result = StudentResult(
         paper,
         tuple(sorted(attempts, key=lambda each: each.came)),
@@ -64,11 +67,12 @@ def student_result(
         is_stale,
         work.defence,
         tuple(attachments),
-        is_released=ledger.released_up_to is not None and last_came <= ledger.released_up_to,
+        is_released=is_released and not lost,
         is_flagged=bool(flags) or is_stale,
         pass_mark=settings.pass_mark,
         earned=earned,
         report=report,
+        lost=lost,
     )
     return replace(result, flags=(*_notes(result, settings), *flags))
 
@@ -160,6 +164,15 @@ def _counted(attempts: Sequence[Attempt], settings: Settings) -> Attempt | None:
             key=lambda each: (settings.grades.index(_earned(each, settings)), -each.net_score)
         )
     return next(iter(latest_first), None)
+
+
+def _lost(
+    forms: Sequence[File], attempts: Sequence[Attempt], counted: Attempt | None
+) -> int | None:
+    """The id of the latest form that follows the counted one and gave no attempt."""
+    read = {each.id for each in attempts}
+    later = takewhile(lambda file: not counted or file.id != counted.id, reversed(forms))
+    return next((file.id for file in later if file.id not in read), None)
 
 
 def _has_answers(attempt: Attempt) -> bool:

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from grader.common.text import label_key
 from grader.course.model import Problem
 from grader.course.step_model import Step
+from grader.errors import InputError
 from grader.intake.model import Rejection
 from grader.marking.model import Marks, Verdict
 from grader.quantities.numbers import parse_number
@@ -153,6 +154,8 @@ class StudentResult:
     """The grade that the attempt itself earns, whatever the instructor has set."""
     report: ReportStatus | None = None
     """None if the assignment needs no written report."""
+    lost: int | None = None
+    """The id of a form later than `counted` whose stored copy can't be read, if there is one."""
 
     @property
     def waits(self) -> bool:
@@ -305,6 +308,20 @@ class Report:
         """The mean final score of the students who have one."""
         scores = self.final_scores
         return sum(scores) / len(scores) if scores else None
+
+    def check_no_attempt_lost(self) -> None:
+        """Raises InputError if the stored copy of a student's latest form is lost.
+
+        An earlier attempt must not silently take its place in a gradebook or a register.
+        """
+        lost = {each.lost for each in self.students}
+        if file := next((each for each in self.rejected if each.id in lost), None):
+            mend = (
+                f"{file.reason} Можно и восстановить резервную копию или отложить файл: "
+                f"«Убрать из списка» или rgr settle ПАПКА {file.id} -. Журнал не перезаписан."
+            )
+            fault = "работу, которая идёт в зачёт, не прочитать"
+            raise InputError(fault, mend, file.file, f"задание «{self.title}»")
 
     def moves_since(self, earlier: "Report") -> tuple[ScoreChange, ...]:
         """The students whose final score or grade differs from that in the earlier report."""

@@ -22,6 +22,7 @@ from grader.results.moodle_uploaders import MoodleFile, Uploaders, moodle_files
 from grader.results.owners import Incoming, OwnerFinder
 
 CAME_AGAIN = "Тот же файл пришёл снова и принят."
+_FOUND_AGAIN = "Тот же файл пришёл снова, под своим именем."
 _STRAY = "Похоже, это архив ответов из другого задания Moodle."
 _SPARE = "Файл «{}» пришёл вместе с другим бланком этого студента; в зачёт идёт лучший из них."
 _SAME_TIME_SECONDS = 2
@@ -52,8 +53,13 @@ class Placer:
         self._assignment = marker.opened.assignment
         self._head: Uploaded | None = None
         self._by_digest: dict[str, list[int]] = defaultdict(list)
+        self._nameless: dict[str, int] = {}
+        """By digest, the files whose arrival was lost. One that comes again is taken as new."""
         for file in action.ledger.all_files():
-            self._by_digest[file.copy.digest].append(file.id)
+            if action.ledger.is_nameless(file):
+                self._nameless[file.copy.digest] = file.id
+            else:
+                self._by_digest[file.copy.digest].append(file.id)
 
     @property
     def _ledger(self) -> Ledger:
@@ -254,6 +260,8 @@ class Placer:
 
     def _add(self, file: Incoming, place: Place, is_stray: bool = False) -> None:
         self._start()
+        if nameless := self._nameless.pop(file.copy.digest, None):
+            self._action.add(Placed(nameless, Place("aside", place.serial, _FOUND_AGAIN)))
         for known in (self._ledger.files[each] for each in self._by_digest[file.copy.digest]):
             is_waiting = known.place.status in ("held", "refused") and not known.uploader
             if place.owner and is_waiting:

@@ -38,7 +38,7 @@ def overview() -> ResponseReturnValue:
 @pages.get("/register")
 def register() -> str:
     home, group = site().home, request.args.get("group", "")
-    whole, (assignments, faults) = home.register(), home.assignments()
+    whole, assignments, faults = home.register(), home.assignments()[0], home.sure_reports()[1]
     urls = {s.opened.assignment.id: url_for("group.table", assignment=s.name) for s in assignments}
     return render_template(
         "register.html",

@@ -90,7 +90,7 @@ def _graded(
             upload = _take_in(marker, returned, channel, progress)
         hold_unlisted(marker)
         report = gather(marker, folder.record.ledger(), (), progress)
-        _check_no_attempt_lost(folder, report)
+        report.check_no_attempt_lost()
         notices = [
             *followed.sentences,
             *edited,
@@ -143,23 +143,6 @@ def _title(files: Sequence[Incoming]) -> str:
     """An upload's name in the history: that of its one archive or file, or the number of files."""
     tops = {each.path.parts[0] for each in files if each.path.parts}
     return f"«{tops.pop()}»" if len(tops) == 1 else count(len(files), "файл", "файла", "файлов")
-
-
-def _check_no_attempt_lost(folder: AssignmentFolder, report: Report) -> None:
-    """Raises InputError if the stored copy of a student's latest form is lost.
-
-    An earlier attempt must not silently take its place in the gradebook.
-    """
-    files = folder.record.ledger().files
-    for lost in report.rejected:
-        if serial := files[lost.id].place.owner:
-            counted = report.students[serial - 1].counted
-            if not counted or files[counted.id].turn < files[lost.id].turn:
-                mend = (
-                    f"{lost.reason} Можно и восстановить резервную копию или отложить файл: "
-                    f"«Убрать из списка» или rgr settle ПАПКА {lost.id} -. Журнал не перезаписан."
-                )
-                raise InputError("работу, которая идёт в зачёт, не прочитать", mend, lost.file)
 
 
 def _attached_by_folder(folder: AssignmentFolder, report: Report, upload: int | None) -> list[str]:

@@ -12,8 +12,9 @@ from grader.intake.files.collect import safe_name
 from grader.intake.files.limits import check_file_size
 from grader.intake.forms.reading import read_shared_form
 from grader.intake.model import FilledForm, HandedFile
-from grader.records.events import Arrived, Content, Copy, Place, Placed, Resent
+from grader.records.events import Arrived, Content, Place, Placed, Resent
 from grader.records.folder import keep_snapshot
+from grader.records.ledger import File
 from grader.records.loaded import OpenAssignment, check_may_hand_in, day_of
 from grader.records.model import Paper
 from grader.records.record import Action
@@ -51,6 +52,8 @@ class _Sent(NamedTuple):
     read: Content
     is_source: bool = False
     """Whether it is a workbook that is only kept, since its answers count through another file."""
+    repeats: int = 0
+    """The id of the earlier attempt that has the same answers, if any."""
 
 
 def read_upload(opened: OpenAssignment, paper: Paper, name: str, content: bytes) -> FilledForm:
@@ -87,9 +90,12 @@ def hand_in(
 
 
 @file_errors()
-def keep_source(marker: Marker, paper: Paper, file: tuple[str, bytes], moment: float) -> None:
-    """Store a workbook whose answers were handed in already. It is no new attempt."""
-    _store(marker, paper, [_form(marker.opened, paper, *file)._replace(is_source=True)], moment)
+def keep_source(
+    marker: Marker, paper: Paper, file: tuple[str, bytes], moment: float, attempt: int
+) -> None:
+    """Store a workbook with the answers of the attempt that has this id. It is no new attempt."""
+    sent = _form(marker.opened, paper, *file)._replace(is_source=True, repeats=attempt)
+    _store(marker, paper, [sent], moment)
 
 
 @file_errors()
@@ -135,27 +141,38 @@ def _store(
     check_may_hand_in(marker.opened, serial, day_of(moment))
     # Files are stored under the record's lock, so nobody meets one that the record lacks.
     with folder.record.action("link") as action:
-        for name, content, read, is_source in files:
+        for name, content, read, is_source, repeats in files:
             copy = folder.keep(HandedFile(safe_name(name), content, moment), durable=True)
+            arrival = Arrived(copy, read, Place("given", serial), day_of(moment), sender=serial)
             if is_source:
-                _record_source(action, serial, copy, read)
-            outcome = "known" if is_source else _record(marker, action, serial, copy, read)
+                _record_source(action, arrival, repeats)
+            outcome = "known" if is_source else _record(marker, action, serial, arrival)
             receipts.append(Receipt(receipt_of(copy.digest), copy.name, moment, outcome))
     keep_snapshot(folder, once_a_day=True)
     return receipts
 
 
-def _record_source(action: Action, serial: int, copy: Copy, content: Content) -> None:
-    known = (*action.ledger.work(serial).files, *action.ledger.sent_by(serial))
+def _resent(twin: File, arrival: Arrived, is_newest: bool = False) -> Resent:
+    return Resent(twin.id, arrival.copy, is_newest, None if twin.arrival.sender else arrival)
+
+
+def _record_source(action: Action, arrival: Arrived, repeats: int) -> None:
+    copy, serial, ledger = arrival.copy, arrival.sender or 0, action.ledger
+    known = (*ledger.work(serial).files, *ledger.sent_by(serial))
     if twin := next((each for each in known if each.copy.digest == copy.digest), None):
-        action.add(Resent(twin.id, copy, is_newest=False), copy.saved)
-    else:
-        place = Place("aside", serial, SOURCE)
-        action.add(Arrived(copy, content, place, day_of(copy.saved), sender=serial), copy.saved)
+        is_attempt = twin.id == repeats
+        action.add(
+            _resent(twin, arrival) if is_attempt else Resent(twin.id, copy, False), copy.saved
+        )
+        return
+    action.add(replace(arrival, place=Place("aside", serial, SOURCE)), copy.saved)
+    if (attempt := ledger.files.get(repeats)) and not attempt.arrival.sender:
+        action.add(_resent(attempt, arrival), copy.saved)
 
 
-def _record(marker: Marker, action: Action, serial: int, copy: Copy, content: Content) -> Outcome:
+def _record(marker: Marker, action: Action, serial: int, arrival: Arrived) -> Outcome:
     """Add the event for one file. A classmate's form that would lower the result is held."""
+    copy, content = arrival.copy, arrival.content
     ledger = action.ledger
     own = ledger.work(serial).files
     held = [each for each in ledger.sent_by(serial) if each.place.status == "held"]
@@ -164,9 +181,8 @@ def _record(marker: Marker, action: Action, serial: int, copy: Copy, content: Co
         is_newest = (
             twin in own and content.is_form and (is_replaced or twin.place.status == "spare")
         )
-        action.add(Resent(twin.id, copy, is_newest), copy.saved)
+        action.add(_resent(twin, arrival, is_newest), copy.saved)
         return "held" if twin in held else "taken" if is_newest else "known"
-    arrival = Arrived(copy, content, Place("given", serial), day_of(copy.saved), sender=serial)
     if content.issued_to not in (None, serial):
         after = result_with(marker, ledger, trial_file(action, arrival), arrival.place)
         if is_lower(after, student_result(marker, ledger, serial)):

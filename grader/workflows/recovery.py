@@ -1,5 +1,6 @@
 """Making an assignment's folder fit for use: after an upgrade, or after a file of it was lost."""
 
+import hashlib
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,7 +9,7 @@ from pathlib import Path
 from grader.common.files import file_errors, free_path, move, write_whole
 from grader.errors import InputError
 from grader.migration import migrate_folder
-from grader.records.copies import open_assignment
+from grader.records.copies import open_assignment, restore_courses
 from grader.records.database import DamagedFile, copy_database
 from grader.records.events import Arrived, Copy, Noted, Place
 from grader.records.folder import (
@@ -24,6 +25,10 @@ from grader.results.model import receipt_of
 from grader.settings import Settings
 
 _UNLISTED = "Файл лежит в папке задания, но запись о его приходе пропала."
+_LOST_FILES = (
+    "Сданных файлов, которые пропали из папки submissions или испорчены: {}. Загрузите их ещё раз "
+    "или восстановите резервную копию."
+)
 _CHECK = "Проверьте в «Истории», все ли ваши последние решения на месте."
 
 
@@ -73,6 +78,9 @@ def recover(out: str | Path, spare: AssignmentFolder | None = None) -> list[str]
         if said:
             folder.record.add("program", Noted(" ".join(said), is_warning=True))
         keep_snapshot(folder)
+        files = (each for each in folder.record.ledger().all_files() if each.place.owner)
+        if lost := sum(not _is_intact(folder.path_of(each.copy)) for each in files):
+            said.append(_LOST_FILES.format(lost))
     return said
 
 
@@ -100,10 +108,17 @@ def add_missing_files(folder: AssignmentFolder, spare: AssignmentFolder | None) 
     if not spare:
         return
     for_reports = (*spare.blanks.glob("*"), *spare.root.glob(spare.title_page.name))
-    for path in (*spare.stored_files(), *spare.courses.glob("*"), *for_reports):
-        if not (own := folder.root / path.relative_to(spare.root)).exists():
+    for path in (*spare.stored_files(), *for_reports):
+        own = folder.root / path.relative_to(spare.root)
+        if not (_is_intact(own) if own.parent == folder.submissions else own.exists()):
             own.parent.mkdir(exist_ok=True)
             move(path, own)
+    restore_courses(folder, spare)
+
+
+def _is_intact(stored: Path) -> bool:
+    """Whether a handed-in file's copy is there, with the content that its name promises."""
+    return stored.is_file() and hashlib.sha256(stored.read_bytes()).hexdigest() == stored.stem
 
 
 def _nameless(path: Path) -> Copy:

@@ -24,7 +24,6 @@ from grader.workflows.semester import folders_and_people, open_semester, semeste
 _LONGEST_TEXT = 200
 
 
-@file_errors()
 def correct_student(
     folder: AssignmentFolder,
     serial: int,
@@ -37,17 +36,25 @@ def correct_student(
     Their data stays, and their old forms are still marked. With no channel, this folder's record is
     not told. Returns notices on the assignments that could not be corrected yet.
     """
+    return correct_students(folder, {serial: changes}, channel, progress)
+
+
+@file_errors()
+def correct_students(
+    folder: AssignmentFolder,
+    changes: Mapping[int, Mapping[str, Any]],
+    channel: Channel | None,
+    progress: Progress,
+) -> list[str]:
+    """`correct_student` for several serials at once, so that two can swap their record books."""
     _, people = folders_and_people(folder)
     with folder.locked():
         opened = open_assignment(folder)
-        typed: dict[str, Any] = {
-            name: clean_text(x) if isinstance(x, str) else x for name, x in changes.items()
-        }
-        details = replace(opened.assignment.students[serial - 1].details, **typed)
-        if "group" in changes:
-            details = replace(details, group=people.spelling_of(details.group))
-        _check(opened.assignment, serial, details)
-        changed = with_details(opened.assignment, {serial: details}, next_moment(people))
+        before = {student.serial: student.details for student in opened.assignment.students}
+        after = {serial: _edited(before[serial], own, people) for serial, own in changes.items()}
+        for serial in after:
+            _check(before[serial], serial, before | after)
+        changed = with_details(opened.assignment, after, next_moment(people))
         reissue(opened, changed, channel, progress)
     return spread_corrections(*folders_and_people(folder), progress)
 
@@ -150,16 +157,26 @@ def _in_line(assignment: Assignment, people: People) -> Assignment:
     return assignment
 
 
-def _check(assignment: Assignment, serial: int, details: Details) -> None:
+def _edited(details: Details, changes: Mapping[str, Any], people: People) -> Details:
+    typed: dict[str, Any] = {
+        name: clean_text(x) if isinstance(x, str) else x for name, x in changes.items()
+    }
+    if "group" in typed:
+        typed["group"] = people.spelling_of(typed["group"])
+    return replace(details, **typed)
+
+
+def _check(before: Details, serial: int, everyone: Mapping[int, Details]) -> None:
     """Raises InputError for an empty name, a very long text, or another's record book."""
+    details = everyone[serial]
     if not label_key(details.name):
         raise InputError("не вписано имя", "Впишите фамилию, имя и отчество.")
     if max(map(len, (details.name, details.record_book, details.group))) > _LONGEST_TEXT:
         raise InputError("имя, зачётка или группа слишком длинные", "Сократите запись.")
     book = book_key(details.record_book)
-    if book and book != book_key(assignment.students[serial - 1].printed_record_book):
-        for other in assignment.students:
-            if book_key(other.printed_record_book) == book:
+    if book and book != book_key(before.record_book):
+        for number, other in everyone.items():
+            if number != serial and book_key(other.record_book) == book:
                 fault = f"зачётка {details.record_book} уже стоит у студента {other.name}"
                 raise InputError(fault, "Сначала исправьте номер у него.")
 

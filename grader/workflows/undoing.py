@@ -1,5 +1,6 @@
 """`rgr history` and `rgr undo`: all that happened to an assignment, and taking it back."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,10 +44,14 @@ def undo(
     undone = events.Undone(_to_undo(ledger, event_id).id)
     at = ledger.last_id + 1
     after = Ledger([*ledger.entries[: at - 1], Entry(at, 0, channel, at, undone)])
-    for number in sorted(after.undone - ledger.undone, reverse=True):
-        _apply_outside(folder, ledger.entries[number - 1].event, True, progress)
-    for number in sorted(ledger.undone - after.undone):
-        _apply_outside(folder, ledger.entries[number - 1].event, False, progress)
+    numbers = (
+        *sorted(after.undone - ledger.undone, reverse=True),
+        *sorted(ledger.undone - after.undone),
+    )
+    steps = [(ledger.entries[number - 1].event, number in after.undone) for number in numbers]
+    _apply_corrections(folder, steps, progress)
+    for event, backwards in steps:
+        _apply_outside(folder, event, backwards)
     entry = folder.record.add(channel, undone)
     keep_snapshot(folder)
     return History(open_assignment(folder), folder.record.ledger()).line(entry).what
@@ -68,10 +73,23 @@ def _to_undo(ledger: Ledger, event_id: int | None) -> Entry:
     return entry
 
 
-def _apply_outside(
-    folder: AssignmentFolder, event: events.Event, backwards: bool, progress: Progress
+def _apply_corrections(
+    folder: AssignmentFolder, steps: Sequence[tuple[events.Event, bool]], progress: Progress
 ) -> None:
-    """Undo or redo what an event did to the settings, a student's details or a course.
+    """Undo or redo, all at once, the corrections of students among the events."""
+    known, changes = folder.read_assignment().students, {}
+    for event, backwards in steps:
+        if isinstance(event, events.Corrected):
+            now = known[event.serial - 1].details
+            changes[event.serial] = _step(
+                vars(now), vars(event.before), vars(event.after), backwards
+            )
+    if changes:
+        students.correct_students(folder, changes, None, progress)
+
+
+def _apply_outside(folder: AssignmentFolder, event: events.Event, backwards: bool) -> None:
+    """Undo or redo what an event did to the settings or a course.
 
     A value that has been changed again since then is left alone.
     """
@@ -80,10 +98,6 @@ def _apply_outside(
             values = folder.read_settings().model_dump(mode="json")
             values |= _step(values, event.before, event.after, backwards)
             folder.write_settings(Settings.model_validate(values, strict=False).checked())
-        case events.Corrected():
-            now = folder.read_assignment().students[event.serial - 1].details
-            changes = _step(vars(now), vars(event.before), vars(event.after), backwards)
-            students.correct_student(folder, event.serial, changes, None, progress)
         case events.CourseChanged(is_taken=True):
             with folder.locked():
                 wanted = event.before if backwards else event.after

@@ -188,3 +188,10 @@ def test_every_command_has_its_function_in_the_api():
     (commands,) = (action.choices for action in build_parser()._actions if action.choices)
     assert {renamed.get(name, name) for name in commands} <= set(grader.__all__)
     assert all(callable(getattr(grader, name)) for name in grader.__all__)
+
+
+def test_undoing_a_typed_score_lists_the_moved_mark(rgr, tmp_path, unprinted):
+    group = Group(tmp_path, students=1)
+    group.grade(group.returns(0))
+    group.set_own(0, score="40")
+    assert "40 → 100, оценка: на доработку → зачтено" in rgr("undo", group.root)

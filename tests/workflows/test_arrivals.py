@@ -12,10 +12,12 @@ from grader.common import files
 from grader.intake.model import HandedFile
 from grader.workflows.decisions import date_file, settle
 from grader.workflows.moodle import to_moodle
+from grader.workflows.pages.served import ServedAssignment
+from grader.workflows.pages.student_work import StudentWork
 from grader.workflows.undoing import history, undo
 from tests.support.groups import Group, photo, roster, workbook_values
 from tests.support.moodle import EVERYONE, ILYA, VERA, Course
-from tests.support.workbooks import zipped
+from tests.support.workbooks import parts_of, zipped
 
 pytestmark = pytest.mark.usefixtures("unprinted")
 
@@ -136,6 +138,35 @@ def test_a_good_file_clears_the_refusal_before_it(group):
     broken = HandedFile("Кранов.xlsx", group.filled(1)[:999], NOW)
     assert len(group.grade(uploads=[broken]).rejected) == 1
     assert group.grade(group.returns(1)).rejected == ()
+
+
+@pytest.mark.parametrize(("senders", "stays"), [((1,), False), ((0, 1), True)])
+def test_a_refusal_of_nobody_stays_if_several_students_use_its_name(group, senders, stays):
+    group.grade(uploads=[HandedFile("ргр.xlsx", group.filled(2)[:999], NOW)])
+    report = group.grade(uploads=[HandedFile("ргр.xlsx", group.filled(n), NOW) for n in senders])
+    assert bool(report.rejected) == stays
+
+
+def test_a_photo_of_the_same_name_does_not_clear_a_refused_form(group):
+    group.grade(uploads=[HandedFile("Кранов.xlsx", group.filled(1)[:999], NOW)])
+    assert len(group.grade(uploads=[HandedFile("Кранов.png", photo(), NOW)]).rejected) == 1
+
+
+@pytest.mark.parametrize("is_same_file", [True, False])
+def test_undoing_an_upload_leaves_what_the_student_also_handed_in(group, is_same_file):
+    form = group.returns(0)
+    upload = group.grade(form).upload
+    content = form.read_bytes() if is_same_file else zipped(parts_of(form.read_bytes()))
+    assert (content == form.read_bytes()) == is_same_file
+    served = ServedAssignment(group.folder)
+    work = StudentWork(served, served.opened.papers[0])
+    assert work.hand_in(work.choose(("моя.xlsx", content)))[1] == "known"
+
+    undo(group.root, upload)
+    (attempt,) = group.grade().students[0].attempts
+    assert (attempt.file, attempt.marks.score) == ("моя.xlsx", 100)
+    undo(group.root, history(group.root)[-1].id)
+    assert [each.file for each in group.grade().students[0].attempts] == [form.name]
 
 
 def test_an_undone_upload_leaves_no_trace_and_can_be_brought_back(group):

@@ -125,6 +125,8 @@ def test_swapped_record_books_are_swapped_back_and_the_people_stay(tmp_path):
     form = group.returns(0)
     generate("pipeline", roster(*swapped), group.root, update=True)
     assert (details(group.folder), group.scores(form)) == (swapped, [100, None])
+    undo(group.root, 1)
+    assert (details(group.folder), group.scores()) == ([ANNA, BORIS], [100, None])
 
 
 def test_a_latecomer_with_anothers_record_book_takes_nobodys_place(folders):

@@ -10,7 +10,8 @@ from grader.records import folder as folder_module
 from grader.records.folder import AssignmentFolder
 from grader.workflows import issuing, semester
 from grader.workflows.backup import restore_backup, settle_address, write_backup
-from grader.workflows.decisions import settle
+from grader.workflows.decisions import release_marks, settle
+from grader.workflows.pages.files import current_gradebook
 from grader.workflows.pages.home import Home
 from grader.workflows.recovery import recover
 from grader.workflows.undoing import undo
@@ -126,6 +127,65 @@ def test_a_lost_copy_lets_no_earlier_attempt_take_its_place(group):
     with pytest.raises(InputError, match="пропала или испорчена"):
         group.grade()
     assert (group.folder.gradebook.read_bytes(), group.scores(form)) == (gradebook, [100, 100])
+
+
+def test_files_whose_arrival_was_lost_count_when_they_are_uploaded_again(group):
+    shutil.rmtree(group.folder.snapshots)
+    group.folder.record_file.unlink()
+    recover(group.root)
+    report = group.grade(group.inbox)
+    assert [each.score for each in report.students] == [100, None]
+    assert [each.likely.paper.student.name for each in report.held] == [BORIS[0]]
+
+
+@pytest.mark.parametrize("spoil", ["missing", "cut"])
+def test_a_lost_form_is_told_of_everywhere_and_a_backup_brings_it_back(group, tmp_path, spoil):
+    latest = group.send(1).counted
+    release_marks(group.opened)
+    write_backup(group.root.parent, tmp_path / "копия.zip")
+    SPOILT[spoil](group.root / latest.stored)
+    semester.open_semester(group.root.parent)
+    home = Home(group.root.parent)
+    reports, (fault,) = home.sure_reports()
+    assert (reports, home.register().rows, fault.name) == ([], (), "out")
+    assert not group.report().students[1].is_released
+    with pytest.raises(InputError, match="не прочитать"):
+        current_gradebook(group.report())
+    assert "пропали из папки submissions или испорчены: 1" in recover(group.root)[-1]
+
+    restore_backup(group.root.parent, tmp_path / "копия.zip")
+    assert [row.cells[0].score for row in home.register().rows] == [100, 100]
+
+
+@pytest.mark.parametrize("spoil", ["missing", "empty"])
+def test_a_course_copy_that_lost_a_file_is_made_whole(group, spoil):
+    whole = snapshot(group.folder.courses / "pipeline")
+    SPOILT[spoil](group.folder.courses / "pipeline" / "scheme1.toml")
+    assert group.scores() == [100, 87.5]
+    assert snapshot(group.folder.courses / "pipeline") == whole
+
+
+@pytest.mark.parametrize("is_restored", [False, True])
+def test_a_lost_course_copy_never_gives_way_to_an_earlier_version(tmp_path, is_restored):
+    group = Group(tmp_path / "home", course := write_course(tmp_path), 1)
+    group.grade(group.returns(0))
+    write_backup(group.root.parent, tmp_path / "копия.zip")
+    write_course(tmp_path, STEPS.replace("2 * (a + b)", "2 * a + b"))
+    assert group.grade(take_course=True).students[0].score == 50
+    shutil.rmtree(group.folder.courses / course.name)
+    if is_restored:
+        restore_backup(group.root.parent, tmp_path / "копия.zip")
+    assert group.scores() == [50]
+
+
+def test_a_backup_mends_a_course_copy_whose_original_is_gone(tmp_path):
+    group = Group(tmp_path / "home", course := write_course(tmp_path), 1)
+    group.grade(group.returns(0))
+    write_backup(group.root.parent, tmp_path / "копия.zip")
+    shutil.rmtree(course)
+    next((group.folder.courses / course.name).glob("*.csv")).unlink()
+    restore_backup(group.root.parent, tmp_path / "копия.zip")
+    assert group.scores() == [100]
 
 
 def test_an_assignment_file_without_a_student_of_the_record_is_refused(group):

@@ -126,6 +126,7 @@ def backup_of(home: Path) -> tuple[int, Iterator[bytes]]:
 
 def current_gradebook(report: Report) -> bytes:
     """The gradebook as things stand now, even while the folder's own copy is open in Excel."""
+    report.check_no_attempt_lost()
     return gradebook_bytes(report)
 
 

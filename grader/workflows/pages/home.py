@@ -15,7 +15,7 @@ from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.records.model import Assignment, Paper
 from grader.records.people import People, Person
 from grader.records.semester import DETAILS, SEMESTER_FILE, Semester
-from grader.results.model import SemesterRegister, semester_register
+from grader.results.model import Report, SemesterRegister, semester_register
 from grader.settings import Settings
 from grader.workflows import semester
 from grader.workflows.pages.served import ServedAssignment, Watched
@@ -166,9 +166,19 @@ class Home:
         ]
 
     def register(self) -> SemesterRegister:
-        """The register of all people across all the assignments that open."""
-        reports = [served.report() for served in self.assignments()[0]]
-        return semester_register(reports, self.people())
+        """The register of all people across the assignments whose marks are sure."""
+        return semester_register(self.sure_reports()[0], self.people())
+
+    def sure_reports(self) -> tuple[list[Report], list[BrokenAssignment]]:
+        """The reports of the assignments that open and have lost no work, and the rest's faults."""
+        reports, (assignments, faults) = [], self.assignments()
+        for served in assignments:
+            try:
+                (report := served.report()).check_no_attempt_lost()
+                reports.append(report)
+            except InputError as error:
+                faults.append(BrokenAssignment(served.name, error))
+        return reports, faults
 
     @property
     def groups(self) -> dict[str, list[Person]]:

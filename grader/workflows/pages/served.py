@@ -55,7 +55,11 @@ class ServedAssignment:
         """The folder's name, which stands for the assignment in URLs."""
         self.marker = Marker(opened)
         self.report: Callable[[], Report] = Watched(
-            self._mark, folder.record_file, folder.witness_file, folder.gradebook
+            self._mark,
+            folder.record_file,
+            folder.witness_file,
+            folder.gradebook,
+            folder.submissions,
         )
         self._gradebook = Watched(lambda: folder_gradebook(opened), folder.gradebook)
         self._by_token = {secret_hash(opened.assignment.token(p.student)): p for p in opened.papers}

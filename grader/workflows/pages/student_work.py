@@ -181,7 +181,7 @@ class StudentWork:
             if draft.file:
                 with suppress(InputError):  # Their answers are in, whatever becomes of this copy.
                     self._check_may_send(1)
-                    handing_in.keep_source(marker, paper, draft.file, self.moment)
+                    handing_in.keep_source(marker, paper, draft.file, self.moment, last.id)
             self.discard_draft()
             return receipt_of(last.digest), "known"
         check_filled(draft)
