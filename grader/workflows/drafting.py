@@ -16,6 +16,7 @@ from grader.audit.own_data import fresh_parts, fresh_rows
 from grader.authoring.editing.commands import MINE, NEW, Editing
 from grader.authoring.editing.problem import EditedProblem
 from grader.authoring.editing.table_actions import MOST_ROWS, draw_table, usual_rows
+from grader.authoring.editing.table_merging import merge_tables
 from grader.authoring.editing.toml_text import Fields, rewritten
 from grader.authoring.editing.variant_table import Strip, cell_of, read_table
 from grader.authoring.importing.merging import Merger
@@ -39,6 +40,8 @@ from grader.records.course_history import CourseHistory, ProblemDraft, Version
 from grader.workflows.own_courses import course_locked, save_course
 
 NEW_TITLE = "Новая задача"
+_BASE_TABLE = "(base)/table.csv"
+"""Among a draft's files: the saved table from which the draft's one was made."""
 _PART_NAMES = {
     "title": "название", "statement": "условие", "figure": "рисунок", "rules": "указания",
     "given": "исходные данные", "draw": "диапазоны", "plot": "графики",
@@ -62,6 +65,10 @@ class Draft:
         self.saved = files_of_problem(files, problem_id)
         stored = CourseHistory(root).drafts().get(problem_id) or ProblemDraft("")
         file, edited = f"{problem_id}.toml", stored.files
+        self._table = f"{problem_id}.csv"
+        base_table = edited.pop(_BASE_TABLE, None)
+        base = files | {file: stored.base.encode(), self._table: base_table or b""}
+        mine = base | edited
         self._base = decoded(files.get(file, b""))
         # The problem was saved in another way meanwhile, as by marking up its workbook.
         if file in edited and file in files and stored.base != self._base:
@@ -70,6 +77,10 @@ class Draft:
         if file not in own:
             raise InputError("такой задачи уже нет", "Выберите задачу на странице «Задачи».")
         problem = EditedProblem(root, own | {COURSE_FILE: files[COURSE_FILE]}, problem_id)
+        if base_table and base_table != files.get(self._table):
+            with suppress(InputError):
+                old, typed, new = (EditedProblem(root, x, problem_id) for x in (base, mine, files))
+                merge_tables(old, typed, new, problem)
         self.editing = Editing(problem, stored.unread)
         if (table := self.editing.fields.table) and not table.strips and self.usual_strip:
             table.strips.append(Strip(self.usual_strip.header, [*self.usual_strip.labels]))
@@ -129,7 +140,10 @@ class Draft:
 
     def snapshot(self) -> ProblemDraft:
         """The draft as it is now, to be stored."""
-        return ProblemDraft(self._base, self.changed_files, dict(self.editing.unread))
+        files = self.changed_files
+        if self._table in files and self._table in self.saved:
+            files[_BASE_TABLE] = self.saved[self._table]
+        return ProblemDraft(self._base, files, dict(self.editing.unread))
 
     def keep(self, snapshot: ProblemDraft | None = None) -> None:
         """Store the draft, or an earlier snapshot. One that could not be opened is refused."""
@@ -211,7 +225,7 @@ class Draft:
             changed = [x for x in problem.steps.values() if x not in (old_steps or ())]
             named = [f"шаг «{prose_text(step['name'])}»" for step in changed]
             parts += named if 0 < len(named) < 4 else ["шаги решения"]
-        parts += ["таблица вариантов"] * (f"{self.id}.csv" in self.changed_files)
+        parts += ["таблица вариантов"] * (self._table in self.changed_files)
         return f"Изменено: {', '.join(parts)}" if parts else "Правка"
 
 

@@ -1,13 +1,16 @@
 """`rgr import`: a course from a workbook or from a zip, and a workbook to start from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from grader.audit.checks import issuing_faults
 from grader.audit.fairness import marking_faults
+from grader.authoring.editing.problem import EditedProblem
+from grader.authoring.editing.table_merging import merge_tables
+from grader.authoring.editing.variant_table import read_table
 from grader.authoring.importing.files import course_files
 from grader.authoring.importing.fitting import fit
 from grader.authoring.importing.flags import Flags, with_flags
@@ -15,7 +18,7 @@ from grader.authoring.importing.merging import Merger
 from grader.authoring.importing.model import Answer, Mark, Markup, ProblemDraft, Proposal, Question
 from grader.authoring.importing.moves import Moves, outline_of
 from grader.authoring.importing.proposal import Kept, propose_from
-from grader.authoring.importing.record import RECORD_FILE, Record
+from grader.authoring.importing.record import RECORD_FILE, Record, as_recorded
 from grader.authoring.importing.starter import starter_workbook
 from grader.authoring.importing.survey import survey_of
 from grader.authoring.importing.variants import no_variants_note
@@ -193,13 +196,36 @@ def _update(
     new = _course_files(proposal, Path(record.workbook).stem + Path(name).suffix, content)
     whole = {x: new.pop(x) for x in (RECORD_FILE, Record.read(new[RECORD_FILE]).workbook)}
     edited = {x: each for x, each in own.items() if x != record.workbook}
-    merged = merger.files(record.proposed, edited, new) | whole
+    merged = _merged_files(root, merger, record.proposed, edited, new) | whole
     with _scratch_course(root.resolve().name) as scratch:
         _write(scratch, merged)
         imported = _imported(load_course(scratch), proposal)
     note = "Разметка книги" if content == own[record.workbook] else f"Загружена книга «{name}»"
     save_course(root, dict.fromkeys(own) | merged, note)
     return replace(imported, folder=root, notes=(*merger.notes, *imported.notes))
+
+
+def _merged_files(
+    root: Path, merger: Merger, proposed: Mapping[str, str], own: Files, new: Files
+) -> Files:
+    """The merged files. A table that the editor has laid out anew is merged by its columns."""
+    sides = ({name: text.encode() for name, text in proposed.items()}, own, new)
+    tables: dict[str, list[EditedProblem]] = {}
+    for name in (x for x in proposed if x.endswith(".csv") and x in own and x in new):
+        with suppress(InputError):
+            if proposed[name] not in (as_recorded(name, own[name]), as_recorded(name, new[name])):
+                base, mine, fresh = (EditedProblem(root, x, Path(name).stem) for x in sides)
+                if read_table(mine).is_plain:
+                    tables[name] = [base, mine, fresh]
+    merged = merger.files(proposed, own, new | {name: sides[0][name] for name in tables})
+    for base, mine, fresh in tables.values():
+        merge_tables(base, mine, fresh, problem := EditedProblem(root, merged, mine.id))
+        merged = problem.written()
+        merger.notes.append(
+            f"Таблицу вариантов задачи «{prose_text(problem.get('title'))}» меняли и в книге, "
+            "и в редакторе. Правки объединены: проверьте её."
+        )
+    return merged
 
 
 def _course_files(proposal: Proposal, name: str, content: bytes) -> Files:

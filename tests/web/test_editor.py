@@ -521,3 +521,26 @@ def test_a_table_that_has_left_its_range_is_pointed_out(tank):
 
 def test_a_problem_with_nothing_left_to_vary_says_so(tank):
     assert "хотя бы одна величина, которая меняется" in tank.send(do="fix given/H").text
+
+
+@pytest.mark.parametrize("is_saved", [True, False])
+def test_a_table_changed_here_and_in_the_mended_workbook_keeps_both_changes(tab, is_saved):
+    def upload(*table, **more):
+        book = Workbook()
+        sides = (["Длина", "a", 2, "м"], ["Ширина", "b", 3, "м"], ["Высота", "c", 1, "м"])
+        for row in (["Ящик"], *sides, ["Объём", "V", "=C2*C3*C4", "м³"]):
+            book.active.append(row)
+        variants = book.create_sheet("Варианты")
+        for row in table:
+            variants.append(row)
+        book.save(content := io.BytesIO())
+        import_upload("ящик.xlsx", content.getvalue(), tab.home / "courses/box", **more)
+
+    upload(["Вариант", 1, 2, 3], ["a, м", 2, 4, 6])
+    tab.url = "/teacher/courses/box/p1"
+    tab.load().send({"given/b/value": "3; 5"}).send(do="remove row/0/2")
+    tab.send({"cell/a/0": "2,5", "cell/b/0": "3", "cell/b/1": "5"}, "save" * is_saved)
+    upload(["Вариант", 1, 2, 3, 4], ["a, м", 2, 7, 6, 8], ["c, м", 1, 10, 100, 20], update=True)
+    problem = tab.load().saved()
+    volumes = {row: key_of(problem, row, "V") for row in problem.rows}
+    assert volumes == pytest.approx({"1": 2.5 * 3 * 1, "2": 7 * 5 * 10, "4": 8 * 3 * 20})
