@@ -79,7 +79,7 @@ def test_goal_seek_is_answered_with_one_button(semester):
     assert marking.having("given doubt") == ["C4", "C5"]
     assert not marking.root.exists()
     assert "Без ответа" not in marking.answer("подбирается")
-    assert marking.saved_key(2) == pytest.approx({"a": 7, "S": 49, "P": 28})
+    assert marking.saved_key(2) == pytest.approx({"a": 7, "P": 28})
     # The browser's Back leads to the saved course's markup.
     assert "C5" in re.findall(r'id="(\w+)" class="asked', marking.client.get(marking.url).text)
 
@@ -158,7 +158,7 @@ def test_a_mended_workbook_keeps_the_marks_and_the_edits(semester):
         ["Периметр", "P", "=4*C6-C5", "м"],
     ]
     marking.order(f"{marking.url}/workbook", file=(io.BytesIO(workbook(mended)), "другое имя.xlsx"))
-    assert marking.saved_key(1) == pytest.approx({"a": 5, "S": 25, "P": 17})
+    assert marking.saved_key(1) == pytest.approx({"a": 5, "P": 17})
     problem = load_course(marking.root).problem("p1")
     assert (problem.steps["P"].name, problem.spec.statement[:9]) == ("Длина забора", "Вычислите")
     assert len(list(marking.root.parent.glob("[!.]*"))) == 1

@@ -306,8 +306,11 @@ class _Finder:
         is_list = not self.is_across and (
             {"value", "unit", "symbol"} & roles and (len(table.lines) < 3 or not is_dragged)
         )
-        if is_list or _mostly(
-            words, lambda text: unit_score(text) == 1 or bool(described(text).unit)
+        # Where the lines have their own units, items such as phases «А» and «В» are no units.
+        has_units = is_dragged and sum(bool(x.unit) for x in table.lines.values()) > 1
+        if is_list or (
+            not has_units
+            and _mostly(words, lambda text: unit_score(text) == 1 or bool(described(text).unit))
         ):
             return False
         labelled = sum(map(bool, table.lines.values()))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from grader.authoring.importing.found_values import ANYWHERE, upstream
 from grader.authoring.importing.model import ProblemDraft, Quantity, sentence_start
+from grader.course.cells.syntax import Call
 from grader.course.formula import Values
 from grader.course.model import Problem
 from grader.course.rules.cell import Cell
@@ -150,9 +151,27 @@ def _fit_range(step: Quantity, problem: Problem, solutions: list[Values]) -> Non
     unit = parse_unit(step.unit)
     alike = [x.id for x in step.reads if parse_unit(x.unit).dimension == unit.dimension]
     size = max(map(abs, _numbers(solutions, [step.id, *alike])), default=0)
+    rule = problem.steps[step.id].rule
+    if unit.from_si(size) < _NOISE and isinstance(rule, Cell) and _cancels(rule):
+        keys, size = [0], 0
     if any(abs(key) <= _NOISE * size for key in keys):
         floor = unit.from_si(size) * _FLOOR_SHARE or _FLOOR_SHARE
         step.fields = {"floor": float(f"{floor:.1g}")} | step.fields | {"signed": True}
+
+
+def _cancels(rule: Cell) -> bool:
+    """Whether a cell is a check such as (P₁ − P₂)/P₁, of which only binary noise is left."""
+    calculation = rule.workbook.calculation
+    node = calculation.tree(rule.place)
+    while isinstance(node, Call) and node.name in ("*", "/", "neg", "ABS"):
+        node = next((x for x in node.arguments if isinstance(x, Call)), None)
+    if not (isinstance(node, Call) and node.name in ("+", "-")):
+        return False
+    programs = (
+        calculation.program(rule.place, calculation.saved, x) for x in (node, node.arguments[1])
+    )
+    whole, term = (x(tuple(calculation.saved[y] for y in x.inputs)) for x in programs)
+    return isinstance(whole, float) and isinstance(term, float) and abs(whole) < _NOISE * abs(term)
 
 
 def _numbers(solutions: list[Values], names: list[str]) -> list[float]:

@@ -23,9 +23,10 @@ def write_found_values(roles: Roles) -> list[str]:
             rule = _equation if mark.seek else _accepted
             step.fields |= rule(step, mark, *named)
             sentences.append(_stated(roles, mark, step, *named))
-            # What must come to a known number is no answer.
-            if mark.seek and not named[1:] and named[0].cell not in roles.marks:
-                named[0].role = "worked" if named[0].role == "asked" else named[0].role
+            # What must come to a known number or to a given is no answer.
+            worked = [each for each in named if not each.is_given]
+            if mark.seek and len(worked) == 1 and worked[0].cell not in roles.marks:
+                worked[0].role = "worked"
     _open_loops(roles.draft.steps)
     return list(dict.fromkeys(sentences))
 

@@ -12,6 +12,7 @@ from grader.authoring.importing.model import (
 )
 from grader.authoring.importing.roles import Roles
 from grader.authoring.importing.survey import Survey
+from grader.authoring.importing.typed_results import TypedResults
 from grader.authoring.importing.variant_tables import VariantLine
 from grader.authoring.importing.variants import TableCopy
 from grader.course.cells.addresses import Area, Place
@@ -29,7 +30,7 @@ def sift_givens(roles: Roles, copies: list[TableCopy], only_asked: bool) -> None
     held = {x.given: len({*map(cell_text, x.table.cells[x.given])}) > 1 for x in blocks}
     for given in draft.givens:
         given.varies = held.get(given.id, given in read and roles.is_picker(given.cell))
-    varying = {given.cell for given in draft.givens if given.varies}
+    results = TypedResults(roles, [given for given in draft.givens if given.varies])
     for given in draft.givens:
         role = roles.marks.get(given.cell, NO_MARK).role
         is_filled = (
@@ -41,7 +42,7 @@ def sift_givens(roles: Roles, copies: list[TableCopy], only_asked: bool) -> None
             raise InputError("эту ячейку читают формулы ответов", mend, place=str(given.cell))
         if role == "unused" or not is_filled:
             _drop(draft, given)
-        elif not role and (question := _question(roles, given, varying, is_needed, only_asked)):
+        elif not role and (question := _question(results, given, is_needed, only_asked)):
             draft.questions.append(question)
         elif not (is_needed or given.table or (not only_asked and _is_listed(roles, given, read))):
             _drop(draft, given)
@@ -75,13 +76,14 @@ def stray_lines(survey: Survey, table: Area, copies: list[TableCopy]) -> Iterato
 
 
 def _question(
-    roles: Roles, given: Quantity, varying: set[Place], is_needed: bool, only_asked: bool
+    results: TypedResults, given: Quantity, is_needed: bool, only_asked: bool
 ) -> Question | None:
+    roles = results.roles
     if given.varies:
         is_read = is_needed or roles.survey.is_read(given.cell) or roles.is_picker(given.cell)
         return None if is_read else questions.about_unread(given)
-    may_go_stale = varying and (is_needed or not only_asked)
-    why = questions.why_like_a_result(roles, given, varying) if may_go_stale else ""
+    may_go_stale = results.varying and (is_needed or not only_asked)
+    why = results.why(given) if may_go_stale else ""
     return questions.about_result(roles, given, why) if why else None
 
 

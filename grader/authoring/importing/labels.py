@@ -10,7 +10,7 @@ from grader.errors import InputError
 from grader.quantities.units import UNITS, Unit, parse_unit
 
 _TAIL = re.compile(r"(.+?)(?:, ?([^,()]+|[^,()]*/\(.+\))| ?\(((?:[^()]|\([^()]*\))+)\)| ?\[(.+)\])")
-_LOOKS_LIKE_UNIT = re.compile(r"(?=.{1,16}$)(?:[^\W\d_]|[°$%€₽]|1/)(?:[^\s=<>]|\. | ?/ ?)*")
+_LOOKS_LIKE_UNIT = re.compile(r"(?=.{1,16}$)(?:[^\W\d_]|[°′″'$%€₽]|1/)(?:[^\s=<>]|\. | ?/ ?)*")
 _WORDLIKE = re.compile(r"[а-я]{2,}\.?|[A-Za-z](?!max|min)[a-z]{3,}\.?")
 """«руб» and «Feet» could be symbols with an index, but are oftener words."""
 _TWO_MEANINGS = ("F", "C", "С", "P")

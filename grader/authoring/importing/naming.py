@@ -95,6 +95,10 @@ def _complete_symbols(quantities: list[Quantity], used: set[str]) -> None:
 
 def _initials(name: str, used: Container[str]) -> str:
     """A symbol made of a name's first letters, as engineers make them: `К_{пг}`."""
+    if spaced := re.fullmatch(r"([A-Za-zΑ-ω]) ([а-я]{1,5})\.?", name):
+        return _free(with_index(spaced[1], spaced[2]), used)
+    if name.startswith("Отношение $"):
+        return _free("k", used)
     words = re.findall(r"[^\W\d_]{3,}", re.sub(r"\$.*?\$|\(.*?\)|.*: ", "", name))
     if not words:
         return ""

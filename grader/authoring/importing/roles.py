@@ -32,6 +32,12 @@ _LONGEST_UNNAMED = 30
 _PROBE = 1.2345
 """A number that is put into a cell to see whether a formula only converts it."""
 _APPROXIMATIONS = re.compile("приближ|итерац|iterat|trial", re.IGNORECASE)
+_HOW_SOUGHT = re.compile(
+    r" ?\((?=[^()]*(подб[ои]р|подобр|поиск\w* решени|goal ?seek|solver))[^()]*\)"
+    r"|(,| [-–—]) (подб[ои]р|подобр|goal ?seek)[^,]*$",
+    re.IGNORECASE,
+)
+"""The author's reminder in a name, such as «(подбор параметра)», which is not for students."""
 
 
 @dataclass
@@ -143,6 +149,8 @@ class Roles:
             line = self._line(place)
             label = self.labels.get(place, Label()).filled_from(line.label if line else Label())
             label = label or survey.nearest_label(place)
+        if mark.seek:
+            label = replace(label, name=_HOW_SOUGHT.sub("", label.name))
         return Label(
             label.name if mark.name is None else mark.name,
             label.symbol if mark.symbol is None else notation(mark.symbol),
@@ -299,7 +307,9 @@ class Roles:
         book, mark = self.survey.book, self._mark(place)
         is_named = place in self._named or bool(mark.role or mark.line or mark.name or mark.symbol)
         if self.is_data(place):
-            if isinstance(book.value(place), DateCell | BrokenCell) and not self._line(place):
+            shown = book.value(place)
+            is_idle_date = isinstance(shown, DateCell) and not self.survey.is_read(place)
+            if (is_idle_date or isinstance(shown, BrokenCell)) and not self._line(place):
                 return None
             is_empty = book.figure(place) is None or book.figure(place) in DASHES
             may_be_filled = place in self.labels or self._line(place) or mark.line

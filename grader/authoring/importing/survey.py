@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from grader.authoring.importing.calculation_tables import CalculationTable, find_tables
 from grader.authoring.importing.labels import Label
@@ -21,12 +22,25 @@ from grader.common.cancelling import interruptible
 from grader.common.text import clean_text
 from grader.course.cells.addresses import Area, Place
 from grader.course.cells.contents import ErrorValue
-from grader.course.cells.syntax import LOOK_UPS, Call, Node, searched, walk
+from grader.course.cells.syntax import COMPLEX, LOOK_UPS, Call, Node, searched, walk
+from grader.course.grids import with_index
 from grader.errors import InputError
 from grader.quantities.cells import DateCell
 from grader.tables.headers import DASHES
 
-_SEARCHES = (*LOOK_UPS, "MINIFS", "MAXIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "SMALL", "LARGE")
+_SEARCHES = (
+    *LOOK_UPS,
+    "MINIFS",
+    "MAXIFS",
+    "SUMIF",
+    "SUMIFS",
+    "AVERAGEIF",
+    "SMALL",
+    "LARGE",
+    "COUNTIF",
+)
+_PASSING = ("&", "+", "-", "ABS", "IF", "CHOOSE", "COUNTIF")
+_SUMMING_UP = ("MIN", "MAX", "SUM", "SUMIF", "SUMIFS", "AVERAGE", "AVERAGEIF", "SMALL", "LARGE")
 _JOINING = ("&", "CONCAT", "CONCATENATE", "TEXTJOIN", "TEXT", "FORMULATEXT", "HYPERLINK")
 _ARROW = re.compile(r"^(<[-=]+|←)(?! ?\d)")
 _NO_ANSWER = {*DASHES, "", "N/A", "n/a", "н/д"}
@@ -52,6 +66,7 @@ class Survey:
             self.layouts[sheet] = read_layout(page, self.is_read, self._may_number_rows)
             self.labels |= self.layouts[sheet].labels
             self.labels |= {at: label for each in tables for at, label in self._totals(each, page)}
+            self.labels |= dict(self._accepted_sizes(page))
             self.tables += tables
         self.table_of = {cell: table for table in self.tables for cell in table.cells}
 
@@ -69,11 +84,17 @@ class Survey:
         return isinstance(tree, Call) and tree.name in _JOINING
 
     def is_answer(self, place: Place) -> bool:
-        """False for a formula that shows a phrase, a date or nothing, or in a table an error."""
+        """False for a formula that shows a phrase, a date, a complex number or nothing.
+
+        An error is no answer in a table.
+        """
         shown = self.book.value(place)
         saved = self.book.calculation.saved.get(place, shown)
         if isinstance(saved, ErrorValue):
             return place not in self.table_of
+        tree = self.trees.get(place)
+        if isinstance(tree, Call) and tree.name in COMPLEX:
+            return False
         is_blank = saved is None or (isinstance(saved, str) and saved.strip() in _NO_ANSWER)
         return not (is_blank or self.is_wording(place) or isinstance(shown, DateCell))
 
@@ -116,6 +137,9 @@ class Survey:
     def nearest_label(self, place: Place) -> Label:
         """A label for a value that has none of its own: its row's text and its column's header."""
         page = self.pages.get(place.sheet, Page(set(), {}, {}))
+        names_item = (place in x.sources and x.item_of(place) in x.items for x in self.tables)
+        if place in page.texts or any(names_item):
+            return Label()
         before = (moved(place, -steps, True) for steps in range(1, place.column + 1))
         row = next((self.labels[x] for x in before if x in self.labels), Label())
         above = place
@@ -158,16 +182,36 @@ class Survey:
     def handbooks(self) -> dict[Area, list[Area]]:
         """Each table of constants that formulas search, with its ranges that they name."""
         found: dict[Area, list[Area]] = {}
+        results = [area for area in self._searched if self._holds_results(area)]
         for area in self._searched:
-            read = (x for at in area.places for x in self.references(self.trees.get(at)))
             region = self.book.region(area)
             inputs = sum(any(map(region.holds, self._readers.get(x, ()))) for x in area.places)
             is_data = 2 * inputs > max(area.height, area.width, 3)
-            if not is_data and all(overlap(region, as_area(each)) for each in read):
+            if not is_data and not any(_is_one_table(each, area, region) for each in results):
                 same = [table for table in found if _is_one_table(table, area, region)]
                 areas = [area, *(each for table in same for each in found.pop(table))]
                 found[around(*areas)] = areas
         return found
+
+    def _holds_results(self, area: Area) -> bool:
+        """Whether a searched range is a part of the solution, as where the worst case is sought."""
+        read = [as_area(x) for at in area.places for x in self.references(self.trees.get(at))]
+        region = self.book.region(area)
+        if area.width == 1:
+            region = region._replace(top=area.top, bottom=area.bottom)
+        calls = (
+            x
+            for at, tree in self.trees.items()
+            if at.sheet == area.sheet
+            for x in walk(tree)
+            if isinstance(x, Call) and x.name in _SUMMING_UP and area in x.arguments
+        )
+        # A handbook's column of constants is searched by a key that some cell holds.
+        is_summed_up = any(
+            read or (x.name in _SEARCHES and not any(isinstance(y, Place) for y in walk(x)))
+            for x in calls
+        )
+        return is_summed_up or not all(overlap(region, each) for each in read)
 
     @cached_property
     def reference_tables(self) -> set[CalculationTable]:
@@ -300,6 +344,22 @@ class Survey:
     def _last_in_table(self, line: Area) -> Place | None:
         return next(filter(self.variant_table_of, reversed(line.places)), None)
 
+    def _accepted_sizes(self, page: Page) -> Iterator[tuple[Place, Label]]:
+        """The labels of the numbers typed after a result, which formulas read in its stead."""
+        for result, typed in pairwise(sorted(page.values)):
+            own, its = self.labels.get(typed, Label()), self.labels.get(result, Label())
+            is_bare = not own.symbol and not re.search(r"\w{4}", own.name)
+            if (
+                result.row == typed.row
+                and is_bare
+                and its
+                and (result in self.trees and not self.is_read(result))
+                and (typed not in self.trees and self.is_read(typed))
+                and is_rounded(self.book.figure(typed), self.book.figure(result))
+            ):
+                symbol = its.symbol and with_index(its.symbol, "пр")
+                yield typed, Label(f"{its.title} (принято)", symbol, its.unit, own.sources)
+
     def _totals(self, table: CalculationTable, page: Page) -> Iterator[tuple[Place, Label]]:
         """The labels of the sums and means that stand at the end of a table's lines."""
         for line, label in table.lines.items():
@@ -307,20 +367,30 @@ class Survey:
             for place in (moved(last, steps, table.is_across) for steps in (1, 2)):
                 own, tree = self.labels.get(place, Label()), self.trees.get(place)
                 ranges = [each for each in self.references(tree) if isinstance(each, Area)]
-                if place in page.values and not own.symbol and any(x.holds(last) for x in ranges):
+                is_bare = not own.symbol.strip("Σ∑")
+                if place in page.values and is_bare and any(x.holds(last) for x in ranges):
                     row = (moved(place, -steps, True) for steps in range(1, place.column + 1))
-                    text = next(filter(None, map(page.text, row)), "Итого")
+                    text = next(filter(None, (page.text(x).strip("Σ∑") for x in row)), "Итого")
                     is_sum = isinstance(tree, Call) and tree.name == "SUM" and label.symbol
                     name = f"{'Итого' if table.is_across else text}: {label.title}"
                     symbol = f"Σ{label.symbol}" if is_sum else ""
                     yield place, replace(own, name=name, symbol=symbol, unit=label.unit)
 
 
+def is_rounded(typed: float | str | None, computed: float | str | None) -> bool:
+    """Whether a number may be the standard size that was accepted for a computed one."""
+    return (
+        isinstance(typed, float)
+        and isinstance(computed, float)
+        and 0.9 * computed < typed < 1.5 * computed
+    )
+
+
 def searched_ranges(call: Call) -> list[Area]:
-    """The ranges that a function searches, also those joined into one key by `&`."""
+    """The ranges that a function searches, also those joined by `&` or chosen by IF."""
     parts = [*call.arguments] if call.name in _SEARCHES else []
     for part in parts:
-        parts += part.arguments if isinstance(part, Call) and part.name in ("&", "-", "ABS") else ()
+        parts += part.arguments if isinstance(part, Call) and part.name in _PASSING else ()
     return [part for part in parts if isinstance(part, Area)]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from grader.authoring.importing.labels import Label, stacked
+from grader.authoring.importing.layout import is_subheading
 from grader.authoring.importing.workbook import Workbook, around, as_area, overlap
 from grader.course.cells.addresses import Area, Place
 from grader.tables.selectors import speaks_of_picking
@@ -57,7 +58,7 @@ def lines_of(book: Workbook, table: Area) -> list[VariantLine]:
     for index in range(first, table.height if is_across else table.width):
         own = (table.row(index) if is_across else table.column(index)).places
         headers = [each for each in own[:start] if book.text(each)]
-        texts = [book.text(each) for each in headers]
+        texts = [text for text in map(book.text, headers) if not is_subheading(text)]
         label = stacked([text for text in texts if index == first or not _is_variant_word(text)])
         values = around(*map(as_area, own[start:]))
         lines.append(VariantLine(table, tuple(headers or own[:1]), values, label, index == first))

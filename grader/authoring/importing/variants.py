@@ -1,5 +1,6 @@
 """Copies the workbook's variant tables into a problem, and finds the givens that they hold."""
 
+import math
 import re
 import statistics
 from collections.abc import Iterator, Mapping
@@ -12,13 +13,13 @@ from grader.authoring.importing.files import csv_bytes
 from grader.authoring.importing.labels import known_unit, unit_field
 from grader.authoring.importing.model import NO_MARK, Fields, Quantity, sentence_start
 from grader.authoring.importing.roles import Roles
-from grader.authoring.importing.workbook import around, as_area
+from grader.authoring.importing.workbook import Workbook, around, as_area
 from grader.course.cells.addresses import Area, Place
 from grader.course.schema import GivenSpec, TableSpec
 from grader.course.variant_tables import GivenColumn, VariantTables
 from grader.errors import InputError
 from grader.intake.files.course_folder import CourseFolder
-from grader.quantities.cells import Cell, ShownNumber, cell_text, number_text
+from grader.quantities.cells import Cell, DateCell, ShownNumber, cell_text, number_text
 from grader.quantities.units import parse_unit
 from grader.tables.grids import number_in
 from grader.tables.headers import DASHES, Headers, aliases_of
@@ -26,6 +27,7 @@ from grader.tables.selectors import VARIANT, parse_selector, speaks_of_picking
 from grader.tables.table import no_header
 
 _FAR_FROM_TABLE = 30
+_PARTS = {"%": 100, "‰": 1000}
 
 
 @dataclass
@@ -183,13 +185,17 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
             for unit in labels:
                 texts[place] = re.sub(rf"(^|,? )[(\[]?{re.escape(unit)}[)\]]?$", "", texts[place])
         given, levels = tied.get(line), [texts[place] for place in line.headers]
-        # Under a percent format a cell holds a fraction, whatever its header says.
         owner = given or next((x for x in givens if x.id == headers.read_levels(levels)[0]), None)
-        is_per_cent = line.label.unit == "%" or (owner and owner.unit == "%" and not given)
-        for place in (x for x in line.values.places if _is_percentage(kept[x])):
-            texts[place] = number_text((number_in(kept[place]) or 0) * (100 if is_per_cent else 1))
-        if given and headers.read_levels(levels)[0] != given.id:
-            own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
+        cells = {place: kept[place] for place in line.values.places}
+        # Elsewhere a date is a slip: Excel makes one of «1.5».
+        if owner and isinstance(book.value(owner.cell), DateCell):
+            texts |= {
+                x: number_text(y.stored or 0) for x, y in cells.items() if isinstance(y, DateCell)
+            }
+        own = [x for x in line.headers if not speaks_of_picking(texts[x])] or line.headers
+        if owner and (shares := _as_held(owner, line.label.unit, cells, book)):
+            texts |= dict.fromkeys(own, "") | {own[-1]: _by_id(owner, shares[0])} | shares[1]
+        elif given and headers.read_levels(levels)[0] != given.id:
             unit = line.label.unit * (line.label.unit[:1] != "«")
             texts |= dict.fromkeys(own, "") | {own[-1]: _by_id(given, unit)}
         elif owner and len(levels) == 1 and not speaks_of_picking(levels[0]):
@@ -197,6 +203,37 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
         elif not owner and survey.is_worked_line(line):
             texts |= dict.fromkeys((*line.headers, *line.values.places), "")
     return texts
+
+
+def _as_held(
+    given: Quantity, unit: str, cells: Mapping[Place, Cell], book: Workbook
+) -> tuple[str, dict[Place, str]] | None:
+    """A line of percentages as the given's own cell holds them, 3 or 0.03, with their unit.
+
+    None for any other line. Labels and formats don't always tell which of the two the formulas
+    expect, so the number that the author has in that cell decides.
+    """
+    is_formatted = any(map(_is_percentage, (book.value(given.cell), *cells.values())))
+    units = {unit, given.unit} - {""}
+    if not (units or is_formatted) or units - _PARTS.keys():
+        return None
+    parts = _PARTS[unit or given.unit or "%"]
+    numbers = {
+        place: number * (parts if _is_percentage(cell) else 1)
+        for place, cell in cells.items()
+        if (number := number_in(cell)) is not None
+    }
+    held = abs(given.value) if isinstance(given.value, float) else 0
+
+    def distance(scale: float) -> float:
+        gaps = (abs(math.log(abs(x) * scale / held)) for x in numbers.values() if x and held)
+        return min(gaps, default=0)
+
+    scale = _PARTS.get(given.unit, 1) / parts
+    if distance(scale) > math.log(10):
+        scale = min((scale, 1, 1 / parts, parts), key=distance)
+    texts = {place: number_text(float(f"{x * scale:.15g}")) for place, x in numbers.items()}
+    return given.unit or unit * (scale == 1), texts
 
 
 def _by_id(given: Quantity, unit: str) -> str:
@@ -224,16 +261,13 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
     table, unit = block.table, parse_unit(given.unit)
     printed = table.units.get(given.id, unit)
     # A number with no unit of its own is in the table's, if it is one of the table's numbers.
-    if (
-        not given.unit
-        and printed.text != "%"
-        and any(number_in(each) == given.value for each in table.cells[given.id])
-    ):
+    is_listed = any(number_in(each) == given.value for each in table.cells[given.id])
+    if not given.unit and (is_listed or printed.text in _PARTS):
         given.unit, unit = printed.text, printed
     is_copied = given.cell in roles.lines and not roles.marks.get(given.cell, NO_MARK).line
     # A formula copies the bare number, so there even the sizes of the units must agree.
     is_scaled = printed.factor != unit.factor or table.scales.get(given.id, 1) != 1
-    if printed.dimension != unit.dimension or (is_copied and is_scaled and printed.text != "%"):
+    if printed.dimension != unit.dimension or (is_copied and is_scaled):
         raise InputError(
             f"у величины «{given.name}» в решении единица «{unit.text}», "
             f"а в таблице вариантов — «{printed.text}»",
@@ -241,6 +275,9 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
             place=str(given.cell),
         )
     figures = list(_figures(given, block, copy))
+    if isinstance(roles.survey.book.value(given.cell), DateCell):
+        note = "дата и время печатаются в задании числом суток, как их хранит Excel"
+        roles.draft.notes.append(f"{sentence_start(given.cell)}: {note}.")
     picker = roles.pickers.get(given.cell)
     if picker and block.selector == VARIANT and _selector_phrase(picker.name):
         given.fields["by"] = picker.name
@@ -249,6 +286,7 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
     sizes = [abs(each) for each in figures if isinstance(each, float) and each]
     if isinstance(given.value, float) and given.value and sizes:
         ratio = abs(unit.to_si(given.value)) / statistics.median(sizes)
+        _check_same_scale(roles, given, sizes, copy)
         if not 1 / _FAR_FROM_TABLE < ratio < _FAR_FROM_TABLE:
             roles.draft.notes.append(
                 f"{sentence_start(given.cell)}: значение «{given.name}» далеко от значений "
@@ -256,6 +294,24 @@ def _take(roles: Roles, given: Quantity, block: GivenColumn, copy: TableCopy) ->
             )
     given.varies = given.varies or len(set(figures)) > 1
     given.fields.pop("value", None)
+
+
+def _check_same_scale(roles: Roles, given: Quantity, sizes: list[float], copy: TableCopy) -> None:
+    """Refuses a line with no unit that has the given's own number with its comma elsewhere."""
+    lines = roles.survey.variant_lines[copy.table]
+    has_unit = any(
+        x.label.unit and copy.headers.read_levels([copy.texts[y] for y in x.headers])[0] == given.id
+        for x in lines
+    )
+    own = abs(parse_unit(given.unit).to_si(float(given.value or 0)))
+    powers = (round(math.log10(own / each), 9) for each in sizes)
+    is_apart = not min(sizes) / 5 < own < max(sizes) * 5
+    if is_apart and not has_unit and any(each.is_integer() for each in powers):
+        raise InputError(
+            f"величина «{given.name}» здесь и в таблице вариантов, похоже, в разных единицах",
+            "Подпишите единицу и в решении, и в шапке таблицы.",
+            place=str(given.cell),
+        )
 
 
 def _figures(given: Quantity, block: GivenColumn, copy: TableCopy) -> Iterator[object]:

@@ -1,5 +1,6 @@
 """A workbook's calculation: which cells a formula reads, and what it gives when some are set."""
 
+import cmath
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -142,6 +143,8 @@ class Calculation:
     def _agree(self, place: Place, saved: Saved, found: Saved) -> bool:
         if isinstance(saved, ErrorValue) or isinstance(found, ErrorValue):
             return type(saved) is type(found)
+        if (one := _as_complex(saved)) and (other := _as_complex(found)):
+            return cmath.isclose(one, other, rel_tol=_NOISE)
         if isinstance(saved, str) or isinstance(found, str):
             # A number that is joined into a text has a comma in Russian Excel.
             return str(saved).replace(",", ".") == str(found).replace(",", ".")
@@ -222,6 +225,16 @@ def _too_large() -> InputError:
     return InputError(
         "расчёт слишком велик для задачи", "Сократите таблицы и диапазоны, которые он читает."
     )
+
+
+def _as_complex(value: Saved) -> complex | None:
+    """The number in a text such as «3,5+4i»; None for any other value."""
+    try:
+        return (
+            complex(value.replace(",", ".").replace("i", "j")) if isinstance(value, str) else None
+        )
+    except ValueError:
+        return None
 
 
 def _shown(value: Saved) -> str:

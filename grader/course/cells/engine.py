@@ -134,8 +134,8 @@ class Writer:
                 return f"-({texts[0]})"
             case "{}":
                 return "{" + ";".join(texts) + "}"
-            case ",":
-                return ",".join(texts)
+            case "," | ":":
+                return name.join(texts)
             case "VALUE":
                 return f"VALUE(NUMBERED({','.join(texts)}))"
         if name in (*ARITHMETIC, "&"):

@@ -21,6 +21,9 @@ _FOUND_DIGITS = 5
 _SIGNS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "^": ast.Pow, "POWER": ast.Pow}
 _RELATIONS = {"=": ast.Eq, "<>": ast.NotEq, "<": ast.Lt, ">": ast.Gt, "<=": ast.LtE, ">=": ast.GtE}
 _NAMES = {"LOG10": "lg", "LOG": "lg", "COT": "ctg", "SINH": "sh", "COSH": "ch", "TANH": "th"}
+_NAMES |= {"IMABS": "abs", "IMARGUMENT": "arg", "IMREAL": "re", "IMAGINARY": "im"}
+_NAMES |= {"IMSQRT": "sqrt", "IMEXP": "exp", "IMCONJUGATE": "conj"}
+_COMPLEX_SIGNS = {"IMSUM": "+", "IMSUB": "-", "IMPRODUCT": "*", "IMDIV": "/", "IMPOWER": "^"}
 _TO_DIGITS = {"ROUND": "round", "ROUNDUP": "round_up", "ROUNDDOWN": "round_down"}
 _TO_A_MULTIPLE = {"CEILING": "ceil", "FLOOR": "floor", "MROUND": "round", "INT": "floor"}
 
@@ -98,6 +101,8 @@ class Notation:
                 return ast.BoolOp(ast.And() if name == "AND" else ast.Or(), list(map(tree, parts)))
             case "PI", _:
                 return ast.Name("pi")
+            case "J", _:
+                return ast.Name("j")
             case _, [number, float(digits)] if name in _TO_DIGITS and abs(digits) < 20:
                 return _called(_TO_DIGITS[name], tree(number), tree(10.0**-digits))
             case _, [number, *step] if name.partition(".")[0] in _TO_A_MULTIPLE:
@@ -134,6 +139,11 @@ class Notation:
                 return _joined("+" if node.name == "SUM" else "*", members)
             case "AVERAGE", _:
                 return call("/", _joined("+", members), float(len(members)))
+            case "COMPLEX", [real, imaginary, *_]:
+                turned = call("*", call("J"), imaginary)
+                return call("+", real, turned) if real else turned
+            case name, _ if name in _COMPLEX_SIGNS:
+                return _joined(_COMPLEX_SIGNS[name], members)
             case "SUMSQ", _:
                 return _joined("+", [call("^", each, 2.0) for each in members])
             case "SUMPRODUCT", areas:

@@ -28,6 +28,18 @@ Node = Call | Place | Area | Saved | None
 ARITHMETIC = ("+", "-", "*", "/", "^", "neg")
 COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
 LOOK_UPS = ("VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP", "INDEX", "MATCH", "XMATCH")
+COMPLEX = (
+    "COMPLEX",
+    "IMSUM",
+    "IMSUB",
+    "IMPRODUCT",
+    "IMDIV",
+    "IMPOWER",
+    "IMSQRT",
+    "IMEXP",
+    "IMCONJUGATE",
+)
+"""The functions that give a complex number, which Excel keeps as a text."""
 VARIABLE = "_XLPM."
 MOST_NODES = 2000
 
@@ -147,6 +159,8 @@ class _Parser:
                 return call(sign, *map(self._as_number, parts))
             case "BinaryOp", sign, _ if sign in (*COMPARISONS, "&"):
                 return call(sign, *parts)
+            case "BinaryOp", ":", [first, last] if _is_within_one_range(first, last):
+                return call(":", first, last)
         raise _unreadable(parsed.to_formula())
 
     def _function(self, name: str, arguments: list[Node]) -> Node:
@@ -213,6 +227,18 @@ class _Parser:
 
 class UnsavedLink(Exception):
     """A formula reads another file, and the workbook keeps no value of what it reads there."""
+
+
+def _is_within_one_range(*ends: Node) -> bool:
+    """Whether ends such as `B2:INDEX(B2:B9, n)` both lie in the range that INDEX names."""
+    calls = [x for x in ends if isinstance(x, Call) and x.name == "INDEX" and x.arguments]
+    whole = calls[0].arguments[0] if calls else None
+    return isinstance(whole, Area) and all(
+        whole.holds(x)
+        if isinstance(x, Place)
+        else isinstance(x, Call) and x in calls and x.arguments[0] == whole
+        for x in ends
+    )
 
 
 def _single(area: Area) -> Place | Area:

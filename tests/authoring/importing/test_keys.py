@@ -33,6 +33,9 @@ BOOKS = {
     "word-case": (*probe('=IF(C4="Сталь",0.1,0.5)', "Сталь", "чугун", "сталь"), 1),
     "noise": (*probe("=C4*3;=IF(C5<=0.3,1,2);=IF(C5=2.1,1,2)", 0.5, 0.3, 0.1, 0.7), 3),
     "negative-step": (*probe("=_xlfn.CEILING.MATH(C4,-2)", 7.3, 2.2, -4.5), 1),
+    "complex": (*probe('=COMPLEX(C4,4,"j");=IMDIV(220,C5);=IMABS(C6);=IMARGUMENT(C6)', 3, 8), 2),
+    "up-to-index": (*probe("=C4*2;=C4*3;=C4*5;=SUM(C5:INDEX(C5:C7,C4))", 1, 2, 3), 4),
+    "between-indexes": (*probe("=C4*2;=C4*3;=C4*5;=SUM(INDEX(C5:C7,C4):INDEX(C5:C7,3))", 1, 2), 4),
     "empty-cell": (*probe("=IF(C4>5,MIN(C4,G1),C4)", 3, 7, 9), 1),
 }
 

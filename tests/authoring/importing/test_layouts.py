@@ -241,15 +241,89 @@ def test_a_small_difference_asks_for_more_digits(flags, imported):
 
 @pytest.mark.parametrize(
     ("own", "unit", "header", "listed", "is_shown"),
-    [(0.8, "%", "η, %", 80, False), (0.8, "%", "η", 0.8, True), (80, "%", "η", 0.8, True)],
+    [
+        (0.8, "%", "η, %", 80, False),
+        (0.8, "%", "η", 0.8, True),
+        (80, "%", "η", 0.8, True),
+        (0.8, None, "η, %", 80, False),
+        (0.8, None, "η, %", 0.8, True),
+        (0.8, None, "η, ‰", 800, False),
+        (80, None, "η", 0.8, True),
+        (80, None, "η, %", 80, False),
+    ],
 )
-def test_percentages_in_any_format(own, unit, header, listed, is_shown, imported):
+@pytest.mark.parametrize("is_own_shown", [False, True])
+def test_percentages_in_any_format(own, unit, header, listed, is_shown, is_own_shown, imported):
     rows = [["КПД", "η", own, unit], ["Потери", "k", "=1-C1" if own < 1 else "=1-C1/100"]]
     book = table_book(Лист=rows, Варианты=[["Вариант", header], [1, listed], [2, listed / 2]])
-    formatted = [book["Лист"]["C1"]] * (own < 1) + [*book["Варианты"]["B"][1:]] * is_shown
+    formatted = [book["Лист"]["C1"]] * (own < 1) * is_own_shown
+    formatted += [*book["Варианты"]["B"][1:]] * is_shown
     for cell in formatted:
         cell.number_format = "0%"
     assert keys(imported(book)[1], "k") == pytest.approx([0.2, 0.6])
+
+
+def test_a_line_with_no_unit_and_another_scale_is_refused(imported):
+    rows = [["Сторона", "a", 1.6, "см"], ["Площадь", "S", "=C1^2", "см²"]]
+    with pytest.raises(InputError, match=r"ячейка C1.*в разных единицах"):
+        imported(table_book(Лист=rows, Варианты=[["Вариант", "a"], [1, 16], [2, 18]]))
+
+
+@pytest.mark.parametrize(("shown", "days"), [("[h]:mm", 1.5), ("dd.mm.yyyy", 45_000)])
+def test_a_date_or_a_time_follows_its_line(shown, days, imported):
+    rows = [["Конец", "T", days], ["Срок", "t", f"=(C1-{days - 1})*24", "ч"]]
+    book = table_book(Лист=rows, Варианты=[["Вариант", "T"], [1, days], [2, days + 1]])
+    for cell in (book["Лист"]["C1"], *book["Варианты"]["B"][1:]):
+        cell.number_format = shown
+    assert keys(imported(book)[1], "t") == pytest.approx([24 * 3600, 48 * 3600])
+
+
+def test_minutes_of_arc_are_a_label(imported):
+    rows = [["Минуты угла", "m", 30, "′"], ["Доля градуса", "k", "=C1/60"]]
+    book = table_book(Лист=rows, Варианты=[["Вариант", "m, ′"], [1, 30], [2, 45]])
+    assert keys(imported(book)[1], "k") == [0.5, 0.75]
+
+
+def test_variants_in_rows_under_headers_of_givens_and_answers(imported):
+    head = [["Вариант", "Дано", None, "Ответы"], [None, "U", "R", "I"], [None, "В", "Ом", "А"]]
+    book = table_book(Лист=[*head, [1, 220, 10, "=B4/C4"], [2, 36, 4, "=B5/C5"]])
+    for merged in ("A1:A3", "B1:C1"):
+        book.active.merge_cells(merged)
+    assert keys(imported(book)[1], "I") == [22, 9]
+
+
+def test_a_table_that_is_searched_by_counting_is_a_handbook(imported):
+    rows = [SIDE, ["Сечение", "S", '=INDEX(Ряд!A2:A4,COUNTIF(Ряд!B2:B4,"<"&C1)+1)', "мм²"]]
+    sizes = [["S, мм²", "Наибольшая сторона, см"], [4, 0.5], [6, 500], [10, 900]]
+    _, problem = imported(table_book(Решение=rows, Варианты=SIDES, Ряд=sizes))
+    assert list(problem.givens) == ["a"]
+
+
+def test_a_search_among_results_makes_no_handbook_of_them(imported):
+    rows = [["Сила", "F", 10, "кН"], ["Срез", "n1", "=40/C1"], ["Смятие", "n2", "=C1/5"]]
+    rows += [["Разрыв", "n3", "=60/C1"], ["Наименьший запас", "n", "=MIN(C2:C4)"]]
+    rows += [["Случай", "k", '=IF(INDEX(A2:A4,MATCH(C5,C2:C4,0))="Срез",1,2)']]
+    _, problem = imported(table_book(Лист=rows, Варианты=[["Вариант", "F, кН"], [1, 10], [2, 25]]))
+    assert list(problem.givens) == ["F"] and len(problem.asked) == 5
+    assert keys(problem, "k") == [2, 1]
+
+
+def test_a_sum_over_some_rows_makes_no_handbook_of_a_table(imported):
+    head = ["Приёмник", "Группа", "P, кВт", "Kи", "Pср, кВт"]
+    loads = [("Станок", "А", 10, 0.2), ("Насос", "Б", 15, 0.7), ("Пресс", "А", 30, 0.25)]
+    rows = [[*each, f"=C{n}*D{n}"] for n, each in enumerate(loads, 2)]
+    total = ["Нагрузка группы А", "Q", '=SUMIF(B2:B4,"А",E2:E4)', "кВт"]
+    variants = [["Вариант", "P1, кВт"], [1, 10], [2, 20]]
+    _, problem = imported(table_book(Лист=[head, *rows, [], total], Варианты=variants))
+    assert keys(problem, "Q") == pytest.approx([9500, 11_500]) and len(problem.asked) == 4
+
+
+def test_a_relative_check_that_leaves_only_noise_can_be_issued(imported):
+    rows = [["Сторона", "a", 3, "см"], ["Она же", "b", "=SQRT(C1)^2", "см"]]
+    rows.append(["Невязка", "e", "=(C1-C2)/C1*100", "%"])
+    book = table_book(Решение=rows, Варианты=[["Вариант", "a, см"], [1, 3], [2, 5]])
+    result, problem = imported(book)
+    assert problem.steps["e"].floor and lint(result.folder).faults == ()
 
 
 def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported):

@@ -35,6 +35,69 @@ def test_goal_seek_is_asked_about_and_then_solved_in_each_variant(imported, tmp_
     assert not result.questions and not lint(result.folder).faults
 
 
+def test_a_search_asks_no_copy_of_a_given_and_hides_the_authors_reminder(imported):
+    book = books.canal()
+    book.active["A9"] = "Глубина (подбор параметра)"
+    result, problem = imported(book, seek="C9:C14=C4")
+    assert problem.steps["h0"].name == "Глубина" and "Задача!C14" not in result.cells
+    assert "Задача!C14" in imported(book, ask="C10:C14", update=True)[0].cells
+
+
+DIAGONAL = ["Диагональ", "dр", "=C2*2^0.5", "см"]
+HEIGHT = ["Высота", "h", 7.07, "см"]
+VOLUME = ["Объём", "V", "=C2*C3^2", "см³"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell", "why"),
+    [
+        ([["Запас (по табл. 3)", "k", 1.7], ["Длина", "l", "=C2*C3", "см"]], "C3", "справочника"),
+        ([["Запас при 20 см", "k", 1.7], ["Длина", "l", "=C2*C3", "см"]], "C3", "справочника"),
+        ([["Сторона", "a", 20, "см"], ["Площадь", "S", "=C2*C3", "см²"]], "C3", "=Лист!C2"),
+        ([[*DIAGONAL, "≈", 30], ["Обхват", "u", "=PI()*F3", "см"]], "F3", "принято"),
+        ([[*DIAGONAL, None, "Бревно", "d", 30, "см"], ["Обхват", "u", "=3*H3"]], "H3", "близко"),
+        ([HEIGHT, ["Нужный объём", "W", 1000, "см³"], VOLUME], "C3", "равенство"),
+        ([HEIGHT, VOLUME, ["Разность", "e", "=C4-C2^3/8", "см³"]], "C3", "равенство"),
+    ],
+)  # fmt: skip
+def test_a_stale_number_is_noticed_wherever_it_stands(rows, cell, why, imported):
+    book = table_book(
+        Лист=[["Брус"], ["Сторона", "a", 20, "см"], *rows],
+        Варианты=[["Вариант", "a, см"], [1, 20], [2, 30]],
+    )
+    (question,) = imported(book)[0].questions
+    assert question.cell == f"Лист!{cell}" and why in question.text
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Запас (из таблицы вариантов)", "k", 1.7], ["Длина", "l", "=C2*C3", "см"]],
+        [["Зазор", "δ", 0.1, "см"], ["Сторона паза", "a1", "=C2+C3", "см"]],
+        [HEIGHT, VOLUME, ["Разность", "e", "=C4-C2*C3^2*3.14/PI()", "см³"]],
+    ],
+)  # fmt: skip
+def test_a_plain_given_raises_no_question(rows):
+    variants = [["Вариант", "a, см"], [1, 20], [2, 30]]
+    book = table_book(Лист=[["Брус"], ["Сторона", "a", 20, "см"], *rows], Варианты=variants)
+    assert not propose(saved(book)).questions
+
+
+def test_a_cell_of_a_table_takes_a_variants_number(imported):
+    def wall(second):
+        layers = zip((380, second, 20), (0.8, 0.04, 0.9), strict=True)
+        rows = [[n - 3, *each, f"=B{n}/C{n}/1000"] for n, each in enumerate(layers, 4)]
+        given = ["Утеплитель", 100, "мм"] if second == "=B1" else []
+        head = ["Слой", "δ, мм", "λ, Вт/(м·К)", "R, м²·К/Вт"]
+        variants = [["Вариант", "Утеплитель, мм"], [1, 100], [2, 120]]
+        return table_book(Лист=[given, [], head, *rows], Варианты=variants)
+
+    assert not propose(saved(wall("=B1"))).questions
+    assert flags_of(imported(wall(100))[0])["Варианты!B1"][0] == "--tie Лист!B5=Варианты!B1"
+    _, problem = imported(wall(100), tie="B5=Варианты!B1", update=True)
+    assert keys(problem, "R2") == pytest.approx([2.5, 3])
+
+
 def test_a_residual_is_sought_to_zero_and_not_asked(imported):
     book = books.canal(depth=1.305)
     book.active["A9"] = "Глубина (подбор)"
