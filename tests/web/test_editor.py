@@ -210,7 +210,7 @@ def test_a_step_may_be_found_by_an_equation_by_cases_or_from_a_series(tank):
     tank.add("step", "Размер", "b", "a", "мм").send(do="choose step/b")
     tank.send({"step/b/choose": "2500; 5000; 7500"})
     tank.add("step", "Запас", "k", "1,2").send(do="cases step/k")
-    tank.send({"step/k/cases/0/when": "p > 30000", "step/k/cases/0/formula": "1,5"})
+    tank.send({"step/k/cases/0/when": "p > 30 кПа", "step/k/cases/0/formula": "1,5"})
     problem = tank.saved()
     assert key_of(problem, "1", "a") == pytest.approx(2 * math.sqrt(2))
     assert [key_of(problem, row, "b") for row in "123"] == [5, 5, 7.5]
@@ -544,3 +544,13 @@ def test_a_table_changed_here_and_in_the_mended_workbook_keeps_both_changes(tab,
     problem = tab.load().saved()
     volumes = {row: key_of(problem, row, "V") for row in problem.rows}
     assert volumes == pytest.approx({"1": 2.5 * 3 * 1, "2": 7 * 5 * 10, "4": 8 * 3 * 20})
+
+
+def test_a_series_out_of_order_and_an_angles_bounds_in_bare_degrees_are_refused(tank):
+    tank.add("step", "Высота", "z", "H", "м").send(do="choose step/z")
+    assert "напишите: 2; 3; 6" in tank.send({"step/z/choose": "2; 6; 3"}).text
+    tank.add("step", "Угол", "φ", "0", "°").send(do="equation step/phi")
+    tank.send({"step/phi/equation": "2 sin φ = 1", "step/z/choose": "2; 3; 6"})
+    assert "Напишите 90°" in tank.send({"step/phi/between": "от 0 до 90"}).text
+    problem = tank.send({"step/phi/between": "от 0 до 90°"}).saved()
+    assert key_of(problem, "1", "phi") == pytest.approx(math.pi / 6)

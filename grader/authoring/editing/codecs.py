@@ -81,6 +81,14 @@ def _read_numbers(text: str, _: Spelling | None = None) -> list[float]:
     return list(map(read_number, parts))
 
 
+def _read_series(text: str, _: Spelling) -> list[float]:
+    series = _read_numbers(text)
+    if sorted(series) not in (series, series[::-1]):
+        mend = f"Берётся первое подходящее, поэтому напишите: {_show_plain(sorted(series))}."
+        raise InputError("значения ряда идут не по порядку", mend)
+    return series
+
+
 def read_unit(text: str, may_be_label: bool) -> str:
     """A typed unit as a file holds it. In a workbook's problem, an unknown one is a label."""
     if not text.strip("-–— "):
@@ -246,6 +254,7 @@ SYMBOL = Codec(lambda symbol, _: typed_symbol(symbol), _read_symbol)
 UNIT = Codec(lambda unit, _: unit.strip("«»"), lambda text, _: text)
 NUMBER = Codec(_show_plain, lambda text, _: read_number(text))
 NUMBERS = Codec(_show_plain, _read_numbers)
+SERIES = Codec(_show_plain, _read_series)
 VALUE = Codec(_show_plain, _read_value)
 RANGE = Codec(_show_range, _read_range)
 FORMULA = Codec(_show_formula, _read_formula, "", is_formula=True)

@@ -45,4 +45,4 @@ def column_spelling(problem: EditedProblem, step: Fields) -> Spelling:
             ROW_FIELD.sub(ROW_MARK, own),
             ROW_FIELD.sub(ROW_MARK, name),
         )
-    return Spelling(quantities)
+    return Spelling(quantities, problem.spelling.units)

@@ -1,6 +1,7 @@
 """The editor's fields: the text that stands in each, and what typing into it changes."""
 
 import ast
+import math
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -47,7 +48,8 @@ _CODECS = {
     "given/*/value": codecs.VALUE,
     "each/*/*/*": replace(codecs.VALUE, blank=0),
     "draw/*": codecs.RANGE,
-    "given/*/also|step/*/choose": codecs.NUMBERS,
+    "given/*/also": codecs.NUMBERS,
+    "step/*/choose": codecs.SERIES,
     "step/*/(formula|formula/*|also/*|(cases|mistakes)/*/formula)": codecs.FORMULA,
     "plot/*/line/*/(points/*/)?[xy]": codecs.FORMULA,
     "step/*/first|require/*|remark/*/when": codecs.CONDITION,
@@ -135,7 +137,7 @@ class ProblemFields:
         is_along_x = self.problem.get(f"{curve[1]}{curve[2]}/x") in (None, "t")
         along_x = [self.problem.get(f"{curve[1]}/x/symbol") or "x", "x"] * is_along_x
         symbol = next((each for each in along_x if not spelling.ids_of(each)), "t")
-        return Spelling({**spelling.quantities, "t": (symbol, "параметр")})
+        return Spelling({**spelling.quantities, "t": (symbol, "параметр")}, spelling.units)
 
     def check_symbol(self, symbol: str) -> None:
         """Raises InputError if a given or a step has this symbol already."""
@@ -197,6 +199,9 @@ class ProblemFields:
         value = codec.read(text, spelling)
         if codec.is_formula:
             check_angles(value, spelling, self._units())
+        for bound in value if codec is codecs.BOUNDS and group == "step" else ():
+            if not isinstance(bound, str) and abs(bound) > math.tau and "<" not in path[0]:
+                check_angles(f"{path[0]} < {bound}", spelling, self._units())
         if mark := self._row_field(key):
             value = value.replace(f"_{ROW_MARK}", f"_{{{mark}}}").replace(ROW_MARK, mark)
         if codec is codecs.SYMBOL and group != "plot" and value != self._value(key):
@@ -207,9 +212,9 @@ class ProblemFields:
 
     def _units(self) -> dict[str, str]:
         """The unit of each given and step, by id."""
+        ids = (each["id"] for group in self.problem.instances.values() for each in group)
         stated = self.table.units if self.table else {}
-        quantities = (each for group in self.problem.instances.values() for each in group)
-        return {x["id"]: x.get("unit", stated.get(x["id"], "")) for x in quantities}
+        return {**dict.fromkeys(ids, ""), **stated, **self.problem.spelling.units}
 
     def _relabel(self, key: str, value: Any) -> None:
         """Change a given's name, symbol or unit, by which the table may be finding its column.

@@ -10,11 +10,14 @@ import ast
 import re
 from collections.abc import Callable
 
+from grader.authoring.editing.formula_showing import show_number
 from grader.authoring.editing.formula_tokens import Token, ambiguous, tokens_of
+from grader.authoring.editing.measures import constants_against, measures_in, without_units
 from grader.authoring.editing.spelling import Spelling
 from grader.common.text import FROM_SUPERSCRIPTS
 from grader.course.formula import parse_formula
 from grader.errors import InputError
+from grader.tables.headers import as_unit
 
 _RELATIONS = {"<": ast.Lt, "≤": ast.LtE, ">": ast.Gt, "≥": ast.GtE, "=": ast.Eq, "≠": ast.NotEq}
 _LONGEST_TEXT = 1000
@@ -25,11 +28,29 @@ def read_formula(text: str, spelling: Spelling) -> str:
     try:
         if len(text) > _LONGEST_TEXT:
             raise RecursionError
-        written = ast.unparse(_Parser(text, spelling).whole()).replace(" ** ", "**")
+        in_si = without_units(text, spelling, lambda size, unit: show_number(unit.to_si(size)))
+        tree = _Parser(in_si, spelling).whole()
+        written = ast.unparse(tree).replace(" ** ", "**")
     except RecursionError:
         raise InputError("формула слишком длинная", "Разбейте её на несколько шагов.") from None
     parse_formula(written)
+    _check_measures(text, spelling)
     return written
+
+
+def _check_measures(text: str, spelling: Spelling) -> None:
+    """Raises InputError for `d < 60` or `d < 60 кПа`, where d is in millimetres."""
+    # Here each number with a unit stands as the word that is its unit.
+    tree = _Parser(without_units(text, spelling, lambda _, x: f"«{x.text}»"), spelling).whole()
+    for number, unit in measures_in(tree, spelling):
+        size = float(ast.unparse(number))
+        own, in_si = (f"{show_number(x)} {unit.text}" for x in (size, unit.from_si(size)))
+        raise ambiguous(show_number(size), own, in_si)
+    for word, unit in constants_against(tree, spelling):
+        typed = isinstance(word.value, str) and as_unit(word.value)
+        if typed and typed.dimension != unit.dimension:
+            fault = f"«{typed.text}» не переводится в «{unit.text}»"
+            raise InputError(fault, "Напишите число в единицах самой величины.")
 
 
 def _call(name: str, *arguments: ast.expr) -> ast.expr:

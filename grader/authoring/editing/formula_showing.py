@@ -9,6 +9,7 @@ import re
 from enum import IntEnum
 
 from grader.authoring.editing.formula_tokens import FUNCTION_NAMES
+from grader.authoring.editing.measures import measures_in
 from grader.authoring.editing.spelling import Spelling
 from grader.common.text import SUPERSCRIPTS
 from grader.course.formula import parse_formula
@@ -33,6 +34,8 @@ _OPERATORS = {
 
 def show_formula(text: str, spelling: Spelling) -> str:
     """The formula in the quantities' symbols. Raises InputError if it can't be parsed."""
+    tree = parse_formula(text).tree
+    units = dict(measures_in(tree, spelling))
 
     def held(node: ast.expr, least: int) -> str:
         shown, binding = written(node)
@@ -48,6 +51,8 @@ def show_formula(text: str, spelling: Spelling) -> str:
                 return f"«{word}»", _Binding.ATOM
             case ast.Constant(complex() as number):
                 return f"{show_number(number.imag)}·j", _Binding.PRODUCT
+            case ast.Constant(int(size) | float(size)) if unit := units.get(node):
+                return f"{show_number(unit.from_si(size))} {unit.text}", _Binding.ATOM
             case ast.Constant(int(size) | float(size)):
                 return show_number(size), _Binding.ATOM
             case ast.Name("pi"):
@@ -91,7 +96,7 @@ def show_formula(text: str, spelling: Spelling) -> str:
                 return called(name, *arguments)
         raise AssertionError(node)
 
-    return written(parse_formula(text).tree)[0]
+    return written(tree)[0]
 
 
 def show_number(number: float) -> str:

@@ -104,7 +104,8 @@ class EditedProblem:
             for name, column in handbook.get("columns", {}).items():
                 called = f"{handbook.get('title')}: {column.get('name') or name}"
                 quantities[f"{id}.{name}"] = "", called
-        return Spelling(quantities)
+        own = (each for group in self.instances.values() for each in group)
+        return Spelling(quantities, {each["id"]: each["unit"] for each in own if "unit" in each})
 
     def get(self, key: str) -> Any:
         """The field's value; None if it is not set. Raises KeyError if its owner is gone."""

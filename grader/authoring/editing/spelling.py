@@ -34,8 +34,12 @@ class Spelling:
     (['z'], ['H1'])
     """
 
-    def __init__(self, quantities: Mapping[str, tuple[str, str]]) -> None:
+    def __init__(
+        self, quantities: Mapping[str, tuple[str, str]], units: Mapping[str, str] | None = None
+    ) -> None:
         self.quantities = quantities
+        self.units = units or {}
+        """The units that the problem's file states, by id."""
         plain = {id: _typed(symbol) for id, (symbol, _) in quantities.items()}
         named = {id: re.sub("[{}]", "", prose_text(name)) for id, (_, name) in quantities.items()}
         symbols, names = Counter(map(alike, plain.values())), Counter(map(alike, named.values()))

@@ -16,7 +16,8 @@ SYMBOLS = {
     "z_in": "ζ_{вх}", "sigma": "[σ]", "Q12": "Q_{1–2}", "steel": "", "one": "k",
     "E": "E", "two": "k",
 }  # fmt: skip
-SPELLING = Spelling({id: (symbol, f"Имя {id}") for id, symbol in SYMBOLS.items()})
+UNITS = {"d": "мм", "Q": "л/с", "dp": "кПа", "l": "м", "lam": "%"}
+SPELLING = Spelling({id: (symbol, f"Имя {id}") for id, symbol in SYMBOLS.items()}, UNITS)
 
 
 def tree(text):
@@ -43,6 +44,10 @@ def tree(text):
         ("sin²α + tg 30°", "sin(alpha)**2 + tan(30 * pi / 180)"),
         ("sin α cos α", "sin(alpha) * cos(alpha)"),
         ("Fcos30° + sin(60⁰) + tg 45º", "F * cos(30*pi/180) + sin(60*pi/180) + tan(45*pi/180)"),
+        ("40 мм ≤ d < 0,1 м и Q>2л/с", "0.04 <= d < 0.1 and Q > 0.002"),
+        ("Δp > −5 кПа или λ = 3% или d > 0", "dp > -5000 or lam == 0.03 or d > 0"),
+        ("окрвверх(d; 5 мм)", "round_up(d, 0.005)"),
+        ("l > 2Н", "l > 2 * H"),
         ("d¹⁰", "d**10"),
         ("ctg(α)", "1 / tan(alpha)"),
         ("1,5·10⁻⁶ + 1e-6", "1.5 * 10**-6 + 1e-6"),
@@ -67,6 +72,10 @@ def test_a_formula_is_read_as_it_was_meant(typed, meant):
         ("sin 2α", "Напишите sin(2α) или sin(2)·α"),
         ("sin α/2", "Напишите sin(α/2) или sin(α)/2"),
         ("sin α²", "Напишите sin(α²) или (sin α)²"),
+        ("d < 60", "Напишите 60 мм или 60000 мм"),
+        ("окрвверх(d; 0,005)", "Напишите 0,005 мм или 5 мм"),
+        ("Δp > 10 м", "«м» не переводится в «кПа»"),
+        ("d/2 мм", "нет величины «мм»"),
         ("cos2α", "Напишите cos(2α) или cos(2)·α"),
         ("R^2/3", "Напишите ^(2/3) или ^(2)/3"),
         ("hv", "Напишите h_v или h·v"),
@@ -94,10 +103,18 @@ def test_what_has_no_one_reading_is_refused_with_advice(typed, advice):
     assert advice in str(refusal.value)
 
 
+@pytest.mark.parametrize("unit", ["мм", "м³/ч", "об/мин", "МН", "мм рт. ст.", "кгс/см²", "Н/мм²"])
+def test_a_bound_is_shown_in_its_quantitys_unit_and_read_back(unit):
+    spelling, typed = Spelling({"x": ("x", "")}, {"x": unit}), f"2,5 {unit} < x и x ≤ 60 {unit}"
+    assert show_formula(read_formula(typed, spelling), spelling) == typed
+
+
 @pytest.mark.parametrize("course", bundled_names())
 def test_every_bundled_formula_reads_back_as_itself(course):
     for problem in load_course(course).problems:
-        spelling = Spelling({id: (x.symbol, x.name) for id, x in problem.quantities.items()})
+        quantities = problem.quantities.items()
+        units = {id: x.unit.spelling for id, x in quantities}
+        spelling = Spelling({id: (x.symbol, x.name) for id, x in quantities}, units)
         for step in problem.steps.values():
             wrong = (mistake.formula for mistake in step.mistakes if mistake.formula)
             for formula in (*step.formulas, *step.also, *wrong):
