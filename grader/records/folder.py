@@ -156,6 +156,8 @@ class AssignmentFolder:
             raise damaged(self.settings_file, fault="файла нет")
         if is_cut_short(content := self.settings_file.read_bytes()):
             raise damaged(self.settings_file, fault="у файла нет конца")
+        if not content.strip(b"\0"):  # A power cut leaves a file of zeros.
+            raise damaged(self.settings_file, fault="файл пуст")
         settings = parse_settings(content, str(self.settings_file))
         if not settings.model_fields_set - {"format"}:
             raise damaged(self.settings_file, fault="файл пуст")

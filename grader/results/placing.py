@@ -96,11 +96,14 @@ class Placer:
     def uploaders(self) -> Uploaders:
         return Uploaders.of(self._assignment, self._ledger)
 
-    def follow_ties(self, before: Uploaders) -> None:
-        """Place anew the files of the Moodle participants who are now known to be someone else."""
-        self._follow(before, self.uploaders())
+    def follow_ties(self, before: Uploaders, since: int = 0) -> None:
+        """Place anew the files of the Moodle participants who are now known to be someone else.
 
-    def _follow(self, before: Uploaders, after: Uploaders) -> None:
+        Files that arrived before the event `since` are left alone.
+        """
+        self._follow(before, self.uploaders(), since)
+
+    def _follow(self, before: Uploaders, after: Uploaders, since: int = 0) -> None:
         changed = {
             key
             for key, who in before.seen.items()
@@ -112,6 +115,7 @@ class Placer:
             is_open = not (file.place.by_hand or file.arrival.is_stray or file.content.fault)
             if (
                 is_open
+                and file.id > since
                 and file.place.status != "aside"
                 and (who := file.uploader)
                 and who.id in changed

@@ -60,7 +60,7 @@ def undo() -> ResponseReturnValue:
     served, event = named_assignment(), request.values.get("event", type=int) or abort(400)
     site().jobs.check_idle()
     undoing.undo(served.opened.folder.root, event, "page")
-    return redirect(url_for(".history", done=served.ledger().last_id), 303)
+    return redirect(url_for(".history", done=served.ledger().entries[-1].action), 303)
 
 
 @pages.post("/course")

@@ -12,7 +12,9 @@ from grader.records.copies import open_assignment, with_previous_course
 from grader.records.events import Channel, Entry
 from grader.records.folder import AssignmentFolder, keep_snapshot
 from grader.records.ledger import Ledger
+from grader.results.file_marking import Marker
 from grader.results.history import History, HistoryLine, last_decision, may_undo
+from grader.results.placing import Placer
 from grader.settings import Settings
 from grader.workflows import students
 from grader.workflows.course_changes import store_courses
@@ -52,9 +54,16 @@ def undo(
     _apply_corrections(folder, steps, progress)
     for event, backwards in steps:
         _apply_outside(folder, event, backwards)
-    entry = folder.record.add(channel, undone)
+    ties = [n for n in numbers if isinstance(ledger.entries[n - 1].event, events.Tied)]
+    opened = open_assignment(folder)
+    with folder.record.action(channel) as action:
+        placer = Placer(Marker(opened), action)
+        uploaders = placer.uploaders()
+        entry = action.add(undone)
+        if ties:  # Files that came while a tie held were placed by it.
+            placer.follow_ties(uploaders, since=min(ties))
     keep_snapshot(folder)
-    return History(open_assignment(folder), folder.record.ledger()).line(entry).what
+    return History(opened, folder.record.ledger()).line(entry).what
 
 
 def _to_undo(ledger: Ledger, event_id: int | None) -> Entry:

@@ -11,7 +11,7 @@ from grader.audit.invented import careful_cells, filled_form
 from grader.common import files
 from grader.intake.model import HandedFile
 from grader.workflows.decisions import date_file, settle
-from grader.workflows.moodle import to_moodle
+from grader.workflows.moodle import tie_typed, to_moodle
 from grader.workflows.pages.served import ServedAssignment
 from grader.workflows.pages.student_work import StudentWork
 from grader.workflows.undoing import history, undo
@@ -215,6 +215,18 @@ def test_another_activitys_worksheet_is_asked_about_and_can_be_undone(tmp_path):
     course.send(*others, other_activity=True)
     undo(course.group.root)
     assert set(course.group.folder.record.ledger().accounts) == {row.id for row in EVERYONE}
+
+
+def test_undoing_a_wrong_tie_returns_the_files_that_came_meanwhile(tmp_path):
+    course = Course(tmp_path)
+    course.send(*EVERYONE)
+    tie_typed(course.group.root, [f"{VERA.id}=210544"])
+    tie = history(course.group.root)[-1].action
+    assert course.download({VERA: course.form(2)}) == [None] * 4
+    undo(course.group.root, tie)
+    assert (course.group.scores(), course.group.grade().rejected) == ([None, None, 100, None], ())
+    undo(course.group.root, history(course.group.root)[-1].action)
+    assert course.group.scores() == [None] * 4
 
 
 def test_another_activitys_download_is_held(tmp_path):

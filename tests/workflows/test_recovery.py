@@ -282,3 +282,9 @@ def test_a_restored_address_is_asked_about(group, tmp_path, still_holds, address
     settle_address(new, still_holds)
     restored = AssignmentFolder(new / "out").read_settings()
     assert (semester.new_settings(new).server_url, restored.server_url) == (address, address)
+
+
+def test_settings_that_a_power_cut_zeroed_point_to_the_recovery(group):
+    group.folder.settings_file.write_bytes(bytes(900))
+    with pytest.raises(InputError, match="rgr recover"):
+        group.grade()
