@@ -8,7 +8,7 @@ import math
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from grader.common import resources
 from grader.common.files import move, staging
@@ -255,11 +255,18 @@ def _is_same(one: object, other: object) -> bool:
 def _original(folder: AssignmentFolder, name: str, source: CourseSource) -> Path | None:
     """The folder where the course's original is now; None if it is gone.
 
-    A course with an id is also looked for among the courses uploaded to the semester.
+    A semester that was copied or moved follows its own courses, not those at its old place. A
+    course with an id is also looked for under other names among them.
     """
     first = Path(source.folder) if source.folder else resources.COURSES / name
+    own_courses = folder.root.resolve().parent / OWN_COURSES
+    if source.folder:
+        # The path may have been stored on Windows; this class splits at both kinds of slash.
+        *_, parent, last = ("", *PureWindowsPath(source.folder).parts)
+        if parent == OWN_COURSES and _id_of(own_courses / last) == source.id:
+            return own_courses / last
     if source.id and source.folder:
-        places = [first, *sorted((folder.root.resolve().parent / OWN_COURSES).glob("[!.]*"))]
+        places = [first, *sorted(own_courses.glob("[!.]*"))]
         if found := next((place for place in places if _id_of(place) == source.id), None):
             return found
     return first if _holds_course(first) else None

@@ -288,3 +288,17 @@ def test_settings_that_a_power_cut_zeroed_point_to_the_recovery(group):
     group.folder.settings_file.write_bytes(bytes(900))
     with pytest.raises(InputError, match="rgr recover"):
         group.grade()
+
+
+@pytest.mark.parametrize("head", ["", 'id = "first"\n'])
+def test_a_copied_semester_follows_its_own_courses(tmp_path, head):
+    (courses := tmp_path / "old" / "courses").mkdir(parents=True)
+    file = write_course(courses) / "course.toml"
+    file.write_text(head + file.read_text("utf-8"), "utf-8")
+    group = Group(tmp_path / "old", file.parent, 1)
+    group.grade(group.returns(0))
+    group.root = shutil.copytree(tmp_path / "old", tmp_path / "new") / "out"
+    write_course(tmp_path / "new" / "courses", STEPS.replace("2 * (a + b)", "2 * a + b"))
+    shutil.copy(file, tmp_path / "new" / file.relative_to(tmp_path / "old"))
+    assert group.scores() == [100]
+    assert group.grade(take_course=True).students[0].score == 50
