@@ -8,6 +8,7 @@ from grader.authoring.symbols import looks_like_symbol, notation
 from grader.course.cells.addresses import Place
 from grader.errors import InputError
 from grader.quantities.units import UNITS, Unit, parse_unit
+from grader.tables.headers import as_unit, scaled_unit
 
 _TAIL = re.compile(r"(.+?)(?:, ?([^,()]+|[^,()]*/\(.+\))| ?\(((?:[^()]|\([^()]*\))+)\)| ?\[(.+)\])")
 _LOOKS_LIKE_UNIT = re.compile(r"(?=.{1,16}$)(?:[^\W\d_]|[°′″'$%€₽]|1/)(?:[^\s=<>]|\. | ?/ ?)*")
@@ -64,6 +65,8 @@ def known_unit(text: str) -> Unit | None:
 def unit_field(text: str) -> str:
     """A unit as the author typed it → as a course writes it."""
     unit = known_unit("" if text.lower() == "dimensionless" else text)
+    if _is_scaled(text):
+        return f"«·{text.lstrip('·× ')}»"
     return f"«{text.strip('[]«» ').replace('$', 'долл.')}»" if unit is None else unit.text
 
 
@@ -127,9 +130,16 @@ def symbol_score(text: str) -> float:
 
 def unit_score(text: str) -> float:
     """How much a text looks like a unit. `H`, `t` and `l` spell units, but are oftener symbols."""
+    if _is_scaled(text):
+        return 1
     if known_unit(text) is None:
         return 0.2 * bool(_LOOKS_LIKE_UNIT.fullmatch(text) and not re.search(r"\d\d", text))
     return 0.5 if re.fullmatch("[A-Za-z][A-Za-z]?[0-9]?", text) else 1
+
+
+def _is_scaled(text: str) -> bool:
+    """Whether it is a unit with a power of ten, such as «10⁵ МПа»."""
+    return as_unit(text) is not None and scaled_unit(text)[0] != 1
 
 
 def _is_symbol(text: str) -> bool:

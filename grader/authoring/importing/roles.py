@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from grader.authoring.importing.calculation_tables import CalculationTable
-from grader.authoring.importing.labels import Label, unit_field
+from grader.authoring.importing.labels import Label, known_unit, unit_field
 from grader.authoring.importing.model import (
     NO_MARK,
     Mark,
@@ -149,6 +149,13 @@ class Roles:
             line = self._line(place)
             label = self.labels.get(place, Label()).filled_from(line.label if line else Label())
             label = label or survey.nearest_label(place)
+        details = survey.book.details.get(place.sheet)
+        if (
+            details
+            and not label.unit
+            and (shown := known_unit(details.suffixes.get(place[1:], "")))
+        ):
+            label = replace(label, unit=shown.text)
         if mark.seek:
             label = replace(label, name=_HOW_SOUGHT.sub("", label.name))
         return Label(

@@ -33,6 +33,8 @@ _READ_OFF = re.compile(
 _OPENING = re.compile("дано|исходные данные", re.IGNORECASE)
 _KNOWN_NUMBERS = (9.8, 9.81, 9.80665, 3.14, math.pi, math.e, 101_325, 273.15)
 _MANY_DIGITS = 7
+_EXACT = 1e-9
+"""Round data often give equalities this close by chance."""
 
 
 @dataclass
@@ -56,8 +58,7 @@ class TypedResults:
             return "по подписи оно подобрано или принято"
         if _digits(given) >= _MANY_DIGITS and not book.has_formula(cell):
             return "в нём много знаков, как после «Подбора параметра»"
-        is_aside = not survey.is_read(cell) and all(x.cell < cell for x in self.roles.draft.steps)
-        if not is_aside and self._reads_varying(self._formulas_before(given)):
+        if not self._is_aside(given) and self._reads_varying(self._formulas_before(given)):
             return "оно стоит среди формул"
         if not survey.is_read(cell):
             return ""
@@ -78,6 +79,11 @@ class TypedResults:
             and given.cell.sheet in roles.survey.book.sheets
             and not any(math.isclose(value, each, rel_tol=1e-6) for each in _KNOWN_NUMBERS)
         )
+
+    def _is_aside(self, given: Quantity) -> bool:
+        """Whether it stands unread after the solution, as a textbook's answer may."""
+        is_last = all(step.cell < given.cell for step in self.roles.draft.steps)
+        return is_last and not self.roles.survey.is_read(given.cell)
 
     def _wording(self, given: Quantity) -> str:
         """Its name, its notes and its comment."""
@@ -161,7 +167,7 @@ class TypedResults:
 
     @cached_property
     def _sought(self) -> set[Quantity]:
-        """For each equality that holds only nearly, the given that was likeliest tuned for it."""
+        """For each equality that holds here, the given that was likeliest tuned for it."""
         found = set()
         for left in (each for each in self._changing if not (each.is_given or each.table)):
             above = upstream(left) if (goals := list(self._goals_met(left))) else []
@@ -173,15 +179,17 @@ class TypedResults:
 
     def _goals_met(self, left: Quantity) -> Iterator[tuple[float, float]]:
         """The values that a step nearly has, each with the size against which it is near."""
-        survey, is_loose = self.roles.survey, left in self._loose_ends
-        goals = [
-            (in_si(x), abs(in_si(x)))
-            for x in self.roles.draft.givens
-            if isinstance(x.value, float) and not x.table and is_alike(x, left)
-            if not survey.is_read(x.cell) or (is_loose and self._are_akin(x, left))
-        ]
-        goals += [(0, largest_term(self.roles, left))] * is_loose
-        return (x for x in goals if 1e-9 * x[1] < abs(in_si(left) - x[0]) < NEAR * x[1])
+        is_loose = left in self._loose_ends
+        for goal in self.roles.draft.givens:
+            if isinstance(goal.value, float) and not goal.table and is_alike(goal, left):
+                gap, size = abs(in_si(left) - in_si(goal)), abs(in_si(goal))
+                if self.roles.survey.is_read(goal.cell):
+                    is_goal = is_loose and self._are_akin(goal, left) and gap > _EXACT * size
+                else:
+                    is_goal = goal.varies or not self._is_aside(goal)
+                yield from [(in_si(goal), size)] * (is_goal and gap < NEAR * size)
+        size = largest_term(self.roles, left) * is_loose
+        yield from [(0, size)] * (_EXACT * size < abs(in_si(left)) < NEAR * size)
 
     def _spoils(self, given: Quantity, left: Quantity, goal: float, size: float) -> bool:
         """Whether a step misses its goal once the given is changed, as no identity would."""

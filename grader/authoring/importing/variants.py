@@ -179,11 +179,11 @@ def _texts(roles: Roles, table: Area, givens: list[Quantity], headers: Headers) 
     kept = {place: book.value(place, is_spread=True) for place in (*titles, *table.places)}
     texts = {place: cell_text(cell) for place, cell in kept.items()}
     tied = {roles.lines[given.cell]: given for given in givens if given.cell in roles.lines}
-    labels = {parse_unit(given.unit).text for given in givens if given.unit.startswith("«")}
+    labels = {parse_unit(x.unit).text.lstrip("·") for x in givens if x.unit.startswith("«")}
     for line in survey.variant_lines[table][1:]:
         for place in line.headers:
             for unit in labels:
-                texts[place] = re.sub(rf"(^|,? )[(\[]?{re.escape(unit)}[)\]]?$", "", texts[place])
+                texts[place] = re.sub(rf"(^|,? )[(\[]?·?{re.escape(unit)}[)\]]?$", "", texts[place])
         given, levels = tied.get(line), [texts[place] for place in line.headers]
         owner = given or next((x for x in givens if x.id == headers.read_levels(levels)[0]), None)
         cells = {place: kept[place] for place in line.values.places}

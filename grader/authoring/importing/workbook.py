@@ -1,6 +1,7 @@
 """An author's workbook as a person sees it: shown values, bold, comments, pictures and charts."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -34,6 +35,8 @@ class Details:
 
     subscripted: dict[Position, str] = field(default_factory=dict)
     """Texts with lowered letters, which are written as `h_{w}`."""
+    suffixes: dict[Position, str] = field(default_factory=dict)
+    """The texts that number formats show after values, as `0.0" кН"` does."""
     bold: set[Position] = field(default_factory=set)
     comments: dict[Position, str] = field(default_factory=dict)
     text_boxes: list[str] = field(default_factory=list)
@@ -154,6 +157,8 @@ def _note_cell(details: Details, cell: Any) -> None:
             else str(run)
             for run in cell.value
         )
+    if suffix := re.fullmatch(r'[^";]*[0#][^";]*"([^"]+)"', cell.number_format or ""):
+        details.suffixes[position] = suffix[1].strip()
     if cell.font and cell.font.b:
         details.bold.add(position)
 

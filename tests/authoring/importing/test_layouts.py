@@ -278,6 +278,15 @@ def test_a_date_or_a_time_follows_its_line(shown, days, imported):
     assert keys(imported(book)[1], "t") == pytest.approx([24 * 3600, 48 * 3600])
 
 
+def test_a_unit_in_a_number_format_or_with_a_power_of_ten(imported):
+    rows = [["Модуль", "E", 2, "10^5 МПа"], ["Напряжение", "σ", "=C1*50"]]
+    book = table_book(Лист=rows, Варианты=[["Вариант", "E, 10^5 МПа"], [1, 2], [2, 0.7]])
+    book["Лист"]["C2"].number_format = '0.0" МПа"'
+    _, problem = imported(book)
+    assert keys(problem, "sigma") == pytest.approx([100e6, 35e6])
+    assert problem.givens["E"].unit.text == "·10^5 МПа"
+
+
 def test_minutes_of_arc_are_a_label(imported):
     rows = [["Минуты угла", "m", 30, "′"], ["Доля градуса", "k", "=C1/60"]]
     book = table_book(Лист=rows, Варианты=[["Вариант", "m, ′"], [1, 30], [2, 45]])
