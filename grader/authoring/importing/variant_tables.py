@@ -18,6 +18,20 @@ _VARIANT = re.compile(
 _VARIANT_SHEET = re.compile("вариант|variant", re.IGNORECASE)
 _NUMBER_SIGN = re.compile(r"№( ?п/?п)?|номер", re.IGNORECASE)
 _LABEL = re.compile(r"(?:(?:\d{1,3}|[А-ЯЁ])(?:[-–—,;. ]+|$))+")
+_WORDED_NUMBER = re.compile(
+    r"(?:(?:вариант|вар\.?|variant) ?№?|№) ?(\d{1,3})|(\d{1,3})(?:-?й)? вариант", re.IGNORECASE
+)
+_MOST_ALTERNATIVES = 3
+"""Beside a solution, so few columns «Вариант 1», «Вариант 2» are a design's alternatives."""
+
+
+def _bare(text: str) -> str:
+    """«Вариант 7» or «№ 7» → `7`. Any other text stays as it is."""
+    return found[1] or found[2] if (found := _WORDED_NUMBER.fullmatch(text)) else text
+
+
+def _names_a_variant(text: str) -> bool:
+    return _bare(text) != text and text[0] != "№"
 
 
 def _is_label(text: str) -> bool:
@@ -48,7 +62,9 @@ def picks_variant(label: Label) -> bool:
 def is_about_variants(book: Workbook, table: Area) -> bool:
     """Whether the author says that a table holds variants, and does not just number its rows."""
     texts = map(book.text, table.places)
-    return bool(_VARIANT_SHEET.search(table.sheet)) or any(map(_is_variant_word, texts))
+    return bool(_VARIANT_SHEET.search(table.sheet)) or any(
+        _is_variant_word(text) or _names_a_variant(text) for text in texts
+    )
 
 
 def lines_of(book: Workbook, table: Area) -> list[VariantLine]:
@@ -69,7 +85,7 @@ def _label_line(book: Workbook, table: Area, is_across: bool) -> tuple[int, bool
     """The first line of labels: how many it has, its direction, its index, and where they start."""
     for index in range(min(4, table.height if is_across else table.width)):
         line = table.row(index) if is_across else table.column(index)
-        texts = list(map(book.text, line.places))
+        texts = [_bare(book.text(place)) for place in line.places]
         found = list(filter(_is_label, texts))
         if found[1:] and _starts_labels(found[0], found[1], goes_on=False):
             return len(found) - 1000 * index, is_across, index, texts.index(found[0])
@@ -116,9 +132,10 @@ class VariantTableFinder:
         tables: list[Area] = []
         for place in (place for name in sheets for place in self.book.extent(name).places):
             text = self.book.text(place)
-            if not is_header(text) or any(table.holds(place) for table in tables):
+            is_first = self._starts_named_variants(place)
+            if not (is_first or is_header(text)) or any(table.holds(place) for table in tables):
                 continue
-            if self._has_labels(place):
+            if is_first or self._has_labels(place):
                 tables.append(self._with_rows_below(self.book.region(as_area(place)), is_header))
             elif (
                 tables and tables[-1].sheet == place.sheet and self._has_labels(place, goes_on=True)
@@ -155,7 +172,20 @@ class VariantTableFinder:
         # «Вариант | 3» may stand above a solution's «№ п/п».
         if filled[1:] and not isinstance(self.book.value(across[0]), float):
             runs.append((filled[0], filled[1]))
-        return any(_starts_labels(self.book.text(a), self.book.text(b), goes_on) for a, b in runs)
+        pairs = ([_bare(self.book.text(each)) for each in run] for run in runs)
+        return any(_starts_labels(first, second, goes_on) for first, second in pairs)
+
+    def _starts_named_variants(self, place: Place) -> bool:
+        """Whether «Вариант 1», «Вариант 2» and so on run from the cell, across or down."""
+        sheet, row, column = place
+        steps = range(_MOST_ALTERNATIVES + 1 if sheet in self.worked_sheets else 2)
+        runs = (
+            (Place(sheet, row + n * down, column + n * across) for n in steps)
+            for down, across in ((0, 1), (1, 0))
+        )
+        return _names_a_variant(self.book.text(place)) and any(
+            all(_bare(self.book.text(at)) == str(n) for n, at in enumerate(run, 1)) for run in runs
+        )
 
     def _without_title(self, table: Area) -> Area:
         """On a worked sheet, the texts just above a table are the problem's own."""

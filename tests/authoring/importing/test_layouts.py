@@ -343,6 +343,31 @@ def test_a_check_of_balance_takes_zero_and_a_difference_may_be_negative(imported
     assert [step.floor > 0 for step in problem.asked] == [False, True, False]
 
 
+@pytest.mark.parametrize("is_across", [False, True])
+@pytest.mark.parametrize(
+    ("corner", "label"), [(None, "Вариант {}"), ("Данные", "{} вариант"), ("Вариант", "№{}")]
+)
+def test_variants_labelled_with_a_word(corner, label, is_across, imported):
+    rows = [[corner, "a, см"], [label.format(1), 20], [label.format(2), 30]]
+    _, problem = imported(square(Лист2=list(zip(*rows, strict=True)) if is_across else rows))
+    areas = {row: solve(problem, data).answers["S"] for row, data in problem.rows.items()}
+    assert areas == pytest.approx({"1": 0.04, "2": 0.09})
+
+
+@pytest.mark.parametrize(("columns", "variants"), [("BCD", 1), ("BCDE", 4)])
+def test_a_few_worked_variants_side_by_side_are_one_design(columns, variants, imported):
+    numbers = range(1, len(columns) + 1)
+    rows = [
+        ["Величина", *(f"Вариант {n}" for n in numbers)],
+        ["Сторона a, см", *(10 * n for n in numbers)],
+        ["Площадь S, см²", *(f"={column}2^2" for column in columns)],
+    ]
+    _, problem = imported(table_book(Решение=rows))
+    keys = [solve(problem, data).answers.values() for data in problem.rows.values()]
+    assert len(keys) == variants
+    assert [x for key in keys for x in key] == pytest.approx([0.01 * n**2 for n in numbers])
+
+
 @pytest.mark.parametrize(
     ("book", "note"),
     [
