@@ -514,6 +514,11 @@ def test_pasted_degrees_and_per_cents_are_numbers(tank, pasted):
     assert key_of(tank.saved(), "2", "a") == pytest.approx(0.8 * 3.5)
 
 
+def test_a_unit_pasted_with_no_comma_is_no_part_of_the_name(tank):
+    tank.send({"new/table": "№\tШирина b см\n1\t1\n2\t2\n3\t3"}, "add table")
+    assert (tank.fields["given/b/name"], tank.fields["given/b/unit"]) == ("Ширина", "см")
+
+
 def test_a_table_that_has_left_its_range_is_pointed_out(tank):
     assert "не из этого диапазона" in tank.send({"draw/H": "от 20 до 30"}).text
     assert "не из этого диапазона" not in tank.send(do="draw").text

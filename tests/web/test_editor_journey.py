@@ -12,11 +12,14 @@ from tests.web.browsing import press, serving
 
 pytestmark = needs_browser
 
-# As Word puts it on the clipboard: merged cells, two paragraphs in a cell, a raised power.
+# As Word puts it on the clipboard: merged cells, two paragraphs in a cell, a raised power,
+# a degree sign typed as a raised letter, and Greek typed in the Symbol font.
 TABLE = """<style>p { margin: 0 }</style><table>
 <tr><td rowspan=2>Величина<td colspan=3>Вариант<tr><td>1<td>2<td>3
 <tr><td><p>Диаметр трубы</p><p>d, мм</p><td>10<sup>2</sup><td>50<td><s>75</s>80
-<tr><td>Расход Q, л/с<td>10<td>2,5<td>7</table>"""
+<tr><td>Расход Q, л/с<td>10<td>2,5<td>7
+<tr><td>Угол <span style='font-family:Symbol'><span lang=EN-US>a</span></span>, град
+<td>10<sup>0</sup><td>30<sup>о</sup><td>45</table>"""
 
 
 def field(page, key):
@@ -55,6 +58,8 @@ def test_a_problem_is_typed_tried_saved_and_never_lost(tmp_path, new_page):
         field(page, "statement").fill("Вода течёт по трубе диаметром $d$. Найдите скорость.")
         paste(page, "new/table", TABLE)
         expect(field(page, "given/d/name")).to_have_value("Диаметр трубы")
+        for row, size in enumerate(("10", "30", "45")):
+            expect(field(page, f"cell/alpha/{row}")).to_have_value(size)
         add(page, "given", name="Длина трубы", symbol="l", value="от 20 до 60 через 5", unit="м")
         add(page, "step", name="Скорость", symbol="v", formula="4Q/πd²", unit="м/с")
         expect(page.locator('[id="step/v"] .fault')).to_contain_text("можно понять двояко")

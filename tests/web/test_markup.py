@@ -215,3 +215,15 @@ def test_mouse_and_keys_in_a_browser(tmp_path, new_page):
         wait_for_job(page, "Ошибок: нет")
     problem = load_course(tmp_path / "output" / "courses" / "Двор").problem("p1")
     assert [step.name for step in problem.asked][1:] == ["Длина забора"]
+
+
+def test_a_cell_that_an_own_step_reads_is_named_when_it_goes(semester):
+    marking = Marking(semester, workbook(PLAIN))
+    own = '\n[[step]]\nid = "half"\nname = "Половина"\nunit = "м"\nformula = "P / 2"\n'
+    with course_locked(marking.root):
+        save_course(
+            marking.root, {"p1.toml": (marking.root / "p1.toml").read_bytes() + own.encode()}, ""
+        )
+    marking.do("unused", "C6")
+    assert "«Периметр» больше нет" in marking.do("save")
+    assert "P" in load_course(marking.root).problem("p1").steps

@@ -180,7 +180,7 @@ def _given_for(fields: ProblemFields, id: str | None, header: Header, cells: lis
     if id is None:
         id = add_quantity(fields, "given", _described(header)).partition("/")[2]
         filled = [cell for cell in cells if cell not in ("", *DASHES) and not DITTO.fullmatch(cell)]
-        if sum(map(_is_word, filled)) > len(filled) / 2:
+        if sum(map(_is_word, filled)) > len(filled) / 2 and "unit" not in problem.givens[id]:
             problem.set(f"given/{id}/text", True)
     elif id in problem.course.given and id not in (
         *problem.steps,
@@ -219,6 +219,9 @@ def _described(header: Header) -> dict[str, str]:
     if not (symbols := _symbols_in(words)):
         mend = "Допишите его в шапку («Диаметр d, мм») или сначала добавьте величину в данные."
         raise InputError(f"у столбца «{text}» нет обозначения", mend)
+    head, _, tail = words.rpartition(f"{symbols[-1]} ")
+    if not unit and tail != words and as_unit(tail):
+        words, unit = head, tail
     name = " ".join(word for word in words.split() if word.strip(",") != symbols[-1])
     return {
         "name": name.strip(" ,—–-") or f"Величина ${notation(symbols[-1])}$",

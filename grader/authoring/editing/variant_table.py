@@ -49,6 +49,8 @@ _NO_QUANTITY = re.compile(
     r"(\W+(величин|параметр|показател|данны|обозн|ед|изм|размерн)\w*)*\W*$"
 )
 _WITH_SIGN = re.compile(r"([-−]?[\d.,]+) ?([°º%])")
+_RAISED_ZERO = re.compile("(?<![⁰¹²³⁴-⁹])(?<![·⋅×*]10)⁰(?![⁰¹²³⁴-⁹])")
+"""The degree sign, as it is typed in Word."""
 _SOURCE_FIELDS = ("table", "sheet", "by", "skip")
 
 
@@ -121,7 +123,7 @@ def write_table(problem: EditedProblem, table: VariantTable) -> None:
 
 def pasted_rows(text: str) -> list[list[str]]:
     """The cells of a table that was copied from Excel or Word."""
-    _, delimiter, body = split_declaration(text.strip("\r\n"))
+    _, delimiter, body = split_declaration(_RAISED_ZERO.sub("°", text.strip("\r\n")))
     rows = [
         [" ".join(x.split()) for x in row]
         for row in records(body, "\t" if "\t" in body else delimiter)

@@ -15,6 +15,7 @@ from grader.course.course import Course
 from grader.errors import InputError
 from grader.intake.files.collect import is_zipped_folder, unpacked
 from grader.intake.files.course_folder import CourseFolder
+from grader.quantities.notation import prose_text
 from grader.records.semester import OWN_COURSES
 from grader.workflows.importing import ImportedCourse, import_upload, stored_import
 from grader.workflows.own_courses import course_locked, save_course
@@ -70,13 +71,30 @@ def update_course(course: Course, upload: Upload, markup: Markup | None = None) 
     """
     root = course.folder.root
     if markup is not None and stored_import(root):
-        return import_upload(*upload, root, markup, update=True)
+        try:
+            return import_upload(*upload, root, markup, update=True)
+        except InputError as error:
+            raise _lost_quantity(course, error) or error from None
     with course_locked(root), _scratch_folder(course.name) as scratch:
         imported = import_upload(*upload, scratch, markup)
         (fresh := CourseFolder(scratch)).set_id(course.spec.id)
         changes = dict.fromkeys(course.folder.files()) | read_files(fresh)
         save_course(root, changes, f"Загружен файл «{upload[0]}»")
     return imported
+
+
+def _lost_quantity(course: Course, error: InputError) -> InputError | None:
+    """The error in the author's words, if it is that their own formula reads a removed cell."""
+    if not (lost := re.match(r"нет такого имени: «(\w+)»", error.fault)):
+        return None
+    with suppress(InputError):
+        for problem in course.problems:
+            if str(error.file) == problem.file and lost[1] in problem.quantities:
+                name = prose_text(problem.quantities[lost[1]].name)
+                fault = f"величины «{name}» больше нет, а её используют ваши формулы в редакторе"
+                mend = "Задача не изменена. Верните эту ячейку или сначала исправьте те формулы."
+                return InputError(fault, mend)
+    return None
 
 
 def _folder_name(upload: Upload) -> str:

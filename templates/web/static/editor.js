@@ -143,6 +143,15 @@ function insert(field, text) {
   field.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+// What the Symbol font shows for a sign. Older guides type ρ as r in that font.
+function inSymbolFont(sign) {
+  const code = sign.charCodeAt(0), plain = code >> 8 === 0xf0 ? String.fromCharCode(code & 0xff) : sign;
+  return "αβχδεφγηφκλμνπθρστυωξψζΔΦΓΛΠΘΣΩΨ·×"["abcdefghjklmnpqrstuwxyzDFGLPQSWY×´".indexOf(plain)] ?? plain;
+}
+
+// The texts within a node, but for those that have a font of their own.
+const textsIn = (node) => (node.nodeType === Node.TEXT_NODE ? [node] : node.style?.fontFamily || node.face ? [] : [...node.childNodes].flatMap(textsIn));
+
 // A copied table as lines of tab-separated cells. Its plain text would turn 10² into 102,
 // break a line at a cell's second paragraph, and leave merged cells out.
 function tableIn(html) {
@@ -150,7 +159,11 @@ function tableIn(html) {
   if (!table) return null;
   const raised = (sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻"["0123456789-−–".indexOf(sign)] ?? sign;
   for (const node of table.querySelectorAll("s, strike, del, [style*='display:none']")) node.remove();
-  for (const node of table.querySelectorAll("sup")) node.textContent = [...node.textContent].map(raised).join("");
+  for (const node of table.querySelectorAll("[style*=Symbol], [face=Symbol]")) {
+    const isGreek = /^"?Symbol/.test(node.style.fontFamily || node.face);
+    for (const text of isGreek ? [...node.childNodes].flatMap(textsIn) : []) text.data = [...text.data].map(inSymbolFont).join("");
+  }
+  for (const node of table.querySelectorAll("sup")) node.textContent = [...node.textContent.replace(/^[oо]$/, "°")].map(raised).join("");
   for (const node of table.querySelectorAll("p, br")) node.after(" ");
   const lines = [...table.rows].map(() => []);
   [...table.rows].forEach((row, top) => {
