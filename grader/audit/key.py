@@ -11,7 +11,7 @@ from grader.course.functions import ROW_FUNCTIONS, TABLE_FUNCTIONS
 from grader.course.model import Problem
 from grader.course.rules import parse_rule
 from grader.course.rules.rule import Failure
-from grader.course.rules.trees import factors
+from grader.course.rules.trees import degrees_in, factors
 from grader.course.step_kinds import Kinds, kind_of_expression, kinds_of
 from grader.course.step_model import Step
 from grader.course.step_temperatures import Scales
@@ -197,13 +197,17 @@ def _unit_factors(problem: Problem, step: Step) -> Iterator[tuple[str, str]]:
                 )
 
 
-def _factors_in(tree: ast.expr) -> Iterator[float]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
-            for _, part in factors(node):
-                formula = parse_formula(ast.unparse(part))
-                if not formula.names and formula({}) > 0:
-                    yield formula({})
+def _factors_in(tree: ast.AST) -> Iterator[float]:
+    """The numbers that multiply or divide, but for those that spell an angle such as 30°."""
+    if degrees_in(tree) is not None:
+        return
+    if isinstance(tree, ast.BinOp) and isinstance(tree.op, ast.Mult | ast.Div):
+        for part in [tree.right] if factors(tree.left)[1:] else [tree.left, tree.right]:
+            formula = parse_formula(ast.unparse(part))
+            if not formula.names and formula({}) > 0 and degrees_in(part) is None:
+                yield formula({})
+    for child in ast.iter_child_nodes(tree):
+        yield from _factors_in(child)
 
 
 def _converted_by(number: float, units: list[Unit]) -> Unit | None:

@@ -100,7 +100,7 @@ def test_a_comparison_that_can_never_hold(tmp_path, condition, fault):
         ("atan(d / a) * 180 / pi", "°", "180"), ("pi * d**2 / 4", "см²", ""), ("100 * a", "м", ""),
         ("R * t1", "Дж/кг", "273"), ("c * t1", "Дж/кг", "273"), ("R * (t1 + 273)", "Дж/кг", ""),
         ("c * (t1 - t2)", "Дж/кг", ""), ("c * (t1 - 0)", "Дж/кг", ""),
-        ("(a * t1 + d * t2) / (a + d)", "°C", ""),
+        ("(a * t1 + d * t2) / (a + d)", "°C", ""), ("90 * pi / 180 - atan(d / a)", "°", ""),
     ],
 )  # fmt: skip
 def test_a_copied_factor_and_doubtful_degrees_get_a_warning(tmp_path, formula, unit, warning):

@@ -479,6 +479,8 @@ def test_a_text_of_two_lines_that_waits_for_its_quantity_has_no_rival(tank):
         ("если(α > 20; H; 2H)", "Напишите 20°"),
         ("H·(90 − arctg(α))", "Напишите 90°"),
         ("H sin(2β)", "угла «β» нет единицы"),
+        ("H sin(α·(π/180))", "или напишите 180°"),
+        ("2πHα/360", "или напишите 360°"),
     ],
 )
 def test_an_angle_with_no_unit_is_not_taken_for_radians(tank, formula, said):
@@ -486,6 +488,12 @@ def test_an_angle_with_no_unit_is_not_taken_for_radians(tank, formula, said):
     assert said in tank.add("step", "Плечо", "a", formula, "м").text
     tank.send({"step/a/formula": "H·(sin(2β) + cos(90° − α))", "given/beta/unit": "°"}).send()
     assert key_of(tank.saved(), "1", "a") == pytest.approx(2 * (0.5 + 0.5))
+
+
+def test_an_angle_is_not_turned_into_degrees_twice(tank):
+    assert "или напишите 180°" in tank.add("step", "Угол", "phi", "arctg(1)·180/π", "°").text
+    tank.send({"step/phi/formula": "arctg(1)·180°/π"})
+    assert key_of(tank.saved(), "1", "phi") == pytest.approx(0.7854, rel=1e-4)
 
 
 def test_a_renamed_symbol_is_renamed_within_a_texts_formulas(tank):

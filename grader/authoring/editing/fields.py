@@ -198,7 +198,7 @@ class ProblemFields:
             return text
         value = codec.read(text, spelling)
         if codec.is_formula:
-            check_angles(value, spelling, self._units())
+            check_angles(value, spelling, self._units(), path[0] if group == "step" else "")
         for bound in value if codec is codecs.BOUNDS and group == "step" else ():
             if not isinstance(bound, str) and abs(bound) > math.tau and "<" not in path[0]:
                 check_angles(f"{path[0]} < {bound}", spelling, self._units())

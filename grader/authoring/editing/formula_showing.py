@@ -13,6 +13,7 @@ from grader.authoring.editing.measures import measures_in
 from grader.authoring.editing.spelling import Spelling
 from grader.common.text import SUPERSCRIPTS
 from grader.course.formula import parse_formula
+from grader.course.rules.trees import degrees_in
 
 _SHOWN_NAMES = {name: shown for shown, name in FUNCTION_NAMES.items()}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "=", ast.NotEq: "≠"}
@@ -59,12 +60,8 @@ def show_formula(text: str, spelling: Spelling) -> str:
                 return "pi" if spelling.ids_of("π") else "π", _Binding.ATOM
             case ast.Name() | ast.Attribute():
                 return spelling.shown.get(name := ast.unparse(node), name), _Binding.ATOM
-            case ast.BinOp(
-                ast.BinOp(ast.Constant(int(size) | float(size)), ast.Mult(), ast.Name("pi")),
-                ast.Div(),
-                ast.Constant(180),
-            ):
-                return f"{show_number(size)}°", _Binding.POWER
+            case ast.BinOp() if (degrees := degrees_in(node)) is not None:
+                return f"{show_number(degrees)}°", _Binding.POWER
             case ast.BinOp(base, ast.Pow(), ast.Constant(int(power))):
                 return held(base, _Binding.ATOM) + str(power).translate(
                     SUPERSCRIPTS

@@ -110,6 +110,18 @@ def factors(node: ast.expr) -> list[tuple[bool, ast.expr]]:
     return [(False, node)]
 
 
+def degrees_in(node: ast.AST) -> float | None:
+    """30 for `30 * pi / 180`, which is how a formula holds 30°; None for anything else."""
+    match node:
+        case ast.BinOp(
+            ast.BinOp(ast.Constant(int(size) | float(size)), ast.Mult(), ast.Name("pi")),
+            ast.Div(),
+            ast.Constant(180),
+        ):
+            return size
+    return None
+
+
 def trimmed(node: ast.expr, values: Values, absent: Collection[str], solved: bool) -> ast.expr:
     """The formula without the terms of `absent` givens, and with each `if` decided if it can be.
 
