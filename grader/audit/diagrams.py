@@ -168,6 +168,8 @@ def _careful_faults(solution: Solution) -> Iterator[Finding]:
 def _lenience(solution: Solution) -> Iterator[Finding]:
     """A warning for each deliberately wrong line (flat, mirrored, swapped) that marking accepts."""
     exact = {point.code: (point.x, point.y) for point in key_points(solution)}
+    if not exact:
+        return
     written = drawn_points(solution, solution.answers)
     for how, adjective in _SPOILS.items():
         changed = {code for code, at in spoilt(solution, exact, how).items() if at != exact[code]}

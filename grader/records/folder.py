@@ -212,6 +212,15 @@ class AssignmentFolder:
         return self.submissions / PurePosixPath(copy.stored).name
 
 
+def intact_content(stored: Path, digest: str) -> bytes | None:
+    """The content of a handed-in file's stored copy; None if the copy is lost or changed."""
+    with suppress(OSError):
+        content = stored.read_bytes()
+        if hashlib.sha256(content).hexdigest() == digest:
+            return content
+    return None
+
+
 def todays_snapshot(snapshots: Path) -> Path:
     """The folder for today's copies, made if need be. Days beyond the last ten are removed."""
     days = sorted(path.name for path in snapshots.glob("[0-9][0-9][0-9][0-9]-*"))

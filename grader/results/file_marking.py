@@ -1,8 +1,6 @@
 """Reading and marking stored files. Many are marked in parallel, and none is marked twice."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,6 +14,7 @@ from grader.intake.model import FilledForm
 from grader.marking import Marks, mark_form
 from grader.marking.model import PackedMarks, packed, unpacked
 from grader.records.events import Content, Copy
+from grader.records.folder import intact_content
 from grader.records.loaded import OpenAssignment
 from grader.records.model import Paper, Student
 from grader.results.copying import answered_problems
@@ -163,8 +162,7 @@ class _FileReader:
         return read_shared_form(self._bytes(copy))
 
     def _bytes(self, copy: Copy) -> bytes:
-        with suppress(OSError):
-            content = self.opened.folder.path_of(copy).read_bytes()
-            if hashlib.sha256(content).hexdigest() == copy.digest:
-                return content
-        raise InputError(_LOST_COPY)
+        content = intact_content(self.opened.folder.path_of(copy), copy.digest)
+        if content is None:
+            raise InputError(_LOST_COPY)
+        return content

@@ -1,6 +1,5 @@
 """Making an assignment's folder fit for use: after an upgrade, or after a file of it was lost."""
 
-import hashlib
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,6 +14,7 @@ from grader.records.events import Arrived, Copy, Noted, Place
 from grader.records.folder import (
     AssignmentFolder,
     are_settings_older,
+    intact_content,
     is_assignment_older,
     keep_snapshot,
 )
@@ -78,8 +78,8 @@ def recover(out: str | Path, spare: AssignmentFolder | None = None) -> list[str]
         if said:
             folder.record.add("program", Noted(" ".join(said), is_warning=True))
         keep_snapshot(folder)
-        files = (each for each in folder.record.ledger().all_files() if each.place.owner)
-        if lost := sum(not _is_intact(folder.path_of(each.copy)) for each in files):
+        copies = (each.copy for each in folder.record.ledger().all_files() if each.place.owner)
+        if lost := sum(intact_content(folder.path_of(x), x.digest) is None for x in copies):
             said.append(_LOST_FILES.format(lost))
     return said
 
@@ -110,15 +110,11 @@ def add_missing_files(folder: AssignmentFolder, spare: AssignmentFolder | None) 
     for_reports = (*spare.blanks.glob("*"), *spare.root.glob(spare.title_page.name))
     for path in (*spare.stored_files(), *for_reports):
         own = folder.root / path.relative_to(spare.root)
-        if not (_is_intact(own) if own.parent == folder.submissions else own.exists()):
+        is_handed_in = own.parent == folder.submissions
+        if intact_content(own, own.stem) is None if is_handed_in else not own.exists():
             own.parent.mkdir(exist_ok=True)
             move(path, own)
     restore_courses(folder, spare)
-
-
-def _is_intact(stored: Path) -> bool:
-    """Whether a handed-in file's copy is there, with the content that its name promises."""
-    return stored.is_file() and hashlib.sha256(stored.read_bytes()).hexdigest() == stored.stem
 
 
 def _nameless(path: Path) -> Copy:

@@ -32,8 +32,7 @@ def check_angles(formula: str, spelling: Spelling, units: Mapping[str, str], own
 
     def check(terms: list[ast.expr]) -> None:
         for term in terms:
-            shown = show_formula(ast.unparse(term), spelling)
-            if _is_number(term) and shown != "0":
+            if _is_number(term) and (shown := show_formula(ast.unparse(term), spelling)) != "0":
                 in_degrees = f"{shown}°" if isinstance(term, ast.Constant) else f"({shown})°"
                 mend = f"Напишите {in_degrees}. Радианы пишите через π: π/6."
                 raise InputError(f"не сказано, в градусах или в радианах угол {shown}", mend)
